@@ -1,0 +1,43 @@
+"""The exceptions that fgpbench raises, and the wording that their messages share."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+_MOST_LISTED = 20
+
+
+class FgpbenchError(Exception):
+    """Any failure whose message is meant for the user."""
+
+
+class InputError(FgpbenchError, ValueError):
+    """Bad input. The message names the file, the entry and the mend."""
+
+
+class RunError(FgpbenchError):
+    """Good input, but the work could not be finished."""
+
+
+@contextmanager
+def located(where: object) -> Iterator[None]:
+    """Put a file or an entry in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def listing(names: Iterable[object], most: int = _MOST_LISTED) -> str:
+    """Join names with commas, and cut a long list short."""
+    texts = [str(name) for name in names]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def unknown(kind: str, name: str, valid: Iterable[str]) -> InputError:
+    """The error for a name that does not exist, with the nearest one and the valid ones."""
+    choices = list(valid)
+    near = get_close_matches(name[:100], choices[:5000], n=1)
+    hint = f" Did you mean {near[0]!r}?" if near else ""
+    return InputError(f"unknown {kind} {name[:100]!r}.{hint} Valid: {listing(choices) or 'none'}.")

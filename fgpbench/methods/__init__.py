@@ -1,0 +1,1 @@
+"""One file a method: a prepared instance and scenarios in, points out."""

@@ -1,0 +1,1 @@
+"""Frozen, typed data: problems, prepared instances, scenarios and points."""

@@ -1,0 +1,235 @@
+"""A bilevel multiobjective linear fractional program, checked as it is built."""
+
+import hashlib
+import json
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array, issparse
+
+from fgpbench.errors import InputError, listing, located, unknown
+from fgpbench.model.arrays import Floats, Indices
+
+INFINITE_BOUND = 1e20  # as in MPS files and in HiGHS
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """f(x) = (numerator . x + numerator_constant) / (denominator . x + denominator_constant)."""
+
+    name: str
+    numerator: ArrayLike
+    numerator_constant: float = 0.0
+    denominator: ArrayLike | None = None
+    denominator_constant: float = 1.0
+    sense: Literal["minimize", "maximize"] = "minimize"
+    goal: float | None = None
+    limit: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class DecisionMaker:
+    """The leader or a follower: its variables, by name or column number, and its objectives."""
+
+    controls: Sequence[str | int]
+    objectives: Sequence[Objective]
+
+
+class Problem:
+    """Ratio objectives over G = {x: row_lower <= matrix x <= row_upper, lower <= x <= upper}.
+
+    Treat it as read-only. Objectives are stacked, the leader's first. Level 0 is the leader, and level i is
+    follower i. A goal, limit, decision or tolerance that is left to its default is NaN.
+    """
+
+    def __init__(
+        self,
+        *,
+        matrix: Any,
+        leader: DecisionMaker,
+        followers: Sequence[DecisionMaker] = (),
+        row_lower: ArrayLike = -math.inf,
+        row_upper: ArrayLike = math.inf,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = math.inf,
+        name: str = "problem",
+        variables: Sequence[str] | None = None,
+        constraints: Sequence[str] | None = None,
+        decision: Mapping[str, float] | None = None,
+        tolerance: Mapping[str, float | Sequence[float]] | None = None,
+        limits: Literal["payoff", "range"] = "payoff",
+        notes: Sequence[str] = (),
+    ) -> None:
+        self.name = name
+        self.notes = tuple(notes)  # what the user should hear about the way the input was read
+        self.matrix = _matrix(matrix)
+        rows, columns = self.matrix.shape
+        self.variables = _names("variables", variables, "x", columns)
+        self.constraints = _names("constraints", constraints, "c", rows)
+        self.row_lower, self.row_upper = _bounds("constraint", self.constraints, row_lower, row_upper)
+        self.lower, self.upper = _bounds("bounds of", self.variables, lower, upper)
+        if limits not in ("payoff", "range"):
+            raise unknown("rule for limits", str(limits), ["payoff", "range"])
+        self.limit_rule = limits
+
+        makers = [leader, *followers]
+        self.follower_count = len(followers)
+        self.variable_levels = _variable_levels(makers, self.variables)
+        self._stack_objectives(makers)
+        # With no follower there are no decision goals.
+        self.decision_variables: Indices = np.flatnonzero((self.variable_levels == 0) & bool(followers)).astype("i4")
+        self.stated_decision = self._per_decision_variable("decision", decision or {}, 1)[:, 0].copy()
+        self.stated_tolerances = self._per_decision_variable("tolerance", tolerance or {}, 2)
+
+    def _stack_objectives(self, makers: Sequence[DecisionMaker]) -> None:
+        for level, maker in enumerate(makers):
+            if not maker.objectives:
+                raise InputError(f"{level_name(level)} has no objective: give it at least one")
+        objectives = [objective for maker in makers for objective in maker.objectives]
+        self.objectives = _names("objectives", [objective.name for objective in objectives], "f", len(objectives))
+        self.objective_levels: Indices = np.repeat(
+            np.arange(len(makers), dtype=np.int32), [len(maker.objectives) for maker in makers]
+        )
+        stacked = [_objective_arrays(objective, len(self.variables)) for objective in objectives]
+        self.numerators: Floats = np.array([numerator for numerator, _, _ in stacked])
+        self.denominators: Floats = np.array([denominator for _, denominator, _ in stacked])
+        scalars: Floats = np.array([scalars for _, _, scalars in stacked]).T.copy()
+        self.numerator_constants: Floats = scalars[0]
+        self.denominator_constants: Floats = scalars[1]
+        self.signs: Floats = scalars[2]  # +1 to minimise, -1 to maximise
+        self.stated_goals: Floats = scalars[3]
+        self.stated_limits: Floats = scalars[4]
+
+    def _per_decision_variable(self, entry: str, stated: Mapping[str, Any], width: int) -> Floats:
+        if stated and not self.follower_count:
+            raise InputError(f"{entry}: a problem with no follower has no decision goals. Remove it, or add a follower")
+        places = {self.variables[column]: place for place, column in enumerate(self.decision_variables)}
+        values = np.full((len(places), width), np.nan)
+        for variable, value in stated.items():
+            if variable not in places:
+                with located(entry):
+                    raise unknown("variable of the leader", str(variable), places)
+            values[places[variable]] = _finite(f"{entry} of {variable}", value, width)
+            if entry == "tolerance" and values[places[variable]].min() < 0:
+                raise InputError(f"tolerance of {variable}: it is a distance, so give 0 or more, not {value}")
+        return values
+
+    def content_hash(self) -> str:
+        """SHA-256 of everything that affects an answer or its labels. The problem's own name is left out."""
+        digest = hashlib.sha256(json.dumps([self.variables, self.objectives, self.limit_rule]).encode())
+        arrays: list[Any] = [self.matrix.indptr, self.matrix.indices, self.matrix.data, self.row_lower, self.row_upper]
+        arrays += [self.lower, self.upper, self.variable_levels, self.objective_levels, self.signs]
+        arrays += [self.numerators, self.numerator_constants, self.denominators, self.denominator_constants]
+        arrays += [self.stated_goals, self.stated_limits, self.stated_decision, self.stated_tolerances]
+        for array in arrays:
+            # Adding 0 makes -0.0 into 0.0, and NaN has many bit patterns.
+            values = np.where(np.isnan(array), np.inf, array + 0.0).astype("<f8")
+            digest.update(f"|{values.size}|".encode() + values.tobytes())
+        return digest.hexdigest()
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.variables)} variables, {len(self.constraints)} constraints"
+        return f"<Problem {self.name!r}: {sizes}, {len(self.objectives)} objectives>"
+
+
+def level_name(level: int) -> str:
+    return f"follower {level}" if level else "the leader"
+
+
+def _matrix(matrix: Any) -> "csr_array[np.float64, tuple[int, int]]":
+    try:
+        given = matrix if issparse(matrix) else np.asarray(matrix, dtype=float)
+        result: csr_array[np.float64, tuple[int, int]] = csr_array(given, dtype=np.float64, copy=True)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"matrix: give a NumPy or SciPy array of numbers ({error})") from None
+    if result.ndim != 2 or result.shape[1] == 0:
+        raise InputError("matrix: give one row a constraint and one column a variable, with at least one variable")
+    result.sum_duplicates()
+    result.eliminate_zeros()
+    if not np.isfinite(result.data).all():
+        row = np.searchsorted(result.indptr, np.flatnonzero(~np.isfinite(result.data))[0], side="right")
+        raise InputError(f"constraint {row}: a coefficient is NaN or infinite. Give finite numbers")
+    result.indptr, result.indices = result.indptr.astype(np.int32), result.indices.astype(np.int32)
+    return result
+
+
+def _names(entry: str, names: Iterable[str] | None, prefix: str, count: int) -> tuple[str, ...]:
+    result = tuple(f"{prefix}{i + 1}" for i in range(count)) if names is None else tuple(map(str, names))
+    if len(result) != count:
+        raise InputError(f"{entry}: {len(result)} names for {count} {entry}. Give one each")
+    if len(set(result)) != count:
+        repeated = [name for name, times in Counter(result).items() if times > 1]
+        raise InputError(f"{entry}: the name {listing(repeated)} is used twice. Give each its own")
+    return result
+
+
+def _vector(entry: str, values: Any, count: int) -> Floats:
+    try:
+        given = np.asarray(values.toarray().ravel() if issparse(values) else values, dtype=float)
+        if given.ndim and given.shape != (count,):
+            raise ValueError
+        return np.array(np.broadcast_to(given, count))
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{entry}: give one number{f', or a list of {count}' if count != 1 else ''}") from None
+
+
+def _finite(entry: str, values: Any, count: int) -> Floats:
+    vector = _vector(entry, values, count)
+    if not np.isfinite(vector).all():
+        raise InputError(f"{entry}: NaN and infinity are not allowed here. Give a finite number")
+    return vector
+
+
+def _bounds(entry: str, names: Sequence[str], lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:
+    prefix = "row_" if entry == "constraint" else ""
+    low, high = _vector(f"{prefix}lower", lower, len(names)), _vector(f"{prefix}upper", upper, len(names))
+    low[low <= -INFINITE_BOUND], high[high >= INFINITE_BOUND] = -np.inf, np.inf
+    for i in np.flatnonzero(~(low <= high) | (low >= INFINITE_BOUND) | (high <= -INFINITE_BOUND)):
+        cause = "NaN is not a bound" if np.isnan([low[i], high[i]]).any() else "no value lies between them"
+        raise InputError(f"{entry} {names[i]}: [{low[i]:g}, {high[i]:g}]: {cause}. Give [lower, upper]")
+    return low, high
+
+
+def _variable_levels(makers: Sequence[DecisionMaker], variables: Sequence[str]) -> Indices:
+    columns: dict[str | int, int] = {name: column for column, name in enumerate(variables)}
+    columns.update({column: column for column in range(len(variables))})
+    levels = np.full(len(variables), -1, dtype=np.int32)
+    for level, maker in enumerate(makers):
+        for control in maker.controls:
+            if control not in columns:
+                with located(f"controls of {level_name(level)}"):
+                    raise unknown("variable", str(control), variables)
+            column = columns[control]
+            if levels[column] not in (-1, level):
+                owners = f"{level_name(int(levels[column]))} and {level_name(level)}"
+                raise InputError(f"controls: {variables[column]} belongs to both {owners}. Keep it in one")
+            levels[column] = level
+    if (levels < 0).any():
+        orphans = listing(variables[column] for column in np.flatnonzero(levels < 0))
+        raise InputError(f"controls: nobody controls {orphans}. Give each variable to the leader or a follower")
+    return levels
+
+
+def _objective_arrays(objective: Objective, count: int) -> tuple[Floats, Floats, list[float]]:
+    with located(f"objective {objective.name}"):
+        if objective.sense not in ("minimize", "maximize"):
+            raise unknown("sense", str(objective.sense), ["minimize", "maximize"])
+        sign = 1.0 if objective.sense == "minimize" else -1.0
+        goal, limit = (
+            math.nan if value is None else _finite(entry, value, 1)[0]
+            for entry, value in (("goal", objective.goal), ("limit", objective.limit))
+        )
+        if sign * limit <= sign * goal:
+            side = "above" if sign > 0 else "below"
+            raise InputError(
+                f"limit = {limit:g} is on the wrong side of goal = {goal:g}. To {objective.sense}, put it {side} the goal"
+            )
+        numerator = _finite("numerator", objective.numerator, count)
+        denominator = _finite("denominator", 0.0 if objective.denominator is None else objective.denominator, count)
+        constants = _finite("constants", [objective.numerator_constant, objective.denominator_constant], 2)
+        return numerator, denominator, [*constants, sign, goal, limit]

@@ -1,0 +1,1 @@
+"""Judges points on the original problem, with code that no method shares."""

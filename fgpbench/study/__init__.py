@@ -1,0 +1,1 @@
+"""Experiment files, plans of chunks, workers and the Parquet store."""

@@ -1,0 +1,1 @@
+"""Where instances come from: one file a family, and the catalogue of known problems."""
