@@ -1,0 +1,86 @@
+"""Random numbers that are the same on every machine and NumPy version."""
+
+import hashlib
+import json
+from functools import cached_property
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fgpbench.errors import InputError
+from fgpbench.model.arrays import Floats
+
+LARGEST_SEED = 2**63 - 1
+
+Shape = int | tuple[int, ...]
+
+
+class RandomStream:
+    """Draws built on PCG64's raw bits, which NumPy keeps stable. It promises no such thing for `Generator` methods."""
+
+    def __init__(self, seed: int) -> None:
+        given: object = seed
+        if isinstance(given, bool) or not isinstance(given, Integral) or not 0 <= int(given) <= LARGEST_SEED:
+            raise InputError(f"seed: give a whole number from 0 to {LARGEST_SEED}, not {seed!r}")
+        self.seed = int(seed)
+        self._path: tuple[str, ...] = ()
+
+    def substream(self, name: str) -> "RandomStream":
+        """An independent stream, fixed by the seed and the name alone: asking for a name again starts it again."""
+        child = RandomStream(self.seed)
+        child._path = (*self._path, name)
+        return child
+
+    def uniform(self, low: float, high: float, size: Shape = (), decimals: int | None = None) -> Floats:
+        """Numbers from `low` to `high`, rounded if `decimals` is given."""
+        values = low + (high - low) * ((self._raw(size) >> np.uint64(11)) * 2.0**-53)
+        return values if decimals is None else rounded(values, decimals)
+
+    def integers(self, low: int, high: int, size: Shape = ()) -> NDArray[np.int64]:
+        """Whole numbers from `low` up to but not including `high`."""
+        if high <= low:
+            raise ValueError(f"no whole number is at least {low} and below {high}")
+        # The remainder's bias is (high - low) / 2^64. Rejection would make the count of raw draws vary.
+        return low + (self._raw(size) % np.uint64(high - low)).astype(np.int64)
+
+    def sample(self, population: int, size: int) -> NDArray[np.int64]:
+        """`size` different numbers below `population`, in random order. A larger sample extends a smaller one."""
+        _check_sample(population, size)
+        return np.argsort(self._raw(population), kind="stable")[:size].astype(np.int64)
+
+    def subsets(self, population: int, size: int, count: int) -> NDArray[np.int64]:
+        """`count` independent rows, each of `size` different numbers below `population`, in rising order."""
+        _check_sample(population, size)
+        chosen = np.empty((count, size), dtype=np.int64)
+        if size * size > 64 * population:
+            for row in chosen:
+                row[:] = self.sample(population, size)
+        else:
+            # Floyd's algorithm, on all rows at once. It takes size^2 steps a row, whatever the population.
+            for filled, newest in enumerate(range(population - size, population)):
+                drawn = self.integers(0, newest + 1, count)
+                taken = (chosen[:, :filled] == drawn[:, None]).any(axis=1)
+                chosen[:, filled] = np.where(taken, newest, drawn)
+        return np.sort(chosen, axis=1, kind="stable")
+
+    @cached_property
+    def _bits(self) -> "np.random.PCG64":
+        # Keys of different lengths can collide, so every path is hashed to four words.
+        digest = hashlib.sha256(json.dumps(self._path).encode()).digest()
+        key = tuple(int.from_bytes(digest[start : start + 4], "little") for start in range(0, 16, 4))
+        return np.random.PCG64(np.random.SeedSequence(self.seed, spawn_key=key))
+
+    def _raw(self, size: Shape) -> NDArray[np.uint64]:
+        return np.asarray(self._bits.random_raw(size), dtype=np.uint64)
+
+
+def rounded(values: Floats, decimals: int) -> Floats:
+    """The doubles nearest to numbers of so many decimals, by operations whose results IEEE 754 fixes."""
+    scale = float(10**decimals)
+    return np.rint(values * scale) / scale
+
+
+def _check_sample(population: int, size: int) -> None:
+    if not 0 <= size <= population:
+        raise ValueError(f"cannot take {size} different numbers from {population}")

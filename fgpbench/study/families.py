@@ -1,0 +1,63 @@
+"""From a family's name, its options and a seed to a problem."""
+
+from copy import copy
+from pathlib import Path
+from typing import Any
+
+from fgpbench.errors import FgpbenchError, InputError, RunError, located
+from fgpbench.model.family import Family
+from fgpbench.model.options import Options, options_text
+from fgpbench.model.problem import Problem
+from fgpbench.model.stream import RandomStream
+from fgpbench.study import plugins
+
+GROUP = "fgpbench.generators"
+
+# These stand beside the options, in `generate` or in an experiment file.
+_RESERVED = ("family", "seed", "generator", "count", "catalog")
+
+
+def family_names() -> list[str]:
+    """The names of the installed families, ours and users' own."""
+    return sorted(plugins.registered(GROUP))
+
+
+def family(name: str) -> Family:
+    """The family registered under `name`."""
+    found = plugins.load(GROUP, "family", name, Family)
+    options: object = found.options
+    if not (isinstance(options, type) and issubclass(options, Options)):
+        raise InputError(f"family {name}: its options must be a subclass of fgpbench.Options")
+    for key in _RESERVED:
+        if key in options.model_fields:
+            raise InputError(f"family {name}: fgpbench itself uses the name {key!r}. Rename that option")
+    return found
+
+
+def generate(family: str, seed: int = 0, **options: Any) -> Problem:
+    """One instance of a family. The same family, seed and options give the same problem on any machine."""
+    return _instance(family, RandomStream(seed), options)
+
+
+def _instance(name: str, stream: RandomStream, given: dict[str, Any]) -> Problem:
+    recipe = family(name)
+    try:
+        with located(f"family {name}"):
+            options = recipe.options.read(given)
+            built: object = recipe.build(options, stream)
+    except FgpbenchError:
+        raise
+    except Exception as error:
+        raise RunError(f"family {name} failed with seed {stream.seed}: {type(error).__name__}: {error}") from error
+    if not isinstance(built, Problem):
+        raise RunError(f"family {name} returned {type(built).__name__}. Its build function must return a Problem")
+    problem = copy(built)  # a family may hand out one object twice
+    problem.name = _instance_name(name, options, stream.seed)
+    return problem
+
+
+def _instance_name(name: str, options: Options, seed: int) -> str:
+    """Such as `sparse(variables=200,seed=3)`. A file's folder is left out, as it differs between machines."""
+    stated = {key: value for key, value in options if key in options.model_fields_set and value is not None}
+    text = options_text({key: value.name if isinstance(value, Path) else value for key, value in stated.items()})
+    return f"{name}({text}{',' if text else ''}seed={seed})"

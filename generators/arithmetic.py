@@ -1,0 +1,33 @@
+"""Arithmetic that gives the same bits on every machine, and numbers short enough to read."""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from fgpbench.model.arrays import Floats
+from fgpbench.model.stream import RandomStream
+
+DECIMALS = 3
+_UNITS = 10**DECIMALS
+
+
+def exact_product(matrix: Any, vector: Floats) -> Floats:
+    """matrix @ vector, for numbers of at most DECIMALS decimals. It sums integers, so the order cannot matter."""
+    product = np.rint(matrix * _UNITS).astype(np.int64) @ np.rint(vector * _UNITS).astype(np.int64)
+    return np.asarray(product / _UNITS**2, dtype=np.float64)
+
+
+def mean_row(rows: Floats) -> Floats:
+    """The mean of the rows, added first to last. NumPy's own order of summation may change."""
+    total = np.zeros(rows.shape[1])
+    for row in rows:
+        total += row
+    return total / len(rows)
+
+
+def scattered_matrix(stream: RandomStream, rows: int, columns: int, entries: int) -> "csc_array[np.float64]":
+    """A matrix with so many entries a column, each U(1, 10), in different random rows."""
+    places = stream.substream("places").subsets(rows, entries, columns)
+    values = stream.substream("entries").uniform(1, 10, places.size, DECIMALS)
+    return csc_array((values, places.ravel(), np.arange(columns + 1) * entries), shape=(rows, columns))

@@ -1,0 +1,37 @@
+"""Shares variables and objectives out between the leader and the followers."""
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+from typing import Any
+
+from fgpbench.model.problem import DecisionMaker, Objective, Problem
+
+from .options import SharedOptions
+
+
+def numbered(stem: str, count: int) -> list[str]:
+    return [f"{stem}{number + 1}" for number in range(count)]
+
+
+def bilevel_problem(
+    options: SharedOptions, variables: Sequence[str], objectives: Sequence[Objective], **region: Any
+) -> Problem:
+    """The leader takes the first variables and objectives. `region` holds Problem's arguments for G."""
+    columns = _column_ranges(options, len(variables))
+    spans = pairwise(accumulate(options.objective_counts, initial=0))
+    leader, *followers = (
+        DecisionMaker(controls, objectives[start:stop]) for controls, (start, stop) in zip(columns, spans, strict=True)
+    )
+    tolerance = None if options.tolerance is None else dict.fromkeys(variables[: len(columns[0])], options.tolerance)
+    return Problem(leader=leader, followers=followers, variables=variables, tolerance=tolerance, **region)
+
+
+def _column_ranges(options: SharedOptions, count: int) -> list[range]:
+    """Everyone gets at least one variable, and the followers get equal shares."""
+    if not options.followers:
+        return [range(count)]
+    wanted = math.floor(options.leader_share * count + 1e-9)  # 0.29 * 100 falls just short of 29
+    first = min(max(wanted, 1), count - options.followers)
+    ends = [first + (count - first) * follower // options.followers for follower in range(options.followers + 1)]
+    return [range(start, stop) for start, stop in pairwise([0, *ends])]

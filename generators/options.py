@@ -1,0 +1,71 @@
+"""The options that the families share, and the limits on size."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from fgpbench.errors import InputError
+from fgpbench.model.options import Options
+
+MOST_VARIABLES = 1_000_000
+MOST_COEFFICIENTS = 10_000_000  # in the matrix, and again in the numerators: about 1 GB while an instance is built
+
+
+class SharedOptions(Options):
+    """Who decides what, and how their objectives relate."""
+
+    followers: int = Field(1, ge=0, le=100, description="Number of followers; 0 makes a one-level problem")
+    leader_objectives: int = Field(3, ge=1, le=100, description="Number of the leader's objectives")
+    follower_objectives: int = Field(3, ge=1, le=100, description="Number of objectives of each follower")
+    leader_share: float = Field(0.25, gt=0, lt=1, description="The leader's share of the variables")
+    conflict: float = Field(0, ge=-1, le=1, description="Followers against the leader: -1 aligned, 1 opposed")
+    linear_share: float = Field(0, ge=0, le=1, description="Share of the objectives that have no denominator")
+    denominator_variation: float = Field(
+        1, ge=0, le=100, description="Factor on the denominators' coefficients; 0 makes them constant"
+    )
+    tolerance: float | None = Field(
+        None, ge=0, le=1e9, description="Base tolerance of each leader's variable; unset: from the payoff table"
+    )
+
+    @property
+    def objective_counts(self) -> list[int]:
+        """How many objectives each level has, the leader first."""
+        return [self.leader_objectives] + [self.follower_objectives] * self.followers
+
+    @property
+    def objective_count(self) -> int:
+        return sum(self.objective_counts)
+
+    @model_validator(mode="after")
+    def _tolerance_needs_a_follower(self) -> Self:
+        if self.tolerance is not None and not self.followers:
+            raise InputError("tolerance: with followers = 0 there are no decision goals. Leave it out")
+        return self
+
+    def check_variables(self, variables: int) -> None:
+        """Refuse a number of variables that these levels cannot share, or that memory cannot hold."""
+        if variables <= self.followers:
+            raise InputError(
+                f"followers = {self.followers} needs at least {self.followers + 1} variables, one for each decision "
+                f"maker, and there are {variables}. Lower followers"
+            )
+        check_size(self.objective_count * variables, "objectives", "variables or the number of objectives")
+
+
+class SizedOptions(SharedOptions):
+    """For the families that make their own constraints."""
+
+    variables: int = Field(20, ge=1, le=MOST_VARIABLES, description="Number of variables")
+
+    @model_validator(mode="after")
+    def _variables_fit(self) -> Self:
+        self.check_variables(self.variables)
+        return self
+
+
+def check_size(coefficients: int, part: str, remedy: str) -> None:
+    if coefficients > MOST_COEFFICIENTS:
+        raise InputError(
+            f"the {part} would have {coefficients:,} coefficients, and the limit is {MOST_COEFFICIENTS:,}. "
+            f"Lower {remedy}"
+        )
