@@ -55,7 +55,7 @@ def ratio_objectives(
     """Pair numerators with denominators, apply `denominator_variation`, and make `linear_share` of them linear."""
     count = options.objective_count
     linear = set(stream.substream("linear").sample(count, math.floor(options.linear_share * count + 0.5)).tolist())
-    varied = rounded(options.denominator_variation * denominators.coefficients, 2 * DECIMALS)
+    varied = rounded(options.denominator_variation * denominators.coefficients, 12)  # drops the binary noise alone
     return [
         Objective(
             name=names[k] if names else f"f{k + 1}",

@@ -1,0 +1,53 @@
+"""Full rows of mixed sign that cut a box around an interior point."""
+
+import math
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fgpbench.model.family import Family
+from fgpbench.model.problem import Problem
+from fgpbench.model.stream import RandomStream, rounded
+
+from .arithmetic import DECIMALS, exact_product
+from .levels import bilevel_problem, numbered
+from .objectives import benchmark_objectives
+from .options import MOST_VARIABLES, SizedOptions, check_size
+
+
+class DenseOptions(SizedOptions):
+    constraints: int | None = Field(
+        None, ge=1, le=MOST_VARIABLES, description="Number of constraints; unset: 3/4 of the variables"
+    )
+
+    @property
+    def rows(self) -> int:
+        return self.constraints or max(3 * self.variables // 4, 1)
+
+    @model_validator(mode="after")
+    def _matrix_fits(self) -> Self:
+        check_size(self.rows * self.variables, "matrix", "variables or constraints")
+        return self
+
+
+def build(options: DenseOptions, stream: RandomStream) -> Problem:
+    """Every row has slack at one random point of the box 0 <= x <= 4. The origin is seldom feasible."""
+    rows, columns = options.rows, options.variables
+    matrix = stream.substream("entries").uniform(-10, 10, (rows, columns), DECIMALS)
+    activity = exact_product(matrix, stream.substream("point").uniform(0.5, 2, columns, DECIMALS))
+    # A row's spread over the box grows as sqrt(n). Slack in step with it keeps the rows binding at every size.
+    slack = math.sqrt(columns) * stream.substream("slack").uniform(0.5, 5, rows)
+    is_floor = stream.substream("senses").integers(0, 2, rows) == 1
+    return bilevel_problem(
+        options,
+        numbered("x", columns),
+        benchmark_objectives(options, stream, columns),
+        matrix=matrix,
+        row_lower=np.where(is_floor, rounded(activity - slack, DECIMALS), -np.inf),
+        row_upper=np.where(is_floor, np.inf, rounded(activity + slack, DECIMALS)),
+        upper=4,
+    )
+
+
+FAMILY = Family("Full <= and >= rows of mixed sign, inside a box", build, DenseOptions)
