@@ -1,0 +1,73 @@
+"""A user's family, found through its entry point. The example is the manual's own."""
+
+import re
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from fgpbench import FgpbenchError, generate
+from fgpbench.study import plugins
+from fgpbench.study.families import family_names
+from tests.generators.checks import assert_sound
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "families.md").read_text(encoding="utf-8")
+
+
+def manual_file(name):
+    return re.search(rf"```\w+\n(# {re.escape(name)}\n.*?)```", MANUAL, re.DOTALL)[1]
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    """Put a module on the path, with the metadata that pip would write from the manual's pyproject.toml."""
+
+    def _install(source):
+        project = tomllib.loads(manual_file("pyproject.toml"))["project"]
+        info = tmp_path / f"knapsack_family-{project['version']}.dist-info"
+        info.mkdir()
+        (info / "METADATA").write_text(
+            f"Metadata-Version: 2.1\nName: {project['name']}\nVersion: {project['version']}\n"
+        )
+        [(group, entries)] = project["entry-points"].items()
+        [(name, target)] = entries.items()
+        (info / "entry_points.txt").write_text(f"[{group}]\n{name} = {target}\n")
+        (tmp_path / "knapsack_family.py").write_text(source)
+        monkeypatch.syspath_prepend(tmp_path)
+        plugins.registered.cache_clear()
+
+    yield _install
+    sys.modules.pop("knapsack_family", None)
+    plugins.registered.cache_clear()
+
+
+def test_the_manuals_example_works(install):
+    install(manual_file("knapsack_family.py"))
+    assert "knapsack" in family_names()
+    problem = generate("knapsack", seed=1, variables=30)
+    assert problem.name == "knapsack(variables=30,seed=1)" and problem.matrix.shape == (1, 30)
+    assert_sound(problem)
+    hashes = [generate("knapsack", seed, variables=30).content_hash() for seed in (1, 2)]
+    assert problem.content_hash() == hashes[0] != hashes[1]
+    with pytest.raises(FgpbenchError, match="family knapsack: fill: should be less than or equal to 1"):
+        generate("knapsack", fill=2)
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("FAMILY = Family('', lambda options, stream: 1 / 0)", "knapsack failed with seed 5: ZeroDivisionError"),
+        ("FAMILY = Family('', lambda options, stream: None)", "knapsack returned NoneType.*must return a Problem"),
+        ("FAMILY = Family('', lambda *_: Problem(matrix=[], leader=None))", "family knapsack: matrix: "),
+        ("FAMILY = Family('', print, dict)", "knapsack: its options must be a subclass"),
+        ("class Own(Options):\n    seed: int = 0\nFAMILY = Family('', print, Own)", "knapsack: .*'seed'. Rename"),
+        ("FAMILY = print", "'knapsack'.* is not a Family"),
+        ("import no_such_package", "'knapsack'.* failed to import: ModuleNotFoundError"),
+    ],
+)
+def test_a_faulty_family_gets_a_clear_error_and_harms_no_other(install, source, message):
+    install(f"from fgpbench import Family, Options, Problem\n{source}\n")
+    with pytest.raises(FgpbenchError, match=message):
+        generate("knapsack", seed=5)
+    assert generate("sparse").name == "sparse(seed=0)"
