@@ -1,0 +1,148 @@
+"""The optimality check that every answer must pass, whichever engine gave it.
+
+It reads the model's own data, a point x and row prices y, and nothing of a solver's factors. The data are scaled by
+powers of two only, so they are the original numbers, digit for digit. Variables are the n columns, then the m rows.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fgpbench.lp.compiled import inner, kernel
+from fgpbench.model.arrays import Floats, Indices
+
+TOLERANCE = 1e-8
+
+
+class Model(NamedTuple):
+    """A scaled LP as the kernels see it. `lower` and `upper` cover all n + m variables."""
+
+    start: Indices
+    index: Indices
+    value: Floats
+    run: Indices  # how many of a row's first entries lie in columns 0, 1, 2, ...: these need no index
+    cost: Floats
+    lower: Floats
+    upper: Floats
+
+
+@inner
+def row_times(model: Model, row: int, x: Floats) -> float:
+    first, run = model.start[row], model.run[row]
+    values = model.value[first:]
+    total = 0.0
+    for column in range(run):
+        total += values[column] * x[column]
+    for entry in range(np.uint32(first + run), np.uint32(model.start[row + 1])):
+        total += model.value[entry] * x[np.uint32(model.index[entry])]
+    return total
+
+
+@inner
+def add_row(model: Model, row: int, factor: float, target: Floats) -> None:
+    first, run = model.start[row], model.run[row]
+    values = model.value[first:]
+    for column in range(run):
+        target[column] += factor * values[column]
+    for entry in range(np.uint32(first + run), np.uint32(model.start[row + 1])):
+        target[np.uint32(model.index[entry])] += factor * model.value[entry]
+
+
+@inner
+def cost_unit(cost: Floats) -> float:
+    """The size of cost against which a reduced cost counts as zero: 1, unless the costs are far from 1."""
+    least, most = np.inf, 0.0
+    for column in range(len(cost)):
+        size = abs(cost[column])
+        if size > 0.0:
+            least, most = min(least, size), max(most, size)
+    if most == 0.0:
+        return 1.0
+    return min(max(1.0, least), most, max(1e3 * least, 1e-4 * most))
+
+
+@inner
+def primal_feasible(model: Model, x: Floats, tolerance: float, level: Floats) -> bool:
+    """Whether x keeps every bound and row. Leaves each variable's value in `level`."""
+    n = len(model.cost)
+    for column in range(n):
+        level[column] = x[column]
+    for row in range(len(model.run)):
+        level[n + row] = row_times(model, row, x)
+    for variable in range(len(level)):
+        value = level[variable]
+        if not abs(value) < np.inf:
+            return False
+        excess = max(model.lower[variable] - value, value - model.upper[variable])
+        if excess > tolerance and excess > tolerance * _primal_size(model, variable, level):
+            return False
+    return True
+
+
+@inner
+def dual_optimal(model: Model, y: Floats, unit: float, tolerance: float, level: Floats, reduced: Floats) -> bool:
+    """Dual feasibility and complementarity: a variable with a reduced cost sits at the bound that its sign asks for."""
+    n = len(model.cost)
+    for column in range(n):
+        reduced[column] = model.cost[column]
+    for row in range(len(y)):
+        reduced[n + row] = y[row]
+        if y[row] != 0.0:
+            add_row(model, row, -y[row], reduced)
+    suspects = 0
+    for variable in range(len(level)):
+        suspects += _is_suspect(model, variable, reduced[variable], level[variable], tolerance * unit, tolerance)
+    if suspects == 0:
+        return True
+    # Only now is it worth finding the sizes of the terms, against which rounding is measured.
+    for variable in range(len(level)):
+        price, value = reduced[variable], level[variable]
+        if _is_suspect(model, variable, price, value, tolerance * unit, tolerance):
+            zero = tolerance * (unit + _dual_size(model, variable, y))
+            if _is_suspect(model, variable, price, value, zero, tolerance * _primal_size(model, variable, level)):
+                return False
+    return True
+
+
+@inner
+def _is_suspect(model: Model, variable: int, price: float, value: float, zero: float, near: float) -> bool:
+    at = np.uint64(variable)
+    could_fall = (price > zero) & (value - model.lower[at] > near)
+    could_rise = (price < -zero) & (model.upper[at] - value > near)
+    return bool(could_fall | could_rise | (not abs(price) < np.inf))
+
+
+@inner
+def _primal_size(model: Model, variable: int, level: Floats) -> float:
+    size = 1.0 + abs(level[variable])
+    row = variable - len(model.cost)
+    if row >= 0:
+        for entry in range(model.start[row], model.start[row + 1]):
+            size = max(size, abs(model.value[entry] * level[model.index[entry]]))
+    return float(size)
+
+
+@inner
+def _dual_size(model: Model, variable: int, y: Floats) -> float:
+    if variable >= len(model.cost):
+        return 0.0
+    size = abs(model.cost[variable])
+    for row in range(len(y)):
+        if y[row] != 0.0:
+            for entry in range(model.start[row], model.start[row + 1]):
+                if model.index[entry] == variable:
+                    size = max(size, abs(model.value[entry] * y[row]))
+    return float(size)
+
+
+@kernel
+def is_optimal(model: Model, x: Floats, y: Floats, tolerance: float, level: Floats, reduced: Floats) -> bool:
+    """The whole check. It fills `level` and `reduced`."""
+    return primal_feasible(model, x, tolerance, level) and dual_optimal(
+        model, y, cost_unit(model.cost), tolerance, level, reduced
+    )
+
+
+@kernel
+def unit_of(cost: Floats) -> float:
+    return cost_unit(cost)

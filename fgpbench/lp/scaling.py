@@ -1,0 +1,56 @@
+"""Exact scaling by powers of two, so that tolerances mean the same in any units and HiGHS drops no entry."""
+
+import math
+
+import numpy as np
+
+from fgpbench.lp.certificate import Model
+from fgpbench.lp.compiled import kernel
+from fgpbench.lp.program import LinearProgram
+from fgpbench.model.arrays import Floats, Indices
+
+_PASSES = 6
+
+
+def scaled(program: LinearProgram) -> tuple[Model, Floats]:
+    """The scaled model, and the unit of each of its variables: original value = unit * scaled value."""
+    n = program.column_count
+    exponents, work = np.zeros(n + program.row_count), np.zeros((2, n))
+    run = np.zeros(program.row_count, np.int32)
+    _balance(program.start, program.index, program.value, exponents, work, run)
+    units = np.exp2(np.rint(exponents))
+    lower = np.concatenate([program.lower, program.row_lower])
+    upper = np.concatenate([program.upper, program.row_upper])
+    # All units may grow or shrink together. They shrink where every bound is small, and grow where every one is large.
+    sizes = np.abs(np.concatenate([lower / units, upper / units]))
+    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
+    if len(sizes):
+        units *= 2.0 ** round(math.log2(min(max(1.0, sizes.min()), sizes.max())))
+    value = program.value * units[program.index] / np.repeat(units[n:], np.diff(program.start))
+    return Model(
+        program.start, program.index, value, run, program.cost * units[:n], lower / units, upper / units
+    ), units
+
+
+@kernel
+def _balance(start: Indices, index: Indices, value: Floats, exponents: Floats, work: Floats, run: Indices) -> None:
+    """Bring the geometric mean of every row and column to 1, and count each row's leading run."""
+    n = work.shape[1]
+    for _ in range(_PASSES):
+        for row in range(len(run)):
+            total, count = 0.0, 0
+            for entry in range(start[row], start[row + 1]):
+                if value[entry] != 0.0:
+                    total += math.log2(abs(value[entry])) + exponents[index[entry]]
+                    count += 1
+            exponents[n + row] = total / max(count, 1)
+            for entry in range(start[row], start[row + 1]):
+                if value[entry] != 0.0:
+                    work[0, index[entry]] += exponents[n + row] - math.log2(abs(value[entry]))
+                    work[1, index[entry]] += 1.0
+        for column in range(n):
+            exponents[column] = work[0, column] / max(work[1, column], 1.0)
+            work[0, column] = work[1, column] = 0.0
+    for row in range(len(run)):
+        while start[row] + run[row] < start[row + 1] and index[start[row] + run[row]] == run[row]:
+            run[row] += 1
