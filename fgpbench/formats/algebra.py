@@ -1,0 +1,38 @@
+"""What an expression comes to: an affine function, or a ratio of two."""
+
+import math
+from dataclasses import dataclass, field
+
+
+@dataclass(slots=True)
+class Affine:
+    """sum terms[j] x_j + constant, where j is a variable's number in the vocabulary."""
+
+    terms: dict[int, float] = field(default_factory=dict)
+    constant: float = 0.0
+
+    def add(self, other: "Affine", times: float = 1.0, over: float = 1.0) -> None:
+        """Add other * times / over. Dividing last makes (3 x) / 10 exactly 0.3 x."""
+        terms = self.terms
+        for variable, coefficient in other.terms.items():
+            terms[variable] = terms.get(variable, 0.0) + coefficient * times / over
+        self.constant += other.constant * times / over
+
+    def scaled(self, times: float, over: float = 1.0) -> "Affine":
+        result = Affine()
+        result.add(self, times, over)
+        return result
+
+    def is_finite(self) -> bool:
+        return math.isfinite(self.constant) and all(map(math.isfinite, self.terms.values()))
+
+
+@dataclass(slots=True)
+class Ratio:
+    """N / D, at the scale that was typed. D is None unless a variable stands below the line."""
+
+    numerator: Affine
+    denominator: Affine | None = None
+
+    def is_number(self) -> bool:
+        return self.denominator is None and not self.numerator.terms

@@ -1,0 +1,96 @@
+"""Names and patterns such as `x*`, as `controls`, `bounds`, `decision` and `tolerance` take them."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Container, Iterable, Mapping
+from fnmatch import translate
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+from fgpbench.errors import InputError, listing, unknown
+from fgpbench.formats.tokens import SPACES, is_bare, is_quoted, name_of
+
+MAX_PATTERN_TRIALS = 10_000_000
+
+_PADDED = re.compile(rf"[{SPACES}]*+(.*[^{SPACES}])?", re.DOTALL)
+_WILDCARD = re.compile(r"[*?]")
+_Value = TypeVar("_Value")
+
+
+class Selector(NamedTuple):
+    text: str
+    is_pattern: bool
+
+
+def selectors(typed: str, known: Container[str]) -> list[Selector]:
+    """What one string selects. A variable's own name, and anything in backquotes, is never a pattern."""
+    padded = _PADDED.match(typed)
+    text = (padded[1] if padded else None) or ""
+    if is_quoted(text):
+        return [Selector(name_of(text), False)]
+    if text in known:
+        return [Selector(text, False)]
+    if not text:
+        raise InputError("a name is empty. Fill it in, or remove it")
+    parts = re.split(rf"[,;{SPACES}]+", text)
+    if all(is_bare(_WILDCARD.sub("x", part)) for part in parts):  # one name, or several as in "x1, x2"
+        return [Selector(name_of(part), bool(_WILDCARD.search(part))) for part in parts]
+    return [Selector(text, bool(_WILDCARD.search(text)))]
+
+
+class NameIndex:
+    """Matches a pattern against only the names that share its start or its end, so that many patterns stay cheap."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.places = {name: place for place, name in enumerate(names)}
+        self._trials = 0
+
+    @cached_property
+    def _forwards(self) -> list[str]:
+        return sorted(self.places)
+
+    @cached_property
+    def _backwards(self) -> list[str]:
+        return sorted(name[::-1] for name in self.places)
+
+    def matches(self, pattern: str) -> list[str]:
+        """The names that fit, in their own order. Only * and ? are special, so `x[*]` fits `x[1]`."""
+        fixed = _WILDCARD.split(pattern)
+        starting, ending = _span(self._forwards, fixed[0]), _span(self._backwards, fixed[-1][::-1])
+        self._trials += min(len(starting), len(ending))
+        if self._trials > MAX_PATTERN_TRIALS:
+            raise InputError(
+                f"the patterns need more than {MAX_PATTERN_TRIALS:,} comparisons with names. "
+                "Use fewer, or start each with fixed letters"
+            )
+        if len(starting) <= len(ending):
+            found = [self._forwards[place] for place in starting]
+        else:
+            found = [self._backwards[place][::-1] for place in ending]
+        if pattern not in (f"{fixed[0]}*", f"*{fixed[-1]}") or len(found) != len(starting if fixed[0] else ending):
+            found = list(filter(re.compile(translate(pattern.replace("[", "[[]"))).match, found))
+        if not found:
+            raise InputError(f"the pattern {pattern[:100]!r} fits no name. Choose from: {listing(self.places)}")
+        return sorted(found, key=self.places.__getitem__)
+
+    def spread(self, table: Mapping[str, _Value], kind: str) -> dict[str, _Value]:
+        """A value for each name that a key selects. A name beats a pattern, and a longer pattern beats a shorter."""
+        chosen: dict[str, tuple[float, str, _Value]] = {}
+        ranked = [(_rank(selector), selector, key) for key in table for selector in selectors(key, self.places)]
+        for rank, selector, key in sorted(ranked, key=lambda entry: -entry[0]):
+            if not selector.is_pattern and selector.text not in self.places:
+                raise unknown(kind, selector.text, self.places)
+            for name in self.matches(selector.text) if selector.is_pattern else [selector.text]:
+                best_rank, best_key, value = chosen.setdefault(name, (rank, key, table[key]))
+                if best_rank == rank and value != table[key]:
+                    raise InputError(f"{best_key!r} and {key!r} give {name} different values. Keep one, or name it")
+        return {name: value for name, (_, _, value) in chosen.items()}
+
+
+def _rank(selector: Selector) -> float:
+    return len(selector.text) - selector.text.count("*") if selector.is_pattern else float("inf")
+
+
+def _span(ordered: list[str], start: str) -> range:
+    first = bisect_left(ordered, start)
+    return range(first, bisect_left(ordered, True, first, key=lambda name: not name.startswith(start)))

@@ -1,0 +1,126 @@
+"""The keys of a problem file, and the values that each takes."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, StrictBool
+
+from fgpbench.errors import InputError, located
+from fgpbench.formats.expression import parse_number
+from fgpbench.formats.text import as_list
+from fgpbench.formats.vocabulary import Source
+from fgpbench.model.options import Options
+
+_SENSES = {"minimise": "minimize", "min": "minimize", "maximise": "maximize", "max": "maximize"}
+
+
+def _text(value: Any) -> Any:
+    """A name such as 2010 may be typed with no quotes."""
+    return str(value) if type(value) is int else value
+
+
+def _lines(value: Any) -> list[Any]:
+    """One string may hold a constraint on each line."""
+    return [line for line in value.split("\n") if line.strip()] if isinstance(value, str) else as_list(value)
+
+
+_Text = Annotated[str, BeforeValidator(_text)]
+
+
+class ProblemTable(Options):
+    name: _Text | None = None
+    constraints: Annotated[tuple[str, ...], BeforeValidator(_lines)] = ()
+    constraints_file: str | None = None
+    relax_integers: StrictBool = False
+    limits: Literal["payoff", "range"] = "payoff"
+    bounds: Any = None
+    leader: Any
+    follower: Annotated[tuple[Any, ...], BeforeValidator(as_list)] = ()
+
+
+class FollowerTable(Options):
+    controls: Annotated[tuple[_Text, ...] | None, BeforeValidator(as_list)] = None
+    objectives: Annotated[tuple[Any, ...], BeforeValidator(as_list)]
+
+
+class LeaderTable(FollowerTable):
+    decision: Any = None
+    tolerance: Any = None
+
+
+class ObjectiveTable(Options):
+    name: _Text | None = None
+    minimize: _Text | None = None
+    maximize: _Text | None = None
+    goal: Any = None
+    limit: Any = None
+
+
+def read_objective(table: Any) -> ObjectiveTable:
+    if not isinstance(table, Mapping):
+        raise InputError('write it as a table, such as { name = "cost", minimize = "2 x + y" }')
+    objective = ObjectiveTable.read({_SENSES.get(key, key): value for key, value in table.items()})
+    if sum(_SENSES.get(key, key) in _SENSES.values() for key in table) != 1:
+        raise InputError("give exactly one of the keys minimize and maximize")
+    return objective
+
+
+def refuse_stray_keys(table: Any) -> None:
+    """TOML puts every key that follows a [header] into that table, which surprises those who add one at the end."""
+    for key in table if isinstance(table, Mapping) else ():
+        if key in ProblemTable.model_fields:
+            raise InputError(f"the key {key!r} belongs to the whole problem. Move it above the first [table]")
+
+
+def number(value: Any) -> float:
+    """A TOML number, or arithmetic in quotes such as "20/17"."""
+    if isinstance(value, str):
+        return parse_number(Source("", value))
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise InputError(f"give one number, not {str(value)[:60]}")
+    if isinstance(value, int) and value.bit_length() > 1023:
+        raise InputError("overflow: this number is too large. Use larger units")
+    if math.isnan(value):
+        raise InputError("NaN is not allowed. Give a number")
+    return float(value)
+
+
+def bound_pair(value: Any) -> tuple[float, ...]:
+    if value == "free":
+        return -math.inf, math.inf
+    if not isinstance(value, list) or len(value) != 2:
+        raise InputError('give [lower, upper], such as [0, 40] or [-inf, 2.5], or "free". Decimals take a point')
+    return tuple(map(number, value))
+
+
+def tolerance_pair(value: Any) -> tuple[float, ...]:
+    sides = as_list(value)
+    if len(sides) not in (1, 2):
+        raise InputError("give [below, above], or one number for both. Decimals take a point")
+    return number(sides[0]), number(sides[-1])
+
+
+def decision_value(value: Any) -> tuple[float, ...]:
+    return (number(value[0] if isinstance(value, list) and len(value) == 1 else value),)
+
+
+def by_variable(entry: str, table: Any) -> dict[str, tuple[float, ...]]:
+    """The table `bounds`, `decision` or `tolerance`, by name or pattern. One value with no table is for all."""
+    read = {"bounds": bound_pair, "decision": decision_value, "tolerance": tolerance_pair}[entry]
+    if table is None:
+        return {}
+    if not isinstance(table, Mapping):
+        with located(entry):
+            return {"**": read(table)}  # unlike *, no variable is likely to have this name
+    values = {}
+    for key, value in table.items():
+        with located(f"{entry} of {key}"):
+            if isinstance(value, Mapping):
+                raise InputError('expected numbers, not a table. A name with a dot goes in quotes, as in "x.1"')
+            try:
+                values[key] = read(value)
+            except InputError:
+                refuse_stray_keys({key: value})
+                raise
+    return values

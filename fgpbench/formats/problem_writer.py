@@ -1,0 +1,165 @@
+"""A Problem to a problem file that loads back to the same content."""
+
+import math
+import os
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from fgpbench.errors import InputError, located
+from fgpbench.formats.caret import printable
+from fgpbench.formats.text import check_size
+from fgpbench.formats.tokens import spelling
+from fgpbench.model.arrays import Floats
+from fgpbench.model.problem import Problem
+
+_WIDTH = 120
+
+
+def write_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
+    with located(os.fspath(path)):
+        content = problem_text(problem).encode()
+        check_size(len(content))
+        try:
+            Path(path).write_bytes(content)
+        except OSError as error:
+            raise InputError(f"cannot write the file: {error.strerror}. Choose a folder that exists") from None
+
+
+def problem_text(problem: Problem) -> str:
+    """The file's text. A file orders variables by decision maker, so any other order changes on the way back."""
+    algebra = _Algebra(problem.variables)
+    lines = [f"# {printable(note)}" for note in problem.notes]
+    lines.append(f"name = {_string(problem.name)}")
+    if problem.limit_rule != "payoff":
+        lines.append(f"limits = {_string(problem.limit_rule)}")
+    if problem.constraints:
+        lines += ["constraints = [", *(f"  {_string(text)}," for text in _constraints(problem, algebra)), "]"]
+    if bounds := [
+        f"{_key(name)} = [{_number(low)}, {_number(high)}]"
+        for name, low, high in zip(problem.variables, problem.lower, problem.upper, strict=True)
+        if (low, high) != (0, math.inf)
+    ]:
+        lines += ["", "[bounds]", *bounds]
+
+    for level in range(problem.follower_count + 1):
+        lines += ["", "[leader]" if level == 0 else "[follower]" if problem.follower_count == 1 else "[[follower]]"]
+        lines += _controls([algebra.names[column] for column in np.flatnonzero(problem.variable_levels == level)])
+        objectives = np.flatnonzero(problem.objective_levels == level)
+        lines += ["objectives = [", *(f"  {_objective(problem, int(k), algebra)}," for k in objectives), "]"]
+        if level == 0:
+            lines += _decision_goals(problem)
+    return "\n".join(lines) + "\n"
+
+
+class _Algebra:
+    """Spells sums over one problem's variables."""
+
+    def __init__(self, variables: Sequence[str]) -> None:
+        self.names = [spelling(name) for name in variables]
+        self._no_exponents = "e" in variables  # 1e-05 could then be read as 1 e - 05
+
+    def number(self, value: float) -> str:
+        return np.format_float_positional(value + 0.0, trim="-") if self._no_exponents else _number(value)
+
+    def sum(self, columns: Iterable[int], coefficients: Iterable[float], constant: float = 0.0) -> str:
+        terms = [
+            (value, self.names[column] if abs(value) == 1 else f"{self.number(abs(value))} {self.names[column]}")
+            for column, value in zip(columns, coefficients, strict=True)
+        ]
+        if constant or not terms:
+            terms.append((constant, self.number(abs(constant))))
+        rest = "".join(f" {'-' if value < 0 else '+'} {text}" for value, text in terms[1:])
+        return ("-" if terms[0][0] < 0 else "") + terms[0][1] + rest
+
+    def dense_sum(self, coefficients: Floats, constant: float) -> str:
+        columns = np.flatnonzero(coefficients)
+        return self.sum(columns.tolist(), coefficients[columns].tolist(), constant)
+
+
+def _constraints(problem: Problem, algebra: _Algebra) -> Iterator[str]:
+    matrix = problem.matrix
+    for row, name in enumerate(problem.constraints):
+        entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        body = algebra.sum(matrix.indices[entries].tolist(), matrix.data[entries].tolist())
+        low, high = problem.row_lower[row], problem.row_upper[row]
+        label = "" if name == f"c{row + 1}" else f"{spelling(name)}: "
+        if low == high:
+            yield f"{label}{body} = {algebra.number(high)}"
+        elif low == -math.inf:
+            yield f"{label}{body} <= {algebra.number(high)}"
+        elif high == math.inf:
+            yield f"{label}{body} >= {algebra.number(low)}"
+        else:
+            yield f"{label}{algebra.number(low)} <= {body} <= {algebra.number(high)}"
+
+
+def _controls(names: Sequence[str]) -> list[str]:
+    entries = [_string(name) for name in names]
+    line = f"controls = [{', '.join(entries)}]"
+    if len(line) <= _WIDTH:
+        return [line]
+    each = max(1, _WIDTH // (max(map(len, entries)) + 2) - 1)
+    rows = [", ".join(entries[start : start + each]) + "," for start in range(0, len(entries), each)]
+    return ["controls = [", textwrap.indent("\n".join(rows), "  "), "]"]
+
+
+def _objective(problem: Problem, k: int, algebra: _Algebra) -> str:
+    text = algebra.dense_sum(problem.numerators[k], problem.numerator_constants[k])
+    constant = problem.denominator_constants[k]
+    if problem.denominators[k].any():
+        text = f"({text}) / ({algebra.dense_sum(problem.denominators[k], constant)})"
+    elif constant == 0:
+        raise InputError(f"objective {problem.objectives[k]}: division by zero. Correct the denominator")
+    elif constant != 1:  # dividing by a plain number would scale the numerator, so name a variable below the line
+        text = f"({text}) / ({algebra.sum([0], [0.0], constant)})"
+    entries = [f"name = {_string(problem.objectives[k])}"]
+    entries.append(f"{'minimize' if problem.signs[k] > 0 else 'maximize'} = {_string(text)}")
+    for key, value in (("goal", problem.stated_goals[k]), ("limit", problem.stated_limits[k])):
+        if not math.isnan(value):
+            entries.append(f"{key} = {_number(value)}")
+    return "{ " + ", ".join(entries) + " }"
+
+
+def _decision_goals(problem: Problem) -> list[str]:
+    decisions, tolerances = [], []
+    stated = zip(problem.decision_variables, problem.stated_decision, problem.stated_tolerances, strict=True)
+    for column, decision, (below, above) in stated:
+        key = _key(problem.variables[column])
+        if not math.isnan(decision):
+            decisions.append(f"{key} = {_number(decision)}")
+        if not math.isnan(below):
+            sides = _number(below) if below == above else f"[{_number(below)}, {_number(above)}]"
+            tolerances.append(f"{key} = {sides}")
+    inline, headed = [], []
+    for title, entries in (("decision", decisions), ("tolerance", tolerances)):
+        line = f"{title} = {{ {', '.join(entries)} }}"
+        if len(line) > _WIDTH:
+            headed += ["", f"[leader.{title}]", *entries]
+        elif entries:
+            inline.append(line)
+    return inline + headed
+
+
+def _number(value: float) -> str:
+    """The shortest text that reads back as the same double."""
+    return repr(float(value) + 0.0).removesuffix(".0")
+
+
+def _key(name: str) -> str:
+    spelt = spelling(name)
+    return spelt if spelt.isascii() and spelt == name else _string(spelt)
+
+
+def _string(text: str) -> str:
+    """A TOML string. Accents that the reader would compose are escaped, so that they stay as they are."""
+    text = text.replace("\\", "\\\\").replace('"', '\\"')
+    if re.search(r"[\ud800-\udfff]", text):
+        raise InputError(f"{text[:100]!r} is not valid Unicode. Choose another name")
+    if not (text.isprintable() and unicodedata.is_normalized("NFC", text)):
+        text = re.sub(r"[^ -~]", lambda match: f"\\U{ord(match[0]):08X}", text)
+    return f'"{text}"'

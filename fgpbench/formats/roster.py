@@ -1,0 +1,135 @@
+"""Which names are variables, and who controls each.
+
+Where a pattern or an omitted `controls` takes in names that nobody listed, a slip of the finger would make a new
+variable. So such names are checked against the rest of the file.
+"""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
+
+from fgpbench.errors import InputError, listing, located, unknown
+from fgpbench.formats.patterns import NameIndex, Selector, selectors
+from fgpbench.formats.vocabulary import Vocabulary
+from fgpbench.model.problem import level_name
+
+_CONFIRM = "If it is a variable, name it in `controls` or [bounds]"
+_LOOK_ALIKES = str.maketrans("lo", "10", "_")
+
+
+def assign_variables(
+    controls: Sequence[Sequence[str] | None],
+    vocabulary: Vocabulary,
+    constrained: Collection[str],
+    bounds: Collection[str],
+) -> tuple[list[list[str]], list[str]]:
+    """The variables of each decision maker, and notes for the user.
+
+    `constrained` holds the names that the typed constraints use, and `bounds` the keys of that table.
+    """
+    omitted = [level for level, typed in enumerate(controls) if typed is None]
+    if len(omitted) > 1:
+        makers = " and ".join(map(level_name, omitted[:2]))
+        raise InputError(f"controls: {makers} both omit it, but only one can take the rest. Add it to the others")
+    chosen = [_selectors(level, typed or [], vocabulary) for level, typed in enumerate(controls)]
+    listed = dict.fromkeys(selector.text for selector in chain(*chosen) if not selector.is_pattern)
+    used = dict.fromkeys([*vocabulary.imported, *sorted(vocabulary.mentions, key=_natural_order)])
+    _refuse_hidden_names(vocabulary, used | listed)
+
+    owned = _expand(chosen, NameIndex(used | listed))
+    taken = dict.fromkeys(chain(*owned))
+    with located("bounds"):
+        bounded = [selector for key in bounds for selector in selectors(key, used)]
+    confirmed = {*listed, *vocabulary.imported, *(selector.text for selector in bounded if not selector.is_pattern)}
+    imported = set(vocabulary.imported)
+    for name, mention in vocabulary.mentions.items():
+        # A constraints file lists its variables, so the rest is taken from that list alone.
+        if name not in taken and name not in imported and (not omitted or (imported and name not in confirmed)):
+            cause = unknown("variable", name, dict.fromkeys([*taken, *vocabulary.imported]))
+            raise mention.error(f"{cause} {_mend_for(name)}")
+
+    notes = []
+    if unused := [name for name in listed if name not in used]:
+        if omitted:
+            level = next(level for level, names in enumerate(owned) if unused[0] in names)
+            raise InputError(f"controls of {level_name(level)}: {unknown('variable', unused[0], used)}")
+        notes.append(f"No constraint or objective uses {listing(unused)}.")
+    for level in omitted:
+        owned[level] = [name for name in used if name not in taken]
+    if not any(owned):
+        raise InputError("the problem has no variable. Use one in an objective")
+
+    if unlisted := [name for name in used if name not in confirmed]:
+        index = NameIndex(used | listed)
+        with located("bounds"):
+            boxed = {name for selector in bounded if selector.is_pattern for name in index.matches(selector.text)}
+        notes += _check_unlisted(unlisted, {*constrained, *boxed}, used, vocabulary)
+    return owned, notes
+
+
+def _selectors(level: int, typed: Sequence[str], vocabulary: Vocabulary) -> list[Selector]:
+    with located(f"controls of {level_name(level)}"):
+        return list(dict.fromkeys(selector for text in typed for selector in selectors(text, vocabulary.numbers)))
+
+
+def _expand(chosen: list[list[Selector]], index: NameIndex) -> list[list[str]]:
+    owners: dict[str, int] = {}
+    owned: list[list[str]] = [[] for _ in chosen]
+    for level, choices in enumerate(chosen):
+        with located(f"controls of {level_name(level)}"):
+            for name in chain.from_iterable(index.matches(text) if wild else [text] for text, wild in choices):
+                if name not in owners:
+                    owners[name] = level
+                    owned[level].append(name)
+                elif owners[name] != level:
+                    raise InputError(f"{name} belongs to both {level_name(owners[name])} and this one. Keep it in one")
+    return owned
+
+
+def _refuse_hidden_names(vocabulary: Vocabulary, names: Collection[str]) -> None:
+    for name, mention in vocabulary.exponents.items():
+        if name in names:
+            raise mention.error(
+                f"ambiguous: a number with an exponent, or a multiple of the variable {name}? "
+                f"Put a space or * before {name}, or write the number with no exponent"
+            )
+
+
+def _mend_for(name: str) -> str:
+    if name == "objective":
+        return "The word stands for the objective of a `constraints_file`, and there is none"
+    return "If it is a variable, add it to `controls`"
+
+
+def _check_unlisted(
+    unlisted: list[str], constrained: Collection[str], used: Collection[str], vocabulary: Vocabulary
+) -> list[str]:
+    doubtful = dict.fromkeys(name for name in unlisted if not vocabulary.mentions[name].elsewhere)
+    for name in unlisted:
+        if name not in constrained:
+            cause = unknown("variable", name, [other for other in used if other != name])
+            mend = _mend_for(name) if name == "objective" else f"No constraint or bound has it. {_CONFIRM}"
+            raise vocabulary.mentions[name].error(f"{cause} {mend}")
+    if not doubtful:
+        return []
+    trusted = {form: name for name in used if name not in doubtful for form in _near_forms(name)}
+    for name in doubtful:
+        for form in _near_forms(name):
+            if form in trusted:
+                cause = f"unknown variable {name!r}. Did you mean {trusted[form]!r}? No other entry has it. {_CONFIRM}"
+                raise vocabulary.mentions[name].error(cause)
+    return [f"Taken as variables, though not named in `controls` and used in one entry only: {listing(doubtful)}."]
+
+
+def _near_forms(name: str) -> Iterator[str]:
+    """Two names share a form if they differ in case, in l for 1 or O for 0, or by one slip in a longer word."""
+    plain = name.casefold()
+    yield plain.translate(_LOOK_ALIKES)
+    for word in re.finditer(r"[^\W\d_]{4,}", plain[:40]):
+        for place in range(*word.span()):
+            yield (plain[:place] + plain[place + 1 :]).translate(_LOOK_ALIKES)
+
+
+def _natural_order(name: str) -> list[tuple[int, str]]:
+    """x2 before x10. Digits are compared by length and then as text, which needs no conversion."""
+    return [(len(part) if place % 2 else 0, part) for place, part in enumerate(re.split(r"([0-9]+)", name))]

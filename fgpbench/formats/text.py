@@ -1,0 +1,89 @@
+"""The one place that reads typed files, however an editor saved them."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from fgpbench.errors import InputError
+from fgpbench.formats.typed_toml import parse_toml
+
+MAX_FILE_BYTES = 256 * 2**20
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
+_NOT_TEXT = "this is not a text file. Save it as plain text, in UTF-8"
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """Read a problem or experiment file. Errors leave out the path, so wrap the call in `located(path)`."""
+    return parse_toml(decode(read_bytes(path)))
+
+
+def as_list(value: Any) -> list[Any]:
+    """A single value may stand where a list is expected."""
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a file that is within the size limit."""
+    try:
+        if path.is_dir():
+            raise InputError("this is a folder. Give the name of a file")
+        check_size(path.stat().st_size)
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)  # a pipe states no size
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        if not str(path).isprintable():
+            mend = r"Between double quotes, \n, \t and the like are special: write a path with / in place of \ "
+            raise InputError(f"no such file. {mend.strip()}") from None
+        if isinstance(error, FileNotFoundError):
+            raise InputError("no such file. Check its name and folder") from None
+        raise InputError(f"cannot read the file: {getattr(error, 'strerror', error)}") from None
+    check_size(len(content))
+    return content
+
+
+def check_size(size: int, what: str = "the file") -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            f"{what} is larger than the limit of {MAX_FILE_BYTES / 2**20:g} MiB. "
+            "Build a problem of this size from arrays, with fgpbench.Problem"
+        )
+
+
+def decode(content: bytes) -> str:
+    """Text with no byte-order mark, with \\n for every line end, and with accents composed (NFC)."""
+    wide = _wide_encoding(content)
+    for encoding in [wide] if wide else ["utf-8", "cp1252"]:
+        try:
+            text = content.removeprefix(codecs.BOM_UTF8).decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if _BINARY.search(text):
+            break
+        text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS tools end a file with Ctrl-Z
+        return unicodedata.normalize("NFC", re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text)
+    raise InputError(_NOT_TEXT)
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    # With no mark, the zero bytes of ASCII characters give away the width and the byte order.
+    head = content[:4096]
+    if 0 not in head:
+        return None
+    zeros = [head[offset::4].count(0) for offset in range(4)]
+    order = "le" if zeros[1] + zeros[3] > zeros[0] + zeros[2] else "be"
+    return f"utf-{32 if min(zeros[1], zeros[2]) > len(head) / 8 else 16}-{order}"

@@ -1,0 +1,70 @@
+"""The words of typed algebra: numbers, names and signs, in their plain and their pasted forms."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+# These are the insides of character classes.
+SPACES = r"\s\u200b-\u200f\u2060-\u2063\ufeff"
+MINUS_SIGNS = r"\u2010-\u2015\u2212\ufe63\uff0d"
+_RAISED = r"\u00b2\u00b3\u00b9\u2070-\u207f"
+_FRACTIONS = r"\u00bc-\u00be\u2150-\u215e"
+
+_NAME_PART = rf"(?:[^\W{_RAISED}{_FRACTIONS}]|[\u0300-\u036f])"
+_NOT_A_NUMBER = rf"(?ai:infinity|inf|nan)(?!{_NAME_PART})"
+BARE_NAME = rf"(?!{_NOT_A_NUMBER})[^\W\d{_RAISED}{_FRACTIONS}]{_NAME_PART}*+"
+QUOTED_NAME = r"`(?:[^`]++|``)*+`"
+
+_KINDS = {
+    "number": rf"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+{MINUS_SIGNS}]?[0-9]++)?",
+    "name": BARE_NAME,
+    "infinite": rf"(?:[-+{MINUS_SIGNS}][{SPACES}]*+)?(?:(?ai:infinity|inf)(?!{_NAME_PART})|\u221e)",
+    "plus": r"[+\uff0b]",
+    "minus": rf"[-{MINUS_SIGNS}]",
+    "power": rf"\*\*|[\^{_RAISED}]",
+    "times": r"[*\u00d7\u00b7\u2217\u2219\u22c5\u2022]",
+    "over": r"[/\u00f7\u2044\u2215]",
+    "open": r"[(\[]",
+    "close": r"[)\]]",
+    "at_most": r"< ?=|=<|[\u2264\u2266\u2a7d]",
+    "at_least": r"> ?=|=>|[\u2265\u2267\u2a7e]",
+    "equal": r"==?|\uff1d",
+    "unequal": r"!=|<>|\u2260",
+    "strict": r"[<>]",
+    "quoted": QUOTED_NAME,
+    "fraction": rf"[{_FRACTIONS}]",
+    "nan": _NOT_A_NUMBER,
+    "end": rf"[,;.]?[{SPACES}]*+\Z",  # a formula copied from a sentence brings its punctuation
+    "comma": r"[,;]",
+    "other": r".",
+}
+_TOKEN = re.compile(rf"[{SPACES}]*+(?:{'|'.join(f'(?P<{kind}>{form})' for kind, form in _KINDS.items())})", re.DOTALL)
+_BARE_NAME = re.compile(BARE_NAME)
+_QUOTED_NAME = re.compile(QUOTED_NAME)
+
+
+def tokens(text: str, start: int = 0) -> Iterator[tuple[str, str, int]]:
+    """Each token's kind, its text and its position. The last is of the kind `end`."""
+    for match in _TOKEN.finditer(text, start):
+        kind = str(match.lastgroup)
+        yield kind, match[kind], match.start(kind)
+
+
+def is_bare(text: str) -> bool:
+    return _BARE_NAME.fullmatch(text) is not None
+
+
+def is_quoted(text: str) -> bool:
+    return _QUOTED_NAME.fullmatch(text) is not None
+
+
+def name_of(spelt: str) -> str:
+    """The name that a bare or backquoted token means. In a bare one, pasted italics and subscripts become plain."""
+    if spelt.startswith("`"):
+        return spelt[1:-1].replace("``", "`")
+    return spelt if spelt.isascii() else unicodedata.normalize("NFKC", spelt)
+
+
+def spelling(name: str) -> str:
+    """The token that `name_of` reads as this name."""
+    return name if is_bare(name) and name_of(name) == name else "`" + name.replace("`", "``") + "`"
