@@ -1,0 +1,77 @@
+"""Makes a user's feasible set bounded, without making it empty."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse import block_array, csr_array, eye_array, vstack
+
+from fgpbench.errors import InputError
+from fgpbench.model.arrays import Floats
+from fgpbench.model.stream import RandomStream
+
+from .coarse import to_digits
+
+
+@dataclass(frozen=True)
+class Region:
+    """G = {x: row_lower <= matrix x <= row_upper, lower <= x <= upper}."""
+
+    matrix: Any
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+
+    def range_of(self, coefficients: Floats) -> tuple[float, float]:
+        """The least and the greatest value of coefficients . x on G."""
+        from fgpbench.lp.ratios import affine_range  # brings in Numba, which listing the families does not need
+
+        found = affine_range(self.matrix, self.row_lower, self.row_upper, self.lower, self.upper, coefficients, 0.0)
+        if found is None:
+            raise InputError("the constraints are infeasible: no point satisfies them all. Mend the file")
+        return found
+
+
+def bounded(region: Region) -> tuple[Region, list[str]]:
+    """The region itself if it is bounded, or else its part within a box; and a note on any change."""
+    # G is bounded where a generic function is. The seed is fixed: the answer belongs to the file, not the instance.
+    # Each sign follows the side that is open, so that the terms cannot cancel along a ray unless a variable is free.
+    probe = RandomStream(0).uniform(1, 2, len(region.lower)) * np.where(np.isinf(region.upper), 1, -1)
+    if np.isfinite(region.range_of(probe)).all():
+        return region, []
+    centre = np.clip(0.0, region.lower, region.upper)
+    reach = to_digits(10 * max(_least_reach(region, centre), _typical_bound(region)), 1)
+    open_below, open_above = np.isinf(region.lower), np.isinf(region.upper)
+    note = (
+        f"The file's feasible set is unbounded, so each of its {open_below.sum() + open_above.sum():,} infinite bounds "
+        f"was put {reach:g} from zero, or from the variable's other bound where that excludes zero."
+    )
+    lower, upper = (
+        np.where(open_below, centre - reach, region.lower),
+        np.where(open_above, centre + reach, region.upper),
+    )
+    return replace(region, lower=lower, upper=upper), [note]
+
+
+def _least_reach(region: Region, centre: Floats) -> float:
+    """The least t for which G has a point with centre - t <= x <= centre + t, on the sides that have no bound."""
+    below, above = np.flatnonzero(np.isinf(region.lower)), np.flatnonzero(np.isinf(region.upper))
+    identity = eye_array(len(centre), format="csr")
+    sides = vstack([-identity[below], identity[above]], format="csr")
+    blocks: list[list[Any]] = [[region.matrix, None], [sides, csr_array(-np.ones((sides.shape[0], 1)))]]
+    with_reach = Region(
+        block_array(blocks, format="csr"),
+        np.append(region.row_lower, np.full(sides.shape[0], -np.inf)),
+        np.concatenate([region.row_upper, -centre[below], centre[above]]),
+        np.append(region.lower, 0.0),
+        np.append(region.upper, np.inf),
+    )
+    return with_reach.range_of(np.append(np.zeros(len(centre)), 1.0))[0]
+
+
+def _typical_bound(region: Region) -> float:
+    """The median size of the file's right-hand sides and bounds: its scale, where the origin is feasible."""
+    sizes = np.abs(np.concatenate([region.row_lower, region.row_upper, region.lower, region.upper]))
+    sizes = np.sort(sizes[np.isfinite(sizes) & (sizes > 0)], kind="stable")
+    return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else 1.0

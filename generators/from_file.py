@@ -1,0 +1,75 @@
+"""Random ratio objectives over the constraints of a user's MPS or LP file."""
+
+from pathlib import Path
+
+import numpy as np
+from pydantic import Field
+
+from fgpbench.errors import located
+from fgpbench.formats.constraints_file import read_constraints
+from fgpbench.model.arrays import Floats
+from fgpbench.model.family import Family
+from fgpbench.model.problem import Objective, Problem
+from fgpbench.model.stream import RandomStream, rounded
+
+from .arithmetic import DECIMALS
+from .bounding import Region, bounded
+from .coarse import leading_place, to_place
+from .levels import bilevel_problem
+from .objectives import Affine, preferences, ratio_objectives
+from .options import SharedOptions
+
+
+class FromFileOptions(SharedOptions):
+    file: Path = Field(description="The .mps, .lp or .mps.gz file that holds the constraints")
+    relax_integers: bool = Field(False, description="Treat the file's integer variables as continuous")
+
+
+def build(options: FromFileOptions, stream: RandomStream) -> Problem:
+    """The file's rows and columns keep their names and order. Its own objective plays no part."""
+    source = read_constraints(options.file, options.relax_integers)
+    with located(options.file):
+        options.check_variables(len(source.variables))
+        region, changes = bounded(Region(source.matrix, source.row_lower, source.row_upper, source.lower, source.upper))
+        return bilevel_problem(
+            options,
+            source.variables,
+            _objectives(options, stream, region),
+            constraints=source.constraints,
+            notes=[*source.notes, *changes, f"Random objectives replace the objective of {options.file.name}."],
+            **vars(region),
+        )
+
+
+def _objectives(options: FromFileOptions, stream: RandomStream, region: Region) -> list[Objective]:
+    """On G each numerator is centred on 0, and each denominator runs from w to (1 + denominator_variation) w, where
+    w is the width of its range. So the ratios are of order 1, wherever G lies and whatever its size.
+    """
+    columns = len(region.lower)
+    numerators = rounded(10 * preferences(options, stream, columns), DECIMALS)
+    denominators = stream.substream("denominators").uniform(0, 2, (options.objective_count, columns), DECIMALS)
+    centring = [_centring_constant(region, row) for row in numerators]
+    lifting = [_lifting_constant(region, row, options.denominator_variation) for row in denominators]
+    return ratio_objectives(
+        options, stream, Affine(numerators, np.array(centring)), Affine(denominators, np.array(lifting))
+    )
+
+
+def _centring_constant(region: Region, coefficients: Floats) -> float:
+    low, high = region.range_of(coefficients)
+    return to_place(-(low + high) / 2, leading_place(_width(low, high)) - 1)
+
+
+def _lifting_constant(region: Region, coefficients: Floats, variation: float) -> float:
+    """Rounding moves the constant by about a twentieth of the width at most, so the denominator stays positive."""
+    low, high = region.range_of(coefficients)
+    width = _width(low, high)
+    return to_place(width - variation * low, leading_place(width) - 1)
+
+
+def _width(low: float, high: float) -> float:
+    """The width of a range, kept well above a solver's tolerance even where G is a single point."""
+    return max(high - low, 1e-6 * abs(low), 1e-6 * abs(high), 1e-4)
+
+
+FAMILY = Family("Random ratio objectives over the constraints of an MPS or LP file", build, FromFileOptions)
