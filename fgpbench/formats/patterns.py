@@ -67,7 +67,7 @@ class NameIndex:
             found = [self._forwards[place] for place in starting]
         else:
             found = [self._backwards[place][::-1] for place in ending]
-        if pattern not in (f"{fixed[0]}*", f"*{fixed[-1]}") or len(found) != len(starting if fixed[0] else ending):
+        if pattern not in (f"{fixed[0]}*", f"*{fixed[-1]}"):  # for these two, all that were found fit
             found = list(filter(re.compile(translate(pattern.replace("[", "[[]"))).match, found))
         if not found:
             raise InputError(f"the pattern {pattern[:100]!r} fits no name. Choose from: {listing(self.places)}")

@@ -44,6 +44,6 @@ def parse_point(text: str, variables: Sequence[str]) -> Floats:
         if math.isinf(point[columns[name]]):
             raise error_at(text, entry.start(2), f"{name} is infinite. Give a finite number")
         position = entry.end()
-    if missing := [variables[column] for column in np.flatnonzero(np.isnan(point))]:
+    if missing := [name for name, value in zip(variables, point, strict=True) if math.isnan(value)]:
         raise InputError(f"no value for {listing(missing)}. Give every variable, as in {missing[0]}=0")
     return point

@@ -116,8 +116,8 @@ def _check_unlisted(
     for name in doubtful:
         for form in _near_forms(name):
             if form in trusted:
-                cause = f"unknown variable {name!r}. Did you mean {trusted[form]!r}? No other entry has it. {_CONFIRM}"
-                raise vocabulary.mentions[name].error(cause)
+                slip = f"unknown variable {name!r}. Did you mean {trusted[form]!r}? No other entry has it. {_CONFIRM}"
+                raise vocabulary.mentions[name].error(slip)
     return [f"Taken as variables, though not named in `controls` and used in one entry only: {listing(doubtful)}."]
 
 

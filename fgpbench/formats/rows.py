@@ -73,7 +73,7 @@ def row_names(labels: Sequence[tuple[str | None, int]], imported: Constraints | 
 
 def overruled_rows(rows: Sequence[Row], columns: Columns, stated: set[str]) -> list[str]:
     """A note for constraints such as x >= -5, which look like bounds but leave the default x >= 0 in force."""
-    names = {}
+    names: dict[str, None] = {}
     for row in rows:
         if len(row.terms) == 1 and not row.denominator:
             [(variable, coefficient)] = row.terms.items()

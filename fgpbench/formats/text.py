@@ -44,8 +44,7 @@ def read_bytes(path: Path) -> bytes:
         raise
     except (OSError, ValueError) as error:
         if not str(path).isprintable():
-            mend = r"Between double quotes, \n, \t and the like are special: write a path with / in place of \ "
-            raise InputError(f"no such file. {mend.strip()}") from None
+            raise InputError("no such file. A backslash is special in double quotes: write the path with /") from None
         if isinstance(error, FileNotFoundError):
             raise InputError("no such file. Check its name and folder") from None
         raise InputError(f"cannot read the file: {getattr(error, 'strerror', error)}") from None

@@ -1,0 +1,95 @@
+from math import inf
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fgpbench import DecisionMaker, InputError, Objective, Problem, load_problem
+from fgpbench.formats.problem_writer import problem_text, write_problem
+
+ODD_NAMES = ["x1", "x[1]", "*", "x*", "?", "e", "e1", "E", "inf", "NaN", "objective", "", " a", "a b", "a,b", "`", "1"]
+ODD_NAMES += ['"', "\\", "a\nb", "\u00e9", "e\u0301", "x\u2081", "\u2212", "name", "True", "c1", "c2", "a.b", "\x00"]
+NAMES = st.sampled_from(ODD_NAMES) | st.text(max_size=3)
+NUMBERS = st.sampled_from([0.0, 1.0, -1.0, 1e-5, 0.1, 5e-324]) | st.floats(-1e19, 1e19)
+SIDES = st.tuples(NUMBERS | st.just(-inf), NUMBERS | st.just(inf)).map(sorted)
+
+
+@st.composite
+def problems(draw):
+    def some(strategy, count, unique=False):
+        return draw(st.lists(strategy, min_size=count, max_size=count, unique=unique))
+
+    width, height, depth = draw(st.integers(1, 4)), draw(st.integers(1, 3)), draw(st.integers(1, 3))
+    variables, levels = some(NAMES, width, True), sorted(some(st.integers(0, depth - 1), width))
+    makers = []
+    for level, name in enumerate(some(NAMES, depth, True)):
+        objective = Objective(
+            name,
+            some(NUMBERS, width),
+            draw(NUMBERS),
+            some(NUMBERS, width) if draw(st.booleans()) else None,
+            draw(NUMBERS.filter(bool)),
+            draw(st.sampled_from(["minimize", "maximize"])),
+            **{draw(st.sampled_from(["goal", "limit"])): draw(st.none() | NUMBERS)},
+        )
+        makers.append(DecisionMaker([j for j in range(width) if levels[j] == level], [objective]))
+    leading = [variables[j] for j in makers[0].controls if depth > 1]
+    rows, bounds = some(SIDES, height), some(SIDES, width)
+    return Problem(
+        name=draw(NAMES),
+        variables=variables,
+        constraints=some(NAMES, height, True),
+        matrix=[some(NUMBERS, width) for _ in rows],
+        row_lower=[low for low, _ in rows],
+        row_upper=[high for _, high in rows],
+        lower=[low for low, _ in bounds],
+        upper=[high for _, high in bounds],
+        leader=makers[0],
+        followers=makers[1:],
+        decision={name: draw(NUMBERS) for name in leading if draw(st.booleans())},
+        tolerance={name: some(NUMBERS.map(abs), 2) for name in leading if draw(st.booleans())},
+        limits=draw(st.sampled_from(["payoff", "range"])),
+        notes=[draw(NAMES)],
+    )
+
+
+def assert_round_trip(problem, path):
+    write_problem(problem, path)
+    again = load_problem(path)
+    assert again.content_hash() == problem.content_hash()
+    assert (again.name, again.constraints) == (problem.name, problem.constraints)
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=100)
+@given(problems())
+def test_any_problem_loads_back(tmp_path_factory, problem):
+    assert_round_trip(problem, tmp_path_factory.getbasetemp() / "written.toml")
+
+
+def test_every_odd_name_at_once_with_empty_and_free_rows(tmp_path):
+    count = len(ODD_NAMES)
+    problem = Problem(
+        variables=ODD_NAMES,
+        matrix=[[0] * count] * 4 + [[1e-7] * count],
+        row_lower=[-inf, 1, -2, 3, -inf],
+        row_upper=[inf, inf, 5, 3, inf],
+        lower=-inf,
+        leader=DecisionMaker(ODD_NAMES, [Objective("zero", [0] * count, denominator_constant=4)]),
+        followers=[DecisionMaker([], [Objective("sum", range(count))])],
+        decision=dict.fromkeys(ODD_NAMES, 1 / 3),
+        tolerance={name: (place, 2) for place, name in enumerate(ODD_NAMES)},
+    )
+    assert_round_trip(problem, tmp_path / "odd.toml")
+
+
+def test_the_text_reads_like_a_typed_file():
+    typed = Path(__file__).parents[2] / "generators/catalog/export-profit.toml"
+    written = problem_text(load_problem(typed))
+    assert set(typed.read_text().splitlines()[1:10]) <= set(written.splitlines())
+    assert '{ name = "exports", maximize = "2 x1 - x2", goal = 13.5, limit = 0 }' in written
+
+
+def test_an_unwritable_path_is_named(tmp_path, load, small):
+    with pytest.raises(InputError, match=r"a\.toml: cannot write"):
+        write_problem(load(small()), tmp_path / "missing" / "a.toml")
