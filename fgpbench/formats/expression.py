@@ -20,6 +20,12 @@ MAX_NESTING = 100
 _OBJECTIVE = -1  # the word `objective` is carried as one variable, and written out once at the end
 _NAMES = ("name", "quoted")
 _EXPONENT = re.compile(r"[eE]\w*")
+# A whole term such as "- 2.5 x1", with nothing about it that could be wrong or ambiguous.
+_PLAIN_TERM = re.compile(
+    r" ?([-+]?) ?(?:([0-9]{1,30}+(?:\.[0-9]{1,30}+)?+)(?![eE]) ?)?"
+    r"(?!(?i:inf|nan)|objective)([A-Za-z_]\w*+)(?= ?[-+<>=)]|\Z)",
+    re.ASCII,
+)
 
 
 def parse_expression(source: Source, vocabulary: Vocabulary) -> Ratio:
@@ -85,6 +91,8 @@ class Parser:
         below: Affine | None = None
         first_ratio = start
         while True:
+            if self._plain_terms(whole) and self.kind not in ("plus", "minus"):
+                break
             position = self.position
             term = self._product(first=position == start)
             if term.denominator is None:
@@ -104,6 +112,20 @@ class Parser:
         if whole.constant:
             above.add(below, whole.constant)
         return Ratio(self._check_finite(above, start), below)
+
+    def _plain_terms(self, total: Affine) -> bool:
+        """Take a run of plain terms at one match each. Large files hold little else, and this is much faster."""
+        source, terms, position = self.source, total.terms, self.position
+        while term := _PLAIN_TERM.match(source.text, position):
+            sign, digits, name = term.groups()
+            variable = self._vocabulary.number(name, source, term.start(3))
+            terms[variable] = terms.get(variable, 0.0) + float(sign + (digits or "1"))
+            position = term.end()
+        if position == self.position:
+            return False
+        self._tokens = tokens(source.text, position)
+        self.advance()
+        return True
 
     def _product(self, first: bool) -> Ratio:
         """Numbers are gathered and applied once, so that a long run of them does not walk a long sum each time."""

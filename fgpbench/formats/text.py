@@ -49,6 +49,8 @@ def read_bytes(path: Path) -> bytes:
             raise InputError("no such file. Check its name and folder") from None
         raise InputError(f"cannot read the file: {getattr(error, 'strerror', error)}") from None
     check_size(len(content))
+    if not content.strip():
+        raise InputError("the file is empty. Check that it was saved")
     return content
 
 

@@ -20,7 +20,8 @@ _PIECES = re.compile(
     | ["{_DOUBLE}](?P<double>[^"{_DOUBLE}\n]*+)["{_DOUBLE}]
     | ['{_SINGLE}](?P<single>[^'{_SINGLE}\n]*+)['{_SINGLE}]
     | (?P<unclosed>["'{_DOUBLE}{_SINGLE}][^\n]*+)
-    | (?P<key>`[^`\n]*+`|[\w*?-]++)(?=[{SPACES}]*+=)
+    | (?P<fence>(?m:^```\w*+[ ]*+$))
+    | (?P<key>`[^`\n]*+`|(?<!-)[\w*?-]++)(?=[{SPACES}]*+=)
     | (?P<word>[\w*?][\w*?-]*+|\u221e)
     | (?P<open>[\[{{]) | (?P<close>[\]}}]) | (?P<dot>\.) | (?P<stop>[=,\n])
     | (?P<minus>[{MINUS_SIGNS}])
@@ -28,6 +29,7 @@ _PIECES = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
+_BARE_POINT = re.compile(rf"(?:(?<=[=,\[+{MINUS_SIGNS}-])|(?<=[=,][{SPACES}]))\.[0-9]")  # as in a = .5
 _WORDS = {"true": "true", "false": "false", "inf": "inf", "infinity": "inf", "\u221e": "inf", "nan": "nan"}
 _PLACE = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 
@@ -55,7 +57,7 @@ def _mended(text: str) -> str:
             if max(depth, dots) > MAX_TOML_NESTING:
                 cause = f"lists and tables are nested more than {MAX_TOML_NESTING} deep. Close or remove some"
                 raise error_on_line(text, piece.start(), cause)
-            if kind == "dot" and re.fullmatch(r"[ =,\[+-]\.[0-9]", text[piece.start() - 1 : piece.end() + 1]):
+            if kind == "dot" and _BARE_POINT.match(text, piece.start()):
                 return "0."
         elif kind == "double":
             return f'"{piece[kind]}"'
@@ -67,7 +69,7 @@ def _mended(text: str) -> str:
             return _WORDS.get(typed.lower(), typed)
         elif kind == "minus":
             return "-"
-        elif kind == "space":
+        elif kind in ("space", "fence"):  # a fence comes with text copied from a Markdown page
             return " "
         return typed
 

@@ -1,5 +1,6 @@
 import math
 from fractions import Fraction
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -7,7 +8,7 @@ from hypothesis import strategies as st
 
 from fgpbench import InputError
 from fgpbench.formats.comparison import parse_constraint
-from fgpbench.formats.expression import MAX_NESTING, parse_expression
+from fgpbench.formats.expression import MAX_NESTING, Parser, parse_expression
 from fgpbench.formats.vocabulary import Source, Vocabulary
 
 
@@ -164,3 +165,18 @@ def test_values_agree_with_exact_arithmetic(tree):
     value = parse_expression(Source("entry", tree[0]), Vocabulary(tuple(POINT))).numerator
     found = value.constant + sum(value.terms.get(j, 0) * float(x) for j, x in enumerate(POINT.values()))
     assert found == pytest.approx(float(tree[1]), rel=1e-9, abs=1e-9)
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=200)
+@given(st.lists(st.sampled_from([*"xe2+-()/", " ", " + ", " - ", "0.1", "3 y", "inf", "e1"]), max_size=9).map("".join))
+def test_the_shortcut_for_plain_terms_changes_nothing(text):
+    def outcome():
+        vocabulary = Vocabulary()
+        try:
+            return parse_expression(Source("", text), vocabulary), vocabulary.mentions, vocabulary.exponents
+        except InputError as error:
+            return str(error)
+
+    with patch.object(Parser, "_plain_terms", return_value=False):
+        expected = outcome()
+    assert outcome() == expected

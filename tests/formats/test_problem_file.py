@@ -118,8 +118,13 @@ def test_faults_name_the_entry(refusal, old, new, expected):
     assert [part for part in expected if part not in message] == []
 
 
-def test_an_empty_file_asks_for_a_leader(refusal):
-    assert "'leader' is missing" in refusal("")
+def test_a_file_with_nothing_in_it(refusal):
+    assert "is empty" in refusal("")
+    assert "'leader' is missing" in refusal("# to do")
+
+
+def test_a_block_copied_from_markdown_loads(load):
+    assert load(f"```toml\n{PLANT}```\n").content_hash() == FROM_ARRAYS.content_hash()
 
 
 @pytest.mark.parametrize(
