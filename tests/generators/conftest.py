@@ -11,8 +11,16 @@ def region_files(tmp_path_factory):
     return {name: write_lp(folder, name) for name in REGIONS}
 
 
+@pytest.fixture(scope="session")
+def ring_file(tmp_path_factory):
+    """Twenty variables, as in the other families by default, with a row for each three neighbours."""
+    names = "abcdefghijklmnopqrst"
+    rows = [f"r{i}: {names[i - 2]} + 2 {names[i - 1]} + {names[i]} <= {10 + i}" for i in range(20)]
+    return write_lp(tmp_path_factory.mktemp("ring"), "ring", "\n".join(rows))
+
+
 @pytest.fixture(params=[*SIZED_FAMILIES, "from-file"])
-def make(request, region_files):
+def make(request, ring_file):
     """`generate` for each family in turn, with the file that `from-file` needs."""
-    needed = {"file": region_files["packing"]} if request.param == "from-file" else {}
+    needed = {"file": ring_file} if request.param == "from-file" else {}
     return lambda seed=0, **options: fgpbench.generate(request.param, seed, **needed, **options)
