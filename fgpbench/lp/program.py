@@ -94,6 +94,17 @@ class LinearProgram:
         return program, np.arange(self.row_count, program.row_count, dtype=np.int32)
 
 
+@dataclass(frozen=True)
+class NamedModel:
+    """A program for people to read."""
+
+    program: LinearProgram
+    columns: list[str]
+    rows: list[str]
+    maximize: bool = False  # show it as the maximum of -cost
+    title: str = ""
+
+
 def _extended(array: Any, values: ArrayLike, count: int) -> Any:
     result = np.empty(len(array) + count, array.dtype)
     result[: len(array)], result[len(array) :] = array, values

@@ -1,4 +1,4 @@
-"""Names for the array types in use."""
+"""Names for the array types in use, and a way to compare points."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,3 +7,9 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
 Codes = NDArray[np.int8]
 Flags = NDArray[np.bool_]
+
+
+def rounded(points: Floats) -> Floats:
+    """Points to about eleven digits, so that two visits to one vertex compare equal."""
+    fraction, exponent = np.frexp(points)
+    return np.asarray(np.ldexp(np.rint(np.ldexp(fraction, 36)), exponent - 36) + 0.0)

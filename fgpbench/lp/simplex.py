@@ -1,0 +1,249 @@
+"""The re-optimisation kernel: from one optimal basis, it walks a batch of cost and bound changes.
+
+Dual pivots follow a change of bounds, and primal pivots a change of costs; both use Devex pricing and Harris's ratio
+test. It is no general solver. It has no phase one and proves nothing infeasible or unbounded: at a stall, a doubt or
+a failed check it stops, and HiGHS takes that scenario.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fgpbench.lp.basis import (
+    SMALLEST_PIVOT,
+    Basis,
+    exchange,
+    find_column,
+    find_levels,
+    find_reduced_costs,
+    find_row,
+    invert,
+)
+from fgpbench.lp.certificate import TOLERANCE, Model, cost_unit, dual_optimal, primal_feasible
+from fgpbench.lp.compiled import inner, kernel
+from fgpbench.model.arrays import Codes, Floats, Indices
+
+_ZERO = 1e-9
+_PIVOTS, _SINCE_LEVELS, _DRIFTED = range(3)  # places in Work.counts
+
+
+class Changes(NamedTuple):
+    """Scenario i has cost[j] * factors[i, group[j]] for column j, and min(cap, reach * scales[i]) on `windows`."""
+
+    cost: Floats
+    group: Indices
+    factors: Floats
+    windows: Indices
+    cap: Floats
+    reach: Floats
+    scales: Floats
+
+
+class Answers(NamedTuple):
+    """One entry a scenario. Scenarios that end at the same vertex in a row share one line of `points`."""
+
+    points: Floats
+    point_count: Indices
+    point: Indices
+    z: Floats
+    tied: Codes
+    iterations: Indices
+
+
+class Work(NamedTuple):
+    weights: Floats  # Devex weights: primal for non-basic variables, dual for basic ones
+    checked_level: Floats  # the check's own arrays
+    checked_reduced: Floats
+    counts: Indices
+
+
+@inner
+def _load_costs(model: Model, changes: Changes, scenario: int) -> None:
+    factors = changes.factors[scenario]
+    for column in range(len(model.cost)):
+        model.cost[column] = changes.cost[column] * factors[np.uint32(changes.group[column])]
+
+
+@inner
+def _load_bounds(model: Model, basis: Basis, changes: Changes, scale: float) -> None:
+    for place in range(len(changes.windows)):
+        column = changes.windows[place]
+        model.upper[column] = min(changes.cap[place], changes.reach[place] * scale)
+        if not basis.basic[column]:
+            basis.level[column] = model.upper[column] if basis.reduced[column] < 0.0 else model.lower[column]
+
+
+@inner
+def _pivot(model: Model, basis: Basis, work: Work, entering: int, leaving: int, bound: float) -> None:
+    """Move until `leaving` is at `bound`, and exchange the two. `row` and `column` are ready."""
+    pivot = basis.column[leaving]
+    if abs(pivot - basis.row[entering]) > 1e-11 * (1.0 + abs(pivot)):
+        work.counts[_DRIFTED] = 1
+    step, price = (bound - basis.level[leaving]) / pivot, basis.reduced[entering] / pivot
+    primal_weight = work.weights[entering] / pivot**2
+    dual_weight = work.weights[leaving] / pivot**2
+    level, reduced, weights, row, column = basis.level, basis.reduced, work.weights, basis.row, basis.column
+    for variable in range(len(level)):
+        level[variable] += step * column[variable]
+        reduced[variable] -= price * row[variable]
+        weight = row[variable] ** 2 * primal_weight + column[variable] ** 2 * dual_weight
+        weights[variable] = weight if weight > weights[variable] else weights[variable]
+    level[entering] += step
+    level[leaving], reduced[entering], reduced[leaving] = bound, 0.0, price
+    weights[leaving], weights[entering] = max(primal_weight, 1.0), max(dual_weight, 1.0)
+    basis.basic[entering], basis.basic[leaving] = True, False
+    exchange(model, basis, entering, leaving)
+    work.counts[_PIVOTS] += 1
+
+
+@inner
+def _dual_pivots(model: Model, basis: Basis, work: Work, zero: float, most: int) -> bool:
+    """Restore feasibility, keeping the reduced costs optimal."""
+    level, reduced, row, lower, upper = basis.level, basis.reduced, basis.row, model.lower, model.upper
+    while work.counts[_PIVOTS] < most:
+        leaving, best = -1, 0.0
+        for variable in range(len(level)):
+            excess = max(lower[variable] - level[variable], level[variable] - upper[variable])
+            if excess > _ZERO * (1.0 + abs(level[variable])) and excess**2 > best * work.weights[variable]:
+                leaving, best = variable, excess**2 / work.weights[variable]
+        if leaving < 0:
+            return True
+        if not basis.basic[leaving]:
+            return False
+        direction = 1.0 if level[leaving] < lower[leaving] else -1.0
+        find_row(model, basis, leaving)
+        ratios, widest = basis.column, np.inf  # `column` is free until the entering variable is known
+        for variable in range(len(level)):
+            rate = direction * row[variable]
+            rises = (rate > SMALLEST_PIVOT) & (level[variable] < upper[variable])
+            falls = (rate < -SMALLEST_PIVOT) & (level[variable] > lower[variable])
+            ratios[variable] = reduced[variable] / rate if rises | falls else np.inf
+        for variable in range(len(level)):
+            if ratios[variable] < widest:
+                widest = min(widest, max(ratios[variable], 0.0) + zero / abs(row[variable]))
+        if widest == np.inf:
+            return False
+        entering = _largest_within(ratios, widest, row)
+        find_column(model, basis, entering)
+        _pivot(model, basis, work, entering, leaving, lower[leaving] if direction > 0.0 else upper[leaving])
+    return False
+
+
+@inner
+def _primal_pivots(model: Model, basis: Basis, work: Work, zero: float, most: int) -> bool:
+    """Restore optimality, keeping the point feasible."""
+    level, reduced, column, lower, upper = basis.level, basis.reduced, basis.column, model.lower, model.upper
+    ratios = basis.row  # free until the leaving variable is known
+    while work.counts[_PIVOTS] < most:
+        candidates = 0
+        for variable in range(len(level)):
+            rises = (reduced[variable] < -zero) & (level[variable] < upper[variable])
+            falls = (reduced[variable] > zero) & (level[variable] > lower[variable])
+            ratios[variable] = reduced[variable] ** 2 if rises | falls else 0.0
+            candidates += rises | falls
+        if candidates == 0:
+            return True
+        entering, best = -1, 0.0
+        for variable in range(len(level)):
+            if ratios[variable] > best * work.weights[variable]:
+                entering, best = variable, ratios[variable] / work.weights[variable]
+        if entering < 0:
+            return False
+        direction = 1.0 if reduced[entering] < 0.0 else -1.0
+        find_column(model, basis, entering)
+        for variable in range(len(level)):
+            rate = direction * column[variable]
+            room = (upper[variable] if rate > 0.0 else lower[variable]) - level[variable]
+            ratios[variable] = room / rate if abs(rate) > 0.01 * SMALLEST_PIVOT else np.inf
+        span = widest = upper[entering] - lower[entering]
+        for variable in range(len(level)):
+            if ratios[variable] < widest:
+                widest = min(widest, max(ratios[variable], 0.0) + 0.1 * _ZERO / abs(column[variable]))
+        if widest == np.inf:
+            return False
+        if widest == span:  # the entering variable reaches its other bound first
+            for variable in range(len(level)):
+                level[variable] += direction * span * column[variable]
+            level[entering] = upper[entering] if direction > 0.0 else lower[entering]
+            work.counts[_PIVOTS] += 1
+            continue
+        leaving = _largest_within(ratios, widest, column)
+        if abs(column[leaving]) < SMALLEST_PIVOT:
+            return False
+        find_row(model, basis, leaving)
+        _pivot(
+            model, basis, work, entering, leaving, upper[leaving] if direction * column[leaving] > 0 else lower[leaving]
+        )
+    return False
+
+
+@inner
+def _largest_within(ratios: Floats, widest: float, rates: Floats) -> int:
+    """Harris's second pass: of the near-ties in a ratio test, the safest pivot."""
+    chosen, largest = 0, 0.0
+    for variable in range(len(ratios)):
+        if ratios[variable] <= widest and abs(rates[variable]) > largest:
+            chosen, largest = variable, abs(rates[variable])
+    return chosen
+
+
+@inner
+def _is_tied(model: Model, basis: Basis, zero: float) -> bool:
+    ties = 0
+    for variable in range(len(basis.level)):
+        movable = (model.lower[variable] < model.upper[variable]) & (not basis.basic[variable])
+        ties += movable & (abs(basis.reduced[variable]) <= zero)
+    return ties > 0
+
+
+@kernel
+def walk(model: Model, basis: Basis, work: Work, changes: Changes, order: Indices, first: int, out: Answers) -> int:
+    """Answer the scenarios order[first:], from the optimum in `basis`. Returns the first place not answered."""
+    n, counts = len(model.cost), work.counts
+    counts[_DRIFTED] = 1
+    scale, zero = np.nan, _ZERO * cost_unit(model.cost)
+    for place in range(first, len(order)):
+        scenario = order[place]
+        counts[_PIVOTS] = 0
+        moved = changes.scales[scenario] != scale or counts[_SINCE_LEVELS] > 100
+        if counts[_DRIFTED]:
+            if not invert(model, basis):
+                return place
+            find_reduced_costs(model, basis)
+            counts[_DRIFTED], moved = 0, True
+        for variable in range(len(work.weights)):
+            work.weights[variable] = 1.0
+        most = 100 + 2 * len(basis.level)
+        if moved:
+            scale = changes.scales[scenario]
+            _load_bounds(model, basis, changes, scale)
+            find_levels(model, basis)
+            counts[_SINCE_LEVELS] = 0
+            if not _dual_pivots(model, basis, work, zero, most):
+                return place
+        _load_costs(model, changes, scenario)
+        unit = cost_unit(model.cost)
+        zero = _ZERO * unit
+        find_reduced_costs(model, basis)
+        if not _primal_pivots(model, basis, work, zero, most):
+            return place
+        counts[_SINCE_LEVELS] += counts[_PIVOTS]
+
+        # What is checked is the stored copy. It counts as stored only once it has passed.
+        is_new = moved or counts[_PIVOTS] > 0
+        point = out.point_count[0] - (0 if is_new else 1)
+        x = out.points[point]
+        if is_new:
+            for column in range(n):
+                x[column] = min(max(basis.level[column], model.lower[column]), model.upper[column])
+            if not primal_feasible(model, x, TOLERANCE, work.checked_level):
+                return place
+        if not dual_optimal(model, basis.reduced[n:], unit, TOLERANCE, work.checked_level, work.checked_reduced):
+            return place
+        z = 0.0
+        for column in range(n):
+            z += model.cost[column] * x[column]
+        out.point_count[0] = point + 1
+        out.point[scenario], out.z[scenario], out.iterations[scenario] = point, z, counts[_PIVOTS]
+        out.tied[scenario] = _is_tied(model, basis, zero)
+    return len(order)

@@ -1,0 +1,69 @@
+"""What methods propose: one point, or a batch of them as arrays."""
+
+from dataclasses import dataclass, field
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fgpbench.model.arrays import Codes, Floats, Indices
+from fgpbench.model.status import Status
+
+ENGINES = ("highs", "kernel", "scip", "external")
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A method's answer for one scenario. `x` may be left out unless the status is optimal or feasible."""
+
+    status: Literal["optimal", "feasible", "infeasible", "limit", "error"]
+    x: ArrayLike | None = None
+    z: float | None = None
+    message: str | None = None
+    gap: float | None = None
+    tied: bool | None = None
+    rounds: int | None = None
+    accepted: bool | None = None
+    lp_solves: int | None = None
+    engine: Literal["highs", "scip", "external"] = "external"
+
+
+@dataclass
+class Points:
+    """One entry a scenario, but for `x`, which holds the points that scenarios share. Missing is NaN or -1."""
+
+    x: Floats
+    point: Indices  # a line of x
+    status: Codes
+    message: Indices  # a place in `messages`
+    z: Floats
+    gap: Floats
+    tied: Codes
+    accepted: Codes
+    engine: Codes  # a place in ENGINES
+    iterations: Indices
+    lp_solves: Indices
+    rounds: Indices
+    seconds: Floats
+    messages: dict[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def blank(cls, count: int, variable_count: int) -> Self:
+        return cls(
+            x=np.empty((0, variable_count)),
+            status=np.full(count, Status.ERROR, np.int8),
+            **{name: np.full(count, np.nan) for name in ("z", "gap", "seconds")},
+            **{name: np.full(count, -1, np.int8) for name in ("tied", "accepted", "engine")},
+            **{
+                name: np.full(count, -1, np.int32) for name in ("point", "message", "iterations", "lp_solves", "rounds")
+            },
+        )  # type: ignore[arg-type]
+
+    def explain(self, rows: ArrayLike | slice, message: str) -> None:
+        self.message[rows] = self.messages.setdefault(message, len(self.messages))  # type: ignore[index]
+
+    def fail(self, rows: ArrayLike | slice, status: Status, message: str) -> None:
+        """Leave these scenarios with a status and its cause, and no point."""
+        self.explain(rows, message)
+        for column, missing in ((self.status, status), (self.point, -1), (self.tied, -1), (self.z, np.nan)):
+            column[rows] = missing  # type: ignore[index]
