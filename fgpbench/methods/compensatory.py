@@ -1,0 +1,97 @@
+"""Compensatory max-min in the style of Shih and Lee, with Werners' operator.
+
+    maximise  gamma min + (1 - gamma) mean  of all memberships    subject to  x in G, the limits and the windows
+
+An LP for linear objectives. For ratios: sequential LPs from the `shih` point, or SCIP with `exact = true`.
+"""
+
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fgpbench.lp.bilinear import require_scip
+from fgpbench.lp.program import LinearProgram
+from fgpbench.methods.goal_sweep import optimal_set
+from fgpbench.methods.max_min import MaxMin
+from fgpbench.methods.method import BuiltInMethod, one_by_one
+from fgpbench.methods.ratio_columns import RatioColumns, moves
+from fgpbench.methods.sum_of_ratios import SumOfRatios
+from fgpbench.model.arrays import Floats
+from fgpbench.model.instance import Instance
+from fgpbench.model.options import Options
+from fgpbench.model.points import Points, Proposal
+from fgpbench.model.scenarios import Scenario, Scenarios
+from fgpbench.model.status import Effort
+from fgpbench.procedure.goal_model import with_window_rows
+
+
+class CompensatoryOptions(Options):
+    gamma: float = Field(0.5, ge=0, le=1, description="the weight of the least membership; the mean has the rest")
+    exact: bool = Field(False, description="solve ratios globally, with SCIP")
+    time_limit: float = Field(60.0, gt=0, description="seconds that SCIP may spend on a scenario")
+
+    @model_validator(mode="after")
+    def _installed(self) -> Self:
+        if self.exact:
+            require_scip("exact = true")
+        return self
+
+
+class _Model:
+    """The cost is 1 - z, written in shortfalls."""
+
+    def __init__(self, ratios: RatioColumns, gamma: float, scale: float, effort: Effort) -> None:
+        instance = ratios.instance
+        self._ratios, self._gamma, self._scale = ratios, gamma, scale
+        self._share = (1 - gamma) / (len(instance.goals) + len(instance.decision))
+        program, q = ratios.within_limits().with_columns(ratios.count, cost=self._share)
+        program, used = program.with_columns(len(instance.decision), upper=1.0, cost=self._share)
+        program, (largest,) = program.with_columns(1, cost=gamma)
+        program, _ = program.with_rows(None, [(np.concatenate([q, used]), 1.0), (largest, -1.0)], upper=0.0)
+        program, _, _ = with_window_rows(program, instance, used, scale)
+        self.search = SumOfRatios(ratios, program, q, self.cost_at, effort)
+
+    def cost_at(self, x: Floats) -> float:
+        shortfalls = np.concatenate([self._ratios.at(x)[0], moves(self._ratios.instance, x) / self._scale]).clip(0, 1)
+        return float(self._gamma * shortfalls.max(initial=0.0) + self._share * shortfalls.sum())
+
+
+def sweep(instance: Instance, scenarios: Scenarios, options: CompensatoryOptions, effort: Effort) -> Points:
+    def solve(scenario: Scenario) -> Proposal:
+        max_min = MaxMin(instance, effort)  # afresh: a local search must not depend on the scenario before
+        model = _Model(max_min.ratios, options.gamma, scenario.tolerance, effort)
+        if max_min.ratios.is_linear:
+            x = model.search.step(instance.feasible_point)
+            gap = 0.0 if options.exact else None
+            return Proposal(
+                "optimal", x, 1 - model.cost_at(x), gap=gap, tied=model.search.solver.tied(), engine="highs"
+            )
+        x = model.search.descend(max_min.solve(scenario.tolerance).x)
+        if options.exact:
+            point = model.search.solve_globally(x, options.time_limit)
+            return point.proposal(1 - point.cost)
+        return Proposal(
+            "feasible", x, 1 - model.cost_at(x), "a local search: exact = true solves it globally", engine="highs"
+        )
+
+    return one_by_one(instance, scenarios, effort, solve)
+
+
+def optima(instance: Instance, scenario: Scenario, options: CompensatoryOptions, z: float) -> LinearProgram | None:
+    ratios = RatioColumns(instance)
+    if not ratios.is_linear:
+        return None
+    search = _Model(ratios, options.gamma, scenario.tolerance, Effort()).search
+    search.step(instance.feasible_point)
+    return optimal_set(search.solver.current_program())
+
+
+METHOD = BuiltInMethod(
+    summary="A blend of the least and the mean of all memberships",
+    uses=("tolerance",),
+    options=CompensatoryOptions,
+    sweep=sweep,
+    optima=optima,
+    is_global=lambda options: options.exact,
+)

@@ -1,0 +1,30 @@
+"""Fuzzy goal programming: model (3.13) of Abo-Sinna and Baky (2010), with the cost on the shortfalls.
+
+minimise    sum w_k D-_k + sum (eL_j / tL_j^2 + eR_j / tR_j^2)
+subject to  x in G    D-_k >= S_k(x)    0 <= D-_k <= D_k(x)
+            x_j + eL_j - eR_j = x*_j    0 <= eL_j <= tL_j    0 <= eR_j <= tR_j
+"""
+
+from pydantic import Field
+
+from fgpbench.methods.goal_sweep import goal_method
+from fgpbench.model.instance import Instance
+from fgpbench.model.options import Options
+from fgpbench.procedure.goal_model import GoalModel, shortfall_model
+
+
+class FgpOptions(Options):
+    hard_limits: bool = Field(True, description="false lets objectives pass their limits, and moves their tolerances")
+
+
+def build(instance: Instance, options: FgpOptions) -> GoalModel:
+    limited = instance.active if options.hard_limits else instance.active[:0]
+    return shortfall_model(instance, limited, windows=options.hard_limits)
+
+
+METHOD = goal_method(
+    build,
+    summary="Fuzzy goal programming: the least weighted, linearised shortfall",
+    options=FgpOptions,
+    hard=lambda options: (options.hard_limits, options.hard_limits),
+)

@@ -1,0 +1,36 @@
+"""Model (3.13) of Abo-Sinna and Baky (2010) as printed. It charges D+, the amount by which a goal is beaten.
+
+minimise    sum w_k D+_k + sum abs(x_j - x*_j) (1 / tL_j^2 + 1 / tR_j^2)
+subject to  x in G    D-_k - D+_k = S_k(x)    D+_k <= D_k(x)    D-_k, D+_k >= 0
+"""
+
+import numpy as np
+
+from fgpbench.lp.program import LinearProgram
+from fgpbench.methods.goal_sweep import goal_method
+from fgpbench.model.arrays import Indices
+from fgpbench.model.instance import Instance
+from fgpbench.procedure.goal_model import GoalModel, inverse_squares, labelled, shortfall_rows
+
+
+def printed_model(instance: Instance, objectives: Indices) -> GoalModel:
+    """With the leader's objectives alone, and without the decision goals, this is model (4.2) as printed."""
+    problem = instance.problem
+    coefficients, constants = shortfall_rows(instance, objectives)
+    program, under = LinearProgram.region(problem).with_columns(len(objectives))
+    program, over = program.with_columns(len(objectives))
+    program, _ = program.with_rows(-coefficients, [(under, 1.0), (over, -1.0)], lower=constants, upper=constants)
+    program, _ = program.with_rows(
+        -problem.denominators[objectives], [(over, 1.0)], upper=problem.denominator_constants[objectives]
+    )
+    move_costs = np.repeat(inverse_squares(instance.tolerances).sum(axis=1, keepdims=True), 2, axis=1)
+    columns = labelled("shortfall", instance, objectives) + labelled("excess", instance, objectives)
+    rows = labelled("goal", instance, objectives) + labelled("cap", instance, objectives)
+    return GoalModel(instance, program, over, objectives, move_costs, False, columns, rows)
+
+
+METHOD = goal_method(
+    lambda instance, options: printed_model(instance, instance.active),
+    summary="The paper's model (3.13) as printed, which charges for beating a goal",
+    hard=lambda options: (False, False),
+)

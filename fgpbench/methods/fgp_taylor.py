@@ -1,0 +1,46 @@
+"""FGP on first-order expansions: with T_k the expansion of the unclipped mu_k at payoff point k,
+
+minimise    sum w_k d-_k + sum (eL_j / tL_j^2 + eR_j / tR_j^2)
+subject to  x in G    d-_k >= 1 - T_k(x)    d-_k >= 0    and the decision goals and windows of `fgp`
+"""
+
+import numpy as np
+
+from fgpbench.errors import InputError
+from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.ratios import Ratio, difference
+from fgpbench.methods.goal_sweep import goal_method
+from fgpbench.model.instance import Instance
+from fgpbench.model.options import Options
+from fgpbench.procedure.goal_model import GoalModel, inverse_squares, labelled
+
+
+def build(instance: Instance, options: Options) -> GoalModel:
+    problem, active = instance.problem, instance.active
+    slopes, constants = np.empty((len(active), len(problem.variables))), np.empty(len(active))
+    for row, k in enumerate(active):
+        ratio, point = Ratio.of(problem, k), instance.payoff[k]
+        if np.isnan(point).any():
+            if ratio.denominator.any():
+                raise InputError(
+                    f"objective {problem.objectives[k]}: its best on G is never reached, so `fgp-taylor` has no point "
+                    "at which to expand it. Bound the variables, or choose another method"
+                )
+            point = instance.feasible_point  # a linear objective is its own expansion anywhere
+        value = ratio.at(point)
+        slopes[row] = difference(ratio.numerator, value * ratio.denominator) / (
+            ratio.parts(point)[1] * instance.spans[k]
+        )
+        constants[row] = (value - instance.goals[k]) / instance.spans[k] - slopes[row] @ point
+    program, shortfalls = LinearProgram.region(problem).with_columns(len(active))
+    program, _ = program.with_rows(slopes, [(shortfalls, -1.0)], upper=-constants)
+    names = labelled("shortfall", instance, active), labelled("goal", instance, active)
+    return GoalModel(instance, program, shortfalls, active, inverse_squares(instance.tolerances), True, *names)
+
+
+METHOD = goal_method(
+    build,
+    summary="FGP with each membership expanded to first order at its payoff point",
+    needs_payoff=True,
+    hard=lambda options: (False, True),
+)

@@ -1,0 +1,108 @@
+"""What a method must supply, and the loop that serves methods which take one scenario at a time."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any, Literal
+
+import numpy as np
+
+from fgpbench.errors import FgpbenchError
+from fgpbench.lp.highs import MESSAGES
+from fgpbench.lp.program import LinearProgram, NamedModel
+from fgpbench.model.instance import Instance
+from fgpbench.model.options import Options
+from fgpbench.model.points import ENGINES, Points, Proposal
+from fgpbench.model.scenarios import Scenario, Scenarios
+from fgpbench.model.status import ROW_STATUSES, Effort, Status, Unsolved
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """A way to propose a compromise. It takes its name from its entry point in the group `fgpbench.methods`.
+
+    A user's method gives `solve`, which is called with an instance, a scenario and an instance of `options`.
+    """
+
+    summary: str
+    solve: Callable[[Instance, Scenario, Any], Proposal] | None = None
+    uses: Collection[Literal["weights", "tolerance"]] = ("weights", "tolerance")
+    options: type[Options] = Options
+    needs_payoff: bool = False
+
+    def propose(self, instance: Instance, scenarios: Scenarios, options: Any, effort: Effort) -> Points:
+        solve = self.solve
+        if solve is None:
+            raise FgpbenchError("the method has no `solve` function")
+        return one_by_one(instance, scenarios, effort, lambda scenario: solve(instance, scenario, options))
+
+
+@dataclass(frozen=True, kw_only=True)
+class BuiltInMethod(Method):
+    """A method that takes a whole batch, so that it can keep a model alive. Not part of the public API."""
+
+    sweep: Callable[[Instance, Scenarios, Any, Effort], Points]
+    is_one_lp: bool = False
+    written_lp: Callable[[Instance, Scenario, Any], NamedModel] | None = None  # whose optimum is z
+    # The polyhedron of all optima, given z, where there is one. Its first columns are x.
+    optima: Callable[[Instance, Scenario, Any, float], LinearProgram | None] | None = None
+    hard: Callable[[Any], tuple[bool, bool]] = lambda options: (True, True)  # whether limits and windows must hold
+    is_global: Callable[[Any], bool] = lambda options: False  # whether it branches and bounds
+
+    def propose(self, instance: Instance, scenarios: Scenarios, options: Any, effort: Effort) -> Points:
+        return self.sweep(instance, scenarios, options, effort)
+
+
+def one_by_one(
+    instance: Instance, scenarios: Scenarios, effort: Effort, solve: Callable[[Scenario], Proposal]
+) -> Points:
+    """Call `solve` for each scenario, from the smallest scale up. A failure costs only its own row."""
+    variable_count = len(instance.problem.variables)
+    points, found = Points.blank(len(scenarios), variable_count), []
+    for row in np.argsort(scenarios.all_scales(), kind="stable").tolist():
+        effort.restart()
+        started = perf_counter()
+        try:
+            proposal = solve(scenarios[row])
+            x = _checked_point(proposal, variable_count)
+            _store(points, row, proposal)
+            if proposal.engine == "external" and effort.seconds_left() < 0:  # it could not be stopped
+                points.status[row] = Status.LIMIT
+                points.explain(row, MESSAGES[Status.LIMIT])
+            if x is not None:
+                points.point[row] = len(found)
+                found.append(x)
+        except Exception as error:
+            points.fail(row, *failure(error))
+        if effort.lp_solves:
+            points.iterations[row], points.lp_solves[row] = effort.iterations, effort.lp_solves
+            points.engine[row] = max(points.engine[row], ENGINES.index("highs"))
+        points.seconds[row] = perf_counter() - started
+    points.x = np.array(found).reshape(len(found), variable_count)
+    return points
+
+
+def failure(error: Exception) -> tuple[Status, str]:
+    """The status and message of the rows that an exception costs."""
+    status = error.status if isinstance(error, Unsolved) else Status.ERROR
+    return status, str(error) if isinstance(error, FgpbenchError) else f"{type(error).__name__}: {error}"
+
+
+def _checked_point(proposal: Proposal, variable_count: int) -> Any:
+    if not isinstance(proposal, Proposal) or proposal.status not in ROW_STATUSES:
+        raise FgpbenchError(f"the method must return a Proposal with one of the statuses {', '.join(ROW_STATUSES)}")
+    if proposal.status in ("infeasible", "error") or (proposal.status == "limit" and proposal.x is None):
+        return None
+    x = np.array(proposal.x, dtype=float)
+    if x.shape != (variable_count,) or not np.isfinite(x).all():
+        raise FgpbenchError(f"the method's x must be {variable_count} finite numbers, one for each variable")
+    return x
+
+
+def _store(points: Points, row: int, proposal: Proposal) -> None:
+    points.status[row], points.engine[row] = ROW_STATUSES.index(proposal.status), ENGINES.index(proposal.engine)
+    for name in ("z", "gap", "tied", "rounds", "accepted", "lp_solves"):
+        if (value := getattr(proposal, name)) is not None:
+            getattr(points, name)[row] = value
+    if proposal.message:
+        points.explain(row, str(proposal.message))

@@ -1,0 +1,77 @@
+"""Interactive fuzzy programming in the style of Sakawa and Nishizaki, with no decision goals.
+
+    maximise the followers' least membership    subject to  x in G    the leader's least membership >= delta
+
+delta starts at the max-min value, and is bisected until followers / leader lies within `ratio`.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from fgpbench.methods.max_min import MaxMin
+from fgpbench.methods.method import BuiltInMethod, one_by_one
+from fgpbench.model.instance import Instance
+from fgpbench.model.options import Options
+from fgpbench.model.points import Points, Proposal
+from fgpbench.model.scenarios import Scenario, Scenarios
+from fgpbench.model.status import Effort, Status, Unsolved
+
+_NARROWEST = 1e-6
+
+
+class SakawaOptions(Options):
+    ratio: tuple[float, float] = Field((0.6, 0.8), description="[low, high] for followers' over leader's satisfaction")
+
+    @field_validator("ratio")
+    @classmethod
+    def _ordered(cls, ratio: tuple[float, float]) -> tuple[float, float]:
+        if not 0 <= ratio[0] <= ratio[1]:
+            raise ValueError("give [low, high] with 0 <= low <= high")
+        return ratio
+
+
+def sweep(instance: Instance, scenarios: Scenarios, options: SakawaOptions, effort: Effort) -> Points:
+    model = MaxMin(instance, effort, decision_goals=False)
+    is_leader = instance.problem.objective_levels[instance.active] == 0
+    least, most = options.ratio
+
+    def bisect(scenario: Scenario) -> Proposal:
+        nearest = model.solve()
+        if not instance.problem.follower_count:  # there is nobody to balance against
+            return replace(nearest.proposal(), rounds=1)
+        low, high, delta, rounds, least_miss = 0.0, 1.0, nearest.level, 0, math.inf
+        while True:
+            rounds += 1
+            try:
+                point = model.solve(reach=np.where(is_leader, 1 - delta, 1.0), held=is_leader)
+            except Unsolved as error:
+                if error.status != Status.INFEASIBLE:
+                    raise
+                high = delta
+            else:
+                leader = 1 - model.ratios.at(point.x)[0][is_leader].max(initial=0.0)
+                ratio = point.level / leader if leader > 1e-9 else math.inf
+                miss = max(least - ratio, ratio - most)
+                if miss <= 1e-9:
+                    return replace(point.proposal(), rounds=rounds, accepted=True)
+                if miss < least_miss - 1e-9 or rounds == 1:
+                    nearest, least_miss = point, miss
+                low, high = (delta, high) if ratio > most else (low, delta)
+            if high - low <= _NARROWEST:
+                message = f"no delta brings followers / leader within [{least:g}, {most:g}]: this point is the nearest"
+                return replace(nearest.proposal(), status="feasible", message=message, rounds=rounds, accepted=False)
+            delta = (low + high) / 2
+
+    return one_by_one(instance, scenarios, effort, bisect)
+
+
+METHOD = BuiltInMethod(
+    summary="The followers' max-min, with the leader's share set by a target ratio",
+    uses=(),
+    options=SakawaOptions,
+    sweep=sweep,
+    hard=lambda options: (True, False),
+)

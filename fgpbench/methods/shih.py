@@ -1,0 +1,57 @@
+"""Max-min in the style of Shih, Lai and Lee, exact on ratios.
+
+maximise lambda in [0, 1]    subject to  x in G    mu_k(x) >= lambda    mu_j(x_j) >= lambda
+"""
+
+from fgpbench.lp.program import LinearProgram, NamedModel
+from fgpbench.lp.ratios import difference
+from fgpbench.methods.max_min import MaxMin
+from fgpbench.methods.method import BuiltInMethod, one_by_one
+from fgpbench.methods.ratio_columns import RatioColumns
+from fgpbench.model.instance import Instance
+from fgpbench.model.options import Options
+from fgpbench.model.points import Points
+from fgpbench.model.scenarios import Scenario, Scenarios
+from fgpbench.model.status import Effort
+from fgpbench.procedure.goal_model import labelled, shortfall_rows, with_window_rows
+
+
+def sweep(instance: Instance, scenarios: Scenarios, options: Options, effort: Effort) -> Points:
+    model = MaxMin(instance, effort)
+    return one_by_one(instance, scenarios, effort, lambda scenario: model.solve(scenario.tolerance).proposal())
+
+
+def optima(instance: Instance, scenario: Scenario, options: Options, z: float) -> LinearProgram:
+    ratios, theta = RatioColumns(instance), 1 - z + 1e-11
+    program, _ = ratios.program.with_rows(None, [(ratios.s, 1.0), (ratios.d, -theta)], upper=0.0)
+    program, (stretch,) = program.with_columns(1, upper=theta)
+    return with_window_rows(program, instance, stretch, scenario.tolerance)[0]
+
+
+def written_lp(instance: Instance, scenario: Scenario, options: Options) -> NamedModel:
+    """The last LP of the iteration, in lambda: its optimum is z. For linear objectives it is the model itself.
+
+    With z and x^ the answer, mu_k >= lambda is written as S_k(x) <= (1 - z) D_k(x) - (lambda - z) D_k(x^).
+    """
+    problem, active, decided = instance.problem, instance.active, instance.problem.decision_variables
+    point = MaxMin(instance, Effort()).solve(scenario.tolerance)
+    coefficients, constants = shortfall_rows(instance, active)
+    slopes, offsets, rest = problem.denominators[active], problem.denominator_constants[active], 1 - point.level
+    sizes, (left, right) = slopes @ point.x + offsets, scenario.tolerance * instance.tolerances.T
+    program, (level,) = LinearProgram.region(problem).with_columns(1, upper=1.0, cost=-1.0)
+    sides = rest * offsets - constants + point.level * sizes
+    program, _ = program.with_rows(difference(coefficients, rest * slopes), [(level, sizes)], upper=sides)
+    program, _ = program.with_rows(None, [(decided, 1.0), (level, -left)], lower=instance.decision - left)
+    program, _ = program.with_rows(None, [(decided, 1.0), (level, right)], upper=instance.decision + right)
+    windows = [f"{side}_{problem.variables[j]}" for side in ("below", "above") for j in decided]
+    rows = [*problem.constraints, *labelled("membership", instance, active), *windows]
+    return NamedModel(program, [*problem.variables, "lambda"], rows, maximize=True)
+
+
+METHOD = BuiltInMethod(
+    summary="Max-min of all memberships, exact on ratios",
+    uses=("tolerance",),
+    sweep=sweep,
+    optima=optima,
+    written_lp=written_lp,
+)

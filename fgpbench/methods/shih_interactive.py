@@ -1,0 +1,59 @@
+"""`shih` with a simulated leader.
+
+The leader accepts when its least objective membership, on the original limits, is at least `demand`. Otherwise it
+moves its own limits, u_k <- u_k + step (g_k - u_k), and the max-min model is solved again. z is the last lambda.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from pydantic import Field
+
+from fgpbench.methods.max_min import MaxMin
+from fgpbench.methods.method import BuiltInMethod, one_by_one
+from fgpbench.model.instance import Instance
+from fgpbench.model.options import Options
+from fgpbench.model.points import Points, Proposal
+from fgpbench.model.scenarios import Scenario, Scenarios
+from fgpbench.model.status import Effort, Status, Unsolved
+
+_SMALLEST_REACH = 1e-7  # a limit any nearer to its goal is the goal, within the solver's tolerance
+
+
+class InteractiveOptions(Options):
+    demand: float = Field(0.6, ge=0, le=1, description="the least membership that the leader accepts")
+    step: float = Field(0.1, gt=0, lt=1, description="the share of the way to its goals that it moves its limits")
+    max_rounds: int = Field(50, ge=1, le=10_000, description="the most models to solve")
+
+
+def sweep(instance: Instance, scenarios: Scenarios, options: InteractiveOptions, effort: Effort) -> Points:
+    is_leader = instance.problem.objective_levels[instance.active] == 0
+
+    def negotiate(scenario: Scenario) -> Proposal:
+        model = MaxMin(instance, effort)  # afresh: among tied points, the last scenario must not sway the leader
+        point, rounds = model.solve(scenario.tolerance), 1
+        while 1 - model.ratios.at(point.x)[0][is_leader].max(initial=0.0) < options.demand - 1e-9:
+            reach = (1 - options.step) ** rounds
+            cause = "the rounds ran out" if rounds == options.max_rounds or reach < _SMALLEST_REACH else None
+            if cause is None:
+                rounds += 1
+                try:
+                    point = model.solve(scenario.tolerance, np.where(is_leader, reach, 1.0))
+                except Unsolved as error:
+                    if error.status != Status.INFEASIBLE:
+                        raise
+                    cause = "its tighter limits could not be met"
+            if cause:
+                message = f"the leader did not accept: {cause}"
+                return replace(point.proposal(), status="feasible", message=message, rounds=rounds, accepted=False)
+        return replace(point.proposal(), rounds=rounds, accepted=True)
+
+    return one_by_one(instance, scenarios, effort, negotiate)
+
+
+METHOD = BuiltInMethod(
+    summary="Max-min, repeated with tighter limits until a simulated leader accepts",
+    uses=("tolerance",),
+    options=InteractiveOptions,
+    sweep=sweep,
+)

@@ -1,0 +1,112 @@
+"""Goal rows, and the goal programs made of them. S_k = (N_k - g_k D_k) / (u_k - g_k) = (1 - mu_k) D_k is linear."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.ratios import difference
+from fgpbench.model.arrays import Floats, Indices
+from fgpbench.model.instance import Instance
+from fgpbench.model.scenarios import Scenario
+
+
+@dataclass(frozen=True)
+class GoalModel:
+    """A goal program without its decision goals, which `spelt_out` and `reduced_model` add in their own ways."""
+
+    instance: Instance
+    program: LinearProgram  # x and then the deviations, with no costs
+    weighted: Indices  # the column that costs w_k, for each of `objectives`
+    objectives: Indices
+    move_costs: Floats  # (below, above) for each decision variable: the cost of a unit move at scale 1
+    windows: bool  # whether moves end at the tolerances
+    column_names: tuple[str, ...] = ()  # of the columns after x
+    row_names: tuple[str, ...] = ()  # of the rows after those of G
+
+    def costs(self, priorities: Floats) -> Floats:
+        """w_k = p_k / abs(u_k - g_k), equation (3.14), on the weighted columns."""
+        cost = np.zeros(self.program.column_count)
+        cost[self.weighted] = priorities[self.objectives] / np.abs(self.instance.spans[self.objectives])
+        return cost
+
+    def reaches(self) -> Floats:
+        """How far each decision variable may move at scale 1. A tolerance of 0 always forbids the move."""
+        tolerances = self.instance.tolerances
+        return tolerances if self.windows else np.where(tolerances > 0, np.inf, 0.0)
+
+
+def shortfall_rows(instance: Instance, objectives: Indices) -> tuple[Floats, Floats]:
+    """The coefficients and constants of S_k."""
+    problem, goals, spans = instance.problem, instance.goals[objectives], instance.spans[objectives]
+    coefficients = difference(problem.numerators[objectives], goals[:, None] * problem.denominators[objectives])
+    constants = difference(problem.numerator_constants[objectives], goals * problem.denominator_constants[objectives])
+    return coefficients / spans[:, None], constants / spans
+
+
+def with_limit_rows(program: LinearProgram, instance: Instance, objectives: Indices) -> tuple[LinearProgram, Indices]:
+    """S_k <= D_k: no objective is past its limit."""
+    problem = instance.problem
+    coefficients, constants = shortfall_rows(instance, objectives)
+    rows = difference(coefficients, problem.denominators[objectives])
+    return program.with_rows(rows, upper=difference(problem.denominator_constants[objectives], constants))
+
+
+def with_window_rows(
+    program: LinearProgram, instance: Instance, stretch: ArrayLike, scale: float = 1.0
+) -> tuple[LinearProgram, Indices, Indices]:
+    """x*_j - s tL_j v <= x_j <= x*_j + s tR_j v, for the column or columns v in `stretch`. Gives both sets of rows."""
+    x, (left, right) = instance.problem.decision_variables, scale * instance.tolerances.T
+    program, above = program.with_rows(None, [(x, 1.0), (stretch, -right)], upper=instance.decision)
+    program, below = program.with_rows(None, [(x, 1.0), (stretch, left)], lower=instance.decision)
+    return program, above, below
+
+
+def inverse_squares(tolerances: Floats) -> Floats:
+    """1 / t^2: the weight 1 / t of (3.14), on a deviation of e / t. A tolerance of 0 has no cost term."""
+    return np.asarray(np.divide(1.0, tolerances**2, out=np.zeros_like(tolerances), where=tolerances > 0))
+
+
+def shortfall_model(instance: Instance, limited: Indices, *, windows: bool) -> GoalModel:
+    """D-_k >= S_k(x) and D-_k >= 0 for every objective, and D-_k <= D_k(x) for those in `limited`."""
+    problem, active = instance.problem, instance.active
+    coefficients, constants = shortfall_rows(instance, active)
+    program, shortfalls = LinearProgram.region(problem).with_columns(len(active))
+    program, _ = program.with_rows(coefficients, [(shortfalls, -1.0)], upper=-constants)
+    capped = shortfalls[np.searchsorted(active, limited)]
+    program, _ = program.with_rows(
+        -problem.denominators[limited], [(capped, 1.0)], upper=problem.denominator_constants[limited]
+    )
+    columns = labelled("shortfall", instance, active)
+    rows = labelled("goal", instance, active) + labelled("limit", instance, limited)
+    return GoalModel(
+        instance, program, shortfalls, active, inverse_squares(instance.tolerances), windows, columns, rows
+    )
+
+
+def labelled(prefix: str, instance: Instance, objectives: Indices) -> tuple[str, ...]:
+    return tuple(f"{prefix}_{instance.problem.objectives[k]}" for k in objectives)
+
+
+def spelt_out(model: GoalModel, scenario: Scenario) -> LinearProgram:
+    """One scenario's LP as it is written on paper, with the rows x_j + eL_j - eR_j = x*_j."""
+    instance, scale = model.instance, scenario.tolerance
+    program = replace(model.program, cost=model.costs(scenario.weights))
+    costs, reaches, count = model.move_costs / scale**2, model.reaches() * scale, len(instance.decision)
+    program, below = program.with_columns(count, upper=reaches[:, 0], cost=costs[:, 0])
+    program, above = program.with_columns(count, upper=reaches[:, 1], cost=costs[:, 1])
+    entries = [(instance.problem.decision_variables, 1.0), (below, 1.0), (above, -1.0)]
+    return program.with_rows(None, entries, lower=instance.decision, upper=instance.decision)[0]
+
+
+def spelt_out_names(model: GoalModel) -> tuple[list[str], list[str]]:
+    """The names of the columns and rows of `spelt_out`."""
+    problem = model.instance.problem
+    decided = [problem.variables[j] for j in problem.decision_variables]
+    columns = [
+        *problem.variables,
+        *model.column_names,
+        *(f"{side}_{x}" for side in ("below", "above") for x in decided),
+    ]
+    return columns, [*problem.constraints, *model.row_names, *(f"decision_{x}" for x in decided)]

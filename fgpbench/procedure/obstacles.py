@@ -1,0 +1,70 @@
+"""Says which constraints, limits or tolerances make a model infeasible."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fgpbench.errors import listing
+from fgpbench.lp.highs import Solver
+from fgpbench.lp.program import LinearProgram
+from fgpbench.model.arrays import Indices
+from fgpbench.model.instance import Instance
+from fgpbench.model.problem import Problem
+from fgpbench.model.status import Status
+from fgpbench.procedure.goal_model import with_limit_rows, with_window_rows
+
+
+def conflicting_constraints(problem: Problem) -> list[str]:
+    """Constraints that leave G empty."""
+    rows = np.arange(len(problem.constraints), dtype=np.int32)
+    return [f"constraint {problem.constraints[row]}" for row in _conflict(LinearProgram.region(problem), rows)]
+
+
+def obstacles(instance: Instance, scale: float, *, limits: bool, windows: bool, decisions: bool) -> str | None:
+    """Why no point of G keeps to the limits and windows, or None if one does. With `decisions`, tolerances of 0 hold too."""
+    problem = instance.problem
+    limited = instance.active if limits else instance.active[:0]
+    program, limit_rows = with_limit_rows(LinearProgram.region(problem), instance, limited)
+    program, (stretch,) = program.with_columns(1, upper=scale if windows else np.inf)
+    program, above, below = with_window_rows(program, instance, stretch)
+    if not decisions:
+        program.row_lower[below], program.row_upper[above] = -np.inf, np.inf
+    if Solver(program).solve() != Status.INFEASIBLE:
+        return None
+
+    names = {
+        int(row): f"the limit of {problem.objectives[k]} ({instance.limits[k]:.6g})"
+        for row, k in zip(limit_rows, limited, strict=True)
+    }
+    for rows, side, sign, word in ((below, 0, -1, "at least"), (above, 1, 1, "at most")):
+        edges = instance.decision + sign * scale * instance.tolerances[:, side]
+        for row, column, edge in zip(rows, problem.decision_variables, edges, strict=True):
+            names[int(row)] = f"the tolerance of {problem.variables[column]} ({word} {edge:.6g})"
+    culprits = [names[row] for row in _conflict(program, np.array(sorted(names), np.int32))]
+    message = f"no point of G meets {'all of ' if len(culprits) > 1 else ''}{listing(culprits, most=8)}. "
+
+    widest = Solver(replace(program, upper=np.append(problem.upper, np.inf)))
+    widest.set_cost(np.append(np.zeros(stretch), 1.0))
+    if widest.solve() == Status.OPTIMAL:
+        return f"{message}Loosen one, or take a tolerance scale of at least {widest.z * (1 + 1e-5):.6g}"
+    return f"{message}Loosen {'one' if len(culprits) > 1 else 'it'}"
+
+
+def _conflict(program: LinearProgram, rows: Indices) -> list[int]:
+    """A deletion filter: drop ever smaller blocks of rows while the rest stays infeasible.
+
+    What is left always conflicts. It is irreducible unless it is so large that the search is cut short.
+    """
+    solver = Solver(program)
+    size, budget = len(rows), 150
+    while size > 1 and budget > 0:
+        size = (size + 1) // 2
+        kept = []
+        for block in np.split(rows, range(size, len(rows), size)):
+            budget -= 1
+            solver.set_row_bounds(block, -np.inf, np.inf)
+            if solver.solve() != Status.INFEASIBLE:
+                solver.set_row_bounds(block, program.row_lower[block], program.row_upper[block])
+                kept.append(block)
+        rows = np.concatenate(kept) if kept else rows
+    return [int(row) for row in rows]

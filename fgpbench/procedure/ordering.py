@@ -1,0 +1,96 @@
+"""Puts scenarios in an order in which each LP starts near its optimum."""
+
+import numpy as np
+
+from fgpbench.lp.compiled import inner, kernel
+from fgpbench.model.arrays import Floats, Indices
+from fgpbench.model.scenarios import Scenarios
+
+_LEAF = 256
+# A step in log s costs about as many pivots as this many times the distance between two vectors of sqrt(p).
+_SCALE_STEP = 1.0
+
+
+def near_order(weights: Floats) -> Indices:
+    """A short path through the vectors, in O(n log n): a k-d split, and nearest neighbours within each leaf."""
+    order = np.arange(len(weights), dtype=np.int32)
+    if len(weights) > 2:
+        _walk_cells(_coordinates(weights), order, np.zeros((64, 2), np.int32), np.empty(_LEAF))
+    return order
+
+
+def walking_order(scenarios: Scenarios) -> Indices:
+    """Snake through the grid, taking the axis with the cheaper steps most often."""
+    vectors, scales = near_order(scenarios.weights), np.argsort(scenarios.scales, kind="stable").astype(np.int32)
+    grid = vectors[:, None] * np.int32(len(scales)) + scales
+    if min(grid.shape) > 1:
+        weight_step = np.linalg.norm(np.diff(_coordinates(scenarios.weights[vectors[:1000]]), axis=1), axis=0).mean()
+        if weight_step < _SCALE_STEP * np.diff(np.log(scenarios.scales[scales])).mean():
+            grid = grid.T.copy()
+    grid[1::2] = grid[1::2, ::-1]
+    return grid.ravel()
+
+
+def _coordinates(weights: Floats) -> Floats:
+    """One line an objective. A change in a small priority moves the optimum more than the same in a large one."""
+    return np.sqrt(weights.T / max(weights.mean(), 1e-300), order="C")
+
+
+@kernel
+def _walk_cells(points: Floats, order: Indices, stack: Indices, scratch: Floats) -> None:
+    stack[0, 0], stack[0, 1], depth = 0, len(order), 1
+    while depth > 0:
+        depth -= 1
+        first, last = stack[depth, 0], stack[depth, 1]
+        middle = _split(points, order, first, last) if last - first > _LEAF and depth < len(stack) - 2 else first
+        if first < middle < last:
+            stack[depth, 0], stack[depth, 1] = middle, last
+            stack[depth + 1, 0], stack[depth + 1, 1] = first, middle
+            depth += 2
+        elif last - first <= _LEAF:
+            _nearest_neighbours(points, order, first, last, scratch)
+
+
+@inner
+def _split(points: Floats, order: Indices, first: int, last: int) -> int:
+    """Part the cell at the mean of its widest axis, with the side of the path's last point in front."""
+    axis, widest, mean = 0, -1.0, 0.0
+    for candidate in range(len(points)):
+        total = squares = 0.0
+        for place in range(first, last):
+            value = points[candidate, place]
+            total, squares = total + value, squares + value * value
+        spread = squares - total * total / (last - first)
+        if spread > widest:
+            axis, widest, mean = candidate, spread, total / (last - first)
+    low_first = first == 0 or points[axis, first - 1] < mean
+    middle = first
+    for place in range(first, last):
+        if (points[axis, place] < mean) == low_first:
+            _swap(points, order, place, middle)
+            middle += 1
+    return middle
+
+
+@inner
+def _nearest_neighbours(points: Floats, order: Indices, first: int, last: int, distances: Floats) -> None:
+    for place in range(max(first, 1), last - 1):
+        count = last - place
+        for other in range(count):
+            distances[other] = 0.0
+        for axis in range(len(points)):
+            line, here = points[axis, place:], points[axis, place - 1]
+            for other in range(count):
+                distances[other] += (line[other] - here) ** 2
+        nearest, least = 0, np.inf
+        for other in range(count):
+            if distances[other] < least:
+                nearest, least = other, distances[other]
+        _swap(points, order, place, place + nearest)
+
+
+@inner
+def _swap(points: Floats, order: Indices, one: int, other: int) -> None:
+    order[one], order[other] = order[other], order[one]
+    for axis in range(len(points)):
+        points[axis, one], points[axis, other] = points[axis, other], points[axis, one]

@@ -1,0 +1,71 @@
+"""A goal model in the smaller form that sweeps solve.
+
+Putting x*_j - eL_j + eR_j in place of each decision variable x_j removes a row and a column for it. Its bounds become
+bounds on eL_j and eR_j, and a side to which it cannot move has no column.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fgpbench.lp.assembly import write_restored, write_substituted
+from fgpbench.lp.batch import Batch
+from fgpbench.lp.program import LinearProgram
+from fgpbench.model.arrays import Floats, Indices
+from fgpbench.model.scenarios import Scenarios
+from fgpbench.procedure.goal_model import GoalModel
+
+
+@dataclass(frozen=True)
+class ReducedModel:
+    program: LinearProgram  # with the costs of p = 1 and s = 1
+    group: Indices  # k for the column weighted by p_k; one past the last objective for every other
+    reach: Floats
+    first: Indices  # old column j became the columns from first[j] to first[j + 1]
+    sign: Floats
+    shift: Floats
+    variable_count: int
+
+    def batch(self, scenarios: Scenarios) -> Batch:
+        vectors, objectives = scenarios.weights.shape
+        factors = np.empty((vectors, len(scenarios.scales), objectives + 1))
+        factors[:, :, :-1], factors[:, :, -1] = scenarios.weights[:, None], scenarios.scales**-2.0
+        return Batch(self.program, self.group, self.reach, factors.reshape(len(scenarios), -1), scenarios.all_scales())
+
+    def restore(self, solutions: Floats) -> Floats:
+        """The points x of a batch of solutions."""
+        points = np.empty((len(solutions), self.variable_count))
+        write_restored(solutions, self.first, self.sign, self.shift, points)
+        return points
+
+
+def reduced_model(model: GoalModel) -> ReducedModel:
+    old, problem, decision = model.program, model.instance.problem, model.instance.decision
+    decided, objective_count = problem.decision_variables, len(problem.objectives)
+
+    # Two candidates for each old column: a move down and a move up. An ordinary column is a move up from 0.
+    def pairs(ordinary: Floats | float, moves: Floats | float) -> Floats:
+        result = np.zeros((old.column_count, 2))
+        result[:, 1], result[decided] = ordinary, moves
+        return result
+
+    to_lower, to_upper = decision - old.lower[decided], old.upper[decided] - decision
+    lower = pairs(old.lower, np.maximum(0.0, -np.column_stack([to_upper, to_lower])))
+    upper = pairs(old.upper, np.where(model.reaches() > 0, np.maximum(0.0, np.column_stack([to_lower, to_upper])), 0.0))
+    kept = pairs(1.0, (upper[decided] > 0) | (lower[decided] > 0)) > 0
+    kept[0, 1] |= not kept.any()  # an LP needs a column
+    group = np.full(kept.shape, objective_count, np.int32)
+    group[model.weighted, 1] = model.objectives
+    cost = pairs(model.costs(np.ones(objective_count)), model.move_costs)
+
+    first = np.concatenate([[0], np.cumsum(kept.sum(axis=1))]).astype(np.int32)
+    sign = np.broadcast_to([-1.0, 1.0], kept.shape)[kept]
+    shift, row_shift = np.zeros(old.column_count), np.zeros(old.row_count)
+    shift[decided] = decision
+    start, index, value = np.zeros_like(old.start), np.empty(2 * len(old.index), np.int32), np.empty(2 * len(old.index))
+    size = write_substituted((old.start, old.index, old.value), first, sign, shift, (start, index, value), row_shift)
+    row_bounds = old.row_lower - row_shift, old.row_upper - row_shift
+    program = LinearProgram(cost[kept], lower[kept], upper[kept], *row_bounds, start, index[:size], value[:size])
+    return ReducedModel(
+        program, group[kept], pairs(np.inf, model.reaches())[kept], first, sign, shift, len(problem.variables)
+    )

@@ -1,0 +1,146 @@
+"""The scores of a batch of points, from x and the original problem alone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fgpbench.lp.compiled import kernel
+from fgpbench.model.arrays import Flags, Floats, Indices
+from fgpbench.model.instance import Instance
+from fgpbench.model.problem import Problem
+from fgpbench.model.scenarios import Scenarios
+
+MOST_VIOLATION = 1e-6  # a point that violates G by more is not in G
+_PAST_LIMIT = 1e-6
+_STILL = 1e-7
+
+
+@dataclass(frozen=True)
+class Scores:
+    """One line a point."""
+
+    objectives: Floats
+    memberships: Floats
+    mu_min: Floats
+    mu_mean: Floats
+    mu_leader: Floats
+    mu_follower: Floats  # infinite where there is no follower
+    distance: Floats
+    least_unclipped: Floats
+    violation: Floats
+    move: Floats  # the largest move of a decision variable, as a share of its tolerance at scale 1
+    move_cost: Floats  # the sum of each move over its tolerance squared, at scale 1
+
+    @property
+    def beyond_limit(self) -> Flags:
+        return self.least_unclipped < -_PAST_LIMIT
+
+
+def score_points(instance: Instance, points: Floats) -> Scores:
+    problem, count = instance.problem, len(points)
+    values, memberships = np.empty((2, count, len(problem.objectives)))
+    summary, violation, moves = np.empty((6, count)), np.empty(count), np.empty((2, count))
+    ratios = problem.numerators, problem.numerator_constants, problem.denominators, problem.denominator_constants
+    _objectives(points, ratios, instance.goals, instance.limits, problem.objective_levels, values, memberships, summary)
+    matrix = problem.matrix.indptr, problem.matrix.indices, problem.matrix.data
+    _violations(points, matrix, (problem.row_lower, problem.row_upper, problem.lower, problem.upper), violation)
+    _moves(points, problem.decision_variables, instance.decision, instance.tolerances, moves)
+    least, mean, leader, follower, distance, unclipped = summary
+    return Scores(
+        values, memberships, least, mean, leader, follower, distance, unclipped, violation, moves[0], moves[1]
+    )
+
+
+def violated(problem: Problem, x: Floats) -> list[str]:
+    """The bounds and constraints that x breaks."""
+    activity, sizes = problem.matrix @ x, abs(problem.matrix) @ np.abs(x)
+    bounds = np.maximum(problem.lower - x, x - problem.upper) / np.maximum(1.0, np.abs(x))
+    rows = np.maximum(problem.row_lower - activity, activity - problem.row_upper) / np.maximum(1.0, sizes)
+    broken = [f"the bounds of {problem.variables[j]}" for j in np.flatnonzero(bounds > MOST_VIOLATION)]
+    return broken + [f"constraint {problem.constraints[i]}" for i in np.flatnonzero(rows > MOST_VIOLATION)]
+
+
+def decision_membership(move: Floats, scales: Floats) -> Floats:
+    """The least of the triangular memberships (3.3)."""
+    return np.maximum(1.0 - move / scales, 0.0)
+
+
+def weighted_shortfall(instance: Instance, scenarios: Scenarios, memberships: Floats, move_cost: Floats) -> Floats:
+    """The objective of the nonlinear model (3.7) at each scenario's point: one yardstick for all methods."""
+    spans = np.abs(instance.spans)
+    weights = np.divide(scenarios.weights, spans, out=np.zeros_like(scenarios.weights), where=spans > 0)
+    grid = len(scenarios.weights), len(scenarios.scales)
+    shortfalls = np.einsum("wk,wsk->ws", weights, 1.0 - memberships.reshape(*grid, -1))
+    return np.asarray(shortfalls + move_cost.reshape(grid) / scenarios.scales**2).ravel()
+
+
+@kernel
+def _objectives(
+    points: Floats,
+    ratios: tuple[Floats, Floats, Floats, Floats],
+    goals: Floats,
+    limits: Floats,
+    levels: Indices,
+    values: Floats,
+    memberships: Floats,
+    summary: Floats,
+) -> None:
+    numerators, numerator_constants, denominators, denominator_constants = ratios
+    for point in range(len(points)):
+        leader = follower = unclipped = np.inf
+        total = squares = 0.0
+        for k in range(len(goals)):
+            above, below = numerator_constants[k], denominator_constants[k]
+            for column in range(points.shape[1]):
+                above += numerators[k, column] * points[point, column]
+                below += denominators[k, column] * points[point, column]
+            values[point, k] = above / below
+            membership = 1.0 if limits[k] == goals[k] else (limits[k] - above / below) / (limits[k] - goals[k])
+            unclipped = min(unclipped, membership)
+            memberships[point, k] = membership = min(membership, 1.0) if membership > 0.0 else 0.0
+            total, squares = total + membership, squares + (1.0 - membership) ** 2
+            if levels[k] == 0:
+                leader = min(leader, membership)
+            else:
+                follower = min(follower, membership)
+        summary[0, point], summary[1, point] = min(leader, follower), total / len(goals)
+        summary[2, point], summary[3, point] = leader, follower
+        summary[4, point], summary[5, point] = np.sqrt(squares), unclipped
+
+
+@kernel
+def _violations(
+    points: Floats, matrix: tuple[Indices, Indices, Floats], bounds: tuple[Floats, Floats, Floats, Floats], out: Floats
+) -> None:
+    """Each excess is divided by the sum of the sizes of its row's terms, or by 1 if that is more."""
+    start, index, value = matrix
+    row_lower, row_upper, lower, upper = bounds
+    for point in range(len(points)):
+        x, worst = points[point], 0.0
+        for column in range(len(x)):
+            excess = max(lower[column] - x[column], x[column] - upper[column])
+            if excess > 0.0:
+                worst = max(worst, excess / max(1.0, abs(x[column])))
+        for row in range(len(row_lower)):
+            total = size = 0.0
+            for entry in range(np.uint32(start[row]), np.uint32(start[row + 1])):
+                term = value[entry] * x[np.uint32(index[entry])]
+                total, size = total + term, size + abs(term)
+            excess = max(row_lower[row] - total, total - row_upper[row])
+            if excess > 0.0:
+                worst = max(worst, excess / max(1.0, size))
+        out[point] = worst
+
+
+@kernel
+def _moves(points: Floats, variables: Indices, decision: Floats, tolerances: Floats, out: Floats) -> None:
+    for point in range(len(points)):
+        largest = cost = 0.0
+        for place in range(len(variables)):
+            change = points[point, variables[place]] - decision[place]
+            width = tolerances[place, 0] if change < 0.0 else tolerances[place, 1]
+            if width > 0.0:
+                largest, cost = max(largest, abs(change) / width), cost + abs(change) / width**2
+            elif abs(change) > _STILL * (1.0 + abs(decision[place])):
+                largest = np.inf
+        out[0, point], out[1, point] = largest, cost
