@@ -6,39 +6,73 @@ from typing import TYPE_CHECKING, Any
 from fgpbench.errors import FgpbenchError, InputError, RunError
 
 if TYPE_CHECKING:
-    from fgpbench.formats.problem_file import load_problem
+    from fgpbench.methods.method import Method
     from fgpbench.model.family import Family
+    from fgpbench.model.instance import Instance
     from fgpbench.model.options import Options
+    from fgpbench.model.points import Proposal
     from fgpbench.model.problem import DecisionMaker, Objective, Problem
+    from fgpbench.model.scenarios import Scenario
     from fgpbench.model.stream import RandomStream
+    from fgpbench.report.build import write_report
+    from fgpbench.study.catalog import load_problem
     from fgpbench.study.families import generate
+    from fgpbench.study.results import load_instances, load_results
+    from fgpbench.study.run import RunSummary, run
+    from fgpbench.study.single import Answer, score, solve, sweep
 
 __version__ = "0.1.0"
 
 # Imported on first use, so that `fgpbench --help` does not wait for Numba, SciPy and Arrow.
 _HOMES = {
+    "Answer": "study.single",
     "DecisionMaker": "model.problem",
     "Family": "model.family",
+    "Instance": "model.instance",
+    "Method": "methods.method",
     "Objective": "model.problem",
     "Options": "model.options",
     "Problem": "model.problem",
+    "Proposal": "model.points",
     "RandomStream": "model.stream",
+    "RunSummary": "study.run",
+    "Scenario": "model.scenarios",
     "generate": "study.families",
-    "load_problem": "formats.problem_file",
+    "load_instances": "study.results",
+    "load_problem": "study.catalog",
+    "load_results": "study.results",
+    "run": "study.run",
+    "score": "study.single",
+    "solve": "study.single",
+    "sweep": "study.single",
+    "write_report": "report.build",
 }
 
 __all__ = [
+    "Answer",
     "DecisionMaker",
     "Family",
     "FgpbenchError",
     "InputError",
+    "Instance",
+    "Method",
     "Objective",
     "Options",
     "Problem",
+    "Proposal",
     "RandomStream",
     "RunError",
+    "RunSummary",
+    "Scenario",
     "generate",
+    "load_instances",
     "load_problem",
+    "load_results",
+    "run",
+    "score",
+    "solve",
+    "sweep",
+    "write_report",
 ]
 
 

@@ -52,11 +52,11 @@ def _instance(name: str, stream: RandomStream, given: dict[str, Any]) -> Problem
     if not isinstance(built, Problem):
         raise RunError(f"family {name} returned {type(built).__name__}. Its build function must return a Problem")
     problem = copy(built)  # a family may hand out one object twice
-    problem.name = _instance_name(name, options, stream.seed)
+    problem.name = instance_name(name, options, stream.seed)
     return problem
 
 
-def _instance_name(name: str, options: Options, seed: int) -> str:
+def instance_name(name: str, options: Options, seed: int) -> str:
     """Such as `sparse(variables=200,seed=3)`. A file's folder is left out, as it differs between machines."""
     stated = {key: value for key, value in options if key in options.model_fields_set and value is not None}
     text = options_text({key: value.name if isinstance(value, Path) else value for key, value in stated.items()})

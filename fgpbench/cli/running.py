@@ -1,0 +1,105 @@
+"""`run` and `verify`."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+from fgpbench.cli.display import print_table, say, say_notes
+from fgpbench.errors import listing
+from fgpbench.study.experiment import Experiment, load_experiment
+from fgpbench.study.run import Progress, RunSummary, run_experiment
+
+_LOG_SECONDS = 10.0
+
+
+def run(
+    path: Path, out: Path | None, jobs: int | None, engine: Any, scheduler: str | None, dry_run: bool, overwrite: bool
+) -> int:
+    experiment = load_experiment(path, engine)
+    folder = out or experiment.default_folder()
+    if dry_run:
+        _print_plan(experiment, folder)
+        return 0
+    with _progress() as progress:
+        summary = run_experiment(experiment, folder, jobs, scheduler, overwrite, progress)
+    say_notes(summary.notes)
+    _print_summary(summary)
+    errors = sum(method.statuses["error"] for method in summary.methods)
+    if errors:
+        say(f"{errors:,} rows have the status `error`: the column `message` gives their causes.")
+    return int(errors == summary.rows)
+
+
+def verify(folder: Path, sample: int) -> int:
+    from fgpbench.study.verify import verify_results
+
+    verdict = verify_results(folder, sample)
+    for fault in verdict.faults:
+        print(f"fault: {fault}")
+    say_notes(verdict.notes)
+    print(f"{folder}: read {verdict.rows:,} rows in {verdict.parts:,} parts, and solved {verdict.solved:,} again.")
+    print("Not verified." if verdict.faults else "Verified: every planned row is there once, and the sample agrees.")
+    return int(bool(verdict.faults))
+
+
+def _print_plan(experiment: Experiment, folder: Path) -> None:
+    sources, rows = experiment.sources, Counter[str]()
+    for job in experiment.jobs:
+        rows[job.variant.label] += job.rows
+    print(f"{experiment.name}, into {folder}")
+    print(f"instances: {len(sources):,} ({listing((source.name for source in sources), 4)})")
+    print(f"weights: {experiment.sweep.design.design}; tolerance scales: {len(experiment.sweep.scales):,}\n")
+    uses = {each.label: ", ".join(each.method.uses) or "-" for each in experiment.variants}
+    print_table(["method", "uses", "rows"], ([label, uses[label], count] for label, count in rows.items()), left=2)
+    print(f"\n{experiment.rows} rows planned")
+    say_notes(f"{source.name}: {note}" for source in sources if source.problem for note in source.problem.notes)
+
+
+def _print_summary(summary: RunSummary) -> None:
+    def row(method: Any) -> list[Any]:
+        means = [None if mean is None else f"{mean:.3f}" for mean in method.means.values()]
+        failed = method.statuses["limit"] + method.statuses["error"]
+        counts = method.rows, method.statuses["infeasible"], failed, method.beyond_limit
+        return [f"{method.method} {method.options}".strip(), *counts, *means]
+
+    header = ["method", "rows", "infeasible", "failed", "past limit", "mu_min", "mu_mean", "leader", "follower"]
+    print_table(header, map(row, summary.methods))
+    print("\nMemberships are means over instances. `failed` counts errors and time limits.")
+    done = f"{summary.new_rows:,} new, in {summary.seconds:.1f} s" if summary.new_rows else "nothing was left to do"
+    print(f"{summary.rows:,} rows in {summary.folder} ({done})")
+
+
+@contextmanager
+def _progress() -> Iterator[Progress]:
+    """A bar on a terminal, and an occasional line in a log."""
+    started, logged, first = monotonic(), monotonic(), None
+
+    def describe(done: int, planned: int) -> str:
+        nonlocal first
+        first = done if first is None else first
+        rate = (done - first) / max(monotonic() - started, 1e-9)
+        left = round((planned - done) / rate) if rate else None
+        time_left = "?" if left is None else f"{left // 3600}:{left // 60 % 60:02}:{left % 60:02}"
+        return f"{done:,} of {planned:,} rows, {rate:,.0f} rows/s, {time_left} left"
+
+    def log(done: int, planned: int) -> None:
+        nonlocal logged
+        text = describe(done, planned)
+        if monotonic() - logged > _LOG_SECONDS or done == planned:
+            logged = monotonic()
+            say(text)
+
+    if not sys.stderr.isatty():
+        yield log
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, TextColumn
+    from rich.progress import Progress as Bar
+
+    with Bar(BarColumn(24), TextColumn("{task.description}"), console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("starting", total=None)
+        yield lambda done, planned: bar.update(task, completed=done, total=planned, description=describe(done, planned))

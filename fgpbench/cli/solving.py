@@ -1,0 +1,76 @@
+"""`solve`, `score` and `export`."""
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+
+from fgpbench.cli import arguments
+from fgpbench.cli.answers import label, print_answers, print_json
+from fgpbench.cli.display import say, say_notes
+from fgpbench.errors import located
+from fgpbench.formats.point import parse_point
+from fgpbench.study import single
+from fgpbench.study.catalog import load_problem
+from fgpbench.study.variants import variants_sharing
+
+
+def solve(
+    source: str,
+    methods: list[str],
+    options: list[str],
+    weights: str | None,
+    scale: float,
+    explain: bool,
+    as_json: bool,
+    plot: Path | None,
+    time_limit: float | None,
+) -> int:
+    variants, problem = variants_sharing(methods, arguments.settings(options)), load_problem(source)
+    scenario = single.one_scenario(problem, arguments.priorities(weights), scale)
+    with located(source):
+        instance = single.prepared(problem, variants, ranges=True, payoff=explain)
+    answers = [single.answer(instance, variant, scenario, time_limit) for variant in variants]
+    if explain:
+        from fgpbench.cli.explain import print_steps
+
+        with redirect_stdout(sys.stderr if as_json else sys.stdout):
+            print_steps(instance, variants, scenario)
+    (print_json if as_json else print_answers)(answers)
+    say_notes(note for answer in answers for note in answer.notes)
+    for answer in answers:
+        if answer.message:
+            say(f"{label(answer)}: {answer.status}: {answer.message}")
+    if plot is not None:
+        from fgpbench.report.solve_plot import plot_answers
+
+        plot_answers(
+            instance,
+            [(each.name, each.text, answer.x) for each, answer in zip(variants, answers, strict=True)],
+            scale,
+            plot,
+        )
+        say(f"Wrote {plot}")
+    return int(any(answer.x is None for answer in answers))
+
+
+def score(source: str, at: str, weights: str | None, scale: float, as_json: bool) -> None:
+    problem = load_problem(source)
+    with located("--at"):
+        x = parse_point(at, problem.variables)
+    scenario = single.one_scenario(problem, arguments.priorities(weights), scale)
+    with located(source):
+        answer = single.scored(single.prepared(problem, [], ranges=True), x, scenario)
+    (print_json if as_json else print_answers)([answer])
+    say_notes([*answer.notes, *filter(None, [answer.message])])
+
+
+def export(source: str, method: str, options: list[str], weights: str | None, scale: float, out: Path) -> None:
+    from fgpbench.study.models import export_model
+
+    (variant,), problem = variants_sharing([method], arguments.settings(options)), load_problem(source)
+    scenario = single.one_scenario(problem, arguments.priorities(weights), scale)
+    with located(source):
+        instance = single.prepared(problem, [variant])
+    export_model(instance, variant, scenario, out)
+    say_notes(instance.notes)
+    say(f"Wrote {out}")

@@ -1,0 +1,33 @@
+"""Problems by catalogue name or by path."""
+
+import os
+from pathlib import Path
+
+from fgpbench.errors import InputError, listing, unknown
+from fgpbench.formats import problem_file
+from fgpbench.model.problem import Problem
+from fgpbench.study import plugins
+
+_GROUP = "fgpbench.catalogs"
+
+
+def catalog() -> dict[str, Path]:
+    folders = [plugins.load(_GROUP, "catalogue", name, Path) for name in plugins.registered(_GROUP)]
+    return {path.stem: path for folder in reversed(folders) for path in sorted(folder.glob("*.toml"))}
+
+
+def catalog_problem(name: str) -> Problem:
+    paths = catalog()
+    if name not in paths:
+        raise unknown("catalogue problem", name, paths)
+    return problem_file.load_problem(paths[name])
+
+
+def load_problem(source: str | os.PathLike[str]) -> Problem:
+    """Read a problem file, or take a problem from the catalogue by its name."""
+    text = os.fspath(source)
+    if os.path.isfile(text) or Path(text).suffix or Path(text).name != text:  # noqa: PTH113  (it never raises)
+        return problem_file.load_problem(text)
+    if text not in catalog():
+        raise InputError(f"{text}: there is no such file, and the catalogue has only {listing(catalog())}")
+    return catalog_problem(text)

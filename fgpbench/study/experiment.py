@@ -1,0 +1,170 @@
+"""An experiment file, checked whole before any work starts."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from fgpbench.errors import InputError, RunError, located
+from fgpbench.formats.text import as_list, read_toml
+from fgpbench.model.options import Options
+from fgpbench.model.status import EngineChoice
+from fgpbench.study.axes import checked_scales
+from fgpbench.study.designs import Levels, read_design
+from fgpbench.study.grid import Sweep
+from fgpbench.study.rows import Settings
+from fgpbench.study.sources import MOST_INSTANCES, Source, entry_sources
+from fgpbench.study.variants import Variant, method_named, option_grid
+
+MOST_ROWS = 10_000_000_000
+MOST_JOBS = 10_000_000
+
+
+class _File(Options):
+    name: str | None = Field(None, min_length=1)
+    seed: int = Field(0, ge=0, lt=2**63)
+    methods: Any = "fgp"
+    instances: Any
+    sweep: Any = {}
+    output: Any = {}
+    time_limit: float | None = Field(None, gt=0)
+    scaling: Any = {}
+
+
+class _Sweep(Options):
+    weights: Any = "equal"
+    tolerances: Any = 1.0
+
+
+class _Output(Options):
+    solutions: bool = False
+    audit: bool = False
+
+
+class _Scaling(Options):
+    repeats: int = Field(3, ge=1, le=1000)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One method on one instance."""
+
+    source: Source
+    variant: Variant
+    shape: tuple[int, int]  # weight vectors, and tolerance scales
+
+    @property
+    def key(self) -> tuple[str, str, str]:
+        return self.source.name, self.variant.name, self.variant.text
+
+    @property
+    def rows(self) -> int:
+        return self.shape[0] * self.shape[1]
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    sweep: Sweep
+    settings: Settings
+    repeats: int  # of each measurement in a scaling study
+    jobs: list[Job]  # instance by instance
+    stated_tolerances: Any
+
+    @property
+    def rows(self) -> int:
+        return sum(job.rows for job in self.jobs)
+
+    @property
+    def sources(self) -> list[Source]:
+        return list({job.source.name: job.source for job in self.jobs}.values())
+
+    @property
+    def variants(self) -> list[Variant]:
+        return list({job.variant.label: job.variant for job in self.jobs}.values())
+
+    def default_folder(self, suffix: str = "") -> Path:
+        """results/NAME, with the name made safe as one folder's."""
+        return Path("results") / ((re.sub(r"[^\w.+-]+", "-", self.name).strip(".-")[:60] or "experiment") + suffix)
+
+
+def load_experiment(path: str | os.PathLike[str], engine: EngineChoice = "auto") -> Experiment:
+    path = Path(path)
+    Settings.checked(engine, None, False, False)
+    with located(path):
+        table = read_toml(path)
+        if "leader" in table:
+            raise InputError('this is a problem file. Use `fgpbench solve`, or name it in an experiment: file = "..."')
+        file = _File.read(table)
+        with located("output"):
+            output = _Output.read(file.output)
+        with located("scaling"):
+            scaling = _Scaling.read(file.scaling)
+        with located("sweep"):
+            axes = _Sweep.read(file.sweep)
+            sweep = Sweep(read_design(axes.weights), checked_scales(axes.tolerances), file.seed)
+        jobs = _jobs(file, path.parent, sweep)
+    settings = Settings(engine, file.time_limit, output.solutions, output.audit)
+    stated = axes.tolerances if isinstance(axes.tolerances, Mapping) else sweep.scales.tolist()
+    return Experiment(file.name or path.stem, sweep, settings, scaling.repeats, jobs, stated)
+
+
+def _variants(entries: Any) -> list[Variant]:
+    variants: dict[str, Variant] = {}
+    for number, entry in enumerate(as_list(entries), 1):
+        with located(f"methods, entry {number}"):
+            table = {"name": entry} if isinstance(entry, str) else entry
+            if not isinstance(table, Mapping) or not isinstance(table.get("name"), str):
+                raise InputError('give a name, or a table such as { name = "compensatory", gamma = 0.2 }')
+            settings = {key: value for key, value in table.items() if key != "name"}
+            for point in option_grid(method_named(table["name"]).options, settings):
+                variant = Variant.checked(table["name"], point)
+                if variants.setdefault(variant.label, variant) is not variant:
+                    raise InputError(f"{variant.label} is listed twice. Remove one")
+    if not variants:
+        raise InputError("methods: the list is empty. Name at least one")
+    return list(variants.values())
+
+
+def _jobs(file: _File, folder: Path, sweep: Sweep) -> list[Job]:
+    shared = _variants(file.methods)
+    jobs: list[Job] = []
+    names: set[str] = set()
+    for number, entry in enumerate(as_list(file.instances), 1):
+        with located(f"instances, entry {number}"):
+            variants = shared
+            if isinstance(entry, dict) and "extra_methods" in entry:
+                extra = _variants(entry.pop("extra_methods"))
+                variants = list({variant.label: variant for variant in shared + extra}.values())
+            room = min(MOST_INSTANCES - len(names), (MOST_JOBS - len(jobs)) // len(variants))
+            for sources in entry_sources(entry, folder, file.seed, room):
+                shapes = _shapes(sources[0], variants, sweep)  # one instance of a grid point speaks for the rest
+                for source in sources:
+                    if source.name in names:
+                        mend = "Give one another `name`" if source.problem else "Remove one, or raise its `count`"
+                        raise InputError(f"there is already an instance named {source.name!r}. {mend}")
+                    names.add(source.name)
+                    jobs += [Job(source, variant, shape) for variant, shape in zip(variants, shapes, strict=True)]
+    if not jobs:
+        raise InputError("instances: there are none. Add an [[instances]] table")
+    if sum(job.rows for job in jobs) > MOST_ROWS:
+        raise InputError(f"the plan has over {MOST_ROWS:,} rows, the limit. Use fewer weights, scales or instances")
+    return jobs
+
+
+def _shapes(source: Source, variants: list[Variant], sweep: Sweep) -> list[tuple[int, int]]:
+    uses = [variant.method.uses for variant in variants]
+    weighted = any("weights" in axes for axes in uses)
+    levels: Levels = ()
+    with located(source.name):
+        if source.reads_files or (weighted and sweep.design.depends_on_objectives):
+            try:
+                levels = tuple(source.make().objective_levels.tolist())
+            except RunError as error:
+                raise InputError(str(error)) from None
+        vectors = sweep.design.size(levels) if weighted else 1
+    return [sweep.shape(axes, vectors) for axes in uses]

@@ -1,0 +1,59 @@
+"""What a manifest records of the machine and the software."""
+
+import platform
+import re
+import sys
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+import fgpbench
+
+_PACKAGES = ("highspy", "numba", "numpy", "scipy", "pyarrow", "joblib", "pyscipopt")
+
+
+def usable_cores() -> int:
+    """Respects CPU affinity and container limits."""
+    from joblib import cpu_count
+
+    return int(cpu_count())
+
+
+def versions() -> dict[str, str]:
+    found = {"fgpbench": fgpbench.__version__, "python": platform.python_version()}
+    for package in _PACKAGES:
+        with suppress(PackageNotFoundError):
+            found[package] = version(package)
+    return found
+
+
+def machine() -> dict[str, Any]:
+    import psutil
+
+    return {
+        "system": f"{platform.system()} {platform.machine()}",
+        "processor": _linux_fact("/proc/cpuinfo", "model name") or platform.processor(),
+        "usable_cores": usable_cores(),
+        "memory_bytes": psutil.virtual_memory().total,
+    }
+
+
+def peak_memory() -> int:
+    """The most that this process has held, in bytes."""
+    if peak := _linux_fact("/proc/self/status", "VmHWM"):  # unlike getrusage, it does not start at the parent's
+        return int(peak.split()[0]) * 1024
+    if sys.platform == "win32":
+        import psutil
+
+        return int(psutil.Process().memory_info().peak_wset)
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def _linux_fact(path: str, key: str) -> str | None:
+    with suppress(OSError):
+        if found := re.search(rf"^{key}\s*:\s*(.+)$", Path(path).read_text(), re.MULTILINE):
+            return found[1]
+    return None

@@ -1,0 +1,149 @@
+"""Scenarios to result rows: propose, polish, score, audit, and lay out as Arrow arrays, with no loop over rows."""
+
+from dataclasses import dataclass, field
+from time import perf_counter
+from typing import Any, get_args
+
+import numpy as np
+import pyarrow as pa
+
+from fgpbench.errors import InputError, unknown
+from fgpbench.methods.method import failure
+from fgpbench.methods.polish import polish
+from fgpbench.model.arrays import Flags, Floats
+from fgpbench.model.instance import Instance
+from fgpbench.model.points import ENGINES, Points
+from fgpbench.model.scenarios import Scenarios
+from fgpbench.model.status import ROW_STATUSES, Effort, EngineChoice, Status
+from fgpbench.scoring.audits import audit_points
+from fgpbench.scoring.scores import MOST_VIOLATION, decision_membership, score_points, weighted_shortfall
+from fgpbench.study.arrow_arrays import flags, labels, numbers, vectors
+from fgpbench.study.columns import RUNS
+from fgpbench.study.variants import Variant
+
+
+@dataclass(frozen=True)
+class Settings:
+    engine: EngineChoice = "auto"
+    time_limit: float | None = None
+    solutions: bool = False
+    audit: bool = False
+
+    @classmethod
+    def checked(cls, engine: EngineChoice, time_limit: float | None, solutions: bool, audit: bool) -> "Settings":
+        if engine not in get_args(EngineChoice):
+            raise unknown("engine", str(engine), get_args(EngineChoice))
+        if time_limit is not None and not time_limit > 0:
+            raise InputError(f"time_limit: give seconds above 0, not {time_limit}")
+        return cls(engine, time_limit, solutions, audit)
+
+
+@dataclass
+class Stopwatch:
+    """Seconds by phase."""
+
+    seconds: dict[str, float] = field(default_factory=dict)
+    _last: float = field(default_factory=perf_counter)
+
+    def lap(self, phase: str) -> None:
+        """Book the time since the last lap."""
+        before, self._last = self._last, perf_counter()
+        self.add({phase: self._last - before})
+
+    def add(self, seconds: dict[str, float]) -> None:
+        for phase, spent in seconds.items():
+            self.seconds[phase] = self.seconds.get(phase, 0.0) + spent
+
+
+def solve_rows(
+    instance: Instance, variant: Variant, scenarios: Scenarios, numbering: Any, settings: Settings, watch: Stopwatch
+) -> pa.Table:
+    """One row for each scenario, whatever happens. Text columns are dictionary arrays."""
+    effort = Effort(settings.engine, settings.time_limit or np.inf)
+    try:
+        points = variant.method.propose(instance, scenarios, variant.options(), effort)
+        if variant.polish:
+            polish(instance, scenarios, points, effort)
+    except Exception as error:
+        return failed_rows(instance.problem.name, variant, scenarios, numbering, *failure(error))
+    watch.lap("solve")
+    columns = judged(instance, scenarios, points, settings, watch)
+    return _table(instance.problem.name, variant, scenarios, numbering, {**columns, **_outcome(points)})
+
+
+def failed_rows(
+    name: str, variant: Variant, scenarios: Scenarios, numbering: Any, status: Status, cause: str
+) -> pa.Table:
+    points = Points.blank(len(scenarios), 0)
+    points.fail(slice(None), status, cause)
+    return _table(name, variant, scenarios, numbering, _outcome(points))
+
+
+def judged(
+    instance: Instance,
+    scenarios: Scenarios,
+    points: Points,
+    settings: Settings,
+    watch: Stopwatch,
+    *,
+    keep_outside: bool = False,
+) -> dict[str, Any]:
+    """The columns that come from the points. A point outside G turns its rows into errors, unless `keep_outside`."""
+    scores = score_points(instance, points.x)
+    inside = (scores.violation <= MOST_VIOLATION) & np.isfinite(scores.least_unclipped)
+    if not (keep_outside or inside.all()):
+        rows = (points.point >= 0) & ~inside[points.point]
+        worst = scores.violation[~inside].max()
+        points.fail(rows, Status.ERROR, f"the method's point is not in G (violations up to {worst:.1e})")
+    found: Flags = points.point >= 0
+    if not found.any():
+        return {}
+    point, present = points.point.astype(np.intp), None if found.all() else found
+
+    def each(values: Floats) -> Any:
+        return values.take(point, axis=0, mode="clip")
+
+    scales, memberships = scenarios.all_scales(), each(scores.memberships)
+    names = ["mu_min", "mu_mean", "mu_leader", "mu_follower", "distance", "violation"]
+    columns = {name: numbers(each(getattr(scores, name)), present) for name in names}
+    columns["objectives"] = vectors(each(scores.objectives), present)
+    columns["memberships"] = vectors(memberships, present)
+    columns["beyond_limit"] = flags(each(scores.beyond_limit), present)
+    shortfall = weighted_shortfall(instance, scenarios, memberships, each(scores.move_cost))
+    columns["shortfall"] = numbers(shortfall, present)
+    if len(instance.decision):
+        columns["mu_decision"] = numbers(decision_membership(each(scores.move), scales), present)
+    if settings.solutions:
+        columns["x"] = vectors(each(points.x), present)
+    watch.lap("score")
+    if settings.audit:
+        gains = np.full((2, len(points.x)), np.nan)
+        gains[:, inside] = audit_points(instance, points.x[inside])
+        columns["pareto_gain"], columns["follower_gain"] = (numbers(each(gain), present) for gain in gains)
+        watch.lap("audit")
+    return columns
+
+
+def _outcome(points: Points) -> dict[str, Any]:
+    columns = {name: numbers(getattr(points, name)) for name in ("z", "gap", "seconds")}
+    for name in ("iterations", "lp_solves", "rounds"):
+        columns[name] = numbers(getattr(points, name), getattr(points, name) >= 0)
+    for name in ("tied", "accepted"):
+        columns[name] = flags(getattr(points, name) > 0, getattr(points, name) >= 0)
+    columns["status"], columns["engine"] = labels(points.status, ROW_STATUSES), labels(points.engine, ENGINES)
+    columns["message"] = labels(points.message, list(points.messages))
+    return columns
+
+
+def _table(name: str, variant: Variant, scenarios: Scenarios, numbering: Any, columns: dict[str, Any]) -> pa.Table:
+    count = len(scenarios)
+    first = np.zeros(count, np.int32)
+    for column, text in (("instance", name), ("method", variant.name), ("options", variant.text)):
+        columns[column] = labels(first, [text])
+    columns["scenario"] = numbers(numbering)
+    if "weights" in variant.method.uses and scenarios.weights.shape[1]:
+        columns["weights"] = vectors(scenarios.all_weights())
+    if "tolerance" in variant.method.uses:
+        columns["tolerance"] = numbers(scenarios.all_scales())
+    arrays = [columns[field.name] if field.name in columns else pa.nulls(count, field.type) for field in RUNS]
+    return pa.Table.from_arrays(arrays, names=RUNS.names)

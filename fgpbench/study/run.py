@@ -1,0 +1,135 @@
+"""The main job: do the chunks that a folder lacks."""
+
+import os
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+from fgpbench.errors import InputError, RunError
+from fgpbench.formats.problem_writer import problem_text
+from fgpbench.model.status import EngineChoice
+from fgpbench.study.experiment import Experiment, load_experiment
+from fgpbench.study.machine import peak_memory, usable_cores
+from fgpbench.study.manifest import earlier_manifest, new_manifest, outdated, require_same_experiment
+from fgpbench.study.results import Results
+from fgpbench.study.rows import Stopwatch
+from fgpbench.study.schedule import Schedule
+from fgpbench.study.store import Store
+from fgpbench.study.summary import MethodSummary, summarise
+from fgpbench.study.tasks import Outcome
+from fgpbench.study.workers import pool
+from fgpbench.study.writer import Writer
+
+Progress = Callable[[int, int], None]  # rows done, and rows planned
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    folder: Path
+    rows: int
+    new_rows: int  # made by this call
+    seconds: float
+    methods: list[MethodSummary]
+    notes: list[str]
+
+
+def run(
+    experiment: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    jobs: int | None = None,
+    engine: EngineChoice = "auto",
+    scheduler: str | None = None,
+    overwrite: bool = False,
+) -> RunSummary:
+    """Run an experiment file into `out` (results/NAME by default), going on from whatever is there."""
+    loaded = load_experiment(experiment, engine)
+    return run_experiment(loaded, Path(out or loaded.default_folder()), jobs, scheduler, overwrite)
+
+
+def run_experiment(
+    experiment: Experiment,
+    folder: Path,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    progress: Progress = lambda done, planned: None,
+) -> RunSummary:
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs: give 1 or more, not {jobs}. Leave it out to use every core")
+    started, store = perf_counter(), Store(folder)
+    with store.locked():
+        manifest = new_manifest("run", experiment, folder)
+        earlier = earlier_manifest(store, overwrite)
+        if earlier and earlier["kind"] != "run":
+            raise outdated(folder, ["it is the folder of a scaling study"])
+        stored = Results.scan(folder, earlier or manifest)
+        require_same_experiment(stored, manifest["experiment"])
+        store.remove(stored.damaged)
+        work = _Work(experiment, store, stored, scheduler is not None)
+        _keep_problems(experiment, store)
+        if not (work.schedule.is_empty and earlier and earlier["complete"]):
+            store.write_manifest(manifest | {"attempts": stored.manifest.get("attempts", [])})
+            work.do(manifest, jobs or usable_cores(), scheduler, progress)
+    methods = summarise(stored.chunks + work.writer.chunks, [(each.name, each.text) for each in experiment.variants])
+    notes = [f"replaced the damaged part {path}" for path in stored.damaged] + list(work.notes)
+    return RunSummary(folder, experiment.rows, work.schedule.missing_rows, perf_counter() - started, methods, notes)
+
+
+def _keep_problems(experiment: Experiment, store: Store) -> None:
+    """A copy of each typed problem, so that the folder can be verified wherever it goes."""
+    for source in experiment.sources:
+        name = f"problems/{source.fingerprint}.toml"
+        if source.problem is not None and not (store.folder / name).exists():
+            store.write(name, problem_text(source.problem).encode())
+
+
+class _Work:
+    def __init__(self, experiment: Experiment, store: Store, stored: Results, remote: bool) -> None:
+        self._store, self._stored, self._hashes = store, stored, stored.content_hashes
+        self.schedule = Schedule(experiment, stored.spans(), self._hashes, remote)
+        self.writer = Writer(store, set(self._hashes))
+        self.notes: dict[str, None] = {}
+
+    def do(self, manifest: dict[str, Any], jobs: int, scheduler: str | None, progress: Progress) -> None:
+        started, watch, memory, planned = perf_counter(), Stopwatch(), 0, manifest["planned_rows"]
+        done = planned - self.schedule.missing_rows
+        progress(done, planned)
+        try:
+            with pool(jobs, scheduler) as workers, closing(workers.outcomes(self.schedule.next_task)) as outcomes:
+                jobs = workers.size
+                for outcome in outcomes:
+                    received = perf_counter()
+                    self._review(outcome)
+                    self.schedule.accept(outcome)
+                    self.writer.add(outcome)
+                    watch.add(outcome.seconds | {"write": perf_counter() - received})
+                    memory = max(memory, outcome.peak_memory)
+                    done += sum(chunk.stop - chunk.start for chunk in outcome.chunks)
+                    progress(done, planned)
+        except BaseException:
+            with suppress(RunError):  # the first failure is the one to report
+                self.writer.flush()
+            raise
+        self.writer.flush()
+        attempt = {
+            "jobs": jobs,
+            "rows": self.schedule.missing_rows,
+            "wall_seconds": perf_counter() - started,
+            "phase_seconds": watch.seconds,
+            "peak_memory_bytes": max(memory, peak_memory()),
+        }
+        attempts = [*self._stored.manifest.get("attempts", []), attempt]
+        self._store.write_manifest(manifest | {"complete": done == planned, "attempts": attempts})
+
+    def _review(self, outcome: Outcome) -> None:
+        for record in (prepared.record for prepared in outcome.prepared):
+            name, now = record["instance"], record.get("content_hash")
+            if now and self._hashes.get(name) not in (None, now):
+                raise outdated(self._store.folder, [f"the family {record['family']} now makes another {name}"])
+            if "message" in record:
+                self.notes[f"{name} could not be prepared: {record['message']}"] = None
+            self.notes.update(dict.fromkeys(f"{name}: {note}" for note in record.get("notes", ())))

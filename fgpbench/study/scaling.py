@@ -1,0 +1,107 @@
+"""A scaling study. Every trial is a whole run in a new process, so its time includes start-up and Parquet."""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+from fgpbench.errors import InputError, RunError
+from fgpbench.study.arrow_arrays import table_of
+from fgpbench.study.experiment import Experiment, Job
+from fgpbench.study.machine import usable_cores
+from fgpbench.study.manifest import earlier_manifest, new_manifest
+from fgpbench.study.parts import encode
+from fgpbench.study.results import read_manifest
+from fgpbench.study.speedup import PHASES, TRIALS, Scaling, analyse
+from fgpbench.study.store import SCALING, Store
+
+_MOST_JOBS = 4096
+
+
+@dataclass(frozen=True)
+class _Setting:
+    study: str
+    jobs: int
+    experiment: Experiment
+    variables: int | None = None
+
+
+def scale_experiment(
+    experiment: Experiment, counts: list[int] | None, folder: Path, overwrite: bool, say: Callable[[str], None]
+) -> Scaling:
+    """Strong scaling: the same work. Weak: one copy of every instance for each worker. Size: one worker, size by size."""
+    cores = usable_cores()
+    counts = sorted({1, *(counts or [*(2**power for power in range(cores.bit_length())), cores])})
+    if counts[0] < 1 or counts[-1] > _MOST_JOBS:
+        raise InputError(f"jobs: give worker counts from 1 to {_MOST_JOBS}, such as 1,2,4")
+    store, trials = Store(folder), list[dict[str, Any]]()
+    with store.locked():
+        if earlier_manifest(store, overwrite) is not None:
+            raise InputError(f"{folder} holds results already. Give another --out, or pass --overwrite to replace them")
+        settings = [_Setting("strong", jobs, experiment) for jobs in counts]
+        settings += [_Setting("weak", jobs, _copied(experiment, jobs)) for jobs in counts[1:]]
+        settings += [_Setting("size", 1, replace(experiment, jobs=jobs), size) for size, jobs in _by_size(experiment)]
+        manifest = new_manifest("scaling", experiment, folder) | {"jobs": counts, "repeats": experiment.repeats}
+        store.write_manifest(manifest)
+        say("warming up")
+        _trial(_Setting("strong", min(cores, counts[-1]), experiment), folder)  # fills the caches of kernels and files
+        for repeat in range(experiment.repeats):
+            # Interleaved, and reversed in turn, so that a drift in the machine's speed favours no setting.
+            for setting in settings[:: -1 if repeat % 2 else 1]:
+                trials.append(_trial(setting, folder) | {"repeat": repeat, "oversubscribed": setting.jobs > cores})
+                store.write(SCALING, encode(table_of(trials, TRIALS), []).content)
+                what = f"{setting.variables} variables" if setting.variables else f"jobs = {setting.jobs}"
+                count = f"{len(trials)} of {len(settings) * experiment.repeats}"
+                say(f"{count}: {setting.study}, {what}: {trials[-1]['wall_seconds']:.2f} s")
+        store.write_manifest(manifest | {"complete": True})
+    return analyse(trials)
+
+
+def _copied(experiment: Experiment, copies: int) -> Experiment:
+    jobs = [
+        replace(job, source=replace(job.source, name=f"{job.source.name} #{copy}"))
+        for copy in range(copies)
+        for job in experiment.jobs
+    ]
+    return replace(experiment, jobs=jobs)
+
+
+def _by_size(experiment: Experiment) -> list[tuple[int, list[Job]]]:
+    sizes = {source.name: len(source.make().variables) for source in experiment.sources}
+    groups = defaultdict(list)
+    for job in experiment.jobs:
+        groups[sizes[job.source.name]].append(job)
+    return sorted(groups.items()) if len(groups) > 1 else []
+
+
+def _trial(setting: _Setting, folder: Path) -> dict[str, Any]:
+    # Beside the study, so that the disk is the one that the user chose.
+    with tempfile.TemporaryDirectory(prefix=".trial-", dir=folder, ignore_cleanup_errors=True) as scratch:
+        order = pickle.dumps((setting.experiment, Path(scratch), setting.jobs))
+        command = [sys.executable, "-m", "fgpbench.study.trial", str(os.getpid())]
+        started = perf_counter()
+        finished = subprocess.run(command, input=order, capture_output=True, check=False)
+        wall = perf_counter() - started
+        if finished.returncode:
+            lines = finished.stderr.decode(errors="replace").strip().splitlines() or [
+                f"exit status {finished.returncode}"
+            ]
+            raise RunError(f"a trial with {setting.jobs} workers failed: {lines[-1]}")
+        (attempt,) = read_manifest(Path(scratch))["attempts"]
+    return {
+        "study": setting.study,
+        "jobs": setting.jobs,
+        "variables": setting.variables,
+        "rows": attempt["rows"],
+        "wall_seconds": wall,
+        **{f"{phase}_seconds": attempt["phase_seconds"].get(phase, 0.0) for phase in PHASES},
+        "scenarios_per_second": attempt["rows"] / wall,
+        "peak_memory_bytes": attempt["peak_memory_bytes"],
+    }

@@ -1,0 +1,91 @@
+"""Decides what to do next: chunks of the instances that are ready, or else the preparation of more."""
+
+import threading
+from collections import defaultdict, deque
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from fgpbench.errors import InputError
+from fgpbench.study.experiment import Experiment, Job
+from fgpbench.study.grid import split
+from fgpbench.study.parts import JobKey, Span, gaps
+from fgpbench.study.sizes import Shape, chunk_rows, row_seconds
+from fgpbench.study.sources import Source
+from fgpbench.study.tasks import Outcome, Piece, Prepared, PrepareTask, SolveTask, Task
+
+_TASK_SECONDS = 0.15  # small chunks travel together, until a task is worth its trip
+_CHUNK_OVERHEAD = 0.002
+_MOST_BUNDLED = 64
+
+
+class Schedule:
+    """How chunks are packed into tasks may depend on timings. The chunks, and so the rows, never do."""
+
+    def __init__(
+        self, experiment: Experiment, done: Mapping[JobKey, list[Span]], recorded: Mapping[str, object], remote: bool
+    ) -> None:
+        self._experiment, self._remote = experiment, remote
+        self._missing: dict[str, list[tuple[Job, list[Span]]]] = defaultdict(list)
+        for job in experiment.jobs:
+            if spans := gaps(done.get(job.key, ()), job.rows):
+                self._missing[job.source.name].append((job, spans))
+        self.missing_rows = sum(b - a for jobs in self._missing.values() for _, spans in jobs for a, b in spans)
+        self._unprepared = deque(
+            source for source in experiment.sources if source.name in self._missing or source.name not in recorded
+        )
+        self._ready: deque[Iterator[tuple[Piece, float]]] = deque()
+        self._bundle = 1
+        self._lock = threading.Lock()  # joblib asks for tasks from a thread of its own
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._unprepared and not self._ready
+
+    def next_task(self) -> Task | None:
+        """None if nothing can start until a preparation under way has ended."""
+        with self._lock:
+            pieces, seconds = [], 0.0
+            while self._ready and seconds < _TASK_SECONDS:
+                if (found := next(self._ready[0], None)) is None:
+                    self._ready.popleft()
+                else:
+                    pieces.append(found[0])
+                    seconds += found[1] + _CHUNK_OVERHEAD
+            if pieces:
+                return SolveTask(pieces, self._experiment.sweep, self._experiment.settings)
+            sources = [self._unprepared.popleft() for _ in range(min(self._bundle, len(self._unprepared)))]
+            return PrepareTask([self._order(source) for source in sources]) if sources else None
+
+    def accept(self, outcome: Outcome) -> None:
+        if outcome.prepared:
+            each = outcome.seconds.get("prepare", _TASK_SECONDS) / len(outcome.prepared)
+            with self._lock:
+                self._bundle = max(1, min(2 * self._bundle, _MOST_BUNDLED, int(_TASK_SECONDS / each)))
+                self._ready.extend(self._pieces(prepared) for prepared in outcome.prepared)
+
+    def _order(self, source: Source) -> tuple[Source, bool]:
+        payoff = any(job.variant.method.needs_payoff for job, _ in self._missing[source.name])
+        if self._remote and source.reads_files:  # workers may not see our files
+            source = replace(source, problem=source.make())
+        return source, payoff
+
+    def _pieces(self, prepared: Prepared) -> Iterator[tuple[Piece, float]]:
+        record, settings = prepared.record, self._experiment.settings
+        shape = Shape(*(record.get(f"{name}_count", 1) for name in ("variable", "constraint", "nonzero", "objective")))
+        for job, spans in self._missing.pop(record["instance"], ()):
+            piece = Piece(record["instance"], prepared.pickled, None, prepared.levels, job.variant, (0, 0))
+            if prepared.pickled is None:
+                piece = replace(piece, cause=f"the instance could not be prepared: {record['message']}")
+            if prepared.levels and not self._fits(job, prepared):
+                cause = "its objectives differ in number from those of the first instance of its grid point"
+                piece = replace(piece, pickled=None, cause=f"{cause}, so the weight design does not fit", levels=())
+            seconds = row_seconds(shape, job.variant, settings)
+            for span in split(spans, job.shape, chunk_rows(shape, job.variant, settings)):
+                yield replace(piece, span=span), seconds * (span[1] - span[0])
+
+    def _fits(self, job: Job, prepared: Prepared) -> bool:
+        try:
+            design = self._experiment.sweep.design
+            return "weights" not in job.variant.method.uses or design.size(prepared.levels) == job.shape[0]
+        except InputError:
+            return False

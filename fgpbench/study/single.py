@@ -1,0 +1,233 @@
+"""One problem, in memory: `solve`, `score` and `sweep`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import ArrayLike
+
+from fgpbench.errors import InputError, listing, located, unknown
+from fgpbench.methods.method import BuiltInMethod
+from fgpbench.model.arrays import Floats
+from fgpbench.model.instance import Instance
+from fgpbench.model.points import Points
+from fgpbench.model.problem import Problem
+from fgpbench.model.scenarios import Scenario, Scenarios
+from fgpbench.model.status import EngineChoice, Unsolved
+from fgpbench.procedure.obstacles import obstacles
+from fgpbench.procedure.prepare import prepare
+from fgpbench.scoring.scores import violated
+from fgpbench.scoring.ties import tied_ranges
+from fgpbench.study.axes import checked_scales, checked_weights
+from fgpbench.study.columns import RUNS
+from fgpbench.study.rows import Settings, Stopwatch, judged, solve_rows
+from fgpbench.study.sizes import Shape, chunk_rows
+from fgpbench.study.variants import Variant
+
+Numbers = list[float]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One result row, with the preparation behind it. Lists are in file order, and what is missing is None."""
+
+    instance: str
+    method: str | None
+    options: str | None
+    weights: Numbers | None
+    tolerance: float | None
+    status: str
+    message: str | None
+    z: float | None
+    gap: float | None
+    objectives: Numbers | None
+    memberships: Numbers | None
+    x: Numbers | None
+    mu_min: float | None
+    mu_mean: float | None
+    mu_leader: float | None
+    mu_follower: float | None
+    mu_decision: float | None
+    distance: float | None
+    beyond_limit: bool | None
+    violation: float | None
+    pareto_gain: float | None
+    follower_gain: float | None
+    shortfall: float | None
+    tied: bool | None
+    accepted: bool | None
+    engine: str | None
+    iterations: int | None
+    lp_solves: int | None
+    rounds: int | None
+    seconds: float | None
+    variables: list[str]
+    objective_names: list[str]
+    best: Numbers
+    worst: Numbers
+    goals: Numbers
+    limits: Numbers
+    decision: Numbers
+    tolerances: list[Numbers]
+    notes: list[str]
+    tied_ranges: list[Numbers] | None = None  # [least, greatest] of each objective among the tied optima
+
+    def to_dict(self) -> dict[str, Any]:
+        """As JSON can hold it: an infinite value becomes None."""
+        return {key: _finite(value) for key, value in asdict(self).items()}
+
+
+def solve(
+    problem: Problem,
+    method: str = "fgp",
+    *,
+    weights: ArrayLike | None = None,
+    tolerance: float = 1.0,
+    time_limit: float | None = None,
+    **options: Any,
+) -> Answer:
+    """Solve one scenario: priorities `weights` (all 1 by default), and every tolerance times `tolerance`."""
+    variant, scenario = Variant.checked(method, options), one_scenario(problem, weights, tolerance)
+    return answer(prepared(problem, [variant], ranges=True), variant, scenario, time_limit)
+
+
+def score(
+    problem: Problem, at: Mapping[str, float] | ArrayLike, *, weights: ArrayLike | None = None, tolerance: float = 1.0
+) -> Answer:
+    """Score and audit any point, given by variable name or in the order of `problem.variables`."""
+    x, scenario = _point(problem, at), one_scenario(problem, weights, tolerance)
+    return scored(prepared(problem, [], ranges=True), x, scenario)
+
+
+def sweep(
+    problem: Problem,
+    method: str = "fgp",
+    *,
+    weights: ArrayLike | None = None,
+    tolerances: ArrayLike = 1.0,
+    solutions: bool = False,
+    audit: bool = False,
+    engine: EngineChoice = "auto",
+    time_limit: float | None = None,
+    **options: Any,
+) -> pa.Table:
+    """One row for each priority vector and tolerance scale that the method uses, in that order. Writes no files."""
+    variant, count = Variant.checked(method, options), len(problem.objectives)
+    settings = Settings.checked(engine, time_limit, solutions, audit)
+    vectors = np.ones((1, count)) if weights is None else checked_weights(weights, count)
+    scales = checked_scales(tolerances)
+    vectors = vectors if "weights" in variant.method.uses else np.ones((1, count))
+    scales = scales if "tolerance" in variant.method.uses else np.ones(1)
+    instance = prepared(problem, [variant])
+
+    def tables() -> Iterator[pa.Table]:
+        rows = chunk_rows(Shape.of(problem), variant, settings)
+        step = max(1, rows // len(scales))
+        for first in range(0, len(vectors), step):
+            for first_scale in range(0, len(scales), rows):
+                part = Scenarios(vectors[first : first + step], scales[first_scale : first_scale + rows])
+                numbering = np.arange(len(part)) + first * len(scales) + first_scale
+                yield solve_rows(instance, variant, part, numbering, settings, Stopwatch()).cast(RUNS)
+
+    return pa.concat_tables(tables())
+
+
+def prepared(problem: Problem, variants: Sequence[Variant], *, ranges: bool = False, payoff: bool = False) -> Instance:
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a Problem, not a {type(problem).__name__}: read one with fgpbench.load_problem")
+    return prepare(problem, ranges=ranges, payoff=payoff or any(variant.method.needs_payoff for variant in variants))
+
+
+def one_scenario(problem: Problem, weights: ArrayLike | None, tolerance: float) -> Scenario:
+    count = len(problem.objectives)
+    vectors, scales = (
+        np.ones((1, count)) if weights is None else checked_weights(weights, count),
+        checked_scales(tolerance),
+    )
+    if len(vectors) > 1 or len(scales) > 1:
+        raise InputError("give one vector of weights and one tolerance scale; `sweep` takes several")
+    return Scenario(vectors[0], float(scales[0]))
+
+
+def answer(instance: Instance, variant: Variant, scenario: Scenario, time_limit: float | None = None) -> Answer:
+    """A method's row, with the reasons for infeasibility and the extent of a tie."""
+    method, options = variant.method, variant.options()
+    weights = scenario.weights if "weights" in method.uses else np.ones_like(scenario.weights)
+    scenario = Scenario(weights, scenario.tolerance if "tolerance" in method.uses else 1.0)
+    settings = Settings.checked("auto", time_limit, solutions=True, audit=True)
+    table = solve_rows(instance, variant, _alone(scenario), np.zeros(1, np.int64), settings, Stopwatch())
+    result = _answer(instance, table.to_pylist()[0])
+    if not isinstance(method, BuiltInMethod):
+        return result
+    if result.status == "infeasible":
+        limits, windows = method.hard(options)
+        cause = obstacles(
+            instance, scenario.tolerance, limits=limits, windows=windows, decisions="tolerance" in method.uses
+        )
+        return replace(result, message=cause or result.message)
+    if result.tied and method.optima and result.z is not None and not variant.polish:
+        try:
+            if (optima := method.optima(instance, scenario, options, result.z)) is not None:
+                ranges = tied_ranges(instance, optima, np.array(result.x))
+                return replace(result, tied=ranges is not None, tied_ranges=None if ranges is None else ranges.tolist())
+        except Unsolved as error:
+            return replace(result, notes=[*result.notes, f"the extent of the tie is not known: {error}"])
+    return result
+
+
+def scored(instance: Instance, x: Floats, scenario: Scenario) -> Answer:
+    points = Points.blank(1, len(x))
+    points.x, points.point[0] = x[None].copy(), 0
+    settings = Settings(solutions=True, audit=True)
+    columns = judged(instance, _alone(scenario), points, settings, Stopwatch(), keep_outside=True)
+    row = dict.fromkeys(RUNS.names) | {name: column[0].as_py() for name, column in columns.items()}
+    row |= {"instance": instance.problem.name, "weights": scenario.weights.tolist(), "tolerance": scenario.tolerance}
+    if broken := violated(instance.problem, x):
+        row |= {
+            "status": "infeasible",
+            "message": f"the point is not in G, so it is not audited: it breaks {listing(broken, 8)}",
+        }
+    else:
+        row["status"] = "feasible"
+    return _answer(instance, row)
+
+
+def _alone(scenario: Scenario) -> Scenarios:
+    return Scenarios(scenario.weights[None], np.array([scenario.tolerance]))
+
+
+def _answer(instance: Instance, row: dict[str, Any]) -> Answer:
+    del row["scenario"]
+    problem = instance.problem
+    arrays = {
+        name: getattr(instance, name).tolist()
+        for name in ("best", "worst", "goals", "limits", "decision", "tolerances")
+    }
+    names = {"variables": list(problem.variables), "objective_names": list(problem.objectives)}
+    return Answer(**row, **arrays, **names, notes=list(instance.notes))  # type: ignore[arg-type]
+
+
+def _point(problem: Problem, at: Mapping[str, float] | ArrayLike) -> Floats:
+    values: Any = at
+    with located("the point"):
+        if isinstance(at, Mapping):
+            for name in at.keys() - set(problem.variables):
+                raise unknown("variable", str(name), problem.variables)
+            if missing := [name for name in problem.variables if name not in at]:
+                raise InputError(f"give a value for {listing(missing)}")
+            values = [at[name] for name in problem.variables]
+        try:
+            x = np.array(values, dtype=float)
+        except (TypeError, ValueError):
+            x = np.empty(0)
+        if x.shape != (len(problem.variables),) or not np.isfinite(x).all():
+            raise InputError(f"give {len(problem.variables)} finite numbers, one for each variable")
+    return x
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not np.isfinite(value) else value

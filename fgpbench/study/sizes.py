@@ -1,0 +1,46 @@
+"""How much work goes into a chunk. Decided by shape alone, never by a timing or by the number of workers."""
+
+from typing import NamedTuple
+
+from fgpbench.methods.method import BuiltInMethod
+from fgpbench.model.problem import Problem
+from fgpbench.study.rows import Settings
+from fgpbench.study.variants import Variant
+
+CHUNK_SECONDS = 1.0
+_MOST_ROWS = 2**17
+_MOST_VALUES = 2**22  # of the x of a chunk, which bounds a worker's memory
+_FEWEST_WARM = 500  # scenarios of a one-LP method that repay the cold start of a chunk
+
+
+class Shape(NamedTuple):
+    variables: int
+    constraints: int
+    nonzeros: int
+    objectives: int
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Shape":
+        return cls(len(problem.variables), len(problem.constraints), problem.matrix.nnz, len(problem.objectives))
+
+
+def row_seconds(shape: Shape, variant: Variant, settings: Settings) -> float:
+    """A rough guess at the time for one scenario."""
+    size = shape.nonzeros + shape.objectives * shape.variables + shape.constraints
+    kernel = 1e-6 + 5e-10 * size**1.4
+    highs = 1e-4 + 4 * kernel
+    method = variant.method
+    if isinstance(method, BuiltInMethod) and method.is_one_lp:
+        seconds = kernel if settings.engine == "auto" else highs
+    else:
+        seconds = 30 * highs
+    if isinstance(method, BuiltInMethod) and method.is_global(variant.options()):
+        seconds = CHUNK_SECONDS / 4
+    return float(seconds + highs * (settings.audit + 2 * variant.polish))
+
+
+def chunk_rows(shape: Shape, variant: Variant, settings: Settings) -> int:
+    method = variant.method
+    fewest = _FEWEST_WARM if isinstance(method, BuiltInMethod) and method.is_one_lp else 1
+    rows = max(fewest, int(CHUNK_SECONDS / row_seconds(shape, variant, settings)))
+    return max(1, min(rows, _MOST_ROWS, _MOST_VALUES // (shape.variables + 2 * shape.objectives)))

@@ -1,0 +1,63 @@
+"""The short comparison that ends a run. It is made of sums kept in the parts' footers, so it reads no rows."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+import pyarrow as pa
+
+from fgpbench.model.status import ROW_STATUSES
+from fgpbench.study.parts import Chunk
+
+SCORES = ("mu_min", "mu_mean", "mu_leader", "mu_follower")
+
+
+@dataclass(frozen=True)
+class MethodSummary:
+    method: str
+    options: str
+    statuses: dict[str, int]
+    means: dict[str, float | None]  # over instances, of each one's mean over the rows that have a point
+    beyond_limit: int
+    seconds: float
+
+    @property
+    def rows(self) -> int:
+        return sum(self.statuses.values())
+
+
+def tally(table: pa.Table) -> dict[str, float]:
+    """The sums of one chunk from `solve_rows`. Zeros are left out."""
+
+    def total(name: str) -> float:
+        return float(np.nansum(table[name].chunk(0).to_numpy(zero_copy_only=False)))
+
+    statuses = np.bincount(table["status"].chunk(0).indices.to_numpy())
+    sums = dict(zip(ROW_STATUSES, statuses.tolist(), strict=False))
+    sums |= {name: total(name) for name in (*SCORES, "seconds")}
+    sums |= {f"{name}_rows": len(table) - table[name].null_count for name in ("mu_min", "mu_follower")}
+    sums["beyond_limit"] = table["beyond_limit"].chunk(0).true_count
+    return {name: value for name, value in sums.items() if value}
+
+
+def summarise(chunks: Iterable[Chunk], methods: Iterable[tuple[str, str]]) -> list[MethodSummary]:
+    sums: dict[tuple[str, str], dict[str, Counter[str]]] = {method: defaultdict(Counter) for method in methods}
+    for chunk in chunks:
+        sums[chunk.method, chunk.options][chunk.instance].update(chunk.tally)
+    return [_summary(method, list(by_instance.values())) for method, by_instance in sums.items()]
+
+
+def _summary(method: tuple[str, str], instances: list[Counter[str]]) -> MethodSummary:
+    def total(name: str) -> float:
+        return sum(sums[name] for sums in instances)
+
+    def mean(name: str) -> float | None:
+        rows = "mu_follower_rows" if name == "mu_follower" else "mu_min_rows"
+        means = [sums[name] / sums[rows] for sums in instances if sums[rows]]
+        return fmean(means) if means else None
+
+    statuses = {status: int(total(status)) for status in ROW_STATUSES}
+    means = {name: mean(name) for name in SCORES}
+    return MethodSummary(*method, statuses, means, int(total("beyond_limit")), total("seconds"))

@@ -1,0 +1,141 @@
+"""The work that is sent to workers. A task carries all that it needs, and returns all that it makes."""
+
+import json
+import pickle
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from fgpbench.methods.method import failure
+from fgpbench.model.instance import Instance
+from fgpbench.model.problem import Problem
+from fgpbench.model.status import Effort, Status
+from fgpbench.procedure.prepare import prepare
+from fgpbench.study.designs import Levels
+from fgpbench.study.grid import Sweep
+from fgpbench.study.machine import peak_memory
+from fgpbench.study.parts import Chunk, Part, Span, encode
+from fgpbench.study.rows import Settings, Stopwatch, failed_rows, solve_rows
+from fgpbench.study.sources import Source
+from fgpbench.study.summary import tally
+from fgpbench.study.variants import Variant
+
+OWN_PART_BYTES = 2**21  # more than this is encoded by its worker; less waits for company
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """An instance, or why there is none."""
+
+    record: dict[str, Any]  # its row in `instances/`
+    pickled: bytes | None  # as bytes, it crosses any transport once, and its arrays arrive writable
+
+    @property
+    def levels(self) -> Levels:
+        return tuple(self.record.get("objective_levels", ()))
+
+
+@dataclass
+class Outcome:
+    prepared: list[Prepared] = field(default_factory=list)
+    chunks: list[Chunk] = field(default_factory=list)
+    rows: pa.Table | Part | None = None
+    seconds: dict[str, float] = field(default_factory=dict)
+    peak_memory: int = 0
+
+
+@dataclass(frozen=True)
+class PrepareTask:
+    items: list[tuple[Source, bool]]  # with whether a method needs its payoff points
+
+    def run(self) -> Outcome:
+        started = perf_counter()
+        prepared = [_prepare(source, payoff) for source, payoff in self.items]
+        return Outcome(prepared, seconds={"prepare": perf_counter() - started}, peak_memory=peak_memory())
+
+    def give_up(self, cause: str) -> Outcome:
+        return Outcome([Prepared(_origin(source) | {"message": cause}, None) for source, _ in self.items])
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A chunk that is still to be solved."""
+
+    name: str
+    pickled: bytes | None
+    cause: str | None  # why there is no instance
+    levels: Levels
+    variant: Variant
+    span: Span
+
+
+@dataclass(frozen=True)
+class SolveTask:
+    items: list[Piece]
+    sweep: Sweep
+    settings: Settings
+
+    def run(self) -> Outcome:
+        watch, tables, chunks = Stopwatch(), [], []
+        instances: dict[str, Instance] = {}
+        for piece in self.items:
+            scenarios, numbering = self.sweep.scenarios(piece.variant.method.uses, piece.levels, piece.span)
+            if piece.pickled is None:
+                table = failed_rows(piece.name, piece.variant, scenarios, numbering, Status.ERROR, str(piece.cause))
+            else:
+                if piece.name not in instances:
+                    instances = {piece.name: pickle.loads(piece.pickled)}
+                watch.lap("design")
+                table = solve_rows(instances[piece.name], piece.variant, scenarios, numbering, self.settings, watch)
+            tables.append(table)
+            chunks.append(Chunk(piece.name, piece.variant.name, piece.variant.text, *piece.span, tally(table)))
+            watch.lap("encode")
+        rows = pa.concat_tables(tables).combine_chunks()
+        if rows.get_total_buffer_size() > OWN_PART_BYTES:
+            rows = encode(rows, chunks)
+        watch.lap("encode")
+        return Outcome(chunks=chunks, rows=rows, seconds=watch.seconds, peak_memory=peak_memory())
+
+    def give_up(self, cause: str) -> Outcome:
+        return replace(self, items=[replace(piece, pickled=None, cause=cause) for piece in self.items]).run()
+
+
+Task = PrepareTask | SolveTask
+
+
+def _prepare(source: Source, payoff: bool) -> Prepared:
+    started, record, effort = perf_counter(), _origin(source), Effort()
+    try:
+        problem = source.make()
+        record |= _sizes(problem)
+        instance = prepare(problem, payoff=payoff, effort=effort)
+    except Exception as error:
+        return Prepared(record | {"message": failure(error)[1]}, None)
+    record |= {name: getattr(instance, name).tolist() for name in ("goals", "limits", "decision", "tolerances")}
+    record |= {"notes": list(instance.notes), "preparation_lp_solves": effort.lp_solves}
+    return Prepared(record | {"preparation_seconds": perf_counter() - started}, pickle.dumps(instance, protocol=4))
+
+
+def _origin(source: Source) -> dict[str, Any]:
+    parameters = {key: value.name if isinstance(value, Path) else value for key, value in source.parameters.items()}
+    seed = None if source.seed is None else str(source.seed)
+    return {"instance": source.name, "family": source.family, "parameters": json.dumps(parameters), "seed": seed}
+
+
+def _sizes(problem: Problem) -> dict[str, Any]:
+    return {
+        "content_hash": problem.content_hash(),
+        "variable_count": len(problem.variables),
+        "constraint_count": len(problem.constraints),
+        "nonzero_count": problem.matrix.nnz,
+        "objective_count": len(problem.objectives),
+        "follower_count": problem.follower_count,
+        "variables": list(problem.variables),
+        "decision_variables": np.array(problem.variables, object)[problem.decision_variables].tolist(),
+        "objective_names": list(problem.objectives),
+        "objective_levels": problem.objective_levels.tolist(),
+    }

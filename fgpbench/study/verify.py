@@ -1,0 +1,138 @@
+"""Checks a result folder against its own manifest, and solves a sample of its rows again."""
+
+import os
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from fgpbench.errors import FgpbenchError, listing
+from fgpbench.formats.problem_file import load_problem
+from fgpbench.model.instance import Instance
+from fgpbench.model.scenarios import Scenarios
+from fgpbench.procedure.prepare import prepare
+from fgpbench.study.families import generate
+from fgpbench.study.parts import PART_NAME, JobKey, read_part
+from fgpbench.study.results import Results, open_results
+from fgpbench.study.rows import Settings, Stopwatch, solve_rows
+from fgpbench.study.variants import Variant
+
+_AGREEMENT = 1e-6
+_DEFINITE = ("optimal", "feasible", "infeasible")
+_SAMPLED = ["instance", "method", "options", "scenario", "weights", "tolerance", "status", "z", "gap"]
+
+
+@dataclass
+class Verdict:
+    rows: int = 0
+    parts: int = 0
+    solved: int = 0
+    faults: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def verify_results(folder: str | os.PathLike[str], sample: int = 30) -> Verdict:
+    results, verdict = open_results(folder), Verdict()
+    verdict.faults += [f"{path} is damaged. The next `fgpbench run` replaces it" for path in results.damaged]
+    for name in ("runs", "instances"):
+        strays = [path for path in (results.folder / name).glob("*") if not PART_NAME.fullmatch(path.name)]
+        verdict.faults += [
+            f"{path} is no part, and other readers of {name}/ will trip on it. Move it" for path in strays
+        ]
+    _count_rows(results, verdict)
+    recorded = [name for entries in results.instance_parts.values() for name, _ in entries]
+    if sorted(recorded) != sorted(entry["name"] for entry in results.manifest["experiment"]["instances"]):
+        verdict.faults.append("instances/ does not hold each instance once. Run the experiment again")
+    for name, rows in _sample(results, sample).items():
+        try:
+            _solve_again(results, name, rows, verdict)
+        except FgpbenchError as error:
+            verdict.faults.append(f"{name} could not be solved again: {error}")
+    return verdict
+
+
+def _count_rows(results: Results, verdict: Verdict) -> None:
+    """From the rows themselves, and not from what the footers say of them."""
+    planned = results.planned()
+    seen = {job: np.zeros(rows, dtype=bool) for job, rows in planned.items()}
+    surplus: dict[JobKey, int] = defaultdict(int)
+    for path in results.run_parts:
+        table = read_part(path)
+        verdict.rows, verdict.parts = verdict.rows + len(table), verdict.parts + 1
+        groups = table.group_by(["instance", "method", "options"]).aggregate([("scenario", "list")])
+        jobs = zip(*(groups[name].to_pylist() for name in ("instance", "method", "options")), strict=True)
+        for job, listed in zip(jobs, groups["scenario_list"], strict=True):
+            numbers, flags = listed.values.to_numpy(), seen.get(job, np.zeros(0, dtype=bool))
+            wanted = np.unique(numbers[(numbers >= 0) & (numbers < len(flags))])
+            surplus[job] += len(numbers) - np.count_nonzero(~flags[wanted])
+            flags[wanted] = True
+    missing = {job: np.count_nonzero(~flags) for job, flags in seen.items()}
+    for counts, fault in (
+        (missing, "are missing ({}). Run the experiment again to finish it"),
+        (surplus, "are repeated or not planned ({}). Run the experiment again with --overwrite"),
+    ):
+        if total := sum(counts.values()):
+            jobs_text = listing((f"{job[1]} on {job[0]}" for job, count in counts.items() if count), 3)
+            verdict.faults.append(f"{total:,} rows {fault.format(jobs_text)}")
+
+
+def _sample(results: Results, size: int) -> dict[str, list[dict[str, Any]]]:
+    """Rows by instance, drawn in turn from each method, so that a large sweep does not crowd out the others."""
+    places: dict[tuple[str, str], list[tuple[Path, int, int]]] = defaultdict(list)
+    for path, chunks in results.run_parts.items():
+        first = 0
+        for chunk in chunks:
+            if any(status in chunk.tally for status in _DEFINITE):
+                places[chunk.method, chunk.options].append((path, first, chunk.stop - chunk.start))
+            first += chunk.stop - chunk.start
+    random, pools, chosen = np.random.default_rng(0), list(places.values()), defaultdict(set)
+    for turn in range(size if pools else 0):
+        pool = pools[turn % len(pools)]
+        path, first, count = pool[random.integers(len(pool))]
+        chosen[path].add(first + int(random.integers(count)))
+    rows = defaultdict(list)
+    for path, numbers in chosen.items():
+        table: pa.Table = read_part(path, _SAMPLED)
+        for row in (row for number in sorted(numbers) for row in table.slice(number, 1).to_pylist()):
+            if row["status"] in _DEFINITE:
+                rows[row["instance"]].append(row)
+    return rows
+
+
+def _solve_again(results: Results, name: str, rows: list[dict[str, Any]], verdict: Verdict) -> None:
+    experiment = results.manifest["experiment"]
+    settings = {(method["name"], method["options"]): method["settings"] for method in experiment["methods"]}
+    variants = [Variant.checked(row["method"], settings[row["method"], row["options"]]) for row in rows]
+    instance = _instance(results, name, any(variant.method.needs_payoff for variant in variants))
+    for row, variant in zip(rows, variants, strict=True):
+        scenario = Scenarios(
+            np.array([row["weights"] or np.ones(len(instance.goals))]), np.array([row["tolerance"] or 1.0])
+        )
+        cold = Settings("highs", experiment["time_limit"])
+        (again,) = solve_rows(instance, variant, scenario, np.zeros(1, np.int64), cold, Stopwatch()).to_pylist()
+        if again["status"] == "limit":
+            verdict.notes.append(f"{row['method']} on {name} ran out of time when solved again")
+            continue
+        verdict.solved += 1
+        stored, found = row["z"] or 0.0, again["z"] or 0.0
+        allowed = (_AGREEMENT + (row["gap"] or 0.0) + (again["gap"] or 0.0)) * max(1.0, abs(stored))
+        if again["status"] != row["status"] or abs(stored - found) > allowed:
+            verdict.faults.append(
+                f"{row['method']} on {name}, scenario {row['scenario']}: stored as {row['status']} with z = {row['z']}, "
+                f"but now {again['status']} with z = {again['z']}"
+            )
+
+
+def _instance(results: Results, name: str, payoff: bool) -> Instance:
+    entry = next(entry for entry in results.manifest["experiment"]["instances"] if entry["name"] == name)
+    if entry["seed"] is None:
+        problem = load_problem(results.folder / "problems" / f"{entry['fingerprint']}.toml")
+    else:
+        files = {key: results.folder / path for key, path in entry["files"].items()}
+        problem = generate(entry["family"], entry["seed"], **entry["parameters"], **files)
+    if problem.content_hash() != results.content_hashes.get(name, problem.content_hash()):
+        raise FgpbenchError("it is no longer the problem that was stored: its content hash differs")
+    return prepare(problem, payoff=payoff)

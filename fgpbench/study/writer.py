@@ -1,0 +1,61 @@
+"""Turns outcomes into parts. Small ones are gathered, so that many small instances do not make many small files."""
+
+from time import monotonic
+from typing import Any
+
+import pyarrow as pa
+
+from fgpbench.study.arrow_arrays import table_of
+from fgpbench.study.columns import INSTANCES
+from fgpbench.study.parts import Chunk, Part, encode
+from fgpbench.study.store import Store
+from fgpbench.study.tasks import OWN_PART_BYTES, Outcome
+
+_LEAST_WAIT, _MOST_WAIT = 1.0, 60.0
+
+
+class Writer:
+    """What waits is written within a tenth of the run's age, so that a kill loses little."""
+
+    def __init__(self, store: Store, recorded: set[str]) -> None:
+        self.chunks: list[Chunk] = []  # all that have been written
+        self._store, self._recorded = store, recorded
+        self._records: list[dict[str, Any]] = []
+        self._waiting: list[tuple[pa.Table, list[Chunk]]] = []
+        self._waiting_bytes = 0
+        self._started = self._flushed = monotonic()
+
+    def add(self, outcome: Outcome) -> None:
+        self._records += [each.record for each in outcome.prepared if each.record["instance"] not in self._recorded]
+        if isinstance(outcome.rows, Part):
+            self._write_rows(outcome.rows, outcome.chunks)
+        elif outcome.rows is not None:
+            self._waiting.append((outcome.rows, outcome.chunks))
+            self._waiting_bytes += outcome.rows.get_total_buffer_size()
+        now = monotonic()
+        patience = min(max((now - self._started) / 10, _LEAST_WAIT), _MOST_WAIT)
+        if self._waiting_bytes > 16 * OWN_PART_BYTES or now - self._flushed > patience:
+            self.flush()
+
+    def flush(self) -> None:
+        # Taken before it is written: if an interruption falls between, work is redone, and never stored twice.
+        waiting, self._waiting, self._waiting_bytes = self._waiting, [], 0
+        if waiting:
+            chunks = [chunk for _, listed in waiting for chunk in listed]
+            self._write_rows(encode(pa.concat_tables(rows for rows, _ in waiting).combine_chunks(), chunks), chunks)
+        self._write_records()
+        self._flushed = monotonic()
+
+    def _write_rows(self, part: Part, chunks: list[Chunk]) -> None:
+        if any(chunk.instance not in self._recorded for chunk in chunks):  # no row without its instance
+            self._write_records()
+        self._store.write(f"runs/{part.name}", part.content)
+        self.chunks += chunks
+
+    def _write_records(self) -> None:
+        records, self._records = self._records, []
+        if records:
+            contents = [(record["instance"], record.get("content_hash")) for record in records]
+            part = encode(table_of(records, INSTANCES), contents)
+            self._store.write(f"instances/{part.name}", part.content)
+            self._recorded.update(name for name, _ in contents)
