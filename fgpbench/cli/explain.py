@@ -75,7 +75,7 @@ def _print_extremes(instance: Instance) -> None:
 
 def _print_memberships(instance: Instance, *, leaders: bool) -> None:
     problem, rows = instance.problem, goal_rows(instance)
-    chosen = np.flatnonzero((problem.objective_levels == 0) == leaders)
+    chosen = np.flatnonzero((problem.objective_levels == 0) == leaders).tolist()
     for k in chosen:
         name = problem.objectives[k]
         if k in rows:
@@ -86,7 +86,7 @@ def _print_memberships(instance: Instance, *, leaders: bool) -> None:
             print(f"      {left} = {cell(rows[k][1])}")
         else:
             print(f"  mu({name}) = 1: it is constant on G, and has no row")
-    if not len(chosen):
+    if not chosen:
         print("  There is no follower.")
 
 

@@ -36,8 +36,8 @@ class Basis(NamedTuple):
 
 def empty_basis(model: Model) -> Basis:
     n, m = len(model.cost), len(model.run)
-    order = np.argsort(model.index, kind="stable")
-    start = np.concatenate([[0], np.cumsum(np.bincount(model.index, minlength=n))]).astype(np.int32)
+    order = np.argsort(model.column, kind="stable")
+    start = np.concatenate([[0], np.cumsum(np.bincount(model.column, minlength=n))]).astype(np.int32)
     rows = np.repeat(np.arange(n, n + m, dtype=np.int32), np.diff(model.start))
     most = min(n, m) + 1
     return Basis(
@@ -112,8 +112,8 @@ def _find_block_row(model: Model, basis: Basis, leaving: int) -> None:
         _add_inverse_row(basis, basis.slot[leaving], 1.0, basis.block_row)
         return
     for entry in range(model.start[row], model.start[row + 1]):
-        if basis.slot[model.index[entry]] >= 0:
-            _add_inverse_row(basis, basis.slot[model.index[entry]], model.value[entry], basis.block_row)
+        if basis.slot[model.column[entry]] >= 0:
+            _add_inverse_row(basis, basis.slot[model.column[entry]], model.value[entry], basis.block_row)
 
 
 @inner

@@ -53,7 +53,7 @@ def solve_bilinear(program: LinearProgram, s: Indices, q: Indices, d: Indices, s
         entries = range(model.start[row], model.start[row + 1])
         low, high = lower[n + row], upper[n + row]
         if entries and (low is not None or high is not None):
-            total = quicksum(model.value[entry] * x[model.index[entry]] for entry in entries)
+            total = quicksum(model.value[entry] * x[model.column[entry]] for entry in entries)
             scip.addCons(total <= high if low is None else total >= low if high is None else low <= (total <= high))
     for above, ratio, below in zip(s, q, d, strict=True):
         scip.addCons(units[above] * x[above] <= units[ratio] * units[below] * x[ratio] * x[below])

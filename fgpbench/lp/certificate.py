@@ -18,7 +18,7 @@ class Model(NamedTuple):
     """A scaled LP as the kernels see it. `lower` and `upper` cover all n + m variables."""
 
     start: Indices
-    index: Indices
+    column: Indices
     value: Floats
     run: Indices  # how many of a row's first entries lie in columns 0, 1, 2, ...: these need no index
     cost: Floats
@@ -34,7 +34,7 @@ def row_times(model: Model, row: int, x: Floats) -> float:
     for column in range(run):
         total += values[column] * x[column]
     for entry in range(np.uint32(first + run), np.uint32(model.start[row + 1])):
-        total += model.value[entry] * x[np.uint32(model.index[entry])]
+        total += model.value[entry] * x[np.uint32(model.column[entry])]
     return total
 
 
@@ -45,7 +45,7 @@ def add_row(model: Model, row: int, factor: float, target: Floats) -> None:
     for column in range(run):
         target[column] += factor * values[column]
     for entry in range(np.uint32(first + run), np.uint32(model.start[row + 1])):
-        target[np.uint32(model.index[entry])] += factor * model.value[entry]
+        target[np.uint32(model.column[entry])] += factor * model.value[entry]
 
 
 @inner
@@ -118,7 +118,7 @@ def _primal_size(model: Model, variable: int, level: Floats) -> float:
     row = variable - len(model.cost)
     if row >= 0:
         for entry in range(model.start[row], model.start[row + 1]):
-            size = max(size, abs(model.value[entry] * level[model.index[entry]]))
+            size = max(size, abs(model.value[entry] * level[model.column[entry]]))
     return float(size)
 
 
@@ -130,7 +130,7 @@ def _dual_size(model: Model, variable: int, y: Floats) -> float:
     for row in range(len(y)):
         if y[row] != 0.0:
             for entry in range(model.start[row], model.start[row + 1]):
-                if model.index[entry] == variable:
+                if model.column[entry] == variable:
                     size = max(size, abs(model.value[entry] * y[row]))
     return float(size)
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import highspy
 import numpy as np
-from numpy.typing import ArrayLike
 
 from fgpbench.lp.certificate import TOLERANCE, is_optimal, unit_of
 from fgpbench.lp.program import LinearProgram
@@ -81,7 +80,7 @@ class Solver:
         self._cost_unit = unit_of(self.model.cost)
         self._accept(self._highs.changeColsCost(self.n, self._columns, self.model.cost / self._cost_unit))
 
-    def set_bounds(self, columns: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
+    def set_bounds(self, columns: Indices, lower: Floats | float, upper: Floats | float) -> None:
         self.model.lower[columns] = lower / self.units[columns]
         self.model.upper[columns] = upper / self.units[columns]
         self.send_bounds(columns)
@@ -91,16 +90,16 @@ class Solver:
         lower, upper = self.model.lower[columns], self.model.upper[columns]
         self._accept(self._highs.changeColsBounds(len(columns), columns, lower, upper))
 
-    def set_row_bounds(self, rows: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
+    def set_row_bounds(self, rows: Indices, lower: Floats | float, upper: Floats | float) -> None:
         variables = self.n + rows
         self.model.lower[variables] = low = lower / self.units[variables]
         self.model.upper[variables] = high = upper / self.units[variables]
         self._accept(self._highs.changeRowsBounds(len(rows), rows, low, high))
 
-    def set_entries(self, rows: Indices, place: int, values: ArrayLike) -> None:
+    def set_entries(self, rows: Indices, place: int, values: Floats | float) -> None:
         """Change one coefficient in each row. `place` counts from the row's end: -1 is its last entry."""
         entries = self.model.start[rows + 1] + place
-        columns = self.model.index[entries]
+        columns = self.model.column[entries]
         self.model.value[entries] = new = values * self.units[columns] / self.units[self.n + rows]
         for row, column, value in zip(rows.tolist(), columns.tolist(), new.tolist(), strict=True):
             self._accept(self._highs.changeCoeff(row, column, value))
@@ -186,7 +185,7 @@ class Solver:
             upper=upper[:n],
             row_lower=lower[n:],
             row_upper=upper[n:],
-            value=model.value / self.units[model.index] * np.repeat(self.units[n:], np.diff(model.start)),
+            value=model.value / self.units[model.column] * np.repeat(self.units[n:], np.diff(model.start)),
         )
 
     def _attempt(self, tolerance: float) -> Status:
@@ -216,7 +215,7 @@ class Solver:
         n, model = self.n, self.model
         sizes = n, self.m, len(model.value), int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
         bounds = model.lower[:n], model.upper[:n], model.lower[n:], model.upper[n:]
-        matrix = model.start, model.index, model.value
+        matrix = model.start, model.column, model.value
         self._accept(self._highs.passModel(*sizes, model.cost / self._cost_unit, *bounds, *matrix, np.zeros(n, "i4")))
 
     def _set_options(self, options: dict[str, Any]) -> None:

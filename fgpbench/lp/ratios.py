@@ -31,7 +31,9 @@ class Ratio:
 
     def parts(self, x: Floats) -> tuple[float, float]:
         x = x[: len(self.numerator)]
-        return self.numerator @ x + self.numerator_constant, self.denominator @ x + self.denominator_constant
+        return float(self.numerator @ x + self.numerator_constant), float(
+            self.denominator @ x + self.denominator_constant
+        )
 
     def at(self, x: Floats) -> float:
         numerator, denominator = self.parts(x)

@@ -1,6 +1,6 @@
 """What a method must supply, and the loop that serves methods which take one scenario at a time."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Any, Literal
@@ -10,6 +10,7 @@ import numpy as np
 from fgpbench.errors import FgpbenchError
 from fgpbench.lp.highs import MESSAGES
 from fgpbench.lp.program import LinearProgram, NamedModel
+from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import ENGINES, Points, Proposal
@@ -26,7 +27,7 @@ class Method:
 
     summary: str
     solve: Callable[[Instance, Scenario, Any], Proposal] | None = None
-    uses: Collection[Literal["weights", "tolerance"]] = ("weights", "tolerance")
+    uses: tuple[Literal["weights", "tolerance"], ...] = ("weights", "tolerance")
     options: type[Options] = Options
     needs_payoff: bool = False
 
@@ -58,7 +59,7 @@ def one_by_one(
 ) -> Points:
     """Call `solve` for each scenario, from the smallest scale up. A failure costs only its own row."""
     variable_count = len(instance.problem.variables)
-    points, found = Points.blank(len(scenarios), variable_count), []
+    points, found = Points.blank(len(scenarios), variable_count), list[Floats]()
     for row in np.argsort(scenarios.all_scales(), kind="stable").tolist():
         effort.restart()
         started = perf_counter()

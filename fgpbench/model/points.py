@@ -1,12 +1,12 @@
 """What methods propose: one point, or a batch of them as arrays."""
 
 from dataclasses import dataclass, field
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fgpbench.model.arrays import Codes, Floats, Indices
+from fgpbench.model.arrays import Codes, Flags, Floats, Indices
 from fgpbench.model.status import Status
 
 ENGINES = ("highs", "kernel", "scip", "external")
@@ -49,21 +49,18 @@ class Points:
 
     @classmethod
     def blank(cls, count: int, variable_count: int) -> Self:
-        return cls(
-            x=np.empty((0, variable_count)),
-            status=np.full(count, Status.ERROR, np.int8),
-            **{name: np.full(count, np.nan) for name in ("z", "gap", "seconds")},
-            **{name: np.full(count, -1, np.int8) for name in ("tied", "accepted", "engine")},
-            **{
-                name: np.full(count, -1, np.int32) for name in ("point", "message", "iterations", "lp_solves", "rounds")
-            },
-        )  # type: ignore[arg-type]
+        columns: dict[str, Any] = {name: np.full(count, np.nan) for name in ("z", "gap", "seconds")}
+        columns |= {name: np.full(count, -1, np.int8) for name in ("tied", "accepted", "engine")}
+        columns |= {
+            name: np.full(count, -1, np.int32) for name in ("point", "message", "iterations", "lp_solves", "rounds")
+        }
+        return cls(np.empty((0, variable_count)), status=np.full(count, Status.ERROR, np.int8), **columns)
 
-    def explain(self, rows: ArrayLike | slice, message: str) -> None:
-        self.message[rows] = self.messages.setdefault(message, len(self.messages))  # type: ignore[index]
+    def explain(self, rows: Flags | int | slice, message: str) -> None:
+        self.message[rows] = self.messages.setdefault(message, len(self.messages))
 
-    def fail(self, rows: ArrayLike | slice, status: Status, message: str) -> None:
+    def fail(self, rows: Flags | int | slice, status: Status, message: str) -> None:
         """Leave these scenarios with a status and its cause, and no point."""
         self.explain(rows, message)
         for column, missing in ((self.status, status), (self.point, -1), (self.tied, -1), (self.z, np.nan)):
-            column[rows] = missing  # type: ignore[index]
+            column[rows] = missing

@@ -143,7 +143,7 @@ def level_name(level: int) -> str:
 
 def _matrix(matrix: Any) -> "csr_array[np.float64, tuple[int, int]]":
     try:
-        given = matrix if issparse(matrix) else np.asarray(matrix, dtype=float)
+        given: Any = matrix if issparse(matrix) else np.asarray(matrix, dtype=float)
         result: csr_array[np.float64, tuple[int, int]] = csr_array(given, dtype=np.float64, copy=True)
     except (TypeError, ValueError) as error:
         raise InputError(f"matrix: give a NumPy or SciPy array of numbers ({error})") from None
@@ -170,7 +170,7 @@ def _names(entry: str, names: Iterable[str] | None, prefix: str, count: int) -> 
 
 def _vector(entry: str, values: Any, count: int) -> Floats:
     try:
-        given = np.asarray(values.toarray().ravel() if issparse(values) else values, dtype=float)
+        given = np.asarray(values.toarray().ravel() if hasattr(values, "toarray") else values, dtype=np.float64)
         if given.ndim and given.shape != (count,):
             raise ValueError
         return np.array(np.broadcast_to(given, count))
@@ -189,7 +189,7 @@ def _bounds(entry: str, names: Sequence[str], lower: ArrayLike, upper: ArrayLike
     prefix = "row_" if entry == "constraint" else ""
     low, high = _vector(f"{prefix}lower", lower, len(names)), _vector(f"{prefix}upper", upper, len(names))
     low[low <= -INFINITE_BOUND], high[high >= INFINITE_BOUND] = -np.inf, np.inf
-    for i in np.flatnonzero(~(low <= high) | (low >= INFINITE_BOUND) | (high <= -INFINITE_BOUND)):
+    for i in np.flatnonzero(~(low <= high) | (low >= INFINITE_BOUND) | (high <= -INFINITE_BOUND)).tolist():
         cause = "NaN is not a bound" if np.isnan([low[i], high[i]]).any() else "no value lies between them"
         raise InputError(f"{entry} {names[i]}: [{low[i]:g}, {high[i]:g}]: {cause}. Give [lower, upper]")
     return low, high
@@ -210,7 +210,7 @@ def _variable_levels(makers: Sequence[DecisionMaker], variables: Sequence[str]) 
                 raise InputError(f"controls: {variables[column]} belongs to both {owners}. Keep it in one")
             levels[column] = level
     if (levels < 0).any():
-        orphans = listing(variables[column] for column in np.flatnonzero(levels < 0))
+        orphans = listing(variables[column] for column in np.flatnonzero(levels < 0).tolist())
         raise InputError(f"controls: nobody controls {orphans}. Give each variable to the leader or a follower")
     return levels
 
@@ -227,7 +227,8 @@ def _objective_arrays(objective: Objective, count: int) -> tuple[Floats, Floats,
         if sign * limit <= sign * goal:
             side = "above" if sign > 0 else "below"
             raise InputError(
-                f"limit = {limit:g} is on the wrong side of goal = {goal:g}. To {objective.sense}, put it {side} the goal"
+                f"limit = {limit:g} is on the wrong side of goal = {goal:g}. "
+                f"To {objective.sense}, put it {side} the goal"
             )
         numerator = _finite("numerator", objective.numerator, count)
         denominator = _finite("denominator", 0.0 if objective.denominator is None else objective.denominator, count)

@@ -24,7 +24,7 @@ class LeaderOptimum:
 
 
 def leader_objectives(instance: Instance) -> Indices:
-    return instance.active[instance.problem.objective_levels[instance.active] == 0]
+    return instance.active.compress(instance.problem.objective_levels[instance.active] == 0)
 
 
 def leader_optimum(instance: Instance) -> LeaderOptimum:

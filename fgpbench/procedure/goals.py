@@ -65,9 +65,9 @@ def _limit(problem: Problem, extremes: Extremes, k: int, goal: float) -> float:
             return limit
 
     best, worst = extremes.best(k), extremes.worst(k)
-    if best.x is not None and worst.x is not None and not differ(worst.value, best.value):
-        if np.isnan(stated) or not differ(goal, stated):
-            return goal  # constant on G
+    is_constant = best.x is not None and worst.x is not None and not differ(worst.value, best.value)
+    if is_constant and (np.isnan(stated) or not differ(goal, stated)):
+        return goal
     side = "above" if sign > 0 else "below"
     if np.isnan(stated):
         raise InputError(

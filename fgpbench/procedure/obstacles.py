@@ -21,7 +21,7 @@ def conflicting_constraints(problem: Problem) -> list[str]:
 
 
 def obstacles(instance: Instance, scale: float, *, limits: bool, windows: bool, decisions: bool) -> str | None:
-    """Why no point of G keeps to the limits and windows, or None if one does. With `decisions`, tolerances of 0 hold too."""
+    """Why no point of G keeps to the limits and windows, or None if one does. `decisions`: tolerances of 0 hold."""
     problem = instance.problem
     limited = instance.active if limits else instance.active[:0]
     program, limit_rows = with_limit_rows(LinearProgram.region(problem), instance, limited)

@@ -11,7 +11,7 @@ import numpy as np
 from fgpbench.lp.assembly import write_restored, write_substituted
 from fgpbench.lp.batch import Batch
 from fgpbench.lp.program import LinearProgram
-from fgpbench.model.arrays import Floats, Indices
+from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.procedure.goal_model import GoalModel
 
@@ -44,7 +44,7 @@ def reduced_model(model: GoalModel) -> ReducedModel:
     decided, objective_count = problem.decision_variables, len(problem.objectives)
 
     # Two candidates for each old column: a move down and a move up. An ordinary column is a move up from 0.
-    def pairs(ordinary: Floats | float, moves: Floats | float) -> Floats:
+    def pairs(ordinary: Floats | float, moves: Floats | Flags) -> Floats:
         result = np.zeros((old.column_count, 2))
         result[:, 1], result[decided] = ordinary, moves
         return result

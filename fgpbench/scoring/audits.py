@@ -1,6 +1,7 @@
 """Two audits of a point x^, an LP each. With F_k = f_k(x^), `pareto_gain` is
 
-    maximise sum e_k    subject to  x in G    0 <= e_k <= 1    sign_k (N_k - F_k D_k)(x) + e_k abs(u_k - g_k) D_k(x^) <= 0
+    maximise sum e_k    subject to  x in G    0 <= e_k <= 1
+                                    sign_k (N_k - F_k D_k)(x) + e_k abs(u_k - g_k) D_k(x^) <= 0
 
 and `follower_gain` is the same for one follower's objectives and variables, at its largest over the followers.
 
@@ -54,7 +55,7 @@ class _Gain:
         solver.set_bounds(np.arange(len(variables), dtype=np.int32), down.clip(max=0.0), up.clip(min=0.0))
         activity = problem.matrix @ x
         down, up = problem.row_lower - activity, problem.row_upper - activity
-        solver.set_row_bounds(np.arange(len(activity), dtype=np.int32), down.clip(max=0.0), up.clip(min=0.0))
+        solver.set_row_bounds(np.arange(len(problem.constraints), dtype=np.int32), down.clip(max=0.0), up.clip(min=0.0))
         if solver.solve() != Status.OPTIMAL:
             return np.nan
         return -solver.z if -solver.z > NO_GAIN else 0.0

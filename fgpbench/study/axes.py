@@ -50,7 +50,8 @@ def checked_weights(given: Any, objective_count: int | None) -> Floats:
         if not fit.all():
             first = int(np.argmin(fit))
             raise InputError(
-                f"vector {first + 1} is {weights[first].tolist()}. Give priorities from 0 to {_MOST_PRIORITY:g}, not all 0"
+                f"vector {first + 1} is {weights[first].tolist()}. "
+                f"Give priorities from 0 to {_MOST_PRIORITY:g}, not all 0"
             )
         return weights
 

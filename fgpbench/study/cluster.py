@@ -12,7 +12,7 @@ _WORKER_SECONDS = 600  # a batch system may take a while to start the first
 
 @contextmanager
 def connected(address: str) -> Iterator[tuple[int, tuple[type[BaseException], ...]]]:
-    """Make the cluster joblib's `dask` back end. Gives its thread count, and what it raises when a task kills workers."""
+    """Make the cluster joblib's `dask` back end. Gives its thread count, and the errors that mean a dead worker."""
     try:
         from distributed import Client, KilledWorker
     except ImportError:

@@ -76,7 +76,7 @@ class Lattice(Design):
     def _raw(self, levels: Levels, seed: int, start: int, stop: int) -> Floats:
         places, count = self.divisions + len(levels) - 1, len(levels) - 1
         bars = np.fromiter(chain.from_iterable(islice(combinations(range(places), count), start, stop)), float)
-        return np.diff(bars.reshape(stop - start, count), prepend=-1.0, append=places) - 1
+        return np.asarray(np.diff(bars.reshape(stop - start, count), prepend=-1.0, append=places) - 1)
 
 
 class OneAtATime(Design):

@@ -29,10 +29,10 @@ class _File(Options):
     seed: int = Field(0, ge=0, lt=2**63)
     methods: Any = "fgp"
     instances: Any
-    sweep: Any = {}
-    output: Any = {}
+    sweep: Any = Field(default_factory=dict)
+    output: Any = Field(default_factory=dict)
     time_limit: float | None = Field(None, gt=0)
-    scaling: Any = {}
+    scaling: Any = Field(default_factory=dict)
 
 
 class _Sweep(Options):

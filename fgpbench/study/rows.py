@@ -100,7 +100,7 @@ def judged(
         return {}
     point, present = points.point.astype(np.intp), None if found.all() else found
 
-    def each(values: Floats) -> Any:
+    def each(values: Floats | Flags) -> Any:
         return values.take(point, axis=0, mode="clip")
 
     scales, memberships = scenarios.all_scales(), each(scores.memberships)

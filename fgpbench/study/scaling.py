@@ -36,7 +36,7 @@ class _Setting:
 def scale_experiment(
     experiment: Experiment, counts: list[int] | None, folder: Path, overwrite: bool, say: Callable[[str], None]
 ) -> Scaling:
-    """Strong scaling: the same work. Weak: one copy of every instance for each worker. Size: one worker, size by size."""
+    """Strong scaling: the same work. Weak: a copy of every instance for each worker. Size: one worker, by size."""
     cores = usable_cores()
     counts = sorted({1, *(counts or [*(2**power for power in range(cores.bit_length())), cores])})
     if counts[0] < 1 or counts[-1] > _MOST_JOBS:

@@ -90,7 +90,7 @@ def _generated(name: str, entry: dict[str, Any], folder: Path, seed: int, room: 
         grid = option_grid(schema, entry)
         if len(grid) * repeats.count > room:
             raise InputError(
-                f"that makes {len(grid) * repeats.count:,} instances, and the limits leave room for {room:,}. Lower `count`"
+                f"that makes {len(grid) * repeats.count:,} instances, and the limit here is {room:,}. Lower `count`"
             )
         for point in grid:
             files = [key for key in point if schema.model_fields[key].annotation in (Path, Path | None)]

@@ -117,4 +117,7 @@ def _serial_fraction(strong: list[Measured]) -> float | None:
 
 def _size_exponent(size: list[Measured]) -> float | None:
     points = [(m.variables, m.phase_seconds["solve"] / m.rows) for m in size if m.phase_seconds["solve"] > 0]
-    return float(np.polyfit(*np.log(np.array(points, float)).T, deg=1)[0]) if len(points) > 1 else None
+    if len(points) < 2:
+        return None
+    sizes, times = np.log(np.array(points, float)).T
+    return float(np.polyfit(sizes, times, deg=1)[0])

@@ -68,7 +68,7 @@ def option_names(method: Method) -> list[str]:
 
 
 def option_grid(schema: type[Options], settings: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Every combination of the options that are given as lists. An option that is itself a list takes a list of lists."""
+    """Every combination of the options given as lists. An option that is itself a list takes a list of lists."""
     axes = []
     for key, value in settings.items():
         annotation = schema.model_fields[key].annotation if key in schema.model_fields else None

@@ -67,7 +67,7 @@ def _count_rows(results: Results, verdict: Verdict) -> None:
         for job, listed in zip(jobs, groups["scenario_list"], strict=True):
             numbers, flags = listed.values.to_numpy(), seen.get(job, np.zeros(0, dtype=bool))
             wanted = np.unique(numbers[(numbers >= 0) & (numbers < len(flags))])
-            surplus[job] += len(numbers) - np.count_nonzero(~flags[wanted])
+            surplus[job] += len(numbers) - int(np.count_nonzero(~flags[wanted]))
             flags[wanted] = True
     missing = {job: np.count_nonzero(~flags) for job, flags in seen.items()}
     for counts, fault in (
@@ -121,8 +121,8 @@ def _solve_again(results: Results, name: str, rows: list[dict[str, Any]], verdic
         allowed = (_AGREEMENT + (row["gap"] or 0.0) + (again["gap"] or 0.0)) * max(1.0, abs(stored))
         if again["status"] != row["status"] or abs(stored - found) > allowed:
             verdict.faults.append(
-                f"{row['method']} on {name}, scenario {row['scenario']}: stored as {row['status']} with z = {row['z']}, "
-                f"but now {again['status']} with z = {again['z']}"
+                f"{row['method']} on {name}, scenario {row['scenario']}: stored as {row['status']} with "
+                f"z = {row['z']}, but now {again['status']} with z = {again['z']}"
             )
 
 

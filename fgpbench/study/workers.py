@@ -54,7 +54,7 @@ class Pool:
 
     def _retry(self, task: Task) -> Iterator[Outcome]:
         for item in task.items:
-            alone = replace(task, items=[item])  # type: ignore[list-item]
+            alone = replace(task, items=[item])  # type: ignore[arg-type]
             try:
                 ((_, result),) = self._run([(0, alone)])
             except self.deaths:
