@@ -1,5 +1,6 @@
 """One live HiGHS model that keeps its basis between solves, and whose every optimum is checked."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -156,6 +157,11 @@ class Solver:
         basic = self.basic()
         free = (np.abs(self.reduced) <= ZERO_PRICE * self._cost_unit) & (self.model.lower < self.model.upper)
         return basic is None or bool((free & ~basic).any())
+
+    def bookmark(self) -> Callable[[], None]:
+        """A function that returns to the present basis."""
+        basis = self._highs.getBasis()
+        return lambda: self._accept(self._highs.setBasis(basis)) if basis.valid else None
 
     def bounds(self) -> Bounds:
         return Bounds(self.model.lower.copy(), self.model.upper.copy())

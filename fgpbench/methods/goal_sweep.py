@@ -45,7 +45,7 @@ def optimal_set(program: LinearProgram) -> LinearProgram:
 def sweep_goal_model(model: GoalModel, scenarios: Scenarios, effort: Effort) -> Points:
     started = perf_counter()
     reduced = reduced_model(model)
-    result = solve_batch(reduced.batch(scenarios), walking_order(scenarios), effort)
+    result = solve_batch(reduced.batch(scenarios), walking_order(scenarios, reduced.variable_count), effort)
     points = Points.blank(len(scenarios), reduced.variable_count)
     points.x, points.point, points.status = reduced.restore(result.points), result.point, result.status
     points.z, points.tied, points.iterations = result.z, result.tied, result.iterations

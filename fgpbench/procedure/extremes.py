@@ -13,27 +13,33 @@ class Extremes:
     def __init__(self, problem: Problem, solver: Solver, point: Floats) -> None:
         self._problem, self._solver, self._point = problem, solver, point
         self._region = solver.bounds()
+        # The optimum of another objective is a far worse start than a plain feasible vertex: four times the pivots.
+        self._rewind = solver.bookmark()
         self.ratios = [Ratio.of(problem, k) for k in range(len(problem.objectives))]
         self.found: dict[str, dict[int, Extreme]] = {"best": {}, "worst": {}}
         self.payoff_points: dict[int, Floats | None] = {}
 
     def best(self, k: int) -> Extreme:
         if k not in self.found["best"]:
-            self.found["best"][k] = self._optimise(k, 1.0, self._point)
+            self.found["best"][k] = self._afresh(k, 1.0)
         return self.found["best"][k]
 
     def worst(self, k: int) -> Extreme:
         if k not in self.found["worst"]:
-            self.found["worst"][k] = self._optimise(k, -1.0, self._point)
+            self.found["worst"][k] = self._afresh(k, -1.0)
         return self.found["worst"][k]
 
     def payoff_point(self, k: int) -> Floats | None:
         """The optimum of objective k, with ties broken by the others in file order. None if it is never reached."""
         if k not in self.payoff_points:
-            extreme = self._optimise(k, 1.0, self._point)
+            extreme = self._afresh(k, 1.0)
             self.found["best"].setdefault(k, extreme)
             self.payoff_points[k] = None if extreme.x is None else self._break_ties(k, extreme.x)
         return self.payoff_points[k]
+
+    def _afresh(self, k: int, direction: float) -> Extreme:
+        self._rewind()
+        return self._optimise(k, direction, self._point)
 
     def _optimise(self, k: int, direction: float, start: Floats) -> Extreme:
         return optimise_ratio(self._solver, self.ratios[k], direction * self._problem.signs[k], start)

@@ -7,8 +7,8 @@ from fgpbench.model.arrays import Floats, Indices
 from fgpbench.model.scenarios import Scenarios
 
 _LEAF = 256
-# A step in log s costs about as many pivots as this many times the distance between two vectors of sqrt(p).
-_SCALE_STEP = 1.0
+# Measured pivots for each variable, for a unit step in sqrt(p) and in log s; and what new bounds cost by themselves.
+_WEIGHT_PIVOTS, _SCALE_PIVOTS, _NEW_BOUNDS_PIVOTS = 0.13, 0.04, 1.5
 
 
 def near_order(weights: Floats) -> Indices:
@@ -19,13 +19,14 @@ def near_order(weights: Floats) -> Indices:
     return order
 
 
-def walking_order(scenarios: Scenarios) -> Indices:
+def walking_order(scenarios: Scenarios, variable_count: int) -> Indices:
     """Snake through the grid, taking the axis with the cheaper steps most often."""
     vectors, scales = near_order(scenarios.weights), np.argsort(scenarios.scales, kind="stable").astype(np.int32)
     grid = vectors[:, None] * np.int32(len(scales)) + scales
     if min(grid.shape) > 1:
         weight_step = np.linalg.norm(np.diff(_coordinates(scenarios.weights[vectors[:1000]]), axis=1), axis=0).mean()
-        if weight_step < _SCALE_STEP * np.diff(np.log(scenarios.scales[scales])).mean():
+        scale_step = np.diff(np.log(scenarios.scales[scales])).mean()
+        if variable_count * (_WEIGHT_PIVOTS * weight_step - _SCALE_PIVOTS * scale_step) < _NEW_BOUNDS_PIVOTS:
             grid = grid.T.copy()
     grid[1::2] = grid[1::2, ::-1]
     return grid.ravel()

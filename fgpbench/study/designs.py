@@ -110,7 +110,7 @@ class LeaderShare(Design):
 
     def _raw(self, levels: Levels, seed: int, start: int, stop: int) -> Floats:
         is_leader, shares = np.array(levels) == 0, np.array(self.shares[start:stop])[:, None]
-        return np.where(is_leader, shares / is_leader.sum(), (1 - shares) / (~is_leader).sum())
+        return np.asarray(np.where(is_leader, shares / is_leader.sum(), (1 - shares) / (~is_leader).sum()))
 
 
 class Listed(Design):

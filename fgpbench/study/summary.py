@@ -7,6 +7,7 @@ from statistics import fmean
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fgpbench.model.status import ROW_STATUSES
 from fgpbench.study.parts import Chunk
@@ -32,9 +33,9 @@ def tally(table: pa.Table) -> dict[str, float]:
     """The sums of one chunk from `solve_rows`. Zeros are left out."""
 
     def total(name: str) -> float:
-        return float(np.nansum(table[name].chunk(0).to_numpy(zero_copy_only=False)))
+        return float(pc.sum(table[name]).as_py() or 0.0)
 
-    statuses = np.bincount(table["status"].chunk(0).indices.to_numpy())
+    statuses = np.bincount(np.frombuffer(table["status"].chunk(0).indices.buffers()[1], np.int32))
     sums = dict(zip(ROW_STATUSES, statuses.tolist(), strict=False))
     sums |= {name: total(name) for name in (*SCORES, "seconds")}
     sums |= {f"{name}_rows": len(table) - table[name].null_count for name in ("mu_min", "mu_follower")}
