@@ -1,0 +1,136 @@
+"""Every method against the baseline."""
+
+from fgpbench.report.document import Chart, Column, Section, Table
+from fgpbench.report.evidence import METHOD, Evidence
+from fgpbench.report.metrics import FOLLOWER, LEADER, LEAST, MEAN, SCORES, Metric
+from fgpbench.report.notation import count, counted, fixed, hundredths, joined, p_value, signed
+from fgpbench.report.pairing import Comparison, compare
+from fgpbench.report.plan import Method
+from fgpbench.report.statistics import LEAST_INSTANCES, LEVEL, TIE
+from fgpbench.report.style import GUIDE, name_rows, panels, row_height
+
+_HEADLINE = (LEAST, MEAN)
+_DRAWN = (LEAST, MEAN, LEADER, FOLLOWER)
+_COLUMNS = [
+    METHOD,
+    *(Column(label, count) for label in ("Pairs", "Wins", "Ties", "Losses")),
+    Column("Mean difference", signed),
+    Column("95% interval", signed),
+    Column("Effect size", hundredths),
+    Column("p", p_value),
+    Column("Holm p", p_value),
+]
+
+
+def comparison_section(evidence: Evidence, baseline: Method) -> Section:
+    section = Section(f"Against {baseline.label}")
+    comparisons = compare(evidence, baseline)
+    if len(evidence.plan.methods) == 1:
+        section = Section("Comparison", ["Only one method ran, so there is nothing to compare."])
+    elif not any(each.result.instances for each in comparisons):
+        section.blocks.append(f"No other method has a point where {baseline.label} has one, so there are no pairs.")
+    else:
+        by_score = {score: [each for each in comparisons if each.score == score] for score in SCORES}
+        by_score = {score: found for score, found in by_score.items() if any(each.result.instances for each in found)}
+        section.blocks += [_explanation(baseline, comparisons), _chart(by_score, baseline)]
+        section.blocks += [_table(score, found, baseline) for score, found in by_score.items()]
+        section.blocks += _unpaired(evidence, baseline, by_score[LEAST])
+        section.findings += [_finding(evidence, score, by_score[score], baseline) for score in _HEADLINE]
+    spans = [(score, evidence.span(score)) for score in (LEADER, FOLLOWER) if section.findings]
+    spans = spans or [(score, evidence.span(score)) for score in _DRAWN]
+    if parts := [f"the {score.label.lower()} averages {span}" for score, span in spans if span]:
+        section.findings.append(f"Where there is a point, {'; '.join(parts)}.")
+    return section
+
+
+def _explanation(baseline: Method, comparisons: list[Comparison]) -> str:
+    tests = sum(each.result.p is not None for each in comparisons)
+    text = (
+        "Each instance gives one pair. A method with weights is represented by its mean over the weight vectors, "
+        "which is what a user would expect from a vector picked from the design at random, not from a tuned one. "
+        f"That is set against {baseline.label} at the same tolerance scale, and the differences are averaged over the "
+        "scales at which both have a point. A method that takes no tolerance stands at every scale. "
+        f"A difference within {TIE:g} is a tie. "
+    )
+    if tests:
+        text += (
+            f"The p-values are those of Wilcoxon's two-sided signed-rank test, and Holm's correction covers all "
+            f"{counted(tests, 'test')} of this section. "
+        )
+    if tests < len(comparisons):
+        text += f"Fewer than {LEAST_INSTANCES} pairs are too few instances for a p-value or an interval. "
+    return text + "The effect size is the rank-biserial correlation: 1 if every untied pair is a win."
+
+
+def _table(score: Metric, comparisons: list[Comparison], baseline: Method) -> Table:
+    rows = []
+    for each in comparisons:
+        found = each.result
+        counts = found.instances, found.wins, found.ties, found.losses
+        rows.append([each.method.label, *counts, found.mean, found.interval, found.effect, found.p, each.adjusted_p])
+    caption = (
+        f"{score.label}: each method less {baseline.label}, paired by instance and tolerance scale. "
+        f"A win is a {'higher' if score.direction > 0 else 'lower'} value."
+    )
+    folded = "" if score in _HEADLINE else score.label
+    return Table(f"paired-{score.key.replace('_', '-')}", caption, _COLUMNS, rows, folded).without_empty_columns()
+
+
+def _unpaired(evidence: Evidence, baseline: Method, comparisons: list[Comparison]) -> list[Table]:
+    """The instances that both methods ran on, and that still gave no pair."""
+    rows, stored, answered = [], evidence.stored, evidence.answered
+    for each in comparisons:
+        both = stored[:, each.method.place] & stored[:, baseline.place]
+        own, base = answered[both, each.method.place], answered[both, baseline.place]
+        if both.sum() > each.result.instances:
+            apart = (own & base).sum() - each.result.instances
+            rows.append([each.method.label, (own & ~base).sum(), (base & ~own).sum(), (~own & ~base).sum(), apart])
+    labels = "Only it has a point", "Only the baseline has", "Neither has", "Never at the same scale"
+    caption = f"Instances that gave no pair with {baseline.label}, and so count in no test."
+    return [Table("unpaired", caption, [METHOD, *(Column(label, count) for label in labels)], rows)] if rows else []
+
+
+def _chart(by_score: dict[Metric, list[Comparison]], baseline: Method) -> Chart:
+    scores = [score for score in _DRAWN if score in by_score]
+    pairs = {each.method: each.result.instances for each in by_score[LEAST] if each.result.instances}
+    uneven = len(set(pairs.values())) > 1
+    labels = [method.label + f", n={number:,}" * uneven for method, number in pairs.items()]
+    figure, axes = panels(len(scores), len(scores), 0.9 + row_height(labels))
+    for panel, score in zip(axes, scores, strict=True):
+        panel.axvline(0, color=GUIDE, linewidth=0.8)
+        for row, each in enumerate(each for each in by_score[score] if each.method in pairs):
+            if each.result.interval:
+                panel.plot(each.result.interval, [row, row], color=each.method.look.colour)
+            panel.plot(each.result.mean, row, **each.method.look.point)
+        low, high = panel.get_xlim()
+        margin = max(0.08 * (high - low), 0.01)
+        name_rows(panel, labels if panel is axes[0] else [""] * len(labels))
+        panel.set(xlim=(low - margin, high + margin), title=score.label.replace(" ", "\n"))
+        panel.locator_params(axis="x", nbins=3)
+    figure.supxlabel(f"Mean difference from {baseline.label}"[:110], fontsize="medium")
+    caption = f"Paired differences from {baseline.label}, with 95% intervals where there are enough instances. "
+    caption += "Right of the line is better." + " The methods have different numbers of pairs, n." * uneven
+    return Chart("differences", caption, figure)
+
+
+def _finding(evidence: Evidence, score: Metric, comparisons: list[Comparison], baseline: Method) -> str:
+    most = max(each.result.instances for each in comparisons)
+    groups: dict[str, list[str]] = {"higher": [], "lower": [], "the same": [], "not clearly different": [], "": []}
+    for each in sorted((each for each in comparisons if each.result.instances), key=lambda each: -each.result.mean):
+        found = each.result
+        verdict = {1: "higher", -1: "lower", 0: "not clearly different"}[each.verdict] if found.p is not None else ""
+        subset = f" on {counted(found.instances, 'instance')}" * (found.instances < most)
+        if found.ties == found.instances:
+            groups["the same"].append(each.method.label + subset)
+        else:
+            groups[verdict].append(f"{each.method.label} [{signed(found.mean)}{subset}]")
+    untested = groups.pop("")
+    text = f"The {score.label.lower()} of {baseline.label} averages {fixed(evidence.overall(score, baseline))}."
+    if clauses := [f"{verdict} for {joined(names)}" for verdict, names in groups.items() if names]:
+        test = f" (Wilcoxon with Holm's correction, at {LEVEL:.0%})" * (most >= LEAST_INSTANCES)
+        text += f" Paired on {counted(most, 'instance')}{test}, it is {'; '.join(clauses)}."
+    if untested:
+        text += f" There are too few instances to test the difference of {joined(untested)}."
+    if score == LEAST and "shih" in (method.name for method in evidence.plan.methods):
+        text += " By definition, shih maximises the least membership (taken with the decision goals)."
+    return text

@@ -1,0 +1,70 @@
+"""The distinct compromises of one instance, and the share of the weight vectors that leads to each."""
+
+from typing import Any
+
+import numpy as np
+
+from fgpbench.report.document import Chart, Column, Table
+from fgpbench.report.evidence import METHOD, Evidence
+from fgpbench.report.metrics import FOLLOWER, LEADER, LEAST, MEAN
+from fgpbench.report.notation import count, counted, share
+from fgpbench.report.plan import Method
+from fgpbench.report.style import WIDTH, panels, unit_square, wrapped
+
+# The odd offset keeps round numbers, such as 1/128, away from the edges where noise would split a compromise.
+COMPROMISE = "hash([floor(mu * 1e6 + 0.37)::INTEGER FOR mu IN memberships])"
+
+_MOST_DRAWN, _MOST_LISTED = 50, 10
+_SCORES = (LEAST, MEAN, LEADER, FOLLOWER)
+_NEAREST_SCALE = f"""
+    SELECT tolerance FROM cells_by_scale WHERE i = $instance AND m = $method AND {LEAST.key} IS NOT NULL
+    ORDER BY abs(ln(tolerance)), tolerance LIMIT 1"""
+_COMMONEST = f"""
+    WITH compromises AS (
+        SELECT m, count(*) AS hits, min(scenario) AS first,
+               {", ".join(f"{score.aggregate} AS {score.key}" for score in _SCORES)}
+        FROM runs WHERE i = $instance AND coalesce(tolerance, $scale) = $scale AND list_contains($methods, m)
+        AND {LEAST.key} IS NOT NULL GROUP BY m, {COMPROMISE})
+    SELECT m, count(*) OVER own, row_number() OVER (own ORDER BY hits DESC, first) AS rank,
+           hits / sum(hits) OVER own, first, {", ".join(score.key for score in _SCORES)}
+    FROM compromises WINDOW own AS (PARTITION BY m) QUALIFY rank <= $most ORDER BY m, rank"""
+
+Found = dict[Method, list[tuple[Any, ...]]]  # the number of compromises, then the rank, share, scenario and scores
+
+
+def example_blocks(evidence: Evidence, methods: list[Method], instance: int) -> list[Chart | Table]:
+    """At the tolerance scale nearest to 1 at which the first method has a point."""
+    database, places = evidence.database, [method.place for method in methods]
+    ((scale,),) = database.rows(_NEAREST_SCALE, instance=instance, method=places[0])
+    rows = database.rows(_COMMONEST, instance=instance, scale=scale, methods=places, most=_MOST_DRAWN)
+    found = {method: own for method in methods if (own := [row[1:] for row in rows if row[0] == method.place])}
+    where = f"{evidence.plan.instances[instance]['name']} at tolerance scale {scale:g}"
+    if len(evidence.plan.instances) > 1:
+        where += f", the instance with the median number of them for {methods[0].label}"
+    columns = [METHOD, Column("Rank", count), Column("Share", share), Column("First scenario", lambda n: f"{n:.0f}")]
+    listed = [[method.label, *row[1:]] for method, own in found.items() for row in own[:_MOST_LISTED]]
+    caption = f"The commonest compromises of {where}; at most {_MOST_LISTED} for a method."
+    table = Table("compromises", caption, columns + [s.column for s in _SCORES], listed, "The commonest compromises")
+    return [_chart(found, where), table.without_empty_columns()]
+
+
+def _chart(found: Found, where: str) -> Chart:
+    series = {method: np.array(rows, float).T for method, rows in found.items()}
+    bilevel = not np.isnan(next(iter(series.values()))[-1]).any()
+    across, up = (LEADER, FOLLOWER) if bilevel else (LEAST, MEAN)
+    columns = 2 if len(found) == 4 else min(len(found), 3)
+    figure, axes = panels(len(found), columns, 2.6, min(WIDTH, 0.6 + 2.4 * columns))
+    for panel, (method, (totals, _, shares, _, *scores)) in zip(axes, series.items(), strict=True):
+        x, y, colour = scores[_SCORES.index(across)], scores[_SCORES.index(up)], method.look.colour
+        areas = np.maximum(350 * shares, 2)
+        panel.scatter(x, y, areas, color=(colour, 0.4), edgecolors=colour, linewidths=0.6, zorder=3)
+        unit_square(panel, f"{wrapped(method.label)}\n{counted(totals[0], 'compromise')}")
+        panel.set(xlim=(-0.1, 1.1), ylim=(-0.1, 1.1))
+    figure.supxlabel(across.label, fontsize="medium")
+    figure.supylabel(up.label, fontsize="medium")
+    caption = (
+        f"The distinct compromises of {where}. A circle's area is the share of the weight vectors that leads to it."
+    )
+    if any(rows[0][0] > _MOST_DRAWN for rows in found.values()):
+        caption += f" The {_MOST_DRAWN} commonest are drawn."
+    return Chart("compromises", caption, figure)

@@ -1,0 +1,61 @@
+"""Rounds, LP solves and time, with a performance profile."""
+
+import numpy as np
+from matplotlib.ticker import PercentFormatter
+
+from fgpbench.model.arrays import Floats
+from fgpbench.report.document import Chart, Section
+from fgpbench.report.evidence import Evidence
+from fgpbench.report.metrics import EFFORT, FAILED, TIME
+from fgpbench.report.style import UNIT_RANGE, add_legend, panels, plain_log_ticks
+
+_MOST_STEPS = 200
+_TICK = 1e-6  # milliseconds: no clock tells less from nothing
+
+
+def effort_section(evidence: Evidence) -> Section:
+    text = (
+        "Times are those of solving alone, without preparation, scores or audits. The scenarios of a sweep share "
+        "their set-up and start from each other's answers, so a method with many of them looks quicker for each than "
+        "it would be on one. Rounds and Accepted belong to the interactive methods."
+    )
+    caption = "Work for one scenario on {scope}, as means over instances."
+    section = Section("Effort", [text, *evidence.tables("effort", caption, EFFORT, evidence.stored)])
+    section.blocks += _profile(evidence)
+    if evidence.answered.any() and (span := evidence.span(TIME)):
+        section.findings.append(f"The mean time for a scenario within its sweep, in milliseconds, is {span}.")
+    return section
+
+
+def performance_ratios(times: Floats) -> Floats:
+    """Dolan and Moré's ratios, by instance and method. A time of NaN is a failure, and its ratio is infinite."""
+    times = np.where(np.isnan(times), np.inf, np.maximum(times, _TICK))
+    best = times.min(axis=1, keepdims=True)
+    return np.asarray(times / np.where(np.isfinite(best), best, 1.0))
+
+
+def _profile(evidence: Evidence) -> list[Chart]:
+    methods = evidence.everywhere
+    places = [method.place for method in methods]
+    solved = evidence.answered & (evidence.grids[FAILED.key] == 0)
+    times = np.where(solved, evidence.grids[TIME.key], np.nan)[evidence.stored[:, places].all(axis=1)][:, places]
+    if len(methods) < 2 or np.isnan(times).all():
+        return []
+    ratios = performance_ratios(times)
+    end = max(2.0, 1.3 * ratios[np.isfinite(ratios)].max())
+    figure, (panel,) = panels(1, 1, 2.9)
+    for method, own in zip(methods, np.sort(ratios, axis=0).T, strict=True):
+        steps = np.unique(own[np.isfinite(own)])
+        steps = np.concatenate([[1.0], steps[:: len(steps) // _MOST_STEPS + 1], steps[-1:], [end]])
+        shares = np.searchsorted(own, steps, side="right") / len(own)
+        panel.plot(steps, shares, drawstyle="steps-post", markevery=max(1, len(steps) // 4), **method.look.line)
+    panel.set(xscale="log", xlim=(end**-0.01, end), ylim=UNIT_RANGE, ylabel="Instances solved within that factor")
+    panel.set_xlabel("Time for a scenario, as a multiple of the quickest method's")
+    plain_log_ticks(panel.xaxis, 1, end)
+    panel.yaxis.set_major_formatter(PercentFormatter(1))
+    add_legend(figure, [(method.label, method.look.line) for method in methods])
+    caption = (
+        "Dolan-Moré performance profile of the methods that were given every instance; higher is better. An instance "
+        "is unsolved if a scenario ended in an error or at a limit, or if none gave a point."
+    )
+    return [Chart("performance-profile", caption, figure)]

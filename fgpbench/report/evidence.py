@@ -1,0 +1,76 @@
+"""What every section of a run's report starts from: one value for each metric, instance and method."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fgpbench.model.arrays import Flags, Floats
+from fgpbench.report.database import Database
+from fgpbench.report.document import Column, Table
+from fgpbench.report.metrics import LEAST, METRICS, Metric
+from fgpbench.report.notation import count, extremes, is_absent
+from fgpbench.report.plan import Cohort, Method, Plan
+
+METHOD = Column("Method")
+INSTANCES = Column("Instances", count)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    plan: Plan
+    database: Database
+    cohorts: list[Cohort]
+    grids: dict[str, Floats]  # by a metric's key
+
+    @classmethod
+    def gathered(cls, plan: Plan, database: Database) -> "Evidence":
+        aggregates = ", ".join(f"{metric.aggregate} AS {metric.key}" for metric in METRICS)
+        grids = database.grids(f"SELECT i, m, count(*) AS stored, {aggregates} FROM runs GROUP BY i, m")
+        return cls(plan, database, plan.cohorts(), grids)
+
+    @property
+    def everywhere(self) -> list[Method]:
+        """The methods that were planned on every instance."""
+        return self.cohorts[0].methods
+
+    @property
+    def stored(self) -> Flags:
+        return self.grids["stored"] > 0
+
+    @property
+    def answered(self) -> Flags:
+        """Whether some scenario gave a point, by instance and method."""
+        return ~np.isnan(self.grids[LEAST.key])
+
+    def has(self, metric: Metric) -> bool:
+        return not np.isnan(self.grids[metric.key]).all()
+
+    def values(self, metric: Metric, method: Method, instances: Flags | None = None) -> Floats:
+        """Those that exist, one an instance."""
+        values = self.grids[metric.key][slice(None) if instances is None else instances, method.place]
+        return values[~np.isnan(values)]
+
+    def overall(self, metric: Metric, method: Method, instances: Flags | None = None) -> float:
+        return metric.overall(self.values(metric, method, instances))
+
+    def span(self, metric: Metric) -> str | None:
+        """The lowest and the highest of the methods that ran everywhere, in words."""
+        values = [(self.overall(metric, method), method.label) for method in self.everywhere]
+        known = [(value, metric.notation(value), label) for value, label in values if not is_absent(value)]
+        return extremes(known) if known else None
+
+    def tables(self, name: str, caption: str, metrics: Sequence[Metric], counted: Flags) -> list[Table]:
+        """One table for each cohort, so that means over different instances never stand together."""
+        tables = []
+        for cohort in self.cohorts:
+            rows = [
+                [method.label, counted[cohort.instances, method.place].sum()]
+                + [self.overall(metric, method, cohort.instances) for metric in metrics]
+                for method in cohort.methods
+            ]
+            columns = [METHOD, INSTANCES, *(metric.column for metric in metrics)]
+            folded = f"On {cohort.scope}" if cohort.suffix else ""
+            table = Table(name + cohort.suffix, caption.format(scope=cohort.scope), columns, rows, folded)
+            tables.append(table.without_empty_columns())
+        return tables

@@ -1,0 +1,66 @@
+"""The ways in which the instances of a run differ: family, size and the families' options."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import PureWindowsPath
+from typing import Any
+
+import numpy as np
+
+from fgpbench.model.arrays import Flags
+from fgpbench.model.options import value_text
+from fgpbench.report.notation import ABSENT
+from fgpbench.report.plan import Plan
+from fgpbench.study.parts import read_part
+from fgpbench.study.results import Results
+
+_MOST_SIZES = 6
+_UNSET = "default"
+
+
+@dataclass(frozen=True)
+class Factor:
+    name: str
+    levels: dict[str, Flags]  # the instances at each level, in order
+
+
+def families(plan: Plan) -> Factor:
+    names = np.array([entry["family"] for entry in plan.instances])
+    return Factor("family", {str(name): names == name for name in dict.fromkeys(names)})
+
+
+def sizes(plan: Plan, results: Results) -> Factor:
+    """By the number of variables. Many different sizes are pooled into ranges."""
+    parts = (read_part(path, ["instance", "variable_count"]).to_pylist() for path in results.instance_parts)
+    stored = {row["instance"]: row["variable_count"] for part in parts for row in part}
+    counts = np.array([stored.get(entry["name"]) or 0 for entry in plan.instances])
+    distinct, levels = np.unique(counts[counts > 0]), {}
+    for band in np.array_split(distinct, min(len(distinct), _MOST_SIZES)) if len(distinct) else []:
+        levels[f"{band[0]}{ABSENT}{band[-1]}" if len(band) > 1 else str(band[0])] = np.isin(counts, band)
+    return Factor("variables", levels)
+
+
+def varied_options(plan: Plan) -> list[Factor]:
+    """An option counts only in the families for which the experiment sets it somewhere."""
+    settings = [
+        # PureWindowsPath splits at either kind of slash.
+        entry["parameters"] | {key: PureWindowsPath(path).name for key, path in entry["files"].items()}
+        for entry in plan.instances
+    ]
+    owners = defaultdict(set)
+    for entry, options in zip(plan.instances, settings, strict=True):
+        for key in options.keys() - {"variables"}:
+            owners[key].add(entry["family"])
+    factors = []
+    for key in sorted(owners):
+        values = [options.get(key, _UNSET) for options in settings]
+        texts = np.array([value_text(value) for value in values])
+        within = np.array([entry["family"] in owners[key] for entry in plan.instances])
+        ordered = sorted((value for value, counts in zip(values, within, strict=True) if counts), key=_numbers_first)
+        levels = {text: within & (texts == text) for text in dict.fromkeys(map(value_text, ordered))}
+        factors.append(Factor(key, levels))
+    return [factor for factor in factors if len(factor.levels) > 1]
+
+
+def _numbers_first(value: Any) -> tuple[float, str]:
+    return (value, "") if isinstance(value, int | float) else (np.inf, value_text(value))

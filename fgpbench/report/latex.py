@@ -1,0 +1,93 @@
+"""Tables as LaTeX floats, for the packages booktabs and graphicx."""
+
+import re
+import textwrap
+import unicodedata
+
+from fgpbench.report.document import Column, Table
+from fgpbench.report.notation import ABSENT, MINUS
+
+_MOST_LINES = 44  # a float cannot break across pages
+_PROSE_WIDTH = 44
+_SPECIAL = {letter: "\\" + letter for letter in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "`": r"\textasciigrave{}",
+    "[": "{[}",  # at the start of a line, these two would be read as arguments of \\
+    "*": "{*}",
+    MINUS: "$-$",
+    ABSENT: "--",
+}
+_ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
+_GREEK = re.compile(
+    r"GREEK (?:SMALL LETTER (?!OMICRON)(\w+)|CAPITAL LETTER (GAMMA|DELTA|THETA|LAMDA|PI|SIGMA|PHI|OMEGA))"
+)
+
+
+def escaped(text: str) -> str:
+    """Text that pdfLaTeX prints as it stands, in any font encoding."""
+    apart = re.sub(r"([-,'])(?=\1)", "\\1\0", unicodedata.normalize("NFC", text).replace("\0", " "))  # no ligatures
+    return "".join("{}" if letter == "\0" else _SPECIAL.get(letter) or _letter(letter) for letter in apart)
+
+
+def _letter(letter: str) -> str:
+    base, *marks = list(unicodedata.normalize("NFD", letter))
+    if not letter.isprintable():
+        return " "
+    if letter in "ßæÆøØłŁœŒ" or (letter < "\u0180" and base.isascii() and set(marks) <= set(_ACCENTS)):
+        return letter
+    if letter <= "\N{GREEK SMALL LETTER OMEGA}" and (greek := _GREEK.fullmatch(unicodedata.name(letter, ""))):
+        name = greek[1].lower() if greek[1] else greek[2].capitalize()
+        return f"$\\{name.replace('amda', 'ambda')}$"
+    return f"{{[}}U+{ord(letter):04X}]"
+
+
+def latex_table(table: Table) -> str:
+    """A long table is continued in further floats, and a wide one is shrunk to the line."""
+    pages: list[list[str]] = [[]]
+    used = 0
+    for row in table.texts:
+        cells = [_lines(column, text) for column, text in zip(table.columns, row, strict=True)]
+        height = max(map(len, cells))
+        if used and used + height > _MOST_LINES:
+            pages.append([])
+            used = 0
+        pages[-1].append(" & ".join(_stacked(lines, "t", "l") for lines in cells) + r" \\")
+        used += height
+    floats = [_float(table, rows, continued=number > 0) for number, rows in enumerate(pages)]
+    return "% Needs \\usepackage{booktabs,graphicx}\n" + "\n".join(floats)
+
+
+def _lines(column: Column, text: str) -> list[str]:
+    return (textwrap.wrap(text, _PROSE_WIDTH) or [""]) if column.prose else [text]
+
+
+def _stacked(lines: list[str], anchor: str, side: str) -> str:
+    body = r"\\".join(map(escaped, lines))
+    return body if len(lines) < 2 else rf"\begin{{tabular}}[{anchor}]{{@{{}}{side}@{{}}}}{body}\end{{tabular}}"
+
+
+def _float(table: Table, rows: list[str], continued: bool) -> str:
+    sides = ["r" if column.notation else "l" for column in table.columns]
+    labels = (textwrap.wrap(column.label, 12, break_long_words=False) for column in table.columns)
+    caption = rf"\caption{{{escaped(table.caption)}}}\label{{tab:{table.name}}}"
+    lines = [
+        r"\begin{table}[htbp]",
+        r"\centering\small",
+        rf"Table~\ref{{tab:{table.name}}}, continued\par\smallskip" if continued else caption + r"\smallskip",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{{{''.join(sides)}}}",
+        r"\toprule",
+        " & ".join(_stacked(label, "b", side) for label, side in zip(labels, sides, strict=True)) + r" \\",
+        r"\midrule",
+        *rows,
+        r"\bottomrule",
+        r"\end{tabular}}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,72 @@
+"""What the linear models lose against `fgp-exact`, on its own objective."""
+
+import numpy as np
+
+from fgpbench.report.document import Column, Section, Table
+from fgpbench.report.evidence import INSTANCES, METHOD, Evidence
+from fgpbench.report.notation import count, counted, joined, share, significant
+from fgpbench.report.statistics import TIE, mean_interval
+
+_EXACT, _LINEAR = "fgp-exact", ("fgp", "fgp-taylor")
+_COSTS = """
+    WITH matched AS (
+        SELECT i, own.m, own.shortfall, own.shortfall - exact.shortfall AS difference,
+               CASE WHEN abs(difference) > $tie * greatest(1, exact.shortfall) THEN difference ELSE 0 END AS excess,
+               CASE WHEN difference IS NULL THEN 'no_point' WHEN exact.status <> 'optimal' THEN 'unproved'
+                    WHEN own.beyond_limit THEN 'past_limit' ELSE 'compared' END AS kind
+        FROM runs own JOIN runs exact USING (i, scenario) WHERE exact.m = $exact AND list_contains($methods, own.m))
+    SELECT i, m, count_if(kind = 'compared') AS compared, count_if(kind = 'no_point') AS no_point,
+           count_if(kind = 'unproved') AS unproved, count_if(kind = 'past_limit') AS past_limit,
+           avg(excess) FILTER (kind = 'compared') AS excess, avg(shortfall) FILTER (kind = 'compared') AS shortfall,
+           avg((excess = 0)::INTEGER) FILTER (kind = 'compared') AS equal
+    FROM matched GROUP BY i, m"""
+_COST_COLUMNS = [
+    METHOD,
+    INSTANCES,
+    Column("Mean excess", significant),
+    Column("Avoidable share", share),
+    Column("95% interval", share),
+    Column("Median share", share),
+    Column("Scenarios with no excess", share),
+]
+_KINDS = {"compared": "Compared", "no_point": "No point", "unproved": "Not proved", "past_limit": "Past a limit"}
+
+
+def linearising_section(evidence: Evidence) -> Section:
+    section, ran = Section("The cost of linearising"), evidence.stored.sum(axis=0)
+    exacts = [method for method in evidence.plan.methods if method.name == _EXACT and ran[method.place]]
+    methods = [method for method in evidence.plan.methods if method.name in _LINEAR]
+    if not (exacts and methods):
+        return section
+    exact = max(exacts, key=lambda method: (ran[method.place], not method.options))
+    grids = evidence.database.grids(_COSTS, tie=TIE, exact=exact.place, methods=[method.place for method in methods])
+    costs, counts, clauses = [], [], []
+    for method in methods:
+        counts.append([method.label, *(np.nansum(grids[kind][:, method.place]) for kind in _KINDS)])
+        compared = grids["compared"][:, method.place] > 0
+        if compared.any():
+            excess, shortfall, equal = (grids[key][compared, method.place] for key in ("excess", "shortfall", "equal"))
+            shares = np.divide(excess, shortfall, out=np.zeros_like(excess), where=shortfall > 0)
+            summary = excess.mean(), shares.mean(), mean_interval(shares), np.median(shares), equal.mean()
+            costs.append([method.label, len(shares), *summary])
+            clauses.append(f"{share(shares.mean())} for {method.label} on {counted(len(shares), 'instance')}")
+    section.blocks.append(
+        f"The linear models approximate the weighted shortfall that {exact.label} minimises. The excess is a method's "
+        "shortfall less the exact one, on the same instance and scenario. The avoidable share is an instance's excess "
+        "over the method's own shortfall there. With hard_limits = false a point may leave the leader's windows, "
+        "and so have a negative excess."
+    )
+    if costs:
+        caption = f"The cost of linearising, against {exact.label}: means over instances."
+        section.blocks.append(Table("linearising", caption, _COST_COLUMNS, costs).without_empty_columns())
+        section.findings.append(
+            f"Where {exact.label} proved its optimum and no limit was passed, the mean share of the weighted shortfall "
+            f"that linearising causes is {joined(clauses)}."
+        )
+    caption = (
+        "The scenarios behind that cost. One is left out if either method has no point, if the exact optimum was not "
+        "proved, or if the linear model's point is past a limit, where clipping hides part of its shortfall."
+    )
+    columns = [METHOD, *(Column(label, count) for label in _KINDS.values())]
+    section.blocks.append(Table("linearising-scenarios", caption, columns, counts))
+    return section

@@ -1,0 +1,77 @@
+"""Every quantity that methods are compared on. `z` is not among them: each method has its own."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fgpbench.model.arrays import Floats
+from fgpbench.report.document import Column
+from fgpbench.report.notation import fixed, share, significant
+
+
+@dataclass(frozen=True)
+class Metric:
+    key: str
+    label: str
+    direction: Literal[1, -1, 0]  # 1 where more is better, and 0 where neither is
+    aggregate: str  # SQL, over the rows of one method on one instance
+    notation: Callable[[float], str] = fixed
+    over_instances: Callable[[Floats], float] = np.mean
+
+    @property
+    def column(self) -> Column:
+        return Column(self.label, self.notation)
+
+    def overall(self, by_instance: Floats) -> float:
+        """NaN where no instance has a value."""
+        known = by_instance[~np.isnan(by_instance)]
+        return float(self.over_instances(known)) if len(known) else np.nan
+
+
+def _score(column: str, label: str, direction: Literal[1, -1] = 1) -> Metric:
+    return Metric(column, label, direction, f"avg({column})")
+
+
+def _share(key: str, label: str, direction: Literal[1, -1, 0], condition: str) -> Metric:
+    """Rows where the condition is null do not count."""
+    return Metric(key, label, direction, f"avg(({condition})::INTEGER)", share)
+
+
+LEAST = _score("mu_min", "Least membership")
+MEAN = _score("mu_mean", "Mean membership")
+LEADER = _score("mu_leader", "Leader's satisfaction")
+FOLLOWER = _score("mu_follower", "Followers' satisfaction")
+DECISION = _score("mu_decision", "Decision membership")
+DISTANCE = _score("distance", "Distance from the ideal", -1)
+SCORES = (LEAST, MEAN, LEADER, FOLLOWER, DECISION, DISTANCE)
+
+INFEASIBLE = _share("infeasible", "Infeasible", -1, "status = 'infeasible'")
+FAILED = _share("failed", "Error or limit", -1, "status IN ('error', 'limit')")
+PAST_LIMIT = _share("past_limit", "Past a limit", -1, "beyond_limit")
+NOT_EFFICIENT = _share("not_efficient", "Not efficient", -1, "pareto_gain > 0")
+QUALITY = (
+    INFEASIBLE,
+    FAILED,
+    PAST_LIMIT,
+    NOT_EFFICIENT,
+    _score("pareto_gain", "Pareto gain", -1),
+    _share("follower_leaves", "A follower can gain", -1, "follower_gain > 0"),
+    _score("follower_gain", "Follower gain", -1),
+    _share("tied", "Possibly tied", 0, "tied"),
+    Metric("violation", "Largest violation", -1, "max(violation)", significant, np.max),
+)
+
+TIME = Metric("milliseconds", "Time a scenario (ms)", -1, "1000 * avg(seconds)", significant)
+ROUNDS = Metric("rounds", "Rounds", -1, "avg(rounds)", significant)
+EFFORT = (
+    ROUNDS,
+    _share("accepted", "Accepted", 1, "accepted"),
+    Metric("lp_solves", "LP solves", -1, "avg(lp_solves)", significant),
+    Metric("iterations", "Iterations", -1, "avg(iterations)", significant),
+    TIME,
+    Metric("total_seconds", "Time in all (s)", 0, "sum(seconds)", significant, np.sum),
+)
+
+METRICS = (*SCORES, *QUALITY, *EFFORT)

@@ -1,0 +1,92 @@
+"""How every planned scenario ended, and how sound the points are."""
+
+from collections import Counter
+
+from fgpbench.model.status import ROW_STATUSES
+from fgpbench.report.document import Column, Section, Table
+from fgpbench.report.evidence import INSTANCES, METHOD, Evidence
+from fgpbench.report.metrics import INFEASIBLE, NOT_EFFICIENT, PAST_LIMIT, QUALITY
+from fgpbench.report.notation import count, counted, joined, share, without_folders
+
+_MOST_CAUSES = 25
+_LONGEST_MESSAGE = 300
+_CAUSES = """
+    SELECT m, status, message, count(*) AS scenarios, count(DISTINCT i), min(i), count(*) OVER ()
+    FROM runs WHERE status NOT IN ('optimal', 'feasible') GROUP BY m, status, message
+    ORDER BY status = 'infeasible', scenarios DESC, m, status, message LIMIT $most"""
+
+
+def outcomes_section(evidence: Evidence) -> Section:
+    counts = evidence.database.rows("SELECT m, status, count(*) FROM runs GROUP BY ALL")
+    tally = Counter({(place, status): number for place, status, number in counts})
+    text = (
+        "A point is past a limit if some objective is worse than its limit. It is not efficient if another point of G "
+        "is better in one objective and worse in none, decision goals aside. A follower can gain if it could improve "
+        "its objectives by moving only its own variables. Possibly tied means that another point may be as good for "
+        "the method."
+    )
+    if not evidence.has(NOT_EFFICIENT):
+        text += " No point was audited for efficiency: that needs audit = true under [output]."
+    caption = (
+        "Failures and the quality of points on {scope}, as means over instances. Infeasible and Error or limit are "
+        "shares of scenarios; the other shares are of the points for which the answer is known."
+    )
+    tables = evidence.tables("quality", caption, QUALITY, evidence.stored)
+    blocks = [*tables, _statuses(evidence, tally), *_causes(evidence)]
+    return Section("Failures and quality", [text, *blocks], _findings(evidence, tally))
+
+
+def _statuses(evidence: Evidence, tally: Counter[tuple[int, str]]) -> Table:
+    rows = []
+    for method in evidence.plan.methods:
+        planned, ended = evidence.plan.rows[:, method.place], [tally[method.place, status] for status in ROW_STATUSES]
+        rows.append([method.label, (planned > 0).sum(), planned.sum(), *ended, planned.sum() - sum(ended)])
+    labels = ["Planned", *(status.capitalize() for status in ROW_STATUSES), "Missing"]
+    caption = (
+        "Every planned scenario, by status. Feasible is a point that was not proved optimal. "
+        "A scenario that reached a limit may still have a point, which is then scored."
+    )
+    return Table("statuses", caption, [METHOD, INSTANCES, *(Column(label, count) for label in labels)], rows)
+
+
+def _causes(evidence: Evidence) -> list[Table]:
+    found, plan = evidence.database.rows(_CAUSES, most=_MOST_CAUSES), evidence.plan
+    if not found:
+        return []
+    rows = [
+        [plan.methods[m].label, status, scenarios, instances, plan.instances[first]["name"], _brief(message or "")]
+        for m, status, message, scenarios, instances, first, _ in found
+    ]
+    columns = [METHOD, Column("Status"), Column("Scenarios", count), INSTANCES]
+    columns += [Column("First instance", prose=True), Column("Message", prose=True)]
+    caption, kinds = "Why scenarios failed, with errors and limits first.", found[0][-1]
+    caption += f" These are {len(found)} of {kinds:,} causes; the stored rows have them all." * (kinds > len(found))
+    return [Table("failures", caption, columns, rows, "Why scenarios failed" * (len(rows) > 8))]
+
+
+def _brief(message: str) -> str:
+    text = without_folders(message)
+    return text if len(text) <= _LONGEST_MESSAGE else text[:_LONGEST_MESSAGE] + "..."
+
+
+def _findings(evidence: Evidence, tally: Counter[tuple[int, str]]) -> list[str]:
+    failures = []
+    infeasible = sum(number for (_, status), number in tally.items() if status == "infeasible")
+    if infeasible == tally.total():
+        return ["Every scenario was infeasible, so no method has a score."]
+    if not evidence.answered.any():
+        failures.append("No scenario gave a point, so no method has a score.")
+    if infeasible:
+        failures.append(f"{count(infeasible)} of {counted(tally.total(), 'scenario')} had no feasible point;")
+        failures.append(f"the share is {evidence.span(INFEASIBLE)}, and the scores leave them out.")
+    for status, ending in (("error", "ended in an error"), ("limit", "stopped at a limit")):
+        numbers = {method.label: tally[method.place, status] for method in evidence.plan.methods}
+        if owners := [label for label, number in numbers.items() if number]:
+            failures.append(f"{counted(sum(numbers.values()), 'scenario')} of {joined(owners)} {ending}.")
+    sentences = failures or ["No scenario was infeasible, and none failed."]
+    past = {method.label: evidence.overall(PAST_LIMIT, method) for method in evidence.everywhere}
+    if named := [f"{share(value)} for {label}" for label, value in past.items() if value > 0]:
+        sentences.append(f"The share of points past an objective's limit is {joined(named)}.")
+    if span := evidence.span(NOT_EFFICIENT):
+        sentences.append(f"The share of points that are not efficient is {span}.")
+    return [" ".join(sentences)]

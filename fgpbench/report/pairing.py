@@ -1,0 +1,61 @@
+"""Methods matched on the same instances and tolerance scales."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fgpbench.model.arrays import Flags, Floats
+from fgpbench.report.evidence import Evidence
+from fgpbench.report.metrics import LEAST, SCORES, Metric
+from fgpbench.report.plan import Method
+from fgpbench.report.statistics import LEVEL, Paired, holm, paired
+
+_DIFFERENCES = f"""
+    WITH answered AS NOT MATERIALIZED (FROM cells_by_scale WHERE {LEAST.key} IS NOT NULL)
+    SELECT i, own.m, {", ".join(f"avg(own.{score.key} - base.{score.key}) AS {score.key}" for score in SCORES)}
+    FROM answered own JOIN answered base USING (i, tolerance)
+    WHERE base.m = $baseline AND own.m <> $baseline GROUP BY i, own.m"""
+
+_COMMON = f"""
+    WITH answered AS NOT MATERIALIZED (FROM cells_by_scale WHERE {LEAST.key} IS NOT NULL AND list_contains($methods, m))
+    SELECT i, m, {", ".join(f"avg({score.key}) AS {score.key}" for score in SCORES)}
+    FROM answered JOIN (SELECT i, tolerance FROM answered GROUP BY ALL HAVING count(*) = len($methods))
+    USING (i, tolerance) GROUP BY i, m"""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    method: Method
+    score: Metric
+    result: Paired
+    adjusted_p: float | None = None
+
+    @property
+    def verdict(self) -> int:
+        """1 for better and -1 for worse, where the test rejects and the ranks and the mean agree. Otherwise 0."""
+        side = int(np.sign(self.result.mean)) * self.score.direction
+        rejected = self.adjusted_p is not None and self.adjusted_p < LEVEL
+        return side if rejected and side * self.result.effect > 0 else 0
+
+
+def compare(evidence: Evidence, baseline: Method) -> list[Comparison]:
+    """Every other method on every score that the run has, with Holm's correction over all of them."""
+    differences = evidence.database.grids(_DIFFERENCES, baseline=baseline.place)
+    comparisons = []
+    for score in filter(evidence.has, SCORES):
+        for method in evidence.plan.methods:
+            if method != baseline:
+                sample = differences[score.key][:, method.place]
+                comparisons.append(Comparison(method, score, paired(sample[~np.isnan(sample)], score.direction)))
+    adjusted = iter(holm([each.result.p for each in comparisons if each.result.p is not None]))
+    return [each if each.result.p is None else replace(each, adjusted_p=next(adjusted)) for each in comparisons]
+
+
+def common_scores(evidence: Evidence, methods: Sequence[Method], instances: Flags) -> dict[Metric, Floats]:
+    """By instance and method, over the scales at which all have a point. Instances with no such scale are left out."""
+    places = [method.place for method in methods]
+    grids = evidence.database.grids(_COMMON, methods=places)
+    blocks = {score: grids[score.key][instances][:, places] for score in SCORES}
+    whole = {score: block[~np.isnan(block).any(axis=1)] for score, block in blocks.items()}
+    return {score: block for score, block in whole.items() if len(block)}

@@ -1,0 +1,92 @@
+"""The methods and instances of a run, and which of them may be set side by side."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fgpbench.errors import unknown
+from fgpbench.model.arrays import Flags
+from fgpbench.report.notation import counted, joined
+from fgpbench.report.style import Look, looks, method_label
+
+DEFAULT_BASELINE = "shih"
+
+
+@dataclass(frozen=True)
+class Method:
+    """A method with its options."""
+
+    place: int  # in the manifest, and so in every array
+    name: str
+    options: str
+    uses: tuple[str, ...]
+    look: Look
+
+    @property
+    def label(self) -> str:
+        return method_label(self.name, self.options)
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """Some instances, and the methods that were planned on every one of them."""
+
+    instances: Flags
+    methods: list[Method]
+    suffix: str  # for file names
+    scope: str  # for captions
+
+
+@dataclass(frozen=True)
+class Plan:
+    methods: list[Method]
+    instances: list[dict[str, Any]]  # as in the manifest
+    rows: NDArray[np.int64]  # planned, by instance and method
+
+    @classmethod
+    def of(cls, experiment: dict[str, Any]) -> "Plan":
+        entries, instances = experiment["methods"], experiment["instances"]
+        styled = zip(entries, looks([entry["name"] for entry in entries]), strict=True)
+        methods = [
+            Method(place, entry["name"], entry["options"], tuple(entry["uses"]), look)
+            for place, (entry, look) in enumerate(styled)
+        ]
+        rows = np.zeros((len(instances), len(methods)), np.int64)
+        for line, instance in zip(rows, instances, strict=True):
+            for place, planned in instance["rows"]:
+                line[place] = planned
+        return cls(methods, instances, rows)
+
+    def covering(self, instances: Flags) -> list[Method]:
+        return [method for method in self.methods if self.rows[instances, method.place].all()]
+
+    def cohorts(self) -> list[Cohort]:
+        """First every instance, then each smaller set that some method was confined to."""
+        everything = np.ones(len(self.instances), bool)
+        scope = f"all {counted(len(everything), 'instance')}" if len(everything) > 1 else "the one instance"
+        found = [Cohort(everything, self.covering(everything), "", scope)]
+        planned = self.rows.T > 0
+        for instances in {line.tobytes(): line for line in planned if not line.all()}.values():
+            owners = joined(method.label for method in self.methods if (planned[method.place] == instances).all())
+            scope = f"the {counted(instances.sum(), 'instance')} given to {owners}"
+            found.append(Cohort(instances, self.covering(instances), f"-subset-{len(found)}", scope))
+        return found
+
+    def named(self, text: str) -> Method:
+        """By its label, or by its name alone where that leaves no doubt."""
+        labelled = [method for method in self.methods if method.label == text]
+        matches = labelled or [method for method in self.methods if method.name == text]
+        if len(matches) != 1:
+            raise unknown("baseline", text, [method.label for method in self.methods])
+        return matches[0]
+
+    def default_baseline(self, stored: Flags) -> Method:
+        """Among the methods with stored rows: `shih`, plain if possible, or else the first on the most instances."""
+
+        def preference(method: Method) -> tuple[bool, bool, int, bool]:
+            usual, reach = method.name == DEFAULT_BASELINE, int(stored[:, method.place].sum())
+            return reach > 0, usual, reach, usual and not method.options
+
+        return max(self.methods, key=preference)

@@ -1,0 +1,46 @@
+"""All methods at once: Friedman's ranks."""
+
+from fgpbench.report.document import Column, Section, Table
+from fgpbench.report.evidence import INSTANCES, METHOD, Evidence
+from fgpbench.report.notation import hundredths, joined, p_value
+from fgpbench.report.pairing import common_scores
+from fgpbench.report.plan import Cohort
+from fgpbench.report.statistics import LEAST_INSTANCES, friedman
+
+
+def ranks_section(evidence: Evidence) -> Section:
+    section = Section("Ranks")
+    for cohort in evidence.cohorts:
+        section.blocks += _ranked(evidence, cohort)
+    return section
+
+
+def _ranked(evidence: Evidence, cohort: Cohort) -> list[str | Table]:
+    methods = [method for method in cohort.methods if evidence.answered[cohort.instances, method.place].any()]
+    if len(methods) < 2:
+        return []
+    blocks = common_scores(evidence, methods, cohort.instances)
+    if not blocks:
+        return [f"On {cohort.scope}, the methods never all have a point at one tolerance scale, so none is ranked."]
+    rankings = {score: friedman(block, score.direction) for score, block in blocks.items()}
+    caption = (
+        f"Mean ranks on {cohort.scope}; 1 is best. An instance counts with the tolerance scales at which every "
+        f"method here has a point, and {max(map(len, blocks.values())):,} had such a scale."
+    )
+    if unranked := [method.label for method in cohort.methods if method not in methods]:
+        caption += f" With no point at all, and not ranked: {joined(unranked)}."
+    columns = [METHOD, *(Column(score.label, hundredths) for score in rankings)]
+    rows = [[method.label, *(each.mean_ranks[row] for each in rankings.values())] for row, method in enumerate(methods)]
+    ranks = Table(f"ranks{cohort.suffix}", caption, columns, rows, f"Ranks on {cohort.scope}" * bool(cohort.suffix))
+    if all(each.p is None for each in rankings.values()):
+        needs = f"Friedman's test needs three methods and {LEAST_INSTANCES} instances, so there is no p-value."
+        return [ranks, f"On {cohort.scope}: {needs}" if cohort.suffix else needs]
+    tests = Table(
+        f"friedman{cohort.suffix}",
+        f"Friedman's test of equal mean ranks on {cohort.scope}, uncorrected. Kendall's W is 1 where all instances "
+        "rank the methods alike.",
+        [Column("Score"), INSTANCES, Column("Kendall's W", hundredths), Column("p", p_value)],
+        [[score.label, len(blocks[score]), each.concordance, each.p] for score, each in rankings.items()],
+        f"Friedman's test on {cohort.scope}" * bool(cohort.suffix),
+    )
+    return [ranks, tests]

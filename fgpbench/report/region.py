@@ -1,0 +1,56 @@
+"""The feasible set of a problem in two variables, as a polygon in a frame that shows it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fgpbench.model.arrays import Floats
+from fgpbench.model.problem import Problem
+
+_HORIZON = 1e3  # in multiples of the landmarks' size: beyond it, G is taken to have no end
+_SLACK = 1e-11  # keeps a segment or a point from being clipped away by rounding
+
+
+@dataclass(frozen=True)
+class Region:
+    corners: Floats  # in order around the part of G inside the frame, or a little more
+    frame: Floats  # the lower left and the upper right corner
+    is_cut: bool  # whether G goes on beyond the frame
+
+
+def region(problem: Problem, landmarks: Floats) -> Region:
+    """The frame holds the vertices of G and the landmarks, of which at least one lies in G."""
+    size = np.abs(landmarks).max(axis=0)
+    reach = _HORIZON * np.maximum(size, 1.0)
+    far = _clipped(problem, np.array([-reach, reach]))
+    is_vertex = (np.abs(far) < 0.999 * reach).all(axis=1)
+    shown, is_cut = np.vstack([far[is_vertex], landmarks]), not is_vertex.all()
+    low, high = shown.min(axis=0), shown.max(axis=0)
+    extent = np.where(high - low > 1e-6 * np.maximum(size, 1.0), high - low, np.where(size > 1e-6, size, 1.0))
+    margin = extent * (0.3 if is_cut else 0.08)
+    corners = _clipped(problem, np.array([low - 2 * margin, high + 2 * margin]))
+    return Region(corners, np.array([low - margin, high + margin]), is_cut)
+
+
+def _clipped(problem: Problem, box: Floats) -> Floats:
+    """Sutherland and Hodgman's clipping, which unlike a convex hull needs no interior."""
+    (left, bottom), (right, top) = box
+    polygon = np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
+    rows = np.vstack([problem.matrix.toarray(), np.eye(2)])
+    sides = np.concatenate([problem.row_upper, problem.upper, -problem.row_lower, -problem.lower])
+    for normal, side in zip(np.vstack([rows, -rows]), sides, strict=True):
+        if np.isfinite(side):
+            polygon = _cut(polygon, polygon @ normal - side - _SLACK * (np.abs(normal) @ np.abs(box).max(axis=0)))
+    return polygon
+
+
+def _cut(polygon: Floats, excess: Floats) -> Floats:
+    kept = []
+    for here in range(len(polygon)):
+        before = here - 1
+        if (excess[before] > 0) != (excess[here] > 0):
+            part = excess[before] / (excess[before] - excess[here])
+            kept.append(polygon[before] + part * (polygon[here] - polygon[before]))
+        if excess[here] <= 0:
+            kept.append(polygon[here])
+    return np.array(kept).reshape(-1, 2)

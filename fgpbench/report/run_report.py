@@ -1,0 +1,84 @@
+"""The report of a run: its sections in order, and what a reader must know first."""
+
+from fgpbench.errors import listing
+from fgpbench.report.breakdown import breakdown_section
+from fgpbench.report.comparison import comparison_section
+from fgpbench.report.database import open_database
+from fgpbench.report.document import Report, Section
+from fgpbench.report.effort import effort_section
+from fgpbench.report.evidence import Evidence
+from fgpbench.report.groups import families, sizes, varied_options
+from fgpbench.report.linearising import linearising_section
+from fgpbench.report.notation import counted, joined
+from fgpbench.report.outcomes import outcomes_section
+from fgpbench.report.plan import DEFAULT_BASELINE, Method, Plan
+from fgpbench.report.ranks import ranks_section
+from fgpbench.report.satisfaction import satisfaction_section
+from fgpbench.report.settings import settings_section
+from fgpbench.report.tolerance import tolerance_section
+from fgpbench.report.weights import weights_section
+from fgpbench.study.results import Results
+
+_LIMITS = (
+    "The tests and intervals treat the instances as independent draws, and speak only for instances made in the same "
+    "way, in the same mix. Intervals are percentile bootstraps of the mean over instances, each at 95% on its own; "
+    "with few instances they tend to be too narrow. The methods named after other authors are fgpbench's "
+    "formulations in their style. Each method's own objective value, z, is never compared."
+)
+
+
+def run_report(results: Results, baseline: str | None) -> Report:
+    experiment = results.manifest["experiment"]
+    plan, warnings = Plan.of(experiment), _gaps(results)
+    chosen = None if baseline is None else plan.named(baseline)
+    scope = f"{counted(len(plan.methods), 'method')} on {counted(len(plan.instances), 'instance')}"
+    scope += f", {counted(plan.rows.sum(), 'scenario')} in all."
+    sections: list[Section] = []
+    if results.run_parts:
+        with open_database(results, plan) as database:
+            evidence = Evidence.gathered(plan, database)
+            if chosen is None:
+                chosen = plan.default_baseline(evidence.stored)
+                if chosen.name != DEFAULT_BASELINE and len(plan.methods) > 1:
+                    scope += f" There are no results of {DEFAULT_BASELINE}, so the baseline is {chosen.label}."
+            scope += _confined(evidence)
+            sections = _sections(evidence, chosen, results)
+    sections.append(settings_section(results.manifest, plan, _LIMITS))
+    return Report(experiment["name"], scope, warnings, [section for section in sections if section.blocks])
+
+
+def _sections(evidence: Evidence, baseline: Method, results: Results) -> list[Section]:
+    plan = evidence.plan
+    return [
+        satisfaction_section(evidence),
+        comparison_section(evidence, baseline),
+        ranks_section(evidence),
+        outcomes_section(evidence),
+        linearising_section(evidence),
+        tolerance_section(evidence),
+        weights_section(evidence),
+        breakdown_section(evidence, families(plan), sizes(plan, results), varied_options(plan)),
+        effort_section(evidence),
+    ]
+
+
+def _confined(evidence: Evidence) -> str:
+    names = [method.label for method in evidence.plan.methods if method not in evidence.everywhere]
+    if not names:
+        return ""
+    return f" Only some instances were given to {joined(names)}: pairs use the common ones, and means stand apart."
+
+
+def _gaps(results: Results) -> list[str]:
+    warnings, planned = [], results.manifest["planned_rows"]
+    if not results.run_parts:
+        warnings.append(f"The run is incomplete: it has no rows yet, of {planned:,} planned. Run the experiment again.")
+    elif missing := results.missing_rows():
+        warnings.append(
+            f"The run is incomplete: it lacks {missing:,} of {counted(planned, 'row')}. The methods' means may cover "
+            "different instances and scenarios. Run the experiment again to finish it."
+        )
+    if results.damaged:
+        names = listing(f"{path.parent.name}/{path.name}" for path in results.damaged)
+        warnings.append(f"Damaged, and left out: {names}. Running the experiment again replaces them.")
+    return warnings

@@ -1,0 +1,98 @@
+"""Each method's scores, and the leader's satisfaction against the followers'."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+
+from fgpbench.model.arrays import Flags, Floats
+from fgpbench.report.document import Chart, Section
+from fgpbench.report.evidence import Evidence
+from fgpbench.report.metrics import FOLLOWER, LEADER, SCORES
+from fgpbench.report.notation import counted
+from fgpbench.report.plan import Method
+from fgpbench.report.statistics import LEAST_INSTANCES, mean_interval
+from fgpbench.report.style import GUIDE, WIDTH, add_legend, panels, unit_square, wrapped
+
+_MOST_DOTS = 150
+_BINS = 25
+
+
+def satisfaction_section(evidence: Evidence) -> Section:
+    section = Section("Scores")
+    if not evidence.answered.any():
+        section.blocks.append("No scenario gave a point, so there is nothing to score.")
+        return section
+    section.blocks.append(
+        "A membership is 1 at an objective's goal and 0 at its limit. The least and the mean are taken over all "
+        "objectives. A side's satisfaction is the least membership among its own objectives, and the decision "
+        "membership is the least among the leader's variables. More is better, except for the distance."
+    )
+    caption = (
+        "Scores on {scope}: the mean over instances of each one's mean over the scenarios that gave a point. "
+        "Instances counts those with a point; where it differs, so do the instances behind the means."
+    )
+    section.blocks += evidence.tables("scores", caption, SCORES, evidence.answered)
+    if evidence.has(FOLLOWER):
+        section.blocks += [_means_chart(evidence), _instances_chart(evidence)]
+    else:
+        section.blocks.append("No instance with a point has a follower, so the two sides are not drawn.")
+    return section
+
+
+def _sides(evidence: Evidence, method: Method, instances: Flags) -> tuple[Floats, Floats]:
+    bilevel = instances & ~np.isnan(evidence.grids[FOLLOWER.key][:, method.place])
+    return evidence.values(LEADER, method, bilevel), evidence.values(FOLLOWER, method, bilevel)
+
+
+def _means_chart(evidence: Evidence) -> Chart:
+    cohorts = [each for each in evidence.cohorts if not np.isnan(evidence.grids[FOLLOWER.key][each.instances]).all()]
+    figure, axes = panels(len(cohorts), min(len(cohorts), 2), 3.3, WIDTH if len(cohorts) > 1 else 4.8)
+    drawn = set()
+    for panel, cohort in zip(axes, cohorts, strict=True):
+        for method in cohort.methods:
+            leader, follower = _sides(evidence, method, cohort.instances)
+            if not len(leader):
+                continue
+            drawn.add(method)
+            x, y = leader.mean(), follower.mean()
+            if (across := mean_interval(leader)) and (up := mean_interval(follower)):
+                panel.plot([*across, np.nan, x, x], [y, y, np.nan, *up], color=method.look.colour, linewidth=0.8)
+            panel.plot(x, y, **method.look.point, markersize=6, zorder=3)
+        corners = np.clip([*panel.get_xlim(), *panel.get_ylim()], 0, 1)
+        view = corners.min() - 0.03, corners.max() + 0.03
+        panel.plot(view, view, color=GUIDE, linewidth=0.6, linestyle="--", zorder=1)
+        panel.set(xlim=view, ylim=view, xlabel=LEADER.label, ylabel=FOLLOWER.label)
+        panel.set_title(wrapped(f"On {cohort.scope}", 50))
+    add_legend(figure, [(method.label, method.look.point) for method in evidence.plan.methods if method in drawn])
+    caption = (
+        "The leader's satisfaction against the followers': means over the instances that have a follower, with 95% "
+        f"intervals where there are at least {LEAST_INSTANCES}. On the dashed line the two sides fare alike."
+    )
+    return Chart("leader-follower", caption, figure)
+
+
+def _instances_chart(evidence: Evidence) -> Chart:
+    sides = {method: _sides(evidence, method, evidence.cohorts[0].instances) for method in evidence.plan.methods}
+    sides = {method: pair for method, pair in sides.items() if len(pair[0])}
+    columns, crowded = min(len(sides), 4), max(len(leader) for leader, _ in sides.values()) > _MOST_DOTS
+    figure, axes = panels(len(sides), columns, 2.1 if columns == 4 else 2.5, min(WIDTH, 0.5 + 2.3 * columns))
+    for panel, (method, (leader, follower)) in zip(axes, sides.items(), strict=True):
+        if crowded:
+            _shade(panel, leader, follower, method.look.colour)
+        else:
+            panel.plot(leader, follower, **method.look.point, markersize=3, alpha=0.7)
+        unit_square(panel, f"{wrapped(method.label, 24)}\n{counted(len(leader), 'instance')}")
+    figure.supxlabel(LEADER.label, fontsize="medium")
+    figure.supylabel(FOLLOWER.label, fontsize="medium")
+    marks = "darker squares hold more instances" if crowded else "each mark is one instance"
+    caption = f"The leader's satisfaction against the followers', as means over each instance's scenarios: {marks}."
+    return Chart("leader-follower-instances", caption, figure)
+
+
+def _shade(panel: Axes, x: Floats, y: Floats, colour: str) -> None:
+    counts = np.histogram2d(y.clip(0, 1), x.clip(0, 1), _BINS, [(0, 1), (0, 1)])[0]
+    shades = LinearSegmentedColormap.from_list("shades", [(colour, 0.2), (colour, 1.0)])
+    depth = np.ma.masked_equal(np.sqrt(counts), 0)
+    panel.imshow(
+        depth, shades, vmin=1, origin="lower", extent=(0, 1, 0, 1), aspect="auto", interpolation="nearest", zorder=2
+    )

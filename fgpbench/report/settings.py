@@ -1,0 +1,52 @@
+"""What was run and on what, from the manifest alone."""
+
+from collections import Counter
+from typing import Any
+
+from fgpbench.model.options import value_text
+from fgpbench.report.document import Column, Section, Table
+from fgpbench.report.notation import count, counted
+from fgpbench.report.plan import Plan
+
+_LONGEST_VALUE = 300
+
+
+def settings_section(manifest: dict[str, Any], plan: Plan, limits: str) -> Section:
+    experiment, machine = manifest["experiment"], manifest["machine"]
+    families = Counter(entry["family"] for entry in plan.instances)
+    hardware = [machine["processor"], counted(machine["usable_cores"], "usable core")]
+    hardware += [f"{machine['memory_bytes'] / 2**30:.1f} GiB", machine["system"]]
+    facts = {
+        "Instances": ", ".join(f"{family}: {number:,}" for family, number in families.items()),
+        "Weights": _stated(experiment["weights"]),
+        "Tolerance scales": _stated(experiment["tolerances"]),
+        "Options": _stated({key: experiment[key] for key in ("seed", "audit", "solutions", "engine", "time_limit")}),
+        "Started": manifest["started"],
+        "Machine": ", ".join(filter(None, hardware)),
+        "Software": ", ".join(f"{package} {version}" for package, version in manifest["versions"].items()),
+    }
+    if attempts := manifest.get("attempts"):
+        facts["Wall time"] = "; ".join(
+            f"{a['wall_seconds']:,.1f} s on {counted(a['jobs'], 'worker')}" for a in attempts
+        )
+    methods = [
+        [method.label, (plan.rows[:, method.place] > 0).sum(), ", ".join(method.uses) or "neither", _stated(settings)]
+        for method, settings in zip(plan.methods, (entry["settings"] for entry in experiment["methods"]), strict=True)
+    ]
+    columns = [Column("Method"), Column("Instances", count), Column("Swept over"), Column("Options", prose=True)]
+    listed = [Column("Setting"), Column("Value", prose=True)]
+    return Section(
+        "Settings and limits",
+        [
+            Table("settings", "The experiment, and the machine that ran it.", listed, list(facts.items())),
+            Table("methods", "The methods, with every option written out.", columns, methods),
+            limits,
+        ],
+    )
+
+
+def _stated(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} = {_stated(entry)}" for key, entry in value.items() if entry is not None)
+    text = f"[{', '.join(map(_stated, value))}]" if isinstance(value, list) else value_text(value)
+    return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "..."

@@ -1,0 +1,34 @@
+"""Tables as CSV, with plain numbers: a share is a fraction, and an interval takes two columns."""
+
+import csv
+import io
+from typing import Any
+
+from fgpbench.report.document import Table
+from fgpbench.report.notation import Interval, is_absent
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def csv_table(table: Table) -> str:
+    columns: list[list[Any]] = []
+    for place, column in enumerate(table.columns):
+        values = [row[place] for row in table.rows]
+        if any(isinstance(value, Interval) for value in values):
+            for side, end in enumerate(Interval._fields):
+                columns.append([f"{column.label}, {end}", *(value[side] if value else None for value in values)])
+        else:
+            columns.append([column.label, *values])
+    sink = io.StringIO()
+    csv.writer(sink).writerows(map(_field, row) for row in zip(*columns, strict=True))
+    return sink.getvalue()
+
+
+def _field(value: Any) -> str:
+    if is_absent(value):
+        return ""
+    if not isinstance(value, str):
+        return f"{value:z.10g}"
+    # A spreadsheet would run such a name as a formula. A negative number is safe as it is.
+    is_number = value.removeprefix("-").replace(".", "", 1).isdecimal()
+    return "'" + value if value.startswith(_FORMULA_STARTS) and not is_number else value

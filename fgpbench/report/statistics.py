@@ -1,0 +1,112 @@
+"""Tests and intervals. Every sample has one value an instance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+from fgpbench.model.arrays import Floats
+from fgpbench.report.notation import Interval
+
+TIE = 1e-6  # the tolerance to which points are checked
+LEVEL = 0.05
+LEAST_INSTANCES = 6  # with fewer, no two-sided signed-rank test can reach the level
+RESAMPLES = 2000
+MOST_RESAMPLED = 5000  # beyond this many instances Student's interval is the same, and far quicker
+_MOST_ENUMERATED = 13
+_SEED = 2010
+
+
+@dataclass(frozen=True)
+class Paired:
+    """A method against the baseline."""
+
+    wins: int
+    ties: int
+    losses: int
+    mean: float  # of the differences, method less baseline
+    interval: Interval | None
+    effect: float  # the rank-biserial correlation: 1 if every untied instance is a win
+    p: float | None
+
+    @property
+    def instances(self) -> int:
+        return self.wins + self.ties + self.losses
+
+
+@dataclass(frozen=True)
+class Ranking:
+    mean_ranks: Floats  # 1 is best
+    concordance: float | None  # Kendall's W
+    p: float | None
+
+
+def mean_interval(sample: Floats) -> Interval | None:
+    """95% for the mean, by the percentile bootstrap."""
+    if len(sample) < LEAST_INSTANCES:
+        return None
+    if np.ptp(sample) == 0:
+        return Interval(float(sample[0]), float(sample[0]))
+    if len(sample) > MOST_RESAMPLED:
+        low, high = stats.t.interval(1 - LEVEL, len(sample) - 1, sample.mean(), stats.sem(sample))
+        return Interval(float(low), float(high))
+    found = stats.bootstrap(
+        (sample,), np.mean, n_resamples=RESAMPLES, batch=500, confidence_level=1 - LEVEL, method="percentile", rng=_SEED
+    ).confidence_interval
+    return Interval(float(found.low), float(found.high))
+
+
+def paired(differences: Floats, direction: int) -> Paired:
+    """`direction` is 1 where a positive difference is a win, and -1 where it is a loss."""
+    differences = np.where(np.abs(differences) > TIE, differences, 0.0)
+    gains = direction * differences[differences != 0]
+    signed_ranks = np.sign(gains) * tolerant_ranks(np.abs(gains))
+    return Paired(
+        wins=int((gains > 0).sum()),
+        ties=len(differences) - len(gains),
+        losses=int((gains < 0).sum()),
+        mean=float(differences.mean()) if len(differences) else np.nan,
+        interval=mean_interval(differences),
+        effect=float(signed_ranks.sum() / np.abs(signed_ranks).sum()) if len(gains) else np.nan,
+        p=_wilcoxon(signed_ranks) if len(differences) >= LEAST_INSTANCES else None,
+    )
+
+
+def _wilcoxon(signed_ranks: Floats) -> float:
+    if len(signed_ranks) < 2:
+        return 1.0
+    if len(signed_ranks) <= _MOST_ENUMERATED:  # what `wilcoxon` does for tied ranks, but vectorised
+        signs = stats.permutation_test((signed_ranks,), np.sum, permutation_type="samples", n_resamples=2**14)
+        return float(signs.pvalue)
+    return float(stats.wilcoxon(signed_ranks).pvalue)
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    order = np.argsort(p_values, kind="stable")
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.maximum.accumulate(np.asarray(p_values)[order] * np.arange(len(order), 0, -1))
+    return [min(float(value), 1.0) for value in adjusted]
+
+
+def tolerant_ranks(values: Floats) -> Floats:
+    """Ranks along the last axis, 1 for the least. Neighbours within TIE of each other share their mean rank."""
+    if not values.size:
+        return values
+    order = np.argsort(values, axis=-1)
+    steps = np.diff(np.take_along_axis(values, order, -1), axis=-1, prepend=-np.inf) > TIE
+    groups = np.empty(values.shape)
+    np.put_along_axis(groups, order, steps.cumsum(axis=-1), -1)
+    return np.asarray(stats.rankdata(groups, axis=-1), float)
+
+
+def friedman(scores: Floats, direction: int) -> Ranking:
+    """One line an instance, and one column a method. The test needs three methods."""
+    ranks = tolerant_ranks(-direction * scores)
+    instances, methods = ranks.shape
+    if methods < 3 or instances < LEAST_INSTANCES:
+        return Ranking(ranks.mean(axis=0), None, None)
+    if np.ptp(ranks) == 0:
+        return Ranking(ranks.mean(axis=0), 0.0, 1.0)
+    test = stats.friedmanchisquare(*ranks.T)
+    return Ranking(ranks.mean(axis=0), float(test.statistic) / (instances * (methods - 1)), float(test.pvalue))

@@ -1,0 +1,115 @@
+"""How much the weights matter, over all instances."""
+
+import numpy as np
+from matplotlib.colors import to_rgba
+from matplotlib.ticker import PercentFormatter
+
+from fgpbench.model.arrays import Floats
+from fgpbench.report.compromises import COMPROMISE, example_blocks
+from fgpbench.report.document import Chart, Column, Section, Table
+from fgpbench.report.evidence import INSTANCES, METHOD, Evidence
+from fgpbench.report.metrics import LEAST
+from fgpbench.report.notation import extremes, fixed, share, significant
+from fgpbench.report.plan import Method
+from fgpbench.report.style import name_rows, panels, row_height
+
+_TOP = 5
+_SHARES = [f"share_{rank}" for rank in range(1, _TOP + 1)]
+_SENSITIVITY = f"""
+    WITH compromises AS (
+        SELECT i, m, tolerance, count(*) AS hits FROM runs
+        WHERE {LEAST.key} IS NOT NULL AND list_contains($methods, m) GROUP BY i, m, tolerance, {COMPROMISE}),
+    counted AS (
+        SELECT i, m, tolerance, count(*) AS compromises, sum(hits) AS points, max(hits, {_TOP}) AS top
+        FROM compromises GROUP BY ALL)
+    SELECT cells.i, cells.m, avg(vectors) AS vectors, avg(compromises) AS compromises,
+           avg(worst) AS worst, avg({LEAST.key}) AS mean, avg(best) AS best,
+           {", ".join(f"avg(coalesce(top[{rank}], 0) / points) AS {name}" for rank, name in enumerate(_SHARES, 1))}
+    FROM counted JOIN cells
+    ON counted.i = cells.i AND counted.m = cells.m AND counted.tolerance IS NOT DISTINCT FROM cells.tolerance
+    GROUP BY cells.i, cells.m"""
+_COLUMNS = {
+    "vectors": Column("Weight vectors", significant),
+    "compromises": Column("Distinct compromises", significant),
+    "share_1": Column("Share of the commonest", share),
+    "worst": Column("Least membership, worst vector", fixed),
+    "mean": Column("Mean over vectors", fixed),
+    "best": Column("Best vector", fixed),
+}
+
+Means = dict[Method, dict[str, float]]
+
+
+def weights_section(evidence: Evidence) -> Section:
+    section, database = Section("Weights"), evidence.database
+    varied = {m for (m,) in database.rows("SELECT DISTINCT m FROM cells WHERE vectors > 1 AND best IS NOT NULL")}
+    methods = [method for method in evidence.plan.methods if "weights" in method.uses and method.place in varied]
+    if not methods:
+        section.blocks.append(
+            "No method has points for several weight vectors, so the results cannot show their effect."
+        )
+        return section
+    grids = database.grids(_SENSITIVITY, methods=[method.place for method in methods])
+    section.blocks.append(
+        "At one tolerance scale, many weight vectors may lead to one compromise. Two points are the same compromise "
+        "if their memberships agree to six decimals. The best and the worst vector are picked afterwards, for each "
+        "instance and scale: they bound what tuning within this design could do."
+    )
+    for cohort in evidence.cohorts:
+        known = {method: cohort.instances & (grids["vectors"][:, method.place] > 0) for method in cohort.methods}
+        means = {
+            method: {name: float(grid[instances, method.place].mean()) for name, grid in grids.items()}
+            for method, instances in known.items()
+            if instances.any()
+        }
+        if not means:
+            continue
+        rows = [[m.label, known[m].sum(), *(values[name] for name in _COLUMNS)] for m, values in means.items()]
+        caption = f"Sensitivity to the weights on {cohort.scope}: means over instances and tolerance scales."
+        folded = f"On {cohort.scope}" * bool(cohort.suffix)
+        columns = [METHOD, INSTANCES, *_COLUMNS.values()]
+        section.blocks.append(Table(f"weights{cohort.suffix}", caption, columns, rows, folded))
+        if not section.findings:
+            section.blocks.append(_chart(means, cohort.scope))
+            section.findings.append(_finding(means, cohort.scope if cohort.suffix else ""))
+    section.blocks += example_blocks(evidence, methods, _typical(grids["compromises"][:, methods[0].place]))
+    return section
+
+
+def _typical(compromises: Floats) -> int:
+    """The instance with the median number."""
+    return int(np.argsort(compromises, kind="stable")[np.count_nonzero(compromises > 0) // 2])
+
+
+def _finding(means: Means, scope: str) -> str:
+    numbers = [(each["compromises"], significant(each["compromises"]), m.label) for m, each in means.items()]
+    gaps = [(each["best"] - each["worst"], fixed(each["best"] - each["worst"]), m.label) for m, each in means.items()]
+    vectors = significant(max(each["vectors"] for each in means.values()))
+    return (
+        f"{f'On {scope}, at' if scope else 'At'} one tolerance scale, the mean number of distinct compromises from "
+        f"{vectors} weight vectors is {extremes(numbers)}. From the worst vector to the best, the least membership "
+        f"rises by {extremes(gaps)}."
+    )
+
+
+def _chart(means: Means, scope: str) -> Chart:
+    labels = [method.label for method in means]
+    figure, (shares, ranges) = panels(2, 2, 0.8 + 1.3 * row_height(labels))
+    for row, (method, each) in enumerate(means.items()):
+        parts = [each[name] for name in _SHARES]
+        edges, fades = np.cumsum([0, *parts]), [to_rgba(method.look.colour, 0.75**rank) for rank in range(_TOP)]
+        widths = [*parts, max(1 - edges[-1], 0)]
+        shares.barh(row, widths, 0.6, left=edges, color=[*fades, to_rgba("#dddddd")], edgecolor="white", linewidth=0.6)
+        ranges.plot([each["worst"], each["best"]], [row, row], color=method.look.colour, marker="|", markersize=7)
+        ranges.plot(each["mean"], row, **method.look.point)
+    name_rows(shares, labels)
+    name_rows(ranges, [""] * len(labels))
+    shares.set(xlim=(0, 1), xlabel="Share of the weight vectors")
+    shares.xaxis.set_major_formatter(PercentFormatter(1))
+    low, high = ranges.get_xlim()
+    ranges.set(xlim=(low - 0.01, high + 0.01), xlabel="Least membership: worst, mean, best")
+    caption = (
+        f"Left: the share of the weight vectors that leads to each of the {_TOP} commonest compromises, with all "
+        f"others in grey. Right: the least membership from the worst vector to the best. Means over {scope}."
+    )
+    return Chart("weights", caption, figure)
