@@ -12,10 +12,10 @@ from fgpbench.lp.simplex import Answers, Changes, Work, walk
 from fgpbench.model.arrays import Codes, Flags, Floats, Indices
 from fgpbench.model.status import Effort, Status
 
-# The kernel's work for a pivot grows with the square of the lesser of rows and columns, and that of HiGHS more slowly.
-KERNEL_MOST_ORDER = 2000
-# Building the inverse must be repaid.
-KERNEL_FEWEST_SCENARIOS = 4
+_FEWEST_SCENARIOS = 4  # to repay building the inverse
+_MOST_ORDER = 4000  # the lesser of rows and columns, which bounds the inverse: 128 MB
+# A pivot costs the kernel the entries of its inverse, and HiGHS about those of the model. They break even near 20 to 1.
+_MOST_FILL = 12
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,7 @@ class BatchResult:
 
 def suits_kernel(program: LinearProgram, scenario_count: int) -> bool:
     """Decided by shape alone, so that results repeat."""
-    return (
-        scenario_count >= KERNEL_FEWEST_SCENARIOS and min(program.row_count, program.column_count) <= KERNEL_MOST_ORDER
-    )
+    return scenario_count >= _FEWEST_SCENARIOS and min(program.row_count, program.column_count) <= _MOST_ORDER
 
 
 def solve_batch(batch: Batch, order: Indices, effort: Effort) -> BatchResult:
@@ -119,9 +117,12 @@ class _Kernel:
         self.work = Work(np.ones(size), np.zeros(size), np.zeros(size), np.zeros(3, np.int32))
 
     def take_basis(self) -> bool:
-        """Start from the optimum that HiGHS has just found."""
+        """Start from the optimum that HiGHS has just found, if the kernel suits its shape."""
         basic = self._solver.basic()
         if basic is None:
+            return False
+        order, entries = np.count_nonzero(basic[: self._solver.n]), len(self._solver.model.value) + len(basic)
+        if order > 200 and order**2 > _MOST_FILL * entries:
             return False
         level, lower, upper = self._solver.level, self._solver.model.lower, self._solver.model.upper
         nearest = np.where(level - lower <= upper - level, lower, upper)

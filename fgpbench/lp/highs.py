@@ -15,16 +15,18 @@ from fgpbench.model.status import Effort, Status, Unsolved
 
 ZERO_PRICE = 1e-9
 
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "threads": 1,
     "solver": "simplex",
     "simplex_strategy": 0,  # primal simplex where the basis is still feasible, else dual
+    "simplex_scale_strategy": 0,  # it is scaled already
     "presolve": "off",
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
 }
+_DENSE_COLUMN = 50  # with more entries a column, the dual simplex method takes a third of the pivots
 _DEFAULT_TOLERANCES = {"primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7}
 # What to try, cold, after an answer that failed its check or was no optimum; and the tolerance of the check.
 _RETRIES: tuple[tuple[dict[str, Any], float], ...] = (
@@ -67,7 +69,8 @@ class Solver:
         self._columns = np.arange(self.n, dtype=np.int32)
         self._cost_unit = unit_of(self.model.cost)
         self._highs: Any = highspy.Highs()
-        self._set_options(_OPTIONS)
+        self._options = _OPTIONS | ({"simplex_strategy": 1} if len(program.value) > _DENSE_COLUMN * self.n else {})
+        self._set_options(self._options)
         self._pass_model()
 
     def set_cost(self, cost: Floats) -> None:
@@ -116,7 +119,7 @@ class Solver:
             self._set_options(options)
             self._pass_model()
             status = self._attempt(tolerance)
-            self._set_options(_OPTIONS)
+            self._set_options(self._options)
             # A model with no interior can look empty to the tight tolerances alone.
             if status == earlier == Status.UNBOUNDED or (status == Status.INFEASIBLE and tolerance > TOLERANCE):
                 break
@@ -204,6 +207,7 @@ class Solver:
         if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
             highs.resetGlobalScheduler(True)  # the caller has run HiGHS with another number of threads
             highs.run()
+        highs.resetGlobalScheduler(True)  # or its next run with another number would fail; it takes microseconds
         self.effort.iterations += max(0, highs.getInfoValue("simplex_iteration_count")[1])
         status = _STATUSES.get(highs.getModelStatus(), Status.ERROR)
         if status != Status.OPTIMAL:

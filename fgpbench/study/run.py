@@ -70,9 +70,11 @@ def run_experiment(
         require_same_experiment(stored, manifest["experiment"])
         store.remove(stored.damaged)
         work = _Work(experiment, store, stored, scheduler is not None)
-        _keep_problems(experiment, store)
-        if not (work.schedule.is_empty and earlier and earlier["complete"]):
+        has_work = not (work.schedule.is_empty and earlier and earlier["complete"])
+        if has_work:
             store.write_manifest(manifest | {"attempts": stored.manifest.get("attempts", [])})
+        _keep_problems(experiment, store)
+        if has_work:
             work.do(manifest, jobs or usable_cores(), scheduler, progress)
     methods = summarise(stored.chunks + work.writer.chunks, [(each.name, each.text) for each in experiment.variants])
     notes = [f"replaced the damaged part {path}" for path in stored.damaged] + list(work.notes)

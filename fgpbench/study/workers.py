@@ -78,9 +78,11 @@ def pool(jobs: int, scheduler: str | None) -> Iterator[Pool]:
         options = {"backend": "loky", "max_nbytes": None, "initializer": start_worker, "initargs": (os.getpid(),)}
         yield Pool(jobs, {"n_jobs": jobs} | (options if jobs > 1 else {}), (BrokenExecutor,))
         return
-    with connected(scheduler) as (threads, deaths):
+    from joblib import parallel_config
+
+    with connected(scheduler) as (threads, deaths), parallel_config(backend="dask"):
         try:
-            yield Pool(threads, {"n_jobs": -1, "backend": "dask", "pre_dispatch": 2 * threads}, deaths)
+            yield Pool(threads, {"n_jobs": -1, "pre_dispatch": 2 * threads}, deaths)
         except FgpbenchError:
             raise
         except Exception as error:

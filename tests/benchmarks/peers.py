@@ -1,0 +1,176 @@
+"""The `fgp` sweep in other tools, each as its documentation recommends for repeated solves.
+
+All take the compact model (x, D-, eL, eR), built here with scipy.sparse, and give z for each scenario in grid order.
+Each returns the function to time, so that building the model is not counted.
+"""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+
+@dataclass
+class Compact:
+    matrix: sparse.csr_array
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    spans: np.ndarray
+    widths: np.ndarray  # the tolerances below, and then those above
+    shortfalls: np.ndarray  # columns
+    moves: np.ndarray
+
+    def changes(self, scenarios):
+        """For each scenario, the costs of D- and e, and the upper bounds of e."""
+        by_scale = [(1 / (scale * self.widths) ** 2, scale * self.widths) for scale in scenarios.scales]
+        return [
+            (np.concatenate([weights, cost]), reach)
+            for weights in scenarios.weights / self.spans
+            for cost, reach in by_scale
+        ]
+
+    @property
+    def priced(self):
+        return np.concatenate([self.shortfalls, self.moves]).astype(np.int32)
+
+
+def compact(instance):
+    problem, goals, spans = instance.problem, instance.goals, instance.spans
+    n, k, leader = len(problem.variables), len(goals), len(instance.decision)
+    slopes = (problem.numerators - goals[:, None] * problem.denominators) / spans[:, None]
+    constants = (problem.numerator_constants - goals * problem.denominator_constants) / spans
+    one, pick = sparse.eye_array(k), sparse.eye_array(n, format="csr")[problem.decision_variables]
+    blocks = [
+        [problem.matrix, None, None, None],
+        [sparse.csr_array(slopes), -one, None, None],
+        [sparse.csr_array(-problem.denominators), one, None, None],
+        [pick, None, sparse.eye_array(leader), -sparse.eye_array(leader)],
+    ]
+    return Compact(
+        sparse.block_array(blocks, format="csr"),
+        np.concatenate([problem.row_lower, np.full(2 * k, -np.inf), instance.decision]),
+        np.concatenate([problem.row_upper, -constants, problem.denominator_constants, instance.decision]),
+        np.concatenate([problem.lower, np.zeros(k + 2 * leader)]),
+        np.concatenate([problem.upper, np.full(k + 2 * leader, np.inf)]),
+        np.abs(spans),
+        instance.tolerances.T.ravel(),
+        np.arange(n, n + k),
+        np.arange(n + k, n + k + 2 * leader, dtype=np.int32),
+    )
+
+
+def warm_loop(model, scenarios, cold=False):
+    """One highspy model with default options and one thread, whose costs and bounds change."""
+    highs, (rows, columns) = highspy.Highs(), model.matrix.shape
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    bounds = model.lower, model.upper, model.row_lower, model.row_upper
+    matrix = model.matrix.indptr, model.matrix.indices, model.matrix.data
+    highs.passModel(
+        columns, rows, model.matrix.nnz, 2, 1, 0, np.zeros(columns), *bounds, *matrix, np.zeros(columns, "i4")
+    )
+    changes, priced, moves, zeros = model.changes(scenarios), model.priced, model.moves, np.zeros(len(model.moves))
+
+    def sweep():
+        values = []
+        for cost, reach in changes:
+            if cold:
+                highs.clearSolver()
+            highs.changeColsCost(len(priced), priced, cost)
+            highs.changeColsBounds(len(moves), moves, zeros, reach)
+            highs.run()
+            _ = highs.getSolution().col_value
+            values.append(highs.getObjectiveValue())
+        return values
+
+    return sweep
+
+
+def cold_highs(model, scenarios):
+    return warm_loop(model, scenarios, cold=True)
+
+
+def _split_rows(model):
+    """A x <= b and A x = b. The benchmark's rows have no other form."""
+    equal = model.row_lower == model.row_upper
+    assert np.isinf(model.row_lower[~equal]).all()
+    return model.matrix[~equal], model.row_upper[~equal], model.matrix[equal], model.row_upper[equal]
+
+
+def scipy_linprog(model, scenarios):
+    """Sparse matrices built once. linprog has no warm start."""
+    rows, changes, priced = _split_rows(model), model.changes(scenarios), model.priced
+    cost, bounds = np.zeros(len(model.lower)), np.column_stack([model.lower, model.upper])
+
+    def sweep():
+        values = []
+        for cost[priced], bounds[model.moves, 1] in changes:
+            values.append(linprog(cost, *rows, bounds=bounds, method="highs-ds").fun)
+        return values
+
+    return sweep
+
+
+def pyomo_appsi(model, scenarios):
+    """The persistent interface with mutable parameters, and every search for other changes turned off."""
+    import pyomo.environ as pyo
+    from pyomo.contrib.appsi.solvers import Highs
+
+    changes, priced, moves = model.changes(scenarios), model.priced.tolist(), model.moves.tolist()
+    m = pyo.ConcreteModel()
+    m.cost = pyo.Param(priced, mutable=True, initialize=1.0)
+    m.reach = pyo.Param(moves, mutable=True, initialize=1.0)
+    m.v = pyo.Var(range(len(model.lower)), bounds=lambda m, j: (model.lower[j], m.reach[j] if j in m.reach else None))
+    m.rows = pyo.ConstraintList()
+    for row, (low, high) in enumerate(zip(model.row_lower, model.row_upper, strict=True)):
+        entries = slice(*model.matrix.indptr[row : row + 2])
+        terms = zip(model.matrix.data[entries].tolist(), model.matrix.indices[entries].tolist(), strict=True)
+        if entries.stop > entries.start:
+            total = pyo.quicksum(value * m.v[j] for value, j in terms)
+            m.rows.add(total == high if low == high else total <= high)
+    m.z = pyo.Objective(expr=pyo.quicksum(m.cost[j] * m.v[j] for j in priced))
+    solver = Highs()
+    solver.highs_options = {"threads": 1, "output_flag": False}
+    solver.config.load_solution = False
+    for name in ("constraints", "vars", "params"):
+        setattr(solver.update_config, f"check_for_new_or_removed_{name}", False)
+    for name in ("constraints", "vars", "named_expressions", "objective"):
+        setattr(solver.update_config, f"update_{name}", False)
+    solver.update_config.check_for_new_objective = False
+    solver.set_instance(m)
+    parameters = [*m.cost.values(), *m.reach.values()]
+
+    def sweep():
+        values = []
+        for cost, reach in changes:
+            for parameter, value in zip(parameters, [*cost.tolist(), *reach.tolist()], strict=True):
+                parameter.value = value
+            values.append(solver.solve(m).best_feasible_objective)
+            solver.get_primals()
+        return values
+
+    return sweep
+
+
+def cvxpy_parameters(model, scenarios):
+    """A DPP problem, compiled before the timing starts, with warm starts."""
+    import cvxpy as cp
+
+    changes, (left, right, equal_left, equal_right) = model.changes(scenarios), _split_rows(model)
+    v = cp.Variable(len(model.lower), bounds=[model.lower, model.upper])
+    cost, reach = cp.Parameter(len(model.priced)), cp.Parameter(len(model.moves))
+    rows = [left @ v <= right, equal_left @ v == equal_right, v[model.moves] <= reach]
+    problem = cp.Problem(cp.Minimize(cost @ v[model.priced]), rows)
+
+    def sweep(count=None):
+        values = []
+        for cost.value, reach.value in changes[:count]:
+            values.append(problem.solve(solver=cp.HIGHS, warm_start=True, enforce_dpp=True, threads=1))
+        return values
+
+    sweep(1)
+    return sweep

@@ -1,0 +1,105 @@
+"""Whole commands in new processes: start-up, preparation, scoring and Parquet included."""
+
+import json
+import os
+
+import pytest
+
+from fgpbench.formats.problem_writer import write_problem
+from tests.benchmarks import recipe
+from tests.support import cli, written
+
+TARGETS = {20: 8, 200: 3, 2000: 1.5}
+
+
+def one_core():
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+
+def run(folder, text, jobs=1):
+    """Gives the wall time, and what the manifest records of the run."""
+    arguments = "run", written(folder / "study.toml", text), "--out", folder / "out", "--overwrite", "--jobs", jobs
+    wall = recipe.timed(cli, *arguments, preexec_fn=one_core if jobs == 1 and os.name == "posix" else None)
+    manifest = json.loads((folder / "out/manifest.json").read_text())
+    assert manifest["complete"]
+    return wall, manifest["attempts"][0]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _cached_kernels(tmp_path_factory):
+    run(tmp_path_factory.mktemp("warm"), recipe.experiment_text(recipe.generated(20), 100))
+
+
+@pytest.mark.parametrize("variables", recipe.SCENARIOS)
+@pytest.mark.parametrize(("seed", "source"), [(1, "generated"), (2, "generated"), (3, "file")])
+def test_whole_run(seed, source, variables, tmp_path, benchmark, figure):
+    entry, count = recipe.generated(variables, seed), recipe.SCENARIOS[variables]
+    if source == "file":
+        write_problem(recipe.problem(variables, seed), tmp_path / "problem.toml")
+        entry = 'file = "problem.toml"'
+    benchmark.group = f"whole run, {variables} variables"
+    _, attempt = benchmark.pedantic(run, [tmp_path, recipe.experiment_text(entry, count)], rounds=2)
+    assert attempt["rows"] == count
+    seconds, name = benchmark.stats["min"], f"whole run, {variables}, seed {seed}, {source}"
+    figure(name, seconds, "s")
+    figure(
+        f"{name}: against the warm loop",
+        recipe.warm_loop_seconds(variables, seed) * count / seconds,
+        "x",
+        TARGETS[variables],
+    )
+
+
+@pytest.mark.parametrize(("arguments", "most"), [(["--help"], 0.3), (["solve", "abo-sinna-baky-2010"], 1.5)])
+def test_start_up(arguments, most, benchmark, figure):
+    benchmark.group = "start-up"
+    assert benchmark.pedantic(cli, arguments, rounds=7).stdout
+    figure(f"fgpbench {' '.join(arguments)}", benchmark.stats["median"], "s", most=most)
+
+
+@pytest.mark.parametrize(("instances", "scenarios"), [(1, 2_500_000), (100, 20_000)])
+def test_two_workers(instances, scenarios, tmp_path, figure):
+    text = recipe.experiment_text(recipe.generated(200, count=instances), scenarios)
+    (one, first), (two, second) = (run(tmp_path, text, jobs) for jobs in (1, 2))
+    assert first["rows"] == second["rows"] == instances * scenarios
+    figure(f"{instances} instances: one worker", one, "s", least=30)
+    figure(f"{instances} instances: speed-up of two workers", one / two, "x", least=1.8)
+
+
+@pytest.mark.parametrize("rows", [1_000_000, 10_000_000])
+def test_memory_and_a_run_with_nothing_to_do(rows, tmp_path, figure):
+    _, attempt = run(tmp_path, recipe.experiment_text(recipe.generated(20), rows))
+    assert attempt["rows"] == rows
+    figure(f"{rows:,} rows: peak memory", attempt["peak_memory_bytes"] / 1e6, "MB", most=600)
+    figure(f"{rows:,} rows: running it again", again(tmp_path), "s", most=2)
+    figure(f"{rows:,} rows: report", recipe.timed(cli, "report", tmp_path / "out"), "s", most=60)
+
+
+def test_many_tiny_instances(tmp_path, figure):
+    wall, attempt = run(tmp_path, recipe.experiment_text(recipe.generated(5, count=5000), 10), jobs=2)
+    assert attempt["rows"] == 50_000
+    phases = attempt["phase_seconds"]
+    figure("5,000 tiny instances: two workers", wall, "s")
+    figure(
+        "5,000 tiny instances: share spent preparing and solving",
+        (phases["prepare"] + phases["solve"]) / wall * 50,
+        "%",
+    )
+    figure("5,000 tiny instances: files", len(list((tmp_path / "out").rglob("*.parquet"))))
+    figure("5,000 tiny instances: running it again", again(tmp_path), "s", most=2)
+
+
+def test_ten_thousand_variables(tmp_path, figure):
+    wall, attempt = run(tmp_path, recipe.experiment_text(recipe.generated(10_000), 200))
+    assert attempt["rows"] == 200
+    figure("10,000 variables, 200 scenarios: whole run", wall, "s")
+    for phase in ("prepare", "solve"):
+        figure(f"10,000 variables, 200 scenarios: {phase}", attempt["phase_seconds"][phase], "s")
+    figure("10,000 variables, 200 scenarios: peak memory", attempt["peak_memory_bytes"] / 1e6, "MB")
+
+
+def again(folder):
+    arguments = "run", folder / "study.toml", "--out", folder / "out"
+    assert "nothing was left to do" in cli(*arguments).stdout
+    return recipe.timed(cli, *arguments)

@@ -1,0 +1,100 @@
+import os
+import subprocess
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+import pytest
+
+from tests.support import cli, command, install_plugin, stored_rows, wait_for, written
+
+# A method that a test can steer through files, so that a fault strikes at a known moment, with no race.
+STEERED = """
+import os, signal, time
+from pathlib import Path
+import fgpbench
+
+def solve(instance, scenario, options):
+    orders = Path(os.environ["ORDERS"])
+    if "seed=3)" in instance.problem.name:
+        if (orders / "crash").exists():
+            os.kill(os.getpid(), signal.SIGKILL)
+        (orders / f"waiting-{os.getpid()}").touch()
+        while (orders / "wait").exists():
+            time.sleep(0.02)
+    return fgpbench.Proposal("feasible", instance.feasible_point, scenario.tolerance)
+
+METHOD = fgpbench.Method(summary="steered", solve=solve, uses=("tolerance",))
+"""
+STUDY = """
+methods = ["fgp", "fgp-published", "steered"]
+[[instances]]
+generator = "sparse"
+seed = 1
+count = 4
+[sweep]
+weights = { design = "dirichlet", count = 4000 }
+tolerances = [1, 2, 3]
+"""
+
+
+@dataclass
+class Steered:
+    """A study in which the method `steered` waits or crashes on one instance, for as long as it is told to."""
+
+    file: Path
+    out: Path
+    orders: Path
+    env: dict
+    unbroken: object
+    processes: list
+
+    def start(self, arguments, **options):
+        environment = os.environ | self.env | options.pop("env", {})
+        log = self.orders / f"log-{len(self.processes)}"
+        with log.open("w") as output:
+            process = subprocess.Popen(arguments, env=environment, stdout=output, stderr=output, **options)
+        process.log = log
+        self.processes.append(process)
+        return process
+
+    def start_and_hold(self, *arguments):
+        """Gives the run, and the process that waits, once some rows are stored."""
+        (self.orders / "wait").touch()
+        run = self.start(command("run", self.file, "--out", self.out, *arguments), start_new_session=True)
+        (marker,) = wait_for(lambda: list(self.orders.glob("waiting-*")))
+        wait_for(lambda: list(self.out.glob("runs/*")))
+        return run, psutil.Process(int(marker.name.removeprefix("waiting-")))
+
+    def release(self):
+        (self.orders / "wait").unlink(missing_ok=True)
+
+    def run(self, *arguments, **options):
+        return cli("run", self.file, "--out", self.out, *arguments, env=self.env, **options)
+
+    def is_as_unbroken(self):
+        return stored_rows(self.out).equals(self.unbroken)
+
+
+@pytest.fixture(scope="session")
+def _unbroken(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("unbroken")
+    env = install_plugin(folder, "steered", STEERED, "[fgpbench.methods]\nsteered = steered:METHOD\n")
+    file = written(folder / "study.toml", STUDY)
+    cli("run", file, "--out", folder / "out", "--jobs", 1, env=env | {"ORDERS": folder})
+    return file, env, stored_rows(folder / "out")
+
+
+@pytest.fixture
+def steered(_unbroken, tmp_path):
+    file, env, rows = _unbroken
+    study = Steered(file, tmp_path / "out", tmp_path, env | {"ORDERS": str(tmp_path)}, rows, [])
+    yield study
+    for process in study.processes:
+        if process.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                for child in psutil.Process(process.pid).children(recursive=True):
+                    child.kill()
+            process.kill()
+        process.wait()
