@@ -1,7 +1,5 @@
 """Scores by family, by size and by whichever options of the families vary."""
 
-import re
-
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -28,10 +26,6 @@ def breakdown_section(evidence: Evidence, families: Factor, sizes: Factor, optio
     return section
 
 
-def _file_name(factor: Factor) -> str:
-    return "by-" + re.sub(r"[^A-Za-z0-9]", "-", factor.name).replace("tolerance", "base-tolerance")
-
-
 def _is_scored(evidence: Evidence, factor: Factor) -> bool:
     return any(len(evidence.values(LEAST, m, level)) for m in evidence.everywhere for level in factor.levels.values())
 
@@ -46,7 +40,7 @@ def _table(evidence: Evidence, factor: Factor) -> Table:
     ]
     columns = [Column(factor.name), METHOD, Column("Instances with a point", count), *(m.column for m in _LISTED)]
     caption = f"Means by {factor.name}. A method is listed where it was given every instance of the group."
-    return Table(_file_name(factor), caption, columns, rows, f"Means by {factor.name}").without_empty_columns()
+    return Table(factor.file_name, caption, columns, rows, f"Means by {factor.name}").without_empty_columns()
 
 
 def _distributions(evidence: Evidence, families: Factor, sizes: Factor) -> list[Chart]:
@@ -104,4 +98,4 @@ def _trend(evidence: Evidence, factor: Factor) -> Chart:
         panel.set(xlabel=factor.name, ylabel=score.label)
     add_legend(figure, [(method.label, method.look.line) for method in evidence.everywhere])
     caption = f"Mean scores by the option {factor.name}, for the methods that were given every instance."
-    return Chart(_file_name(factor), caption, figure)
+    return Chart(factor.file_name, caption, figure)

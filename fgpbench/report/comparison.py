@@ -7,7 +7,7 @@ from fgpbench.report.notation import count, counted, fixed, hundredths, joined, 
 from fgpbench.report.pairing import Comparison, compare
 from fgpbench.report.plan import Method
 from fgpbench.report.statistics import LEAST_INSTANCES, LEVEL, TIE
-from fgpbench.report.style import GUIDE, name_rows, panels, row_height
+from fgpbench.report.style import GUIDE, name_rows, panels, row_height, wrapped
 
 _HEADLINE = (LEAST, MEAN)
 _DRAWN = (LEAST, MEAN, LEADER, FOLLOWER)
@@ -36,8 +36,7 @@ def comparison_section(evidence: Evidence, baseline: Method) -> Section:
         section.blocks += [_table(score, found, baseline) for score, found in by_score.items()]
         section.blocks += _unpaired(evidence, baseline, by_score[LEAST])
         section.findings += [_finding(evidence, score, by_score[score], baseline) for score in _HEADLINE]
-    spans = [(score, evidence.span(score)) for score in (LEADER, FOLLOWER) if section.findings]
-    spans = spans or [(score, evidence.span(score)) for score in _DRAWN]
+    spans = [(score, evidence.span(score)) for score in ((LEADER, FOLLOWER) if section.findings else _DRAWN)]
     if parts := [f"the {score.label.lower()} averages {span}" for score, span in spans if span]:
         section.findings.append(f"Where there is a point, {'; '.join(parts)}.")
     return section
@@ -93,8 +92,8 @@ def _unpaired(evidence: Evidence, baseline: Method, comparisons: list[Comparison
 def _chart(by_score: dict[Metric, list[Comparison]], baseline: Method) -> Chart:
     scores = [score for score in _DRAWN if score in by_score]
     pairs = {each.method: each.result.instances for each in by_score[LEAST] if each.result.instances}
-    uneven = len(set(pairs.values())) > 1
-    labels = [method.label + f", n={number:,}" * uneven for method, number in pairs.items()]
+    most = max(pairs.values())
+    labels = [method.label + f", n={number:,}" * (number < most) for method, number in pairs.items()]
     figure, axes = panels(len(scores), len(scores), 0.9 + row_height(labels))
     for panel, score in zip(axes, scores, strict=True):
         panel.axvline(0, color=GUIDE, linewidth=0.8)
@@ -103,19 +102,19 @@ def _chart(by_score: dict[Metric, list[Comparison]], baseline: Method) -> Chart:
                 panel.plot(each.result.interval, [row, row], color=each.method.look.colour)
             panel.plot(each.result.mean, row, **each.method.look.point)
         low, high = panel.get_xlim()
-        margin = max(0.08 * (high - low), 0.01)
+        margin = max(0.12 * (high - low), 0.02)
         name_rows(panel, labels if panel is axes[0] else [""] * len(labels))
         panel.set(xlim=(low - margin, high + margin), title=score.label.replace(" ", "\n"))
-        panel.locator_params(axis="x", nbins=3)
-    figure.supxlabel(f"Mean difference from {baseline.label}"[:110], fontsize="medium")
+        panel.locator_params(axis="x", nbins=3, steps=[1, 2, 4, 10])
+    figure.supxlabel(wrapped(f"Mean difference from {baseline.label}", 110), fontsize="medium")
     caption = f"Paired differences from {baseline.label}, with 95% intervals where there are enough instances. "
-    caption += "Right of the line is better." + " The methods have different numbers of pairs, n." * uneven
+    caption += f"Right of the line is better. A method has {counted(most, 'pair')}, unless n is given."
     return Chart("differences", caption, figure)
 
 
 def _finding(evidence: Evidence, score: Metric, comparisons: list[Comparison], baseline: Method) -> str:
     most = max(each.result.instances for each in comparisons)
-    groups: dict[str, list[str]] = {"higher": [], "lower": [], "the same": [], "not clearly different": [], "": []}
+    groups: dict[str, list[str]] = {"higher": [], "lower": [], "not clearly different": [], "the same": [], "": []}
     for each in sorted((each for each in comparisons if each.result.instances), key=lambda each: -each.result.mean):
         found = each.result
         verdict = {1: "higher", -1: "lower", 0: "not clearly different"}[each.verdict] if found.p is not None else ""
@@ -127,7 +126,9 @@ def _finding(evidence: Evidence, score: Metric, comparisons: list[Comparison], b
     untested = groups.pop("")
     text = f"The {score.label.lower()} of {baseline.label} averages {fixed(evidence.overall(score, baseline))}."
     if clauses := [f"{verdict} for {joined(names)}" for verdict, names in groups.items() if names]:
-        test = f" (Wilcoxon with Holm's correction, at {LEVEL:.0%})" * (most >= LEAST_INSTANCES)
+        test = f" (mean differences in brackets; Wilcoxon with Holm's correction, at {LEVEL:.0%})" * (
+            most >= LEAST_INSTANCES
+        )
         text += f" Paired on {counted(most, 'instance')}{test}, it is {'; '.join(clauses)}."
     if untested:
         text += f" There are too few instances to test the difference of {joined(untested)}."

@@ -23,7 +23,10 @@ def effort_section(evidence: Evidence) -> Section:
     section = Section("Effort", [text, *evidence.tables("effort", caption, EFFORT, evidence.stored)])
     section.blocks += _profile(evidence)
     if evidence.answered.any() and (span := evidence.span(TIME)):
-        section.findings.append(f"The mean time for a scenario within its sweep, in milliseconds, is {span}.")
+        section.findings.append(
+            f"The mean time for a scenario, in milliseconds, is {span}. "
+            "A sweep shares its set-up, which favours the methods that have more scenarios."
+        )
     return section
 
 

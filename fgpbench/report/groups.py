@@ -1,5 +1,6 @@
 """The ways in which the instances of a run differ: family, size and the families' options."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import PureWindowsPath
@@ -21,12 +22,13 @@ _UNSET = "default"
 @dataclass(frozen=True)
 class Factor:
     name: str
+    file_name: str
     levels: dict[str, Flags]  # the instances at each level, in order
 
 
 def families(plan: Plan) -> Factor:
     names = np.array([entry["family"] for entry in plan.instances])
-    return Factor("family", {str(name): names == name for name in dict.fromkeys(names)})
+    return Factor("family", "by-family", {str(name): names == name for name in dict.fromkeys(names)})
 
 
 def sizes(plan: Plan, results: Results) -> Factor:
@@ -37,7 +39,7 @@ def sizes(plan: Plan, results: Results) -> Factor:
     distinct, levels = np.unique(counts[counts > 0]), {}
     for band in np.array_split(distinct, min(len(distinct), _MOST_SIZES)) if len(distinct) else []:
         levels[f"{band[0]}{ABSENT}{band[-1]}" if len(band) > 1 else str(band[0])] = np.isin(counts, band)
-    return Factor("variables", levels)
+    return Factor("variables", "by-size", levels)
 
 
 def varied_options(plan: Plan) -> list[Factor]:
@@ -58,7 +60,7 @@ def varied_options(plan: Plan) -> list[Factor]:
         within = np.array([entry["family"] in owners[key] for entry in plan.instances])
         ordered = sorted((value for value, counts in zip(values, within, strict=True) if counts), key=_numbers_first)
         levels = {text: within & (texts == text) for text in dict.fromkeys(map(value_text, ordered))}
-        factors.append(Factor(key, levels))
+        factors.append(Factor(key, "by-option-" + re.sub(r"[^A-Za-z0-9]", "-", key), levels))
     return [factor for factor in factors if len(factor.levels) > 1]
 
 

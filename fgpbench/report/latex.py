@@ -1,5 +1,6 @@
 """Tables as LaTeX floats, for the packages booktabs and graphicx."""
 
+import html
 import re
 import textwrap
 import unicodedata
@@ -24,9 +25,11 @@ _SPECIAL = {letter: "\\" + letter for letter in "&%$#_{}"} | {
     ABSENT: "--",
 }
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
-_GREEK = re.compile(
-    r"GREEK (?:SMALL LETTER (?!OMICRON)(\w+)|CAPITAL LETTER (GAMMA|DELTA|THETA|LAMDA|PI|SIGMA|PHI|OMEGA))"
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
+    "omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 )
+_SPECIAL |= {html.unescape(f"&{name};"): f"$\\{name}$" for name in _GREEK.split()}
 
 
 def escaped(text: str) -> str:
@@ -41,9 +44,6 @@ def _letter(letter: str) -> str:
         return " "
     if letter in "ßæÆøØłŁœŒ" or (letter < "\u0180" and base.isascii() and set(marks) <= set(_ACCENTS)):
         return letter
-    if letter <= "\N{GREEK SMALL LETTER OMEGA}" and (greek := _GREEK.fullmatch(unicodedata.name(letter, ""))):
-        name = greek[1].lower() if greek[1] else greek[2].capitalize()
-        return f"$\\{name.replace('amda', 'ambda')}$"
     return f"{{[}}U+{ord(letter):04X}]"
 
 

@@ -8,13 +8,16 @@ from fgpbench.report.notation import count, counted, joined, share, significant
 from fgpbench.report.statistics import TIE, mean_interval
 
 _EXACT, _LINEAR = "fgp-exact", ("fgp", "fgp-taylor")
+# Unless the sides are materialised, DuckDB may join on the scenario first, and so pair every instance with every other.
 _COSTS = """
-    WITH matched AS (
+    WITH exact AS MATERIALIZED (SELECT i, scenario, shortfall, status = 'optimal' AS proved FROM runs WHERE m = $exact),
+    linear AS MATERIALIZED (SELECT i, m, scenario, shortfall, beyond_limit FROM runs WHERE list_contains($methods, m)),
+    matched AS (
         SELECT i, own.m, own.shortfall, own.shortfall - exact.shortfall AS difference,
                CASE WHEN abs(difference) > $tie * greatest(1, exact.shortfall) THEN difference ELSE 0 END AS excess,
-               CASE WHEN difference IS NULL THEN 'no_point' WHEN exact.status <> 'optimal' THEN 'unproved'
+               CASE WHEN difference IS NULL THEN 'no_point' WHEN NOT exact.proved THEN 'unproved'
                     WHEN own.beyond_limit THEN 'past_limit' ELSE 'compared' END AS kind
-        FROM runs own JOIN runs exact USING (i, scenario) WHERE exact.m = $exact AND list_contains($methods, own.m))
+        FROM linear own JOIN exact USING (i, scenario))
     SELECT i, m, count_if(kind = 'compared') AS compared, count_if(kind = 'no_point') AS no_point,
            count_if(kind = 'unproved') AS unproved, count_if(kind = 'past_limit') AS past_limit,
            avg(excess) FILTER (kind = 'compared') AS excess, avg(shortfall) FILTER (kind = 'compared') AS shortfall,

@@ -63,12 +63,12 @@ def joined(items: Iterable[str]) -> str:
 
 def extremes(values: Sequence[tuple[float, str, str]]) -> str:
     """The ends of a series of (value, its text, its owner), as in "between 0% for a and 9% for b"."""
-    (_, low, first), (_, high, _) = min(values), max(values)
-    if low == high:
-        return f"{low} for {first}" if len(values) == 1 else f"{low} for every method"
+    low, high = min(values)[1], max(values)[1]
     owners = ([owner for _, text, owner in values if text == end] for end in (low, high))
     first, last = (joined(names) if len(names) < 4 else f"{len(names)} methods" for names in owners)
-    return f"between {low} for {first} and {high} for {last}"
+    if low == high:
+        return f"{low} for {first}"
+    return f"between {low} for {first}{',' * (' and ' in first)} and {high} for {last}"
 
 
 def without_folders(message: str) -> str:

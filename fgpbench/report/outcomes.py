@@ -77,8 +77,9 @@ def _findings(evidence: Evidence, tally: Counter[tuple[int, str]]) -> list[str]:
     if not evidence.answered.any():
         failures.append("No scenario gave a point, so no method has a score.")
     if infeasible:
-        failures.append(f"{count(infeasible)} of {counted(tally.total(), 'scenario')} had no feasible point;")
-        failures.append(f"the share is {evidence.span(INFEASIBLE)}, and the scores leave them out.")
+        failures.append(f"The scores leave out {counted(infeasible, 'infeasible scenario')} of {tally.total():,}.")
+        if span := evidence.span(INFEASIBLE):
+            failures.append(f"Their share is {span}.")
     for status, ending in (("error", "ended in an error"), ("limit", "stopped at a limit")):
         numbers = {method.label: tally[method.place, status] for method in evidence.plan.methods}
         if owners := [label for label, number in numbers.items() if number]:

@@ -33,7 +33,9 @@ def satisfaction_section(evidence: Evidence) -> Section:
     )
     section.blocks += evidence.tables("scores", caption, SCORES, evidence.answered)
     if evidence.has(FOLLOWER):
-        section.blocks += [_means_chart(evidence), _instances_chart(evidence)]
+        section.blocks.append(_means_chart(evidence))
+        if len(evidence.plan.instances) > 1:
+            section.blocks.append(_instances_chart(evidence))
     else:
         section.blocks.append("No instance with a point has a follower, so the two sides are not drawn.")
     return section
@@ -81,7 +83,7 @@ def _instances_chart(evidence: Evidence) -> Chart:
             _shade(panel, leader, follower, method.look.colour)
         else:
             panel.plot(leader, follower, **method.look.point, markersize=3, alpha=0.7)
-        unit_square(panel, f"{wrapped(method.label, 24)}\n{counted(len(leader), 'instance')}")
+        unit_square(panel, f"{wrapped(method.label, 20)}\n{counted(len(leader), 'instance')}")
     figure.supxlabel(LEADER.label, fontsize="medium")
     figure.supylabel(FOLLOWER.label, fontsize="medium")
     marks = "darker squares hold more instances" if crowded else "each mark is one instance"

@@ -38,6 +38,7 @@ _DASHES = ("-", "--", ":", "-.")
 
 _SETTINGS: dict[str, Any] = {
     "font.size": 8,
+    "font.sans-serif": ["DejaVu Sans", "Arial"],  # an SVG repeats this list at every label
     "axes.titlesize": 8,
     "axes.titley": 1.0,  # a fixed place saves a search at every draw
     "axes.spines.top": False,
@@ -71,7 +72,7 @@ class Look:
 
     @property
     def line(self) -> dict[str, Any]:
-        face = "white" if self.hollow else self.colour
+        face = "none" if self.hollow else self.colour
         return {"color": self.colour, "marker": self.marker, "linestyle": self.dashes, "markerfacecolor": face}
 
     @property
@@ -85,7 +86,7 @@ def looks(names: Sequence[str]) -> list[Look]:
     for name in names:
         place, variant = order.index(name), seen[name]
         colour = _COLOURS.get(name, _OTHER_COLOURS[place % len(_OTHER_COLOURS)])
-        marker = _MARKERS[(place + variant // 2) % len(_MARKERS)]
+        marker = _MARKERS[(place + 3 * variant) % len(_MARKERS)]
         found.append(Look(colour, marker, _DASHES[variant % len(_DASHES)], variant % 2 == 1))
         seen[name] += 1
     return found

@@ -23,8 +23,10 @@ _BY_SCALE = f"""
     SELECT m, centre, count({LEAST.key}), {", ".join(f"avg({metric.key})" for metric in _SHOWN)}
     FROM means JOIN centres USING (band) GROUP BY ALL ORDER BY m, centre"""
 _CHANGE = f"""
-    SELECT m, avg(wide.{LEAST.key} - narrow.{LEAST.key}) AS change FROM cells narrow JOIN cells wide USING (i, m)
-    WHERE narrow.tolerance = $low AND wide.tolerance = $high GROUP BY m HAVING change IS NOT NULL"""
+    SELECT m, avg(change) FROM (
+        SELECT m, arg_max({LEAST.key}, tolerance) - arg_min({LEAST.key}, tolerance) AS change FROM cells
+        WHERE {LEAST.key} IS NOT NULL GROUP BY i, m HAVING count(*) > 1)
+    GROUP BY m"""
 
 
 def tolerance_section(evidence: Evidence) -> Section:
@@ -38,7 +40,7 @@ def tolerance_section(evidence: Evidence) -> Section:
         return section
     notes = " Scores are means over the instances with a point at that scale, which may change along a line."
     if fixed := [method.label for method in lines if "tolerance" not in method.uses]:
-        notes += f" The scale is no input of {joined(fixed)}."
+        notes += f" The scale does not affect {joined(fixed)}."
     if scales > _MOST_SCALES:
         notes += f" The {scales:,} scales are pooled into {_MOST_SCALES} bands."
     columns = [METHOD, Column("Scale", significant), Column("Instances with a point", count)]
@@ -48,11 +50,11 @@ def tolerance_section(evidence: Evidence) -> Section:
     table = Table("by-tolerance", caption, columns, rows, "The values at each scale").without_empty_columns()
     section.blocks += [_chart(lines, caption), table]
 
-    changes = dict(database.rows(_CHANGE, low=low, high=high))
+    changes = dict(database.rows(_CHANGE))
     if known := [(changes[m.place], signed(changes[m.place]), m.label) for m in lines if m.place in changes]:
         section.findings.append(
-            f"From tolerance scale {low:g} to {high:g}, on instances with a point at both, the mean change in the "
-            f"least membership is {extremes(known)}."
+            f"Tolerance scales run from {low:g} to {high:g}. From the smallest that gives a point to the largest, the "
+            f"mean change in the least membership is {extremes(known)}."
         )
     return section
 

@@ -1,0 +1,83 @@
+"""Small samples whose answers follow from counting, or from a textbook formula."""
+
+import math
+from itertools import product
+
+import numpy as np
+import pytest
+
+from fgpbench.report.effort import performance_ratios
+from fgpbench.report.statistics import friedman, holm, mean_interval, paired, tolerant_ranks
+
+
+@pytest.mark.parametrize("count", [6, 13, 20])
+def test_all_wins_is_one_of_two_extreme_sign_patterns(count):
+    result = paired(np.arange(1.0, count + 1), 1)
+    assert (result.wins, result.ties, result.losses, result.effect) == (count, 0, 0, 1)
+    assert result.p == pytest.approx(2 / 2**count)
+
+
+def test_darwins_maize():
+    """The 15 differences in height have a negative rank sum of 24, which 676 of the 2^15 patterns do not exceed."""
+    result = paired(np.array([6, 8, 14, 16, 23, 24, 28, 29, 41, -48, 49, 56, 60, -67, 75.0]), 1)
+    patterns = np.array(list(product([0, 1], repeat=15))) @ np.arange(1, 16)
+    assert result.p == pytest.approx(2 * (patterns <= 24).mean())
+    assert result.effect == pytest.approx((96 - 24) / 120)
+    assert result.mean == pytest.approx(314 / 15)
+
+
+def test_equal_sizes_reduce_to_the_sign_test():
+    result = paired(np.array([0.1] * 7 + [-0.1]) + np.linspace(0, 1e-8, 8), 1)
+    assert result.p == pytest.approx(2 * (1 + 8) / 2**8)
+
+
+def test_noise_is_a_tie_and_direction_decides_a_win():
+    differences = np.array([9e-7, -9e-7, 0, 0.1, 0.2, -0.3])
+    more, less = paired(differences, 1), paired(differences, -1)
+    assert (more.wins, more.ties, more.losses) == (2, 3, 1) == (less.losses, less.ties, less.wins)
+    noise = paired(np.full(50, 1e-9), 1)
+    assert (noise.ties, noise.mean, noise.interval, noise.p) == (50, 0, (0, 0), 1)
+
+
+@pytest.mark.parametrize("count", [0, 1, 5])
+def test_too_few_instances_give_no_p_value_and_no_interval(count):
+    result = paired(np.arange(1.0, count + 1), 1)
+    assert (result.wins, result.p, result.interval) == (count, None, None)
+
+
+def test_holm_steps_down_and_keeps_the_order():
+    assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+    assert holm([0.6, 0.9]) == [1, 1]
+    assert holm([]) == []
+
+
+def test_ranks_tie_across_a_rounding_edge():
+    assert tolerant_ranks(np.array([0.3, 0.1000004999, 0.1000005001, 0.0])).tolist() == [4, 2.5, 2.5, 1]
+
+
+def test_friedman_by_the_textbook_formula():
+    scores = np.array([[3, 2, 1]] * 4 + [[2, 3, 1], [3, 1, 2]], float)
+    statistic = 12 / (6 * 3 * 4) * (7**2 + 12**2 + 17**2) - 3 * 6 * 4
+    result = friedman(scores, 1)
+    assert result.mean_ranks == pytest.approx([7 / 6, 2, 17 / 6])
+    assert result.p == pytest.approx(math.exp(-statistic / 2))  # chi-squared with two degrees of freedom
+    assert result.concordance == pytest.approx(statistic / 12)
+    assert friedman(scores, -1).mean_ranks == pytest.approx([17 / 6, 2, 7 / 6])
+
+
+def test_friedman_at_its_edges():
+    assert friedman(np.ones((8, 3)), 1).p == 1
+    assert friedman(np.eye(5, 3), 1).p is None
+    assert friedman(np.eye(8, 2), 1).p is None
+
+
+@pytest.mark.parametrize("count", [400, 6400])
+def test_the_interval_agrees_with_the_normal_one_and_repeats(count):
+    sample, half = np.tile([0.0, 1.0], count // 2), 1.96 * 0.5 / math.sqrt(count)
+    assert mean_interval(sample) == pytest.approx((0.5 - half, 0.5 + half), abs=half / 10)
+    assert mean_interval(sample) == mean_interval(sample)
+
+
+def test_performance_ratios():
+    ratios = performance_ratios(np.array([[2, 6], [np.nan, 5], [np.nan, np.nan], [0, 0]]))
+    assert ratios.tolist() == [[1, 3], [np.inf, 1], [np.inf, np.inf], [1, 1]]
