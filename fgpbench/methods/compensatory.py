@@ -12,7 +12,6 @@ from pydantic import Field, model_validator
 
 from fgpbench.lp.bilinear import require_scip
 from fgpbench.lp.program import LinearProgram
-from fgpbench.methods.goal_sweep import optimal_set
 from fgpbench.methods.max_min import MaxMin
 from fgpbench.methods.method import BuiltInMethod, one_by_one
 from fgpbench.methods.ratio_columns import RatioColumns, moves
@@ -58,15 +57,17 @@ class _Model:
 
 
 def sweep(instance: Instance, scenarios: Scenarios, options: CompensatoryOptions, effort: Effort) -> Points:
+    ratios = RatioColumns(instance)
+
     def solve(scenario: Scenario) -> Proposal:
-        max_min = MaxMin(instance, effort)  # afresh: a local search must not depend on the scenario before
-        model = _Model(max_min.ratios, options.gamma, scenario.tolerance, effort)
-        if max_min.ratios.is_linear:
-            x = model.search.step(instance.feasible_point)
+        model = _Model(ratios, options.gamma, scenario.tolerance, effort)
+        if ratios.is_linear:
+            x = model.search.first_point()
             gap = 0.0 if options.exact else None
             return Proposal(
                 "optimal", x, 1 - model.cost_at(x), gap=gap, tied=model.search.solver.tied(), engine="highs"
             )
+        max_min = MaxMin(ratios, effort)  # afresh: a local search must not depend on the scenario before
         x = model.search.descend(max_min.solve(scenario.tolerance).x)
         if options.exact:
             point = model.search.solve_globally(x, options.time_limit)
@@ -82,9 +83,7 @@ def optima(instance: Instance, scenario: Scenario, options: CompensatoryOptions,
     ratios = RatioColumns(instance)
     if not ratios.is_linear:
         return None
-    search = _Model(ratios, options.gamma, scenario.tolerance, Effort()).search
-    search.step(instance.feasible_point)
-    return optimal_set(search.solver.current_program())
+    return _Model(ratios, options.gamma, scenario.tolerance, Effort()).search.linear_optima()
 
 
 METHOD = BuiltInMethod(

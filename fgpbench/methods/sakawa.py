@@ -3,6 +3,7 @@
     maximise the followers' least membership    subject to  x in G    the leader's least membership >= delta
 
 delta starts at the max-min value, and is bisected until followers / leader lies within `ratio`.
+Ties go to the leader.
 """
 
 import math
@@ -13,6 +14,7 @@ from pydantic import Field, field_validator
 
 from fgpbench.methods.max_min import MaxMin
 from fgpbench.methods.method import BuiltInMethod, one_by_one
+from fgpbench.methods.ratio_columns import RatioColumns
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
@@ -34,9 +36,9 @@ class SakawaOptions(Options):
 
 
 def sweep(instance: Instance, scenarios: Scenarios, options: SakawaOptions, effort: Effort) -> Points:
-    model = MaxMin(instance, effort, decision_goals=False)
-    is_leader = instance.problem.objective_levels[instance.active] == 0
-    least, most = options.ratio
+    ratios = RatioColumns(instance)
+    model = MaxMin(ratios, effort, decision_goals=False)
+    is_leader, (least, most) = model.is_leader, options.ratio
 
     def bisect(scenario: Scenario) -> Proposal:
         nearest = model.solve()
@@ -46,13 +48,13 @@ def sweep(instance: Instance, scenarios: Scenarios, options: SakawaOptions, effo
         while True:
             rounds += 1
             try:
-                point = model.solve(reach=np.where(is_leader, 1 - delta, 1.0), held=is_leader)
+                point = model.best_for_leader(model.solve(reach=np.where(is_leader, 1 - delta, 1.0), held=is_leader))
             except Unsolved as error:
                 if error.status != Status.INFEASIBLE:
                     raise
                 high = delta
             else:
-                leader = 1 - model.ratios.at(point.x)[0][is_leader].max(initial=0.0)
+                leader = 1 - ratios.at(point.x)[0][is_leader].max(initial=0.0)
                 ratio = point.level / leader if leader > 1e-9 else math.inf
                 miss = max(least - ratio, ratio - most)
                 if miss <= 1e-9:

@@ -17,7 +17,7 @@ from fgpbench.procedure.goal_model import labelled, shortfall_rows, with_window_
 
 
 def sweep(instance: Instance, scenarios: Scenarios, options: Options, effort: Effort) -> Points:
-    model = MaxMin(instance, effort)
+    model = MaxMin(RatioColumns(instance), effort)
     return one_by_one(instance, scenarios, effort, lambda scenario: model.solve(scenario.tolerance).proposal())
 
 
@@ -34,7 +34,7 @@ def written_lp(instance: Instance, scenario: Scenario, options: Options) -> Name
     With z and x^ the answer, mu_k >= lambda is written as S_k(x) <= (1 - z) D_k(x) - (lambda - z) D_k(x^).
     """
     problem, active, decided = instance.problem, instance.active, instance.problem.decision_variables
-    point = MaxMin(instance, Effort()).solve(scenario.tolerance)
+    point = MaxMin(RatioColumns(instance), Effort()).solve(scenario.tolerance)
     coefficients, constants = shortfall_rows(instance, active)
     slopes, offsets, rest = problem.denominators[active], problem.denominator_constants[active], 1 - point.level
     sizes, (left, right) = slopes @ point.x + offsets, scenario.tolerance * instance.tolerances.T

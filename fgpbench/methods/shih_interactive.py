@@ -2,6 +2,7 @@
 
 The leader accepts when its least objective membership, on the original limits, is at least `demand`. Otherwise it
 moves its own limits, u_k <- u_k + step (g_k - u_k), and the max-min model is solved again. z is the last lambda.
+Where that model is tied, the leader is offered the point that suits it best.
 """
 
 from dataclasses import replace
@@ -11,6 +12,7 @@ from pydantic import Field
 
 from fgpbench.methods.max_min import MaxMin
 from fgpbench.methods.method import BuiltInMethod, one_by_one
+from fgpbench.methods.ratio_columns import RatioColumns
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
@@ -27,18 +29,19 @@ class InteractiveOptions(Options):
 
 
 def sweep(instance: Instance, scenarios: Scenarios, options: InteractiveOptions, effort: Effort) -> Points:
-    is_leader = instance.problem.objective_levels[instance.active] == 0
+    ratios = RatioColumns(instance)
 
     def negotiate(scenario: Scenario) -> Proposal:
-        model = MaxMin(instance, effort)  # afresh: among tied points, the last scenario must not sway the leader
-        point, rounds = model.solve(scenario.tolerance), 1
-        while 1 - model.ratios.at(point.x)[0][is_leader].max(initial=0.0) < options.demand - 1e-9:
+        model = MaxMin(ratios, effort)  # afresh: among tied points, the last scenario must not sway the leader
+        is_leader, scale = model.is_leader, scenario.tolerance
+        point, rounds = model.best_for_leader(model.solve(scale), scale), 1
+        while 1 - ratios.at(point.x)[0][is_leader].max(initial=0.0) < options.demand - 1e-9:
             reach = (1 - options.step) ** rounds
             cause = "the rounds ran out" if rounds == options.max_rounds or reach < _SMALLEST_REACH else None
             if cause is None:
                 rounds += 1
                 try:
-                    point = model.solve(scenario.tolerance, np.where(is_leader, reach, 1.0))
+                    point = model.best_for_leader(model.solve(scale, np.where(is_leader, reach, 1.0)), scale)
                 except Unsolved as error:
                     if error.status != Status.INFEASIBLE:
                         raise
