@@ -1,13 +1,14 @@
 """What a method must supply, and the loop that serves methods which take one scenario at a time."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Any, Literal
 
 import numpy as np
 
-from fgpbench.errors import FgpbenchError
+from fgpbench.errors import FgpbenchError, unknown
 from fgpbench.lp.highs import MESSAGES
 from fgpbench.lp.program import LinearProgram, NamedModel
 from fgpbench.model.arrays import Floats
@@ -35,7 +36,9 @@ class Method:
         solve = self.solve
         if solve is None:
             raise FgpbenchError("the method has no `solve` function")
-        return one_by_one(instance, scenarios, effort, lambda scenario: solve(instance, scenario, options))
+        # Copies, so that a method which writes into its arguments cannot change what it is scored on.
+        own = deepcopy(instance)
+        return one_by_one(instance, scenarios, effort, lambda scenario: solve(own, deepcopy(scenario), options))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +76,7 @@ def one_by_one(
             if x is not None:
                 points.point[row] = len(found)
                 found.append(x)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             points.fail(row, *failure(error))
         if effort.lp_solves:
             points.iterations[row], points.lp_solves[row] = effort.iterations, effort.lp_solves
@@ -83,7 +86,7 @@ def one_by_one(
     return points
 
 
-def failure(error: Exception) -> tuple[Status, str]:
+def failure(error: BaseException) -> tuple[Status, str]:
     """The status and message of the rows that an exception costs."""
     status = error.status if isinstance(error, Unsolved) else Status.ERROR
     return status, str(error) if isinstance(error, FgpbenchError) else f"{type(error).__name__}: {error}"
@@ -92,6 +95,8 @@ def failure(error: Exception) -> tuple[Status, str]:
 def _checked_point(proposal: Proposal, variable_count: int) -> Any:
     if not isinstance(proposal, Proposal) or proposal.status not in ROW_STATUSES:
         raise FgpbenchError(f"the method must return a Proposal with one of the statuses {', '.join(ROW_STATUSES)}")
+    if proposal.engine not in ENGINES:
+        raise unknown("engine", str(proposal.engine), ENGINES)
     if proposal.status in ("infeasible", "error") or (proposal.status == "limit" and proposal.x is None):
         return None
     x = np.array(proposal.x, dtype=float)
