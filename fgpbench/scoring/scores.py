@@ -43,7 +43,8 @@ def score_points(instance: Instance, points: Floats) -> Scores:
     ratios = problem.numerators, problem.numerator_constants, problem.denominators, problem.denominator_constants
     _objectives(points, ratios, instance.goals, instance.limits, problem.objective_levels, values, memberships, summary)
     matrix = problem.matrix.indptr, problem.matrix.indices, problem.matrix.data
-    _violations(points, matrix, (problem.row_lower, problem.row_upper, problem.lower, problem.upper), violation)
+    bounds = problem.row_lower, problem.row_upper, problem.lower, problem.upper
+    _violations(points, matrix, bounds, _row_units(problem), violation)
     _moves(points, problem.decision_variables, instance.decision, instance.tolerances, moves)
     least, mean, leader, follower, distance, unclipped = summary
     return Scores(
@@ -55,9 +56,18 @@ def violated(problem: Problem, x: Floats) -> list[str]:
     """The bounds and constraints that x breaks."""
     activity, sizes = problem.matrix @ x, abs(problem.matrix) @ np.abs(x)
     bounds = np.maximum(problem.lower - x, x - problem.upper) / np.maximum(1.0, np.abs(x))
-    rows = np.maximum(problem.row_lower - activity, activity - problem.row_upper) / np.maximum(1.0, sizes)
+    rows = np.maximum(problem.row_lower - activity, activity - problem.row_upper) / np.maximum(
+        _row_units(problem), sizes
+    )
     broken = [f"the bounds of {problem.variables[j]}" for j in np.flatnonzero(bounds > MOST_VIOLATION)]
     return broken + [f"constraint {problem.constraints[i]}" for i in np.flatnonzero(rows > MOST_VIOLATION)]
+
+
+def _row_units(problem: Problem) -> Floats:
+    """1 for each row, unless its coefficients are all smaller or all larger than that: then the nearest of them."""
+    units = np.ones(len(problem.constraints))
+    _write_units(problem.matrix.indptr, problem.matrix.data, units)
+    return units
 
 
 def decision_membership(move: Floats, scales: Floats) -> Floats:
@@ -109,10 +119,24 @@ def _objectives(
 
 
 @kernel
+def _write_units(start: Indices, value: Floats, units: Floats) -> None:
+    for row in range(len(units)):
+        least, most = np.inf, 0.0
+        for entry in range(start[row], start[row + 1]):
+            least, most = min(least, abs(value[entry])), max(most, abs(value[entry]))
+        if most > 0.0:
+            units[row] = min(max(1.0, least), most)
+
+
+@kernel
 def _violations(
-    points: Floats, matrix: tuple[Indices, Indices, Floats], bounds: tuple[Floats, Floats, Floats, Floats], out: Floats
+    points: Floats,
+    matrix: tuple[Indices, Indices, Floats],
+    bounds: tuple[Floats, Floats, Floats, Floats],
+    units: Floats,
+    out: Floats,
 ) -> None:
-    """Each excess is divided by the sum of the sizes of its row's terms, or by 1 if that is more."""
+    """Each excess is divided by the sum of the sizes of its row's terms, or by the row's unit if that is more."""
     start, index, value = matrix
     row_lower, row_upper, lower, upper = bounds
     for point in range(len(points)):
@@ -128,7 +152,7 @@ def _violations(
                 total, size = total + term, size + abs(term)
             excess = max(row_lower[row] - total, total - row_upper[row])
             if excess > 0.0:
-                worst = max(worst, excess / max(1.0, size))
+                worst = max(worst, excess / max(units[row], size))
         out[point] = worst
 
 
