@@ -52,6 +52,15 @@ def _limit(problem: Problem, extremes: Extremes, k: int, goal: float) -> float:
         noise = 0.0 if best is None or best.x is None else 100 * ratio.noise(best.x)
         return bool(sign * (worse - better) > max(noise, 1e-9 * abs(better)))
 
+    def is_constant() -> bool:
+        best, worst = extremes.best(k), extremes.worst(k)
+        return best.x is not None and worst.x is not None and not differ(worst.value, best.value)
+
+    def checked(limit: float) -> float:
+        """Only a stated goal can differ from a limit that is the best value, and then the objective may be constant."""
+        is_best = not np.isnan(problem.stated_goals[k]) and not differ(limit, extremes.best(k).value)
+        return goal if is_best and is_constant() else float(limit)
+
     if not np.isnan(stated):
         if not np.isnan(problem.stated_goals[k]) or differ(stated, goal):
             return float(stated)
@@ -60,19 +69,17 @@ def _limit(problem: Problem, extremes: Extremes, k: int, goal: float) -> float:
             table = payoff_table(problem, extremes, "its limit", "Give `limit` for every objective")
             limit = sign * max(sign * ratio.at(point) for point in table)
             if differ(limit, goal):
-                return float(limit)
+                return checked(limit)
         if differ(limit := _reached(extremes.worst(k), "worst", "limit"), goal):
-            return limit
+            return checked(limit)
 
-    best, worst = extremes.best(k), extremes.worst(k)
-    is_constant = best.x is not None and worst.x is not None and not differ(worst.value, best.value)
-    if is_constant and (np.isnan(stated) or not differ(goal, stated)):
+    if is_constant() and (np.isnan(stated) or not differ(goal, stated)):
         return goal
     side = "above" if sign > 0 else "below"
     if np.isnan(stated):
         raise InputError(
-            f"goal = {goal:.6g} is met on all of G (the worst is {worst.value:.6g}), so there is no default limit. "
-            f"Give a `limit` {side} the goal, or a harder goal"
+            f"goal = {goal:.6g} is met on all of G (the worst is {extremes.worst(k).value:.6g}), so there is no "
+            f"default limit. Give a `limit` {side} the goal, or a harder goal"
         )
     raise InputError(
         f"limit = {stated:.6g} is on the wrong side of its goal, which defaults to the best on G, {goal:.6g}. "
