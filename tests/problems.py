@@ -152,3 +152,38 @@ def typed_problem(text):
         path = Path(folder) / "typed.toml"
         path.write_text(text, encoding="utf-8")
         return load_problem(path)
+
+
+def two_level_problem(leader, follower, constraints=(), bounds="", settings="", top=""):
+    """A leader with x and a follower with y. Objectives are the insides of TOML tables: 'minimize = "x", goal = 0'."""
+
+    def tables(letter, objectives):
+        listed = [objectives] if isinstance(objectives, str) else objectives
+        return ", ".join(f'{{ name = "{letter}{k + 1}", {objective} }}' for k, objective in enumerate(listed))
+
+    return typed_problem(
+        f"{top}\nconstraints = {list(constraints)}\n[bounds]\n{bounds}\n"
+        f'[leader]\ncontrols = ["x"]\nobjectives = [{tables("F", leader)}]\n{settings}\n'
+        f'[follower]\ncontrols = ["y"]\nobjectives = [{tables("f", follower)}]\n'
+    )
+
+
+def boxed_ratios(seed, side):
+    """Three ratios on x >= 0 and a box of this side, so that their denominators vary about as much."""
+    rng = np.random.default_rng(seed)
+    count = int(rng.integers(2, 5))
+    matrix = rng.integers(-2, 3, (rng.integers(0, 3), count))
+    objectives = []
+    for k in range(3):
+        denominator = rng.integers(0, 3, count) * (rng.random() < 0.9)
+        numerator, constants = rng.integers(-1, 4, count), (rng.integers(-2, 6), rng.integers(1, 4))
+        objectives.append(Objective(f"f{k}", numerator, constants[0], denominator, constants[1], goal=-1, limit=4))
+    return Problem(
+        matrix=matrix,
+        row_upper=np.abs(matrix).sum(axis=1),
+        upper=side,
+        leader=DecisionMaker([0], objectives[:1]),
+        followers=[DecisionMaker(range(1, count), objectives[1:])],
+        decision={"x1": 1},
+        tolerance={"x1": 2},
+    )

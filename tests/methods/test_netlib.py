@@ -1,0 +1,55 @@
+"""Real constraint sets, read from a folder beside the checkout."""
+
+import pytest
+
+from fgpbench import InputError, generate, solve
+from fgpbench.study.variants import method_names
+from tests.methods.cases import row
+from tests.problems import typed_problem
+from tests.support import NETLIB, needs_netlib
+
+OPTIMA = {
+    "afiro": -464.75314286,
+    "sc50a": -64.575077059,
+    "kb2": -1749.9001299,
+    "adlittle": 225494.96316,
+    "blend": -30.812149846,
+    "share2b": -415.73224074,
+    "recipe": -266.616,
+    "boeing2": -315.01872802,
+    "israel": -896644.82186,
+    "capri": 2690.0129138,
+    "degen2": -1435.178,
+}
+
+pytestmark = needs_netlib
+
+
+def own_objective(name):
+    """The limit is stated because some of these LPs have no worst value."""
+    objective = f'{{ name = "cost", minimize = "objective", limit = {2 * abs(OPTIMA.get(name, 1))} }}'
+    return typed_problem(f"constraints_file = '{NETLIB / name}.mps'\n[leader]\nobjectives = [{objective}]\n")
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_the_best_value_is_the_published_optimum(name):
+    answer = solve(own_objective(name))
+    assert answer.best == answer.goals == pytest.approx([OPTIMA[name]], rel=1e-9)
+    assert answer.objectives == pytest.approx([OPTIMA[name]], rel=1e-8) and answer.pareto_gain == 0
+
+
+def test_galenet_is_infeasible():
+    with pytest.raises(InputError, match="G is empty, so the problem is infeasible"):
+        solve(own_objective("galenet"))
+
+
+@pytest.mark.parametrize("name", ["afiro", "kb2"])
+def test_every_method_runs_on_ratios_over_them(name):
+    problem = generate("from-file", 1, file=NETLIB / f"{name}.mps", leader_objectives=1, follower_objectives=2)
+    found = {method: row(problem, method, audit=True) for method in method_names()}
+    for method, each in found.items():
+        assert each["status"] in ("optimal", "feasible") and each["violation"] < 1e-7, method
+        assert None not in (each["pareto_gain"], each["follower_gain"]), method
+        assert min(each["mu_min"], each["mu_decision"]) <= found["shih"]["z"] + 1e-7
+    for method in ("fgp", "shih", "compensatory"):
+        assert found[method]["shortfall"] >= found["fgp-exact"]["z"] * (1 - 1e-5)
