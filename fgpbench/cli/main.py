@@ -178,7 +178,7 @@ def export(
     weights: Weights = None,
     tolerance: Scale = 1.0,
 ) -> None:
-    """Write a method's LP as .lp or .mps, to check it in another solver."""
+    """Write a method's LP as .lp or .mps, for another solver."""
     from fgpbench.cli import solving
 
     solving.export(problem, method, option or [], weights, tolerance, out)
@@ -194,7 +194,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path()) -> N
 
 @app.command("list")
 def list_everything() -> None:
-    """List the methods, the families and the catalogue, with their options."""
+    """List the methods, families and catalogue, with options."""
     from fgpbench.cli import inventory
 
     inventory.show()

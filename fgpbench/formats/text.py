@@ -18,6 +18,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|\xc3[\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]")
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 _NOT_TEXT = "this is not a text file. Save it as plain text, in UTF-8"
 
@@ -72,9 +73,18 @@ def decode(content: bytes) -> str:
             continue
         if _BINARY.search(text):
             break
+        if encoding == "cp1252":
+            _refuse_other_code_pages(content)
         text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS tools end a file with Ctrl-Z
         return unicodedata.normalize("NFC", re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text)
     raise InputError(_NOT_TEXT)
+
+
+def _refuse_other_code_pages(content: bytes) -> None:
+    """Any bytes decode as Windows-1252, but Western text has no long run of accents, and no UTF-8 within it."""
+    for number, line in enumerate(content.splitlines(), 1):
+        if _NOT_WESTERN.search(line.partition(b"#")[0]):
+            raise InputError(f"line {number}: the text is neither UTF-8 nor Windows-1252. Save the file as UTF-8")
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -37,13 +37,14 @@ def require_scip(asked_by: str) -> None:
 
 def solve_bilinear(program: LinearProgram, s: Indices, q: Indices, d: Indices, seconds: float) -> GlobalResult:
     """Minimise a feasible program with x[s] <= x[q] x[d] added, entry by entry."""
-    from pyscipopt import Model, quicksum
+    from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
 
     model, units = scaled(program)
     n = program.column_count
     cost_unit = np.abs(program.cost[q]).max(initial=0.0) or 1.0
     scip: Any = Model()
     scip.hideOutput()
+    scip.setHeuristics(SCIP_PARAMSETTING.FAST)  # the proof is the work: this saves a third of the time
     scip.setParams({**_PARAMETERS, "limits/time": min(max(seconds, 0.0), 1e19)})
     lower, upper = (
         [None if np.isinf(side) else side for side in sides.tolist()] for sides in (model.lower, model.upper)

@@ -145,7 +145,7 @@ def _jobs(file: _File, folder: Path, sweep: Sweep) -> list[Job]:
                 shapes = _shapes(sources[0], variants, sweep)  # one instance of a grid point speaks for the rest
                 for source in sources:
                     if source.name in names:
-                        mend = "Give one another `name`" if source.problem else "Remove one, or raise its `count`"
+                        mend = "Rename one" if source.problem or source.reads_files else "Remove one, or use `count`"
                         raise InputError(f"there is already an instance named {source.name!r}. {mend}")
                     names.add(source.name)
                     jobs += [Job(source, variant, shape) for variant, shape in zip(variants, shapes, strict=True)]

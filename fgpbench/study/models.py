@@ -63,7 +63,10 @@ def method_model(instance: Instance, variant: Variant, scenario: Scenario) -> Na
     """An LP whose optimum is the method's z, if it has one."""
     method = variant.method
     if isinstance(method, BuiltInMethod) and method.written_lp is not None:
-        return replace(method.written_lp(instance, scenario, variant.options()), title=variant.label)
+        return replace(
+            method.written_lp(instance, scenario, variant.options()),
+            title=f"{variant.label}, as an LP whose optimum is z",
+        )
     return None
 
 

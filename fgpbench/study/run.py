@@ -117,6 +117,8 @@ class _Work:
                 self.writer.flush()
             raise
         self.writer.flush()
+        if done != planned:
+            raise RunError(f"{planned - done:,} rows were lost with their workers. Run the same command again")
         attempt = {
             "jobs": jobs,
             "rows": self.schedule.missing_rows,
@@ -125,7 +127,7 @@ class _Work:
             "peak_memory_bytes": max(memory, peak_memory()),
         }
         attempts = [*self._stored.manifest.get("attempts", []), attempt]
-        self._store.write_manifest(manifest | {"complete": done == planned, "attempts": attempts})
+        self._store.write_manifest(manifest | {"complete": True, "attempts": attempts})
 
     def _review(self, outcome: Outcome) -> None:
         for record in (prepared.record for prepared in outcome.prepared):

@@ -61,7 +61,7 @@ class Store:
                 unfinished.unlink(missing_ok=True)
 
     def write_manifest(self, manifest: dict[str, Any]) -> None:
-        self.write(MANIFEST, json.dumps(manifest).encode() + b"\n")
+        self.write(MANIFEST, json.dumps(manifest, default=str).encode() + b"\n")
 
     def own_files(self) -> list[Path]:
         """Everything that fgpbench wrote here, but for the manifest."""

@@ -123,7 +123,12 @@ def _prepare(source: Source, payoff: bool) -> Prepared:
 def _origin(source: Source) -> dict[str, Any]:
     parameters = {key: value.name if isinstance(value, Path) else value for key, value in source.parameters.items()}
     seed = None if source.seed is None else str(source.seed)
-    return {"instance": source.name, "family": source.family, "parameters": json.dumps(parameters), "seed": seed}
+    return {
+        "instance": source.name,
+        "family": source.family,
+        "parameters": json.dumps(parameters, default=str),
+        "seed": seed,
+    }
 
 
 def _sizes(problem: Problem) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
@@ -13,7 +13,7 @@ import fgpbench
 from fgpbench.errors import FgpbenchError, RunError
 from fgpbench.methods.method import failure
 from fgpbench.study.cluster import connected, wrong_version
-from fgpbench.study.lifeline import start_worker
+from fgpbench.study.lifeline import shielding_children, start_worker
 from fgpbench.study.tasks import Outcome, Task
 
 
@@ -37,8 +37,8 @@ class Pool:
                 pass
             # What is left raised an exception, or was under way when a worker died. Nothing says which task killed
             # it, so each is tried again with no other beside it.
-            for task in list(in_flight.values()):
-                yield from self._retry(task)
+            while in_flight:
+                yield from self._retry(in_flight.popitem()[1])
 
     def _feed(
         self, first: Task, supply: Callable[[], Task | None], in_flight: dict[int, Task]
@@ -64,10 +64,15 @@ class Pool:
     def _run(self, tasks: Iterable[tuple[int, Task]]) -> Generator[tuple[int, Outcome | str], None, None]:
         from joblib import Parallel, delayed
 
-        parallel = Parallel(return_as="generator_unordered", batch_size=1, **self.options)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*You could benefit from adjusting the input task iterator")
-            with closing(parallel(delayed(_perform)(fgpbench.__version__, *task) for task in tasks)) as results:
+        calls = (delayed(_perform)(fgpbench.__version__, *task) for task in tasks)
+        with (
+            warnings.catch_warnings(),
+            Parallel(return_as="generator_unordered", batch_size=1, **self.options) as parallel,
+        ):
+            warnings.filterwarnings("ignore", ".*adjusting the input task iterator")
+            with shielding_children() if "initializer" in self.options else nullcontext():
+                results = parallel(calls)
+            with closing(results):
                 yield from results
 
 

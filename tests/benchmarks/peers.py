@@ -124,7 +124,7 @@ def pyomo_appsi(model, scenarios):
     m = pyo.ConcreteModel()
     m.cost = pyo.Param(priced, mutable=True, initialize=1.0)
     m.reach = pyo.Param(moves, mutable=True, initialize=1.0)
-    m.v = pyo.Var(range(len(model.lower)), bounds=lambda m, j: (model.lower[j], m.reach[j] if j in m.reach else None))
+    m.v = pyo.Var(range(len(model.lower)), bounds=lambda m, j: (model.lower[j], m.reach[j] if j in moves else None))
     m.rows = pyo.ConstraintList()
     for row, (low, high) in enumerate(zip(model.row_lower, model.row_upper, strict=True)):
         entries = slice(*model.matrix.indptr[row : row + 2])

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from fgpbench import InputError
 from fgpbench.formats import text
-from fgpbench.formats.text import as_list, read_toml
+from fgpbench.formats.text import as_list, decode, read_toml
 from fgpbench.formats.typed_toml import parse_toml
 
 TEXT = '# caf\u00e9\nname = "d\u00e9bit \u2013 \u201cnet\u201d"\n[bounds]\n"bl\u00e9" = [-1, 2.5]\n'
@@ -111,3 +111,15 @@ def test_any_bytes_give_a_table_or_an_input_error(content):
 
 def test_a_single_value_stands_for_a_list():
     assert [as_list(value) for value in ("ab", {"a": 1}, [1, 2])] == [["ab"], [{"a": 1}], [1, 2]]
+
+
+@pytest.mark.parametrize(
+    "content", ['name = "завод"'.encode("cp1251"), 'name = "工厂计划"'.encode("gbk"), 'a = "été"'.encode() + b" # \xe9"]
+)
+def test_another_code_page_is_refused_and_not_misread(content):
+    with pytest.raises(InputError, match=r"line 2: .*Save the file as UTF-8"):
+        decode(b"\n" + content)
+
+
+def test_a_comment_may_be_in_any_code_page():
+    assert decode("seed = 1 # завод".encode("cp1251")).startswith("seed = 1 #")

@@ -1,0 +1,79 @@
+"""Runs the examples in the manual."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import fgpbench
+from fgpbench.study.columns import INSTANCES, RUNS
+from fgpbench.study.experiment import load_experiment
+from tests.support import ROOT, cli, written
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```$", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
+def commands(page):
+    lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("fgpbench ")]
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if commands(page) or blocks(page, "python")], ids=lambda page: page.name
+)
+def test_commands_and_then_python_run(page, tmp_path):
+    shutil.copytree(ROOT / "experiments", tmp_path / "experiments")
+    for arguments in commands(page):
+        cli(*arguments, cwd=tmp_path)
+    script = written(tmp_path / "example.py", "\n".join(blocks(page, "python")))
+    done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_problems_and_experiments_load(tmp_path):
+    texts = [text for page in PAGES for text in blocks(page, "toml")]
+    problems = [text for text in texts if "[leader]" in text]
+    experiments = [text for text in texts if "[[instances]]" in text and not re.search("file|knapsack", text)]
+    assert problems
+    assert experiments
+    for text in problems:
+        assert fgpbench.solve(fgpbench.load_problem(written(tmp_path / "problem.toml", text))).status == "optimal"
+    for text in experiments:
+        assert load_experiment(written(tmp_path / "study.toml", text)).rows
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    for target, anchor in links:
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+
+
+@pytest.mark.parametrize(
+    ("page", "names"), [("python-api", fgpbench.__all__), ("results", RUNS.names + INSTANCES.names)]
+)
+def test_every_public_name_is_documented(page, names):
+    text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
+    assert [name for name in names if not re.search(rf"`{name}\b", text)] == []
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "experiments").glob("*.toml")), ids=lambda path: path.name)
+def test_shipped_experiments_run_in_small(path, tmp_path):
+    assert load_experiment(path).rows > 10_000
+    text = re.sub(r"(?m)^count = \d+|(?<=, )count = \d+(?= })(?<!= 10)", "count = 1", path.read_text(encoding="utf-8"))
+    small = re.sub(r"(?m)^conflict = .*\n", "", text)
+    summary = fgpbench.run(written(tmp_path / path.name, small), tmp_path / "out", jobs=1)
+    assert summary.rows < 1000
+    assert not any(method.statuses["error"] for method in summary.methods)
