@@ -3,7 +3,7 @@
 from fgpbench.report.document import Chart, Column, Section, Table
 from fgpbench.report.evidence import METHOD, Evidence
 from fgpbench.report.metrics import FOLLOWER, LEADER, LEAST, MEAN, SCORES, Metric
-from fgpbench.report.notation import count, counted, fixed, hundredths, joined, p_value, signed
+from fgpbench.report.notation import count, counted, fixed, hundredths, joined, p_value, signed, significant
 from fgpbench.report.pairing import Comparison, compare
 from fgpbench.report.plan import Method
 from fgpbench.report.statistics import LEAST_INSTANCES, LEVEL, TIE
@@ -106,6 +106,7 @@ def _chart(by_score: dict[Metric, list[Comparison]], baseline: Method) -> Chart:
         name_rows(panel, labels if panel is axes[0] else [""] * len(labels))
         panel.set(xlim=(low - margin, high + margin), title=score.label.replace(" ", "\n"))
         panel.locator_params(axis="x", nbins=3, steps=[1, 2, 4, 10])
+        panel.xaxis.set_major_formatter(lambda value, _: significant(round(value, 9)))
     figure.supxlabel(wrapped(f"Mean difference from {baseline.label}", 110), fontsize="medium")
     caption = f"Paired differences from {baseline.label}, with 95% intervals where there are enough instances. "
     caption += f"Right of the line is better. A method has {counted(most, 'pair')}, unless n is given."

@@ -23,10 +23,9 @@ def effort_section(evidence: Evidence) -> Section:
     section = Section("Effort", [text, *evidence.tables("effort", caption, EFFORT, evidence.stored)])
     section.blocks += _profile(evidence)
     if evidence.answered.any() and (span := evidence.span(TIME)):
-        section.findings.append(
-            f"The mean time for a scenario, in milliseconds, is {span}. "
-            "A sweep shares its set-up, which favours the methods that have more scenarios."
-        )
+        caveat = " A sweep shares its set-up, which favours the methods that have more scenarios."
+        uneven = len({method.uses for method in evidence.everywhere}) > 1
+        section.findings.append(f"The mean time for a scenario, in milliseconds, is {span}.{caveat * uneven}")
     return section
 
 

@@ -75,7 +75,8 @@ def _stacked(lines: list[str], anchor: str, side: str) -> str:
 def _float(table: Table, rows: list[str], continued: bool) -> str:
     sides = ["r" if column.notation else "l" for column in table.columns]
     labels = (textwrap.wrap(column.label, 12, break_long_words=False) for column in table.columns)
-    caption = rf"\caption{{{escaped(table.caption)}}}\label{{tab:{table.name}}}"
+    breakable = re.sub(r",(?=[a-z])", r",\\allowbreak{}", escaped(table.caption))  # in generated instances' names
+    caption = rf"\caption{{{breakable}}}\label{{tab:{table.name}}}"
     lines = [
         r"\begin{table}[htbp]",
         r"\centering\small",

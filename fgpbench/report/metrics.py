@@ -50,23 +50,25 @@ SCORES = (LEAST, MEAN, LEADER, FOLLOWER, DECISION, DISTANCE)
 INFEASIBLE = _share("infeasible", "Infeasible", -1, "status = 'infeasible'")
 FAILED = _share("failed", "Error or limit", -1, "status IN ('error', 'limit')")
 PAST_LIMIT = _share("past_limit", "Past a limit", -1, "beyond_limit")
-NOT_EFFICIENT = _share("not_efficient", "Not efficient", -1, "pareto_gain > 0")
 QUALITY = (
     INFEASIBLE,
     FAILED,
     PAST_LIMIT,
-    NOT_EFFICIENT,
-    _score("pareto_gain", "Pareto gain", -1),
-    _share("follower_leaves", "A follower can gain", -1, "follower_gain > 0"),
-    _score("follower_gain", "Follower gain", -1),
     _share("tied", "Possibly tied", 0, "tied"),
     Metric("violation", "Largest violation", -1, "max(violation)", significant, np.max),
 )
 
+NOT_EFFICIENT = _share("not_efficient", "Not efficient", -1, "pareto_gain > 0")
+AUDITS = (
+    NOT_EFFICIENT,
+    _score("pareto_gain", "Pareto gain", -1),
+    _share("follower_leaves", "A follower can gain", -1, "follower_gain > 0"),
+    _score("follower_gain", "Follower gain", -1),
+)
+
 TIME = Metric("milliseconds", "Time a scenario (ms)", -1, "1000 * avg(seconds)", significant)
-ROUNDS = Metric("rounds", "Rounds", -1, "avg(rounds)", significant)
 EFFORT = (
-    ROUNDS,
+    Metric("rounds", "Rounds", -1, "avg(rounds)", significant),
     _share("accepted", "Accepted", 1, "accepted"),
     Metric("lp_solves", "LP solves", -1, "avg(lp_solves)", significant),
     Metric("iterations", "Iterations", -1, "avg(iterations)", significant),
@@ -74,4 +76,4 @@ EFFORT = (
     Metric("total_seconds", "Time in all (s)", 0, "sum(seconds)", significant, np.sum),
 )
 
-METRICS = (*SCORES, *QUALITY, *EFFORT)
+METRICS = (*SCORES, *QUALITY, *AUDITS, *EFFORT)

@@ -5,7 +5,7 @@ from collections import Counter
 from fgpbench.model.status import ROW_STATUSES
 from fgpbench.report.document import Column, Section, Table
 from fgpbench.report.evidence import INSTANCES, METHOD, Evidence
-from fgpbench.report.metrics import INFEASIBLE, NOT_EFFICIENT, PAST_LIMIT, QUALITY
+from fgpbench.report.metrics import AUDITS, INFEASIBLE, NOT_EFFICIENT, PAST_LIMIT, QUALITY
 from fgpbench.report.notation import count, counted, joined, share, without_folders
 
 _MOST_CAUSES = 25
@@ -20,20 +20,28 @@ def outcomes_section(evidence: Evidence) -> Section:
     counts = evidence.database.rows("SELECT m, status, count(*) FROM runs GROUP BY ALL")
     tally = Counter({(place, status): number for place, status, number in counts})
     text = (
-        "A point is past a limit if some objective is worse than its limit. It is not efficient if another point of G "
-        "is better in one objective and worse in none, decision goals aside. A follower can gain if it could improve "
-        "its objectives by moving only its own variables. Possibly tied means that another point may be as good for "
-        "the method."
+        "A point is past a limit if some objective is worse than its limit. Possibly tied means that another point "
+        "may be as good for the method."
     )
-    if not evidence.has(NOT_EFFICIENT):
-        text += " No point was audited for efficiency: that needs audit = true under [output]."
     caption = (
         "Failures and the quality of points on {scope}, as means over instances. Infeasible and Error or limit are "
         "shares of scenarios; the other shares are of the points for which the answer is known."
     )
     tables = evidence.tables("quality", caption, QUALITY, evidence.stored)
-    blocks = [*tables, _statuses(evidence, tally), *_causes(evidence)]
+    blocks = [*tables, _statuses(evidence, tally), *_causes(evidence), *_audits(evidence)]
     return Section("Failures and quality", [text, *blocks], _findings(evidence, tally))
+
+
+def _audits(evidence: Evidence) -> list[str | Table]:
+    if not evidence.has(NOT_EFFICIENT):
+        return ["No point was audited for efficiency: that needs audit = true under [output]."]
+    text = (
+        "A point is not efficient if another point of G is better in one objective and worse in none, decision goals "
+        "aside. A follower can gain if it could do the same for its own objectives by moving only its own variables. "
+        "A gain is roughly the sum of the memberships that could be won."
+    )
+    caption = "Audits on {scope}: shares of the points and mean gains, as means over instances."
+    return [text, *evidence.tables("audits", caption, AUDITS, evidence.answered)]
 
 
 def _statuses(evidence: Evidence, tally: Counter[tuple[int, str]]) -> Table:

@@ -64,7 +64,8 @@ def _means_chart(evidence: Evidence) -> Chart:
         view = corners.min() - 0.03, corners.max() + 0.03
         panel.plot(view, view, color=GUIDE, linewidth=0.6, linestyle="--", zorder=1)
         panel.set(xlim=view, ylim=view, xlabel=LEADER.label, ylabel=FOLLOWER.label)
-        panel.set_title(wrapped(f"On {cohort.scope}", 50))
+        one_level = (evidence.answered & np.isnan(evidence.grids[FOLLOWER.key]))[cohort.instances].any()
+        panel.set_title(wrapped(f"On {cohort.scope}{', less those with no follower' if one_level else ''}", 50))
     add_legend(figure, [(method.label, method.look.point) for method in evidence.plan.methods if method in drawn])
     caption = (
         "The leader's satisfaction against the followers': means over the instances that have a follower, with 95% "

@@ -150,7 +150,7 @@ def row_height(labels: Sequence[str]) -> float:
 def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
     """Matplotlib's own labels for a logarithmic axis are mathematics, which is switched off."""
     decades = np.log10(high / low)
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 3 else (1,)) if decades > 0.7 else MaxNLocator(5))
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 2.5 else (1,)) if decades > 0.7 else MaxNLocator(5))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
 

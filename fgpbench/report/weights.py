@@ -15,19 +15,21 @@ from fgpbench.report.style import name_rows, panels, row_height
 
 _TOP = 5
 _SHARES = [f"share_{rank}" for rank in range(1, _TOP + 1)]
-_SENSITIVITY = f"""
+_RANGES = f"""
+    SELECT i, m, avg(vectors) AS vectors, avg(worst) AS worst, avg({LEAST.key}) AS mean, avg(best) AS best
+    FROM cells WHERE {LEAST.key} IS NOT NULL AND list_contains($methods, m) GROUP BY i, m"""
+# Ranked by a window, which unlike max(hits, n) can spill to disk.
+_COMPROMISES = f"""
     WITH compromises AS (
         SELECT i, m, tolerance, count(*) AS hits FROM runs
         WHERE {LEAST.key} IS NOT NULL AND list_contains($methods, m) GROUP BY i, m, tolerance, {COMPROMISE}),
-    counted AS (
-        SELECT i, m, tolerance, count(*) AS compromises, sum(hits) AS points, max(hits, {_TOP}) AS top
-        FROM compromises GROUP BY ALL)
-    SELECT cells.i, cells.m, avg(vectors) AS vectors, avg(compromises) AS compromises,
-           avg(worst) AS worst, avg({LEAST.key}) AS mean, avg(best) AS best,
-           {", ".join(f"avg(coalesce(top[{rank}], 0) / points) AS {name}" for rank, name in enumerate(_SHARES, 1))}
-    FROM counted JOIN cells
-    ON counted.i = cells.i AND counted.m = cells.m AND counted.tolerance IS NOT DISTINCT FROM cells.tolerance
-    GROUP BY cells.i, cells.m"""
+    ranked AS (
+        SELECT i, m, row_number() OVER cell AS rank, hits / sum(hits::DOUBLE) OVER cell AS part FROM compromises
+        WINDOW cell AS (
+            PARTITION BY i, m, tolerance ORDER BY hits DESC ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING))
+    SELECT i, m, count_if(rank = 1) AS scales, count(*) / scales AS compromises,
+           {", ".join(f"sum(if(rank = {rank}, part, 0)) / scales AS {name}" for rank, name in enumerate(_SHARES, 1))}
+    FROM ranked GROUP BY i, m"""
 _COLUMNS = {
     "vectors": Column("Weight vectors", significant),
     "compromises": Column("Distinct compromises", significant),
@@ -49,7 +51,8 @@ def weights_section(evidence: Evidence) -> Section:
             "No method has points for several weight vectors, so the results cannot show their effect."
         )
         return section
-    grids = database.grids(_SENSITIVITY, methods=[method.place for method in methods])
+    places = [method.place for method in methods]
+    grids = database.grids(_RANGES, methods=places) | database.grids(_COMPROMISES, methods=places)
     section.blocks.append(
         "At one tolerance scale, many weight vectors may lead to one compromise. Two points are the same compromise "
         "if their memberships agree to six decimals. The best and the worst vector are picked afterwards, for each "
@@ -72,7 +75,7 @@ def weights_section(evidence: Evidence) -> Section:
         if not section.findings:
             section.blocks.append(_chart(means, cohort.scope))
             section.findings.append(_finding(means, cohort.scope if cohort.suffix else ""))
-    section.blocks += example_blocks(evidence, methods, _typical(grids["compromises"][:, methods[0].place]))
+    section.blocks += example_blocks(evidence, methods, _typical(grids["compromises"][:, places[0]]))
     return section
 
 

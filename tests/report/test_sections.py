@@ -66,7 +66,7 @@ def test_failures_are_counted_and_limit_rows_keep_their_points(report_of):
         row("a", "fgp", status="error", message="cannot read /home/ann/my data/plant.mps"),
     ]
     report = report_of(rows)
-    quality = by_method(report, "quality")["fgp"]
+    quality = by_method(report, "quality")["fgp"] | by_method(report, "audits")["fgp"]
     assert [quality[key] for key in ("Infeasible", "Error or limit", "Past a limit", "Not efficient")] == approx(
         [0.25, 0.5, 0.5, 0.5]
     )
