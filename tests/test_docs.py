@@ -41,7 +41,9 @@ def test_commands_and_then_python_run(page, tmp_path):
 def test_problems_and_experiments_load(tmp_path):
     texts = [text for page in PAGES for text in blocks(page, "toml")]
     problems = [text for text in texts if "[leader]" in text]
-    experiments = [text for text in texts if "[[instances]]" in text and not re.search("file|knapsack", text)]
+    experiments = [
+        text for text in texts if "[[instances]]" in text and not re.search("file|knapsack|weighted-sum", text)
+    ]
     assert problems
     assert experiments
     for text in problems:

@@ -208,7 +208,9 @@ class Solver:
             highs.resetGlobalScheduler(True)  # the caller has run HiGHS with another number of threads
             highs.run()
         highs.resetGlobalScheduler(True)  # or its next run with another number would fail; it takes microseconds
-        self.effort.iterations += max(0, highs.getInfoValue("simplex_iteration_count")[1])
+        known, iterations = highs.getInfoValue("simplex_iteration_count")
+        if known == highspy.HighsStatus.kOk:  # after a failed run the number is uninitialised
+            self.effort.iterations += max(0, iterations)
         status = _STATUSES.get(highs.getModelStatus(), Status.ERROR)
         if status != Status.OPTIMAL:
             return status

@@ -42,6 +42,10 @@ class Ratio:
     def times(self, sign: float) -> Self:
         return replace(self, numerator=sign * self.numerator, numerator_constant=sign * self.numerator_constant)
 
+    def is_far(self, x: Floats) -> bool:
+        """Whether D at x dwarfs what it is near the origin."""
+        return bool(self.parts(x)[1] > 100 * (abs(self.denominator_constant) or np.abs(self.denominator).max()))
+
     def noise(self, x: Floats) -> float:
         """How far rounding may move the ratio's value at x."""
         size = np.abs(x[: len(self.numerator)])
@@ -66,26 +70,38 @@ def difference(first: Any, second: Any) -> Any:
 
 def minimise_ratio(solver: Solver, ratio: Ratio, start: Floats) -> Extreme:
     """Minimise from the feasible point `start`. If a point is found, the solver's optimal face is the set of optima."""
-    level = ratio.at(start)
-    at_ray = False
+    best = Extreme(ratio.at(start), start)
     for _ in range(_MOST_STEPS):
-        solver.set_cost(difference(ratio.numerator, level * ratio.denominator))
-        status = solver.solve()
-        if status == Status.UNBOUNDED and not at_ray:
-            level, at_ray = _best_ray(solver, ratio), True
-            if level == -np.inf:
-                return Extreme(level, None)
+        x = _step(solver, ratio, best.value)
+        if x is None:
+            if best.x is None:
+                break
+            best = Extreme(_best_ray(solver, ratio), None)
+            if best.value == -np.inf:
+                return best
             continue
-        if status != Status.OPTIMAL:
-            raise Unsolved(Status.ERROR, MESSAGES[status])
-        x = solver.x
         value, noise = ratio.at(x), ratio.noise(x)
-        if at_ray and value > level + 1e3 * noise:
-            return Extreme(level, None)
-        if value >= level - noise or not ratio.denominator.any():
+        if not ratio.denominator.any():
             return Extreme(value, x)
-        level, at_ray = value, False
+        if value < best.value - noise:
+            best = Extreme(value, x)
+            continue
+        if value <= best.value + 1e3 * noise:
+            best = Extreme(value, x)
+        if best.x is None or not ratio.is_far(best.x):
+            return best
+        # Seen from far out, a gain at a near vertex is a slope below the LP's tolerance. Asking for more tilts it.
+        near = _step(solver, ratio, best.value - 1e5 * ratio.noise(best.x))
+        if near is None or ratio.at(near) >= best.value - 1e3 * noise:
+            _step(solver, ratio, best.value)  # back to the optimal face
+            return best
+        best = Extreme(ratio.at(near), near)
     raise Unsolved(Status.ERROR, "the search for the optimum of a ratio did not settle")
+
+
+def _step(solver: Solver, ratio: Ratio, level: float) -> Floats | None:
+    """The minimum of N - level D, or None where that is unbounded."""
+    return None if least_value(solver, difference(ratio.numerator, level * ratio.denominator)) == -np.inf else solver.x
 
 
 def optimise_ratio(solver: Solver, ratio: Ratio, sign: float, start: Floats) -> Extreme:
@@ -113,8 +129,10 @@ def least_value(solver: Solver, coefficients: Floats) -> float:
     """The infimum of a linear function on a polyhedron that is not empty."""
     solver.set_cost(coefficients)
     status = solver.solve()
-    if status not in (Status.OPTIMAL, Status.UNBOUNDED):
+    if status == Status.LIMIT:
         raise Unsolved(status, MESSAGES[status])
+    if status not in (Status.OPTIMAL, Status.UNBOUNDED):  # "infeasible" can only be the solver's failure
+        raise Unsolved(Status.ERROR, MESSAGES[Status.ERROR])
     return solver.z if status == Status.OPTIMAL else -np.inf
 
 

@@ -37,43 +37,39 @@ class CompensatoryOptions(Options):
         return self
 
 
-class _Model:
+def _search(ratios: RatioColumns, gamma: float, scale: float, effort: Effort) -> SumOfRatios:
     """The cost is 1 - z, written in shortfalls."""
+    instance = ratios.instance
+    share = (1 - gamma) / (len(instance.goals) + len(instance.decision))
+    program, q = ratios.within_limits().with_columns(ratios.count, cost=share)
+    program, used = program.with_columns(len(instance.decision), upper=1.0, cost=share)
+    program, (largest,) = program.with_columns(1, cost=gamma)
+    program, _ = program.with_rows(None, [(np.concatenate([q, used]), 1.0), (largest, -1.0)], upper=0.0)
+    program, _, _ = with_window_rows(program, instance, used, scale)
 
-    def __init__(self, ratios: RatioColumns, gamma: float, scale: float, effort: Effort) -> None:
-        instance = ratios.instance
-        self._ratios, self._gamma, self._scale = ratios, gamma, scale
-        self._share = (1 - gamma) / (len(instance.goals) + len(instance.decision))
-        program, q = ratios.within_limits().with_columns(ratios.count, cost=self._share)
-        program, used = program.with_columns(len(instance.decision), upper=1.0, cost=self._share)
-        program, (largest,) = program.with_columns(1, cost=gamma)
-        program, _ = program.with_rows(None, [(np.concatenate([q, used]), 1.0), (largest, -1.0)], upper=0.0)
-        program, _, _ = with_window_rows(program, instance, used, scale)
-        self.search = SumOfRatios(ratios, program, q, self.cost_at, effort)
+    def cost_at(x: Floats) -> float:
+        shortfalls = np.concatenate([ratios.at(x)[0], moves(instance, x) / scale]).clip(0, 1)
+        return float(gamma * shortfalls.max(initial=0.0) + share * shortfalls.sum())
 
-    def cost_at(self, x: Floats) -> float:
-        shortfalls = np.concatenate([self._ratios.at(x)[0], moves(self._ratios.instance, x) / self._scale]).clip(0, 1)
-        return float(self._gamma * shortfalls.max(initial=0.0) + self._share * shortfalls.sum())
+    return SumOfRatios(ratios, program, q, cost_at, effort)
 
 
 def sweep(instance: Instance, scenarios: Scenarios, options: CompensatoryOptions, effort: Effort) -> Points:
     ratios = RatioColumns(instance)
 
     def solve(scenario: Scenario) -> Proposal:
-        model = _Model(ratios, options.gamma, scenario.tolerance, effort)
+        search = _search(ratios, options.gamma, scenario.tolerance, effort)
         if ratios.is_linear:
-            x = model.search.first_point()
+            x = search.first_point()
             gap = 0.0 if options.exact else None
-            return Proposal(
-                "optimal", x, 1 - model.cost_at(x), gap=gap, tied=model.search.solver.tied(), engine="highs"
-            )
+            return Proposal("optimal", x, 1 - search.cost_at(x), gap=gap, tied=search.solver.tied(), engine="highs")
         max_min = MaxMin(ratios, effort)  # afresh: a local search must not depend on the scenario before
-        x = model.search.descend(max_min.solve(scenario.tolerance).x)
+        x = search.descend(max_min.solve(scenario.tolerance).x)
         if options.exact:
-            point = model.search.solve_globally(x, options.time_limit)
+            point = search.solve_globally(x, options.time_limit)
             return point.proposal(1 - point.cost)
         return Proposal(
-            "feasible", x, 1 - model.cost_at(x), "a local search: exact = true solves it globally", engine="highs"
+            "feasible", x, 1 - search.cost_at(x), "a local search: exact = true solves it globally", engine="highs"
         )
 
     return one_by_one(instance, scenarios, effort, solve)
@@ -83,7 +79,7 @@ def optima(instance: Instance, scenario: Scenario, options: CompensatoryOptions,
     ratios = RatioColumns(instance)
     if not ratios.is_linear:
         return None
-    return _Model(ratios, options.gamma, scenario.tolerance, Effort()).search.linear_optima()
+    return _search(ratios, options.gamma, scenario.tolerance, Effort()).linear_optima()
 
 
 METHOD = BuiltInMethod(

@@ -11,6 +11,7 @@ import numpy as np
 from fgpbench.lp.assembly import write_restored, write_substituted
 from fgpbench.lp.batch import Batch
 from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.ratios import difference
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.procedure.goal_model import GoalModel
@@ -49,7 +50,7 @@ def reduced_model(model: GoalModel) -> ReducedModel:
         result[:, 1], result[decided] = ordinary, moves
         return result
 
-    to_lower, to_upper = decision - old.lower[decided], old.upper[decided] - decision
+    to_lower, to_upper = difference(decision, old.lower[decided]), -difference(decision, old.upper[decided])
     lower = pairs(old.lower, np.maximum(0.0, -np.column_stack([to_upper, to_lower])))
     upper = pairs(old.upper, np.where(model.reaches() > 0, np.maximum(0.0, np.column_stack([to_lower, to_upper])), 0.0))
     kept = pairs(1.0, (upper[decided] > 0) | (lower[decided] > 0)) > 0
@@ -64,8 +65,19 @@ def reduced_model(model: GoalModel) -> ReducedModel:
     shift[decided] = decision
     start, index, value = np.zeros_like(old.start), np.empty(2 * len(old.index), np.int32), np.empty(2 * len(old.index))
     size = write_substituted((old.start, old.index, old.value), first, sign, shift, (start, index, value), row_shift)
-    row_bounds = old.row_lower - row_shift, old.row_upper - row_shift
+    row_bounds = _shifted_row_bounds(old, shift, row_shift, np.diff(start) == 0)
     program = LinearProgram(cost[kept], lower[kept], upper[kept], *row_bounds, start, index[:size], value[:size])
     return ReducedModel(
         program, group[kept], pairs(np.inf, model.reaches())[kept], first, sign, shift, len(problem.variables)
     )
+
+
+def _shifted_row_bounds(old: LinearProgram, shift: Floats, row_shift: Floats, emptied: Flags) -> tuple[Floats, Floats]:
+    """What rounding leaves of a bound that x* meets must not make the model infeasible, in any units."""
+    rows, sizes = np.repeat(np.arange(old.row_count), np.diff(old.start)), np.abs(old.value)
+    terms = np.bincount(rows, sizes * np.abs(shift)[old.index], old.row_count)
+    # A row with no entries left has nothing to be scaled by, so it is put in units of its old terms.
+    units = np.where(emptied, terms + np.bincount(rows, sizes, old.row_count), 0.0)
+    bounds = np.array([old.row_lower, old.row_upper]) - row_shift
+    lower, upper = np.where(np.abs(bounds) <= 1e-12 * terms, 0.0, bounds) / np.where(units > 0, units, 1.0)
+    return lower, upper

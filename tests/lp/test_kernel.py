@@ -230,3 +230,17 @@ def test_a_large_sparse_basis_is_left_to_highs():
     result = solved(b)
     assert not result.by_kernel.any()
     np.testing.assert_allclose(result.z, np.linalg.solve(chain.toarray(), np.ones(n)).sum())
+
+
+def test_a_failed_run_adds_nothing_to_the_count_of_pivots():
+    solver = Solver(random_batch(3).program)
+    honest = solver._highs
+
+    class Uncounted:
+        def __getattr__(self, name):
+            return (
+                (lambda _: (highspy.HighsStatus.kWarning, 2**40)) if name == "getInfoValue" else getattr(honest, name)
+            )
+
+    solver._highs = Uncounted()
+    assert (solver.solve(), solver.effort.iterations) == (Status.OPTIMAL, 0)
