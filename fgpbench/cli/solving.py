@@ -1,7 +1,7 @@
 """`solve`, `score` and `export`."""
 
 import sys
-from contextlib import redirect_stdout
+from contextlib import AbstractContextManager, redirect_stdout
 from pathlib import Path
 
 from fgpbench.cli import arguments
@@ -9,9 +9,17 @@ from fgpbench.cli.answers import label, print_answers, print_json
 from fgpbench.cli.display import say, say_notes
 from fgpbench.errors import located
 from fgpbench.formats.point import parse_point
+from fgpbench.lp.compiled import interpreted
+from fgpbench.model.problem import Problem
 from fgpbench.study import single
 from fgpbench.study.catalog import load_problem
 from fgpbench.study.variants import variants_sharing
+
+_TINY = 400  # coefficients
+
+
+def _quick_start(problem: Problem) -> AbstractContextManager[None]:
+    return interpreted(problem.matrix.nnz + 2 * problem.numerators.size <= _TINY)
 
 
 def solve(
@@ -27,14 +35,15 @@ def solve(
 ) -> int:
     variants, problem = variants_sharing(methods, arguments.settings(options)), load_problem(source)
     scenario = single.one_scenario(problem, arguments.priorities(weights), scale)
-    with located(source):
-        instance = single.prepared(problem, variants, ranges=True, payoff=explain)
-    answers = [single.answer(instance, variant, scenario, time_limit) for variant in variants]
-    if explain:
-        from fgpbench.cli.explain import print_steps
+    with _quick_start(problem):
+        with located(source):
+            instance = single.prepared(problem, variants, ranges=True, payoff=explain)
+        answers = [single.answer(instance, variant, scenario, time_limit) for variant in variants]
+        if explain:
+            from fgpbench.cli.explain import print_steps
 
-        with redirect_stdout(sys.stderr if as_json else sys.stdout):
-            print_steps(instance, variants, scenario)
+            with redirect_stdout(sys.stderr if as_json else sys.stdout):
+                print_steps(instance, variants, scenario)
     (print_json if as_json else print_answers)(answers)
     say_notes(note for answer in answers for note in answer.notes)
     for answer in answers:
@@ -58,7 +67,7 @@ def score(source: str, at: str, weights: str | None, scale: float, as_json: bool
     with located("--at"):
         x = parse_point(at, problem.variables)
     scenario = single.one_scenario(problem, arguments.priorities(weights), scale)
-    with located(source):
+    with _quick_start(problem), located(source):
         answer = single.scored(single.prepared(problem, [], ranges=True), x, scenario)
     (print_json if as_json else print_answers)([answer])
     say_notes([*answer.notes, *filter(None, [answer.message])])
@@ -69,8 +78,9 @@ def export(source: str, method: str, options: list[str], weights: str | None, sc
 
     (variant,), problem = variants_sharing([method], arguments.settings(options)), load_problem(source)
     scenario = single.one_scenario(problem, arguments.priorities(weights), scale)
-    with located(source):
-        instance = single.prepared(problem, [variant])
-    export_model(instance, variant, scenario, out)
+    with _quick_start(problem):
+        with located(source):
+            instance = single.prepared(problem, [variant])
+        export_model(instance, variant, scenario, out)
     say_notes(instance.notes)
     say(f"Wrote {out}")

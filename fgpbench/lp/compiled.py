@@ -1,25 +1,38 @@
-"""Numba decorators whose cache never stops a run."""
+"""Numba decorators that import it only when a kernel is called, and whose cache never stops a run."""
 
 import contextlib
+import threading
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from functools import cache, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.extending import register_jitable
+import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Sums may be reordered, which lets loops use SIMD, but NaN and infinity keep their meaning. Kernels allocate nothing,
 # so they run without reference counts (_nrt), which would cost more than a pivot on a small model.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}, "_nrt": False}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract"},
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
+
+
+_unregistered: list[Callable[..., Any]] = []
+_compiling = threading.Lock()
+_interpreting = ContextVar("interpreting", default=False)
 
 
 def inner(function: F) -> F:
-    """A function that only kernels call. With njit, each constant argument would compile it once more."""
-    return cast(F, register_jitable(no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    """A function that only kernels call."""
+    _unregistered.append(function)
+    return function
 
 
 def kernel(function: F) -> F:
@@ -28,18 +41,39 @@ def kernel(function: F) -> F:
 
     def call(*arguments: Any) -> Any:
         nonlocal compiled
+        if _interpreting.get():
+            with np.errstate(all="ignore"):
+                return function(*arguments)
         if compiled is None:
-            compiled = _compile(function, tuple(numba.typeof(argument) for argument in arguments))
+            with _compiling:
+                compiled = _compile(function, arguments)
         return compiled(*arguments)
 
     return cast(F, update_wrapper(call, function))
 
 
-def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+@contextlib.contextmanager
+def interpreted(wanted: bool) -> Iterator[None]:
+    """Run kernels as plain Python. One tiny problem is solved that way in less time than Numba takes to load."""
+    token = _interpreting.set(wanted)
+    try:
+        yield
+    finally:
+        _interpreting.reset(token)
+
+
+def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    import numba
+    from numba.extending import register_jitable
+
+    while _unregistered:
+        # Not njit, which would compile it again for each constant argument. Inlined, as a call copies whole tuples.
+        register_jitable(forceinline=True, **_OPTIONS)(_unregistered.pop())
+    signature = tuple(numba.typeof(argument) for argument in arguments)
     # Numba names cache files after the function, and would miss a change to a callee in another file.
     function.__qualname__ = f"{function.__name__}_{_source_checksum():08x}"
     with contextlib.suppress(Exception):  # no writable folder, a full disk, or damage that cannot be replaced
-        dispatcher = numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
         try:
             dispatcher.compile(signature)
         except Exception:  # unpickling a damaged file can raise anything

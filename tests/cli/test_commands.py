@@ -9,6 +9,7 @@ import pytest
 import fgpbench
 from fgpbench.cli import main
 from fgpbench.study.catalog import catalog
+from fgpbench.study.variants import method_names
 from tests.support import ROOT, cli, written
 
 PAPER = "abo-sinna-baky-2010"
@@ -197,3 +198,12 @@ def test_help_imports_nothing_heavy():
     }
     assert "typer" in imported
     assert not imported & {"numpy", "numba", "scipy", "pyarrow", "highspy", "matplotlib"}
+
+
+@pytest.mark.parametrize("name", catalog())
+def test_interpreted_kernels_give_the_answers_of_compiled_ones(name, call):
+    methods = method_names()
+    answers = strict_json(call("solve", name, "--json", *(f"--method={method}" for method in methods)).out)
+    for method, answer in zip(methods, answers, strict=True):
+        compiled = fgpbench.solve(fgpbench.load_problem(name), method)
+        assert (answer["status"], answer["z"]) == (compiled.status, pytest.approx(compiled.z, abs=1e-7))
