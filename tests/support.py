@@ -1,9 +1,11 @@
 """Runs the command line as a user does, and reads what it stores."""
 
 import os
+import re
 import subprocess
 import sys
 import time
+import tomllib
 from pathlib import Path
 
 import pyarrow.parquet as pq
@@ -11,6 +13,20 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 NETLIB = ROOT.parent / "shared" / "data" / "netlib"
+# The published optima of its feasible LPs.
+NETLIB_OPTIMA = {
+    "afiro": -464.75314286,
+    "sc50a": -64.575077059,
+    "kb2": -1749.9001299,
+    "adlittle": 225494.96316,
+    "blend": -30.812149846,
+    "share2b": -415.73224074,
+    "recipe": -266.616,
+    "boeing2": -315.01872802,
+    "israel": -896644.82186,
+    "capri": 2690.0129138,
+    "degen2": -1435.178,
+}
 needs_netlib = pytest.mark.skipif(not NETLIB.is_dir(), reason="the Netlib files are not beside the checkout")
 needs_posix = pytest.mark.skipif(os.name != "posix", reason="it uses POSIX signals or limits")
 
@@ -47,6 +63,22 @@ def install_plugin(folder, module, source, entry_points):
     written(info / "entry_points.txt", entry_points)
     written(folder / f"{module}.py", source)
     return {"PYTHONPATH": os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))}
+
+
+def manual_file(page, name):
+    """The code block of a page that opens with the comment `# name`."""
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    return re.search(rf"```\w+\n(# {re.escape(name)}\n.*?)```", text, re.DOTALL)[1]
+
+
+def install_manual_plugin(folder, page, source=None):
+    """Install the package that a page shows, or another module under its entry point."""
+    [(group, entries)] = tomllib.loads(manual_file(page, "pyproject.toml"))["project"]["entry-points"].items()
+    [(name, target)] = entries.items()
+    module = target.partition(":")[0]
+    return install_plugin(
+        folder, module, source or manual_file(page, f"{module}.py"), f"[{group}]\n{name} = {target}\n"
+    )
 
 
 def wait_for(condition, seconds=120):

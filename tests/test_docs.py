@@ -11,7 +11,7 @@ import pytest
 import fgpbench
 from fgpbench.study.columns import INSTANCES, RUNS
 from fgpbench.study.experiment import load_experiment
-from tests.support import ROOT, cli, written
+from tests.support import ROOT, cli, install_manual_plugin, written
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -31,8 +31,12 @@ def commands(page):
 )
 def test_commands_and_then_python_run(page, tmp_path):
     shutil.copytree(ROOT / "experiments", tmp_path / "experiments")
-    for arguments in commands(page):
-        cli(*arguments, cwd=tmp_path)
+    has_plugin = any(block.startswith("# pyproject.toml") for block in blocks(page, "toml"))
+    env = install_manual_plugin(tmp_path / "site", page.name) if has_plugin else {}
+    printed = "".join(cli(*arguments, cwd=tmp_path, env=env).stdout for arguments in commands(page))
+    if page.name == "paper-example.md":
+        quoted = {line for block in blocks(page, "text") for line in block.splitlines()}
+        assert quoted <= {line.rstrip() for line in printed.splitlines()}
     script = written(tmp_path / "example.py", "\n".join(blocks(page, "python")))
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
@@ -75,7 +79,7 @@ def test_every_public_name_is_documented(page, names):
 def test_shipped_experiments_run_in_small(path, tmp_path):
     assert load_experiment(path).rows > 10_000
     text = re.sub(r"(?m)^count = \d+|(?<=, )count = \d+(?= })(?<!= 10)", "count = 1", path.read_text(encoding="utf-8"))
-    small = re.sub(r"(?m)^conflict = .*\n", "", text)
+    small = re.sub(r"(?m)^(conflict = \[[^,]*).*", r"\1]", text)
     summary = fgpbench.run(written(tmp_path / path.name, small), tmp_path / "out", jobs=1)
-    assert summary.rows < 1000
+    assert summary.rows < 2000
     assert not any(method.statuses["error"] for method in summary.methods)

@@ -14,7 +14,7 @@ from fgpbench.study import plugins
 GROUP = "fgpbench.generators"
 
 # These stand beside the options, in `generate` or in an experiment file.
-_RESERVED = ("family", "seed", "generator", "count", "catalog")
+_RESERVED = ("family", "seed", "generator", "count", "catalog", "extra_methods")
 
 
 def family_names() -> list[str]:

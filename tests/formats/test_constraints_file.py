@@ -2,7 +2,6 @@ import gzip
 import subprocess
 import sys
 from math import inf
-from pathlib import Path
 
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -10,8 +9,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from fgpbench import InputError, load_problem
 from fgpbench.formats import text
 from fgpbench.formats.constraints_file import read_constraints
+from tests.support import NETLIB, NETLIB_OPTIMA, ROOT, needs_netlib
 
-CHECKOUT = Path(__file__).parents[2]
 MPS = """\
 NAME small
 ROWS
@@ -185,35 +184,18 @@ def test_a_problem_file_adds_to_it(tmp_path, load, refusal):
 
 def test_a_plain_problem_file_does_not_load_the_solver():
     script = "import sys, fgpbench; fgpbench.load_problem(sys.argv[1]); print({'highspy', 'numba'} & set(sys.modules))"
-    command = [sys.executable, "-c", script, CHECKOUT / "generators/catalog/one-level.toml"]
+    command = [sys.executable, "-c", script, ROOT / "generators/catalog/one-level.toml"]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "set()\n"
 
 
-PUBLISHED_OPTIMA = {
-    "afiro": -464.75314286,
-    "sc50a": -64.575077059,
-    "kb2": -1749.9001299,
-    "adlittle": 225494.96316,
-    "blend": -30.812149846,
-    "share2b": -415.73224074,
-    "recipe": -266.616,
-    "boeing2": -315.01872802,
-    "israel": -896644.82186,
-    "capri": 2690.0129138,
-    "degen2": -1435.178,
-    "galenet": None,
-}
-
-
-@pytest.mark.parametrize("name", PUBLISHED_OPTIMA)
+@needs_netlib
+@pytest.mark.parametrize("name", [*NETLIB_OPTIMA, "galenet"])
 def test_netlib_optima(load, name):
-    path = CHECKOUT / f"../shared/data/netlib/{name}.mps"
-    if not path.exists():
-        pytest.skip("the Netlib files are absent")
+    path = NETLIB / f"{name}.mps"
     problem = load(f"constraints_file = '{path}'\n[leader]\nobjectives = {{ minimize = 'objective' }}")
     rows = LinearConstraint(problem.matrix, problem.row_lower, problem.row_upper)
     result = milp(problem.numerators[0], constraints=rows, bounds=Bounds(problem.lower, problem.upper))
-    if PUBLISHED_OPTIMA[name] is None:
+    if name == "galenet":
         assert "infeasible" in result.message
     else:
-        assert result.fun + problem.numerator_constants[0] == pytest.approx(PUBLISHED_OPTIMA[name], rel=1e-9)
+        assert result.fun + problem.numerator_constants[0] == pytest.approx(NETLIB_OPTIMA[name], rel=1e-9)

@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -10,8 +8,7 @@ from fgpbench.formats.problem_writer import write_problem
 from fgpbench.lp import ratios
 from tests.generators.checks import assert_sound, extent, same_region
 from tests.generators.regions import BOUNDED, REGIONS, UNBOUNDED, write_lp
-
-NETLIB = Path(__file__).parents[3] / "shared" / "data" / "netlib"
+from tests.support import NETLIB, needs_netlib
 
 
 def assert_fits_the_scale(problem):
@@ -80,7 +77,7 @@ def test_integers_need_relaxing(tmp_path):
     assert relaxed.content_hash() == generate("from-file", file=write_lp(tmp_path, "packing")).content_hash()
 
 
-@pytest.mark.skipif(not NETLIB.is_dir(), reason="the Netlib problems are not at hand")
+@needs_netlib
 class TestNetlib:
     @pytest.mark.parametrize("name", ["adlittle", "afiro", "blend", "boeing2", "capri", "israel", "kb2", "recipe"])
     def test_instances_are_sound_and_read_back(self, name, tmp_path):

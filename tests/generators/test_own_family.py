@@ -1,9 +1,6 @@
 """A user's family, found through its entry point. The example is the manual's own."""
 
-import re
 import sys
-import tomllib
-from pathlib import Path
 
 import pytest
 
@@ -11,29 +8,15 @@ from fgpbench import FgpbenchError, generate
 from fgpbench.study import plugins
 from fgpbench.study.families import family_names
 from tests.generators.checks import assert_sound
-
-MANUAL = (Path(__file__).parents[2] / "docs" / "families.md").read_text(encoding="utf-8")
-
-
-def manual_file(name):
-    return re.search(rf"```\w+\n(# {re.escape(name)}\n.*?)```", MANUAL, re.DOTALL)[1]
+from tests.support import install_manual_plugin
 
 
 @pytest.fixture
 def install(tmp_path, monkeypatch):
     """Put a module on the path, with the metadata that pip would write from the manual's pyproject.toml."""
 
-    def _install(source):
-        project = tomllib.loads(manual_file("pyproject.toml"))["project"]
-        info = tmp_path / f"knapsack_family-{project['version']}.dist-info"
-        info.mkdir()
-        (info / "METADATA").write_text(
-            f"Metadata-Version: 2.1\nName: {project['name']}\nVersion: {project['version']}\n"
-        )
-        [(group, entries)] = project["entry-points"].items()
-        [(name, target)] = entries.items()
-        (info / "entry_points.txt").write_text(f"[{group}]\n{name} = {target}\n")
-        (tmp_path / "knapsack_family.py").write_text(source)
+    def _install(source=None):
+        install_manual_plugin(tmp_path, "families.md", source)
         monkeypatch.syspath_prepend(tmp_path)
         plugins.registered.cache_clear()
 
@@ -43,7 +26,7 @@ def install(tmp_path, monkeypatch):
 
 
 def test_the_manuals_example_works(install):
-    install(manual_file("knapsack_family.py"))
+    install()
     assert "knapsack" in family_names()
     problem = generate("knapsack", seed=1, variables=30)
     assert problem.name == "knapsack(variables=30,seed=1)" and problem.matrix.shape == (1, 30)

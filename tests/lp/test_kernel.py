@@ -20,7 +20,7 @@ from fgpbench.model.status import Effort, Status
 from fgpbench.procedure.goal_model import spelt_out
 from fgpbench.procedure.prepare import prepare
 from tests.problems import random_problem
-from tests.support import NETLIB, needs_netlib
+from tests.support import NETLIB, NETLIB_OPTIMA, needs_netlib
 
 STATUSES = {"Optimal": Status.OPTIMAL, "Infeasible": Status.INFEASIBLE, "Unbounded": Status.UNBOUNDED}
 
@@ -139,10 +139,7 @@ def test_awkward_goal_models(whole):
 
 
 @needs_netlib
-@pytest.mark.parametrize(
-    "name",
-    "afiro sc50a kb2 adlittle blend share2b recipe boeing2 israel capri degen2".split(),  # noqa: SIM905
-)
+@pytest.mark.parametrize("name", NETLIB_OPTIMA)
 def test_ratios_over_netlib(name, record_property):
     assert_sweep_agrees(fgpbench.generate("from-file", 1, file=NETLIB / f"{name}.mps"), 100, 20, record_property)
 

@@ -6,36 +6,22 @@ from fgpbench import InputError, generate, solve
 from fgpbench.study.variants import method_names
 from tests.methods.cases import row
 from tests.problems import typed_problem
-from tests.support import NETLIB, needs_netlib
-
-OPTIMA = {
-    "afiro": -464.75314286,
-    "sc50a": -64.575077059,
-    "kb2": -1749.9001299,
-    "adlittle": 225494.96316,
-    "blend": -30.812149846,
-    "share2b": -415.73224074,
-    "recipe": -266.616,
-    "boeing2": -315.01872802,
-    "israel": -896644.82186,
-    "capri": 2690.0129138,
-    "degen2": -1435.178,
-}
+from tests.support import NETLIB, NETLIB_OPTIMA, needs_netlib
 
 pytestmark = needs_netlib
 
 
 def own_objective(name):
     """The limit is stated because some of these LPs have no worst value."""
-    objective = f'{{ name = "cost", minimize = "objective", limit = {2 * abs(OPTIMA.get(name, 1))} }}'
+    objective = f'{{ name = "cost", minimize = "objective", limit = {2 * abs(NETLIB_OPTIMA.get(name, 1))} }}'
     return typed_problem(f"constraints_file = '{NETLIB / name}.mps'\n[leader]\nobjectives = [{objective}]\n")
 
 
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize("name", NETLIB_OPTIMA)
 def test_the_best_value_is_the_published_optimum(name):
     answer = solve(own_objective(name))
-    assert answer.best == answer.goals == pytest.approx([OPTIMA[name]], rel=1e-9)
-    assert answer.objectives == pytest.approx([OPTIMA[name]], rel=1e-8) and answer.pareto_gain == 0
+    assert answer.best == answer.goals == pytest.approx([NETLIB_OPTIMA[name]], rel=1e-9)
+    assert answer.objectives == pytest.approx([NETLIB_OPTIMA[name]], rel=1e-8) and answer.pareto_gain == 0
 
 
 def test_galenet_is_infeasible():

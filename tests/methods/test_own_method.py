@@ -1,27 +1,18 @@
 """A user's method, found through its entry point. The example is the manual's own."""
 
-import re
 import sys
-import tomllib
 
 import pytest
 
 from fgpbench import load_problem
 from fgpbench.study import plugins
 from tests.methods.cases import close, row, rows
-from tests.support import ROOT, cli, install_plugin, stored_rows, written
-
-
-def manual_file(name):
-    manual = (ROOT / "docs" / "methods.md").read_text(encoding="utf-8")
-    return re.search(rf"```\w+\n(# {re.escape(name)}\n.*?)```", manual, re.DOTALL)[1]
+from tests.support import cli, install_manual_plugin, install_plugin, manual_file, stored_rows, written
 
 
 def test_the_manuals_example_runs_with_two_workers(tmp_path):
-    [(group, entries)] = tomllib.loads(manual_file("pyproject.toml"))["project"]["entry-points"].items()
-    entry_points = f"[{group}]\n" + "".join(f"{name} = {target}\n" for name, target in entries.items())
-    env = install_plugin(tmp_path / "site", "weighted_sum", manual_file("weighted_sum.py"), entry_points)
-    experiment = written(tmp_path / "own-method.toml", manual_file("own-method.toml"))
+    env = install_manual_plugin(tmp_path / "site", "methods.md")
+    experiment = written(tmp_path / "own-method.toml", manual_file("methods.md", "own-method.toml"))
     cli("run", experiment, "--out", tmp_path / "out", "--jobs", 2, env=env)
 
     own = [each for each in stored_rows(tmp_path / "out").to_pylist() if each["method"] == "weighted-sum"]
