@@ -1,6 +1,7 @@
-"""The import rules of docs/architecture.md."""
+"""The import rules of docs/architecture.md, and the contents of the package."""
 
 import ast
+import tomllib
 
 import pytest
 
@@ -26,3 +27,13 @@ def test_a_layer_imports_only_from_below(layer):
     assert all(RANKS[other] < RANKS[layer] for other in ours), ours
     forbidden = {"fgpbench_generators"} | (set() if layer == "lp" else {"highspy", "pyscipopt", "numba"})
     assert not forbidden & {parts[0] for parts in found}
+
+
+def test_every_source_file_goes_into_the_wheel():
+    """An editable install would hide one that does not."""
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]
+    for package, folder in settings["package-dir"].items():
+        for path in (ROOT / folder).rglob("*.*"):
+            if "__pycache__" not in path.parts:
+                assert ".".join([package, *path.relative_to(ROOT / folder).parent.parts]) in settings["packages"]
+                assert any(map(path.match, ["*.py", *settings["package-data"]["*"]])), path

@@ -4,10 +4,12 @@ import atexit
 import gc
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from importlib import import_module
 
 
 def follow_parent(parent: int) -> None:
@@ -53,3 +55,13 @@ def run_lean() -> None:
 def start_worker(parent: int) -> None:
     run_lean()
     follow_parent(parent)
+    atexit.register(_leave)
+    # Every worker loads the solver now, and none when its first task comes, which may be a second later.
+    with suppress(Exception):  # the task will meet the same fault, and report it
+        import_module("fgpbench.study.tasks").load_kernels()
+
+
+def _leave() -> None:
+    """The parent waits for its workers, and taking an interpreter apart is slow."""
+    sys.stdout.flush()
+    os._exit(0)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from fgpbench.lp.certificate import unit_of
 from fgpbench.methods.method import failure
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
@@ -105,6 +106,11 @@ class SolveTask:
 
 
 Task = PrepareTask | SolveTask
+
+
+def load_kernels() -> None:
+    """Numba starts at the first call of any kernel."""
+    unit_of(np.ones(1))
 
 
 def _prepare(source: Source, payoff: bool) -> Prepared:

@@ -3,11 +3,12 @@
 import pickle
 import sys
 
-from fgpbench.study.lifeline import start_worker
+from fgpbench.study.lifeline import follow_parent, run_lean
 
 
 def main() -> None:
-    start_worker(int(sys.argv[1]))
+    run_lean()
+    follow_parent(int(sys.argv[1]))
     from fgpbench.study.run import run_experiment
 
     summary = run_experiment(*pickle.load(sys.stdin.buffer))

@@ -69,7 +69,7 @@ class Pool:
             warnings.catch_warnings(),
             Parallel(return_as="generator_unordered", batch_size=1, **self.options) as parallel,
         ):
-            warnings.filterwarnings("ignore", ".*adjusting the input task iterator")
+            warnings.filterwarnings("ignore", "(?s).*(adjusting the input task iterator|A worker stopped while)")
             with shielding_children() if "initializer" in self.options else nullcontext():
                 results = parallel(calls)
             with closing(results):

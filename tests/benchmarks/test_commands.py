@@ -2,6 +2,9 @@
 
 import json
 import os
+import subprocess
+import sys
+from time import perf_counter
 
 import pytest
 
@@ -10,6 +13,12 @@ from tests.benchmarks import recipe
 from tests.support import cli, written
 
 TARGETS = {20: 8, 200: 3, 2000: 1.5}
+REPORT = """
+import sys, fgpbench
+from fgpbench.study.machine import peak_memory
+fgpbench.write_report(sys.argv[1])
+print(peak_memory())
+"""
 
 
 def one_core():
@@ -58,7 +67,7 @@ def test_start_up(arguments, most, benchmark, figure):
     figure(f"fgpbench {' '.join(arguments)}", benchmark.stats["median"], "s", most=most)
 
 
-@pytest.mark.parametrize(("instances", "scenarios"), [(1, 2_500_000), (100, 20_000)])
+@pytest.mark.parametrize(("instances", "scenarios"), [(1, 3_000_000), (100, 20_000)])
 def test_two_workers(instances, scenarios, tmp_path, figure):
     text = recipe.experiment_text(recipe.generated(200, count=instances), scenarios)
     (one, first), (two, second) = (run(tmp_path, text, jobs) for jobs in (1, 2))
@@ -73,7 +82,10 @@ def test_memory_and_a_run_with_nothing_to_do(rows, tmp_path, figure):
     assert attempt["rows"] == rows
     figure(f"{rows:,} rows: peak memory", attempt["peak_memory_bytes"] / 1e6, "MB", most=600)
     figure(f"{rows:,} rows: running it again", again(tmp_path), "s", most=2)
-    figure(f"{rows:,} rows: report", recipe.timed(cli, "report", tmp_path / "out"), "s", most=60)
+    started = perf_counter()
+    peak = subprocess.check_output([sys.executable, "-c", REPORT, tmp_path / "out"])
+    figure(f"{rows:,} rows: report", perf_counter() - started, "s", most=60)
+    figure(f"{rows:,} rows: peak memory of the report", int(peak) / 1e6, "MB", most=2000)
 
 
 def test_many_tiny_instances(tmp_path, figure):
