@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from statistics import fmean
 from time import perf_counter
 
 import pytest
@@ -70,10 +71,13 @@ def test_start_up(arguments, most, benchmark, figure):
 @pytest.mark.parametrize(("instances", "scenarios"), [(1, 3_000_000), (100, 20_000)])
 def test_two_workers(instances, scenarios, tmp_path, figure):
     text = recipe.experiment_text(recipe.generated(200, count=instances), scenarios)
-    (one, first), (two, second) = (run(tmp_path, text, jobs) for jobs in (1, 2))
-    assert first["rows"] == second["rows"] == instances * scenarios
-    figure(f"{instances} instances: one worker", one, "s", least=30)
-    figure(f"{instances} instances: speed-up of two workers", one / two, "x", least=1.8)
+    walls = {1: [], 2: []}
+    for jobs in (2, 1, 2, 1, 2):  # interleaved, as the machine's speed drifts
+        wall, attempt = run(tmp_path, text, jobs)
+        assert attempt["rows"] == instances * scenarios
+        walls[jobs].append(wall)
+        figure(f"{instances} instances, {jobs} workers", wall, "s", least=30 if jobs == 1 else None)
+    figure(f"{instances} instances: speed-up of two workers", fmean(walls[1]) / fmean(walls[2]), "x", least=1.8)
 
 
 @pytest.mark.parametrize("rows", [1_000_000, 10_000_000])
