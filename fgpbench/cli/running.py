@@ -66,9 +66,10 @@ def _print_summary(summary: RunSummary) -> None:
         counts = method.rows, method.statuses["infeasible"], failed, method.beyond_limit
         return [f"{method.method} {method.options}".strip(), *counts, *means]
 
-    header = ["method", "rows", "infeasible", "failed", "past limit", "mu_min", "mu_mean", "leader", "follower"]
+    header = ["method", "rows", "infeas.", "failed", "beyond", "least", "mean", "leader", "follower"]
     print_table(header, map(row, summary.methods))
-    print("\nMemberships are means over instances. `failed` counts errors and time limits.")
+    print("\nfailed: errors and time limits. beyond: points past an objective's limit.")
+    print("The last four columns are memberships, averaged over instances.")
     done = f"{summary.new_rows:,} new, in {summary.seconds:.1f} s" if summary.new_rows else "nothing was left to do"
     print(f"{summary.rows:,} rows in {summary.folder} ({done})")
 
