@@ -14,7 +14,7 @@ from fgpbench.model.status import Effort, Status
 
 _FEWEST_SCENARIOS = 4  # to repay building the inverse
 _MOST_ORDER = 4000  # the lesser of rows and columns, which bounds the inverse: 128 MB
-# A pivot costs the kernel the entries of its inverse, and HiGHS about those of the model. They break even near 20 to 1.
+# A pivot costs the kernel the entries of its inverse, and HiGHS about those of the model. It still won at 10 to 1.
 _MOST_FILL = 12
 
 
@@ -124,8 +124,7 @@ class _Kernel:
         order, entries = np.count_nonzero(basic[: self._solver.n]), len(self._solver.model.value) + len(basic)
         if order > 200 and order**2 > _MOST_FILL * entries:
             return False
-        level, lower, upper = self._solver.level, self._solver.model.lower, self._solver.model.upper
-        nearest = np.where(level - lower <= upper - level, lower, upper)
+        level, nearest = self._solver.level, self._solver.nearest_bounds()
         self.basis.basic[:] = basic
         self.basis.level[:] = np.where(basic | np.isinf(nearest), level, nearest)
         return True

@@ -169,10 +169,15 @@ class Solver:
     def bounds(self) -> Bounds:
         return Bounds(self.model.lower.copy(), self.model.upper.copy())
 
+    def nearest_bounds(self) -> Floats:
+        """For each variable, the bound that is nearer to its value at the last optimum."""
+        lower, upper = self.model.lower, self.model.upper
+        return np.where(self.level - lower <= upper - self.level, lower, upper)
+
     def optimal_face(self) -> Bounds:
         """The set of optima: each variable with a reduced cost is held at its bound. Unlike a cut, this is exact."""
         lower, upper = self.model.lower, self.model.upper
-        nearest = np.where(self.level - lower <= upper - self.level, lower, upper)
+        nearest = self.nearest_bounds()
         at_bound = np.abs(self.level - nearest) <= 100 * TOLERANCE * (1 + np.abs(self.level))
         held = at_bound & (np.abs(self.reduced) > ZERO_PRICE * self._cost_unit)
         return Bounds(np.where(held, nearest, lower), np.where(held, nearest, upper))
