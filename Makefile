@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+FLOORS := $(VENV)/floors
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-floors lint bench
 
 demo: $(VENV)/installed
 	$(BIN)/fgpbench run experiments/quickstart.toml
@@ -10,6 +11,9 @@ demo: $(VENV)/installed
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+
+test-floors: $(FLOORS)/installed
+	$(FLOORS)/bin/pytest -n auto --maxprocesses 4 $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -31,4 +35,11 @@ $(VENV)/installed: pyproject.toml | $(BIN)/pip
 
 $(VENV)/installed-%: $(VENV)/installed
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	touch $@
+
+# An environment of its own, with the oldest version that pyproject.toml allows of everything that users install.
+$(FLOORS)/installed: pyproject.toml tests/floors.py
+	$(PYTHON) -m venv --clear $(FLOORS)
+	$(FLOORS)/bin/python tests/floors.py > $(FLOORS)/floors.txt
+	$(FLOORS)/bin/pip install --quiet --disable-pip-version-check --requirement $(FLOORS)/floors.txt --editable '.[test]'
 	touch $@

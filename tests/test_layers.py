@@ -1,7 +1,11 @@
 """The import rules of docs/architecture.md, and the contents of the package."""
 
 import ast
+import shutil
+import subprocess
+import sys
 import tomllib
+import zipfile
 
 import pytest
 
@@ -12,7 +16,7 @@ RANKS |= {"study": 6, "report": 7, "cli": 8}
 
 
 def imports(layer):
-    for path in (ROOT / "fgpbench" / layer).glob("*.py"):
+    for path in (ROOT / "fgpbench" / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
@@ -29,11 +33,18 @@ def test_a_layer_imports_only_from_below(layer):
     assert not forbidden & {parts[0] for parts in found}
 
 
-def test_every_source_file_goes_into_the_wheel():
+def test_every_source_file_goes_into_the_wheel(tmp_path):
     """An editable install would hide one that does not."""
-    settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]
-    for package, folder in settings["package-dir"].items():
-        for path in (ROOT / folder).rglob("*.*"):
-            if "__pycache__" not in path.parts:
-                assert ".".join([package, *path.relative_to(ROOT / folder).parent.parts]) in settings["packages"]
-                assert any(map(path.match, ["*.py", *settings["package-data"]["*"]])), path
+    folders = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]["package-dir"]
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, tmp_path)
+    expected = set()
+    for package, folder in folders.items():
+        copy = shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__", ".*"))
+        expected |= {f"{package}/{path.relative_to(copy).as_posix()}" for path in copy.rglob("*") if path.is_file()}
+
+    build = "from setuptools.build_meta import build_wheel; build_wheel('dist')"
+    subprocess.run([sys.executable, "-c", build], cwd=tmp_path, check=True)
+    (wheel,) = tmp_path.glob("dist/*.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        assert {name for name in archive.namelist() if ".dist-info/" not in name} == expected

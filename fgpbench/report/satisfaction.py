@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.colors import LinearSegmentedColormap, to_rgba
 
 from fgpbench.model.arrays import Flags, Floats
 from fgpbench.report.document import Chart, Section
@@ -94,7 +94,7 @@ def _instances_chart(evidence: Evidence) -> Chart:
 
 def _shade(panel: Axes, x: Floats, y: Floats, colour: str) -> None:
     counts = np.histogram2d(y.clip(0, 1), x.clip(0, 1), _BINS, [(0, 1), (0, 1)])[0]
-    shades = LinearSegmentedColormap.from_list("shades", [(colour, 0.2), (colour, 1.0)])
+    shades = LinearSegmentedColormap.from_list("shades", [to_rgba(colour, 0.2), to_rgba(colour, 1.0)])
     depth = np.ma.masked_equal(np.sqrt(counts), 0)
     panel.imshow(
         depth, shades, vmin=1, origin="lower", extent=(0, 1, 0, 1), aspect="auto", interpolation="nearest", zorder=2
