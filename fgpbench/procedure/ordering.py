@@ -1,5 +1,7 @@
 """Puts scenarios in an order in which each LP starts near its optimum."""
 
+import math
+
 import numpy as np
 
 from fgpbench.lp.compiled import inner, kernel
@@ -7,15 +9,20 @@ from fgpbench.model.arrays import Floats, Indices
 from fgpbench.model.scenarios import Scenarios
 
 _LEAF = 256
+_WEIGHT_BITS = 24  # kept of the greatest weight, unless a squared distance would then overflow
+_DISTANCE_BITS = 31
 # Measured pivots for each variable, for a unit step in sqrt(p) and in log s; and what new bounds cost by themselves.
 _WEIGHT_PIVOTS, _SCALE_PIVOTS, _NEW_BOUNDS_PIVOTS = 0.13, 0.04, 1.5
 
 
 def near_order(weights: Floats) -> Indices:
-    """A short path through the vectors, in O(n log n): a k-d split, and nearest neighbours within each leaf."""
+    """A short path through the vectors, in O(n log n): a k-d split, and nearest neighbours within each leaf.
+
+    It is found in integer arithmetic, so the same weights give the same path on every processor.
+    """
     order = np.arange(len(weights), dtype=np.int32)
     if len(weights) > 2:
-        _walk_cells(_coordinates(weights), order, np.zeros((64, 2), np.int32), np.empty(_LEAF))
+        _walk_cells(_integer_coordinates(weights), order, np.zeros((64, 2), np.int32), np.empty(_LEAF, np.int32))
     return order
 
 
@@ -37,8 +44,16 @@ def _coordinates(weights: Floats) -> Floats:
     return np.sqrt(weights.T / max(weights.mean(), 1e-300), order="C")
 
 
+def _integer_coordinates(weights: Floats) -> Indices:
+    """`_coordinates`, up to a factor. Scaling by a power of two is exact, and so is the whole part of these roots."""
+    bits = min(_WEIGHT_BITS, _DISTANCE_BITS - weights.shape[1].bit_length())
+    _, exponent = math.frexp(weights.max())
+    fixed_point = np.floor(np.ldexp(weights.T, bits - exponent))
+    return np.sqrt(fixed_point).astype(np.int32, order="C")
+
+
 @kernel
-def _walk_cells(points: Floats, order: Indices, stack: Indices, scratch: Floats) -> None:
+def _walk_cells(points: Indices, order: Indices, stack: Indices, scratch: Indices) -> None:
     stack[0, 0], stack[0, 1], depth = 0, len(order), 1
     while depth > 0:
         depth -= 1
@@ -53,17 +68,23 @@ def _walk_cells(points: Floats, order: Indices, stack: Indices, scratch: Floats)
 
 
 @inner
-def _split(points: Floats, order: Indices, first: int, last: int) -> int:
+def _split(points: Indices, order: Indices, first: int, last: int) -> int:
     """Part the cell at the mean of its widest axis, with the side of the path's last point in front."""
-    axis, widest, mean = 0, -1.0, 0.0
+    count = int(last - first)
+    axis = 0
+    widest = -1
+    mean = 0
     for candidate in range(len(points)):
-        total = squares = 0.0
+        total = squares = 0
         for place in range(first, last):
-            value = points[candidate, place]
-            total, squares = total + value, squares + value * value
-        spread = squares - total * total / (last - first)
+            value = int(points[candidate, place])
+            total += value
+            squares += value * value
+        spread = squares - total * total // count
         if spread > widest:
-            axis, widest, mean = candidate, spread, total / (last - first)
+            axis = candidate
+            widest = spread
+            mean = -(-total // count)  # rounded up, so that neither side is empty
     low_first = first == 0 or points[axis, first - 1] < mean
     middle = first
     for place in range(first, last):
@@ -74,24 +95,28 @@ def _split(points: Floats, order: Indices, first: int, last: int) -> int:
 
 
 @inner
-def _nearest_neighbours(points: Floats, order: Indices, first: int, last: int, distances: Floats) -> None:
+def _nearest_neighbours(points: Indices, order: Indices, first: int, last: int, distances: Indices) -> None:
     for place in range(max(first, 1), last - 1):
         count = last - place
         for other in range(count):
-            distances[other] = 0.0
+            distances[other] = 0
         for axis in range(len(points)):
-            line, here = points[axis, place:], points[axis, place - 1]
+            line = points[axis, place:]
+            here = points[axis, place - 1]
             for other in range(count):
-                distances[other] += (line[other] - here) ** 2
-        nearest, least = 0, np.inf
+                step = line[other] - here
+                distances[other] += step * step
+        nearest = 0
+        least = distances[0]
         for other in range(count):
             if distances[other] < least:
-                nearest, least = other, distances[other]
+                nearest = other
+                least = distances[other]
         _swap(points, order, place, place + nearest)
 
 
 @inner
-def _swap(points: Floats, order: Indices, one: int, other: int) -> None:
+def _swap(points: Indices, order: Indices, one: int, other: int) -> None:
     order[one], order[other] = order[other], order[one]
     for axis in range(len(points)):
         points[axis, one], points[axis, other] = points[axis, other], points[axis, one]

@@ -73,10 +73,15 @@ def _gaps(results: Results) -> list[str]:
     warnings, planned = [], results.manifest["planned_rows"]
     if not results.run_parts:
         warnings.append(f"The run is incomplete: it has no rows yet, of {planned:,} planned. Run the experiment again.")
-    elif missing := results.missing_rows():
+    elif missing := results.coverage.missing_rows:
         warnings.append(
             f"The run is incomplete: it lacks {missing:,} of {counted(planned, 'row')}. The methods' means may cover "
             "different instances and scenarios. Run the experiment again to finish it."
+        )
+    if surplus := results.coverage.surplus_rows:
+        warnings.append(
+            f"Repeated or not planned, and yet counted in: {counted(surplus, 'row')}. Run the experiment again to "
+            "mend that."
         )
     if results.damaged:
         names = listing(f"{path.parent.name}/{path.name}" for path in results.damaged)

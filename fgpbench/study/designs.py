@@ -3,10 +3,12 @@
 import math
 import warnings
 from collections.abc import Mapping
+from functools import cache
 from itertools import chain, combinations, islice
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, field_validator
 
 from fgpbench.errors import InputError, located, unknown
@@ -16,10 +18,17 @@ from fgpbench.model.options import Options
 from fgpbench.study.axes import checked_weights
 
 Levels = tuple[int, ...]  # of each objective: 0 for the leader's
+Draws = NDArray[Any]
+
+_TABLE_BITS = 16
+_SHARE_BITS = 24
 
 
 class Design(Options):
-    """`equal`, and the base of the rest."""
+    """`equal`, and the base of the rest.
+
+    Vectors are computed from *draws*, which are the same on every machine. The vectors' last digits may not be.
+    """
 
     design: str = "equal"
     depends_on_objectives: ClassVar[bool] = False  # whether `size` needs the levels
@@ -28,40 +37,59 @@ class Design(Options):
         return 1
 
     def vectors(self, levels: Levels, seed: int, start: int, stop: int) -> Floats:
-        raw = self._raw(levels, seed, start, stop)
-        return np.asarray(raw * len(levels) / raw.sum(axis=1, keepdims=True))
+        return self.vectors_of(self.draws(levels, seed, start, stop))
 
-    def _raw(self, levels: Levels, seed: int, start: int, stop: int) -> Floats:
+    def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
+        """One line for each vector."""
         return np.ones((stop - start, len(levels)))
+
+    def vectors_of(self, draws: Draws) -> Floats:
+        return _with_mean_one(draws)
+
+    def positions_of(self, draws: Draws) -> Floats:
+        """Points that lie to each other much as the vectors do, and are the same on every machine."""
+        return draws
 
 
 class Dirichlet(Design):
     """Uniform on the simplex."""
 
     count: int = Field(ge=1)
+    draw_bits: ClassVar[int] = 52
 
     def size(self, levels: Levels) -> int:
         return self.count
 
-    def _raw(self, levels: Levels, seed: int, start: int, stop: int) -> Floats:
+    def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
         bits = _bits(seed, len(levels)).advance(start * len(levels)).random_raw((stop - start, len(levels)))
-        return np.asarray(-np.log(((bits >> np.uint64(12)) + 0.5) * 2.0**-52))
+        return np.asarray(bits >> np.uint64(64 - self.draw_bits))
+
+    def vectors_of(self, draws: Draws) -> Floats:
+        return _with_mean_one(-np.log((draws + 0.5) * 2.0**-self.draw_bits))
+
+    def positions_of(self, draws: Draws) -> Floats:
+        """`vectors_of` in fixed point, since the last digit of a logarithm depends on the processor."""
+        exponentials = _negative_logarithms()[draws >> np.uint64(self.draw_bits - _TABLE_BITS)]
+        shares = (exponentials << _SHARE_BITS) // exponentials.sum(axis=1, keepdims=True)
+        return np.asarray(shares, dtype=np.float64)
 
 
 class Sobol(Dirichlet):
     """The same distribution, from a Sobol' sequence with a random digital shift."""
 
     count: int = Field(ge=1, le=2**30)
+    draw_bits = 30
 
-    def _raw(self, levels: Levels, seed: int, start: int, stop: int) -> Floats:
+    def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
         from scipy.stats import qmc
 
-        sequence = qmc.Sobol(len(levels), scramble=False, bits=30)
+        sequence = qmc.Sobol(len(levels), scramble=False, bits=self.draw_bits)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The balance properties")
-            digits = ((sequence.fast_forward(start) if start else sequence).random(stop - start) * 2**30).astype("u8")
-        shift = _bits(seed, len(levels)).random_raw(len(levels)) >> np.uint64(34)
-        return np.asarray(-np.log(((digits ^ shift) + 0.5) * 2.0**-30))
+            points = (sequence.fast_forward(start) if start else sequence).random(stop - start)
+        digits = (points * 2**self.draw_bits).astype(np.uint64)
+        shift = _bits(seed, len(levels)).random_raw(len(levels)) >> np.uint64(64 - self.draw_bits)
+        return np.asarray(digits ^ shift)
 
 
 class Lattice(Design):
@@ -73,7 +101,7 @@ class Lattice(Design):
     def size(self, levels: Levels) -> int:
         return math.comb(self.divisions + len(levels) - 1, len(levels) - 1)
 
-    def _raw(self, levels: Levels, seed: int, start: int, stop: int) -> Floats:
+    def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
         places, count = self.divisions + len(levels) - 1, len(levels) - 1
         bars = np.fromiter(chain.from_iterable(islice(combinations(range(places), count), start, stop)), float)
         return np.asarray(np.diff(bars.reshape(stop - start, count), prepend=-1.0, append=places) - 1)
@@ -89,7 +117,7 @@ class OneAtATime(Design):
     def size(self, levels: Levels) -> int:
         return len(levels) * len(self.factors)
 
-    def _raw(self, levels: Levels, seed: int, start: int, stop: int) -> Floats:
+    def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
         raw = np.ones((stop - start, len(levels)))
         objective, factor = np.divmod(np.arange(start, stop), len(self.factors))
         raw[np.arange(stop - start), objective] = np.array(self.factors)[factor]
@@ -108,7 +136,7 @@ class LeaderShare(Design):
             raise InputError("the design leader-share needs a follower, and this problem has none. Choose another")
         return len(self.shares)
 
-    def _raw(self, levels: Levels, seed: int, start: int, stop: int) -> Floats:
+    def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
         is_leader, shares = np.array(levels) == 0, np.array(self.shares[start:stop])[:, None]
         return np.asarray(np.where(is_leader, shares / is_leader.sum(), (1 - shares) / (~is_leader).sum()))
 
@@ -123,8 +151,11 @@ class Listed(Design):
         checked_weights(self.given[0], len(levels))
         return len(self.given)
 
-    def vectors(self, levels: Levels, seed: int, start: int, stop: int) -> Floats:
+    def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
         return np.array(self.given[start:stop])
+
+    def vectors_of(self, draws: Draws) -> Floats:
+        return draws
 
 
 DESIGNS: dict[str, type[Design]] = {
@@ -148,6 +179,17 @@ def read_design(given: Any) -> Design:
         if str(table["design"]) not in DESIGNS:
             raise unknown("design", str(table["design"]), DESIGNS)
         return DESIGNS[table["design"]].read(table)
+
+
+def _with_mean_one(weights: Floats) -> Floats:
+    return np.asarray(weights * weights.shape[1] / weights.sum(axis=1, keepdims=True))
+
+
+@cache
+def _negative_logarithms() -> NDArray[np.int64]:
+    """Entry k of n is about -2^32 ln(k / n), as the tail of the harmonic series: 1 / (k + 1) + ... + 1 / n."""
+    terms = 2**32 // np.arange(2**_TABLE_BITS, 0, -1, dtype=np.int64)
+    return terms.cumsum()[::-1].copy()
 
 
 def _bits(seed: int, objective_count: int) -> np.random.PCG64:

@@ -1,23 +1,25 @@
 """The scenarios of a sweep, and the stretches of them that make chunks.
 
 A method's scenarios are numbered vector * scales + scale, in the order of the design. Chunks are ranges of *places*:
-the same grid, with the vectors of each block put in a near order, so that a chunk holds neighbours.
+the same grid, with the vectors of each block put in a near order, so that a chunk holds neighbours. That order
+is the same on every machine, so the workers of a mixed cluster agree on it. Nothing stored refers to it.
 """
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from fgpbench.model.arrays import Floats, Indices
+from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.procedure.ordering import near_order
 from fgpbench.study.designs import Design, Levels
-from fgpbench.study.parts import Span
 
-_BLOCK = 2**16  # vectors made and ordered at once. Stored chunks depend on it: changing it needs a new format version
+Span = tuple[int, int]  # the places from the first up to, but without, the second
+
+_BLOCK = 2**16  # vectors made and ordered at once
 
 
 @dataclass(frozen=True)
@@ -56,24 +58,38 @@ class Sweep:
 
 @lru_cache(maxsize=4)
 def _block(design: Design, levels: Levels, seed: int, start: int) -> tuple[Indices, Floats]:
-    vectors = design.vectors(levels, seed, start, min(start + _BLOCK, design.size(levels)))
-    return near_order(vectors), vectors
+    draws = design.draws(levels, seed, start, min(start + _BLOCK, design.size(levels)))
+    return near_order(design.positions_of(draws)), design.vectors_of(draws)
 
 
-def split(missing: Iterable[Span], shape: tuple[int, int], most_rows: int) -> Iterator[Span]:
-    """Cut spans into chunks of equal size: whole vectors, or some of the scales of one. Cuts fall at fixed places."""
+def split(shape: tuple[int, int], most_rows: int) -> Iterator[Span]:
+    """Cut a grid into chunks of equal size: whole vectors, or some of the scales of one."""
     vectors, scales = shape
-    whole = _even_step(vectors, max(1, most_rows // scales)) * scales
-    part = _even_step(scales, most_rows)
-    for start, stop in missing:
-        while start < stop:
-            offset = start % scales
-            if offset or part < scales or stop - start < scales:
-                end = start - offset + min(scales, (offset // part + 1) * part)
-            else:
-                end = min((start // whole + 1) * whole, stop - stop % scales)
-            yield start, min(end, stop)
-            start = end
+    total = vectors * scales
+    if scales <= most_rows:
+        step = _even_step(vectors, most_rows // scales) * scales
+        yield from ((start, min(start + step, total)) for start in range(0, total, step))
+        return
+    step = _even_step(scales, most_rows)
+    for first in range(0, total, scales):
+        yield from ((first + start, first + min(start + step, scales)) for start in range(0, scales, step))
+
+
+def number_range(span: Span, scale_count: int) -> slice:
+    """Holds the numbers of a span's scenarios, whatever their order: it is that of the blocks which the span meets."""
+    block = _BLOCK * scale_count
+    return slice(span[0] // block * block, -(-span[1] // block) * block)
+
+
+def subgrids(scenarios: Scenarios, numbers: Any, wanted: Flags) -> Iterator[tuple[Scenarios, Any]]:
+    """The wanted scenarios with their numbers, as one grid for each set of scales that some vector wants."""
+    shape = len(scenarios.weights), len(scenarios.scales)
+    scale_sets, set_of_vector = np.unique(wanted.reshape(shape), axis=0, return_inverse=True)
+    for index, scales in enumerate(scale_sets):
+        if scales.any():
+            vectors = set_of_vector.ravel() == index
+            grid = Scenarios(scenarios.weights[vectors], scenarios.scales[scales])
+            yield grid, numbers.reshape(shape)[np.ix_(vectors, scales)].ravel()
 
 
 def _even_step(total: int, most: int) -> int:

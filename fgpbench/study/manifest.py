@@ -91,7 +91,7 @@ def earlier_manifest(store: Store, overwrite: bool) -> dict[str, Any] | None:
 def require_same_experiment(results: Results, now: dict[str, Any]) -> None:
     """Stop if the folder holds results that the resolved experiment `now` would not give."""
     before = results.manifest["experiment"]
-    stored_jobs = results.spans()
+    stored_jobs = {chunk.job for chunk in results.chunks}
     stored_names = set(results.content_hashes) | {name for name, _, _ in stored_jobs}
     if not stored_names:
         return

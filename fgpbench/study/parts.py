@@ -1,10 +1,10 @@
 """Parquet parts. Each names the chunks that it holds in its footer, and its checksum in its file name."""
 
-import hashlib
 import json
 import re
+import secrets
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,18 +17,25 @@ _FOOTER_KEY = "fgpbench.contents"
 _LABELS = ["instance", "method", "options", "status", "message", "engine", "tolerance", "seconds", "lp_solves"]
 
 JobKey = tuple[str, str, str]
-Span = tuple[int, int]
 
 
 class Chunk(NamedTuple):
-    """The places [start, stop) of one method on one instance, and the sums that a run's summary is made of."""
+    """Some consecutive rows of a part, of one method on one instance, with the sums that a run's summary needs."""
 
     instance: str
     method: str
     options: str
-    start: int
-    stop: int
+    rows: int
     tally: dict[str, float]
+
+    @classmethod
+    def listed(cls, entry: Sequence[Any]) -> "Chunk":
+        """From its entry in a footer."""
+        if len(entry) == len(cls._fields):
+            return cls(*entry)
+        # Format 1 gave a range of places in an order that varied between processors. Only its length is of use.
+        instance, method, options, start, stop, tally = entry
+        return cls(instance, method, options, rows=stop - start, tally=tally)
 
     @property
     def job(self) -> JobKey:
@@ -51,7 +58,7 @@ def encode(table: pa.Table, contents: Sequence[Any]) -> Part:
         writer.write_table(table)
         writer.add_key_value_metadata({_FOOTER_KEY: footer})
     content = sink.getvalue().to_pybytes()
-    return Part(f"part-{hashlib.sha256(footer.encode()).hexdigest()[:12]}-{zlib.crc32(content):08x}.parquet", content)
+    return Part(f"part-{secrets.token_hex(6)}-{zlib.crc32(content):08x}.parquet", content)
 
 
 def parts_in(folder: Path) -> list[Path]:
@@ -72,13 +79,3 @@ def contents_of(path: Path) -> list[Any] | None:
 def read_part(path: Path, columns: list[str] | None = None) -> pa.Table:
     with pq.ParquetFile(path) as file:
         return file.read(columns)
-
-
-def gaps(done: Iterable[Span], total: int) -> list[Span]:
-    """The spans of [0, total) that `done` does not cover."""
-    missing, reached = [], 0
-    for start, stop in [*sorted(done), (total, total)]:
-        if min(start, total) > reached:
-            missing.append((reached, min(start, total)))
-        reached = max(reached, stop)
-    return missing

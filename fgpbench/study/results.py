@@ -3,8 +3,8 @@
 import json
 import os
 import warnings
-from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +12,10 @@ import pyarrow as pa
 
 from fgpbench.errors import InputError, listing
 from fgpbench.study.columns import INSTANCES, RUNS
-from fgpbench.study.parts import Chunk, JobKey, Span, contents_of, gaps, parts_in, read_part
+from fgpbench.study.coverage import Coverage
+from fgpbench.study.parts import Chunk, JobKey, contents_of, parts_in, read_part
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 
 
@@ -39,7 +40,7 @@ class Results:
         return cls(
             folder,
             manifest,
-            {path: [Chunk(*entry) for entry in listed] for path, listed in runs.items() if listed is not None},
+            {path: [Chunk.listed(entry) for entry in listed] for path, listed in runs.items() if listed is not None},
             {
                 path: [(name, digest) for name, digest in listed]
                 for path, listed in instances.items()
@@ -56,12 +57,6 @@ class Results:
     def content_hashes(self) -> dict[str, str | None]:
         return dict(entry for entries in self.instance_parts.values() for entry in entries)
 
-    def spans(self) -> dict[JobKey, list[Span]]:
-        spans = defaultdict(list)
-        for chunk in self.chunks:
-            spans[chunk.job].append((chunk.start, chunk.stop))
-        return spans
-
     def planned(self) -> dict[JobKey, int]:
         """The rows that each method should have on each instance."""
         experiment = self.manifest["experiment"]
@@ -72,9 +67,9 @@ class Results:
             for method, rows in instance["rows"]
         }
 
-    def missing_rows(self) -> int:
-        spans = self.spans()
-        return sum(stop - start for job, rows in self.planned().items() for start, stop in gaps(spans[job], rows))
+    @cached_property
+    def coverage(self) -> Coverage:
+        return Coverage.read(self.planned(), self.run_parts)
 
     def runs(self, columns: list[str] | None = None) -> pa.Table:
         tables = [read_part(path, columns) for path in self.run_parts]
@@ -97,10 +92,10 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         raise InputError(f"{path}: it is damaged. Restore it, or run the experiment again with --overwrite") from None
     if not isinstance(manifest, dict) or manifest.get("format") != "fgpbench":
         raise InputError(f"{path}: fgpbench did not write it. Give another folder")
-    if manifest.get("format_version") != FORMAT_VERSION:
+    if manifest.get("format_version") not in range(1, FORMAT_VERSION + 1):
         version = manifest.get("format_version")
         raise InputError(
-            f"{path}: its format version is {version}, and this fgpbench reads {FORMAT_VERSION}. Upgrade it"
+            f"{path}: its format version is {version}, and this fgpbench reads up to {FORMAT_VERSION}. Upgrade it"
         )
     return manifest
 
@@ -114,13 +109,18 @@ def open_results(folder: str | os.PathLike[str]) -> Results:
 
 
 def load_results(folder: str | os.PathLike[str], columns: list[str] | None = None) -> pa.Table:
-    """Every stored row, in no set order. Warns if the run is incomplete."""
+    """Every stored row, in no set order. Warns if rows are missing or repeated."""
     results = open_results(folder)
     if strange := [name for name in columns or () if name not in RUNS.names]:
         raise InputError(f"unknown column {listing(strange)}. Valid: {listing(RUNS.names, 50)}")
-    if missing := results.missing_rows():
+    if missing := results.coverage.missing_rows:
         damage = f" (damaged: {listing(path.name for path in results.damaged)})" if results.damaged else ""
         warnings.warn(f"{folder} lacks {missing:,} rows{damage}. Run the experiment again to finish it", stacklevel=2)
+    if surplus := results.coverage.surplus_rows:
+        warnings.warn(
+            f"{folder} has {surplus:,} rows that are repeated or not planned. Run the experiment again to mend it",
+            stacklevel=2,
+        )
     return results.runs(columns)
 
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -14,6 +14,7 @@ from fgpbench.model.status import EngineChoice
 from fgpbench.study.experiment import Experiment, load_experiment
 from fgpbench.study.machine import peak_memory, usable_cores
 from fgpbench.study.manifest import earlier_manifest, new_manifest, outdated, require_same_experiment
+from fgpbench.study.repair import repair, repair_notes
 from fgpbench.study.results import Results
 from fgpbench.study.rows import Stopwatch
 from fgpbench.study.schedule import Schedule
@@ -68,17 +69,26 @@ def run_experiment(
             raise outdated(folder, ["it is the folder of a scaling study"])
         stored = Results.scan(folder, earlier or manifest)
         require_same_experiment(stored, manifest["experiment"])
-        store.remove(stored.damaged)
-        work = _Work(experiment, store, stored, scheduler is not None)
-        has_work = not (work.schedule.is_empty and earlier and earlier["complete"])
+        manifest["attempts"] = stored.manifest.get("attempts", [])
+        stored = replace(stored, manifest=manifest)  # the plan may have grown
+        work = _Work(experiment, store, stored, remote=scheduler is not None)
+        is_sound = not (stored.damaged or stored.coverage.surplus)
+        has_work = not (work.schedule.is_empty and is_sound and earlier and earlier["complete"])
         if has_work:
-            store.write_manifest(manifest | {"attempts": stored.manifest.get("attempts", [])})
+            store.write_manifest(manifest)  # first, so that the format version is raised before any part changes
+        kept = repair(store, stored)
         _keep_problems(experiment, store)
         if has_work:
             work.do(manifest, jobs or usable_cores(), scheduler, progress)
-    methods = summarise(stored.chunks + work.writer.chunks, [(each.name, each.text) for each in experiment.variants])
-    notes = [f"replaced the damaged part {path}" for path in stored.damaged] + list(work.notes)
-    return RunSummary(folder, experiment.rows, work.schedule.missing_rows, perf_counter() - started, methods, notes)
+    variants = [(variant.name, variant.text) for variant in experiment.variants]
+    return RunSummary(
+        folder=folder,
+        rows=experiment.rows,
+        new_rows=stored.coverage.missing_rows,
+        seconds=perf_counter() - started,
+        methods=summarise(kept + work.writer.chunks, variants),
+        notes=[*repair_notes(stored), *work.notes],
+    )
 
 
 def _keep_problems(experiment: Experiment, store: Store) -> None:
@@ -91,14 +101,16 @@ def _keep_problems(experiment: Experiment, store: Store) -> None:
 
 class _Work:
     def __init__(self, experiment: Experiment, store: Store, stored: Results, remote: bool) -> None:
-        self._store, self._stored, self._hashes = store, stored, stored.content_hashes
-        self.schedule = Schedule(experiment, stored.spans(), self._hashes, remote)
+        self._store = store
+        self._hashes = stored.content_hashes
+        self._missing_rows = stored.coverage.missing_rows
+        self.schedule = Schedule(experiment, stored.coverage, self._hashes, remote)
         self.writer = Writer(store, set(self._hashes))
         self.notes: dict[str, None] = {}
 
     def do(self, manifest: dict[str, Any], jobs: int, scheduler: str | None, progress: Progress) -> None:
         started, watch, memory, planned = perf_counter(), Stopwatch(), 0, manifest["planned_rows"]
-        done = planned - self.schedule.missing_rows
+        done = planned - self._missing_rows
         progress(done, planned)
         try:
             with pool(jobs, scheduler) as workers, closing(workers.outcomes(self.schedule.next_task)) as outcomes:
@@ -110,7 +122,7 @@ class _Work:
                     self.writer.add(outcome)
                     watch.add(outcome.seconds | {"write": perf_counter() - received})
                     memory = max(memory, outcome.peak_memory)
-                    done += sum(chunk.stop - chunk.start for chunk in outcome.chunks)
+                    done += sum(chunk.rows for chunk in outcome.chunks)
                     progress(done, planned)
         except BaseException:
             with suppress(RunError):  # the first failure is the one to report
@@ -121,13 +133,12 @@ class _Work:
             raise RunError(f"{planned - done:,} rows were lost with their workers. Run the same command again")
         attempt = {
             "jobs": jobs,
-            "rows": self.schedule.missing_rows,
+            "rows": self._missing_rows,
             "wall_seconds": perf_counter() - started,
             "phase_seconds": watch.seconds,
             "peak_memory_bytes": max(memory, peak_memory()),
         }
-        attempts = [*self._stored.manifest.get("attempts", []), attempt]
-        self._store.write_manifest(manifest | {"complete": True, "attempts": attempts})
+        self._store.write_manifest(manifest | {"complete": True, "attempts": [*manifest["attempts"], attempt]})
 
     def _review(self, outcome: Outcome) -> None:
         for record in (prepared.record for prepared in outcome.prepared):

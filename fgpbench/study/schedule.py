@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from fgpbench.errors import InputError
+from fgpbench.study.coverage import Coverage
 from fgpbench.study.experiment import Experiment, Job
-from fgpbench.study.grid import split
-from fgpbench.study.parts import JobKey, Span, gaps
+from fgpbench.study.grid import number_range, split
 from fgpbench.study.sizes import Shape, chunk_rows, row_seconds
 from fgpbench.study.sources import Source
 from fgpbench.study.tasks import Outcome, Piece, Prepared, PrepareTask, SolveTask, Task
@@ -22,14 +22,15 @@ class Schedule:
     """How chunks are packed into tasks may depend on timings. The chunks, and so the rows, never do."""
 
     def __init__(
-        self, experiment: Experiment, done: Mapping[JobKey, list[Span]], recorded: Mapping[str, object], remote: bool
+        self, experiment: Experiment, coverage: Coverage, recorded: Mapping[str, object], remote: bool
     ) -> None:
-        self._experiment, self._remote = experiment, remote
-        self._missing: dict[str, list[tuple[Job, list[Span]]]] = defaultdict(list)
+        self._experiment = experiment
+        self._coverage = coverage
+        self._remote = remote
+        self._missing: dict[str, list[Job]] = defaultdict(list)
         for job in experiment.jobs:
-            if spans := gaps(done.get(job.key, ()), job.rows):
-                self._missing[job.source.name].append((job, spans))
-        self.missing_rows = sum(b - a for jobs in self._missing.values() for _, spans in jobs for a, b in spans)
+            if coverage.stored_rows(job.key) < job.rows:
+                self._missing[job.source.name].append(job)
         self._unprepared = deque(
             source for source in experiment.sources if source.name in self._missing or source.name not in recorded
         )
@@ -64,7 +65,7 @@ class Schedule:
                 self._ready.extend(self._pieces(prepared) for prepared in outcome.prepared)
 
     def _order(self, source: Source) -> tuple[Source, bool]:
-        payoff = any(job.variant.method.needs_payoff for job, _ in self._missing[source.name])
+        payoff = any(job.variant.method.needs_payoff for job in self._missing[source.name])
         if self._remote and source.reads_files:  # workers may not see our files
             source = replace(source, problem=source.make())
         return source, payoff
@@ -72,7 +73,7 @@ class Schedule:
     def _pieces(self, prepared: Prepared) -> Iterator[tuple[Piece, float]]:
         record, settings = prepared.record, self._experiment.settings
         shape = Shape(*(record.get(f"{name}_count", 1) for name in ("variable", "constraint", "nonzero", "objective")))
-        for job, spans in self._missing.pop(record["instance"], ()):
+        for job in self._missing.pop(record["instance"], ()):
             piece = Piece(record["instance"], prepared.pickled, None, prepared.levels, job.variant, (0, 0))
             if prepared.pickled is None:
                 piece = replace(piece, cause=f"the instance could not be prepared: {record['message']}")
@@ -80,8 +81,23 @@ class Schedule:
                 cause = "its objectives differ in number from those of the first instance of its grid point"
                 piece = replace(piece, pickled=None, cause=f"{cause}, so the weight design does not fit", levels=())
             seconds = row_seconds(shape, job.variant, settings)
-            for span in split(spans, job.shape, chunk_rows(shape, job.variant, settings)):
-                yield replace(piece, span=span), seconds * (span[1] - span[0])
+            for span in split(job.shape, chunk_rows(shape, job.variant, settings)):
+                if (rest := self._unstored(job, replace(piece, span=span))) is not None:
+                    yield rest, seconds * (span[1] - span[0])
+
+    def _unstored(self, job: Job, piece: Piece) -> Piece | None:
+        """What the folder lacks of a chunk. That is all or nothing, unless it was mended or begun in format 1."""
+        stored = self._coverage.stored(job.key)
+        nearby = stored[number_range(piece.span, scale_count=job.shape[1])]
+        if not nearby.any():
+            return piece
+        if nearby.all():
+            return None
+        _, numbers = self._experiment.sweep.scenarios(job.variant.method.uses, piece.levels, piece.span)
+        wanted = ~stored[numbers]
+        if wanted.all():
+            return piece
+        return replace(piece, wanted=wanted) if wanted.any() else None
 
     def _fits(self, job: Job, prepared: Prepared) -> bool:
         try:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from gmpy2 import iroot
+
 from fgpbench.methods.method import BuiltInMethod
 from fgpbench.model.problem import Problem
 from fgpbench.study.rows import Settings
@@ -26,8 +28,9 @@ class Shape(NamedTuple):
 
 def row_seconds(shape: Shape, variant: Variant, settings: Settings) -> float:
     """A rough guess at the time for one scenario."""
-    size = shape.nonzeros + shape.objectives * shape.variables + shape.constraints
-    kernel = 1e-6 + 5e-10 * size**1.4
+    size = int(shape.nonzeros + shape.objectives * shape.variables + shape.constraints)
+    growth = int(iroot(size**7, 5)[0])  # size^1.4, without the C library's power, whose last digit varies
+    kernel = 1e-6 + 5e-10 * growth
     highs = 1e-4 + 4 * kernel
     method = variant.method
     if isinstance(method, BuiltInMethod) and method.is_one_lp:

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import fmean
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -30,16 +29,14 @@ class MethodSummary:
 
 
 def tally(table: pa.Table) -> dict[str, float]:
-    """The sums of one chunk from `solve_rows`. Zeros are left out."""
+    """The sums of one chunk. Zeros are left out."""
 
     def total(name: str) -> float:
         return float(pc.sum(table[name]).as_py() or 0.0)
 
-    statuses = np.bincount(np.frombuffer(table["status"].chunk(0).indices.buffers()[1], np.int32))
-    sums = dict(zip(ROW_STATUSES, statuses.tolist(), strict=False))
-    sums |= {name: total(name) for name in (*SCORES, "seconds")}
+    sums = {status["values"]: status["counts"] for status in pc.value_counts(table["status"]).to_pylist()}
+    sums |= {name: total(name) for name in (*SCORES, "seconds", "beyond_limit")}
     sums |= {f"{name}_rows": len(table) - table[name].null_count for name in ("mu_min", "mu_follower")}
-    sums["beyond_limit"] = table["beyond_limit"].chunk(0).true_count
     return {name: value for name, value in sums.items() if value}
 
 

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from time import perf_counter
@@ -12,14 +13,16 @@ import pyarrow as pa
 
 from fgpbench.lp.certificate import unit_of
 from fgpbench.methods.method import failure
+from fgpbench.model.arrays import Flags
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
+from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import Effort, Status
 from fgpbench.procedure.prepare import prepare
 from fgpbench.study.designs import Levels
-from fgpbench.study.grid import Sweep
+from fgpbench.study.grid import Span, Sweep, subgrids
 from fgpbench.study.machine import peak_memory
-from fgpbench.study.parts import Chunk, Part, Span, encode
+from fgpbench.study.parts import Chunk, Part, encode
 from fgpbench.study.rows import Settings, Stopwatch, failed_rows, solve_rows
 from fgpbench.study.sources import Source
 from fgpbench.study.summary import tally
@@ -72,6 +75,7 @@ class Piece:
     levels: Levels
     variant: Variant
     span: Span
+    wanted: Flags | None = None  # for each place of the span, where some of its rows are stored already
 
 
 @dataclass(frozen=True)
@@ -83,8 +87,7 @@ class SolveTask:
     def run(self) -> Outcome:
         watch, tables, chunks = Stopwatch(), [], []
         instances: dict[str, Instance] = {}
-        for piece in self.items:
-            scenarios, numbering = self.sweep.scenarios(piece.variant.method.uses, piece.levels, piece.span)
+        for piece, scenarios, numbering in self._grids():
             if piece.pickled is None:
                 table = failed_rows(piece.name, piece.variant, scenarios, numbering, Status.ERROR, str(piece.cause))
             else:
@@ -93,7 +96,7 @@ class SolveTask:
                 watch.lap("design")
                 table = solve_rows(instances[piece.name], piece.variant, scenarios, numbering, self.settings, watch)
             tables.append(table)
-            chunks.append(Chunk(piece.name, piece.variant.name, piece.variant.text, *piece.span, tally(table)))
+            chunks.append(Chunk(piece.name, piece.variant.name, piece.variant.text, len(table), tally(table)))
             watch.lap("encode")
         rows = pa.concat_tables(tables).combine_chunks()
         if rows.get_total_buffer_size() > OWN_PART_BYTES:
@@ -103,6 +106,12 @@ class SolveTask:
 
     def give_up(self, cause: str) -> Outcome:
         return replace(self, items=[replace(piece, pickled=None, cause=cause) for piece in self.items]).run()
+
+    def _grids(self) -> Iterator[tuple[Piece, Scenarios, Any]]:
+        for piece in self.items:
+            whole = self.sweep.scenarios(piece.variant.method.uses, piece.levels, piece.span)
+            for scenarios, numbering in [whole] if piece.wanted is None else subgrids(*whole, piece.wanted):
+                yield piece, scenarios, numbering
 
 
 Task = PrepareTask | SolveTask

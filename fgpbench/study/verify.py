@@ -14,6 +14,7 @@ from fgpbench.formats.problem_file import load_problem
 from fgpbench.model.instance import Instance
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.procedure.prepare import prepare
+from fgpbench.study.coverage import Coverage
 from fgpbench.study.families import generate
 from fgpbench.study.parts import PART_NAME, JobKey, read_part
 from fgpbench.study.results import Results, open_results
@@ -57,22 +58,22 @@ def verify_results(folder: str | os.PathLike[str], sample: int = 30) -> Verdict:
 def _count_rows(results: Results, verdict: Verdict) -> None:
     """From the rows themselves, and not from what the footers say of them."""
     planned = results.planned()
-    seen = {job: np.zeros(rows, dtype=bool) for job, rows in planned.items()}
+    coverage = Coverage(planned, planned)
     surplus: dict[JobKey, int] = defaultdict(int)
     for path in results.run_parts:
         table = read_part(path)
-        verdict.rows, verdict.parts = verdict.rows + len(table), verdict.parts + 1
+        verdict.rows += len(table)
+        verdict.parts += 1
         groups = table.group_by(["instance", "method", "options"]).aggregate([("scenario", "list")])
         jobs = zip(*(groups[name].to_pylist() for name in ("instance", "method", "options")), strict=True)
         for job, listed in zip(jobs, groups["scenario_list"], strict=True):
-            numbers, flags = listed.values.to_numpy(), seen.get(job, np.zeros(0, dtype=bool))
-            wanted = np.unique(numbers[(numbers >= 0) & (numbers < len(flags))])
-            surplus[job] += len(numbers) - int(np.count_nonzero(~flags[wanted]))
-            flags[wanted] = True
-    missing = {job: np.count_nonzero(~flags) for job, flags in seen.items()}
+            numbers = listed.values.to_numpy()
+            new_rows = coverage.mark([job], [len(numbers)], numbers).sum() if job in planned else 0
+            surplus[job] += len(numbers) - int(new_rows)
+    missing = {job: rows - coverage.stored_rows(job) for job, rows in planned.items()}
     for counts, fault in (
         (missing, "are missing ({}). Run the experiment again to finish it"),
-        (surplus, "are repeated or not planned ({}). Run the experiment again with --overwrite"),
+        (surplus, "are repeated or not planned ({}). Run the experiment again to mend it"),
     ):
         if total := sum(counts.values()):
             jobs_text = listing((f"{job[1]} on {job[0]}" for job, count in counts.items() if count), 3)
@@ -86,8 +87,8 @@ def _sample(results: Results, size: int) -> dict[str, list[dict[str, Any]]]:
         first = 0
         for chunk in chunks:
             if any(status in chunk.tally for status in _DEFINITE):
-                places[chunk.method, chunk.options].append((path, first, chunk.stop - chunk.start))
-            first += chunk.stop - chunk.start
+                places[chunk.method, chunk.options].append((path, first, chunk.rows))
+            first += chunk.rows
     random, pools, chosen = np.random.default_rng(0), list(places.values()), defaultdict(set)
     for turn in range(size if pools else 0):
         pool = pools[turn % len(pools)]

@@ -33,7 +33,7 @@ def write_folder(folder, rows, *, name="study", origins=None):
     origins = {name: (origins or {}).get(name, ("sparse", {}, 20)) for name in names}
     for method in methods:
         table = pa.Table.from_pylist([each for each in rows if (each["method"], each["options"]) == method], RUNS)
-        _put(folder / "runs", table, [Chunk(*job, 0, count, {}) for job, count in counts.items() if job[1:] == method])
+        _put(folder / "runs", table, [Chunk(*job, count, {}) for job, count in counts.items() if job[1:] == method])
     records = [{"instance": name, "variable_count": origins[name][2]} for name in names]
     _put(folder / "instances", pa.Table.from_pylist(records, INSTANCES), [(name, None) for name in names])
     experiment = {
@@ -62,7 +62,7 @@ def write_folder(folder, rows, *, name="study", origins=None):
     }
     manifest = {
         "format": "fgpbench",
-        "format_version": 1,
+        "format_version": 2,
         "kind": "run",
         "complete": True,
         "planned_rows": len(rows),

@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from fgpbench.lp.compiled import interpreted
 from fgpbench.procedure.ordering import near_order
 from fgpbench.study import grid
 from fgpbench.study.axes import checked_scales
-from fgpbench.study.designs import read_design
-from fgpbench.study.parts import gaps
+from fgpbench.study.designs import Design, Dirichlet, read_design
 
 LEVELS = (0, 0, 1)
 RANDOM = [{"design": name, "count": 2048} for name in ("dirichlet", "sobol")]
@@ -65,31 +65,68 @@ def test_tolerance_forms(given, expected):
 
 
 @settings(deadline=None, derandomize=True)
-@given(st.integers(1, 40), st.integers(1, 9), st.integers(1, 50), st.integers(1, 50), st.randoms(use_true_random=False))
-def test_chunks_cover_every_scenario_once_even_if_their_size_changes(count, scale_count, size, later_size, random):
+@given(st.integers(1, 40), st.integers(1, 9), st.integers(1, 50), st.integers(0, 99))
+def test_chunks_give_each_wanted_scenario_once(count, scale_count, size, seed):
     design = read_design({"design": "dirichlet", "count": count})
-    sweep, shape = grid.Sweep(design, np.arange(1.0, scale_count + 1), 7), (count, scale_count)
-    total = count * scale_count
-    planned = list(grid.split([(0, total)], shape, size))
-    done = [span for span in planned if random.random() < 0.5]
-    assert sorted(done + list(grid.split(gaps(done, total), shape, size))) == planned
-    assert max(stop - start for start, stop in planned) <= size
+    sweep = grid.Sweep(design, np.arange(1.0, scale_count + 1), 7)
+    is_wanted = np.random.default_rng(seed).random(count * scale_count) < 0.7
+    planned = []
+    solved = []
+    for span in grid.split((count, scale_count), size):
+        whole, whole_numbers = sweep.scenarios(("weights", "tolerance"), LEVELS, span)
+        assert len(whole) == span[1] - span[0] <= size
+        planned += whole_numbers.tolist()
+        for scenarios, numbers in grid.subgrids(whole, whole_numbers, is_wanted[whole_numbers]):
+            np.testing.assert_array_equal(
+                scenarios.all_weights(), design.vectors(LEVELS, 7, 0, count)[numbers // scale_count]
+            )
+            np.testing.assert_array_equal(scenarios.all_scales(), numbers % scale_count + 1)
+            solved += numbers.tolist()
+    assert sorted(planned) == list(range(count * scale_count))
+    assert sorted(solved) == np.flatnonzero(is_wanted).tolist()
 
-    seen = []
-    for span in done + list(grid.split(gaps(done, total), shape, later_size)):
-        scenarios, numbers = sweep.scenarios(("weights", "tolerance"), LEVELS, span)
-        np.testing.assert_array_equal(
-            scenarios.all_weights(), design.vectors(LEVELS, 7, 0, count)[numbers // scale_count]
-        )
-        np.testing.assert_array_equal(scenarios.all_scales(), numbers % scale_count + 1)
-        seen += numbers.tolist()
-    assert sorted(seen) == list(range(total))
+
+def in_order(given, levels=LEVELS):
+    """The vectors of a design as its chunks hold them, and their numbers."""
+    grid._block.cache_clear()
+    design = read_design(given)
+    scenarios, numbers = grid.Sweep(design, np.ones(1), 7).scenarios(("weights",), levels, (0, design.size(levels)))
+    grid._block.cache_clear()
+    return scenarios.weights, numbers
+
+
+def path_length(weights):
+    return np.linalg.norm(np.diff(weights, axis=0), axis=1).sum()
+
+
+@pytest.mark.parametrize("given", RANDOM)
+def test_chunks_hold_neighbours(given):
+    weights, _ = in_order(given)
+    assert path_length(weights) < 1.05 * path_length(weights[near_order(weights)])
+    assert path_length(weights) < path_length(vectors(given)) / 8
+
+
+@pytest.mark.parametrize("given", [*RANDOM, {"design": "lattice", "divisions": 30}])
+def test_the_order_does_not_follow_the_digits_of_the_vectors(given, monkeypatch):
+    _, expected = in_order(given)
+    for kind in (Design, Dirichlet):
+        monkeypatch.setattr(kind, "vectors_of", lambda self, draws: np.random.default_rng(0).random(draws.shape))
+    np.testing.assert_array_equal(in_order(given)[1], expected)
+
+
+def test_the_order_is_that_of_plain_python_even_among_ties():
+    """Python neither fuses nor reorders operations, as a compiler may for one processor and not for another."""
+    lattice = {"design": "lattice", "divisions": 6}
+    with interpreted(True):
+        _, expected = in_order(lattice, (0,) * 6)
+    np.testing.assert_array_equal(in_order(lattice, (0,) * 6)[1], expected)
 
 
 def test_a_chunk_may_cross_blocks():
     design = read_design({"design": "dirichlet", "count": 70_000})
     sweep = grid.Sweep(design, np.ones(1), 7)
     parts = [sweep.scenarios(("weights",), LEVELS, span) for span in [(0, 60_000), (60_000, 70_000)]]
+    assert grid.number_range((60_000, 70_000), scale_count=1) == slice(0, 2 * 2**16)
     numbers = np.concatenate([numbers for _, numbers in parts])
     weights = np.vstack([scenarios.weights for scenarios, _ in parts])
     np.testing.assert_array_equal(weights[np.argsort(numbers)], design.vectors(LEVELS, 7, 0, 70_000))

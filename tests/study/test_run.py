@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import fgpbench
-from fgpbench.study import parts, sizes, tasks
+from fgpbench.study import grid, parts, schedule, sizes, tasks
 from fgpbench.study.columns import INSTANCES, RUNS
 from fgpbench.study.verify import verify_results
 from tests.support import ROOT, cli, stored_rows, written
@@ -88,7 +88,7 @@ def test_instances_and_manifest(finished):
         again = fgpbench.generate(row["family"], int(row["seed"]), **json.loads(row["parameters"]))
         assert again.content_hash() == row["content_hash"]
     manifest = json.loads((finished / "manifest.json").read_text())
-    assert (manifest["format_version"], manifest["complete"], manifest["planned_rows"]) == (1, True, ROWS)
+    assert (manifest["format_version"], manifest["complete"], manifest["planned_rows"]) == (2, True, ROWS)
     assert manifest["attempts"][0]["phase_seconds"]["solve"] > 0
 
 
@@ -193,6 +193,36 @@ def test_a_damaged_part_is_named_and_then_replaced(kind, damage, folder, finishe
     assert stored_rows(folder / "out").equals(stored_rows(finished))
 
 
+@pytest.mark.parametrize("block", [4, 2**16])
+def test_a_run_resumes_with_chunks_of_another_size(block, tmp_path, monkeypatch):
+    text = STUDY.replace("audit = true", "").replace(', "fgp-published", "shih", "sakawa"', "")
+    monkeypatch.setattr(grid, "_BLOCK", block)
+    monkeypatch.setattr(grid, "_block", grid._block.__wrapped__)  # its cache holds blocks of the usual size
+    monkeypatch.setattr(schedule, "_TASK_SECONDS", 1e-9)
+    monkeypatch.setattr(tasks, "OWN_PART_BYTES", 0)
+    monkeypatch.setattr(sizes, "_MOST_ROWS", 2)
+    unbroken = stored_rows(run(tmp_path, text).folder)
+    lost = sorted((tmp_path / "out/runs").iterdir())[::3]
+    lost_rows = sum(pq.read_metadata(path).num_rows for path in lost)
+    for path in lost:
+        path.unlink()
+
+    monkeypatch.setattr(sizes, "_MOST_ROWS", 18)
+    assert run(tmp_path, text).new_rows == lost_rows
+    columns = ["instance", "scenario", "weights", "tolerance", "status"]
+    assert stored_rows(tmp_path / "out").select(columns).equals(unbroken.select(columns))
+
+
+def test_a_part_that_is_there_twice_is_kept_once(folder, finished):
+    """So it is after two runs at once, or a kill in the middle of a repair."""
+    path = next((folder / "out/runs").iterdir())
+    twin = parts.encode(pq.read_table(path), parts.contents_of(path))
+    (path.parent / twin.name).write_bytes(twin.content)
+    summary = run(folder)
+    assert (summary.new_rows, sum(method.rows for method in summary.methods)) == (0, ROWS)
+    assert stored_rows(folder / "out").equals(stored_rows(finished))
+
+
 def test_missing_rows_are_reported(folder):
     next((folder / "out/runs").iterdir()).unlink()
     assert "rows are missing" in cli("verify", folder / "out", status=1).stdout
@@ -212,6 +242,13 @@ def test_verify_does_not_trust_checksums_alone(column, expected, folder):
         path.unlink()
         (path.parent / part.name).write_bytes(part.content)
     assert any(expected in fault for fault in verify_results(folder / "out").faults)
+
+
+def test_a_folder_of_a_later_format_is_refused(folder):
+    manifest = json.loads((folder / "out/manifest.json").read_text())
+    written(folder / "out/manifest.json", json.dumps(manifest | {"format_version": 3}))
+    with pytest.raises(fgpbench.InputError, match=r"format version is 3.*Upgrade"):
+        run(folder)
 
 
 def test_an_instance_that_cannot_be_prepared_becomes_error_rows(tmp_path):
