@@ -28,7 +28,7 @@ class Coverage:
         coverage = cls(planned, (chunk.job for chunks in parts.values() for chunk in chunks))
         for path, chunks in parts.items():
             column = read_part(path, ["scenario"])["scenario"].combine_chunks()
-            numbers = np.from_dlpack(column)  # `to_numpy` would import pandas
+            numbers = np.asarray(np.from_dlpack(column), dtype=np.int64)  # `to_numpy` would import pandas
             is_new = coverage.mark([chunk.job for chunk in chunks], [chunk.rows for chunk in chunks], numbers)
             if not is_new.all():
                 coverage.surplus[path] = ~is_new

@@ -1,13 +1,13 @@
 """What a folder records of its experiment, and whether an experiment still describes a folder."""
 
 import json
-import os
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from fgpbench.errors import InputError, listing
 from fgpbench.study.experiment import Experiment
+from fgpbench.study.files import portable_path
 from fgpbench.study.machine import machine, versions
 from fgpbench.study.results import FORMAT_VERSION, MANIFEST, Results, read_manifest
 from fgpbench.study.sources import Source
@@ -58,7 +58,7 @@ def resolved(experiment: Experiment, folder: Path) -> dict[str, Any]:
 
 
 def _source_record(source: Source, folder: Path) -> dict[str, Any]:
-    files = {key: os.path.relpath(path, folder) for key, path in source.parameters.items() if isinstance(path, Path)}
+    files = {key: portable_path(path, folder) for key, path in source.parameters.items() if isinstance(path, Path)}
     return {
         "name": source.name,
         "family": source.family,

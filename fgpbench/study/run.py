@@ -18,7 +18,7 @@ from fgpbench.study.repair import repair, repair_notes
 from fgpbench.study.results import Results
 from fgpbench.study.rows import Stopwatch
 from fgpbench.study.schedule import Schedule
-from fgpbench.study.store import Store
+from fgpbench.study.store import Store, open_store
 from fgpbench.study.summary import MethodSummary, summarise
 from fgpbench.study.tasks import Outcome
 from fgpbench.study.workers import pool
@@ -61,8 +61,8 @@ def run_experiment(
 ) -> RunSummary:
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs: give 1 or more, not {jobs}. Leave it out to use every core")
-    started, store = perf_counter(), Store(folder)
-    with store.locked():
+    started = perf_counter()
+    with open_store(folder) as store:
         manifest = new_manifest("run", experiment, folder)
         earlier = earlier_manifest(store, overwrite)
         if earlier and earlier["kind"] != "run":

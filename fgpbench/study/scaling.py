@@ -20,7 +20,7 @@ from fgpbench.study.manifest import earlier_manifest, new_manifest
 from fgpbench.study.parts import encode
 from fgpbench.study.results import read_manifest
 from fgpbench.study.speedup import PHASES, TRIALS, Scaling, analyse
-from fgpbench.study.store import SCALING, Store
+from fgpbench.study.store import SCALING, open_store
 
 _MOST_JOBS = 4096
 
@@ -41,8 +41,8 @@ def scale_experiment(
     counts = sorted({1, *(counts or [*(2**power for power in range(cores.bit_length())), cores])})
     if counts[0] < 1 or counts[-1] > _MOST_JOBS:
         raise InputError(f"jobs: give worker counts from 1 to {_MOST_JOBS}, such as 1,2,4")
-    store, trials = Store(folder), list[dict[str, Any]]()
-    with store.locked():
+    trials: list[dict[str, Any]] = []
+    with open_store(folder) as store:
         if earlier_manifest(store, overwrite) is not None:
             raise InputError(f"{folder} holds results already. Give another --out, or pass --overwrite to replace them")
         settings = [_Setting("strong", jobs, experiment) for jobs in counts]

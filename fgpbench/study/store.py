@@ -4,58 +4,46 @@ import errno
 import json
 import os
 import re
+import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from fgpbench.errors import InputError, RunError
+from fgpbench.study import files
+from fgpbench.study.lock import Lease, locked
 from fgpbench.study.parts import parts_in
 from fgpbench.study.results import MANIFEST
 
 REPORT_LIST = "report/files.json"  # the paths that the last report wrote, relative to its folder
 SCALING = "scaling.parquet"
 _UNFINISHED = ".fgpbench-unfinished"
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _PROBLEM_NAME = re.compile(r"[0-9a-f]{64}\.toml")
 
 
 class Store:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    """Made by `open_store`."""
 
-    @contextmanager
-    def locked(self) -> Iterator[None]:
-        """The operating system holds the lock, so it goes with the process, however that ends."""
-        lock = FileLock(self.folder / ".lock", blocking=False)
-        try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except Timeout:
-            raise RunError(f"{self.folder}: another run is writing there. Wait for it, or give another --out") from None
-        except OSError as error:
-            if error.errno in (errno.ENOSPC, errno.EDQUOT):
-                raise self._failure(error) from None
-            raise InputError(f"{self.folder}: cannot write there ({error.strerror}). Give another --out") from None
-        try:
-            (self.folder / _UNFINISHED).unlink(missing_ok=True)
-            yield
-        finally:
-            lock.release()
+    def __init__(self, folder: Path, lease: Lease) -> None:
+        self.folder = folder
+        self._lease = lease
 
     def write(self, name: str, content: bytes) -> None:
         """Write beside the target's folder, sync, and rename: readers never see a part of a file."""
-        unfinished, target = self.folder / _UNFINISHED, self.folder / name
+        unfinished = self.folder / f"{_UNFINISHED}-{secrets.token_hex(4)}"
+        target = self.folder / name
         try:
             target.parent.mkdir(exist_ok=True)
             with unfinished.open("wb") as file:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
-            unfinished.replace(target)
+            self._lease.confirm()
+            files.rename(unfinished, target)
         except OSError as error:
-            raise self._failure(error) from None
+            raise _failure(self.folder, error) from None
         finally:
             with suppress(OSError):
                 unfinished.unlink(missing_ok=True)
@@ -65,23 +53,45 @@ class Store:
 
     def own_files(self) -> list[Path]:
         """Everything that fgpbench wrote here, but for the manifest."""
-        files = parts_in(self.folder / "runs") + parts_in(self.folder / "instances") + report_files(self.folder)
-        files += [path for path in self.folder.glob("problems/*.toml") if _PROBLEM_NAME.fullmatch(path.name)]
-        return files
+        parts = parts_in(self.folder / "runs") + parts_in(self.folder / "instances")
+        problems = [path for path in self.folder.glob("problems/*.toml") if _PROBLEM_NAME.fullmatch(path.name)]
+        return report_files(self.folder) + parts + problems  # the report first, as its files are those held open
 
-    def remove(self, files: list[Path]) -> None:
+    def remove(self, paths: list[Path]) -> None:
         try:
-            for path in files:
-                path.unlink(missing_ok=True)
+            self._lease.confirm()
+            for path in paths:
+                files.remove(path)
         except OSError as error:
-            raise self._failure(error) from None
+            raise _failure(self.folder, error) from None
 
-    def _failure(self, error: OSError) -> RunError:
-        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        cause, mend = ("the disk is full", "Free some space") if full else ("writing failed", "Mend that")
-        return RunError(
-            f"{self.folder}: {cause} ({error.strerror}). {mend}, and run the same command again: finished work is kept"
-        )
+
+@contextmanager
+def open_store(folder: Path) -> Iterator[Store]:
+    """Make the folder if need be, and hold its lock."""
+    with ExitStack() as held:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            store = Store(folder, held.enter_context(locked(folder)))
+        except OSError as error:
+            if error.errno in _DISK_FULL:
+                raise _failure(folder, error) from None
+            raise InputError(
+                f"{folder}: cannot write there, or lock it ({error.strerror}). Give another --out"
+            ) from None
+        store.remove(list(folder.glob(f"{_UNFINISHED}*")))
+        yield store
+
+
+def _failure(folder: Path, error: OSError) -> RunError:
+    if error.errno in _DISK_FULL:
+        trouble = f"{folder}: the disk is full ({error.strerror}). Free some space"
+    elif isinstance(error, PermissionError):
+        path = error.filename2 or error.filename or folder
+        trouble = f"{path}: writing failed ({error.strerror}). Close any program that has it open or check its rights"
+    else:
+        trouble = f"{folder}: writing failed ({error.strerror}). Mend that"
+    return RunError(f"{trouble}, and run the same command again: finished work is kept")
 
 
 def report_files(folder: Path) -> list[Path]:

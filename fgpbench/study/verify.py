@@ -16,6 +16,7 @@ from fgpbench.model.scenarios import Scenarios
 from fgpbench.procedure.prepare import prepare
 from fgpbench.study.coverage import Coverage
 from fgpbench.study.families import generate
+from fgpbench.study.files import is_desktop_file, stored_path
 from fgpbench.study.parts import PART_NAME, JobKey, read_part
 from fgpbench.study.results import Results, open_results
 from fgpbench.study.rows import Settings, Stopwatch, solve_rows
@@ -39,10 +40,7 @@ def verify_results(folder: str | os.PathLike[str], sample: int = 30) -> Verdict:
     results, verdict = open_results(folder), Verdict()
     verdict.faults += [f"{path} is damaged. The next `fgpbench run` replaces it" for path in results.damaged]
     for name in ("runs", "instances"):
-        strays = [path for path in (results.folder / name).glob("*") if not PART_NAME.fullmatch(path.name)]
-        verdict.faults += [
-            f"{path} is no part, and other readers of {name}/ will trip on it. Move it" for path in strays
-        ]
+        _find_strays(results.folder / name, verdict)
     _count_rows(results, verdict)
     recorded = [name for entries in results.instance_parts.values() for name, _ in entries]
     if sorted(recorded) != sorted(entry["name"] for entry in results.manifest["experiment"]["instances"]):
@@ -53,6 +51,14 @@ def verify_results(folder: str | os.PathLike[str], sample: int = 30) -> Verdict:
         except FgpbenchError as error:
             verdict.faults.append(f"{name} could not be solved again: {error}")
     return verdict
+
+
+def _find_strays(folder: Path, verdict: Verdict) -> None:
+    for path in sorted(folder.glob("*")):
+        if is_desktop_file(path):
+            verdict.notes.append(f"{path} is a file manager's. Polars trips on it, unless given part-*.parquet")
+        elif not PART_NAME.fullmatch(path.name):
+            verdict.faults.append(f"{path} is no part, and other readers of {folder.name}/ will trip on it. Move it")
 
 
 def _count_rows(results: Results, verdict: Verdict) -> None:
@@ -132,7 +138,7 @@ def _instance(results: Results, name: str, payoff: bool) -> Instance:
     if entry["seed"] is None:
         problem = load_problem(results.folder / "problems" / f"{entry['fingerprint']}.toml")
     else:
-        files = {key: results.folder / path for key, path in entry["files"].items()}
+        files = {key: stored_path(path, results.folder) for key, path in entry["files"].items()}
         problem = generate(entry["family"], entry["seed"], **entry["parameters"], **files)
     if problem.content_hash() != results.content_hashes.get(name, problem.content_hash()):
         raise FgpbenchError("it is no longer the problem that was stored: its content hash differs")
