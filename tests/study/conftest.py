@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
+import pyarrow.compute as pc
 import pytest
 
 from tests.support import cli, command, install_plugin, stored_rows, wait_for, written
@@ -75,6 +76,13 @@ class Steered:
 
     def is_as_unbroken(self):
         return stored_rows(self.out).equals(self.unbroken)
+
+    def assert_only_the_crash_failed(self):
+        rows = stored_rows(self.out)
+        failed = pc.equal(rows["status"], "error")
+        causes = {(row["instance"], row["method"], row["message"][:21]) for row in rows.filter(failed).to_pylist()}
+        assert causes == {("sparse(seed=3)", "steered", "its worker died twice")}
+        assert rows.filter(pc.invert(failed)).equals(self.unbroken.filter(pc.invert(failed)))
 
 
 @pytest.fixture(scope="session")

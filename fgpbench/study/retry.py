@@ -1,0 +1,20 @@
+"""What the local pool and the cluster's share: a task that fails is tried once more, item by item."""
+
+from dataclasses import replace
+
+from fgpbench.methods.method import failure
+from fgpbench.study.tasks import Outcome, Task
+
+DIED_TWICE = "its worker died twice: it crashed, was killed, or ran out of memory"
+
+
+def attempt(task: Task) -> Outcome | str:
+    """The outcome, or why there is none."""
+    try:
+        return task.run()
+    except Exception as error:
+        return failure(error)[1]
+
+
+def item_by_item(task: Task) -> list[Task]:
+    return [replace(task, items=[item]) for item in task.items]  # type: ignore[arg-type]
