@@ -1,50 +1,73 @@
-"""Makes Ctrl-C and SIGTERM end a long command within seconds."""
+"""Makes Ctrl-C and SIGTERM end any command within seconds, with one message."""
 
 import os
 import signal
+import socket
 import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager
+from typing import Any
 
+from fgpbench.study.lifeline import interrupted
+
+_STOPS = (signal.SIGINT, signal.SIGTERM)
 _INTERRUPTED = 130
 _GRACE_SECONDS = 3.0
 
 
-@contextmanager
-def interruptible(advice: str) -> Iterator[None]:
-    said = threading.Event()
+class Interruption:
+    def __init__(self) -> None:
+        self.advice = ""  # how to go on, which a command may set
+        self._is_said = threading.Lock()
 
-    def say() -> None:
-        if not said.is_set():
-            said.set()
-            print(f"\nInterrupted. {advice}", file=sys.stderr, flush=True)
-
-    def interrupt(number: int, frame: object) -> None:
-        for each in stops:  # a second signal must not cut the clean-up short
-            signal.signal(each, signal.SIG_IGN)
+    def handle(self, number: int, frame: object) -> None:
+        interrupted.set()
+        for stop in _STOPS:  # a second signal must not cut the clean-up short
+            signal.signal(stop, signal.SIG_IGN)
+        # Raised in a finaliser, or in a callback of the compiler, it is lost. Python would print its traceback.
+        sys.unraisablehook = _ignore
         raise KeyboardInterrupt
 
-    def insist(wake: int) -> None:
-        # Python runs no handler while the main thread is inside a solver. Files are written atomically and workers
-        # follow their parent, so it is safe to leave at any moment.
-        while os.read(wake, 1)[0] not in stops:
-            pass
-        time.sleep(_GRACE_SECONDS)
-        say()
-        os._exit(_INTERRUPTED)
+    def say(self) -> None:
+        if self._is_said.acquire(blocking=False):
+            print(f"\nInterrupted. {self.advice}".rstrip(), file=sys.stderr, flush=True)
 
-    stops = signal.SIGINT, signal.SIGTERM
-    with suppress(AttributeError, OSError, ValueError):  # where pipes cannot wake a thread, the handler alone serves
-        reading, writing = os.pipe()
-        os.set_blocking(writing, False)
-        signal.set_wakeup_fd(writing)
-        threading.Thread(target=insist, args=(reading,), daemon=True).start()
-    for each in stops:
-        signal.signal(each, interrupt)
-    try:
-        yield
-    except KeyboardInterrupt:
-        say()
-        sys.exit(_INTERRUPTED)
+    def insist(self, signals: socket.socket) -> None:
+        """Python runs no handler while the main thread is inside a solver, so another thread ends the process.
+
+        Files are replaced whole and workers follow their parent, so that is safe at any moment.
+        """
+        with signals:
+            while numbers := signals.recv(64):
+                if any(number in _STOPS for number in numbers):
+                    time.sleep(_GRACE_SECONDS)
+                    self.say()
+                    os._exit(_INTERRUPTED)
+
+
+def _ignore(unraisable: Any) -> None:
+    pass
+
+
+@contextmanager
+def interruptible() -> Iterator[Interruption]:
+    interruption = Interruption()
+    if threading.current_thread() is not threading.main_thread():  # no other may handle signals
+        yield interruption
+        return
+    with ExitStack() as undo:
+        reader, writer = socket.socketpair()  # on Windows a pipe would not do
+        undo.enter_context(writer).setblocking(False)
+        undo.callback(signal.set_wakeup_fd, signal.set_wakeup_fd(writer.fileno()))
+        threading.Thread(target=interruption.insist, args=(reader,), daemon=True).start()
+        handlers = {stop: signal.signal(stop, interruption.handle) for stop in _STOPS}
+        try:
+            yield interruption
+        finally:
+            if interrupted.is_set():  # whatever has come out
+                interruption.say()
+                sys.exit(_INTERRUPTED)
+            for stop, handler in handlers.items():
+                signal.signal(stop, handler)

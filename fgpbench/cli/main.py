@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 import fgpbench
+from fgpbench.cli.interruption import interruptible
 from fgpbench.errors import FgpbenchError, InputError
 from fgpbench.study.lifeline import run_lean
 
@@ -96,6 +97,7 @@ def score(
 
 @app.command()
 def run(
+    context: typer.Context,
     experiment: ExperimentFile,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="[default: results/NAME]")] = None,
     jobs: Annotated[int | None, typer.Option(metavar="N", min=1, help="Workers. [default: all usable cores]")] = None,
@@ -105,15 +107,11 @@ def run(
     overwrite: Overwrite = False,
 ) -> None:
     """Run an experiment, or go on with one that was stopped."""
-    from fgpbench.cli.interruption import interruptible
+    caveat = ", without --overwrite," if overwrite else ""
+    context.obj.advice = f"Finished work is kept: run the same command again{caveat} to go on."
+    from fgpbench.cli import running
 
-    with interruptible(
-        "Finished work is kept: run the same command again" + ", without --overwrite," * overwrite + " to go on."
-    ):
-        from fgpbench.cli import running
-
-        status = running.run(experiment, out, jobs, engine.value, scheduler, dry_run, overwrite)
-    raise typer.Exit(status)
+    raise typer.Exit(running.run(experiment, out, jobs, engine.value, scheduler, dry_run, overwrite))
 
 
 @app.command()
@@ -129,6 +127,7 @@ def report(
 
 @app.command()
 def scale(
+    context: typer.Context,
     experiment: ExperimentFile,
     jobs: Annotated[
         str | None, typer.Option(metavar="1,2,4", help="Worker counts. [default: doubling, up to the usable cores]")
@@ -137,12 +136,10 @@ def scale(
     overwrite: Overwrite = False,
 ) -> None:
     """Measure how an experiment scales with workers and with size."""
-    from fgpbench.cli.interruption import interruptible
+    context.obj.advice = "The measurements so far are kept. Pass --overwrite to start the study again."
+    from fgpbench.cli import scaling
 
-    with interruptible("The measurements so far are kept. Pass --overwrite to start the study again."):
-        from fgpbench.cli import scaling
-
-        scaling.scale(experiment, jobs, out, overwrite)
+    scaling.scale(experiment, jobs, out, overwrite)
 
 
 @app.command()
@@ -205,7 +202,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
-        app(prog_name="fgpbench")
+        with interruptible() as interruption:
+            app(prog_name="fgpbench", obj=interruption)
     except FgpbenchError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

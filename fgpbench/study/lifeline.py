@@ -11,6 +11,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 
+# Set at Ctrl-C by the command line, since a library may swallow KeyboardInterrupt or turn it into an error of its own.
+interrupted = threading.Event()
+
 
 def follow_parent(parent: int) -> None:
     """Leave Ctrl-C to the parent, which stops its workers itself; and end when the parent does, even by SIGKILL."""

@@ -12,6 +12,7 @@ from fgpbench.errors import InputError, RunError
 from fgpbench.formats.problem_writer import problem_text
 from fgpbench.model.status import EngineChoice
 from fgpbench.study.experiment import Experiment, load_experiment
+from fgpbench.study.lifeline import interrupted
 from fgpbench.study.machine import peak_memory, usable_cores
 from fgpbench.study.manifest import earlier_manifest, new_manifest, outdated, require_same_experiment
 from fgpbench.study.repair import repair, repair_notes
@@ -114,8 +115,9 @@ class _Work:
         progress(done, planned)
         try:
             with pool(jobs, scheduler) as workers, closing(workers.outcomes(self.schedule.next_task)) as outcomes:
-                jobs = workers.size
                 for outcome in outcomes:
+                    if interrupted.is_set():  # the outcome may hold errors that the interruption caused
+                        raise KeyboardInterrupt
                     received = perf_counter()
                     self._review(outcome)
                     self.schedule.accept(outcome)
@@ -132,7 +134,7 @@ class _Work:
         if done != planned:
             raise RunError(f"{planned - done:,} rows were lost with their workers. Run the same command again")
         attempt = {
-            "jobs": jobs,
+            "jobs": workers.size,
             "rows": self._missing_rows,
             "wall_seconds": perf_counter() - started,
             "phase_seconds": watch.seconds,

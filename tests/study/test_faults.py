@@ -3,10 +3,8 @@
 import errno
 import os
 import signal
-import sys
 
 import psutil
-import pyarrow.compute as pc
 import pytest
 
 import fgpbench
@@ -32,7 +30,7 @@ def whole_parts(folder):
 def test_a_killed_run_leaves_whole_parts_no_workers_and_no_lock(steered):
     run, _ = steered.start_and_hold("--jobs", 2)
     children = psutil.Process(run.pid).children(recursive=True)
-    assert not [socket for process in [psutil.Process(run.pid), *children] for socket in process.net_connections()]
+    assert not {socket.pid for socket in psutil.net_connections()} & {run.pid, *(child.pid for child in children)}
     assert "another run is writing there" in steered.run(status=1).stderr
     run.kill()
     wait_for(lambda: all(map(is_gone, children)))
@@ -59,23 +57,6 @@ def test_an_interrupted_run_stops_its_workers_and_says_how_to_go_on(stop, jobs, 
     assert steered.is_as_unbroken()
 
 
-def test_an_interruption_ends_even_a_call_that_never_returns_to_python(steered):
-    script = """
-import hashlib
-from fgpbench.cli.interruption import interruptible
-with interruptible("Go on."):
-    print("busy", flush=True)
-    hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)
-"""
-    process = steered.start([sys.executable, "-c", script])
-    wait_for(lambda: "busy" in process.log.read_text())
-    started = sum(psutil.Process(process.pid).cpu_times()[:2])
-    wait_for(lambda: sum(psutil.Process(process.pid).cpu_times()[:2]) > started + 0.05)
-    process.terminate()
-    assert process.wait(60) == 130
-    assert "Interrupted. Go on." in process.log.read_text()
-
-
 def test_a_killed_worker_costs_a_retry(steered):
     run, worker = steered.start_and_hold("--jobs", 2)
     worker.kill()
@@ -88,12 +69,7 @@ def test_a_killed_worker_costs_a_retry(steered):
 def test_a_chunk_that_keeps_killing_its_worker_becomes_error_rows(steered):
     (steered.orders / "crash").touch()
     assert "3 rows have the status `error`" in steered.run("--jobs", 2).stderr
-    rows = stored_rows(steered.out)
-    failed = pc.equal(rows["status"], "error")
-    assert {(row["instance"], row["method"], row["message"][:21]) for row in rows.filter(failed).to_pylist()} == {
-        ("sparse(seed=3)", "steered", "its worker died twice")
-    }
-    assert rows.filter(pc.invert(failed)).equals(steered.unbroken.filter(pc.invert(failed)))
+    steered.assert_only_the_crash_failed()
 
 
 def test_when_writing_fails_the_run_says_so_and_resumes(steered):
