@@ -1,5 +1,6 @@
 """The answers to one problem, on its membership functions and, for two variables, on G."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +14,7 @@ from fgpbench.errors import InputError
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import level_name
+from fgpbench.report.fonts import add_fallback_fonts
 from fgpbench.report.region import region
 from fgpbench.report.style import FORMATS, GUIDE, WIDTH, add_legend, house_style, looks, method_label, rendered, wrapped
 
@@ -20,6 +22,8 @@ _MOST_OBJECTIVES, _MOST_DECISIONS = 12, 6
 _COLUMNS = 3
 _STILL = 1e-7  # a smaller move, relative to the decision, is none
 _INK, _FILL = "#444444", "#e9edf1"
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,10 @@ def plot_answers(
     if suffix not in FORMATS:
         raise InputError(f"{path}: cannot tell the kind of picture. End the name with .png, .pdf or .svg")
     with house_style():
-        content = rendered(_figure(instance, points, scale), [suffix])[suffix]
+        figure = _figure(instance, points, scale)
+        if note := add_fallback_fonts([figure]):
+            _log.warning("note: %s", note)
+        content = rendered(figure, [suffix])[suffix]
     try:
         path.write_bytes(content)
     except OSError as error:

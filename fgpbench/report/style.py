@@ -100,7 +100,8 @@ def method_label(name: str, options: str) -> str:
 def house_style() -> Iterator[None]:
     """Make and render figures inside this. The user's own Matplotlib settings neither apply nor change."""
     with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # `add_fallback_fonts` says so, once
+        warnings.filterwarnings("ignore", "Matplotlib currently does not support")  # which follows for some scripts
         yield
 
 

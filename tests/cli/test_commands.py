@@ -2,12 +2,13 @@ import json
 import subprocess
 import sys
 from dataclasses import dataclass
+from types import SimpleNamespace
 
 import highspy
 import pytest
 
 import fgpbench
-from fgpbench.cli import main
+from fgpbench.cli import main, writing
 from fgpbench.study.catalog import catalog
 from fgpbench.study.variants import method_names
 from tests.support import ROOT, cli, written
@@ -207,3 +208,9 @@ def test_interpreted_kernels_give_the_answers_of_compiled_ones(name, call):
     for method, answer in zip(methods, answers, strict=True):
         compiled = fgpbench.solve(fgpbench.load_problem(name), method)
         assert (answer["status"], answer["z"]) == (compiled.status, pytest.approx(compiled.z, abs=1e-7))
+
+
+@pytest.mark.parametrize(("platform", "quote"), [("win32", '"'), ("darwin", "'")])
+def test_init_quotes_names_as_the_shell_wants(platform, quote, call, monkeypatch):
+    monkeypatch.setattr(writing, "sys", SimpleNamespace(platform=platform))
+    assert f"fgpbench run {quote}my study" in call("init", "my study").out

@@ -91,6 +91,11 @@ def by_method(report, name):
     return {record["Method"]: record for record in records(report, name)}
 
 
+def contents(folder):
+    files = (path for path in (folder / "report").rglob("*") if path.is_file())
+    return {path.relative_to(folder / "report").as_posix(): path.read_bytes() for path in files}
+
+
 def read_csv(folder, name):
-    with (folder / "report" / "tables" / f"{name}.csv").open(newline="", encoding="utf-8") as file:
+    with (folder / "report" / "tables" / f"{name}.csv").open(newline="", encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))

@@ -15,7 +15,7 @@ import fgpbench
 from fgpbench import InputError, write_report
 from fgpbench.study.parts import encode
 from fgpbench.study.speedup import PHASES, TRIALS
-from tests.report.folders import read_csv, row, write_folder
+from tests.report.folders import contents, read_csv, row, write_folder
 
 EXPERIMENT = """
 methods = ["fgp", "shih", "sakawa"]
@@ -29,11 +29,6 @@ tolerances = [0.5, 2]
 [output]
 audit = true
 """
-
-
-def contents(folder):
-    files = (path for path in (folder / "report").rglob("*") if path.is_file())
-    return {path.relative_to(folder / "report").as_posix(): path.read_bytes() for path in files}
 
 
 def page_of(folder, **options):
