@@ -1,5 +1,6 @@
 """Makes Ctrl-C and SIGTERM end any command within seconds, with one message."""
 
+import atexit
 import os
 import signal
 import socket
@@ -7,7 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from fgpbench.study.lifeline import interrupted
@@ -51,6 +52,13 @@ def _ignore(unraisable: Any) -> None:
     pass
 
 
+def _leave() -> None:
+    """Taking the interpreter apart would stop `insist`, and might then wait for a query that is still running."""
+    with suppress(OSError):  # the reader of a pipe got the same Ctrl-C
+        sys.stdout.flush()
+    os._exit(_INTERRUPTED)
+
+
 @contextmanager
 def interruptible() -> Iterator[Interruption]:
     interruption = Interruption()
@@ -62,6 +70,7 @@ def interruptible() -> Iterator[Interruption]:
         undo.enter_context(writer).setblocking(False)
         undo.callback(signal.set_wakeup_fd, signal.set_wakeup_fd(writer.fileno()))
         threading.Thread(target=interruption.insist, args=(reader,), daemon=True).start()
+        atexit.register(_leave)  # now, so that it runs after the clean-up of whatever the command imports
         handlers = {stop: signal.signal(stop, interruption.handle) for stop in _STOPS}
         try:
             yield interruption
@@ -69,5 +78,6 @@ def interruptible() -> Iterator[Interruption]:
             if interrupted.is_set():  # whatever has come out
                 interruption.say()
                 sys.exit(_INTERRUPTED)
+            atexit.unregister(_leave)
             for stop, handler in handlers.items():
                 signal.signal(stop, handler)
