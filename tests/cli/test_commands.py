@@ -214,3 +214,9 @@ def test_interpreted_kernels_give_the_answers_of_compiled_ones(name, call):
 def test_init_quotes_names_as_the_shell_wants(platform, quote, call, monkeypatch):
     monkeypatch.setattr(writing, "sys", SimpleNamespace(platform=platform))
     assert f"fgpbench run {quote}my study" in call("init", "my study").out
+
+
+def test_no_solver_prints_into_the_json():
+    """In a process of its own, since a solver writes past `sys.stdout`."""
+    printed = cli("solve", PAPER, "--method", "fgp", "--method", "shih", "--json").stdout
+    assert [answer["method"] for answer in strict_json(printed)] == ["fgp", "shih"]
