@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from fgpbench.errors import InputError, listing
-from fgpbench.lp.files import write_model
+from fgpbench.formats.model_files.export_lp import ExportLP
+from fgpbench.formats.model_files.writer import write_model
 from fgpbench.lp.highs import Solver
 from fgpbench.lp.program import NamedModel
 from fgpbench.methods.fgp_published import printed_model
@@ -77,17 +78,15 @@ def method_formula(variant: Variant) -> str:
     )
 
 
-def export_model(instance: Instance, variant: Variant, scenario: Scenario, path: Path) -> None:
-    """Write an LP whose optimum is the method's z."""
+def export_model(instance: Instance, variant: Variant, scenario: Scenario, path: Path) -> list[str]:
+    """Write an LP whose optimum is the method's z, and give notes. In MPS, a z that is maximised changes sign."""
     model = method_model(instance, variant, scenario)
     if model is None:
         choices = [name for name in method_names() if getattr(method_named(name), "written_lp", None)]
         raise InputError(f"{variant.name} does not solve one LP, so there is none to export. Choose {listing(choices)}")
     program = model.program
-    write_model(
-        path,
+    export = ExportLP(
         cost=-program.cost if model.maximize else program.cost,
-        offset=0.0,
         maximize=model.maximize,
         matrix=program.matrix(),
         lower=program.lower,
@@ -97,3 +96,4 @@ def export_model(instance: Instance, variant: Variant, scenario: Scenario, path:
         column_names=model.columns,
         row_names=model.rows,
     )
+    return write_model(path, export)

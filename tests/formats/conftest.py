@@ -3,6 +3,7 @@ import json
 import pytest
 
 from fgpbench import InputError, load_problem
+from fgpbench.formats.constraints_file import read_constraints
 
 
 @pytest.fixture
@@ -28,6 +29,17 @@ def refusal(load):
         return str(caught.value)
 
     return refusal
+
+
+@pytest.fixture
+def read_model(tmp_path):
+    """Read an MPS or LP file of this name and content."""
+
+    def read_model(name, content, **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_constraints(tmp_path / name, **options)
+
+    return read_model
 
 
 @pytest.fixture

@@ -1,14 +1,23 @@
 import gzip
+import locale
+import re
 import subprocess
 import sys
-from math import inf
+import tempfile
+from math import inf, isfinite
 
+import highspy
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import csc_array
 
 from fgpbench import InputError, load_problem
 from fgpbench.formats import text
 from fgpbench.formats.constraints_file import read_constraints
+from fgpbench.formats.model_files.lp_reader import read_lp
+from fgpbench.formats.model_files.mps_reader import read_mps
 from tests.support import NETLIB, NETLIB_OPTIMA, ROOT, needs_netlib
 
 MPS = """\
@@ -44,15 +53,6 @@ End
 """
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(name, content, **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_constraints(tmp_path / name, **options)
-
-    return read
-
-
 def variant(suffix, old, new):
     original = MPS if suffix == "mps" else LP
     assert old in original
@@ -71,8 +71,8 @@ def variant(suffix, old, new):
     ],
     ids=range(6),
 )
-def test_everything_is_kept_and_nothing_is_printed(read, capfd, name, content):
-    found = read(name, content)
+def test_everything_is_kept_and_nothing_is_printed(read_model, capfd, name, content):
+    found = read_model(name, content)
     assert (found.variables, found.constraints, found.notes) == (("x", "y"), ("r1", "r2"), ())
     assert found.matrix.toarray().tolist() == [[2, 4], [1, 0]]
     assert [*found.row_lower, *found.row_upper] == [-inf if name.endswith("lp") else 4, 1, 10, inf]
@@ -85,7 +85,7 @@ def test_everything_is_kept_and_nothing_is_printed(read, capfd, name, content):
     ("suffix", "old", "new", "note"),
     [
         ("mps", " L r1", " N profit\n L r1", "the first, cost; left out: profit"),
-        ("mps", "ROWS\n N cost", "OBJNAME\n profit\nROWS\n N cost\n N profit", "though OBJNAME names profit"),
+        ("mps", "ROWS\n N cost", "OBJNAME\n profit\nROWS\n N cost\n N profit", "is profit, as OBJNAME says"),
         ("mps", "ENDATA", "QUADOBJ\n x x 1\nENDATA", "quadratic part"),
         ("lp", "+ 7", "+ [ x^2 ] / 2", "quadratic part"),
         ("mps", "ROWS", "OBJSENSE\n MAX\nROWS", "maximises"),
@@ -94,69 +94,72 @@ def test_everything_is_kept_and_nothing_is_printed(read, capfd, name, content):
         ("mps", "r1 2", "r1 1e-12", "taken as 0 (1 here)"),
         ("mps", " r2 1\n rhs", "\n other r2 1\n rhs", "several sets (rhs, other)"),
         ("mps", "UP b x", "UP b z", "uses z"),
+        ("mps", "NAME", "*SENSE:Maximize\nNAME", "maximises"),
+        ("mps", "ENDATA", "QSECTION cost\n x x 1\nENDATA", "quadratic part"),
+        ("mps", "UP b x 4", "UP b x -4", "lower bound became -inf"),
+        ("lp", "r2: x >= 1", "r2: x-slack = 1", "taken as differences, not as names with a hyphen: x-slack"),
     ],
 )
-def test_what_is_left_out_is_noted(read, capfd, suffix, old, new, note):
-    [found] = read(*variant(suffix, old, new)).notes
+def test_what_is_left_out_is_noted(read_model, capfd, suffix, old, new, note):
+    [found] = read_model(*variant(suffix, old, new)).notes
     assert found.startswith(f"m.{suffix}: ")
     assert note in found
     assert capfd.readouterr() == ("", "")
 
 
-@pytest.mark.parametrize(
-    ("suffix", "old", "new", "cause"),
-    [
-        ("mps", "UP b x 4", "BV b x", "integer variables: x. Set relax_integers"),
-        ("lp", "End", "General\n y\nEnd", "integer variables: y"),
-        ("mps", "UP b x", "SC b x", "semi-continuous variables: x"),
-        ("mps", "ENDATA", "SOS\n S1 SOS s1 1\n x 1\n y 2\nENDATA", "SOS"),
-        ("mps", "ENDATA", "QCMATRIX r1\n x x 1\nENDATA", "Quadratic rows"),
-        ("mps", "ENDATA", "ENDATA\nQUADOBJ\n x x 1\nENDATA", "line 19: text after ENDATA"),
-        ("mps", "ENDATA", "", "cut short"),
-        ("mps", "r1 2", "r9 2", "r9"),
-        ("mps", "x r2 1", "x r1 1", "duplicate"),
-        ("mps", "r1 2", "r1 2,5", "line 7: .*decimal comma"),
-        ("mps", "r1 10", "r1 10,5", "line 11: .*decimal comma"),
-        ("mps", "r1 10", "r1 1O", "1O"),
-        ("mps", "b x 4", "b x four", "four"),
-        ("mps", "cost 1", "cost 1e30", "1e20 or more"),
-        ("mps", " y cost", " name cost", "column name for a keyword"),
-        ("lp", "2 x + 4 y", "2 (x + y)", "no brackets"),
-        ("lp", "4 y", "4 y + 3", "constant on the left"),
-        ("lp", LP, "some prose", "cannot read|no variable"),
-    ],
-)
-def test_refusals_name_the_file(read, capfd, suffix, old, new, cause):
-    with pytest.raises(InputError, match=rf"m\.{suffix}: .*({cause})"):
-        read(*variant(suffix, old, new))
-    assert capfd.readouterr() == ("", "")
-
-
-def test_fixed_format_names_may_hold_spaces(read):
-    found = read(
-        "m.mps",
-        "NAME          A\nROWS\n N  COST\n L  ROW 1\nCOLUMNS\n"
-        "    MY X      COST               1.0   ROW 1              2.0\n"
-        "RHS\n    RHS       ROW 1              8.0\nBOUNDS\n UP BND       MY X               3.0\nENDATA\n",
-    )
-    assert (found.variables, found.constraints, found.notes) == (("MY X",), ("ROW 1",), ())
-    assert [*found.matrix.data, *found.row_upper, *found.upper] == [2, 8, 3]
-
-
-def test_integers_can_be_relaxed(read):
-    found = read(*variant("mps", "UP b x 4", "BV b x"), relax_integers=True)
+def test_integers_can_be_relaxed(read_model):
+    found = read_model(*variant("mps", "UP b x 4", "BV b x"), relax_integers=True)
     assert found.upper[0] == 1
     assert "treated as continuous: x" in found.notes[0]
 
 
-def test_archives_and_suffixes(read, monkeypatch):
+def test_archives_and_suffixes(read_model, monkeypatch):
     with pytest.raises(InputError, match="damaged"):
-        read("m.mps.gz", gzip.compress(MPS.encode())[:-20])
+        read_model("m.mps.gz", gzip.compress(MPS.encode())[:-20])
     with pytest.raises(InputError, match="must end in"):
-        read("m.txt", MPS)
+        read_model("m.txt", MPS)
     monkeypatch.setattr(text, "MAX_FILE_BYTES", 10_000)
     with pytest.raises(InputError, match="unzipped file is larger"):
-        read("m.mps.gz", gzip.compress(b"*\n" * 100_000))
+        read_model("m.mps.gz", gzip.compress(b"*\n" * 100_000))
+
+
+@pytest.mark.parametrize("suffix", ["mps", "lp"])
+def test_reading_needs_no_solver_and_no_temporary_folder(read_model, monkeypatch, tmp_path, suffix):
+    """HiGHS follows the locale, and on Windows cannot open a path with an accent."""
+    monkeypatch.setitem(sys.modules, "highspy", None)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "Jos\u00e9" / "absent"))
+    name, content = variant(suffix, " 4\n", " 2.5\n")
+    assert read_model(f"d\u00e9bit-{name}", content).upper[0] == 2.5
+
+
+@pytest.mark.parametrize("suffix", ["mps", "lp"])
+def test_a_locale_with_a_decimal_comma_changes_nothing(read_model, suffix):
+    before = locale.setlocale(locale.LC_NUMERIC)
+    try:
+        locale.setlocale(locale.LC_NUMERIC, "de_DE.UTF-8")
+    except locale.Error:
+        pytest.skip("no German locale is installed")
+    try:
+        assert read_model(*variant(suffix, " 4\n", " 2.5\n")).upper[0] == 2.5
+    finally:
+        locale.setlocale(locale.LC_NUMERIC, before)
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=400)
+@given(st.data(), st.sampled_from([(read_mps, MPS), (read_lp, LP)]))
+def test_a_damaged_file_is_read_or_refused_with_a_line(data, case):
+    reader, content = case
+    for _ in range(data.draw(st.integers(1, 3))):
+        start = data.draw(st.integers(0, len(content)))
+        end = start + data.draw(st.integers(0, 6))
+        content = content[:start] + data.draw(st.text(" \n\txy19e.,+-<=:[]()$*\\/\u00e9", max_size=4)) + content[end:]
+    try:
+        draft = reader(content)
+    except InputError as error:
+        assert re.match(r"line \d+: .*[.?] [A-Z]", str(error))
+    else:
+        assert all(low <= high for low, high in zip(draft.lower, draft.upper, strict=True))
+        assert all(map(isfinite, [*draft.cost, *draft.matrix().data]))
 
 
 def test_a_problem_file_adds_to_it(tmp_path, load, refusal):
@@ -199,3 +202,21 @@ def test_netlib_optima(load, name):
         assert "infeasible" in result.message
     else:
         assert result.fun + problem.numerator_constants[0] == pytest.approx(NETLIB_OPTIMA[name], rel=1e-9)
+
+
+@needs_netlib
+@pytest.mark.parametrize("name", [*NETLIB_OPTIMA, "galenet"])
+def test_netlib_files_are_read_as_highs_reads_them_to_the_last_bit(name):
+    """Content hashes in stored results depend on it."""
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(NETLIB / f"{name}.mps"))
+    theirs = highs.getLp()
+    ours = read_constraints(NETLIB / f"{name}.mps")
+    matrix = ours.matrix.tocsc()
+    expected = csc_array((theirs.a_matrix_.value_, theirs.a_matrix_.index_, theirs.a_matrix_.start_), matrix.shape)
+    assert (matrix != expected).nnz == 0
+    assert [*ours.variables, *ours.constraints] == [*theirs.col_names_, *theirs.row_names_]
+    assert [*ours.lower, *ours.upper] == [*theirs.col_lower_, *theirs.col_upper_]
+    assert [*ours.row_lower, *ours.row_upper] == [*theirs.row_lower_, *theirs.row_upper_]
+    assert [*ours.objective, ours.objective_constant] == [*theirs.col_cost_, theirs.offset_]

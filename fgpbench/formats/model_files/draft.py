@@ -1,0 +1,118 @@
+"""A linear program as a reader collects it, with the checks that both formats share."""
+
+import math
+from array import array
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+
+from fgpbench.errors import InputError, listing
+from fgpbench.formats.caret import error_on_line
+from fgpbench.model.problem import INFINITE_BOUND
+
+# HiGHS drops a matrix coefficient up to the first size, and refuses one from the second.
+_NEGLIGIBLE_COEFFICIENT = 1e-9
+_EXCESSIVE_COEFFICIENT = 1e15
+
+
+class Draft:
+    """Columns are numbered as they are met. A `position` is an index into `text`, and gives an error its line."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.columns: dict[str, int] = {}
+        self.cost: list[float] = []
+        self.constant = 0.0
+        self.maximize = False
+        self.quadratic_objective = False
+        self.lower: list[float] = []
+        self.upper: list[float] = []
+        self.integers: dict[str, int] = {}  # with the position that declares each
+        self.row_names: list[str] = []
+        self.row_lower: list[float] = []
+        self.row_upper: list[float] = []
+        self.notes: list[str] = []
+        self._entry_rows = array("i")
+        self._entry_columns = array("i")
+        self._entry_values = array("d")
+        self._negligible_count = 0
+        self._bound_positions: dict[str, int] = {}
+
+    def error(self, position: int, cause: str) -> InputError:
+        return error_on_line(self.text, position, cause)
+
+    def column(self, name: str) -> int:
+        """The number of a column. A new one has no cost, and the bounds [0, inf]."""
+        if name not in self.columns:
+            self.columns[name] = len(self.columns)
+            self.cost.append(0.0)
+            self.lower.append(0.0)
+            self.upper.append(math.inf)
+        return self.columns[name]
+
+    def add_row(self, name: str, lower: float, upper: float, position: int) -> int:
+        self._check_interval(f"the row {name}", lower, upper, position)
+        self.row_names.append(name)
+        self.row_lower.append(_open_if_huge(lower))
+        self.row_upper.append(_open_if_huge(upper))
+        return len(self.row_names) - 1
+
+    def add_entry(self, row: int, column: int, value: float, position: int) -> None:
+        if not abs(value) < _EXCESSIVE_COEFFICIENT:
+            raise self.error(position, "a coefficient of 1e15 or more is beyond the solver. Use larger units")
+        if abs(value) > _NEGLIGIBLE_COEFFICIENT:
+            self._entry_rows.append(row)
+            self._entry_columns.append(column)
+            self._entry_values.append(value)
+        elif value:
+            self._negligible_count += 1
+
+    def set_cost(self, column: int, value: float, position: int) -> None:
+        if not abs(value) < INFINITE_BOUND:
+            raise self.error(position, "the objective has a coefficient of 1e20 or more. Give a smaller number")
+        self.cost[column] = value
+
+    def set_constant(self, value: float, position: int) -> None:
+        if not math.isfinite(value):
+            raise self.error(position, "the objective's constant is infinite. Give a finite number")
+        self.constant = value + 0.0  # never -0.0
+
+    def set_bounds(self, name: str, position: int, *, lower: float | None = None, upper: float | None = None) -> None:
+        """A side that is None stays as it is."""
+        column = self.column(name)
+        self._bound_positions[name] = position
+        if lower is not None:
+            self.lower[column] = _open_if_huge(lower)
+        if upper is not None:
+            self.upper[column] = _open_if_huge(upper)
+
+    def note_other_objectives(self, chosen: str, others: list[str]) -> None:
+        if others:
+            self.notes.append(f"it has several objective rows. `objective` is {chosen}; left out: {listing(others)}.")
+
+    def finish(self) -> None:
+        """Bounds are checked only now, because two sides may cross until the second is given."""
+        for name, position in self._bound_positions.items():
+            column = self.columns[name]
+            self._check_interval(f"the variable {name}", self.lower[column], self.upper[column], position)
+        if self._negligible_count:
+            self.notes.append(
+                f"coefficients of size 1e-9 or less are taken as 0 ({self._negligible_count} here). "
+                "Rescale if they matter."
+            )
+
+    def matrix(self) -> "csr_array[np.float64, tuple[int, int]]":
+        places = (np.array(self._entry_rows, np.int32), np.array(self._entry_columns, np.int32))
+        values = np.array(self._entry_values, np.float64)
+        return coo_array((values, places), shape=(len(self.row_names), len(self.columns))).tocsr()
+
+    def _check_interval(self, subject: str, lower: float, upper: float, position: int) -> None:
+        if not lower <= upper or lower >= INFINITE_BOUND or upper <= -INFINITE_BOUND:
+            cause = f"{subject} must lie in [{lower:g}, {upper:g}], which holds no value"
+            if lower == 0:
+                raise self.error(position, f"{cause}. For negative values, state a lower side too, such as -inf")
+            raise self.error(position, f"{cause}. Correct a side; 1e20 or more is infinite")
+
+
+def _open_if_huge(side: float) -> float:
+    return math.copysign(math.inf, side) if abs(side) >= INFINITE_BOUND else side

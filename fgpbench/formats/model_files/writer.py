@@ -1,0 +1,43 @@
+"""A linear program to an MPS or LP file. HiGHS's own writer is not used, as it rounds to 15 digits."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from fgpbench.errors import InputError
+from fgpbench.formats.model_files.export_lp import ExportLP
+from fgpbench.formats.model_files.legal_names import legal_names
+from fgpbench.formats.model_files.lp_writer import lp_lines
+from fgpbench.formats.model_files.mps_writer import NEGATION_NOTE, mps_lines
+
+
+def write_model(path: Path, model: ExportLP) -> list[str]:
+    """Write .lp or free .mps, by the suffix, and give notes for the user."""
+    suffix = path.suffix.lower()
+    if suffix not in (".lp", ".mps"):
+        raise InputError(f"{path}: the name must end in .lp or .mps, to tell the format")
+    lines = lp_lines if suffix == ".lp" else mps_lines
+    try:
+        with path.open("w", encoding="ascii", newline="\n") as file:
+            file.writelines(f"{line}\n" for line in lines(_portable(model)))
+    except OSError as error:
+        raise InputError(f"{path}: cannot write the file: {error.strerror}. Choose another place") from None
+    return [NEGATION_NOTE] if suffix == ".mps" and model.maximize else []
+
+
+def _portable(model: ExportLP) -> ExportLP:
+    """With legal names, and without the rows that are open on both sides: GLPK takes 1e30 for a finite side."""
+    kept = np.flatnonzero(np.isfinite(model.row_lower) | np.isfinite(model.row_upper))
+    matrix = csr_array(model.matrix[kept], copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return replace(
+        model,
+        matrix=matrix,
+        row_lower=model.row_lower[kept],
+        row_upper=model.row_upper[kept],
+        column_names=legal_names(model.column_names),
+        row_names=legal_names([model.row_names[row] for row in kept.tolist()]),
+    )

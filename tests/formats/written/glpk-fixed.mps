@@ -1,0 +1,31 @@
+* Problem:    plant
+* Class:      LP
+* Rows:       3
+* Columns:    4
+* Non-zeros:  6
+* Format:     Fixed MPS
+*
+NAME          plant
+ROWS
+ N  R0000000
+ L  cap[1]
+ E  band
+ G  floor
+COLUMNS
+    C0000001  R0000000             3   cap[1]               1
+    C0000002  R0000000             2   band                 1
+    C0000002  cap[1]               1
+    gen       R0000000            -1   floor                1
+    gen       band                 1
+    net-loss  R0000000             1   floor                1
+RHS
+    RHS1      R0000000             7   cap[1]               8
+    RHS1      band                 2   floor              -10
+RANGES
+    RNG1      band                 4
+BOUNDS
+ UP BND1      C0000001             5
+ FR BND1      gen     
+ MI BND1      net-loss
+ UP BND1      net-loss            -1
+ENDATA
