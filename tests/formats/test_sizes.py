@@ -1,7 +1,6 @@
-"""Time grows in line with the input, and past a limit comes a refusal."""
+"""Work grows in line with the input, and past a limit comes a refusal."""
 
-import gc
-import time
+import sys
 
 import pytest
 
@@ -20,6 +19,31 @@ def test_a_sum_of_100_000_terms_over_as_many_listed_variables(load, small):
     assert problem.matrix.data.tolist() == list(range(1, count + 1))
 
 
+def lines_run(action):
+    """A measure of work that needs no clock. It does not see inside built-in functions."""
+    count = 0
+
+    def trace(frame, event, argument):
+        nonlocal count
+        count += 1
+        return trace
+
+    before = sys.gettrace()
+    sys.settrace(trace)
+    try:
+        action()
+    finally:
+        sys.settrace(before)
+    return count
+
+
+def assert_linear(work):
+    """A step twice as long adds twice the work if that is linear, and four times if it is quadratic."""
+    work(10)  # imports and caches
+    counts = [work(size) for size in (250, 500, 1000)]
+    assert counts[2] - counts[1] == pytest.approx(2 * (counts[1] - counts[0]), rel=0.1)
+
+
 # Each gives the constraints and the controls for a size.
 SHAPES = {
     "constraints": lambda n: ([f"x{j} + x{j + 1} <= 1" for j in range(n)], ["x*"]),
@@ -33,20 +57,33 @@ SHAPES = {
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_time_is_linear(load, small, shape):
-    def seconds(size):
+def test_work_is_linear(load, small, shape):
+    def work(size):
         constraints, controls = SHAPES[shape](size)
         text = small(*constraints, objective="x0", controls=controls)
-        gc.disable()  # a full collection takes as long as the rest of the test run makes it
-        try:
-            start = time.process_time()
-            assert len(load(text).variables) >= size
-            return time.process_time() - start
-        finally:
-            gc.enable()
+        return lines_run(lambda: load(text))
 
-    # Sixteen times the input: linear time gives 16, and quadratic time 256.
-    assert seconds(8000) < 64 * max(seconds(500), 0.01)
+    assert_linear(work)
+
+
+MODEL_SHAPES = {
+    "rows.lp": lambda n: "min x0\nst\n" + "".join(f"c{j}: x{j}-x{j + 1} + 2 x{j} <= 1\n" for j in range(n)) + "end",
+    "sum.lp": lambda n: f"min {total(n)}\nbounds\n" + "".join(f"x{j} <= 1\n" for j in range(n)) + "end",
+    "rows.mps": lambda n: (
+        "ROWS\n"
+        + "".join(f" L c{j}\n" for j in range(n))
+        + "COLUMNS\n"
+        + "".join(f" x{j} c{j} 1 $ note\n" for j in range(n))
+        + "BOUNDS\n"
+        + "".join(f" UP b x{j} -1\n" for j in range(n))
+        + "ENDATA"
+    ),
+}
+
+
+@pytest.mark.parametrize("name", MODEL_SHAPES)
+def test_work_on_a_model_file_is_linear(read_model, name):
+    assert_linear(lambda size: lines_run(lambda: read_model(name, MODEL_SHAPES[name](size))))
 
 
 def test_patterns_that_must_try_every_name_are_limited(refusal, small, monkeypatch):
