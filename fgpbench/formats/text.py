@@ -18,7 +18,14 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
-_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|\xc3[\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]")
+# Western text has no long run of accents, no UTF-8 within it, and no symbol before a backslash.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|\xc3[\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]|[\x81-\xbf]\\")
+_UNDEFINED_IN_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]")
+# Shift-JIS starts its common characters with the bytes that Windows-1252 has for quotes, dashes and a few letters.
+_SHIFT_JIS_LEAD = re.compile(rb"[\x81-\x9f]")
+_WESTERN_USES = re.compile(
+    rb'\x93[^\x93\x94"]*+\x94|\x84[^\x84\x93"]*+\x93|\x91[^\x91\x92"]*+\x92|[\x8a\x8c\x8e\x92\x96\x97\x9a\x9c\x9e][A-Za-z]'
+)
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 _NOT_TEXT = "this is not a text file. Save it as plain text, in UTF-8"
 
@@ -65,26 +72,45 @@ def check_size(size: int, what: str = "the file") -> None:
 
 def decode(content: bytes) -> str:
     """Text with no byte-order mark, with \\n for every line end, and with accents composed (NFC)."""
+    text = _decoded(content).lstrip("\ufeff").removesuffix("\x1a")  # DOS tools end a file with Ctrl-Z
+    return unicodedata.normalize("NFC", re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text)
+
+
+def _decoded(content: bytes) -> str:
     wide = _wide_encoding(content)
-    for encoding in [wide] if wide else ["utf-8", "cp1252"]:
-        try:
-            text = content.removeprefix(codecs.BOM_UTF8).decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if _BINARY.search(text):
-            break
-        if encoding == "cp1252":
-            _refuse_other_code_pages(content)
-        text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS tools end a file with Ctrl-Z
-        return unicodedata.normalize("NFC", re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text)
-    raise InputError(_NOT_TEXT)
+    content = content.removeprefix(codecs.BOM_UTF8)
+    try:
+        text = content.decode(wide or "utf-8")
+        is_unicode = True
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", errors="replace")
+        is_unicode = False
+    if _BINARY.search(text) or (wide and not is_unicode):
+        raise InputError(_NOT_TEXT)
+    if not is_unicode:
+        _refuse_other_code_pages(content)
+    return text
 
 
 def _refuse_other_code_pages(content: bytes) -> None:
-    """Any bytes decode as Windows-1252, but Western text has no long run of accents, and no UTF-8 within it."""
+    """Nearly any bytes decode as Windows-1252, so look at what they would say. A comment may say anything."""
+    may_be_shift_jis = _decodes(content, "cp932")
     for number, line in enumerate(content.splitlines(), 1):
-        if _NOT_WESTERN.search(line.partition(b"#")[0]):
-            raise InputError(f"line {number}: the text is neither UTF-8 nor Windows-1252. Save the file as UTF-8")
+        code = line.partition(b"#")[0]
+        is_foreign = _NOT_WESTERN.search(code) or _UNDEFINED_IN_WESTERN.search(line)
+        if is_foreign or (may_be_shift_jis and _SHIFT_JIS_LEAD.search(_WESTERN_USES.sub(b"", code))):
+            guess = ", and may be Shift-JIS" if may_be_shift_jis and _SHIFT_JIS_LEAD.search(line) else ""
+            raise InputError(
+                f"line {number}: the text is neither UTF-8 nor Windows-1252{guess}. Save the file as UTF-8"
+            )
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _wide_encoding(content: bytes) -> str | None:

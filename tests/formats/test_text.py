@@ -123,3 +123,21 @@ def test_another_code_page_is_refused_and_not_misread(content):
 
 def test_a_comment_may_be_in_any_code_page():
     assert decode("seed = 1 # завод".encode("cp1251")).startswith("seed = 1 #")
+
+
+@pytest.mark.parametrize("word", ["表", "能", "予算", "工場", "生産計画", "ソース", "利益", "労働", "原料", "たんぱく"])
+def test_shift_jis_is_named_and_no_backslash_is_blamed(read, word):
+    with pytest.raises(InputError, match=r"^line 2: .*Shift-JIS\. Save the file as UTF-8"):
+        read(f'seed = 1\nname = "{word}"\n'.encode("shift_jis"))
+
+
+def test_big5_is_not_blamed_on_a_backslash_either(read):
+    with pytest.raises(InputError, match="Save the file as UTF-8"):
+        read('name = "功"'.encode("big5"))
+
+
+@pytest.mark.parametrize("line", ["a = [\u201cx\u201d]", 'a = "c\u0153ur"', 'a = "l\u2019eau"', 'a = "x\u2013y"'])
+def test_western_text_that_is_also_valid_shift_jis_stays_western(line):
+    content = line.encode("cp1252")
+    assert content.decode("cp932") != line
+    assert decode(content) == line
