@@ -15,10 +15,12 @@ from fgpbench.formats.algebra import Affine, Ratio
 from fgpbench.formats.comparison import parse_constraint
 from fgpbench.formats.constraints_file import Constraints, read_constraints
 from fgpbench.formats.expression import parse_expression
+from fgpbench.formats.foreign import explain_format
 from fgpbench.formats.patterns import NameIndex
 from fgpbench.formats.roster import assign_variables
 from fgpbench.formats.rows import Columns, build_system, overruled_rows, row_names
-from fgpbench.formats.text import as_list, read_toml
+from fgpbench.formats.text import as_list, decode, read_bytes
+from fgpbench.formats.typed_toml import parse_toml
 from fgpbench.formats.vocabulary import Source, Vocabulary
 from fgpbench.model.problem import DecisionMaker, Objective, Problem, level_name
 
@@ -37,7 +39,18 @@ def load_problem(path: str | os.PathLike[str]) -> Problem:
     with located(file):
         if file.name.lower().endswith((".mps", ".lp", ".gz")):
             raise InputError(f'this is not a problem file. Write one that says constraints_file = "{file.name}"')
-        return _problem(tables.ProblemTable.read(read_toml(file)), file)
+        return _problem(tables.ProblemTable.read(_read_table(file)), file)
+
+
+def _read_table(file: Path) -> dict[str, Any]:
+    """A problem file may have any suffix, so the suffix is blamed only once the content has failed."""
+    content = read_bytes(file)
+    try:
+        return parse_toml(decode(content))
+    except InputError:
+        if explanation := explain_format(file):
+            raise InputError(explanation) from None
+        raise
 
 
 def _problem(top: tables.ProblemTable, file: Path) -> Problem:

@@ -5,7 +5,7 @@ variable. So such names are checked against the rest of the file.
 """
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain
 
 from fgpbench.errors import InputError, listing, located, unknown
@@ -41,12 +41,22 @@ def assign_variables(
     with located("bounds"):
         bounded = [selector for key in bounds for selector in selectors(key, used)]
     confirmed = {*listed, *vocabulary.imported, *(selector.text for selector in bounded if not selector.is_pattern)}
-    imported = set(vocabulary.imported)
-    for name, mention in vocabulary.mentions.items():
-        # A constraints file lists its variables, so the rest is taken from that list alone.
-        if name not in taken and name not in imported and (not omitted or (imported and name not in confirmed)):
-            cause = unknown("variable", name, dict.fromkeys([*taken, *vocabulary.imported]))
-            raise mention.error(f"{cause} {_mend_for(name)}")
+    unlisted = [name for name in used if name not in confirmed]
+    boxed = _fitting_patterns(bounded, NameIndex(used | listed)) if unlisted else set()
+
+    # All doubts are settled before one is reported, so that a message never suggests a name that would be refused too.
+    uncontrolled = _uncontrolled(vocabulary, taken, confirmed, someone_takes_the_rest=bool(omitted))
+    unconstrained = [name for name in unlisted if name not in constrained and name not in boxed]
+    doubtful = [name for name in unlisted if not vocabulary.mentions[name].elsewhere]
+    slips = _slips(doubtful, trusted=_without(used, [*doubtful, *uncontrolled, *unconstrained]))
+    known = _without(taken | used, [*uncontrolled, *unconstrained, *slips])
+    for name in uncontrolled:
+        raise _unknown_variable(name, known, vocabulary, "If it is a variable, add it to `controls`")
+    for name in unconstrained:
+        raise _unknown_variable(name, known, vocabulary, f"No constraint or bound has it. {_CONFIRM}")
+    for name, meant in slips.items():
+        cause = f"unknown variable {name!r}. Did you mean {meant!r}? No other entry has it. {_CONFIRM}"
+        raise vocabulary.mentions[name].error(cause)
 
     notes = []
     if unused := [name for name in listed if name not in used]:
@@ -58,12 +68,10 @@ def assign_variables(
         owned[level] = [name for name in used if name not in taken]
     if not any(owned):
         raise InputError("the problem has no variable. Use one in an objective")
-
-    if unlisted := [name for name in used if name not in confirmed]:
-        index = NameIndex(used | listed)
-        with located("bounds"):
-            boxed = {name for selector in bounded if selector.is_pattern for name in index.matches(selector.text)}
-        notes += _check_unlisted(unlisted, {*constrained, *boxed}, used, vocabulary)
+    if doubtful:
+        notes.append(
+            f"Taken as variables, though not named in `controls` and used in one entry only: {listing(doubtful)}."
+        )
     return owned, notes
 
 
@@ -95,30 +103,45 @@ def _refuse_hidden_names(vocabulary: Vocabulary, names: Collection[str]) -> None
             )
 
 
-def _mend_for(name: str) -> str:
-    if name == "objective":
-        return "The word stands for the objective of a `constraints_file`, and there is none"
-    return "If it is a variable, add it to `controls`"
+def _fitting_patterns(bounded: Sequence[Selector], index: NameIndex) -> set[str]:
+    with located("bounds"):
+        return {name for selector in bounded if selector.is_pattern for name in index.matches(selector.text)}
 
 
-def _check_unlisted(
-    unlisted: list[str], constrained: Collection[str], used: Collection[str], vocabulary: Vocabulary
+def _uncontrolled(
+    vocabulary: Vocabulary, taken: Collection[str], confirmed: Collection[str], *, someone_takes_the_rest: bool
 ) -> list[str]:
-    doubtful = dict.fromkeys(name for name in unlisted if not vocabulary.mentions[name].elsewhere)
-    for name in unlisted:
-        if name not in constrained:
-            cause = unknown("variable", name, [other for other in used if other != name])
-            mend = _mend_for(name) if name == "objective" else f"No constraint or bound has it. {_CONFIRM}"
-            raise vocabulary.mentions[name].error(f"{cause} {mend}")
+    """The typed names that no decision maker gets."""
+    imported = set(vocabulary.imported)
+    rest = [name for name in vocabulary.mentions if name not in taken and name not in imported]
+    if not someone_takes_the_rest:
+        return rest
+    # A constraints file lists its variables, so the rest is taken from that list alone.
+    return [name for name in rest if imported and name not in confirmed]
+
+
+def _slips(doubtful: Sequence[str], trusted: Sequence[str]) -> dict[str, str]:
+    """For each doubtful name that is one slip away from a trusted one, that one."""
     if not doubtful:
-        return []
-    trusted = {form: name for name in used if name not in doubtful for form in _near_forms(name)}
+        return {}
+    by_form = {form: name for name in trusted for form in _near_forms(name)}
+    slips: dict[str, str] = {}
     for name in doubtful:
         for form in _near_forms(name):
-            if form in trusted:
-                slip = f"unknown variable {name!r}. Did you mean {trusted[form]!r}? No other entry has it. {_CONFIRM}"
-                raise vocabulary.mentions[name].error(slip)
-    return [f"Taken as variables, though not named in `controls` and used in one entry only: {listing(doubtful)}."]
+            if form in by_form:
+                slips.setdefault(name, by_form[form])
+    return slips
+
+
+def _without(names: Iterable[str], excluded: Iterable[str]) -> list[str]:
+    dropped = set(excluded)
+    return [name for name in names if name not in dropped]
+
+
+def _unknown_variable(name: str, known: Sequence[str], vocabulary: Vocabulary, mend: str) -> InputError:
+    if name == "objective":
+        mend = "The word stands for the objective of a `constraints_file`, and there is none"
+    return vocabulary.mentions[name].error(f"{unknown('variable', name, known)} {mend}")
 
 
 def _near_forms(name: str) -> Iterator[str]:

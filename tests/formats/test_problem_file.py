@@ -1,9 +1,10 @@
+import re
 from math import inf, nan
 
 import pytest
 from numpy.testing import assert_array_equal
 
-from fgpbench import DecisionMaker, Objective, Problem
+from fgpbench import DecisionMaker, InputError, Objective, Problem, load_problem
 
 PLANT = """\
 constraints = ["2 steel + 3 labour <= 120", "steel - labour >= -10"]
@@ -176,3 +177,37 @@ def test_the_most_specific_key_wins(load, refusal, small):
     assert problem.stated_tolerances.tolist() == [[1, 2], [3, 3], [9, 9], [9, 9]]
     assert_array_equal(problem.stated_decision, [5, nan, 5, nan])
     assert "give x1 different values" in refusal(text('tolerance = { "x*" = 1, "*1" = 2 }'))
+
+
+@pytest.mark.parametrize(
+    ("constraint", "objective", "controls"),
+    [
+        ("steel <= 4", "steel + wastes + waste", ["*"]),  # neither is in a constraint
+        ("steel + stell <= 4", "steel + stells", ["*"]),  # the nearest is a slip itself
+        ("steel <= 4", "steel + awaste + waste", ["steel", "w*"]),  # a pattern takes the nearest, but no row has it
+    ],
+)
+def test_a_suggestion_is_never_an_unknown_name(refusal, small, constraint, objective, controls):
+    cause = refusal(small(constraint, objective=objective, controls=controls)).split("\n")[0]
+    assert re.search(r"Did you mean (?!'steel')", cause) is None
+    assert "Valid: steel." in cause
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "expected"),
+    [
+        ("m.vlp", b"p vlp min 2 2 4 2 4\na 1 1 2\ne\n", "Bensolve.*Type its rows"),
+        ("m.mod", b"var x >= 0;\nmaximize gain: x;\n", "MathProg.*glpsol.*constraints_file"),
+        ("M.XLSX", b"PK\x03\x04\x14\x00\x06\x00", "spreadsheet.*fgpbench.Problem"),
+    ],
+)
+def test_a_file_of_another_program_is_named_with_the_way_on(tmp_path, refusal, name, content, expected):
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(InputError, match=f"{name}: .*{expected}"):
+        load_problem(tmp_path / name)
+    assert re.search(expected, refusal(f'constraints_file = "{name}"\n{PLANT}'))
+
+
+def test_a_problem_file_may_have_another_programs_suffix(tmp_path):
+    (tmp_path / "plant.mod").write_text(PLANT)
+    assert load_problem(tmp_path / "plant.mod").content_hash() == FROM_ARRAYS.content_hash()
