@@ -50,11 +50,12 @@ def assign_variables(
     doubtful = [name for name in unlisted if not vocabulary.mentions[name].elsewhere]
     slips = _slips(doubtful, trusted=_without(used, [*doubtful, *uncontrolled, *unconstrained]))
     known = _without(taken | used, [*uncontrolled, *unconstrained, *slips])
-    for name in uncontrolled:
-        raise _unknown_variable(name, known, vocabulary, "If it is a variable, add it to `controls`")
-    for name in unconstrained:
-        raise _unknown_variable(name, known, vocabulary, f"No constraint or bound has it. {_CONFIRM}")
-    for name, meant in slips.items():
+    if uncontrolled:
+        raise _unknown_variable(uncontrolled[0], known, vocabulary, "If it is a variable, add it to `controls`")
+    if unconstrained:
+        raise _unknown_variable(unconstrained[0], known, vocabulary, f"No constraint or bound has it. {_CONFIRM}")
+    if slips:
+        name, meant = next(iter(slips.items()))
         cause = f"unknown variable {name!r}. Did you mean {meant!r}? No other entry has it. {_CONFIRM}"
         raise vocabulary.mentions[name].error(cause)
 

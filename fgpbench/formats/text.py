@@ -24,7 +24,8 @@ _UNDEFINED_IN_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]")
 # Shift-JIS starts its common characters with the bytes that Windows-1252 has for quotes, dashes and a few letters.
 _SHIFT_JIS_LEAD = re.compile(rb"[\x81-\x9f]")
 _WESTERN_USES = re.compile(
-    rb'\x93[^\x93\x94"]*+\x94|\x84[^\x84\x93"]*+\x93|\x91[^\x91\x92"]*+\x92|[\x8a\x8c\x8e\x92\x96\x97\x9a\x9c\x9e][A-Za-z]'
+    rb'\x93[^\x93\x94"]*+\x94|\x84[^\x84\x93"]*+\x93|\x91[^\x91\x92"]*+\x92'  # a pair of quotes
+    rb"|[\x8a\x8c\x8e\x92\x96\x97\x9a\x9c\x9e][A-Za-z]"  # a letter, an apostrophe or a dash inside a word
 )
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 _NOT_TEXT = "this is not a text file. Save it as plain text, in UTF-8"
