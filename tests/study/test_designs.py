@@ -1,4 +1,8 @@
 import itertools
+import json
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -11,8 +15,10 @@ from fgpbench.procedure.ordering import near_order
 from fgpbench.study import grid
 from fgpbench.study.axes import checked_scales
 from fgpbench.study.designs import Design, Dirichlet, read_design
+from tests.support import ROOT
 
 LEVELS = (0, 0, 1)
+LATTICE = {"design": "lattice", "divisions": 12}
 RANDOM = [{"design": name, "count": 2048} for name in ("dirichlet", "sobol")]
 FIXED = [
     ("equal", [[1, 1, 1]]),
@@ -120,6 +126,13 @@ def test_the_order_is_that_of_plain_python_even_among_ties():
     with interpreted(True):
         _, expected = in_order(lattice, (0,) * 6)
     np.testing.assert_array_equal(in_order(lattice, (0,) * 6)[1], expected)
+
+
+def test_another_processor_finds_the_same_order(tmp_path):
+    script = "from tests.study.test_designs import *; print(in_order(LATTICE, (0,) * 6)[1].tolist())"
+    environment = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=environment)
+    assert json.loads(printed) == in_order(LATTICE, (0,) * 6)[1].tolist()
 
 
 def test_a_chunk_may_cross_blocks():

@@ -21,6 +21,10 @@ def is_gone(process):
         return True
 
 
+def connections(process):
+    return process.net_connections() if psutil.version_info >= (6,) else process.connections()
+
+
 def whole_parts(folder):
     paths = set((folder / "runs").iterdir())
     assert all(parts.contents_of(path) for path in paths)
@@ -30,7 +34,7 @@ def whole_parts(folder):
 def test_a_killed_run_leaves_whole_parts_no_workers_and_no_lock(steered):
     run, _ = steered.start_and_hold("--jobs", 2)
     children = psutil.Process(run.pid).children(recursive=True)
-    assert not {socket.pid for socket in psutil.net_connections()} & {run.pid, *(child.pid for child in children)}
+    assert not any(map(connections, [psutil.Process(run.pid), *children]))
     assert "another run is writing there" in steered.run(status=1).stderr
     run.kill()
     wait_for(lambda: all(map(is_gone, children)))
