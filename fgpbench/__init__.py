@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from fgpbench.study.run import RunSummary, run
     from fgpbench.study.single import Answer, score, solve, sweep
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Imported on first use, so that `fgpbench --help` does not wait for Numba, SciPy and Arrow.
 _HOMES = {

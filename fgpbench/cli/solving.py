@@ -81,6 +81,6 @@ def export(source: str, method: str, options: list[str], weights: str | None, sc
     with _quick_start(problem):
         with located(source):
             instance = single.prepared(problem, [variant])
-        export_model(instance, variant, scenario, out)
-    say_notes(instance.notes)
+        notes = export_model(instance, variant, scenario, out)
+    say_notes([*instance.notes, *notes])
     say(f"Wrote {out}")

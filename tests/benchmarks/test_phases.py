@@ -68,7 +68,7 @@ def test_solve_phase(seed, variables, benchmark, figure):
 
     def solve_all():
         by_highs = 0
-        for span in split([(0, count)], (count // 10, 10), rows):
+        for span in split((count // 10, 10), rows):
             points = propose(instance, sweep.scenarios(("weights", "tolerance"), (0,) * 6, span)[0])
             assert (points.status == Status.OPTIMAL).all()
             by_highs += np.count_nonzero(points.engine == 0) - 1

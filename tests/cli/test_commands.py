@@ -161,7 +161,8 @@ def test_plain_highs_finds_the_same_z_in_an_export(method, suffix, call, tmp_pat
         highs.run()
         answer = fgpbench.solve(fgpbench.load_problem(name), method, tolerance=1.5)
         assert highs.modelStatusToString(highs.getModelStatus()) == "Optimal"
-        assert highs.getObjectiveValue() == pytest.approx(answer.z, abs=1e-7)
+        is_negated = (method, suffix) == ("shih", "mps")  # an MPS file always minimises
+        assert highs.getObjectiveValue() == pytest.approx(-answer.z if is_negated else answer.z, abs=1e-7)
         assert set(answer.variables) < set(highs.getLp().col_names_)
 
 
