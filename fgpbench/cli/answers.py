@@ -41,7 +41,7 @@ def print_answers(answers: Sequence[Answer]) -> None:
             ranges = zip(answer.objective_names, answer.tied_ranges, strict=True)
             print_table(["objective", "from", "to"], ([name, *span] for name, span in ranges))
         elif answer.tied:
-            print(f"\n{label(answer)}: the optimum may be tied; this method cannot say how far.")
+            print(f"\n{label(answer)}: the optimum is tied, and this method cannot say how far.")
 
 
 def label(answer: Answer) -> str:

@@ -1,5 +1,6 @@
 """The commands and their arguments. Each imports what it needs only when it runs, so that `--help` is quick."""
 
+import logging
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -197,10 +198,18 @@ def list_everything() -> None:
     inventory.show()
 
 
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr, flush=True)  # a progress bar may have replaced the stream
+
+
 def main() -> None:
     run_lean()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    notices = logging.getLogger("fgpbench")
+    notices.setLevel(logging.INFO)
+    notices.handlers = [_Notices()]
     try:
         with interruptible() as interruption:
             app(prog_name="fgpbench", obj=interruption)

@@ -230,3 +230,42 @@ def invert(model: Model, basis: Basis) -> bool:
             _find_block_row(model, basis, leaving)
             exchange(model, basis, entering, leaving)
     return True
+
+
+@inner
+def inverse_norm(basis: Basis) -> float:
+    """The Frobenius norm of M."""
+    squares = 0.0
+    for slot in range(basis.size[0]):
+        line = basis.inverse[slot]
+        for place in range(basis.size[0]):
+            squares += line[place] * line[place]
+    return float(np.sqrt(squares))
+
+
+@inner
+def propagate_to_columns(basis: Basis, residuals: Floats, errors: Floats) -> None:
+    """abs(M) times the residuals of the tight rows: the errors of the basic columns."""
+    size = basis.size[0]
+    for place in range(size):
+        basis.block_row[place] = residuals[basis.members[1, place]]
+    for slot in range(size):
+        line = basis.inverse[slot]
+        total = 0.0
+        for place in range(size):
+            total += abs(line[place]) * basis.block_row[place]
+        errors[basis.members[0, slot]] = total
+
+
+@inner
+def propagate_to_prices(basis: Basis, residuals: Floats, errors: Floats) -> None:
+    """The residuals of the basic columns times abs(M): the errors of the tight rows' prices."""
+    size = basis.size[0]
+    clear(basis.block_row[:size])
+    for slot in range(size):
+        line = basis.inverse[slot]
+        residual = residuals[basis.members[0, slot]]
+        for place in range(size):
+            basis.block_row[place] += residual * abs(line[place])
+    for place in range(size):
+        errors[basis.members[1, place]] = basis.block_row[place]

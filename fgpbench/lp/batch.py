@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fgpbench.lp.basis import empty_basis
+from fgpbench.lp.error_bounds import CERTIFICATE_SIZE, FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING
 from fgpbench.lp.highs import Solver
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.simplex import Answers, Changes, Work, walk
@@ -27,6 +28,9 @@ class Batch:
     reach: Floats
     factors: Floats
     scales: Floats
+    hidden_terms: Floats | float = 0.0  # the size of terms that were moved into each row's bounds
+    sensitivity: Floats | float = 0.0  # the most that a membership changes with each column
+    mirrored: Indices | None = None  # the columns that are minus the next one
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,10 @@ class BatchResult:
     tied: Codes
     iterations: Indices
     by_kernel: Flags
+    in_doubt: Flags  # the status or the tie is not proved
+    membership_error: Floats
+    z_rounding: Floats
+    hidden_gain: Floats  # how much cheaper another vertex may be
 
 
 def suits_kernel(program: LinearProgram, scenario_count: int) -> bool:
@@ -49,62 +57,155 @@ def suits_kernel(program: LinearProgram, scenario_count: int) -> bool:
 
 def solve_batch(batch: Batch, order: Indices, effort: Effort) -> BatchResult:
     """Solve the scenarios in the given order, each from the basis of the one before."""
-    count, n = len(batch.scales), batch.program.column_count
-    solver = Solver(batch.program, effort)
-    model, units = solver.model, solver.units[:n]
-    windows = np.flatnonzero(np.isfinite(batch.reach)).astype(np.int32)
-    reach = batch.reach[windows] / units[windows]
-    changes = Changes(model.cost.copy(), batch.group, batch.factors, windows, model.upper[windows], reach, batch.scales)
-    out = Answers(
-        points=np.empty((count + 1, n)),
-        point_count=np.zeros(1, np.int32),
-        point=np.full(count, -1, np.int32),
-        z=np.full(count, np.nan),
-        tied=np.full(count, -1, np.int8),
-        iterations=np.zeros(count, np.int32),
-    )
-    status = np.full(count, Status.OPTIMAL, np.int8)
-    use_kernel = effort.engine == "auto" and suits_kernel(batch.program, count)
-    by_kernel = np.full(count, use_kernel)
+    work = _BatchWork(batch, effort)
+    work.solve_in_turn(work.without_infeasible(order))
+    return work.result(work.settle_ties())
 
-    def highs(scenario: int, scale: float) -> Status:
-        effort.restart()
-        np.multiply(changes.cost, batch.factors[scenario][batch.group], out=model.cost)
-        model.upper[windows] = np.minimum(changes.cap, reach * scale)
-        solver.send_costs()
-        solver.send_bounds(windows)
-        return solver.solve()
 
-    # Costs do not affect feasibility, and a larger scale only widens the bounds. So a bisection on the scale finds
-    # every infeasible scenario.
-    least = batch.scales.min()
-    outcome: Status | None = highs(order[0], least)
-    if outcome == Status.INFEASIBLE:
-        scales = np.unique(batch.scales)
-        last = bisect_left(scales, True, lo=1, key=lambda scale: highs(order[0], scale) != Status.INFEASIBLE) - 1
-        infeasible = batch.scales <= scales[last]
-        status[infeasible], by_kernel[infeasible] = Status.INFEASIBLE, False
-        order, outcome = order[~infeasible[order]], None
-    elif batch.scales[order[0]] != least:
-        outcome = None
+class _BatchWork:
+    def __init__(self, batch: Batch, effort: Effort) -> None:
+        count = len(batch.scales)
+        n = batch.program.column_count
+        self._effort = effort
+        self._solver = solver = Solver(batch.program, effort)
+        self._units = solver.units[:n]
+        windows = np.flatnonzero(np.isfinite(batch.reach)).astype(np.int32)
+        self._changes = Changes(
+            cost=solver.model.cost.copy(),
+            group=batch.group,
+            factors=batch.factors,
+            windows=windows,
+            cap=solver.model.upper[windows],
+            reach=batch.reach[windows] / self._units[windows],
+            scales=batch.scales,
+            sensitivity=batch.sensitivity * self._units,
+        )
+        self._out = Answers(
+            points=np.empty((count + 1, n)),
+            point_count=np.zeros(1, np.int32),
+            point=np.full(count, -1, np.int32),
+            z=np.full(count, np.nan),
+            certificates=np.zeros((CERTIFICATE_SIZE, count)),
+            iterations=np.zeros(count, np.int32),
+        )
+        self._status = np.full(count, Status.OPTIMAL, np.int8)
+        self._in_doubt = np.zeros(count, dtype=bool)
+        self._use_kernel = effort.engine == "auto" and suits_kernel(batch.program, count)
+        self._by_kernel = np.full(count, self._use_kernel)
+        self._last_solved: tuple[int, float, Status] | None = None
+        solver.set_hidden_terms(np.broadcast_to(batch.hidden_terms, solver.m))
+        if batch.mirrored is not None:
+            solver.gauge.mirror[batch.mirrored] += 1
+            solver.gauge.mirror[batch.mirrored + 1] -= 1
+        self._open_windows(batch.scales.max())
+        solver.find_room()
 
-    kernel = _Kernel(solver) if use_kernel else None
-    place = 0
-    while place < len(order):
-        scenario = order[place]
-        if place or outcome is None:
-            outcome = highs(scenario, batch.scales[scenario])
-        status[scenario], out.iterations[scenario], by_kernel[scenario] = outcome, effort.iterations, False
-        place += 1
-        if outcome == Status.OPTIMAL:
+    def _open_windows(self, scale: float) -> None:
+        changes = self._changes
+        self._solver.model.upper[changes.windows] = np.minimum(changes.cap, changes.reach * scale)
+
+    def _solve_by_highs(self, scenario: int, scale: float) -> Status:
+        solver = self._solver
+        changes = self._changes
+        if self._last_solved is None or self._last_solved[:2] != (scenario, scale):
+            self._effort.restart()
+            np.multiply(changes.cost, changes.factors[scenario][changes.group], out=solver.model.cost)
+            self._open_windows(scale)
+            solver.send_costs()
+            solver.send_bounds(changes.windows)
+            self._last_solved = scenario, scale, solver.solve()
+        return self._last_solved[2]
+
+    def without_infeasible(self, order: Indices) -> Indices:
+        """Costs do not affect feasibility, and a larger scale only widens the bounds. So bisect on the scale."""
+        scales = self._changes.scales
+        proved_up_to = 0.0
+
+        def is_feasible(scale: float) -> bool:
+            nonlocal proved_up_to
+            feasible = self._solve_by_highs(order[0], scale) != Status.INFEASIBLE
+            if not feasible and self._effort.doubt is None:
+                proved_up_to = max(proved_up_to, scale)
+            return feasible
+
+        if is_feasible(scales.min()):
+            return order
+        distinct = np.unique(scales)
+        infeasible = scales <= distinct[bisect_left(distinct, True, lo=1, key=is_feasible) - 1]
+        self._status[infeasible] = Status.INFEASIBLE
+        self._by_kernel[infeasible] = False
+        self._in_doubt[infeasible & (scales > proved_up_to)] = True
+        return order.compress(~infeasible[order])
+
+    def solve_in_turn(self, order: Indices) -> None:
+        """HiGHS takes one scenario, and the kernel goes on from its basis for as long as it can."""
+        solver = self._solver
+        kernel = _Kernel(solver) if self._use_kernel else None
+        place = 0
+        while place < len(order):
+            scenario = order[place]
+            status = self._solve_by_highs(scenario, self._changes.scales[scenario])
+            self._store(scenario, status)
+            place += 1
+            if status == Status.OPTIMAL and kernel and place < len(order) and kernel.take_basis():
+                place = walk(
+                    solver.model, solver.gauge, kernel.basis, kernel.work, self._changes, order, place, self._out
+                )
+                self._last_solved = None
+
+    def _store(self, scenario: int, status: Status) -> None:
+        out = self._out
+        self._status[scenario] = status
+        self._in_doubt[scenario] = self._effort.doubt is not None
+        self._by_kernel[scenario] = False
+        out.iterations[scenario] = self._effort.iterations
+        if status == Status.OPTIMAL:
             point = out.point[scenario] = out.point_count[0]
             out.point_count[0] += 1
-            out.points[point], out.z[scenario], out.tied[scenario] = solver.x / units, solver.z, solver.tied()
-            if kernel and place < len(order) and kernel.take_basis():
-                place = walk(model, kernel.basis, kernel.work, changes, order, place, out)
-    points = out.points[: out.point_count[0]]
-    points *= units
-    return BatchResult(points, out.point, status, out.z, out.tied, out.iterations, by_kernel)
+            out.points[point] = self._solver.x / self._units
+            out.z[scenario] = self._solver.z
+            out.certificates[:, scenario] = self._solver.certificate().entries
+            out.certificates[X_ERROR, scenario] = self._solver.membership_error(self._changes.sensitivity / self._units)
+
+    def settle_ties(self) -> Codes:
+        """Each optimal face on which a variable is open is probed once, for all the scenarios that share it."""
+        certificates = self._out.certificates
+        tied = np.where(self._status == Status.OPTIMAL, np.int8(0), np.int8(-1))
+        suspects = np.flatnonzero(certificates[FACE] > 0)
+        if not len(suspects):
+            return tied
+        scales = self._changes.scales[suspects] if self._changes.reach.any() else 0.0
+        faces = certificates[FACE, suspects] + 1j * scales
+        _, firsts, groups = np.unique(faces, return_index=True, return_inverse=True)
+        verdicts = np.array([self._probe(scenario) for scenario in suspects[firsts]])[groups]
+        tied[suspects] = verdicts[:, 0]
+        self._in_doubt[suspects] |= verdicts[:, 1]
+        return tied
+
+    def _probe(self, scenario: int) -> tuple[bool, bool]:
+        """Whether the scenario is tied, and whether that is in doubt."""
+        if self._solve_by_highs(scenario, self._changes.scales[scenario]) != Status.OPTIMAL:
+            return True, True
+        tied = self._solver.tied()
+        return tied, self._effort.doubt is not None or not self._solver.is_sound()
+
+    def result(self, tied: Codes) -> BatchResult:
+        out = self._out
+        points = out.points[: out.point_count[0]]
+        points *= self._units
+        return BatchResult(
+            points=points,
+            point=out.point,
+            status=self._status,
+            z=out.z,
+            tied=tied,
+            iterations=out.iterations,
+            by_kernel=self._by_kernel,
+            in_doubt=self._in_doubt,
+            membership_error=out.certificates[X_ERROR],
+            z_rounding=out.certificates[Z_ROUNDING],
+            hidden_gain=out.certificates[HIDDEN_GAIN],
+        )
 
 
 class _Kernel:
@@ -118,9 +219,7 @@ class _Kernel:
 
     def take_basis(self) -> bool:
         """Start from the optimum that HiGHS has just found, if the kernel suits its shape."""
-        basic = self._solver.basic()
-        if basic is None:
-            return False
+        basic = self._solver.certificate().basic
         order, entries = np.count_nonzero(basic[: self._solver.n]), len(self._solver.model.value) + len(basic)
         if order > 200 and order**2 > _MOST_FILL * entries:
             return False

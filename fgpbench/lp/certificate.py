@@ -1,4 +1,4 @@
-"""The optimality check that every answer must pass, whichever engine gave it.
+"""The first check of an answer: that it is feasible and optimal to a fixed tolerance. error_bounds.py has the proof.
 
 It reads the model's own data, a point x and row prices y, and nothing of a solver's factors. The data are scaled by
 powers of two only, so they are the original numbers, digit for digit. Variables are the n columns, then the m rows.
@@ -62,13 +62,29 @@ def cost_unit(cost: Floats) -> float:
 
 
 @inner
-def primal_feasible(model: Model, x: Floats, tolerance: float, level: Floats) -> bool:
-    """Whether x keeps every bound and row. Leaves each variable's value in `level`."""
+def write_levels(model: Model, x: Floats, level: Floats) -> None:
+    """Every variable's value at the point x."""
     n = len(model.cost)
     for column in range(n):
         level[column] = x[column]
     for row in range(len(model.run)):
         level[n + row] = row_times(model, row, x)
+
+
+@inner
+def write_reduced_costs(model: Model, y: Floats, reduced: Floats) -> None:
+    """Every variable's reduced cost at the prices y."""
+    n = len(model.cost)
+    for column in range(n):
+        reduced[column] = model.cost[column]
+    for row in range(len(y)):
+        reduced[n + row] = y[row]
+        if y[row] != 0.0:
+            add_row(model, row, -y[row], reduced)
+
+
+@inner
+def _primal_feasible(model: Model, tolerance: float, level: Floats) -> bool:
     for variable in range(len(level)):
         value = level[variable]
         if not abs(value) < np.inf:
@@ -80,15 +96,8 @@ def primal_feasible(model: Model, x: Floats, tolerance: float, level: Floats) ->
 
 
 @inner
-def dual_optimal(model: Model, y: Floats, unit: float, tolerance: float, level: Floats, reduced: Floats) -> bool:
+def _dual_optimal(model: Model, y: Floats, unit: float, tolerance: float, level: Floats, reduced: Floats) -> bool:
     """Dual feasibility and complementarity: a variable with a reduced cost sits at the bound that its sign asks for."""
-    n = len(model.cost)
-    for column in range(n):
-        reduced[column] = model.cost[column]
-    for row in range(len(y)):
-        reduced[n + row] = y[row]
-        if y[row] != 0.0:
-            add_row(model, row, -y[row], reduced)
     suspects = 0
     for variable in range(len(level)):
         suspects += _is_suspect(model, variable, reduced[variable], level[variable], tolerance * unit, tolerance)
@@ -138,9 +147,10 @@ def _dual_size(model: Model, variable: int, y: Floats) -> float:
 @kernel
 def is_optimal(model: Model, x: Floats, y: Floats, tolerance: float, level: Floats, reduced: Floats) -> bool:
     """The whole check. It fills `level` and `reduced`."""
-    return primal_feasible(model, x, tolerance, level) and dual_optimal(
-        model, y, cost_unit(model.cost), tolerance, level, reduced
-    )
+    write_levels(model, x, level)
+    write_reduced_costs(model, y, reduced)
+    unit = cost_unit(model.cost)
+    return _primal_feasible(model, tolerance, level) and _dual_optimal(model, y, unit, tolerance, level, reduced)
 
 
 @kernel

@@ -1,6 +1,8 @@
 """Numba decorators that import it only when a kernel is called, and whose cache never stops a run."""
 
 import contextlib
+import logging
+import os
 import threading
 import zlib
 from collections.abc import Callable, Iterator
@@ -10,6 +12,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
+
+from fgpbench.model.clock import off_the_clock
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -26,6 +30,8 @@ _OPTIONS: dict[str, Any] = {
 
 _unregistered: list[Callable[..., Any]] = []
 _compiling = threading.Lock()
+_has_compiled = threading.Event()
+_log = logging.getLogger(__name__)
 _interpreting = ContextVar("interpreting", default=False)
 
 
@@ -45,8 +51,8 @@ def kernel(function: F) -> F:
             with np.errstate(all="ignore"):
                 return function(*arguments)
         if compiled is None:
-            with _compiling:
-                compiled = _compile(function, arguments)
+            with off_the_clock(), _compiling:
+                compiled = _compile_with_notice(function, arguments)
         return compiled(*arguments)
 
     return cast(F, update_wrapper(call, function))
@@ -54,12 +60,40 @@ def kernel(function: F) -> F:
 
 @contextlib.contextmanager
 def interpreted(wanted: bool) -> Iterator[None]:
-    """Run kernels as plain Python. One tiny problem is solved that way in less time than Numba takes to load."""
-    token = _interpreting.set(wanted)
+    """Run kernels as plain Python: on rationals, or on a problem that is solved in less time than Numba loads."""
+    token = _interpreting.set(wanted or _interpreting.get())
     try:
         yield
     finally:
         _interpreting.reset(token)
+
+
+def has_compiled() -> bool:
+    """Whether this process has had to compile a kernel, for want of it in the cache."""
+    return _has_compiled.is_set()
+
+
+def seems_cached() -> bool:
+    """A guess, for which Numba need not be loaded. It knows of the usual folders only."""
+    own = os.environ.get("NUMBA_CACHE_DIR")
+    folders = Path(own).glob("*") if own else Path(__file__).parent.rglob("__pycache__")
+    return any(any(folder.glob(f"*.walk_{_source_checksum():08x}-*.nbi")) for folder in folders)
+
+
+def _compile_with_notice(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    from numba.core import event
+
+    class Notice(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            if not has_compiled():
+                _has_compiled.set()
+                _log.info("Compiling the kernels. That takes about half a minute, once, and is in no row's time.")
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Notice()):
+        return _compile(function, arguments)
 
 
 def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
@@ -80,11 +114,12 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
             dispatcher.recompile()  # empties the cache's index
             dispatcher.compile(signature)
         return dispatcher
-    return numba.njit(**_OPTIONS)(function)
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher.compile(signature)
+    return dispatcher
 
 
 @cache
 def _source_checksum() -> int:
-    """Of the files whose functions are called by kernels in other files."""
-    folder = Path(__file__).parent
-    return zlib.crc32(b"".join((folder / f"{name}.py").read_bytes() for name in ("basis", "certificate", "compiled")))
+    """Of this folder, whose functions are called by kernels in other files."""
+    return zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))

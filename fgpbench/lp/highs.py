@@ -1,19 +1,26 @@
-"""One live HiGHS model that keeps its basis between solves, and whose every optimum is checked."""
+"""One live HiGHS model that keeps its basis between solves, and whose every verdict is checked."""
 
+import copy
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import highspy
 import numpy as np
 
 from fgpbench.lp.certificate import TOLERANCE, is_optimal, unit_of
+from fgpbench.lp.error_bounds import FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING, gauge_for
+from fgpbench.lp.highs_certificate import HighsCertificate
+from fgpbench.lp.implied_bounds import implied_bounds, proves_infeasible
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.scaling import scaled
-from fgpbench.model.arrays import Flags, Floats, Indices
+from fgpbench.lp.solver import Bounds, LiveModel
+from fgpbench.model.arrays import ACCURACY, Flags, Floats, Indices
 from fgpbench.model.status import Effort, Status, Unsolved
 
-ZERO_PRICE = 1e-9
+# Both are of a scaled column.
+_NARROWEST_FACE = 1e-9
+_SMALL_ERROR = 1e-11  # a sharper bound would not repay its solves
 
 _OPTIONS: dict[str, Any] = {
     "output_flag": False,
@@ -40,41 +47,38 @@ _STATUSES = {
     highspy.HighsModelStatus.kUnbounded: Status.UNBOUNDED,
     highspy.HighsModelStatus.kTimeLimit: Status.LIMIT,
 }
-MESSAGES = {
-    Status.INFEASIBLE: "no point meets the limits and tolerances",
-    Status.UNBOUNDED: "the LP is unbounded",
-    Status.LIMIT: "the time limit was reached",
-    Status.ERROR: "HiGHS found no answer that passes the optimality check; the problem may be badly scaled",
+_DOUBTS = {
+    Status.INFEASIBLE: "an LP seems infeasible, but no ray proves it",
+    Status.UNBOUNDED: "an LP seems unbounded",
+    Status.ERROR: "an LP has no answer that passes the check",
 }
 
 
-@dataclass(frozen=True)
-class Bounds:
-    """The bounds of all columns and then all rows, in a solver's own units."""
+class Solver(LiveModel):
+    """The solver in floats."""
 
-    lower: Floats
-    upper: Floats
+    def __init__(self, program: LinearProgram, effort: Effort | None = None, *, rescale: bool = True) -> None:
+        super().__init__(program, effort)
+        self.model, self.units = scaled(program, rescale=rescale)
+        self.gauge = gauge_for(self.model, program.precision, program.point_size)
+        self._columns = np.arange(self.n, dtype=np.int32)
+        self._options = _OPTIONS | ({"simplex_strategy": 1} if len(program.value) > _DENSE_COLUMN * self.n else {})
+        self._start()
 
-
-class Solver:
-    """Change costs, bounds or coefficients, and solve again. Arguments and answers are in the program's units."""
-
-    def __init__(self, program: LinearProgram, effort: Effort | None = None) -> None:
-        self.program = program
-        self.effort = effort or Effort()
-        self.model, self.units = scaled(program)
-        self.n, self.m = program.column_count, program.row_count
+    def _start(self) -> None:
         self.level = np.zeros(self.n + self.m)  # scaled values and reduced costs of the last optimum
         self.reduced = np.zeros(self.n + self.m)
-        self._columns = np.arange(self.n, dtype=np.int32)
+        self._forget_optimum()
         self._cost_unit = unit_of(self.model.cost)
         self._highs: Any = highspy.Highs()
-        self._options = _OPTIONS | ({"simplex_strategy": 1} if len(program.value) > _DENSE_COLUMN * self.n else {})
         self._set_options(self._options)
         self._pass_model()
 
+    def _forget_optimum(self) -> None:
+        self._judged_by = self.gauge
+        self._certificate: HighsCertificate | None = None
+
     def set_cost(self, cost: Floats) -> None:
-        """Set the costs of the first columns; the rest cost nothing."""
         self.model.cost[: len(cost)] = cost * self.units[: len(cost)]
         self.model.cost[len(cost) :] = 0.0
         self.send_costs()
@@ -101,7 +105,6 @@ class Solver:
         self._accept(self._highs.changeRowsBounds(len(rows), rows, low, high))
 
     def set_entries(self, rows: Indices, place: int, values: Floats | float) -> None:
-        """Change one coefficient in each row. `place` counts from the row's end: -1 is its last entry."""
         entries = self.model.start[rows + 1] + place
         columns = self.model.column[entries]
         self.model.value[entries] = new = values * self.units[columns] / self.units[self.n + rows]
@@ -109,12 +112,13 @@ class Solver:
             self._accept(self._highs.changeCoeff(row, column, value))
 
     def solve(self) -> Status:
-        """Solve from the last basis. Anything but a checked optimum is tried again cold before it is believed."""
+        """Anything but a checked optimum or a proof of infeasibility is tried again cold, and then noted as a doubt."""
         self.effort.lp_solves += 1
+        self._forget_optimum()
         status = self._attempt(TOLERANCE)
         for options, tolerance in _RETRIES:
-            if status in (Status.OPTIMAL, Status.LIMIT):
-                break
+            if self._is_final(status):
+                return status
             earlier = status
             self._set_options(options)
             self._pass_model()
@@ -125,14 +129,15 @@ class Solver:
                 break
             if status == Status.ERROR and options.get("presolve") == "on":
                 status = earlier
+        if not self._is_final(status):
+            self.effort.note_doubt(_DOUBTS[status])
         return status
 
-    def optimum(self) -> Floats:
-        """Solve and give x, or raise Unsolved."""
-        status = self.solve()
-        if status != Status.OPTIMAL:
-            raise Unsolved(status, MESSAGES[status])
-        return self.x
+    def _is_final(self, status: Status) -> bool:
+        if status != Status.INFEASIBLE:
+            return status in (Status.OPTIMAL, Status.LIMIT)
+        _, has_ray, ray = self._highs.getDualRay()
+        return has_ray and proves_infeasible(self.model, np.asarray(ray), self.gauge.hidden_terms)
 
     @property
     def x(self) -> Floats:
@@ -143,23 +148,59 @@ class Solver:
     def z(self) -> float:
         return float(self.model.cost @ self.level[: self.n])
 
-    def basic(self) -> Flags | None:
-        """Which variables are basic at the last optimum, if HiGHS has a basis."""
-        flags = np.zeros(self.n + self.m, dtype=bool)
-        if not self.model.value.any():  # HiGHS solves these without the simplex method
-            flags[self.n :] = True
-            return flags
-        status, basic = self._highs.getBasicVariables()
-        if status != highspy.HighsStatus.kOk:
-            return None
-        flags[np.where(basic >= 0, basic, self.n - 1 - basic)] = True
-        return flags
+    def certificate(self) -> HighsCertificate:
+        """Of the last optimum. It is made when it is first asked for."""
+        if self._certificate is None:
+            self._certificate = HighsCertificate(self._highs, self.model, self._judged_by, self.level, self.reduced)
+        return self._certificate
 
-    def tied(self) -> bool:
-        """Whether a zero reduced cost shows that another point may be as good."""
-        basic = self.basic()
-        free = (np.abs(self.reduced) <= ZERO_PRICE * self._cost_unit) & (self.model.lower < self.model.upper)
-        return basic is None or bool((free & ~basic).any())
+    def allow_for(self, *, cost_error: Floats | None = None, precision: float = 0.0) -> None:
+        largest = 0.0 if cost_error is None else float((cost_error * self.units[: len(cost_error)]).max())
+        self._judged_by = self.gauge._replace(cost_error=largest, precision=max(float(precision), self.gauge.precision))
+        if self._certificate is not None:
+            self._certificate.judge_by(self._judged_by)
+
+    def set_hidden_terms(self, sizes: Floats) -> None:
+        self.gauge.hidden_terms[: len(sizes)] = sizes / self.units[self.n : self.n + len(sizes)]
+
+    def is_sound(self) -> bool:
+        return self.certificate().is_sound
+
+    def x_error(self) -> Floats:
+        certificate = self.certificate()
+        coarse = certificate.entries[X_ERROR]
+        is_enough = certificate.is_sound and coarse <= _SMALL_ERROR
+        errors = coarse * certificate.basic[: self.n] if is_enough else certificate.x_errors()
+        return np.asarray(errors * self.units[: self.n])
+
+    def membership_error(self, sensitivity: Floats) -> float:
+        certificate = self.certificate()
+        if not certificate.is_sound:
+            return np.inf
+        scaled = sensitivity * self.units[: len(sensitivity)]
+        coarse = certificate.entries[X_ERROR] * scaled.sum()
+        return float(coarse if coarse <= ACCURACY else certificate.x_errors()[: len(scaled)] @ scaled)
+
+    def z_error(self) -> float:
+        certificate = self.certificate()
+        if certificate.is_sound and certificate.entries[HIDDEN_GAIN] == np.inf:  # only now is the room worth finding
+            self.find_room()
+            certificate.count_gain_again()
+            self.gauge.room[:] = np.inf  # the model may change
+        return float(certificate.entries[Z_ROUNDING] + certificate.entries[HIDDEN_GAIN])
+
+    def find_room(self) -> None:
+        """Tell the certificate how far each variable can move in the model as it stands."""
+        lower, upper = implied_bounds(self.model)
+        np.subtract(upper, lower, out=self.gauge.room)
+
+    def may_be_tied(self) -> bool:
+        return bool(self.certificate().entries[FACE] != 0)
+
+    def _probe_direction(self, generic: Floats) -> tuple[Floats, float]:
+        direction = generic / (1 + np.abs(self.level[: len(generic)]))
+        noise = _NARROWEST_FACE + 10 * self.certificate().x_errors()[: len(generic)] @ np.abs(direction)
+        return direction / self.units[: len(generic)], float(noise)
 
     def bookmark(self) -> Callable[[], None]:
         """A function that returns to the present basis."""
@@ -175,12 +216,20 @@ class Solver:
         return np.where(self.level - lower <= upper - self.level, lower, upper)
 
     def optimal_face(self) -> Bounds:
-        """The set of optima: each variable with a reduced cost is held at its bound. Unlike a cut, this is exact."""
-        lower, upper = self.model.lower, self.model.upper
+        self.certificate()
         nearest = self.nearest_bounds()
-        at_bound = np.abs(self.level - nearest) <= 100 * TOLERANCE * (1 + np.abs(self.level))
-        held = at_bound & (np.abs(self.reduced) > ZERO_PRICE * self._cost_unit)
-        return Bounds(np.where(held, nearest, lower), np.where(held, nearest, upper))
+        held = self.gauge.is_held & np.isfinite(nearest)
+        return Bounds(np.where(held, nearest, self.model.lower), np.where(held, nearest, self.model.upper))
+
+    def on_optimal_face(self) -> "Solver":
+        face = self.optimal_face()
+        twin = copy.copy(self)
+        twin.model = self.model._replace(cost=self.model.cost.copy(), lower=face.lower, upper=face.upper)
+        twin.gauge = gauge_for(twin.model, self.program.precision, self.program.point_size)
+        twin._start()
+        if (basis := self._highs.getBasis()).valid:
+            twin._accept(twin._highs.setBasis(basis))
+        return twin
 
     def restrict(self, bounds: Bounds) -> None:
         self.model.lower[:], self.model.upper[:] = bounds.lower, bounds.upper
@@ -189,7 +238,6 @@ class Solver:
         self._accept(self._highs.changeRowsBounds(self.m, rows, bounds.lower[self.n :], bounds.upper[self.n :]))
 
     def current_program(self) -> LinearProgram:
-        """The program with every change made since it was given."""
         n, model = self.n, self.model
         lower, upper = model.lower * self.units, model.upper * self.units
         return replace(
@@ -201,6 +249,22 @@ class Solver:
             row_upper=upper[n:],
             value=model.value / self.units[model.column] * np.repeat(self.units[n:], np.diff(model.start)),
         )
+
+    def propose_basis(self, basic: Flags, at_upper: Flags) -> tuple[Flags, Flags] | None:
+        """Pivot on from a basis, and give the one at which HiGHS stops, unchecked."""
+        kinds = highspy.HighsBasisStatus
+        choices = np.array([kinds.kBasic, kinds.kUpper, kinds.kLower, kinds.kZero], object)
+        statuses = choices[np.select([basic, at_upper, np.isfinite(self.model.lower)], [0, 1, 2], 3)].tolist()
+        start = highspy.HighsBasis()
+        start.col_status = statuses[: self.n]
+        start.row_status = statuses[self.n :]
+        self._highs.setBasis(start)
+        self._attempt(TOLERANCE)
+        end = self._highs.getBasis()
+        if not end.valid:
+            return None
+        found = np.array([*end.col_status, *end.row_status], object)
+        return found == kinds.kBasic, found == kinds.kUpper
 
     def _attempt(self, tolerance: float) -> Status:
         highs = self._highs
@@ -239,7 +303,7 @@ class Solver:
         for name, value in options.items():
             self._accept(self._highs.setOptionValue(name, value))
 
-    @staticmethod
-    def _accept(status: Any) -> None:
+    def _accept(self, status: Any) -> None:
         if status == highspy.HighsStatus.kError:
+            self.effort.note_doubt("an LP's numbers span too wide a range")
             raise Unsolved(Status.ERROR, "HiGHS refused the model: its numbers span too wide a range. Rescale them")

@@ -1,6 +1,6 @@
 """A sparse linear program, built up by columns and rows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -9,33 +9,58 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from fgpbench.lp.assembly import write_rows
-from fgpbench.model.arrays import Floats, Indices
-from fgpbench.model.problem import Problem
+from fgpbench.lp.compiled import interpreted
+from fgpbench.model.arrays import ROUNDING, Floats, Indices, Numbers
+from fgpbench.model.problem import ExactProblem, Problem
+from fgpbench.model.rationals import floats, is_exact, like, rationals
+
+_NUMERIC_FIELDS = ("cost", "lower", "upper", "row_lower", "row_upper", "value")
 
 
 @dataclass(frozen=True)
 class LinearProgram:
-    """Minimise cost . x with row_lower <= A x <= row_upper and lower <= x <= upper. A is in compressed rows."""
+    """Minimise cost . x with row_lower <= A x <= row_upper and lower <= x <= upper. A is in compressed rows.
 
-    cost: Floats
-    lower: Floats
-    upper: Floats
-    row_lower: Floats
-    row_upper: Floats
+    Its numbers are all floats or all rationals.
+    """
+
+    cost: Numbers
+    lower: Numbers
+    upper: Numbers
+    row_lower: Numbers
+    row_upper: Numbers
     start: Indices
     index: Indices
-    value: Floats
+    value: Numbers
+    point_size: int  # the first columns are the point. The rest are auxiliary: optima that differ in them are no tie
+    precision: float = ROUNDING  # the relative error of its floats
 
     @classmethod
     def over(cls, matrix: Any, row_lower: Floats, row_upper: Floats, lower: Floats, upper: Floats) -> Self:
         """The polyhedron of a `csr_array` and its bounds, with no cost."""
         rows = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data.astype(np.float64)
-        return cls(np.zeros(len(lower)), lower, upper, row_lower, row_upper, *rows)
+        return cls(np.zeros(len(lower)), lower, upper, row_lower, row_upper, *rows, point_size=len(lower))
 
     @classmethod
     def region(cls, problem: Problem) -> Self:
         """The feasible set G."""
-        return cls.over(problem.matrix, problem.row_lower, problem.row_upper, problem.lower, problem.upper)
+        program = cls.over(problem.matrix, problem.row_lower, problem.row_upper, problem.lower, problem.upper)
+        if isinstance(problem, ExactProblem):
+            return replace(program, cost=rationals(program.cost), value=problem.entries)
+        return program
+
+    @property
+    def is_exact(self) -> bool:
+        return is_exact(self.value)
+
+    def in_floats(self) -> Self:
+        return self._converted(floats)
+
+    def in_rationals(self) -> Self:
+        return self._converted(rationals)
+
+    def _converted(self, convert: Callable[[Numbers], Any]) -> Self:
+        return replace(self, **{name: convert(getattr(self, name)) for name in _NUMERIC_FIELDS})
 
     @property
     def column_count(self) -> int:
@@ -47,6 +72,26 @@ class LinearProgram:
 
     def matrix(self) -> Any:
         return csr_array((self.value, self.index, self.start), shape=(self.row_count, self.column_count), copy=True)
+
+    def activity(self, x: Numbers) -> Numbers:
+        """A x."""
+        activity = like(self.value, np.zeros(self.row_count))
+        np.add.at(activity, np.repeat(np.arange(self.row_count), np.diff(self.start)), self.value * x[self.index])
+        return activity
+
+    def on_columns(self, columns: Indices) -> Self:
+        """The same rows, without the other columns. `columns` must rise."""
+        kept = np.isin(self.index, columns)
+        return replace(
+            self,
+            cost=self.cost[columns],
+            lower=self.lower[columns],
+            upper=self.upper[columns],
+            start=np.append(0, np.cumsum(kept))[self.start].astype(np.int32),
+            index=np.searchsorted(columns, self.index[kept]).astype(np.int32),
+            value=self.value[kept],
+            point_size=len(columns),
+        )
 
     def with_columns(
         self, count: int, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf, cost: ArrayLike = 0.0
@@ -62,7 +107,7 @@ class LinearProgram:
 
     def with_rows(
         self,
-        dense: Floats | None,
+        dense: Numbers | None,
         entries: Sequence[tuple[ArrayLike, ArrayLike]] = (),
         *,
         lower: ArrayLike = -np.inf,
@@ -76,13 +121,16 @@ class LinearProgram:
         if dense is None:
             dense = np.empty((np.size(entries[0][0]), 0))
         count = len(dense)
-        columns, values = np.empty((count, len(entries)), np.int32), np.empty((count, len(entries)))
+        columns = np.empty((count, len(entries)), np.int32)
+        values = np.empty((count, len(entries)), self.value.dtype)
         for place, (column, value) in enumerate(entries):
             columns[:, place], values[:, place] = column, value
         room = dense.size + values.size
         start = _extended(self.start, 0, count)
         index, value = _extended(self.index, 0, room), _extended(self.value, 0.0, room)
-        size = write_rows(np.array(dense, np.float64, order="C"), columns, values, self.row_count, start, index, value)
+        dense = np.array(like(value, dense), order="C")
+        with interpreted(self.is_exact):
+            size = write_rows(dense, columns, like(value, values), self.row_count, start, index, value)
         program = replace(
             self,
             row_lower=_extended(self.row_lower, lower, count),
@@ -107,5 +155,6 @@ class NamedModel:
 
 def _extended(array: Any, values: ArrayLike, count: int) -> Any:
     result = np.empty(len(array) + count, array.dtype)
-    result[: len(array)], result[len(array) :] = array, values
+    result[: len(array)] = array
+    result[len(array) :] = rationals(values) if is_exact(array) else values
     return result

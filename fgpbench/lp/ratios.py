@@ -5,11 +5,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from fgpbench.lp.highs import MESSAGES, Solver
 from fgpbench.lp.program import LinearProgram
-from fgpbench.model.arrays import Floats
+from fgpbench.lp.rational.simplex import RationalSolver
+from fgpbench.lp.settling import settle, solver_for
+from fgpbench.lp.solver import MESSAGES, LiveModel
+from fgpbench.model.arrays import ROUNDING, Floats, Number, Numbers
 from fgpbench.model.problem import Problem
-from fgpbench.model.status import Status, Unsolved
+from fgpbench.model.rationals import floats, is_exact, is_finite, like, number_like
+from fgpbench.model.status import Effort, Status, Unsolved
 
 _MOST_STEPS = 200
 
@@ -18,10 +21,10 @@ _MOST_STEPS = 200
 class Ratio:
     """N / D over the first columns of a program, with D > 0 there."""
 
-    numerator: Floats
-    numerator_constant: float
-    denominator: Floats
-    denominator_constant: float
+    numerator: Numbers
+    numerator_constant: Number
+    denominator: Numbers
+    denominator_constant: Number
 
     @classmethod
     def of(cls, problem: Problem, k: int) -> Self:
@@ -29,93 +32,107 @@ class Ratio:
         numerator, denominator = problem.numerators[k], problem.denominators[k]
         return cls(numerator, problem.numerator_constants[k], denominator, problem.denominator_constants[k])
 
-    def parts(self, x: Floats) -> tuple[float, float]:
-        x = x[: len(self.numerator)]
-        return float(self.numerator @ x + self.numerator_constant), float(
-            self.denominator @ x + self.denominator_constant
-        )
+    def parts(self, x: Numbers) -> tuple[Number, Number]:
+        """Here and below, x is one point or a line for each of several."""
+        x = x[..., : len(self.numerator)]
+        return x @ self.numerator + self.numerator_constant, x @ self.denominator + self.denominator_constant
 
-    def at(self, x: Floats) -> float:
+    def at(self, x: Numbers) -> Number:
         numerator, denominator = self.parts(x)
-        return float(numerator / denominator)
+        return numerator / denominator
 
-    def times(self, sign: float) -> Self:
+    def times(self, sign: Number) -> Self:
         return replace(self, numerator=sign * self.numerator, numerator_constant=sign * self.numerator_constant)
 
-    def is_far(self, x: Floats) -> bool:
-        """Whether D at x dwarfs what it is near the origin."""
-        return bool(self.parts(x)[1] > 100 * (abs(self.denominator_constant) or np.abs(self.denominator).max()))
-
-    def noise(self, x: Floats) -> float:
-        """How far rounding may move the ratio's value at x."""
-        size = np.abs(x[: len(self.numerator)])
-        above = np.abs(self.numerator) @ size + abs(self.numerator_constant)
-        below = np.abs(self.denominator) @ size + abs(self.denominator_constant)
-        return float(1e-12 * (above + abs(self.at(x)) * below) / self.parts(x)[1])
+    def with_error(self, x: Numbers, x_error: Floats | None = None) -> tuple[Number, Number]:
+        """The value at x, and how far rounding and any error in x may have moved it."""
+        numerator, denominator = self.parts(x)
+        value = numerator / denominator
+        if is_exact(x):
+            return value, 0 * value
+        size = np.abs(x[..., : len(self.numerator)])
+        above = size @ np.abs(self.numerator) + abs(self.numerator_constant)
+        below = size @ np.abs(self.denominator) + abs(self.denominator_constant)
+        error = ROUNDING * (above + abs(value) * below)
+        if x_error is not None:
+            slopes = np.abs(self.numerator - np.multiply.outer(value, self.denominator))
+            error += (slopes * x_error[..., : len(self.numerator)]).sum(axis=-1)
+        return value, error / abs(denominator)
 
 
 @dataclass(frozen=True)
 class Extreme:
     """An infimum or supremum. `x` is None where it is infinite, or approached and never reached."""
 
-    value: float
-    x: Floats | None
+    value: Number
+    x: Numbers | None
+    rounding: Number = 0  # of the value, at x
+    x_error: Floats | None = None
+    may_be_tied: bool = False  # in floats: another point is as good, or too nearly so to tell
 
 
 def difference(first: Any, second: Any) -> Any:
-    """first - second, with what is only the noise of cancellation set to 0, as it would upset scaling."""
+    """first - second. In floats, what is only the noise of cancellation is set to 0, as it would upset scaling."""
     result = first - second
-    return np.where(np.abs(result) <= 1e-13 * np.abs(first), 0.0, result)
+    if is_exact(np.asarray(result)):
+        return result
+    return np.where(np.abs(result) <= 10 * ROUNDING * np.abs(first), 0.0, result)
 
 
-def minimise_ratio(solver: Solver, ratio: Ratio, start: Floats) -> Extreme:
+def minimise_ratio(solver: LiveModel, ratio: Ratio, start: Numbers) -> Extreme:
     """Minimise from the feasible point `start`. If a point is found, the solver's optimal face is the set of optima."""
     best = Extreme(ratio.at(start), start)
+    is_linear = not ratio.denominator.any()
     for _ in range(_MOST_STEPS):
-        x = _step(solver, ratio, best.value)
-        if x is None:
+        level = best.value
+        if least_value(solver, difference(ratio.numerator, level * ratio.denominator)) == -np.inf:
             if best.x is None:
                 break
             best = Extreme(_best_ray(solver, ratio), None)
             if best.value == -np.inf:
                 return best
             continue
-        value, noise = ratio.at(x), ratio.noise(x)
-        if not ratio.denominator.any():
-            return Extreme(value, x)
-        if value < best.value - noise:
+        x = solver.x
+        value, rounding = ratio.with_error(x)
+        noise = 100 * rounding
+        if not is_linear and value < level - noise:
             best = Extreme(value, x)
-            continue
-        if value <= best.value + 1e3 * noise:
-            best = Extreme(value, x)
-        if best.x is None or not ratio.is_far(best.x):
+        elif is_linear or value <= level + noise:
+            return _certified(solver, ratio, Extreme(value, x, rounding), level)
+        else:  # no point is as good as the limit along a ray; or floats have lost sight of the point in hand
+            if not is_exact(x):
+                solver.effort.note_doubt("the optimum of a ratio is unclear")
             return best
-        # Seen from far out, a gain at a near vertex is a slope below the LP's tolerance. Asking for more tilts it.
-        near = _step(solver, ratio, best.value - 1e5 * ratio.noise(best.x))
-        if near is None or ratio.at(near) >= best.value - 1e3 * noise:
-            _step(solver, ratio, best.value)  # back to the optimal face
-            return best
-        best = Extreme(ratio.at(near), near)
+    solver.effort.note_doubt("the optimum of a ratio is unclear")
     raise Unsolved(Status.ERROR, "the search for the optimum of a ratio did not settle")
 
 
-def _step(solver: Solver, ratio: Ratio, level: float) -> Floats | None:
-    """The minimum of N - level D, or None where that is unbounded."""
-    return None if least_value(solver, difference(ratio.numerator, level * ratio.denominator)) == -np.inf else solver.x
+def _certified(solver: LiveModel, ratio: Ratio, found: Extreme, level: Number) -> Extreme:
+    """x minimises N - level D. It minimises the ratio if that holds for every level as near as its own value."""
+    if solver.program.is_exact:
+        return replace(found, x_error=solver.x_error(), may_be_tied=solver.may_be_tied())
+    level_error = abs(level - found.value) + found.rounding
+    solver.allow_for(cost_error=level_error * np.abs(ratio.denominator) + ROUNDING * np.abs(ratio.numerator))
+    is_sound = solver.is_sound()
+    tied = solver.tied()
+    if tied or not is_sound:
+        solver.effort.note_doubt("the optimum of an objective cannot be told from its neighbours")
+    return replace(found, x_error=solver.x_error() if is_sound else np.zeros(solver.n), may_be_tied=tied)
 
 
-def optimise_ratio(solver: Solver, ratio: Ratio, sign: float, start: Floats) -> Extreme:
+def optimise_ratio(solver: LiveModel, ratio: Ratio, sign: Number, start: Numbers) -> Extreme:
     """The least value for sign = +1, and the greatest for sign = -1."""
     extreme = minimise_ratio(solver, ratio.times(sign), start)
-    return Extreme(sign * extreme.value + 0.0, extreme.x)
+    return replace(extreme, value=int(sign) * extreme.value + 0)
 
 
-def _best_ray(solver: Solver, ratio: Ratio) -> float:
+def _best_ray(solver: LiveModel, ratio: Ratio) -> Number:
     """The least limit of the ratio along a ray r of the polyhedron: minimise N . r with D . r = 1."""
     program = solver.current_program()
     bounds = {name: getattr(program, name) for name in ("lower", "upper", "row_lower", "row_upper")}
-    cone = replace(program, **{name: np.where(np.isfinite(bound), 0.0, bound) for name, bound in bounds.items()})
-    rays = Solver(cone.with_rows(ratio.denominator[None], lower=1.0, upper=1.0)[0], solver.effort)
+    at_origin = {name: like(bound, np.where(is_finite(bound), 0.0, floats(bound))) for name, bound in bounds.items()}
+    cone, _ = replace(program, **at_origin).with_rows(ratio.denominator[None], lower=1.0, upper=1.0)  # type: ignore[arg-type]
+    rays = solver_for(cone, solver.effort)
     rays.set_cost(ratio.numerator)
     status = rays.solve()
     if status in (Status.INFEASIBLE, Status.UNBOUNDED):  # the ray that was found lowers N and leaves D alone
@@ -125,13 +142,14 @@ def _best_ray(solver: Solver, ratio: Ratio) -> float:
     return rays.z
 
 
-def least_value(solver: Solver, coefficients: Floats) -> float:
+def least_value(solver: LiveModel, coefficients: Numbers) -> Number:
     """The infimum of a linear function on a polyhedron that is not empty."""
     solver.set_cost(coefficients)
     status = solver.solve()
     if status == Status.LIMIT:
         raise Unsolved(status, MESSAGES[status])
     if status not in (Status.OPTIMAL, Status.UNBOUNDED):  # "infeasible" can only be the solver's failure
+        solver.effort.note_doubt("a feasible LP seems infeasible")
         raise Unsolved(Status.ERROR, MESSAGES[Status.ERROR])
     return solver.z if status == Status.OPTIMAL else -np.inf
 
@@ -146,7 +164,20 @@ def affine_range(
     constant: float,
 ) -> tuple[float, float] | None:
     """The infimum and supremum of an affine function on a polyhedron, or None where that is empty."""
-    solver = Solver(LinearProgram.over(matrix, row_lower, row_upper, lower, upper))
-    if solver.solve() == Status.INFEASIBLE:
-        return None
-    return constant + least_value(solver, coefficients), constant - least_value(solver, -coefficients)
+    region = LinearProgram.over(matrix, row_lower, row_upper, lower, upper)
+    effort = Effort()
+
+    def range_on(program: LinearProgram) -> tuple[float, float] | None:
+        solver = solver_for(program, effort)
+        is_empty = solver.solve() == Status.INFEASIBLE
+        if is_empty and not (isinstance(solver, RationalSolver) and solver.mend_last_digits()):
+            return None
+        ends = []
+        for sign in (1, -1):
+            least = least_value(solver, sign * like(program.value, coefficients))
+            if least > -np.inf and not solver.is_sound():
+                effort.note_doubt("a vertex is not proved optimal")
+            ends.append(float(number_like(program.value, constant) + sign * least))
+        return ends[0], ends[1]
+
+    return settle(effort, lambda: range_on(region), lambda: range_on(region.in_rationals())).result

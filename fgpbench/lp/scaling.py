@@ -12,7 +12,7 @@ from fgpbench.model.arrays import Floats, Indices
 _PASSES = 6
 
 
-def scaled(program: LinearProgram) -> tuple[Model, Floats]:
+def scaled(program: LinearProgram, *, rescale: bool = True) -> tuple[Model, Floats]:
     """The scaled model, and the unit of each of its variables: original value = unit * scaled value."""
     n = program.column_count
     exponents, work = np.zeros(n + program.row_count), np.zeros((2, n))
@@ -26,6 +26,8 @@ def scaled(program: LinearProgram) -> tuple[Model, Floats]:
     sizes = sizes[(sizes > 0) & (sizes < np.inf)]
     if len(sizes):
         units *= 2.0 ** round(math.log2(min(max(1.0, sizes.min()), sizes.max())))
+    if not rescale:
+        units[:] = 1.0
     value = program.value * units[program.index] / np.repeat(units[n:], np.diff(program.start))
     return Model(
         program.start, program.index, value, run, program.cost * units[:n], lower / units, upper / units

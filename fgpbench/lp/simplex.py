@@ -12,18 +12,36 @@ import numpy as np
 from fgpbench.lp.basis import (
     SMALLEST_PIVOT,
     Basis,
+    clear,
     exchange,
     find_column,
     find_levels,
     find_reduced_costs,
     find_row,
+    inverse_norm,
     invert,
+    propagate_to_columns,
+    propagate_to_prices,
 )
-from fgpbench.lp.certificate import TOLERANCE, Model, cost_unit, dual_optimal, primal_feasible
+from fgpbench.lp.certificate import Model, write_levels, write_reduced_costs
 from fgpbench.lp.compiled import inner, kernel
-from fgpbench.model.arrays import Codes, Floats, Indices
+from fgpbench.lp.error_bounds import (
+    FACE,
+    HIDDEN_GAIN,
+    X_ERROR,
+    Z_ROUNDING,
+    Gauge,
+    breaks_a_bound,
+    judge_prices,
+    judge_suspects,
+    judge_vertex,
+    write_column_residuals,
+    write_row_residuals,
+)
+from fgpbench.model.arrays import ACCURACY, Floats, Indices
 
 _ZERO = 1e-9
+_PRICE_NOISE = 1e-13  # of the sum of the prices: a smaller reduced cost is not worth a pivot
 _PIVOTS, _SINCE_LEVELS, _DRIFTED = range(3)  # places in Work.counts
 
 
@@ -37,6 +55,7 @@ class Changes(NamedTuple):
     cap: Floats
     reach: Floats
     scales: Floats
+    sensitivity: Floats  # the most that a membership changes with each column
 
 
 class Answers(NamedTuple):
@@ -46,7 +65,7 @@ class Answers(NamedTuple):
     point_count: Indices
     point: Indices
     z: Floats
-    tied: Codes
+    certificates: Floats  # one column a scenario
     iterations: Indices
 
 
@@ -188,20 +207,48 @@ def _largest_within(ratios: Floats, widest: float, rates: Floats) -> int:
 
 
 @inner
-def _is_tied(model: Model, basis: Basis, zero: float) -> bool:
-    ties = 0
-    for variable in range(len(basis.level)):
-        movable = (model.lower[variable] < model.upper[variable]) & (not basis.basic[variable])
-        ties += movable & (abs(basis.reduced[variable]) <= zero)
-    return ties > 0
+def _price_noise(model: Model, basis: Basis) -> float:
+    total = 0.0
+    for variable in range(len(model.cost), len(basis.reduced)):
+        total += abs(basis.reduced[variable])
+    return _PRICE_NOISE * total
+
+
+@inner
+def _sharp_errors(model: Model, gauge: Gauge, basis: Basis, level: Floats, sensitivity: Floats) -> tuple[float, float]:
+    """The largest residual of a tight row, which is infinite if a bound is broken, and the error of the memberships."""
+    write_row_residuals(model, gauge, basis.basic, level)
+    clear(gauge.errors)
+    propagate_to_columns(basis, gauge.residuals, gauge.errors)
+    residual = np.inf if breaks_a_bound(model, gauge, level) else 0.0
+    for row in range(len(sensitivity), len(level)):
+        residual = max(residual, gauge.residuals[row])
+    membership_error = 0.0
+    for column in range(len(sensitivity)):
+        membership_error += sensitivity[column] * gauge.errors[column]
+    return residual, membership_error
+
+
+@inner
+def _sharp_gain_and_face(model: Model, gauge: Gauge, basis: Basis, work: Work) -> tuple[float, float]:
+    write_column_residuals(model, gauge, basis.basic, work.checked_reduced)
+    clear(gauge.errors)
+    propagate_to_prices(basis, gauge.residuals, gauge.errors)
+    return judge_suspects(model, gauge, basis.basic, work.checked_level, work.checked_reduced)
 
 
 @kernel
-def walk(model: Model, basis: Basis, work: Work, changes: Changes, order: Indices, first: int, out: Answers) -> int:
+def walk(
+    model: Model, gauge: Gauge, basis: Basis, work: Work, changes: Changes, order: Indices, first: int, out: Answers
+) -> int:
     """Answer the scenarios order[first:], from the optimum in `basis`. Returns the first place not answered."""
     n, counts = len(model.cost), work.counts
     counts[_DRIFTED] = 1
-    scale, zero = np.nan, _ZERO * cost_unit(model.cost)
+    scale = np.nan
+    amplification = residual = membership_error = np.inf
+    total_sensitivity = 0.0
+    for column in range(n):
+        total_sensitivity += changes.sensitivity[column]
     for place in range(first, len(order)):
         scenario = order[place]
         counts[_PIVOTS] = 0
@@ -219,31 +266,47 @@ def walk(model: Model, basis: Basis, work: Work, changes: Changes, order: Indice
             _load_bounds(model, basis, changes, scale)
             find_levels(model, basis)
             counts[_SINCE_LEVELS] = 0
-            if not _dual_pivots(model, basis, work, zero, most):
+            if not _dual_pivots(model, basis, work, _price_noise(model, basis), most):
                 return place
         _load_costs(model, changes, scenario)
-        unit = cost_unit(model.cost)
-        zero = _ZERO * unit
         find_reduced_costs(model, basis)
-        if not _primal_pivots(model, basis, work, zero, most):
+        if not _primal_pivots(model, basis, work, _price_noise(model, basis), most):
             return place
         counts[_SINCE_LEVELS] += counts[_PIVOTS]
 
-        # What is checked is the stored copy. It counts as stored only once it has passed.
+        # The certificate works from the model's own data. An answer counts as stored only once it has passed.
         is_new = moved or counts[_PIVOTS] > 0
         point = out.point_count[0] - (0 if is_new else 1)
         x = out.points[point]
         if is_new:
+            amplification = inverse_norm(basis)
+            write_levels(model, basis.level, work.checked_level)
+            residual = judge_vertex(model, gauge, basis.basic, work.checked_level, amplification)
+            if residual == np.inf:
+                return place
+            membership_error = amplification * residual * total_sensitivity
+            if membership_error > ACCURACY:
+                residual, membership_error = _sharp_errors(model, gauge, basis, work.checked_level, changes.sensitivity)
+                if residual == np.inf:
+                    return place
             for column in range(n):
                 x[column] = min(max(basis.level[column], model.lower[column]), model.upper[column])
-            if not primal_feasible(model, x, TOLERANCE, work.checked_level):
-                return place
-        if not dual_optimal(model, basis.reduced[n:], unit, TOLERANCE, work.checked_level, work.checked_reduced):
+        write_reduced_costs(model, basis.reduced[n:], work.checked_reduced)
+        price_sum, all_held = judge_prices(
+            model, gauge, basis.basic, work.checked_level, work.checked_reduced, amplification
+        )
+        gain, face = (0.0, 0.0) if all_held else _sharp_gain_and_face(model, gauge, basis, work)
+        if np.isnan(face):
             return place
         z = 0.0
         for column in range(n):
             z += model.cost[column] * x[column]
         out.point_count[0] = point + 1
-        out.point[scenario], out.z[scenario], out.iterations[scenario] = point, z, counts[_PIVOTS]
-        out.tied[scenario] = _is_tied(model, basis, zero)
+        out.point[scenario] = point
+        out.z[scenario] = z
+        out.iterations[scenario] = counts[_PIVOTS]
+        out.certificates[X_ERROR, scenario] = membership_error
+        out.certificates[Z_ROUNDING, scenario] = price_sum * residual
+        out.certificates[HIDDEN_GAIN, scenario] = gain
+        out.certificates[FACE, scenario] = face
     return len(order)

@@ -5,6 +5,7 @@
 An LP for linear objectives. For ratios: sequential LPs from the `shih` point, or SCIP with `exact = true`.
 """
 
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -12,16 +13,17 @@ from pydantic import Field, model_validator
 
 from fgpbench.lp.bilinear import require_scip
 from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.solver import MESSAGES
 from fgpbench.methods.max_min import MaxMin
-from fgpbench.methods.method import BuiltInMethod, one_by_one
+from fgpbench.methods.method import BuiltInMethod, Solve, one_by_one, settled
 from fgpbench.methods.ratio_columns import RatioColumns, moves
-from fgpbench.methods.sum_of_ratios import SumOfRatios
+from fgpbench.methods.sum_of_ratios import SumOfRatios, scip_seconds
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
 from fgpbench.model.scenarios import Scenario, Scenarios
-from fgpbench.model.status import Effort
+from fgpbench.model.status import Effort, Status
 from fgpbench.procedure.goal_model import with_window_rows
 
 
@@ -40,34 +42,49 @@ class CompensatoryOptions(Options):
 def _search(ratios: RatioColumns, gamma: float, scale: float, effort: Effort) -> SumOfRatios:
     """The cost is 1 - z, written in shortfalls."""
     instance = ratios.instance
+    gamma = ratios.number(gamma)
     share = (1 - gamma) / (len(instance.goals) + len(instance.decision))
     program, q = ratios.within_limits().with_columns(ratios.count, cost=share)
     program, used = program.with_columns(len(instance.decision), upper=1.0, cost=share)
     program, (largest,) = program.with_columns(1, cost=gamma)
     program, _ = program.with_rows(None, [(np.concatenate([q, used]), 1.0), (largest, -1.0)], upper=0.0)
-    program, _, _ = with_window_rows(program, instance, used, scale)
+    program, _, _ = with_window_rows(program, instance, used, ratios.number(scale))
 
     def cost_at(x: Floats) -> float:
         shortfalls = np.concatenate([ratios.at(x)[0], moves(instance, x) / scale]).clip(0, 1)
         return float(gamma * shortfalls.max(initial=0.0) + share * shortfalls.sum())
 
-    return SumOfRatios(ratios, program, q, cost_at, effort)
+    return SumOfRatios(ratios, program, q, cost_at, scale, effort)
 
 
 def sweep(instance: Instance, scenarios: Scenarios, options: CompensatoryOptions, effort: Effort) -> Points:
     ratios = RatioColumns(instance)
 
+    def start_on(twin: Instance) -> Solve:
+        own = ratios if twin is instance else RatioColumns(twin)
+
+        def start(scenario: Scenario) -> Proposal:
+            if not own.is_linear:  # afresh: a local search must not depend on the scenario before
+                return MaxMin(own, effort).solve(scenario.tolerance).proposal()
+            share = (1 - options.gamma) / (len(instance.goals) + len(instance.decision))
+            found = _search(own, options.gamma, scenario.tolerance, effort).linear_optimum(share or 1.0)
+            return replace(found, z=1 - (found.z or 0), gap=0.0 if options.exact else None)
+
+        return start
+
+    start = settled(instance, effort, start_on)
+
     def solve(scenario: Scenario) -> Proposal:
-        search = _search(ratios, options.gamma, scenario.tolerance, effort)
+        first = start(scenario)
         if ratios.is_linear:
-            x = search.first_point()
-            gap = 0.0 if options.exact else None
-            return Proposal("optimal", x, 1 - search.cost_at(x), gap=gap, tied=search.solver.tied(), engine="highs")
-        max_min = MaxMin(ratios, effort)  # afresh: a local search must not depend on the scenario before
-        x = search.descend(max_min.solve(scenario.tolerance).x)
+            return first
+        search = _search(ratios, options.gamma, scenario.tolerance, effort)
+        x = search.descend(np.asarray(first.x))
         if options.exact:
-            point = search.solve_globally(x, options.time_limit)
+            point = search.solve_globally(x, scip_seconds(options, effort))
             return point.proposal(1 - point.cost)
+        if effort.seconds_left() < 0:
+            return Proposal("limit", x, 1 - search.cost_at(x), MESSAGES[Status.LIMIT], engine="highs")
         return Proposal(
             "feasible", x, 1 - search.cost_at(x), "a local search: exact = true solves it globally", engine="highs"
         )
@@ -75,11 +92,9 @@ def sweep(instance: Instance, scenarios: Scenarios, options: CompensatoryOptions
     return one_by_one(instance, scenarios, effort, solve)
 
 
-def optima(instance: Instance, scenario: Scenario, options: CompensatoryOptions, z: float) -> LinearProgram | None:
-    ratios = RatioColumns(instance)
-    if not ratios.is_linear:
-        return None
-    return _search(ratios, options.gamma, scenario.tolerance, Effort()).linear_optima()
+def optima(instance: Instance, scenario: Scenario, options: CompensatoryOptions, effort: Effort) -> LinearProgram:
+    """An answer is only ever tied where every objective is linear."""
+    return _search(RatioColumns(instance), options.gamma, scenario.tolerance, effort).linear_optima()
 
 
 METHOD = BuiltInMethod(

@@ -4,6 +4,7 @@ minimise    sum w_k (1 - mu_k(x)) + sum (eL_j / tL_j^2 + eR_j / tR_j^2)
 subject to  x in G, and the limits, decision goals and windows of `fgp`
 """
 
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -11,13 +12,14 @@ from pydantic import Field, model_validator
 
 from fgpbench.lp.bilinear import require_scip
 from fgpbench.lp.program import LinearProgram
-from fgpbench.methods.method import BuiltInMethod, one_by_one
+from fgpbench.methods.method import BuiltInMethod, Solve, one_by_one, settled
 from fgpbench.methods.ratio_columns import RatioColumns
-from fgpbench.methods.sum_of_ratios import SumOfRatios
+from fgpbench.methods.sum_of_ratios import SumOfRatios, scip_seconds
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
+from fgpbench.model.rationals import floats
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import Effort
 from fgpbench.procedure.goal_model import GoalModel, inverse_squares, spelt_out
@@ -32,36 +34,58 @@ class ExactOptions(Options):
         return self
 
 
-def _search(ratios: RatioColumns, scenario: Scenario, effort: Effort) -> SumOfRatios:
+def _goal_model(ratios: RatioColumns) -> GoalModel:
     instance = ratios.instance
     program, q = ratios.within_limits().with_columns(ratios.count)
-    model = GoalModel(instance, program, q, instance.active, inverse_squares(instance.tolerances), windows=True)
-    weights, (below, above) = model.costs(scenario.weights)[q], model.move_costs.T / scenario.tolerance**2
+    move_costs = inverse_squares(instance.tolerances)
+    return GoalModel(instance, program, q, instance.active, move_costs, windows=True, is_times_denominator=False)
+
+
+def _search(ratios: RatioColumns, model: GoalModel, scenario: Scenario, effort: Effort) -> SumOfRatios:
+    instance = ratios.instance
+    weights = floats(model.costs(scenario.weights)[model.weighted])
+    below, above = floats(model.move_costs.T) / scenario.tolerance**2
 
     def cost_at(x: Floats) -> float:
         change = x[instance.problem.decision_variables] - instance.decision
         return float(weights @ ratios.at(x)[0].clip(0) + np.maximum(-change * below, change * above).sum())
 
-    return SumOfRatios(ratios, spelt_out(model, scenario), q, cost_at, effort)
+    return SumOfRatios(ratios, spelt_out(model, scenario), model.weighted, cost_at, scenario.tolerance, effort)
 
 
 def sweep(instance: Instance, scenarios: Scenarios, options: ExactOptions, effort: Effort) -> Points:
     ratios = RatioColumns(instance)
+    model = _goal_model(ratios)
+
+    def start_on(twin: Instance) -> Solve:
+        own = ratios if twin is instance else RatioColumns(twin)
+        own_model = _goal_model(own)
+
+        def start(scenario: Scenario) -> Proposal:
+            search = _search(own, own_model, scenario, effort)
+            if own.is_linear:
+                return replace(search.linear_optimum(model.cheapest_membership(Scenarios.of(scenario))[0]), gap=0.0)
+            return Proposal("feasible", search.first_point())
+
+        return start
+
+    start = settled(instance, effort, start_on)
 
     def solve(scenario: Scenario) -> Proposal:
-        search = _search(ratios, scenario, effort)
-        x = search.first_point()
+        first = start(scenario)
         if ratios.is_linear:
-            return Proposal("optimal", x, search.cost_at(x), gap=0.0, tied=search.solver.tied(), engine="highs")
-        point = search.solve_globally(search.descend(x), options.time_limit)
+            return first
+        search = _search(ratios, model, scenario, effort)
+        point = search.solve_globally(search.descend(np.asarray(first.x)), scip_seconds(options, effort))
         return point.proposal(point.cost)
 
     return one_by_one(instance, scenarios, effort, solve)
 
 
-def optima(instance: Instance, scenario: Scenario, options: ExactOptions, z: float) -> LinearProgram | None:
+def optima(instance: Instance, scenario: Scenario, options: ExactOptions, effort: Effort) -> LinearProgram:
+    """An answer is only ever tied where every objective is linear."""
     ratios = RatioColumns(instance)
-    return _search(ratios, scenario, Effort()).linear_optima() if ratios.is_linear else None
+    return _search(ratios, _goal_model(ratios), scenario, effort).linear_optima()
 
 
 METHOD = BuiltInMethod(

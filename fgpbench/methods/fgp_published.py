@@ -6,18 +6,17 @@ subject to  x in G    D-_k - D+_k = S_k(x)    D+_k <= D_k(x)    D-_k, D+_k >= 0
 
 import numpy as np
 
-from fgpbench.lp.program import LinearProgram
 from fgpbench.methods.goal_sweep import goal_method
 from fgpbench.model.arrays import Indices
 from fgpbench.model.instance import Instance
-from fgpbench.procedure.goal_model import GoalModel, inverse_squares, labelled, shortfall_rows
+from fgpbench.procedure.goal_model import GoalModel, goal_region, inverse_squares, labelled, shortfall_rows
 
 
 def printed_model(instance: Instance, objectives: Indices) -> GoalModel:
     """With the leader's objectives alone, and without the decision goals, this is model (4.2) as printed."""
     problem = instance.problem
     coefficients, constants = shortfall_rows(instance, objectives)
-    program, under = LinearProgram.region(problem).with_columns(len(objectives))
+    program, under = goal_region(instance).with_columns(len(objectives))
     program, over = program.with_columns(len(objectives))
     program, _ = program.with_rows(-coefficients, [(under, 1.0), (over, -1.0)], lower=constants, upper=constants)
     program, _ = program.with_rows(

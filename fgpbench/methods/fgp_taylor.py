@@ -7,20 +7,23 @@ subject to  x in G    d-_k >= 1 - T_k(x)    d-_k >= 0    and the decision goals 
 import numpy as np
 
 from fgpbench.errors import InputError
-from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.ratios import Ratio, difference
 from fgpbench.methods.goal_sweep import goal_method
+from fgpbench.model.arrays import Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
-from fgpbench.procedure.goal_model import GoalModel, inverse_squares, labelled
+from fgpbench.model.rationals import is_missing
+from fgpbench.procedure.goal_model import GoalModel, goal_region, inverse_squares, labelled
 
 
-def build(instance: Instance, options: Options) -> GoalModel:
+def _expansions(instance: Instance) -> tuple[Numbers, Numbers]:
+    """The slopes and the constant of each 1 - T_k."""
     problem, active = instance.problem, instance.active
-    slopes, constants = np.empty((len(active), len(problem.variables))), np.empty(len(active))
+    slopes = np.empty((len(active), len(problem.variables)), instance.goals.dtype)
+    constants = np.empty(len(active), instance.goals.dtype)
     for row, k in enumerate(active):
         ratio, point = Ratio.of(problem, k), instance.payoff[k]
-        if np.isnan(point).any():
+        if is_missing(point).any():
             if ratio.denominator.any():
                 raise InputError(
                     f"objective {problem.objectives[k]}: its best on G is never reached, so `fgp-taylor` has no point "
@@ -32,10 +35,25 @@ def build(instance: Instance, options: Options) -> GoalModel:
             ratio.parts(point)[1] * instance.spans[k]
         )
         constants[row] = (value - instance.goals[k]) / instance.spans[k] - slopes[row] @ point
-    program, shortfalls = LinearProgram.region(problem).with_columns(len(active))
+    return slopes, constants
+
+
+def build(instance: Instance, options: Options) -> GoalModel:
+    active = instance.active
+    slopes, constants = _expansions(instance.exact or instance)
+    program, shortfalls = goal_region(instance).with_columns(len(active))
     program, _ = program.with_rows(slopes, [(shortfalls, -1.0)], upper=-constants)
     names = labelled("shortfall", instance, active), labelled("goal", instance, active)
-    return GoalModel(instance, program, shortfalls, active, inverse_squares(instance.tolerances), True, *names)
+    return GoalModel(
+        instance,
+        program,
+        shortfalls,
+        active,
+        inverse_squares(instance.tolerances),
+        True,
+        *names,
+        is_times_denominator=False,
+    )
 
 
 METHOD = goal_method(

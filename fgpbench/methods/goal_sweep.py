@@ -1,19 +1,23 @@
 """The fast path: methods that are one LP, in which a scenario changes only costs and bounds."""
 
 from collections.abc import Callable
-from time import perf_counter
 from typing import Any
 
 import numpy as np
 
-from fgpbench.lp.batch import solve_batch
-from fgpbench.lp.highs import MESSAGES, Solver
+from fgpbench.lp.batch import BatchResult, solve_batch
 from fgpbench.lp.program import LinearProgram, NamedModel
+from fgpbench.lp.settling import solver_for
+from fgpbench.lp.solver import MESSAGES
+from fgpbench.methods.exact_goal_sweep import settle_goal_rows
 from fgpbench.methods.method import BuiltInMethod
+from fgpbench.model.arrays import ACCURACY, Flags
+from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import Points
 from fgpbench.model.scenarios import Scenario, Scenarios
-from fgpbench.model.status import Effort, Status
+from fgpbench.model.status import Effort, Status, Unsolved
+from fgpbench.procedure.accuracy import prefers_rationals
 from fgpbench.procedure.goal_model import GoalModel, spelt_out, spelt_out_names
 from fgpbench.procedure.ordering import walking_order
 from fgpbench.procedure.reduced_model import reduced_model
@@ -23,10 +27,10 @@ def goal_method(build: Callable[[Instance, Any], GoalModel], **description: Any)
     """The method that solves the goal model which `build` makes."""
 
     def sweep(instance: Instance, scenarios: Scenarios, options: Any, effort: Effort) -> Points:
-        return sweep_goal_model(build(instance, options), scenarios, effort)
+        return sweep_goal_model(instance, lambda instance: build(instance, options), scenarios, effort)
 
-    def optima(instance: Instance, scenario: Scenario, options: Any, z: float) -> LinearProgram:
-        return optimal_set(spelt_out(build(instance, options), scenario))
+    def optima(instance: Instance, scenario: Scenario, options: Any, effort: Effort) -> LinearProgram:
+        return optimal_set(spelt_out(build(instance, options), scenario), effort)
 
     def written_lp(instance: Instance, scenario: Scenario, options: Any) -> NamedModel:
         model = build(instance, options)
@@ -35,25 +39,56 @@ def goal_method(build: Callable[[Instance, Any], GoalModel], **description: Any)
     return BuiltInMethod(sweep=sweep, is_one_lp=True, written_lp=written_lp, optima=optima, **description)
 
 
-def optimal_set(program: LinearProgram) -> LinearProgram:
-    solver = Solver(program)
+def optimal_set(program: LinearProgram, effort: Effort) -> LinearProgram:
+    solver = solver_for(program, effort)
     solver.optimum()
     solver.restrict(solver.optimal_face())
     return solver.current_program()
 
 
-def sweep_goal_model(model: GoalModel, scenarios: Scenarios, effort: Effort) -> Points:
-    started = perf_counter()
+def sweep_goal_model(
+    instance: Instance, build: Callable[[Instance], GoalModel], scenarios: Scenarios, effort: Effort
+) -> Points:
+    """All scenarios in floats, and then in rationals those that the certificate does not settle."""
+    started = now()
+    model = build(instance)
+    points = Points.blank(len(scenarios), len(instance.problem.variables))
+    points.lp_solves[:] = 1
+    try:
+        unsettled = _sweep_in_floats(model, scenarios, effort, points)
+    except Unsolved as error:
+        points.fail(slice(None), error.status, str(error))
+        unsettled = np.ones(len(scenarios), dtype=bool)
+    if unsettled.any():
+        settle_goal_rows(instance, build, scenarios, unsettled, effort, points)
+    points.seconds[:] = (now() - started) / len(scenarios)
+    return points
+
+
+def _sweep_in_floats(model: GoalModel, scenarios: Scenarios, effort: Effort, points: Points) -> Flags:
+    """Fill `points`, and say which rows are not proved."""
     reduced = reduced_model(model)
     result = solve_batch(reduced.batch(scenarios), walking_order(scenarios, reduced.variable_count), effort)
-    points = Points.blank(len(scenarios), reduced.variable_count)
-    points.x, points.point, points.status = reduced.restore(result.points), result.point, result.status
-    points.z, points.tied, points.iterations = result.z, result.tied, result.iterations
+    points.x = reduced.restore(result.points)
+    points.point = result.point
+    points.status = result.status
+    points.z = result.z
+    points.tied = result.tied
+    points.iterations = result.iterations
     points.engine = result.by_kernel.view(np.int8)
-    points.lp_solves[:] = 1
     if result.status.any():
         for status, message in MESSAGES.items():
             if (rows := result.status == status).any():
                 points.fail(rows, Status.ERROR if status == Status.UNBOUNDED else status, message)
-    points.seconds[:] = (perf_counter() - started) / len(scenarios)
-    return points
+    return result.in_doubt | (result.membership_error > ACCURACY) | _may_hide_a_membership(model, scenarios, result)
+
+
+def _may_hide_a_membership(model: GoalModel, scenarios: Scenarios, result: BatchResult) -> Flags:
+    """Whether the error of z is worth more than ACCURACY of the cheapest membership."""
+    suspects: Flags = (result.hidden_gain > 0) | (result.z_rounding > ACCURACY * result.z)
+    if len(rows := np.flatnonzero(suspects)):
+        allowed = ACCURACY * model.cheapest_membership(scenarios)[rows]
+        allowed_gain = 0.0 if prefers_rationals(model.instance) else allowed
+        is_z_unclear = result.z_rounding[rows] > np.maximum(allowed, ACCURACY * result.z[rows])
+        suspects[rows] = is_z_unclear | (result.hidden_gain[rows] > allowed_gain)
+    return suspects

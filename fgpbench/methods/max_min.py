@@ -1,48 +1,67 @@
 """Exact max-min on ratios, by the generalised Dinkelbach iteration of Crouzeix, Ferland and Schaible.
 
-With theta = 1 - lambda and x_i the point so far, each step solves
+With theta = 1 - lambda, a target theta_i and weights w_k >= 1, each step solves
 
-    minimise t    subject to  x in G    S_k(x) - theta_i D_k(x) <= (t - theta_i) D_k(x_i)    moves <= t    0 <= t <= 1
+    minimise t    subject to  x in G    S_k(x) - theta_i D_k(x) <= (t - theta_i) w_k    moves <= t    0 <= t <= 1
 
-and takes the true theta at its optimum. t = theta_i proves that no point does better, unless the denominators
-vary so widely that the LP cannot see the gain. Then one more LP, with weights of 1, looks for theta_i - 1e-7.
+Its point bounds the least theta from above. Since D_k >= 1 on G, its t bounds it from below: by theta_i if
+t >= theta_i, and else by theta_i - (theta_i - t) max w_k. The iteration ends when the two bounds meet.
+
+The target is the best theta so far, and w_k is D_k at that point. On an open G such steps can run off along a ray
+towards a false limit, so in rationals a step bisects if the point is far out, and so does every other later step.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fgpbench.lp.highs import Solver
-from fgpbench.methods.ratio_columns import WIDE, RatioColumns, moves
-from fgpbench.model.arrays import Flags, Floats
+from fgpbench.lp.settling import solver_for
+from fgpbench.methods.ratio_columns import RatioColumns, moves
+from fgpbench.model.arrays import Flags, Number, Numbers
 from fgpbench.model.points import Proposal
+from fgpbench.model.rationals import floats, like, rounded_up
 from fgpbench.model.status import Effort, Status, Unsolved
+from fgpbench.procedure.accuracy import prefers_rationals
 from fgpbench.procedure.goal_model import with_window_rows
 
-_SETTLED = 1e-9
-_MARGIN = 1e-7
-_HEAVIEST = 1e9
-_MOST_STEPS = 100
+PROVED_GAP = 1e-7  # between the bounds on lambda
+_CONVERGED = 1e-9  # what a step promises, when floats stop
+_FIRST_WEIGHT = 30  # the most for w_k before there is a point within the limits
+_MOST_FLOAT_STEPS = 30
+# In rationals lambda is as a rule irrational. It is found so closely that a set of optima with any width is a true tie.
+_EXACT_GAP = 2.0**-110
+_TARGET_BITS = 180
+_NARROWEST_TIE = 1e-13
+_PLAIN_STEPS = 10  # before bisection joins in
+_FAR = 1e3  # times the problem's largest number: a point beyond it is running off
 
 
 @dataclass(frozen=True)
 class MaxMinPoint:
-    x: Floats
-    level: float  # lambda
-    proved: bool
+    x: Numbers
+    level: Number  # lambda
     tied: bool
+    failure: Unsolved | None = None  # why it is not proved optimal
 
     def proposal(self) -> Proposal:
-        if self.proved:
+        if self.failure is None:
             return Proposal("optimal", self.x, self.level, tied=self.tied, engine="highs")
-        return Proposal("feasible", self.x, self.level, "the iteration did not settle", engine="highs")
+        return self.cut_short(self.failure)
+
+    def cut_short(self, failure: Unsolved) -> Proposal:
+        """The point in hand, after a failure that came later."""
+        if failure.status == Status.LIMIT:
+            return Proposal("limit", self.x, self.level, str(failure), engine="highs")
+        return Proposal("feasible", self.x, self.level, f"the search stopped early: {failure}", engine="highs")
 
 
 @dataclass(frozen=True)
-class _Step:
-    x: Floats
-    t: float
-    tied: bool
+class _Criterion:
+    """What theta is the largest of."""
+
+    reach: Numbers
+    free: Flags
+    scale: Number | None  # None where the moves take no part
 
 
 class MaxMin:
@@ -51,26 +70,32 @@ class MaxMin:
     def __init__(self, ratios: RatioColumns, effort: Effort, *, decision_goals: bool = True) -> None:
         instance = ratios.instance
         self.is_leader: Flags = instance.problem.objective_levels[instance.active] == 0
-        self._ratios, self._decision_goals = ratios, decision_goals
-        program, theta = ratios.program.with_columns(1, upper=1.0, cost=1.0)
-        program, self._level_rows = ratios.with_level_rows(program, theta)
+        self._ratios = ratios
+        self._decision_goals = decision_goals
+        program, self._theta = ratios.program.with_columns(1, upper=1.0, cost=1.0)
+        program, self._level_rows = ratios.with_level_rows(program, self._theta)
         if decision_goals:  # through a column that holds s t, so that a new scale changes one coefficient
             program, stretch = program.with_columns(1)
-            program, self._scale_row = program.with_rows(None, [(stretch, 1.0), (theta, -1.0)], lower=0.0, upper=0.0)
+            entries = [(stretch, 1.0), (self._theta, -1.0)]
+            program, self._scale_row = program.with_rows(None, entries, lower=0.0, upper=0.0)
             program, _, _ = with_window_rows(program, instance, stretch[0])
-        self._solver = Solver(program, effort)
-        self._last: Floats | None = None
+        self._solver = solver_for(program, effort)
+        self._last: Numbers | None = None
 
-    def solve(self, scale: float = 1.0, reach: Floats | None = None, held: Flags | None = None) -> MaxMinPoint:
-        """Maximise the least membership, or raise Unsolved.
+    def solve(self, scale: float = 1.0, reach: Numbers | None = None, held: Flags | None = None) -> MaxMinPoint:
+        """Maximise the least membership. Raise Unsolved if there is no point.
 
         Objective k has its limit at the share reach[k] of the way from its goal to its original limit. Those that are
         `held` must keep to that limit, and take no other part.
         """
-        reach = np.ones(self._ratios.count) if reach is None else reach
-        free = np.ones(self._ratios.count, dtype=bool) if held is None else ~held
-        self._set_windows(scale, 0.0)
-        return self._iterate(reach, free, scale if self._decision_goals else None)
+        ratios = self._ratios
+        self._set_windows(ratios.number(scale), 0)
+        criterion = _Criterion(
+            reach=like(ratios.program.value, np.ones(ratios.count) if reach is None else reach),
+            free=np.ones(ratios.count, dtype=bool) if held is None else ~held,
+            scale=ratios.number(scale) if self._decision_goals else None,
+        )
+        return self._minimise(criterion)
 
     def best_for_leader(self, point: MaxMinPoint, scale: float = 1.0) -> MaxMinPoint:
         """Among the points tied with the last answer, one where the leader's least membership is greatest.
@@ -79,72 +104,130 @@ class MaxMin:
         """
         if not point.tied or not self.is_leader.any():
             return point
-        theta = 1 - point.level + _SETTLED / 10
-        self._set_windows(0.0, scale * theta)
+        theta = self.theta_with_slack(point)
+        self._set_windows(0, self._ratios.number(scale) * theta)
+        reach = like(point.x, np.where(self.is_leader, 1, theta))
         try:
-            return replace(point, x=self._iterate(np.where(self.is_leader, 1.0, theta), self.is_leader, None).x)
+            best = self._minimise(_Criterion(reach=reach, free=self.is_leader, scale=None))
         except Unsolved as error:
-            if error.status == Status.LIMIT:
-                raise
-            return point  # it is feasible itself, so the LP has no interior
+            self._solver.effort.note_doubt("the leader's best among tied points was not found")
+            return replace(point, failure=error)
+        return replace(point, x=best.x, failure=best.failure)
 
-    def _set_windows(self, slope: float, constant: float) -> None:
+    def theta_with_slack(self, point: MaxMinPoint) -> Number:
+        """A theta at which the set of optima is not empty."""
+        return rounded_up(1 - point.level, _TARGET_BITS) if self._ratios.is_exact else 1 - point.level + 1e-11
+
+    def _set_windows(self, slope: Number, constant: Number) -> None:
         """Each move may be (slope t + constant) times its tolerance."""
         if self._decision_goals:
             self._solver.set_entries(self._scale_row, -1, -slope)
             self._solver.set_row_bounds(self._scale_row, constant, constant)
 
-    def _iterate(self, reach: Floats, free: Flags, scale: float | None) -> MaxMinPoint:
-        """With no `scale`, the moves take no part in theta."""
+    def _minimise(self, criterion: _Criterion) -> MaxMinPoint:
         ratios = self._ratios
-
-        def theta_at(x: Floats) -> float:
-            move = 0.0 if scale is None else moves(ratios.instance, x).max(initial=0.0) / scale
-            return float((ratios.at(x)[0][free] / reach[free]).max(initial=move))
-
-        x, theta = ratios.instance.feasible_point, np.inf
-        if self._last is not None:
-            x = self._last
-            if theta_at(x) <= 1 and (ratios.at(x)[0] <= reach)[~free].all():
-                theta = theta_at(x)
-        proved = tied = False
-        for _ in range(_MOST_STEPS):
-            target = min(theta, 1.0)  # at 1 the LP is feasible exactly where the limits and windows can be met
-            weights = np.minimum(ratios.at(x)[1], WIDE if theta == np.inf else _HEAVIEST)
+        x, theta = self._first_point(criterion)
+        floor = ratios.number(0)
+        failure = None
+        tied = False
+        for step in range(self._most_steps()):
+            bisects = ratios.is_exact and step > 0 and (self._is_far(x) or (step >= _PLAIN_STEPS and step % 2 == 0))
+            # At 1 the LP is feasible exactly where the limits and windows can be met.
+            target = rounded_up((floor + theta) / 2 if bisects else min(theta, ratios.number(1)), _TARGET_BITS)
+            weights = self._weights(x, 1 if bisects else _FIRST_WEIGHT if theta == np.inf else np.inf)
             try:
-                step = self._step(reach, free, target, weights, cold=ratios.is_wide_at(x))
+                found = self._step(criterion, target, weights)
             except Unsolved as error:
-                if theta == np.inf or error.status == Status.LIMIT:
+                if theta == np.inf:
                     raise
-                doubtful = True  # x is feasible, so the numbers are at fault
-            else:
-                reached, promised, tied = theta_at(step.x), target - step.t, step.tied
-                stalled, doubtful = reached >= theta, ratios.is_wide_at(x) or ratios.is_wide_at(step.x)
-                if not stalled:
-                    x, theta = step.x, reached
-                if not (stalled or promised <= _SETTLED or theta <= _SETTLED or ratios.is_linear):
+                if bisects:
+                    floor = target
                     continue
-                proved = not stalled or promised <= _MARGIN
-            if not doubtful or theta <= _MARGIN:
+                failure = error
                 break
-            target = min(theta, 1.0) - _MARGIN
-            try:
-                step = self._step(reach, free, target, np.ones(ratios.count), cold=True)
-            except Unsolved as error:
-                if error.status == Status.LIMIT:
-                    raise
-                proved = error.status == Status.INFEASIBLE
+            promised = target - self._solver.z
+            heaviest = weights[criterion.free].max(initial=1)
+            floor = max(floor, target - max(promised, 0) * heaviest)
+            reached = self._theta_at(criterion, found)
+            stalled = reached >= theta
+            if not stalled:
+                x, theta = found, reached
+            if ratios.is_exact:
+                if self._is_close_enough(x, theta - floor):
+                    tied = self._has_other_optima(criterion, x, theta)
+                    break
+            elif stalled or theta - floor <= _CONVERGED or (promised <= _CONVERGED and theta - floor <= PROVED_GAP / 2):
+                tied = self._certify(criterion, theta, target, heaviest)
                 break
-            if theta_at(step.x) > target + _MARGIN / 2:
-                proved = step.t >= target - _MARGIN
-                break
-            x, theta, proved = step.x, theta_at(step.x), False
+        else:
+            failure = Unsolved(Status.ERROR, "the iteration did not settle")
+        if failure is not None and failure.status != Status.LIMIT:
+            self._solver.effort.note_doubt("max-min does not settle")
         self._last = x
-        return MaxMinPoint(x, min(max(1.0 - theta, 0.0), 1.0), proved, tied)
+        return MaxMinPoint(x=x, level=ratios.number(min(max(1 - theta, 0), 1)), tied=tied, failure=failure)
 
-    def _step(self, reach: Floats, free: Flags, target: float, weights: Floats, *, cold: bool) -> _Step:
-        """A cold solver is scaled to its own numbers, which the live one is not."""
-        levels, slope = reach * np.where(free, target, 1.0), np.where(free, reach * weights, 0.0)
-        self._ratios.set_level_rows(self._solver, self._level_rows, levels, slope, -slope * target)
-        solver = Solver(self._solver.current_program(), self._solver.effort) if cold else self._solver
-        return _Step(self._ratios.point(solver.optimum()), solver.z, solver.tied())
+    def _most_steps(self) -> int:
+        return _PLAIN_STEPS + 2 * _TARGET_BITS if self._ratios.is_exact else _MOST_FLOAT_STEPS
+
+    def _first_point(self, criterion: _Criterion) -> tuple[Numbers, Number]:
+        """The last answer. Its theta is infinite unless it is feasible here too."""
+        x = self._last
+        if x is None:
+            return self._ratios.instance.feasible_point, np.inf
+        theta = self._theta_at(criterion, x)
+        keeps_held_limits = (self._ratios.at(x)[0] <= criterion.reach)[~criterion.free].all()
+        return x, theta if theta <= 1 and keeps_held_limits else np.inf
+
+    def _theta_at(self, criterion: _Criterion, x: Numbers) -> Number:
+        shortfalls = self._ratios.at(x)[0][criterion.free] / criterion.reach[criterion.free]
+        theta = shortfalls.max(initial=self._ratios.number(0))
+        if criterion.scale is None:
+            return theta
+        return max(theta, moves(self._ratios.instance, x).max(initial=0) / criterion.scale)
+
+    def _weights(self, x: Numbers, most: float) -> Numbers:
+        weights = np.clip(floats(self._ratios.at(x)[1]), 1, most)
+        return like(x, weights)
+
+    def _step(self, criterion: _Criterion, target: Number, weights: Numbers) -> Numbers:
+        self._set_target(criterion, target, weights)
+        return self._ratios.point(self._solver.optimum())
+
+    def _set_target(self, criterion: _Criterion, target: Number, weights: Numbers) -> None:
+        levels = criterion.reach * np.where(criterion.free, target, 1)
+        slopes = np.where(criterion.free, criterion.reach * weights, 0)
+        self._ratios.set_level_rows(self._solver, self._level_rows, levels, slopes, -slopes * target)
+
+    def _certify(self, criterion: _Criterion, theta: float, target: float, heaviest: float) -> bool:
+        """In floats: note a doubt unless the last LP proves the point, and say whether it is tied."""
+        solver = self._solver
+        promised = max(target - solver.z, 0.0)
+        floor = max(target - (promised + solver.z_error()) * heaviest, 0.0)
+        if abs(theta - floor) > PROVED_GAP or not self._ratios.is_accurate(solver, criterion.scale or np.inf):
+            solver.effort.note_doubt("the bounds on lambda do not meet")
+        if not self._ratios.is_linear:  # the LP whose optima are those of max-min has the least theta as its target
+            solver.allow_for(precision=promised * heaviest)
+        if solver.may_be_tied() and prefers_rationals(self._ratios.instance):
+            solver.effort.note_doubt("a tie is unclear")
+        return solver.tied()
+
+    def _is_far(self, x: Numbers) -> bool:
+        return bool(np.abs(x).max() > _FAR * self._ratios.extent)
+
+    def _is_close_enough(self, x: Numbers, gap: Number) -> bool:
+        """Where lambda is only approached, a closer bound would take a point too distant for floats."""
+        return bool(gap <= _EXACT_GAP or (gap <= PROVED_GAP / 10 and self._is_far(x)))
+
+    def _has_other_optima(self, criterion: _Criterion, x: Numbers, theta: Number) -> bool:
+        """In rationals: whether the points that reach theta have any width."""
+        solver = self._solver
+        theta = rounded_up(theta, _TARGET_BITS)
+        self._set_target(criterion, theta, 0 * criterion.reach)
+        optima = solver_for(solver.current_program(), solver.effort)
+        optima.set_bounds(self._theta, theta, theta)
+        direction = like(x, np.cos(np.arange(1, len(x) + 1) ** 1.5) / (1 + np.abs(floats(x))))
+        for sign in (1, -1):
+            optima.set_cost(sign * direction)
+            if optima.solve() != Status.OPTIMAL or sign * direction @ x - optima.z > _NARROWEST_TIE:
+                return True
+        return False

@@ -2,21 +2,25 @@
 
 from collections.abc import Callable
 from copy import deepcopy
-from dataclasses import dataclass
-from time import perf_counter
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
 
 from fgpbench.errors import FgpbenchError, unknown
-from fgpbench.lp.highs import MESSAGES
 from fgpbench.lp.program import LinearProgram, NamedModel
+from fgpbench.lp.solver import MESSAGES
 from fgpbench.model.arrays import Floats
+from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import ENGINES, Points, Proposal
+from fgpbench.model.rationals import floats, is_exact
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import ROW_STATUSES, Effort, Status, Unsolved
+from fgpbench.procedure.accuracy import LAST_DIGIT, survives_rounding
+from fgpbench.procedure.prepare import settle_on
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,8 +52,8 @@ class BuiltInMethod(Method):
     sweep: Callable[[Instance, Scenarios, Any, Effort], Points]
     is_one_lp: bool = False
     written_lp: Callable[[Instance, Scenario, Any], NamedModel] | None = None  # whose optimum is z
-    # The polyhedron of all optima, given z, where there is one. Its first columns are x.
-    optima: Callable[[Instance, Scenario, Any, float], LinearProgram | None] | None = None
+    # The polyhedron of all optima of a tied answer, in the arithmetic of the instance. Its first columns are x.
+    optima: Callable[[Instance, Scenario, Any, Effort], LinearProgram] | None = None
     hard: Callable[[Any], tuple[bool, bool]] = lambda options: (True, True)  # whether limits and windows must hold
     is_global: Callable[[Any], bool] = lambda options: False  # whether it branches and bounds
 
@@ -65,7 +69,7 @@ def one_by_one(
     points, found = Points.blank(len(scenarios), variable_count), list[Floats]()
     for row in np.argsort(scenarios.all_scales(), kind="stable").tolist():
         effort.restart()
-        started = perf_counter()
+        started = now()
         try:
             proposal = solve(scenarios[row])
             x = _checked_point(proposal, variable_count)
@@ -81,9 +85,37 @@ def one_by_one(
         if effort.lp_solves:
             points.iterations[row], points.lp_solves[row] = effort.iterations, effort.lp_solves
             points.engine[row] = max(points.engine[row], ENGINES.index("highs"))
-        points.seconds[row] = perf_counter() - started
+        points.seconds[row] = now() - started
     points.x = np.array(found).reshape(len(found), variable_count)
     return points
+
+
+Solve = Callable[[Scenario], Proposal]
+
+
+def settled(instance: Instance, effort: Effort, solve_on: Callable[[Instance], Solve]) -> Solve:
+    """Solve each scenario on the instance, and again on its exact twin where floats leave a doubt.
+
+    `solve_on` is called at most once for each of the two, so the function that it gives may keep a model alive.
+    """
+    solve_on = cache(solve_on)
+
+    def attempt(twin: Instance, scenario: Scenario) -> Proposal:
+        proposal = solve_on(twin)(scenario)
+        if not is_exact(twin.goals):
+            return proposal
+        x = np.asarray(proposal.x)
+        if proposal.status == "optimal" and not survives_rounding(twin, x):
+            proposal = replace(proposal, status="feasible", message=LAST_DIGIT)
+        return replace(proposal, x=floats(x), z=None if proposal.z is None else float(proposal.z), engine="rational")
+
+    def solve(scenario: Scenario) -> Proposal:
+        proposal, unproved = settle_on(instance, effort, lambda twin: attempt(twin, scenario))
+        if unproved and proposal.status == "optimal":
+            return replace(proposal, status="feasible", message=unproved)
+        return proposal
+
+    return solve
 
 
 def failure(error: BaseException) -> tuple[Status, str]:

@@ -1,17 +1,23 @@
 """Moves a point to one that is no worse in any objective or decision membership, and cannot be bettered so."""
 
-from time import perf_counter
+from functools import cache
 
 import numpy as np
 
-from fgpbench.lp.highs import MESSAGES, Solver
+from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.settling import Settled, solver_for
+from fgpbench.lp.solver import MESSAGES
 from fgpbench.methods.ratio_columns import RatioColumns, moves
-from fgpbench.model.arrays import Flags, Floats, rounded
+from fgpbench.model.arrays import ACCURACY, Flags, Floats, Numbers, rounded
+from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import Points
+from fgpbench.model.problem import Problem
+from fgpbench.model.rationals import floats, like
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import Effort, Status, Unsolved
 from fgpbench.procedure.goal_model import with_window_rows
+from fgpbench.procedure.prepare import settle_on
 
 _NO_GAIN = 1e-8
 _ROUNDING = 1e-7
@@ -28,39 +34,58 @@ class _Polisher:
         program, self._used = program.with_columns(len(instance.decision), cost=1.0)
         program, self._rows = self._ratios.with_level_rows(program, self._losses)
         program, self._above, self._below = with_window_rows(program, instance, self._used)
-        self._solver = Solver(program, effort)
+        self._solver = solver_for(program, effort)
 
-    def admits(self, x: Floats) -> bool:
-        """Whether x is in G. Moving any other point into G would hide the fault of the method that gave it."""
-        problem = self._instance.problem
-        reach = np.abs(x) + 1.0
-        values = np.append(x, np.asarray(problem.matrix @ x))
-        sizes = np.append(reach, np.asarray(abs(problem.matrix) @ reach))
-        lower, upper = np.append(problem.lower, problem.row_lower), np.append(problem.upper, problem.row_upper)
-        return bool((np.maximum(lower - values, values - upper) <= _ASTRAY * sizes).all())
-
-    def polished(self, x: Floats, outside: Flags) -> Floats:
+    def polished(self, start: Floats, outside: Flags) -> Floats:
         """`outside` flags the decision variables past their windows: at membership 0, they have nothing to lose."""
-        solver, decision = self._solver, self._instance.decision
-        solver.set_row_bounds(self._above, -np.inf, np.where(outside, np.inf, decision))
-        solver.set_row_bounds(self._below, np.where(outside, -np.inf, decision), np.inf)
-        at_start = self._ratios.at(x)[0]
+        solver, ratios = self._solver, self._ratios
+        x = like(self._instance.goals, start)
+        at_start = floats(ratios.at(x)[0])
         for step in range(_MOST_STEPS):
-            shortfalls, sizes = self._ratios.at(x)
-            used = np.where(outside, 0.0, moves(self._instance, x))
-            self._ratios.set_level_rows(solver, self._rows, shortfalls, sizes, np.zeros_like(sizes))
+            shortfalls, sizes = ratios.at(x)
+            used = np.where(outside, 0, moves(self._instance, x))
+            self._make_room_for(x, outside)
+            ratios.set_level_rows(solver, self._rows, shortfalls, sizes, 0 * sizes)
             solver.set_bounds(self._used, 0.0, used)
             solver.set_bounds(self._losses, -min(2.0**step, 1e12), 0.0)  # a goal may be beaten by many spans
             status = solver.solve()
-            # x itself is feasible, so "infeasible" says that nothing is near it: the LP has no interior.
-            if status == Status.INFEASIBLE or (status == Status.OPTIMAL and used.sum() - solver.z <= _NO_GAIN):
-                return x
             if status != Status.OPTIMAL:
-                raise Unsolved(status, MESSAGES[status])
-            x = self._ratios.point(solver.x)
-            if (self._ratios.at(x)[0] > at_start + _ROUNDING * (1 + np.abs(at_start))).any():
-                raise Unsolved(Status.ERROR, "rounding made an objective worse; the problem may be badly scaled")
+                solver.effort.note_doubt("a feasible LP has no answer")
+                raise Unsolved(Status.LIMIT if status == Status.LIMIT else Status.ERROR, MESSAGES[status])
+            if used.sum() - solver.z <= _NO_GAIN:
+                if solver.z_error() > ACCURACY:
+                    solver.effort.note_doubt("a further gain cannot be ruled out")
+                return floats(x)
+            x = like(x, floats(ratios.point(solver.x)))
+            if (floats(ratios.at(x)[0]) > at_start + _ROUNDING * (1 + np.abs(at_start))).any():
+                solver.effort.note_doubt("rounding makes an objective worse")
+                raise Unsolved(Status.ERROR, "rounding made an objective worse")
         raise Unsolved(Status.ERROR, "the gains do not end, as happens where G is unbounded")
+
+    def _make_room_for(self, x: Numbers, outside: Flags) -> None:
+        """A point that was rounded to floats can miss G, or a tolerance of 0, in its last digits."""
+        solver, instance = self._solver, self._instance
+        pinned = x[instance.problem.decision_variables]
+        highest = np.where(instance.tolerances[:, 1] > 0, instance.decision, np.maximum(instance.decision, pinned))
+        lowest = np.where(instance.tolerances[:, 0] > 0, instance.decision, np.minimum(instance.decision, pinned))
+        solver.set_row_bounds(self._above, -np.inf, np.where(outside, np.inf, highest))
+        solver.set_row_bounds(self._below, np.where(outside, -np.inf, lowest), np.inf)
+        if self._ratios.is_exact:
+            region = LinearProgram.region(instance.problem)
+            activity = region.activity(x)
+            columns = np.arange(len(x), dtype=np.int32)
+            rows = np.arange(len(activity), dtype=np.int32)
+            solver.set_bounds(columns, np.minimum(region.lower, x), np.maximum(region.upper, x))
+            solver.set_row_bounds(rows, np.minimum(region.row_lower, activity), np.maximum(region.row_upper, activity))
+
+
+def _is_in_region(problem: Problem, x: Floats) -> bool:
+    """Moving any other point into G would hide the fault of the method that gave it."""
+    reach = np.abs(x) + 1.0
+    values = np.append(x, np.asarray(problem.matrix @ x))
+    sizes = np.append(reach, np.asarray(abs(problem.matrix) @ reach))
+    lower, upper = np.append(problem.lower, problem.row_lower), np.append(problem.upper, problem.row_upper)
+    return bool((np.maximum(lower - values, values - upper) <= _ASTRAY * sizes).all())
 
 
 def polish(instance: Instance, scenarios: Scenarios, points: Points, effort: Effort) -> None:
@@ -68,7 +93,12 @@ def polish(instance: Instance, scenarios: Scenarios, points: Points, effort: Eff
     rows = np.flatnonzero(points.point >= 0)
     if not len(rows):
         return
-    started, polisher, scales = perf_counter(), _Polisher(instance, effort), scenarios.all_scales()
+    started, scales = now(), scenarios.all_scales()
+    polisher_on = cache(lambda twin: _Polisher(twin, effort))
+
+    def polished(x: Floats, outside: Flags) -> Settled[Floats]:
+        return settle_on(instance, effort, lambda twin: polisher_on(twin).polished(x, outside))
+
     used = np.array([moves(instance, x) for x in points.x]).reshape(len(points.x), -1)
     outside = used[points.point[rows]] > scales[rows, None] * (1 + 1e-7)
     keys = np.column_stack([rounded(points.x)[points.point[rows]], outside])
@@ -76,13 +106,15 @@ def polish(instance: Instance, scenarios: Scenarios, points: Points, effort: Eff
     results = points.x[points.point[rows[firsts]]]
     points.point[rows] = groups.ravel()
     for group, first in enumerate(firsts):
-        if not polisher.admits(results[group]):
+        if not _is_in_region(instance.problem, results[group]):
             continue
         effort.restart()
         try:
-            results[group] = polisher.polished(results[group], outside[first])
+            results[group], unproved = polished(results[group], outside[first])
+            if unproved:
+                points.explain(points.point == group, f"polished, but {unproved}")
         except Unsolved as error:
             points.explain(points.point == group, f"not polished: {error}")
         points.lp_solves[rows[first]] = max(points.lp_solves[rows[first]], 0) + effort.lp_solves
     points.x = results
-    points.seconds += (perf_counter() - started) / len(scenarios)
+    points.seconds += (now() - started) / len(scenarios)

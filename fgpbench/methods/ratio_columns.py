@@ -1,19 +1,23 @@
 """G with columns of their own for S_k and D_k, so that an iteration on the ratios changes a few coefficients only."""
 
+from contextlib import suppress
+from functools import cached_property
+
 import numpy as np
 
-from fgpbench.lp.highs import Solver
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.ratios import least_value
-from fgpbench.model.arrays import Floats, Indices
+from fgpbench.lp.settling import solver_for
+from fgpbench.lp.solver import LiveModel
+from fgpbench.model.arrays import ACCURACY, ROUNDING, Indices, Number, Numbers
 from fgpbench.model.instance import Instance
+from fgpbench.model.rationals import floats, is_exact, like, number_like
+from fgpbench.model.status import Effort, Unsolved
+from fgpbench.procedure.accuracy import sensitivity
 from fgpbench.procedure.decision import STILL
-from fgpbench.procedure.goal_model import shortfall_rows
+from fgpbench.procedure.goal_model import goal_region, shortfall_rows
 
-_ROUNDING = 1e-13
-# An LP that weighs row k by D_k(x) sees a gain at another point only in the proportion of their denominators. So
-# where D_k(x) is above WIDE, its verdict of "no gain" needs a second LP, with weights of 1.
-WIDE = 30.0
+_NOISY_MOVE = 1e-13
 
 
 class RatioColumns:
@@ -24,27 +28,55 @@ class RatioColumns:
         self.instance, self.count, self.variable_count = instance, len(active), len(problem.variables)
         coefficients, constants = shortfall_rows(instance, active)
         self.is_linear = not problem.denominators[active].any()
+        self.is_exact = is_exact(coefficients)
         size = np.tile(_least_denominators(instance), 2)
         self._coefficients = np.vstack([coefficients, problem.denominators[active]]) / size[:, None]
         self._constants = np.concatenate([constants, problem.denominator_constants[active]]) / size
-        program, columns = LinearProgram.region(problem).with_columns(2 * self.count, lower=-np.inf)
+        program, columns = goal_region(instance).with_columns(2 * self.count, lower=-np.inf)
         sides = -self._constants
         self.program, _ = program.with_rows(self._coefficients, [(columns, -1.0)], lower=sides, upper=sides)
         self.s, self.d = columns[: self.count], columns[self.count :]
 
-    def at(self, x: Floats) -> tuple[Floats, Floats]:
+    def number(self, value: Number) -> Number:
+        """A number in the arithmetic of the instance."""
+        return number_like(self._constants, value)
+
+    @cached_property
+    def extent(self) -> float:
+        """The largest coordinate that the problem's own numbers speak of."""
+        problem = self.instance.problem
+        least_entry = np.abs(problem.matrix.data).min(initial=1.0)
+        intercepts = floats(np.append(problem.row_lower, problem.row_upper)) / least_entry
+        sizes = np.abs(floats(np.concatenate([problem.lower, problem.upper, self.instance.feasible_point, intercepts])))
+        return float(sizes.max(initial=1.0, where=np.isfinite(sizes)))
+
+    def at(self, x: Numbers) -> tuple[Numbers, Numbers]:
         """1 - mu_k before clipping, and D_k."""
         values = self._coefficients @ x + self._constants
         return values[: self.count] / values[self.count :], values[self.count :]
 
-    def is_wide_at(self, x: Floats) -> bool:
-        return bool(self.at(x)[1].max(initial=1.0) > WIDE)
+    def is_accurate(self, solver: LiveModel, scale: float) -> bool:
+        """Whether the memberships at the solver's point are those of a true vertex."""
+        if self.is_exact:
+            return True
+        x = solver.x[: self.variable_count]
+        sizes = np.abs(self._coefficients)
+        rates = (sizes[: self.count] + sizes[self.count :]) / self.at(x)[1][:, None]
+        per_unit = sensitivity(self.instance, rates, scale)
+        return bool(solver.membership_error(per_unit) + ROUNDING * per_unit @ np.abs(x) <= ACCURACY)
 
-    def point(self, solution: Floats) -> Floats:
+    def admits(self, x: Numbers, scale: float) -> bool:
+        """Whether x keeps to the limits and windows."""
+        shares = np.append(floats(self.at(x)[0]), floats(moves(self.instance, x)) / scale)
+        return bool((shares <= 1 + ACCURACY / 10).all())
+
+    def point(self, solution: Numbers) -> Numbers:
         """The x of a solution. A move that is only rounding is undone, as a small tolerance would magnify it."""
         instance, x = self.instance, solution[: self.variable_count].copy()
+        if self.is_exact:
+            return x
         decided = instance.problem.decision_variables
-        noise = np.minimum(_ROUNDING * (1 + np.abs(instance.decision)), 1e-3 * instance.tolerances.max(axis=1))
+        noise = np.minimum(_NOISY_MOVE * (1 + np.abs(instance.decision)), 1e-3 * instance.tolerances.max(axis=1))
         x[decided] = np.where(np.abs(x[decided] - instance.decision) <= noise, instance.decision, x[decided])
         return x
 
@@ -57,27 +89,32 @@ class RatioColumns:
         return program.with_rows(None, [(self.s, 1.0), (self.d, -1.0), (columns, -1.0)], upper=0.0)
 
     @staticmethod
-    def set_level_rows(solver: Solver, rows: Indices, a: Floats, b: Floats, c: Floats) -> None:
+    def set_level_rows(solver: LiveModel, rows: Indices, a: Numbers, b: Numbers, c: Numbers) -> None:
         solver.set_entries(rows, -2, -a)
         solver.set_entries(rows, -1, -b)
         solver.set_row_bounds(rows, -np.inf, c)
 
 
-def _least_denominators(instance: Instance) -> Floats:
-    """A lower bound on each D_k over G: from the bounds alone where that is near enough, or else by an LP."""
+def _least_denominators(instance: Instance) -> Numbers:
+    """A lower bound on each D_k over G: that of the preparation where it is near enough, or else one from an LP."""
     problem, active = instance.problem, instance.active
     slopes, constants = problem.denominators[active], problem.denominator_constants[active]
-    corners = np.where(slopes > 0, problem.lower, np.where(slopes < 0, problem.upper, 0.0))
-    least: Floats = (slopes * corners).sum(axis=1) + constants
+    least = instance.denominator_floors[active]
     if len(loose := np.flatnonzero(4 * least < slopes @ instance.feasible_point + constants)):
-        solver = Solver(LinearProgram.region(problem))
-        least[loose] = [least_value(solver, slopes[k]) + constants[k] for k in loose]
+        with suppress(Unsolved):
+            solver = solver_for(LinearProgram.region(problem), Effort())
+            for k in loose:
+                if (value := least_value(solver, slopes[k])) > -np.inf:
+                    least[k] = max(least[k], value + constants[k] - solver.z_error())
     return least
 
 
-def moves(instance: Instance, x: Floats) -> Floats:
+def moves(instance: Instance, x: Numbers) -> Numbers:
     """Each decision variable's move, as a share of its tolerance at scale 1: infinite past a tolerance of 0."""
     change = x[instance.problem.decision_variables] - instance.decision
     width = np.where(change < 0, instance.tolerances[:, 0], instance.tolerances[:, 1])
-    forbidden = np.where(np.abs(change) > STILL * (1 + np.abs(instance.decision)), np.inf, 0.0)
-    return np.asarray(np.divide(np.abs(change), width, out=forbidden, where=width > 0))
+    is_a_move = floats(np.abs(change)) > STILL * (1 + np.abs(floats(instance.decision)))
+    shares = like(x, np.where(is_a_move, np.inf, 0.0))
+    may_move = width > 0
+    shares[may_move] = np.abs(change[may_move]) / width[may_move]
+    return shares

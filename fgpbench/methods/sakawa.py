@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from fgpbench.methods.max_min import MaxMin
-from fgpbench.methods.method import BuiltInMethod, one_by_one
+from fgpbench.methods.method import BuiltInMethod, Solve, one_by_one, settled
 from fgpbench.methods.ratio_columns import RatioColumns
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
@@ -35,7 +35,7 @@ class SakawaOptions(Options):
         return ratio
 
 
-def sweep(instance: Instance, scenarios: Scenarios, options: SakawaOptions, effort: Effort) -> Points:
+def _bisection(instance: Instance, options: SakawaOptions, effort: Effort) -> Solve:
     ratios = RatioColumns(instance)
     model = MaxMin(ratios, effort, decision_goals=False)
     is_leader, (least, most) = model.is_leader, options.ratio
@@ -44,18 +44,21 @@ def sweep(instance: Instance, scenarios: Scenarios, options: SakawaOptions, effo
         nearest = model.solve()
         if not instance.problem.follower_count:  # there is nobody to balance against
             return replace(nearest.proposal(), rounds=1)
-        low, high, delta, rounds, least_miss = 0.0, 1.0, nearest.level, 0, math.inf
+        low, high = ratios.number(0), ratios.number(1)
+        delta, rounds, least_miss = nearest.level, 0, math.inf
         while True:
             rounds += 1
             try:
-                point = model.best_for_leader(model.solve(reach=np.where(is_leader, 1 - delta, 1.0), held=is_leader))
+                point = model.best_for_leader(model.solve(reach=np.where(is_leader, 1 - delta, 1), held=is_leader))
             except Unsolved as error:
                 if error.status != Status.INFEASIBLE:
-                    raise
+                    return replace(nearest.cut_short(error), rounds=rounds, accepted=False)
                 high = delta
             else:
-                leader = 1 - ratios.at(point.x)[0][is_leader].max(initial=0.0)
-                ratio = point.level / leader if leader > 1e-9 else math.inf
+                if point.failure is not None:
+                    return replace(point.proposal(), rounds=rounds, accepted=False)
+                leader = 1 - float(ratios.at(point.x)[0][is_leader].max(initial=0))
+                ratio = float(point.level) / leader if leader > 1e-9 else math.inf
                 miss = max(least - ratio, ratio - most)
                 if miss <= 1e-9:
                     return replace(point.proposal(), rounds=rounds, accepted=True)
@@ -67,7 +70,12 @@ def sweep(instance: Instance, scenarios: Scenarios, options: SakawaOptions, effo
                 return replace(nearest.proposal(), status="feasible", message=message, rounds=rounds, accepted=False)
             delta = (low + high) / 2
 
-    return one_by_one(instance, scenarios, effort, bisect)
+    return bisect
+
+
+def sweep(instance: Instance, scenarios: Scenarios, options: SakawaOptions, effort: Effort) -> Points:
+    solve = settled(instance, effort, lambda twin: _bisection(twin, options, effort))
+    return one_by_one(instance, scenarios, effort, solve)
 
 
 METHOD = BuiltInMethod(

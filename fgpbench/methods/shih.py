@@ -3,29 +3,38 @@
 maximise lambda in [0, 1]    subject to  x in G    mu_k(x) >= lambda    mu_j(x_j) >= lambda
 """
 
+from dataclasses import replace
+
 from fgpbench.lp.program import LinearProgram, NamedModel
 from fgpbench.lp.ratios import difference
 from fgpbench.methods.max_min import MaxMin
-from fgpbench.methods.method import BuiltInMethod, one_by_one
+from fgpbench.methods.method import BuiltInMethod, Solve, one_by_one, settled
 from fgpbench.methods.ratio_columns import RatioColumns
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points
+from fgpbench.model.rationals import floats
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import Effort
 from fgpbench.procedure.goal_model import labelled, shortfall_rows, with_window_rows
+from fgpbench.procedure.prepare import settle_on
 
 
 def sweep(instance: Instance, scenarios: Scenarios, options: Options, effort: Effort) -> Points:
-    model = MaxMin(RatioColumns(instance), effort)
-    return one_by_one(instance, scenarios, effort, lambda scenario: model.solve(scenario.tolerance).proposal())
+    def solve_on(twin: Instance) -> Solve:
+        model = MaxMin(RatioColumns(twin), effort)
+        return lambda scenario: model.solve(scenario.tolerance).proposal()
+
+    return one_by_one(instance, scenarios, effort, settled(instance, effort, solve_on))
 
 
-def optima(instance: Instance, scenario: Scenario, options: Options, z: float) -> LinearProgram:
-    ratios, theta = RatioColumns(instance), 1 - z + 1e-11
+def optima(instance: Instance, scenario: Scenario, options: Options, effort: Effort) -> LinearProgram:
+    ratios = RatioColumns(instance)
+    model = MaxMin(ratios, effort)
+    theta = model.theta_with_slack(model.solve(scenario.tolerance))
     program, _ = ratios.program.with_rows(None, [(ratios.s, 1.0), (ratios.d, -theta)], upper=0.0)
     program, (stretch,) = program.with_columns(1, upper=theta)
-    return with_window_rows(program, instance, stretch, scenario.tolerance)[0]
+    return with_window_rows(program, instance, stretch, ratios.number(scenario.tolerance))[0]
 
 
 def written_lp(instance: Instance, scenario: Scenario, options: Options) -> NamedModel:
@@ -34,7 +43,11 @@ def written_lp(instance: Instance, scenario: Scenario, options: Options) -> Name
     With z and x^ the answer, mu_k >= lambda is written as S_k(x) <= (1 - z) D_k(x) - (lambda - z) D_k(x^).
     """
     problem, active, decided = instance.problem, instance.active, instance.problem.decision_variables
-    point = MaxMin(RatioColumns(instance), Effort()).solve(scenario.tolerance)
+    effort = Effort()
+    point = settle_on(
+        instance, effort, lambda twin: MaxMin(RatioColumns(twin), effort).solve(scenario.tolerance)
+    ).result
+    point = replace(point, x=floats(point.x), level=float(point.level))
     coefficients, constants = shortfall_rows(instance, active)
     slopes, offsets, rest = problem.denominators[active], problem.denominator_constants[active], 1 - point.level
     sizes, (left, right) = slopes @ point.x + offsets, scenario.tolerance * instance.tolerances.T

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field
 
 from fgpbench.methods.max_min import MaxMin
-from fgpbench.methods.method import BuiltInMethod, one_by_one
+from fgpbench.methods.method import BuiltInMethod, Solve, one_by_one, settled
 from fgpbench.methods.ratio_columns import RatioColumns
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
@@ -28,30 +28,37 @@ class InteractiveOptions(Options):
     max_rounds: int = Field(50, ge=1, le=10_000, description="the most models to solve")
 
 
-def sweep(instance: Instance, scenarios: Scenarios, options: InteractiveOptions, effort: Effort) -> Points:
+def _negotiation(instance: Instance, options: InteractiveOptions, effort: Effort) -> Solve:
     ratios = RatioColumns(instance)
 
     def negotiate(scenario: Scenario) -> Proposal:
         model = MaxMin(ratios, effort)  # afresh: among tied points, the last scenario must not sway the leader
         is_leader, scale = model.is_leader, scenario.tolerance
         point, rounds = model.best_for_leader(model.solve(scale), scale), 1
-        while 1 - ratios.at(point.x)[0][is_leader].max(initial=0.0) < options.demand - 1e-9:
-            reach = (1 - options.step) ** rounds
+        while 1 - ratios.at(point.x)[0][is_leader].max(initial=0) < options.demand - 1e-9:
+            if point.failure is not None:
+                return replace(point.proposal(), rounds=rounds, accepted=False)
+            reach = (1 - ratios.number(options.step)) ** rounds
             cause = "the rounds ran out" if rounds == options.max_rounds or reach < _SMALLEST_REACH else None
             if cause is None:
                 rounds += 1
                 try:
-                    point = model.best_for_leader(model.solve(scale, np.where(is_leader, reach, 1.0)), scale)
+                    point = model.best_for_leader(model.solve(scale, np.where(is_leader, reach, 1)), scale)
                 except Unsolved as error:
                     if error.status != Status.INFEASIBLE:
-                        raise
+                        return replace(point.cut_short(error), rounds=rounds, accepted=False)
                     cause = "its tighter limits could not be met"
             if cause:
                 message = f"the leader did not accept: {cause}"
                 return replace(point.proposal(), status="feasible", message=message, rounds=rounds, accepted=False)
         return replace(point.proposal(), rounds=rounds, accepted=True)
 
-    return one_by_one(instance, scenarios, effort, negotiate)
+    return negotiate
+
+
+def sweep(instance: Instance, scenarios: Scenarios, options: InteractiveOptions, effort: Effort) -> Points:
+    solve = settled(instance, effort, lambda twin: _negotiation(twin, options, effort))
+    return one_by_one(instance, scenarios, effort, solve)
 
 
 METHOD = BuiltInMethod(

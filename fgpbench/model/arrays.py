@@ -1,5 +1,7 @@
 """Names for the array types in use, and a way to compare points."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +9,11 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
 Codes = NDArray[np.int8]
 Flags = NDArray[np.bool_]
+Number = Any  # a float, or an exact rational: see rationals.py
+Numbers = NDArray[Any]
+
+ROUNDING = 2e-15  # the error of a sum in floats, as a share of the sizes of its terms
+ACCURACY = 1e-6  # of a membership: what `optimal` promises
 
 
 def rounded(points: Floats) -> Floats:

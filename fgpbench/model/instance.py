@@ -1,11 +1,12 @@
 """A problem after steps 1 to 8: every goal, limit, decision and tolerance is known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from fgpbench.model.arrays import Floats, Indices
+from fgpbench.model.arrays import ROUNDING, Floats, Indices
 from fgpbench.model.problem import Problem
+from fgpbench.model.rationals import floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,11 +23,16 @@ class Instance:
     worst: Floats
     payoff: Floats  # line k is payoff point k
     notes: tuple[str, ...] = ()
+    # The rest is for the built-in methods, and is not public.
+    denominator_floors: Floats = field(default_factory=lambda: np.empty(0))  # a positive lower bound on each D_k over G
+    precision: float = ROUNDING  # the relative error that the preparation leaves in a goal row
+    exact: "Instance | None" = None  # the same in rationals, where floats did not settle the preparation
+    unproved: str | None = None  # why the preparation is not proved, where rationals did not settle it either
 
     @property
     def spans(self) -> Floats:
         """u - g: negative for a maximised objective, and 0 for a constant one."""
-        return self.limits - self.goals
+        return self.limits - self.goals if self.exact is None else floats(self.exact.spans)
 
     @property
     def active(self) -> Indices:

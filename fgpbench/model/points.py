@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from fgpbench.model.arrays import Codes, Flags, Floats, Indices
 from fgpbench.model.status import Status
 
-ENGINES = ("highs", "kernel", "scip", "external")
+Rows = Flags | Indices | int | slice
+ENGINES = ("highs", "kernel", "scip", "external", "rational")
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Proposal:
     rounds: int | None = None
     accepted: bool | None = None
     lp_solves: int | None = None
-    engine: Literal["highs", "scip", "external"] = "external"
+    engine: Literal["highs", "scip", "external", "rational"] = "external"
 
 
 @dataclass
@@ -56,10 +57,10 @@ class Points:
         }
         return cls(np.empty((0, variable_count)), status=np.full(count, Status.ERROR, np.int8), **columns)
 
-    def explain(self, rows: Flags | int | slice, message: str) -> None:
+    def explain(self, rows: Rows, message: str) -> None:
         self.message[rows] = self.messages.setdefault(message, len(self.messages))
 
-    def fail(self, rows: Flags | int | slice, status: Status, message: str) -> None:
+    def fail(self, rows: Rows, status: Status, message: str) -> None:
         """Leave these scenarios with a status and its cause, and no point."""
         self.explain(rows, message)
         for column, missing in ((self.status, status), (self.point, -1), (self.tied, -1), (self.z, np.nan)):

@@ -6,16 +6,22 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, issparse
 
 from fgpbench.errors import InputError, listing, located, unknown
-from fgpbench.model.arrays import Floats, Indices
+from fgpbench.model.arrays import Floats, Indices, Numbers
+from fgpbench.model.rationals import rationals
 
 INFINITE_BOUND = 1e20  # as in MPS files and in HiGHS
+_NUMERIC_ATTRIBUTES = (
+    *("row_lower", "row_upper", "lower", "upper"),
+    *("numerators", "numerator_constants", "denominators", "denominator_constants", "signs"),
+    *("stated_goals", "stated_limits", "stated_decision", "stated_tolerances"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +141,21 @@ class Problem:
     def __repr__(self) -> str:
         sizes = f"{len(self.variables)} variables, {len(self.constraints)} constraints"
         return f"<Problem {self.name!r}: {sizes}, {len(self.objectives)} objectives>"
+
+
+class ExactProblem(Problem):
+    """A problem whose arrays hold rationals. SciPy cannot, so the exact entries of `matrix` stand in `entries`."""
+
+    entries: Numbers
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        exact = cls.__new__(cls)
+        vars(exact).update(vars(problem))
+        for name in _NUMERIC_ATTRIBUTES:
+            setattr(exact, name, rationals(getattr(problem, name)))
+        exact.entries = rationals(problem.matrix.data)
+        return exact
 
 
 def level_name(level: int) -> str:

@@ -22,6 +22,10 @@ class Scenarios:
     weights: Floats
     scales: Floats
 
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Scenarios":
+        return cls(scenario.weights[None], np.array([scenario.tolerance]))
+
     def __len__(self) -> int:
         return len(self.weights) * len(self.scales)
 

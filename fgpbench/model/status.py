@@ -3,12 +3,14 @@
 import math
 from dataclasses import dataclass
 from enum import IntEnum
-from time import perf_counter
 from typing import Literal
 
 from fgpbench.errors import RunError
+from fgpbench.model.clock import now
 
 EngineChoice = Literal["auto", "highs"]
+MOST_RATIONAL_WORK = 1e8  # for one preparation or one scenario: about half a minute
+TOO_LARGE = "the model is too large for rational arithmetic"
 
 
 class Status(IntEnum):
@@ -31,19 +33,39 @@ class Unsolved(RunError):
         self.status = Status.ERROR if status == Status.UNBOUNDED else status
 
 
+class Unaffordable(RunError):
+    """Rational arithmetic ran out of its allowance."""
+
+
 @dataclass
 class Effort:
-    """The engine and time allowed for one scenario, and the work done on it so far. Its solvers share it."""
+    """What one scenario may spend, what it has spent, and what floats have left in doubt. Its solvers share it."""
 
     engine: EngineChoice = "auto"
     time_limit: float = math.inf
     iterations: int = 0
     lp_solves: int = 0
     deadline: float = math.inf
+    doubt: str | None = None  # the first thing that floats did not settle
+    rational_work: float = 0.0  # in operations on short rationals, so that no timing decides an answer
+
+    def note_doubt(self, cause: str) -> None:
+        self.doubt = self.doubt or cause
+
+    def spend_on_rationals(self, operations: float) -> None:
+        self.rational_work += operations
+        if self.rational_work > MOST_RATIONAL_WORK:
+            raise Unaffordable(TOO_LARGE)
+        if self.seconds_left() < 0:
+            raise Unaffordable("the time limit was reached in rational arithmetic")
 
     def restart(self) -> None:
-        self.iterations = self.lp_solves = 0
-        self.deadline = perf_counter() + self.time_limit
+        self.iterations = 0
+        self.lp_solves = 0
+        self.doubt = None
+        if self.rational_work <= MOST_RATIONAL_WORK:  # once it has run out, the scenarios that follow do not try
+            self.rational_work = 0.0
+        self.deadline = now() + self.time_limit
 
     def seconds_left(self) -> float:
-        return self.deadline - perf_counter()
+        return self.deadline - now()

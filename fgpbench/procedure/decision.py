@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fgpbench.lp.highs import MESSAGES, Solver
-from fgpbench.model.arrays import Floats, Indices
+from fgpbench.lp.settling import solver_for
+from fgpbench.lp.solver import MESSAGES
+from fgpbench.model.arrays import ACCURACY, Floats, Indices, Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
-from fgpbench.model.status import Status, Unsolved
+from fgpbench.model.rationals import floats, is_missing, like, number_like
+from fgpbench.model.status import Effort, Status, Unsolved
 from fgpbench.procedure.extremes import Extremes, settle_last_ties
 from fgpbench.procedure.goal_model import shortfall_model
 from fgpbench.procedure.goals import payoff_table
@@ -18,8 +20,9 @@ STILL = 1e-7  # a relative move below this is no move
 
 @dataclass(frozen=True)
 class LeaderOptimum:
-    z: float
-    x: Floats
+    z: Number
+    x: Numbers
+    x_error: Floats
     within_limits: bool
 
 
@@ -27,7 +30,7 @@ def leader_objectives(instance: Instance) -> Indices:
     return instance.active.compress(instance.problem.objective_levels[instance.active] == 0)
 
 
-def leader_optimum(instance: Instance) -> LeaderOptimum:
+def leader_optimum(instance: Instance, effort: Effort) -> LeaderOptimum:
     """`fgp` on the leader's objectives alone, at priorities 1. Ties go to the followers' weighted shortfall.
 
     Where the leader's limits cannot all be met they are dropped, so that there is still a decision.
@@ -36,30 +39,44 @@ def leader_optimum(instance: Instance) -> LeaderOptimum:
     is_leader = (problem.objective_levels == 0).astype(float)
     for within_limits in (True, False):
         model = shortfall_model(instance, limited if within_limits else limited[:0], windows=False)
-        solver = Solver(replace(model.program, cost=model.costs(is_leader)))
+        solver = solver_for(replace(model.program, cost=model.costs(is_leader)), effort)
         if (status := solver.solve()) != Status.INFEASIBLE:
             break
     if status != Status.OPTIMAL:
         raise Unsolved(Status.ERROR, f"the leader's own model: {MESSAGES[status]}")
-    z, x = solver.z, solver.x
-    if solver.tied():
+    size = len(problem.variables)
+    z = solver.z
+    x = solver.x
+    x_error = solver.x_error()[:size]
+    tied = solver.tied()
+    if not model.program.is_exact and (tied or not solver.is_sound()):
+        effort.note_doubt("the leader's optimum cannot be told from its neighbours")
+    if tied:
         solver.restrict(solver.optimal_face())
         solver.set_cost(model.costs(1 - is_leader))
         x = solver.optimum()
-        if solver.tied():
+        if solver.may_be_tied():
             solver.restrict(solver.optimal_face())
             x = settle_last_ties(solver, problem, x)
-    return LeaderOptimum(z, x[: len(problem.variables)], within_limits)
+    return LeaderOptimum(z=z, x=x[:size], x_error=x_error, within_limits=within_limits)
 
 
-def tolerances(problem: Problem, extremes: Extremes, decision: Floats) -> Floats:
+def tolerances(problem: Problem, extremes: Extremes, decision: Numbers, decision_error: Floats) -> Numbers:
     """The default on both sides is the largest distance from x*_j to a payoff point."""
-    stated = problem.stated_tolerances
-    missing = np.flatnonzero(np.isnan(stated[:, 0]))
-    if not len(missing):
-        return stated.copy()
-    variable = problem.variables[problem.decision_variables[missing[0]]]
-    table = payoff_table(problem, extremes, f"the tolerance of {variable}", "Give `tolerance` under [leader]")
-    distance = np.abs(table[:, problem.decision_variables] - decision).max(axis=0)
-    distance[distance < STILL * (1 + np.abs(decision))] = 0.0
-    return np.where(np.isnan(stated), distance[:, None], stated)
+    decided = problem.decision_variables
+    widths = problem.stated_tolerances.copy()
+    errors = np.column_stack([decision_error, decision_error])
+    missing = is_missing(widths[:, 0])
+    if missing.any():
+        variable = problem.variables[decided[missing][0]]
+        table = payoff_table(problem, extremes, f"the tolerance of {variable}", "Give `tolerance` under [leader]")
+        distance = np.abs(np.array([payoff.x for payoff in table])[:, decided] - decision).max(axis=0)
+        error = decision_error + np.array([payoff.x_error for payoff in table])[:, decided].max(axis=0)
+        least_move = number_like(decision, STILL) * (1 + np.abs(decision))
+        if (missing & (floats(np.abs(distance - least_move)) < error)).any():
+            extremes.effort.note_doubt("a tolerance cannot be told from 0")
+        widths[missing] = like(widths, np.where(distance < least_move, 0, distance))[missing, None]
+        errors[missing] = error[missing, None]
+    if ((widths > 0) & (errors > ACCURACY * floats(widths))).any():
+        extremes.effort.note_doubt("a tolerance is too small for the error of the decision")
+    return widths

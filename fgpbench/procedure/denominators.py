@@ -5,66 +5,92 @@ import copy
 import numpy as np
 
 from fgpbench.errors import InputError, listing
-from fgpbench.lp.highs import MESSAGES, Solver
+from fgpbench.lp.rational.simplex import RationalSolver
 from fgpbench.lp.ratios import least_value
-from fgpbench.model.arrays import Floats
+from fgpbench.lp.settling import solver_for
+from fgpbench.lp.solver import MESSAGES, LiveModel
+from fgpbench.model.arrays import Number, Numbers
 from fgpbench.model.problem import Problem
+from fgpbench.model.rationals import floats, is_exact, is_finite, like
 from fgpbench.model.status import Status, Unsolved
 from fgpbench.procedure.obstacles import conflicting_constraints
 
+_LEAST_DENOMINATOR = 1e-11  # of the sizes of its terms: floats could not score a ratio with a smaller one
 
-def feasible_point(problem: Problem, solver: Solver) -> Floats:
+
+def feasible_point(problem: Problem, solver: LiveModel) -> tuple[Problem, Numbers]:
+    """A vertex of G, and the problem, whose bounds may have been mended in their last digits."""
     status = solver.solve()
-    if status == Status.INFEASIBLE:
-        culprits = listing(conflicting_constraints(problem), most=8)
+    if status == Status.INFEASIBLE and isinstance(solver, RationalSolver) and solver.mend_last_digits():
+        problem = copy.copy(problem)
+        mended = solver.program = solver.current_program()
+        for name in ("lower", "upper", "row_lower", "row_upper"):
+            setattr(problem, name, getattr(mended, name))
+        problem.notes += ("the constraints conflict in their last digits only, which is taken for rounding",)
+    elif status == Status.INFEASIBLE:
+        culprits = listing(conflicting_constraints(problem, solver.effort), most=8)
         raise InputError(
             f"constraints: G is empty, so the problem is infeasible. No point within the bounds meets {culprits}. "
             "Check their signs and right-hand sides, and [bounds] (the default is x >= 0)"
         )
-    if status != Status.OPTIMAL:
+    elif status != Status.OPTIMAL:
         raise Unsolved(status, MESSAGES[status])
-    return solver.x
+    if not solver.is_sound():
+        solver.effort.note_doubt("it is not clear that G has a point")
+    return problem, solver.x
 
 
-def with_positive_denominators(problem: Problem, solver: Solver, point: Floats) -> Problem:
-    """Negate N and D where D is negative on all of G. Refuse a D that is 0 somewhere on G."""
-    signs = np.where(problem.denominators @ point + problem.denominator_constants < 0, -1.0, 1.0)
-    for k, sign in enumerate(signs):
-        _require_positive(problem, k, sign, solver, point)
+def denominator_floors(problem: Problem, solver: LiveModel, point: Numbers) -> tuple[Numbers, Numbers]:
+    """The sign of each D on G, and a positive lower bound on its size. Refuse a D that is 0 somewhere on G."""
+    signs = np.where(problem.denominators @ point + problem.denominator_constants < 0, -1, 1)
+    floors = [_floor(problem, k, sign, solver, point) for k, sign in enumerate(signs.tolist())]
+    return signs, np.array(floors, point.dtype)
+
+
+def with_signs(problem: Problem, signs: Numbers) -> Problem:
+    """Negate N and D where the sign is -1."""
     if (signs > 0).all():
         return problem
+    signs = like(problem.numerators, signs)
     result = copy.copy(problem)
-    result.numerators, result.denominators = signs[:, None] * problem.numerators, signs[:, None] * problem.denominators
+    result.numerators = signs[:, None] * problem.numerators
+    result.denominators = signs[:, None] * problem.denominators
     result.numerator_constants = signs * problem.numerator_constants
     result.denominator_constants = signs * problem.denominator_constants
     return result
 
 
-def _require_positive(problem: Problem, k: int, sign: float, solver: Solver, point: Floats) -> None:
-    coefficients, constant = sign * problem.denominators[k], sign * problem.denominator_constants[k]
+def _floor(problem: Problem, k: int, sign: int, solver: LiveModel, point: Numbers) -> Number:
+    coefficients = sign * problem.denominators[k]
+    constant = sign * problem.denominator_constants[k]
 
-    def is_positive(x: Floats) -> bool:
-        return bool(coefficients @ x + constant > 1e-11 * (np.abs(coefficients) @ np.abs(x) + abs(constant)))
+    def is_positive(x: Numbers) -> bool:
+        terms = np.abs(coefficients) @ np.abs(x) + abs(constant)
+        return bool(coefficients @ x + constant > _LEAST_DENOMINATOR * terms)
 
-    corner = np.where(coefficients > 0, problem.lower, np.where(coefficients < 0, problem.upper, 0.0))
-    if np.isfinite(corner).all() and is_positive(corner):  # the bounds alone settle it
-        return
+    corner = np.where(coefficients > 0, problem.lower, np.where(coefficients < 0, problem.upper, 0 * point))
+    if is_finite(corner).all() and is_positive(corner):  # the bounds alone settle it
+        return coefficients @ corner + constant
     if least_value(solver, coefficients) == -np.inf:
-        beyond = -constant - max(1.0, abs(constant))
-        witness = Solver(solver.program.with_rows(coefficients[None], upper=beyond)[0]).optimum()
+        beyond, _ = solver.program.with_rows(coefficients[None], upper=-constant - max(1, abs(constant)))
+        witness = solver_for(beyond, solver.effort).optimum()
     elif is_positive(witness := solver.x):
-        return
-    value, other = (sign * (coefficients @ x + constant) + 0.0 for x in (witness, point))
-    shown = f"{value:.6g} at {point_text(problem, witness)}"
+        least = coefficients @ witness + constant
+        if solver.z_error() > least / 2:
+            solver.effort.note_doubt(f"the denominator of {problem.objectives[k]} may reach 0")
+        return least if is_exact(witness) else least - min(solver.z_error(), least / 2)
+    solver.effort.note_doubt(f"the denominator of {problem.objectives[k]} seems to reach 0")
+    value, other = (float(sign * (coefficients @ x + constant)) + 0.0 for x in (witness, point))
+    shown = f"{value:.6g} at {point_text(problem, floats(witness))}"
     if is_positive(point):
-        shown += f", and {other:.6g} at {point_text(problem, point)}"
+        shown += f", and {other:.6g} at {point_text(problem, floats(point))}"
     raise InputError(
         f"objective {problem.objectives[k]}: its denominator must keep one sign on G and never be 0, but it is "
         f"{shown}. Correct the denominator, or add a constraint that keeps it away from 0"
     )
 
 
-def point_text(problem: Problem, x: Floats) -> str:
+def point_text(problem: Problem, x: Numbers) -> str:
     shown = np.arange(len(x)) if len(x) <= 8 else np.flatnonzero(x)
     text = listing((f"{problem.variables[j]} = {x[j]:.6g}" for j in shown), most=8)
     return f"({text})" if len(shown) == len(x) else f"({text}{', the rest' if text else 'every variable'} 0)"

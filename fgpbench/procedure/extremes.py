@@ -1,71 +1,71 @@
 """Step 1: the best and worst of each objective, and the payoff table. Nothing is solved until it is asked for."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from fgpbench.lp.highs import Solver
 from fgpbench.lp.ratios import Extreme, Ratio, optimise_ratio
-from fgpbench.model.arrays import Floats
+from fgpbench.lp.solver import LiveModel
+from fgpbench.model.arrays import Numbers
 from fgpbench.model.problem import Problem
+from fgpbench.model.rationals import like
 from fgpbench.model.status import Status
 
 
 class Extremes:
-    def __init__(self, problem: Problem, solver: Solver, point: Floats) -> None:
-        self._problem, self._solver, self._point = problem, solver, point
-        self._region = solver.bounds()
+    def __init__(self, problem: Problem, solver: LiveModel, point: Numbers) -> None:
+        self._problem = problem
+        self._solver = solver
+        self._point = point
+        self.effort = solver.effort
         # The optimum of another objective is a far worse start than a plain feasible vertex: four times the pivots.
         self._rewind = solver.bookmark()
         self.ratios = [Ratio.of(problem, k) for k in range(len(problem.objectives))]
         self.found: dict[str, dict[int, Extreme]] = {"best": {}, "worst": {}}
-        self.payoff_points: dict[int, Floats | None] = {}
+        self.payoffs: dict[int, Extreme] = {}
 
     def best(self, k: int) -> Extreme:
         if k not in self.found["best"]:
-            self.found["best"][k] = self._afresh(k, 1.0)
+            self.found["best"][k] = self._afresh(k, 1)
         return self.found["best"][k]
 
     def worst(self, k: int) -> Extreme:
         if k not in self.found["worst"]:
-            self.found["worst"][k] = self._afresh(k, -1.0)
+            self.found["worst"][k] = self._afresh(k, -1)
         return self.found["worst"][k]
 
-    def payoff_point(self, k: int) -> Floats | None:
-        """The optimum of objective k, with ties broken by the others in file order. None if it is never reached."""
-        if k not in self.payoff_points:
-            extreme = self._afresh(k, 1.0)
+    def payoff(self, k: int) -> Extreme:
+        """The best of objective k, at the point that the others choose in file order."""
+        if k not in self.payoffs:
+            extreme = self._afresh(k, 1)
             self.found["best"].setdefault(k, extreme)
-            self.payoff_points[k] = None if extreme.x is None else self._break_ties(k, extreme.x)
-        return self.payoff_points[k]
+            self.payoffs[k] = replace(extreme, x=self._break_ties(k)) if extreme.may_be_tied else extreme
+        return self.payoffs[k]
 
-    def _afresh(self, k: int, direction: float) -> Extreme:
+    def _afresh(self, k: int, direction: int) -> Extreme:
         self._rewind()
-        return self._optimise(k, direction, self._point)
+        return optimise_ratio(self._solver, self.ratios[k], direction * self._problem.signs[k], self._point)
 
-    def _optimise(self, k: int, direction: float, start: Floats) -> Extreme:
-        return optimise_ratio(self._solver, self.ratios[k], direction * self._problem.signs[k], start)
-
-    def _break_ties(self, k: int, x: Floats) -> Floats:
-        solver = self._solver
-        if not solver.tied():
-            return x
-        solver.restrict(solver.optimal_face())
-        for other in range(len(self.ratios)):
-            if other != k and (better := self._optimise(other, 1.0, x).x) is not None:
-                x = better
-                if not solver.tied():
-                    break
-                solver.restrict(solver.optimal_face())
-        else:
-            x = settle_last_ties(solver, self._problem, x)
-        solver.restrict(self._region)
-        return x
+    def _break_ties(self, k: int) -> Numbers:
+        x = self._solver.x
+        face = self._solver.on_optimal_face()
+        for other, ratio in enumerate(self.ratios):
+            if other == k:
+                continue
+            extreme = optimise_ratio(face, ratio, self._problem.signs[other], x)
+            if extreme.x is not None:
+                x = extreme.x
+                if not extreme.may_be_tied:
+                    return x
+                face.restrict(face.optimal_face())
+        return settle_last_ties(face, self._problem, x)
 
 
-def settle_last_ties(solver: Solver, problem: Problem, x: Floats) -> Floats:
+def settle_last_ties(solver: LiveModel, problem: Problem, x: Numbers) -> Numbers:
     """Among points that no objective tells apart, take one by a fixed rule: small values of the leader's variables."""
     if not len(problem.decision_variables):
         return x
     cost = np.zeros(len(problem.variables))
     cost[problem.decision_variables] = 1 / np.sqrt(np.arange(len(problem.decision_variables)) + np.pi)
-    solver.set_cost(cost)
+    solver.set_cost(like(x, cost))
     return solver.x if solver.solve() == Status.OPTIMAL else x

@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.ratios import difference
-from fgpbench.model.arrays import Floats, Indices
+from fgpbench.model.arrays import Floats, Indices, Number, Numbers
 from fgpbench.model.instance import Instance
-from fgpbench.model.scenarios import Scenario
+from fgpbench.model.rationals import floats, like, number_like
+from fgpbench.model.scenarios import Scenario, Scenarios
 
 
 @dataclass(frozen=True)
@@ -20,25 +21,45 @@ class GoalModel:
     program: LinearProgram  # x and then the deviations, with no costs
     weighted: Indices  # the column that costs w_k, for each of `objectives`
     objectives: Indices
-    move_costs: Floats  # (below, above) for each decision variable: the cost of a unit move at scale 1
+    move_costs: Numbers  # (below, above) for each decision variable: the cost of a unit move at scale 1
     windows: bool  # whether moves end at the tolerances
     column_names: tuple[str, ...] = ()  # of the columns after x
     row_names: tuple[str, ...] = ()  # of the rows after those of G
+    is_times_denominator: bool = True  # whether a deviation is a share of a membership times D_k(x)
 
-    def costs(self, priorities: Floats) -> Floats:
+    def costs(self, priorities: Numbers) -> Numbers:
         """w_k = p_k / abs(u_k - g_k), equation (3.14), on the weighted columns."""
-        cost = np.zeros(self.program.column_count)
-        cost[self.weighted] = priorities[self.objectives] / np.abs(self.instance.spans[self.objectives])
+        cost = self.program.cost.copy()
+        cost[self.weighted] = like(cost, priorities[self.objectives]) / np.abs(self.instance.spans[self.objectives])
         return cost
 
-    def reaches(self) -> Floats:
-        """How far each decision variable may move at scale 1. A tolerance of 0 always forbids the move."""
+    def cheapest_membership(self, scenarios: Scenarios) -> Floats:
+        """For each scenario, the least that a whole membership can cost, of those that cost anything."""
+        instance = self.instance
+        costs = scenarios.weights[:, self.objectives] / np.abs(instance.spans[self.objectives])
+        if self.is_times_denominator:
+            costs *= instance.denominator_floors[self.objectives]
+        cheapest_objective = costs.min(axis=1, initial=np.inf, where=costs > 0)
+        move_costs = self.move_costs * instance.tolerances
+        cheapest_move = move_costs.min(initial=np.inf, where=move_costs > 0) / scenarios.scales
+        return floats(np.minimum.outer(cheapest_objective, cheapest_move)).ravel()
+
+    def reaches(self, scale: Number = 1) -> Numbers:
+        """How far each decision variable may move. A tolerance of 0 always forbids the move."""
         tolerances = self.instance.tolerances
-        return tolerances if self.windows else np.where(tolerances > 0, np.inf, 0.0)
+        return scale * tolerances if self.windows else like(tolerances, np.where(tolerances > 0, np.inf, 0.0))
 
 
-def shortfall_rows(instance: Instance, objectives: Indices) -> tuple[Floats, Floats]:
+def goal_region(instance: Instance) -> LinearProgram:
+    """G, for a model that will have goal rows, which are only as precise as the preparation."""
+    return replace(LinearProgram.region(instance.problem), precision=instance.precision)
+
+
+def shortfall_rows(instance: Instance, objectives: Indices) -> tuple[Numbers, Numbers]:
     """The coefficients and constants of S_k."""
+    if instance.exact is not None:
+        coefficients, constants = shortfall_rows(instance.exact, objectives)
+        return floats(coefficients), floats(constants)
     problem, goals, spans = instance.problem, instance.goals[objectives], instance.spans[objectives]
     coefficients = difference(problem.numerators[objectives], goals[:, None] * problem.denominators[objectives])
     constants = difference(problem.numerator_constants[objectives], goals * problem.denominator_constants[objectives])
@@ -54,7 +75,7 @@ def with_limit_rows(program: LinearProgram, instance: Instance, objectives: Indi
 
 
 def with_window_rows(
-    program: LinearProgram, instance: Instance, stretch: ArrayLike, scale: float = 1.0
+    program: LinearProgram, instance: Instance, stretch: ArrayLike, scale: Number = 1
 ) -> tuple[LinearProgram, Indices, Indices]:
     """x*_j - s tL_j v <= x_j <= x*_j + s tR_j v, for the column or columns v in `stretch`. Gives both sets of rows."""
     x, (left, right) = instance.problem.decision_variables, scale * instance.tolerances.T
@@ -63,16 +84,22 @@ def with_window_rows(
     return program, above, below
 
 
-def inverse_squares(tolerances: Floats) -> Floats:
+def inverse_squares(tolerances: Numbers) -> Numbers:
     """1 / t^2: the weight 1 / t of (3.14), on a deviation of e / t. A tolerance of 0 has no cost term."""
-    return np.asarray(np.divide(1.0, tolerances**2, out=np.zeros_like(tolerances), where=tolerances > 0))
+    may_move = floats(tolerances) > 0
+    costs = like(tolerances, np.zeros(tolerances.shape))
+    costs[may_move] = 1 / tolerances[may_move] ** 2
+    return costs
 
 
-def shortfall_model(instance: Instance, limited: Indices, *, windows: bool) -> GoalModel:
-    """D-_k >= S_k(x) and D-_k >= 0 for every objective, and D-_k <= D_k(x) for those in `limited`."""
-    problem, active = instance.problem, instance.active
+def shortfall_model(
+    instance: Instance, limited: Indices, *, windows: bool, objectives: Indices | None = None
+) -> GoalModel:
+    """D-_k >= S_k(x) and D-_k >= 0 for `objectives` (all by default), and D-_k <= D_k(x) for those in `limited`."""
+    problem = instance.problem
+    active = instance.active if objectives is None else objectives
     coefficients, constants = shortfall_rows(instance, active)
-    program, shortfalls = LinearProgram.region(problem).with_columns(len(active))
+    program, shortfalls = goal_region(instance).with_columns(len(active))
     program, _ = program.with_rows(coefficients, [(shortfalls, -1.0)], upper=-constants)
     capped = shortfalls[np.searchsorted(active, limited)]
     program, _ = program.with_rows(
@@ -91,9 +118,9 @@ def labelled(prefix: str, instance: Instance, objectives: Indices) -> tuple[str,
 
 def spelt_out(model: GoalModel, scenario: Scenario) -> LinearProgram:
     """One scenario's LP as it is written on paper, with the rows x_j + eL_j - eR_j = x*_j."""
-    instance, scale = model.instance, scenario.tolerance
+    instance, scale = model.instance, number_like(model.move_costs, scenario.tolerance)
     program = replace(model.program, cost=model.costs(scenario.weights))
-    costs, reaches, count = model.move_costs / scale**2, model.reaches() * scale, len(instance.decision)
+    costs, reaches, count = model.move_costs / scale**2, model.reaches(scale), len(instance.decision)
     program, below = program.with_columns(count, upper=reaches[:, 0], cost=costs[:, 0])
     program, above = program.with_columns(count, upper=reaches[:, 1], cost=costs[:, 1])
     entries = [(instance.problem.decision_variables, 1.0), (below, 1.0), (above, -1.0)]

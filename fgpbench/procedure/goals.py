@@ -1,87 +1,137 @@
 """Step 2: goals and limits. What the problem states always wins, entry by entry."""
 
+import math
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 
 from fgpbench.errors import InputError, located
-from fgpbench.lp.ratios import Extreme
-from fgpbench.model.arrays import Floats
+from fgpbench.lp.ratios import Extreme, Ratio
+from fgpbench.model.arrays import ACCURACY, ROUNDING, Number, Numbers
 from fgpbench.model.problem import Problem
+from fgpbench.model.rationals import is_exact, is_missing
 from fgpbench.procedure.extremes import Extremes
 
 
-def goals_and_limits(problem: Problem, extremes: Extremes) -> tuple[Floats, Floats]:
-    goals, limits = problem.stated_goals.copy(), problem.stated_limits.copy()
-    by_payoff = problem.limit_rule == "payoff" and np.isnan(limits).any()
-    if by_payoff:  # the payoff points give the best values on the way
-        for k in range(len(goals)):
-            extremes.payoff_point(k)
-    for k in np.flatnonzero(np.isnan(goals)).tolist():
+class Value(NamedTuple):
+    """A value of an objective, and how far it may be from the truth."""
+
+    number: Number
+    error: Number
+
+
+def goals_and_limits(problem: Problem, extremes: Extremes) -> tuple[Numbers, Numbers]:
+    goals = problem.stated_goals.copy()
+    limits = problem.stated_limits.copy()
+    if problem.limit_rule == "payoff" and is_missing(limits).any():
+        for k in range(len(goals)):  # the payoff points give the best values on the way
+            extremes.payoff(k)
+    scales = [_Scale(problem, extremes, k) for k in range(len(goals))]
+    for k, scale in enumerate(scales):
         with located(f"objective {problem.objectives[k]}"):
-            goals[k] = _reached(extremes.best(k), "best", "goal")
-    for k, name in enumerate(problem.objectives):
-        with located(f"objective {name}"):
-            limits[k] = _limit(problem, extremes, k, goals[k])
+            goals[k] = scale.goal.number
+    for k, scale in enumerate(scales):
+        with located(f"objective {problem.objectives[k]}"):
+            limits[k] = scale.limit()
     return goals, limits
 
 
-def payoff_table(problem: Problem, extremes: Extremes, needed_for: str, mend: str) -> Floats:
+def payoff_table(problem: Problem, extremes: Extremes, needed_for: str, mend: str) -> list[Extreme]:
     """Every payoff point, for a default that cannot do without one of them."""
-    points = [extremes.payoff_point(k) for k in range(len(problem.objectives))]
-    for k, point in enumerate(points):
-        if point is None:
-            cause = f"the best of {problem.objectives[k]} {shortcoming(extremes.best(k))}"
+    table = [extremes.payoff(k) for k in range(len(problem.objectives))]
+    for name, payoff in zip(problem.objectives, table, strict=True):
+        if payoff.x is None:
+            cause = f"the best of {name} {shortcoming(payoff)}"
             raise InputError(f"{needed_for} defaults from the payoff table, but {cause}. {mend}")
-    return np.array(points)
+    return table
 
 
 def shortcoming(extreme: Extreme) -> str:
-    return "is infinite" if np.isinf(extreme.value) else f"({extreme.value:.6g}) is approached and never reached"
+    value = float(extreme.value)
+    return "is infinite" if np.isinf(value) else f"({value:.6g}) is approached and never reached"
 
 
-def _reached(extreme: Extreme, which: str, setting: str) -> float:
-    if extreme.x is None:
-        raise InputError(f"its {which} on G {shortcoming(extreme)}, so there is no default {setting}. Give `{setting}`")
-    return extreme.value
+class _Scale:
+    """The two ends of one objective's membership."""
 
+    def __init__(self, problem: Problem, extremes: Extremes, k: int) -> None:
+        self._problem = problem
+        self._extremes = extremes
+        self._k = k
+        self._sign = problem.signs[k]
+        self._ratio: Ratio = extremes.ratios[k]
+        self._stated_goal = _stated(problem.stated_goals, k)
+        self._stated_limit = _stated(problem.stated_limits, k)
 
-def _limit(problem: Problem, extremes: Extremes, k: int, goal: float) -> float:
-    sign, stated, ratio = problem.signs[k], problem.stated_limits[k], extremes.ratios[k]
+    @cached_property
+    def goal(self) -> Value:
+        return self._stated_goal or self._reached(self._extremes.best(self._k), "best", "goal")
 
-    def differ(worse: float, better: float) -> bool:
-        best = extremes.found["best"].get(k)
-        noise = 0.0 if best is None or best.x is None else 100 * ratio.noise(best.x)
-        return bool(sign * (worse - better) > max(noise, 1e-9 * abs(better)))
-
-    def is_constant() -> bool:
-        best, worst = extremes.best(k), extremes.worst(k)
-        return best.x is not None and worst.x is not None and not differ(worst.value, best.value)
-
-    def checked(limit: float) -> float:
-        """Only a stated goal can differ from a limit that is the best value, and then the objective may be constant."""
-        is_best = not np.isnan(problem.stated_goals[k]) and not differ(limit, extremes.best(k).value)
-        return goal if is_best and is_constant() else float(limit)
-
-    if not np.isnan(stated):
-        if not np.isnan(problem.stated_goals[k]) or differ(stated, goal):
-            return float(stated)
-    else:
-        if problem.limit_rule == "payoff":
-            table = payoff_table(problem, extremes, "its limit", "Give `limit` for every objective")
-            limit = sign * max(sign * ratio.at(point) for point in table)
-            if differ(limit, goal):
-                return checked(limit)
-        if differ(limit := _reached(extremes.worst(k), "worst", "limit"), goal):
-            return checked(limit)
-
-    if is_constant() and (np.isnan(stated) or not differ(goal, stated)):
-        return goal
-    side = "above" if sign > 0 else "below"
-    if np.isnan(stated):
+    def limit(self) -> Number:
+        """That of a constant objective is its goal."""
+        goal = self.goal
+        limit = self._stated_limit or self._default_limit(goal)
+        if self._is_worse(limit, goal):
+            only_goal_is_stated = self._stated_goal and not self._stated_limit
+            return goal.number if only_goal_is_stated and self._is_constant_at(limit) else limit.number
+        if (not self._stated_limit or not self._is_worse(goal, limit)) and self._is_constant_at(limit):
+            return goal.number
+        side = "above" if self._sign > 0 else "below"
+        if not self._stated_limit:
+            raise InputError(
+                f"goal = {float(goal.number):.6g} is met on all of G (the worst is {float(limit.number):.6g}), so "
+                f"there is no default limit. Give a `limit` {side} the goal, or a harder goal"
+            )
         raise InputError(
-            f"goal = {goal:.6g} is met on all of G (the worst is {extremes.worst(k).value:.6g}), so there is no "
-            f"default limit. Give a `limit` {side} the goal, or a harder goal"
+            f"limit = {float(limit.number):.6g} is on the wrong side of its goal, which defaults to the best on G, "
+            f"{float(goal.number):.6g}. Give a limit {side} that, or a `goal` too"
         )
-    raise InputError(
-        f"limit = {stated:.6g} is on the wrong side of its goal, which defaults to the best on G, {goal:.6g}. "
-        f"Give a limit {side} that, or a `goal` too"
-    )
+
+    def _default_limit(self, goal: Value) -> Value:
+        if self._problem.limit_rule == "payoff":
+            table = payoff_table(self._problem, self._extremes, "its limit", "Give `limit` for every objective")
+            # At its own payoff point an objective has its best, which needs no comparing with a default goal.
+            others = [payoff for k, payoff in enumerate(table) if k != self._k or self._stated_goal]
+            if others and self._is_worse(worst := self._worst_of(others), goal):
+                return worst
+        return self._reached(self._extremes.worst(self._k), "worst", "limit")
+
+    def _worst_of(self, extremes: list[Extreme]) -> Value:
+        points = np.array([extreme.x for extreme in extremes])
+        values, errors = self._ratio.with_error(points, np.array([extreme.x_error for extreme in extremes]))
+        worst = np.argmax(self._sign * values)
+        could_be_worst = self._sign * (values[worst] - values) <= errors
+        return Value(values[worst], errors[could_be_worst].max())
+
+    def _is_constant_at(self, value: Value) -> bool:
+        """Whether the objective has this value on all of G."""
+        best = self._extremes.best(self._k)
+        if best.x is None or self._is_worse(value, self._at(best)):
+            return False
+        worst = self._extremes.worst(self._k)
+        return worst.x is not None and not self._is_worse(self._at(worst), self._at(best))
+
+    def _is_worse(self, first: Value, second: Value) -> bool:
+        """In floats, a distance is in doubt unless it is long enough to measure memberships by."""
+        distance = self._sign * (first.number - second.number)
+        error = first.error + second.error
+        if error and abs(distance) * ACCURACY <= error:
+            self._extremes.effort.note_doubt(f"two values of {self._problem.objectives[self._k]} are nearly equal")
+        return bool(distance > 100 * error)
+
+    def _reached(self, extreme: Extreme, which: str, setting: str) -> Value:
+        if extreme.x is None:
+            cause = f"its {which} on G {shortcoming(extreme)}"
+            raise InputError(f"{cause}, so there is no default {setting}. Give `{setting}`")
+        return self._at(extreme)
+
+    def _at(self, extreme: Extreme) -> Value:
+        assert extreme.x is not None
+        return Value(*self._ratio.with_error(extreme.x, extreme.x_error))
+
+
+def _stated(values: Numbers, k: int) -> Value | None:
+    if math.isnan(values[k]):
+        return None
+    return Value(values[k], 0 if is_exact(values) else ROUNDING * abs(values[k]))

@@ -1,61 +1,73 @@
 """Says which constraints, limits or tolerances make a model infeasible."""
 
 from dataclasses import replace
+from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
 from fgpbench.errors import listing
-from fgpbench.lp.highs import Solver
 from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Indices
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
-from fgpbench.model.status import Status
-from fgpbench.procedure.goal_model import with_limit_rows, with_window_rows
+from fgpbench.model.rationals import floats, like
+from fgpbench.model.status import Effort, Status
+from fgpbench.procedure.goal_model import goal_region, with_limit_rows, with_window_rows
 
 
-def conflicting_constraints(problem: Problem) -> list[str]:
+def conflicting_constraints(problem: Problem, effort: Effort) -> list[str]:
     """Constraints that leave G empty."""
     rows = np.arange(len(problem.constraints), dtype=np.int32)
-    return [f"constraint {problem.constraints[row]}" for row in _conflict(LinearProgram.region(problem), rows)]
+    culprits = _conflict(LinearProgram.region(problem), rows, effort)
+    return [f"constraint {problem.constraints[row]}" for row in culprits]
 
 
-def obstacles(instance: Instance, scale: float, *, limits: bool, windows: bool, decisions: bool) -> str | None:
+def obstacles(
+    instance: Instance, scale: float, effort: Effort, *, limits: bool, windows: bool, decisions: bool
+) -> str | None:
     """Why no point of G keeps to the limits and windows, or None if one does. `decisions`: tolerances of 0 hold."""
     problem = instance.problem
     limited = instance.active if limits else instance.active[:0]
-    program, limit_rows = with_limit_rows(LinearProgram.region(problem), instance, limited)
+    program, limit_rows = with_limit_rows(goal_region(instance), instance, limited)
     program, (stretch,) = program.with_columns(1, upper=scale if windows else np.inf)
     program, above, below = with_window_rows(program, instance, stretch)
     if not decisions:
         program.row_lower[below], program.row_upper[above] = -np.inf, np.inf
-    if Solver(program).solve() != Status.INFEASIBLE:
+    if solver_for(program, effort).solve() != Status.INFEASIBLE:
         return None
 
     names = {
-        int(row): f"the limit of {problem.objectives[k]} ({instance.limits[k]:.6g})"
+        int(row): f"the limit of {problem.objectives[k]} ({float(instance.limits[k]):.6g})"
         for row, k in zip(limit_rows, limited, strict=True)
     }
     for rows, side, sign, word in ((below, 0, -1, "at least"), (above, 1, 1, "at most")):
-        edges = instance.decision + sign * scale * instance.tolerances[:, side]
+        edges = floats(instance.decision) + sign * scale * floats(instance.tolerances[:, side])
         for row, column, edge in zip(rows, problem.decision_variables, edges, strict=True):
             names[int(row)] = f"the tolerance of {problem.variables[column]} ({word} {edge:.6g})"
-    culprits = [names[row] for row in _conflict(program, np.array(sorted(names), np.int32))]
+    culprits = [names[row] for row in _conflict(program, np.array(sorted(names), np.int32), effort)]
     message = f"no point of G meets {'all of ' if len(culprits) > 1 else ''}{listing(culprits, most=8)}. "
 
-    widest = Solver(replace(program, upper=np.append(problem.upper, np.inf)))
-    widest.set_cost(np.append(np.zeros(stretch), 1.0))
+    widest = solver_for(replace(program, upper=np.append(problem.upper, np.inf)), effort)
+    widest.set_cost(like(program.cost, np.append(np.zeros(stretch), 1.0)))
     if widest.solve() == Status.OPTIMAL:
-        return f"{message}Loosen one, or take a tolerance scale of at least {widest.z * (1 + 1e-5):.6g}"
+        if widest.z_error() > 1e-9 * widest.z:
+            effort.note_doubt("the least feasible scale is unclear")
+        return f"{message}Loosen one, or take a tolerance scale of at least {_rounded_up(float(widest.z)):.6g}"
     return f"{message}Loosen {'one' if len(culprits) > 1 else 'it'}"
 
 
-def _conflict(program: LinearProgram, rows: Indices) -> list[int]:
+def _rounded_up(scale: float) -> float:
+    """To six digits, so that the scale as printed is feasible. What only rounding adds to a round number is dropped."""
+    return float(Context(prec=6, rounding=ROUND_CEILING).create_decimal(f"{scale:.12g}"))
+
+
+def _conflict(program: LinearProgram, rows: Indices, effort: Effort) -> list[int]:
     """A deletion filter: drop ever smaller blocks of rows while the rest stays infeasible.
 
     What is left always conflicts. It is irreducible unless it is so large that the search is cut short.
     """
-    solver = Solver(program)
+    solver = solver_for(program, effort)
     size, budget = len(rows), 150
     while size > 1 and budget > 0:
         size = (size + 1) // 2

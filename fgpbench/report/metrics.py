@@ -54,7 +54,7 @@ QUALITY = (
     INFEASIBLE,
     FAILED,
     PAST_LIMIT,
-    _share("tied", "Possibly tied", 0, "tied"),
+    _share("tied", "Tied", 0, "tied"),
     Metric("violation", "Largest violation", -1, "max(violation)", significant, np.max),
 )
 

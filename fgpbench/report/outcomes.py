@@ -20,8 +20,8 @@ def outcomes_section(evidence: Evidence) -> Section:
     counts = evidence.database.rows("SELECT m, status, count(*) FROM runs GROUP BY ALL")
     tally = Counter({(place, status): number for place, status, number in counts})
     text = (
-        "A point is past a limit if some objective is worse than its limit. Possibly tied means that another point "
-        "may be as good for the method."
+        "A point is past a limit if some objective is worse than its limit. Tied means that another point is as good "
+        "for the method. Rows from release 0.1.0 say only that one may be."
     )
     caption = (
         "Failures and the quality of points on {scope}, as means over instances. Infeasible and Error or limit are "

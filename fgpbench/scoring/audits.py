@@ -9,13 +9,17 @@ At an efficient point these LPs have no interior, and rounding could leave them 
 x - x^, with G widened by whatever x^ violates: then the step 0 is feasible, exactly.
 """
 
+from functools import cache
+
 import numpy as np
 
-from fgpbench.lp.highs import Solver
 from fgpbench.lp.program import LinearProgram
-from fgpbench.model.arrays import Floats, Indices, rounded
+from fgpbench.lp.settling import solver_for
+from fgpbench.model.arrays import ACCURACY, ROUNDING, Floats, Indices, Numbers, rounded
 from fgpbench.model.instance import Instance
-from fgpbench.model.status import Status
+from fgpbench.model.rationals import is_exact, is_finite, like
+from fgpbench.model.status import Effort, Status, Unsolved
+from fgpbench.procedure.prepare import settle_on
 
 NO_GAIN = 1e-7
 
@@ -23,56 +27,78 @@ NO_GAIN = 1e-7
 class _Gain:
     """One live LP for some objectives and the variables that may move."""
 
-    def __init__(self, instance: Instance, objectives: Indices, variables: Indices) -> None:
+    def __init__(self, instance: Instance, objectives: Indices, variables: Indices, effort: Effort) -> None:
         problem, count = instance.problem, len(objectives)
         self._problem, self._objectives, self._variables = problem, objectives, variables
         self._spans = instance.spans[objectives]
+        self._region = LinearProgram.region(problem)
         # Columns for the changes in N_k and D_k, measured against the ratio at the instance's feasible point.
         self._base, self._size = self._ratios(instance.feasible_point)
         numerators = problem.numerators[objectives] - self._base[:, None] * problem.denominators[objectives]
         changes = np.vstack([numerators / self._spans[:, None], problem.denominators[objectives]])
-        bounds = problem.row_lower, problem.row_upper, problem.lower[variables], problem.upper[variables]
-        program = LinearProgram.over(problem.matrix[:, variables], *bounds)
-        program, parts = program.with_columns(2 * count, lower=-np.inf)
+        program, parts = self._region.on_columns(variables).with_columns(2 * count, lower=-np.inf)
         program, gains = program.with_columns(count, upper=1.0, cost=-1.0)
         changes = changes[:, variables] / np.tile(self._size, 2)[:, None]
         program, _ = program.with_rows(changes, [(parts, -1.0)], lower=0.0, upper=0.0)
         entries = [(parts[:count], 1.0), (parts[count:], 1.0), (gains, 1.0)]
         program, self._rows = program.with_rows(None, entries, upper=0.0)
-        self._solver = Solver(program)
+        self._solver = solver_for(program, effort)
+        self._entry_sizes = abs(problem.matrix)
 
-    def _ratios(self, x: Floats) -> tuple[Floats, Floats]:
+    def _ratios(self, x: Numbers) -> tuple[Numbers, Numbers]:
         problem, objectives = self._problem, self._objectives
         below = problem.denominators[objectives] @ x + problem.denominator_constants[objectives]
         return (problem.numerators[objectives] @ x + problem.numerator_constants[objectives]) / below, below
 
-    def at(self, x: Floats) -> float:
-        problem, solver, variables = self._problem, self._solver, self._variables
+    def at(self, point: Floats) -> float:
+        region, solver, variables = self._region, self._solver, self._variables
+        x = like(self._spans, point)
         values, sizes = self._ratios(x)
         solver.set_entries(self._rows, -2, (self._base - values) / self._spans)
         solver.set_entries(self._rows, -1, sizes / self._size)
-        down, up = (problem.lower - x)[variables], (problem.upper - x)[variables]
-        solver.set_bounds(np.arange(len(variables), dtype=np.int32), down.clip(max=0.0), up.clip(min=0.0))
-        activity = problem.matrix @ x
-        down, up = problem.row_lower - activity, problem.row_upper - activity
-        solver.set_row_bounds(np.arange(len(problem.constraints), dtype=np.int32), down.clip(max=0.0), up.clip(min=0.0))
-        if solver.solve() != Status.OPTIMAL:
+        down, up = _steps_within(region.lower[variables], region.upper[variables], x[variables])
+        solver.set_bounds(np.arange(len(variables), dtype=np.int32), down, up)
+        down, up = _steps_within(region.row_lower, region.row_upper, region.activity(x))
+        solver.set_row_bounds(np.arange(region.row_count, dtype=np.int32), down, up)
+        solver.set_hidden_terms(self._entry_sizes @ np.abs(point))
+        is_solved = solver.solve() == Status.OPTIMAL
+        if is_solved and not is_exact(x):  # the rows divide differences of values by u - g
+            solver.allow_for(precision=ROUNDING * (1 + (np.abs(values / self._spans)).max()))
+        if not is_solved or solver.z_error() > ACCURACY:
+            solver.effort.note_doubt("an audit is unclear")
+        if not is_solved:
             return np.nan
-        return -solver.z if -solver.z > NO_GAIN else 0.0
+        return -float(solver.z) if -solver.z > NO_GAIN else 0.0
+
+
+def _steps_within(lower: Numbers, upper: Numbers, level: Numbers) -> tuple[Numbers, Numbers]:
+    """The bounds on a step from `level`, widened so that they hold 0."""
+    down = np.where(is_finite(lower), np.minimum(lower - level, 0), -np.inf)
+    up = np.where(is_finite(upper), np.maximum(upper - level, 0), np.inf)
+    return down, up
 
 
 def audit_points(instance: Instance, points: Floats) -> tuple[Floats, Floats]:
     """pareto_gain and follower_gain, solved once for each distinct point. NaN where there is none to give."""
     problem, active = instance.problem, instance.active
+    effort = Effort()
     gains = np.full((2, len(points)), np.nan)
     _, firsts, groups = np.unique(rounded(points), axis=0, return_index=True, return_inverse=True)
     walk = np.sort(firsts)  # in the order of their finding, neighbours are alike
 
     def gain(objectives: Indices, variables: Indices) -> Floats:
         found = np.zeros(len(points))
-        if len(objectives) and len(variables) and len(points):
-            model = _Gain(instance, objectives, variables)
-            found[walk] = [model.at(x) for x in points[walk]]
+        model_on = cache(lambda twin: _Gain(twin, objectives, variables, effort))
+
+        def gain_at(x: Floats) -> float:
+            effort.restart()
+            try:
+                return settle_on(instance, effort, lambda twin: model_on(twin).at(x)).result
+            except Unsolved:
+                return np.nan
+
+        if len(objectives) and len(variables):
+            found[walk] = [gain_at(x) for x in points[walk]]
         return found[firsts[groups.ravel()]]
 
     gains[0] = gain(active, np.arange(len(problem.variables), dtype=np.int32))

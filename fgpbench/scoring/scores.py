@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fgpbench.lp.compiled import kernel
-from fgpbench.model.arrays import Flags, Floats, Indices
+from fgpbench.lp.compiled import interpreted, kernel
+from fgpbench.model.arrays import ACCURACY, ROUNDING, Flags, Floats, Indices, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
+from fgpbench.model.rationals import rationals
 from fgpbench.model.scenarios import Scenarios
 
 MOST_VIOLATION = 1e-6  # a point that violates G by more is not in G
@@ -38,10 +39,12 @@ class Scores:
 
 def score_points(instance: Instance, points: Floats) -> Scores:
     problem, count = instance.problem, len(points)
-    values, memberships = np.empty((2, count, len(problem.objectives)))
-    summary, violation, moves = np.empty((6, count)), np.empty(count), np.empty((2, count))
-    ratios = problem.numerators, problem.numerator_constants, problem.denominators, problem.denominator_constants
-    _objectives(points, ratios, instance.goals, instance.limits, problem.objective_levels, values, memberships, summary)
+    values, memberships, summary = _objective_scores(instance, points)
+    if instance.exact is not None and (blurred := _rounding_shows(instance, points, values)).any():
+        with interpreted(True):
+            exact = _objective_scores(instance.exact, rationals(points[blurred]))
+        values[blurred], memberships[blurred], summary[:, blurred] = exact
+    violation, moves = np.empty(count), np.empty((2, count))
     matrix = problem.matrix.indptr, problem.matrix.indices, problem.matrix.data
     bounds = problem.row_lower, problem.row_upper, problem.lower, problem.upper
     _violations(points, matrix, bounds, _row_units(problem), violation)
@@ -50,6 +53,25 @@ def score_points(instance: Instance, points: Floats) -> Scores:
     return Scores(
         values, memberships, least, mean, leader, follower, distance, unclipped, violation, moves[0], moves[1]
     )
+
+
+def _objective_scores(instance: Instance, points: Numbers) -> tuple[Floats, Floats, Floats]:
+    problem = instance.problem
+    values, memberships = np.empty((2, len(points), len(problem.objectives)))
+    summary = np.empty((6, len(points)))
+    ratios = problem.numerators, problem.numerator_constants, problem.denominators, problem.denominator_constants
+    _objectives(points, ratios, instance.goals, instance.limits, problem.objective_levels, values, memberships, summary)
+    return values, memberships, summary
+
+
+def _rounding_shows(instance: Instance, points: Floats, values: Floats) -> Flags:
+    """The points at which an objective's terms are so much larger than u - g that floats blur its membership."""
+    problem = instance.problem
+    above = np.abs(points) @ np.abs(problem.numerators).T + np.abs(problem.numerator_constants)
+    below = np.abs(points) @ np.abs(problem.denominators).T + np.abs(problem.denominator_constants)
+    denominators = np.abs(points @ problem.denominators.T + problem.denominator_constants)
+    is_blurred = ROUNDING * (above + np.abs(values) * below) > ACCURACY / 100 * denominators * np.abs(instance.spans)
+    return np.asarray(is_blurred[:, instance.active].any(axis=1) & (denominators > 0).all(axis=1))
 
 
 def violated(problem: Problem, x: Floats) -> list[str]:
@@ -105,7 +127,7 @@ def _objectives(
                 above += numerators[k, column] * points[point, column]
                 below += denominators[k, column] * points[point, column]
             values[point, k] = above / below
-            membership = 1.0 if limits[k] == goals[k] else (limits[k] - above / below) / (limits[k] - goals[k])
+            membership = 1.0 if limits[k] == goals[k] else float((limits[k] - above / below) / (limits[k] - goals[k]))
             unclipped = min(unclipped, membership)
             memberships[point, k] = membership = min(membership, 1.0) if membership > 0.0 else 0.0
             total, squares = total + membership, squares + (1.0 - membership) ** 2

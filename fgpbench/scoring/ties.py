@@ -1,24 +1,43 @@
 """How far the objectives can range among a method's tied optima."""
 
+from collections.abc import Callable
+from contextlib import suppress
+
 import numpy as np
 
-from fgpbench.lp.highs import Solver
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.ratios import Ratio, least_value, optimise_ratio
-from fgpbench.model.arrays import Floats
+from fgpbench.lp.settling import solver_for
+from fgpbench.model.arrays import ACCURACY, Floats
 from fgpbench.model.instance import Instance
+from fgpbench.model.rationals import floats, like
+from fgpbench.model.status import Effort, Unaffordable
+from fgpbench.procedure.accuracy import is_small
+from fgpbench.procedure.prepare import in_rationals
 
-_SAME = 1e-6
+
+def settled_tied_ranges(
+    instance: Instance, optima: Callable[[Instance], LinearProgram], effort: Effort
+) -> Floats | None:
+    """`tied_ranges` of the optima. Only rationals tell a tie from a near one, so they are used where they are cheap."""
+    if is_small(instance.problem) or instance.exact is not None:
+        with suppress(Unaffordable):
+            exact = in_rationals(instance)
+            return tied_ranges(exact, optima(exact), effort)
+    return tied_ranges(instance, optima(instance), effort)
 
 
-def tied_ranges(instance: Instance, optima: LinearProgram, x: Floats) -> Floats | None:
-    """One line (least, greatest) an objective, or None where x is the only point of `optima`."""
-    solver, problem = Solver(optima), instance.problem
+def tied_ranges(instance: Instance, optima: LinearProgram, effort: Effort) -> Floats | None:
+    """One line (least, greatest) an objective, or None where `optima` is a single point."""
+    problem = instance.problem
+    solver = solver_for(optima, effort)
+    solver.set_cost(0 * optima.cost)
+    x = solver.optimum()[: len(problem.variables)]
     ratios = [Ratio.of(problem, k) for k in range(len(problem.objectives))]
-    ranges = np.array([[optimise_ratio(solver, ratio, sign, x).value for sign in (1, -1)] for ratio in ratios])
-    if (np.diff(ranges)[instance.active, 0] > _SAME * np.abs(instance.spans[instance.active])).any():
-        return ranges
+    ranges = [[optimise_ratio(solver, ratio, sign, x).value for sign in (1, -1)] for ratio in ratios]
+    if any(ranges[k][1] - ranges[k][0] > ACCURACY * abs(instance.spans[k]) for k in instance.active):
+        return floats(ranges)
     # Points may differ where no objective does. Only a single point has no width in a direction in general position.
-    direction = np.cos(np.arange(1, len(x) + 1) ** 1.5) / (1 + np.abs(x))
+    direction = like(x, np.cos(np.arange(1, len(x) + 1) ** 1.5) / (1 + np.abs(floats(x))))
     width = -least_value(solver, -direction) - least_value(solver, direction)
-    return ranges if width > _SAME * np.sqrt(len(x)) else None
+    return floats(ranges) if width > ACCURACY * len(x) ** 0.5 else None

@@ -10,18 +10,20 @@ import numpy as np
 from fgpbench.errors import InputError, listing
 from fgpbench.formats.model_files.export_lp import ExportLP
 from fgpbench.formats.model_files.writer import write_model
-from fgpbench.lp.highs import Solver
-from fgpbench.lp.program import NamedModel
+from fgpbench.lp.program import LinearProgram, NamedModel
+from fgpbench.lp.settling import solver_for
 from fgpbench.methods.fgp_published import printed_model
 from fgpbench.methods.goal_sweep import optimal_set
 from fgpbench.methods.method import BuiltInMethod
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
+from fgpbench.model.rationals import floats
 from fgpbench.model.scenarios import Scenario
-from fgpbench.model.status import Status
+from fgpbench.model.status import Effort, Status
 from fgpbench.procedure.decision import leader_objectives, leader_optimum
-from fgpbench.procedure.goal_model import shortfall_model, shortfall_rows, spelt_out_names
-from fgpbench.scoring.ties import tied_ranges
+from fgpbench.procedure.goal_model import GoalModel, shortfall_model, shortfall_rows, spelt_out_names
+from fgpbench.procedure.prepare import settle_on
+from fgpbench.scoring.ties import settled_tied_ranges
 from fgpbench.study import plugins
 from fgpbench.study.variants import METHOD_GROUP, Variant, method_named, method_names
 
@@ -41,23 +43,35 @@ def goal_rows(instance: Instance) -> dict[int, tuple[Floats, float]]:
 
 def leader_models(instance: Instance) -> list[tuple[NamedModel, Optimum | None]]:
     """Model (4.2) with the cost on the shortfalls, and as printed; each with its optimum, if it has one."""
-    problem, own = instance.problem, leader_objectives(instance)
-    alone = replace(instance, limits=np.where(problem.objective_levels == 0, instance.limits, instance.goals))
-    found: list[tuple[NamedModel, Optimum | None]] = []
-    for title, model in (
-        ("shortfall", shortfall_model(alone, own, windows=False)),
-        ("as printed", printed_model(alone, own)),
-    ):
-        program = replace(model.program, cost=model.costs(np.ones(len(instance.goals))))
-        columns, rows = spelt_out_names(model)
-        solver, optimum = Solver(program), None
-        if solver.solve() == Status.OPTIMAL:
-            x = leader_optimum(instance).x if title == "shortfall" else solver.x[: len(problem.variables)]
-            optimum = Optimum(solver.z, x, tied_ranges(instance, optimal_set(program), x) is not None)
-        found.append(
-            (NamedModel(program, columns[: program.column_count], rows[: program.row_count], title=title), optimum)
-        )
-    return found
+    return [_leader_model(instance, as_printed=False), _leader_model(instance, as_printed=True)]
+
+
+def _leader_model(instance: Instance, *, as_printed: bool) -> tuple[NamedModel, Optimum | None]:
+    effort = Effort()
+
+    def build(twin: Instance) -> GoalModel:
+        own = leader_objectives(twin)
+        return printed_model(twin, own) if as_printed else shortfall_model(twin, own, windows=False, objectives=own)
+
+    def program_on(twin: Instance) -> LinearProgram:
+        model = build(twin)
+        return replace(model.program, cost=model.costs(np.ones(len(twin.goals))))
+
+    def solve_on(twin: Instance) -> tuple[float, Floats] | None:
+        solver = solver_for(program_on(twin), effort)
+        if solver.solve() != Status.OPTIMAL:
+            return None
+        x = solver.x[: len(twin.problem.variables)] if as_printed else leader_optimum(twin, effort).x
+        return float(solver.z), floats(x)
+
+    program = program_on(instance)
+    columns, rows = spelt_out_names(build(instance))
+    title = "as printed" if as_printed else "shortfall"
+    named = NamedModel(program, columns[: program.column_count], rows[: program.row_count], title=title)
+    if (found := settle_on(instance, effort, solve_on).result) is None:
+        return named, None
+    ranges = settled_tied_ranges(instance, lambda twin: optimal_set(program_on(twin), effort), effort)
+    return named, Optimum(*found, tied=ranges is not None)
 
 
 def method_model(instance: Instance, variant: Variant, scenario: Scenario) -> NamedModel | None:

@@ -1,16 +1,21 @@
-"""Rids a folder of damaged parts and of surplus rows. What is then missing is done by the run."""
+"""Rids a folder of damaged parts and of rows that are surplus or outdated. What is then missing is done by the run."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import compress
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
-from fgpbench.model.arrays import Flags
+from fgpbench.model.arrays import ACCURACY, Flags, Floats
 from fgpbench.study.arrow_arrays import flags
 from fgpbench.study.parts import Chunk, encode, read_part
 from fgpbench.study.results import Results
 from fgpbench.study.store import Store
 from fgpbench.study.summary import tally
+
+_DEFAULTS = ("goals", "limits", "decision", "tolerances")
 
 
 def repair(store: Store, stored: Results) -> list[Chunk]:
@@ -28,6 +33,46 @@ def repair_notes(stored: Results) -> list[str]:
     if count := stored.coverage.surplus_rows:
         notes.append(f"removed {count:,} rows that were repeated or not planned")
     return notes
+
+
+def stored_defaults(stored: Results) -> dict[str, dict[str, Any]]:
+    """The recorded preparation of each instance, by name."""
+    tables = (read_part(path, ["instance", *_DEFAULTS]) for path in stored.instance_parts)
+    return {record["instance"]: record for table in tables for record in table.to_pylist()}
+
+
+def defaults_differ(before: Mapping[str, Any], now: Mapping[str, Any]) -> bool:
+    """Whether memberships would differ under two records of one instance. One that failed now changes nothing."""
+    if now.get("goals") is None or before["goals"] is None:
+        return now.get("goals") is not None
+    span = np.abs(np.subtract(now["limits"], now["goals"]))
+    width = np.reshape(now["tolerances"], (-1, 2)).max(axis=1, initial=0.0)
+    for name, unit in zip(_DEFAULTS, (span, span, width, width[:, None]), strict=True):
+        change = np.abs(np.subtract(before[name], now[name]))
+        if change.size and (change > ACCURACY * unit + 1e-9 * np.abs(now[name]) + _noise(unit)).any():
+            return True
+    return False
+
+
+def _noise(unit: Floats) -> Floats:
+    """A constant objective or a fixed variable has no unit, and its value 0 may have been stored as rounding."""
+    return np.where(unit == 0, 1e-9, 0.0)
+
+
+def forget_instance(store: Store, stored: Results, name: str) -> None:
+    """Remove its rows, and then its record, so that a kill in between leaves the difference to be found again."""
+    for path, chunks in stored.run_parts.items():
+        is_kept = np.repeat([chunk.instance != name for chunk in chunks], [chunk.rows for chunk in chunks])
+        if not is_kept.all():
+            _rewrite(store, path, chunks, is_kept)
+    for path, contents in stored.instance_parts.items():
+        is_kept = np.array([instance != name for instance, _ in contents])
+        if not is_kept.all():
+            table = read_part(path).filter(flags(is_kept))
+            store.remove([path])  # a record that is lost is made again, but none may stand twice
+            if len(table):
+                part = encode(table, list(compress(contents, is_kept)))
+                store.write(f"instances/{part.name}", part.content)
 
 
 def _rewrite(store: Store, path: Path, chunks: Sequence[Chunk], is_kept: Flags) -> list[Chunk]:

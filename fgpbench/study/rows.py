@@ -1,7 +1,6 @@
 """Scenarios to result rows: propose, polish, score, audit, and lay out as Arrow arrays, with no loop over rows."""
 
 from dataclasses import dataclass, field
-from time import perf_counter
 from typing import Any, get_args
 
 import numpy as np
@@ -11,6 +10,7 @@ from fgpbench.errors import InputError, unknown
 from fgpbench.methods.method import failure
 from fgpbench.methods.polish import polish
 from fgpbench.model.arrays import Flags, Floats
+from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import ENGINES, Points
 from fgpbench.model.scenarios import Scenarios
@@ -20,6 +20,7 @@ from fgpbench.scoring.scores import MOST_VIOLATION, decision_membership, score_p
 from fgpbench.study.arrow_arrays import flags, labels, numbers, vectors
 from fgpbench.study.columns import RUNS
 from fgpbench.study.variants import Variant
+from fgpbench.study.warm_up import warm_up
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,11 @@ class Stopwatch:
     """Seconds by phase."""
 
     seconds: dict[str, float] = field(default_factory=dict)
-    _last: float = field(default_factory=perf_counter)
+    _last: float = field(default_factory=now)
 
     def lap(self, phase: str) -> None:
         """Book the time since the last lap."""
-        before, self._last = self._last, perf_counter()
+        before, self._last = self._last, now()
         self.add({phase: self._last - before})
 
     def add(self, seconds: dict[str, float]) -> None:
@@ -61,14 +62,23 @@ def solve_rows(
     """One row for each scenario, whatever happens. Text columns are dictionary arrays."""
     effort = Effort(settings.engine, settings.time_limit or np.inf)
     try:
+        warm_up(variant, settings.engine, len(scenarios))
         points = variant.method.propose(instance, scenarios, variant.options(), effort)
         if variant.polish:
             polish(instance, scenarios, points, effort)
     except Exception as error:
         return failed_rows(instance.problem.name, variant, scenarios, numbering, *failure(error))
+    if instance.unproved:
+        _label_unproved(points, f"the defaults are {instance.unproved}")
     watch.lap("solve")
     columns = judged(instance, scenarios, points, settings, watch)
     return _table(instance.problem.name, variant, scenarios, numbering, {**columns, **_outcome(points)})
+
+
+def _label_unproved(points: Points, reason: str) -> None:
+    """An answer is no surer than the goals, limits and decision that it was found for."""
+    points.explain((points.status == Status.OPTIMAL) | (points.status == Status.INFEASIBLE), reason)
+    points.status[points.status == Status.OPTIMAL] = Status.FEASIBLE
 
 
 def failed_rows(

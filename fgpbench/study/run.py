@@ -10,18 +10,19 @@ from typing import Any
 
 from fgpbench.errors import InputError, RunError
 from fgpbench.formats.problem_writer import problem_text
+from fgpbench.lp.compiled import has_compiled, seems_cached
 from fgpbench.model.status import EngineChoice
 from fgpbench.study.experiment import Experiment, load_experiment
 from fgpbench.study.lifeline import interrupted
 from fgpbench.study.machine import peak_memory, usable_cores
 from fgpbench.study.manifest import earlier_manifest, new_manifest, outdated, require_same_experiment
-from fgpbench.study.repair import repair, repair_notes
+from fgpbench.study.repair import defaults_differ, forget_instance, repair, repair_notes, stored_defaults
 from fgpbench.study.results import Results
 from fgpbench.study.rows import Stopwatch
 from fgpbench.study.schedule import Schedule
 from fgpbench.study.store import Store, open_store
 from fgpbench.study.summary import MethodSummary, summarise
-from fgpbench.study.tasks import Outcome
+from fgpbench.study.tasks import Outcome, compile_kernels
 from fgpbench.study.workers import pool
 from fgpbench.study.writer import Writer
 
@@ -63,24 +64,48 @@ def run_experiment(
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs: give 1 or more, not {jobs}. Leave it out to use every core")
     started = perf_counter()
+    notes = []
     with open_store(folder) as store:
-        manifest = new_manifest("run", experiment, folder)
-        earlier = earlier_manifest(store, overwrite)
-        if earlier and earlier["kind"] != "run":
-            raise outdated(folder, ["it is the folder of a scaling study"])
-        stored = Results.scan(folder, earlier or manifest)
-        require_same_experiment(stored, manifest["experiment"])
-        manifest["attempts"] = stored.manifest.get("attempts", [])
-        stored = replace(stored, manifest=manifest)  # the plan may have grown
-        work = _Work(experiment, store, stored, remote=scheduler is not None)
-        is_sound = not (stored.damaged or stored.coverage.surplus)
-        has_work = not (work.schedule.is_empty and is_sound and earlier and earlier["complete"])
-        if has_work:
-            store.write_manifest(manifest)  # first, so that the format version is raised before any part changes
-        kept = repair(store, stored)
-        _keep_problems(experiment, store)
-        if has_work:
-            work.do(manifest, jobs or usable_cores(), scheduler, progress)
+        while True:
+            try:
+                summary = _resume(experiment, store, jobs or usable_cores(), scheduler, overwrite, progress)
+            except _DefaultsCorrected as correction:
+                forget_instance(store, Results.scan(folder, {}), correction.instance)
+                notes.append(f"{correction.instance} was done afresh: its stored defaults are not those found now")
+                overwrite = False
+            else:
+                return replace(summary, seconds=perf_counter() - started, notes=[*notes, *summary.notes])
+
+
+class _DefaultsCorrected(Exception):
+    """An earlier version prepared this instance differently, so its rows are on another yardstick."""
+
+    def __init__(self, instance: str) -> None:
+        self.instance = instance
+
+
+def _resume(
+    experiment: Experiment, store: Store, jobs: int, scheduler: str | None, overwrite: bool, progress: Progress
+) -> RunSummary:
+    started = perf_counter()
+    folder = store.folder
+    manifest = new_manifest("run", experiment, folder)
+    earlier = earlier_manifest(store, overwrite)
+    if earlier and earlier["kind"] != "run":
+        raise outdated(folder, ["it is the folder of a scaling study"])
+    stored = Results.scan(folder, earlier or manifest)
+    require_same_experiment(stored, manifest["experiment"])
+    manifest["attempts"] = stored.manifest.get("attempts", [])
+    stored = replace(stored, manifest=manifest)  # the plan may have grown
+    work = _Work(experiment, store, stored, remote=scheduler is not None)
+    is_sound = not (stored.damaged or stored.coverage.surplus)
+    has_work = not (work.schedule.is_empty and is_sound and earlier and earlier["complete"])
+    if has_work:
+        store.write_manifest(manifest)  # first, so that the format version is raised before any part changes
+    kept = repair(store, stored)
+    _keep_problems(experiment, store)
+    if has_work:
+        work.do(manifest, jobs, scheduler, progress)
     variants = [(variant.name, variant.text) for variant in experiment.variants]
     return RunSummary(
         folder=folder,
@@ -104,6 +129,7 @@ class _Work:
     def __init__(self, experiment: Experiment, store: Store, stored: Results, remote: bool) -> None:
         self._store = store
         self._hashes = stored.content_hashes
+        self._defaults = stored_defaults(stored) if stored.coverage.missing_rows else {}
         self._missing_rows = stored.coverage.missing_rows
         self.schedule = Schedule(experiment, stored.coverage, self._hashes, remote)
         self.writer = Writer(store, set(self._hashes))
@@ -113,6 +139,8 @@ class _Work:
         started, watch, memory, planned = perf_counter(), Stopwatch(), 0, manifest["planned_rows"]
         done = planned - self._missing_rows
         progress(done, planned)
+        if jobs > 1 and scheduler is None and not seems_cached():  # once here, and not in every worker
+            compile_kernels()
         try:
             with pool(jobs, scheduler) as workers, closing(workers.outcomes(self.schedule.next_task)) as outcomes:
                 for outcome in outcomes:
@@ -143,10 +171,14 @@ class _Work:
         self._store.write_manifest(manifest | {"complete": True, "attempts": [*manifest["attempts"], attempt]})
 
     def _review(self, outcome: Outcome) -> None:
+        if outcome.has_compiled and not has_compiled():
+            self.notes["the workers had to compile the kernels, which is in no row's time"] = None
         for record in (prepared.record for prepared in outcome.prepared):
             name, now = record["instance"], record.get("content_hash")
             if now and self._hashes.get(name) not in (None, now):
                 raise outdated(self._store.folder, [f"the family {record['family']} now makes another {name}"])
+            if name in self._defaults and defaults_differ(self._defaults[name], record):
+                raise _DefaultsCorrected(name)
             if "message" in record:
                 self.notes[f"{name} could not be prepared: {record['message']}"] = None
             self.notes.update(dict.fromkeys(f"{name}: {note}" for note in record.get("notes", ())))

@@ -1,6 +1,7 @@
 """One problem, in memory: `solve`, `score` and `sweep`."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -15,11 +16,11 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.points import Points
 from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import Scenario, Scenarios
-from fgpbench.model.status import EngineChoice, Unsolved
+from fgpbench.model.status import Effort, EngineChoice, Unsolved
 from fgpbench.procedure.obstacles import obstacles
-from fgpbench.procedure.prepare import prepare
+from fgpbench.procedure.prepare import prepare, settle_on
 from fgpbench.scoring.scores import violated
-from fgpbench.scoring.ties import tied_ranges
+from fgpbench.scoring.ties import settled_tied_ranges
 from fgpbench.study.axes import checked_scales, checked_weights
 from fgpbench.study.columns import RUNS
 from fgpbench.study.rows import Settings, Stopwatch, judged, solve_rows
@@ -157,21 +158,21 @@ def answer(instance: Instance, variant: Variant, scenario: Scenario, time_limit:
     weights = scenario.weights if "weights" in method.uses else np.ones_like(scenario.weights)
     scenario = Scenario(weights, scenario.tolerance if "tolerance" in method.uses else 1.0)
     settings = Settings.checked("auto", time_limit, solutions=True, audit=True)
-    table = solve_rows(instance, variant, _alone(scenario), np.zeros(1, np.int64), settings, Stopwatch())
+    table = solve_rows(instance, variant, Scenarios.of(scenario), np.zeros(1, np.int64), settings, Stopwatch())
     result = _answer(instance, table.to_pylist()[0])
     if not isinstance(method, BuiltInMethod):
         return result
+    effort = Effort()
     if result.status == "infeasible":
         limits, windows = method.hard(options)
-        cause = obstacles(
-            instance, scenario.tolerance, limits=limits, windows=windows, decisions="tolerance" in method.uses
-        )
-        return replace(result, message=cause or result.message)
-    if result.tied and method.optima and result.z is not None and not variant.polish:
+        imposed = {"limits": limits, "windows": windows, "decisions": "tolerance" in method.uses}
+        with suppress(Unsolved):
+            cause = settle_on(instance, effort, lambda twin: obstacles(twin, scenario.tolerance, effort, **imposed))
+            return replace(result, message=cause.result or result.message)
+    if result.tied and (optima := method.optima) and not variant.polish:
         try:
-            if (optima := method.optima(instance, scenario, options, result.z)) is not None:
-                ranges = tied_ranges(instance, optima, np.array(result.x))
-                return replace(result, tied=ranges is not None, tied_ranges=None if ranges is None else ranges.tolist())
+            ranges = settled_tied_ranges(instance, lambda twin: optima(twin, scenario, options, effort), effort)
+            return replace(result, tied=ranges is not None, tied_ranges=None if ranges is None else ranges.tolist())
         except Unsolved as error:
             return replace(result, notes=[*result.notes, f"the extent of the tie is not known: {error}"])
     return result
@@ -181,7 +182,7 @@ def scored(instance: Instance, x: Floats, scenario: Scenario) -> Answer:
     points = Points.blank(1, len(x))
     points.x, points.point[0] = x[None].copy(), 0
     settings = Settings(solutions=True, audit=True)
-    columns = judged(instance, _alone(scenario), points, settings, Stopwatch(), keep_outside=True)
+    columns = judged(instance, Scenarios.of(scenario), points, settings, Stopwatch(), keep_outside=True)
     row = dict.fromkeys(RUNS.names) | {name: column[0].as_py() for name, column in columns.items()}
     row |= {"instance": instance.problem.name, "weights": scenario.weights.tolist(), "tolerance": scenario.tolerance}
     if broken := violated(instance.problem, x):
@@ -192,10 +193,6 @@ def scored(instance: Instance, x: Floats, scenario: Scenario) -> Answer:
     else:
         row["status"] = "feasible"
     return _answer(instance, row)
-
-
-def _alone(scenario: Scenario) -> Scenarios:
-    return Scenarios(scenario.weights[None], np.array([scenario.tolerance]))
 
 
 def _answer(instance: Instance, row: dict[str, Any]) -> Answer:

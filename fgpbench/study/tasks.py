@@ -5,21 +5,21 @@ import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from time import perf_counter
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from fgpbench.lp.certificate import unit_of
+from fgpbench.lp.compiled import has_compiled
 from fgpbench.methods.method import failure
 from fgpbench.model.arrays import Flags
+from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import Effort, Status
 from fgpbench.procedure.prepare import prepare
-from fgpbench.study.designs import Levels
+from fgpbench.study.designs import Dirichlet, Levels
 from fgpbench.study.grid import Span, Sweep, subgrids
 from fgpbench.study.machine import peak_memory
 from fgpbench.study.parts import Chunk, Part, encode
@@ -27,6 +27,7 @@ from fgpbench.study.rows import Settings, Stopwatch, failed_rows, solve_rows
 from fgpbench.study.sources import Source
 from fgpbench.study.summary import tally
 from fgpbench.study.variants import Variant
+from fgpbench.study.warm_up import tiny_instance
 
 OWN_PART_BYTES = 2**21  # more than this is encoded by its worker; less waits for company
 
@@ -50,6 +51,7 @@ class Outcome:
     rows: pa.Table | Part | None = None
     seconds: dict[str, float] = field(default_factory=dict)
     peak_memory: int = 0
+    has_compiled: bool = field(default_factory=has_compiled)  # whether its process had to
 
 
 @dataclass(frozen=True)
@@ -57,9 +59,10 @@ class PrepareTask:
     items: list[tuple[Source, bool]]  # with whether a method needs its payoff points
 
     def run(self) -> Outcome:
-        started = perf_counter()
+        load_kernels()
+        started = now()
         prepared = [_prepare(source, payoff) for source, payoff in self.items]
-        return Outcome(prepared, seconds={"prepare": perf_counter() - started}, peak_memory=peak_memory())
+        return Outcome(prepared, seconds={"prepare": now() - started}, peak_memory=peak_memory())
 
     def give_up(self, cause: str) -> Outcome:
         return Outcome([Prepared(_origin(source) | {"message": cause}, None) for source, _ in self.items])
@@ -119,11 +122,19 @@ Task = PrepareTask | SolveTask
 
 def load_kernels() -> None:
     """Numba starts at the first call of any kernel."""
-    unit_of(np.ones(1))
+    tiny_instance()
+
+
+def compile_kernels() -> None:
+    """Call all that a run is likely to call, so that workers find it in the cache."""
+    sweep = Sweep(Dirichlet(count=8), np.ones(1), seed=0)
+    scenarios, numbering = sweep.scenarios(["weights"], (0, 1), (0, 8))
+    for name in ("fgp", "fgp-published"):
+        solve_rows(tiny_instance(), Variant(name, {}), scenarios, numbering, Settings(audit=True), Stopwatch())
 
 
 def _prepare(source: Source, payoff: bool) -> Prepared:
-    started, record, effort = perf_counter(), _origin(source), Effort()
+    started, record, effort = now(), _origin(source), Effort()
     try:
         problem = source.make()
         record |= _sizes(problem)
@@ -132,7 +143,7 @@ def _prepare(source: Source, payoff: bool) -> Prepared:
         return Prepared(record | {"message": failure(error)[1]}, None)
     record |= {name: getattr(instance, name).tolist() for name in ("goals", "limits", "decision", "tolerances")}
     record |= {"notes": list(instance.notes), "preparation_lp_solves": effort.lp_solves}
-    return Prepared(record | {"preparation_seconds": perf_counter() - started}, pickle.dumps(instance, protocol=4))
+    return Prepared(record | {"preparation_seconds": now() - started}, pickle.dumps(instance, protocol=4))
 
 
 def _origin(source: Source) -> dict[str, Any]:

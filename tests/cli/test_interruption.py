@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 import fgpbench
-from tests.support import needs_posix, wait_for, written
+from tests.support import cli, command, needs_posix, wait_for, written
 
 pytestmark = needs_posix
 
@@ -82,9 +82,9 @@ main.main()
 def test_a_command_ends_with_one_message(arguments, function, call, advice, tmp_path):
     study = written(tmp_path / "study.toml", '[[instances]]\ncatalog = "one-level"')
     fgpbench.run(study, tmp_path / "out", jobs=1)
-    command = [sys.executable, "-c", SCRIPT, function, call, *arguments.split()]
+    script = [sys.executable, "-c", SCRIPT, function, call, *arguments.split()]
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    with subprocess.Popen(command, cwd=tmp_path, start_new_session=True, **streams) as process:
+    with subprocess.Popen(script, cwd=tmp_path, start_new_session=True, **streams) as process:
         try:
             wait_for(lambda: (tmp_path / "busy").exists() or process.poll() is not None)
             wait_until_inside(psutil.Process(process.pid), call)
@@ -104,3 +104,28 @@ def wait_until_inside(process, call):
     else:
         started = process.cpu_times().user
         wait_for(lambda: process.cpu_times().user > started + 0.3)
+
+
+def test_scip_ends_with_its_command(tmp_path):
+    cli(
+        "generate",
+        "dense",
+        "--option",
+        "variables=150",
+        "--option",
+        "follower_objectives=12",
+        "--out",
+        tmp_path / "p.toml",
+    )
+    arguments = command("solve", tmp_path / "p.toml", "--method", "fgp-exact", "--time-limit", 3600)
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(arguments, start_new_session=True, **streams) as process:
+        try:
+            children = psutil.Process(process.pid).children
+            (scip,) = wait_for(lambda: [child for child in children() if child.cpu_times().user > 2])
+            os.killpg(process.pid, signal.SIGINT)
+            printed, _ = process.communicate(timeout=120)
+        finally:
+            process.kill()
+    assert (process.returncode, printed.strip().splitlines()[-1]) == (130, "Interrupted.")
+    wait_for(lambda: not scip.is_running() or scip.status() == psutil.STATUS_ZOMBIE)

@@ -183,8 +183,8 @@ def test_a_corrupted_answer_is_caught_and_never_stored(corrupt, monkeypatch):
     np.testing.assert_allclose(result.points[result.point], right.points[right.point], atol=1e-8)
 
     # With the check switched off the same answers are stored: so it is the check that caught them.
-    monkeypatch.setattr(simplex, "primal_feasible", lambda *_: True)
-    monkeypatch.setattr(simplex, "dual_optimal", lambda *_: True)
+    monkeypatch.setattr(simplex, "judge_vertex", lambda *_: 0.0)
+    monkeypatch.setattr(simplex, "judge_prices", lambda *_: (0.0, True))
     assert (solved(b).by_kernel & ~still_optimal).any()
 
 

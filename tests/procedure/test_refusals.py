@@ -87,7 +87,7 @@ def test_an_infeasible_model_names_what_is_in_the_way_and_the_scale_that_mends_i
     assert (answer.status, answer.z, answer.x) == ("infeasible", None, None)
     assert answer.message == (
         "no point of G meets all of the limit of f21 (1), the tolerance of x1 (at most 0.9). "
-        "Loosen one, or take a tolerance scale of at least 0.500005"
+        "Loosen one, or take a tolerance scale of at least 0.5"
     )
 
 

@@ -1,0 +1,322 @@
+"""The certificate of a basis: how far its vertex and its cost may be from the truth. It serves both engines.
+
+The residuals of the basic equations, and the rounding of the data, pass through M, the inverse of the active block.
+A coarse bound takes the largest of them times the Frobenius norm of M, the `amplification`. Where that is not
+enough, the engine passes each one through M by itself, which gives the sharp bounds in `Gauge.errors`.
+
+So each reduced cost has an error of its own:
+
+- Beyond that error, with the right sign, it *holds* its variable at a bound at every true optimum.
+- Beyond it, with the wrong sign, the basis is not optimal.
+- Within it, the variable is *open*. It may hide a gain of that error times its room, and it may make a tie.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fgpbench.lp.certificate import TOLERANCE, Model
+from fgpbench.lp.compiled import inner, kernel
+from fgpbench.model.arrays import ROUNDING, Flags, Floats, Indices
+
+# The entries of a certificate
+X_ERROR = 0  # of any column, in scaled units. A batch holds that of the memberships instead
+Z_ROUNDING = 1  # the error of z at this basis
+HIDDEN_GAIN = 2  # how much cheaper another vertex may be
+FACE = 3  # 0 if no variable is open, NaN if the basis is not optimal, or else a fingerprint of the held variables
+CERTIFICATE_SIZE = 4
+
+_INHERITED = 100  # a decision or a limit comes from another vertex, and brings the errors of that one
+_NEGLIGIBLE = 1e-13  # of a scaled variable. Both engines drop numbers not far below this from their solves
+
+
+class Gauge(NamedTuple):
+    """What the certificate needs beside the model, in its scaled units."""
+
+    norm: Floats  # for each variable, the sum of the sizes of its column. That of a row value is 1
+    row_norm: Floats  # the same for each row
+    largest: Floats  # each row's largest entry
+    hidden_terms: Floats  # the size of terms that were moved into each row's bounds
+    room: Floats  # for each variable, an upper bound on how far it can move
+    mirror: Indices  # for each variable, the column that is minus its own, or itself
+    residuals: Floats  # of the equations that give the vertex (at the rows) and the prices (at the columns)
+    errors: Floats  # what M makes of them: the errors of x (at the columns) and of the prices (at the rows)
+    is_held: Flags
+    is_open: Flags
+    scratch: Floats
+    precision: float  # the relative error of the data. What it has beyond ROUNDING may be that of a row's largest entry
+    cost_error: float
+    point_size: int
+
+
+def gauge_for(model: Model, precision: float, point_size: int) -> Gauge:
+    n = len(model.cost)
+    m = len(model.run)
+    return Gauge(
+        norm=np.zeros(n + m),
+        row_norm=np.zeros(m),
+        largest=np.zeros(m),
+        hidden_terms=np.zeros(m),
+        room=np.full(n + m, np.inf),
+        mirror=np.arange(n + m, dtype=np.int32),
+        residuals=np.zeros(n + m),
+        errors=np.zeros(n + m),
+        is_held=np.zeros(n + m, dtype=bool),
+        is_open=np.zeros(n + m, dtype=bool),
+        scratch=np.zeros(n + m),
+        precision=float(precision),
+        cost_error=0.0,
+        point_size=int(point_size),
+    )
+
+
+@inner
+def _measure(model: Model, gauge: Gauge) -> None:
+    """Fill `norm`, `row_norm` and `largest`."""
+    n = len(model.cost)
+    for variable in range(len(gauge.norm)):
+        gauge.norm[variable] = 0.0 if variable < n else 1.0
+    for row in range(len(model.run)):
+        row_norm = 0.0
+        largest = 0.0
+        for entry in range(np.uint32(model.start[row]), np.uint32(model.start[row + 1])):
+            size = abs(model.value[entry])
+            gauge.norm[np.uint32(model.column[entry])] += size
+            row_norm += size
+            largest = size if size > largest else largest
+        gauge.row_norm[row] = row_norm
+        gauge.largest[row] = largest
+
+
+@inner
+def judge_vertex(model: Model, gauge: Gauge, basic: Flags, level: Floats, amplification: float) -> float:
+    """A coarse bound on the residuals of the tight rows. It is infinite if this is no feasible vertex."""
+    n = len(model.cost)
+    x_sum = 1.0
+    for column in range(n):
+        x_sum += abs(level[column])
+    residual = 0.0
+    for row in range(len(model.run)):
+        terms = gauge.largest[row] * x_sum + gauge.hidden_terms[row]
+        size = 0.0 if basic[n + row] else gauge.precision * terms + _off_bound(model, n + row, level[n + row])
+        residual = size if size > residual else residual
+    x_error = amplification * residual
+    faults = 0
+    for column in range(n):
+        value = level[column]
+        faults += (value < model.lower[column] - x_error) | (value > model.upper[column] + x_error)
+        faults += (not basic[column]) & (_off_bound(model, column, value) > x_error)
+    for row in range(len(model.run)):
+        at = np.uint64(n + row)
+        terms = gauge.largest[row] * x_sum + gauge.hidden_terms[row]
+        error = gauge.row_norm[row] * x_error + gauge.precision * terms + residual
+        faults += (level[at] < model.lower[at] - error) | (level[at] > model.upper[at] + error)
+    return residual if faults == 0 and residual < TOLERANCE * x_sum < np.inf else np.inf
+
+
+@inner
+def _off_bound(model: Model, variable: int, value: float) -> float:
+    """The distance to the nearer bound. A free variable may rest anywhere."""
+    at = np.uint64(variable)
+    to_lower = abs(value - model.lower[at])
+    to_upper = abs(value - model.upper[at])
+    distance = to_lower if to_lower < to_upper else to_upper
+    return float(distance if distance < np.inf else 0.0)
+
+
+@inner
+def write_row_residuals(model: Model, gauge: Gauge, basic: Flags, level: Floats) -> None:
+    n = len(model.cost)
+    for row in range(len(model.run)):
+        gauge.residuals[n + row] = 0.0
+        if not basic[n + row]:
+            terms = gauge.hidden_terms[row]
+            for entry in range(np.uint32(model.start[row]), np.uint32(model.start[row + 1])):
+                terms += abs(model.value[entry] * level[np.uint32(model.column[entry])])
+            gauge.residuals[n + row] = gauge.precision * terms + _off_bound(model, n + row, level[n + row])
+
+
+@inner
+def breaks_a_bound(model: Model, gauge: Gauge, level: Floats) -> bool:
+    """Whether a variable is past a bound by more than the sharp errors of x explain."""
+    n = len(model.cost)
+    for variable in range(len(level)):
+        excess = max(model.lower[variable] - level[variable], level[variable] - model.upper[variable])
+        if excess > _NEGLIGIBLE:
+            error = gauge.errors[variable] if variable < n else gauge.precision * gauge.hidden_terms[variable - n]
+            if variable >= n:
+                for entry in range(model.start[variable - n], model.start[variable - n + 1]):
+                    column = model.column[entry]
+                    error += abs(model.value[entry]) * (gauge.errors[column] + gauge.precision * abs(level[column]))
+            if excess > _INHERITED * error + _NEGLIGIBLE:
+                return True
+    return False
+
+
+@kernel
+def is_past_a_bound(model: Model, gauge: Gauge, level: Floats) -> bool:
+    return breaks_a_bound(model, gauge, level)
+
+
+@inner
+def judge_prices(
+    model: Model, gauge: Gauge, basic: Flags, level: Floats, reduced: Floats, amplification: float
+) -> tuple[float, bool]:
+    """The sum of the sizes of the prices, and whether the coarse bound shows that every non-basic variable is held."""
+    n = len(model.cost)
+    price_sum = 0.0
+    for variable in range(n, len(level)):
+        price_sum += abs(reduced[np.uint64(variable)])
+    residual = gauge.precision * _largest_term(model, gauge, reduced) + gauge.cost_error
+    for variable in range(len(level)):
+        residual += abs(reduced[variable]) if basic[variable] else 0.0
+    price_error = amplification * residual
+    suspects = 0
+    for variable in range(len(level)):
+        suspects += _is_suspect(model, basic, level, reduced, variable, residual + price_error * gauge.norm[variable])
+    return price_sum, suspects == 0 and price_error < np.inf
+
+
+@inner
+def _largest_term(model: Model, gauge: Gauge, reduced: Floats) -> float:
+    prices = reduced[len(model.cost) :]
+    largest = 0.0
+    for row in range(len(prices)):
+        term = abs(prices[row]) * gauge.largest[row]
+        largest = term if term > largest else largest
+    return largest
+
+
+@inner
+def _is_suspect(model: Model, basic: Flags, level: Floats, reduced: Floats, variable: int, error: float) -> bool:
+    """Whether a variable that can move has a reduced cost that does not surely hold it where it is."""
+    at = np.uint64(variable)
+    above_lower = level[at] - model.lower[at]
+    below_upper = model.upper[at] - level[at]
+    held_low = (reduced[at] > error) & (above_lower < below_upper)
+    held_high = (reduced[at] < -error) & (below_upper < above_lower)
+    return bool((not basic[at]) & (model.lower[at] < model.upper[at]) & (not (held_low | held_high)))
+
+
+@inner
+def write_column_residuals(model: Model, gauge: Gauge, basic: Flags, reduced: Floats) -> None:
+    """That of a non-basic column is the rounding of its own reduced cost."""
+    n = len(model.cost)
+    blur = (gauge.precision - ROUNDING) * _largest_term(model, gauge, reduced) + gauge.cost_error
+    for column in range(n):
+        gauge.residuals[column] = blur + ROUNDING * abs(model.cost[column])
+        gauge.residuals[column] += abs(reduced[column]) if basic[column] else 0.0
+    for row in range(len(model.run)):
+        _add_row_sizes(model, row, ROUNDING * abs(reduced[n + row]), gauge.residuals)
+
+
+@inner
+def _add_row_sizes(model: Model, row: int, factor: float, target: Floats) -> None:
+    if factor != 0.0:
+        for entry in range(np.uint32(model.start[row]), np.uint32(model.start[row + 1])):
+            target[np.uint32(model.column[entry])] += factor * abs(model.value[entry])
+
+
+@inner
+def judge_suspects(model: Model, gauge: Gauge, basic: Flags, level: Floats, reduced: Floats) -> tuple[float, float]:
+    """The hidden gain and the face, from the sharp errors of the prices. Fills `is_held` and `is_open`."""
+    n = len(model.cost)
+    errors = gauge.scratch
+    for variable in range(len(level)):
+        errors[variable] = gauge.residuals[variable] if variable < n else gauge.errors[variable]
+    for row in range(len(model.run)):
+        _add_row_sizes(model, row, gauge.errors[n + row], errors)
+    worst_residual = TOLERANCE * _largest_term(model, gauge, reduced)
+    faults = 0
+    for variable in range(len(level)):
+        is_open = _is_suspect(model, basic, level, reduced, variable, errors[variable])
+        is_open = is_open and not _is_held_by_its_mirror(model, gauge, basic, level, variable)
+        gauge.is_open[variable] = is_open
+        gauge.is_held[variable] = not (basic[variable] or is_open)
+        size = abs(reduced[variable])
+        faults += not size + errors[variable] < np.inf
+        faults += (is_open and size > errors[variable]) or (basic[variable] and size > worst_residual)
+    if faults > 0:
+        return np.inf, np.nan
+    _close_idle_variables(model, gauge, basic)
+    gain = 0.0
+    face = 1.0
+    open_count = 0
+    for variable in range(len(level)):
+        if gauge.is_open[variable]:
+            open_count += 1
+            slope = errors[variable] + abs(reduced[variable])
+            gain += slope * gauge.room[variable] if slope > 0.0 else 0.0
+        elif gauge.is_held[variable] and model.lower[variable] < model.upper[variable]:
+            is_low = level[variable] - model.lower[variable] < model.upper[variable] - level[variable]
+            face += 1.0 / (variable + (np.pi if is_low else np.e))
+    return gain, face if open_count > 0 else 0.0
+
+
+@inner
+def _is_held_by_its_mirror(model: Model, gauge: Gauge, basic: Flags, level: Floats, variable: int) -> bool:
+    """While a move up is basic, the move down has the sum of their costs as its reduced cost, however small that is."""
+    mirror = gauge.mirror[variable]
+    return bool(basic[mirror] and level[variable] == model.lower[variable] and model.cost[variable] > 0.0)
+
+
+@inner
+def _close_idle_variables(model: Model, gauge: Gauge, basic: Flags) -> None:
+    """Some variables move one auxiliary column and nothing else, as a deviation with a priority of 0 does.
+
+    Their reduced costs are 0 without rounding, and they make no tie.
+    """
+    n = len(model.cost)
+    for column in range(gauge.point_size, n):
+        if model.cost[column] != 0.0 or not (basic[column] or gauge.is_open[column]):
+            continue
+        tight_rows = 0
+        tight_row = 0
+        for row in range(len(model.run)):
+            if not basic[n + row] and _has_entry(model, row, column, gauge.point_size):
+                tight_rows += 1
+                tight_row = n + row
+        if tight_rows == 0:
+            gauge.is_open[column] = False
+        elif tight_rows == 1 and basic[column]:
+            gauge.is_open[tight_row] = False
+
+
+@inner
+def _has_entry(model: Model, row: int, column: int, point_size: int) -> bool:
+    """For an auxiliary column. Their entries come last in each row."""
+    entry = model.start[row + 1] - 1
+    while entry >= model.start[row] and model.column[entry] >= point_size:
+        if model.column[entry] == column and model.value[entry] != 0.0:
+            return True
+        entry -= 1
+    return False
+
+
+@kernel
+def certify(
+    model: Model, gauge: Gauge, basic: Flags, level: Floats, reduced: Floats, amplification: float, out: Floats
+) -> tuple[bool, bool]:
+    """The coarse certificate of one answer, with its residuals. Says if x, and if the prices, need sharp errors."""
+    _measure(model, gauge)
+    residual = judge_vertex(model, gauge, basic, level, amplification)
+    write_row_residuals(model, gauge, basic, level)
+    z_rounding = 0.0
+    for row in range(len(model.cost), len(level)):
+        z_rounding += abs(reduced[row]) * gauge.residuals[row]
+    for variable in range(len(basic)):
+        gauge.is_held[variable] = not basic[variable]
+        gauge.errors[variable] = 0.0
+    out[X_ERROR] = amplification * residual if residual < np.inf else np.inf
+    out[Z_ROUNDING] = z_rounding if residual < np.inf else np.inf
+    out[HIDDEN_GAIN] = 0.0
+    out[FACE] = 0.0
+    _, all_held = judge_prices(model, gauge, basic, level, reduced, amplification)
+    if not all_held:
+        write_column_residuals(model, gauge, basic, reduced)
+    return breaks_a_bound(model, gauge, level), not all_held
+
+
+@kernel
+def certify_sharply(model: Model, gauge: Gauge, basic: Flags, level: Floats, reduced: Floats, out: Floats) -> None:
+    out[HIDDEN_GAIN], out[FACE] = judge_suspects(model, gauge, basic, level, reduced)

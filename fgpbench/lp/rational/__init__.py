@@ -1,0 +1,1 @@
+"""The simplex method in exact arithmetic, for what floats do not settle."""

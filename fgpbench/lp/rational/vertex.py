@@ -1,0 +1,136 @@
+"""A simplex basis in rationals, and what follows from it.
+
+As in the kernel, variables are the n columns and then the m row values, and only the active block is factored: the
+basic columns by the tight rows.
+"""
+
+import math
+
+from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.rational.factors import Factors, Sparse, operation_cost
+from fgpbench.model.arrays import Number
+from fgpbench.model.rationals import rational
+from fgpbench.model.status import Effort
+
+
+class Vertex:
+    """An LP's rows and bounds, with a basis. After a change to any of those, call `refresh`."""
+
+    def __init__(self, program: LinearProgram, effort: Effort) -> None:
+        self.n = program.column_count
+        self.lower: list[Number] = [*program.lower, *program.row_lower]
+        self.upper: list[Number] = [*program.upper, *program.row_upper]
+        self.rows: dict[int, Sparse] = {self.n + row: {} for row in range(program.row_count)}
+        self.columns: list[Sparse] = [{} for _ in range(self.n)]
+        start = program.start.tolist()
+        entries = list(zip(program.index.tolist(), program.value.tolist(), strict=True))
+        for row in range(program.row_count):
+            for column, value in entries[start[row] : start[row + 1]]:
+                self.set_entry(self.n + row, column, value)
+        self.basic = set(self.rows)
+        self.at_upper: set[int] = set()  # the non-basic variables that prefer their upper bound
+        self.level: list[Number] = []
+        self._effort = effort
+        self._zero = rational(0)
+        self._factors = Factors({}, effort)
+
+    def set_entry(self, row: int, column: int, value: Number) -> None:
+        if value:
+            self.rows[row][column] = self.columns[column][row] = value
+        else:
+            self.rows[row].pop(column, None)
+            self.columns[column].pop(row, None)
+
+    def refresh(self) -> None:
+        """Factor the basis, and find every variable's value."""
+        self._factor()
+        self.level = [self._resting_level(variable) for variable in range(len(self.lower))]
+        moved = {variable: level for variable, level in enumerate(self.level) if level}
+        for variable, level in self.response(moved).items():
+            self.level[variable] = level
+
+    def _resting_level(self, variable: int) -> Number:
+        if variable in self.basic:
+            return self._zero
+        bounds = [self.lower[variable], self.upper[variable]]
+        finite = [bound for bound in bounds if abs(bound) != math.inf] or [self._zero]
+        return finite[-1] if variable in self.at_upper else finite[0]
+
+    def _factor(self) -> None:
+        """A basis that floats proposed, or whose entries have changed, may be singular. Rows then replace columns."""
+        block = {
+            row: {column: value for column, value in entries.items() if column in self.basic}
+            for row, entries in self.rows.items()
+            if row not in self.basic
+        }
+        self._factors = Factors(block, self._effort)
+        basic = self._factors.columns | (self.rows.keys() - self._factors.rows)
+        if basic != self.basic:
+            self.basic = basic
+            self._factor()
+
+    def response(self, moves: Sparse) -> Sparse:
+        """How the basic variables change when non-basic ones make these moves."""
+        activity = self._times_columns({column: move for column, move in moves.items() if column < self.n})
+        sides = {row: -value for row, value in activity.items() if row not in self.basic}
+        for row, move in moves.items():
+            if row >= self.n:
+                sides[row] = sides.get(row, 0) + move
+        columns = self._factors.solve(sides)
+        for row, value in self._times_columns(columns).items():
+            activity[row] = activity.get(row, 0) + value
+        return columns | {row: value for row, value in activity.items() if value and row in self.basic}
+
+    def reduced_costs(self, cost: Sparse) -> Sparse:
+        """Those that are not 0. Rows may have costs too."""
+        reduced = {variable: value for variable, value in cost.items() if variable < self.n}
+        self._add_rows({row: value for row, value in cost.items() if row >= self.n}, reduced)
+        prices = self._factors.solve_transposed(reduced)
+        self._add_rows({row: -price for row, price in prices.items()}, reduced)
+        return {variable: value for variable, value in reduced.items() if value} | prices
+
+    def move(self, entering: int, step: Number, rates: Sparse, leaving: int) -> None:
+        """Go along an edge until `leaving` is at a bound. If that is the entering variable, the basis stays."""
+        self.level[entering] += step
+        for variable, rate in rates.items():
+            self.level[variable] += step * rate
+        self.at_upper.discard(leaving)
+        if self.level[leaving] == self.upper[leaving]:
+            self.at_upper.add(leaving)
+        if leaving != entering:
+            self.basic = (self.basic | {entering}) - {leaving}
+            self._factor()
+
+    def excesses(self) -> Sparse:
+        """How far each variable that breaks a bound lies above its upper one, or (negative) below its lower one."""
+        excesses = {}
+        for variable in self.basic:
+            level = self.level[variable]
+            if level > self.upper[variable]:
+                excesses[variable] = level - self.upper[variable]
+            elif level < self.lower[variable]:
+                excesses[variable] = level - self.lower[variable]
+        return excesses
+
+    def can_move(self, variable: int, direction: Number) -> bool:
+        """Whether a non-basic variable has room on the side that the sign of `direction` gives."""
+        if direction > 0:
+            return bool(self.level[variable] < self.upper[variable])
+        return bool(self.level[variable] > self.lower[variable])
+
+    def _times_columns(self, x: Sparse) -> Sparse:
+        activity: Sparse = {}
+        for column, level in x.items():
+            for row, value in self.columns[column].items():
+                activity[row] = activity.get(row, 0) + value * level
+        self._charge(x, sum(len(self.columns[column]) for column in x))
+        return activity
+
+    def _add_rows(self, factors: Sparse, target: Sparse) -> None:
+        for row, factor in factors.items():
+            for column, value in self.rows[row].items():
+                target[column] = target.get(column, 0) + factor * value
+        self._charge(factors, sum(len(self.rows[row]) for row in factors))
+
+    def _charge(self, vector: Sparse, entry_count: int) -> None:
+        self._effort.spend_on_rationals(entry_count * operation_cost(next(iter(vector.values()), 1)))

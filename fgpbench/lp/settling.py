@@ -1,0 +1,54 @@
+"""Floats first, and rationals for what they leave in doubt."""
+
+from collections.abc import Callable
+from typing import Generic, NamedTuple, TypeVar
+
+from fgpbench.errors import FgpbenchError, InputError
+from fgpbench.lp.highs import Solver
+from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.rational.simplex import RationalSolver
+from fgpbench.lp.solver import LiveModel
+from fgpbench.model.status import Effort, Status, Unaffordable, Unsolved
+
+T = TypeVar("T")
+
+
+class Settled(NamedTuple, Generic[T]):
+    result: T
+    unproved: str | None = None  # why the result is that of floats, though they left a doubt
+
+
+def solver_for(program: LinearProgram, effort: Effort | None = None) -> LiveModel:
+    """A solver in the program's own arithmetic."""
+    return RationalSolver(program, effort) if program.is_exact else Solver(program, effort)
+
+
+def settle(effort: Effort, in_floats: Callable[[], T], in_rationals: Callable[[], T]) -> Settled[T]:
+    """Do a piece of work in floats, and again in rationals if that leaves a doubt in `effort`.
+
+    A failure in floats is raised only if it is beyond doubt, or if rationals cannot be afforded.
+    """
+    effort.doubt = None
+    outcome: Settled[T] | FgpbenchError
+    try:
+        outcome = Settled(in_floats())
+    except FgpbenchError as error:
+        if effort.doubt is None or (isinstance(error, Unsolved) and error.status == Status.LIMIT):
+            raise
+        outcome = error
+    doubt = effort.doubt
+    if isinstance(outcome, Settled) and doubt is None:
+        return outcome
+    try:
+        return Settled(in_rationals())
+    except Unaffordable as obstacle:
+        reason = unproved(doubt, obstacle)
+    if isinstance(outcome, Settled):
+        return Settled(outcome.result, reason)
+    message = f"{outcome} ({reason})"
+    raise InputError(message) if isinstance(outcome, InputError) else Unsolved(Status.ERROR, message)
+
+
+def unproved(doubt: str | None, obstacle: Unaffordable) -> str:
+    """The label of an answer that neither arithmetic settled."""
+    return f"not proved: in double precision {doubt}, and {obstacle}"

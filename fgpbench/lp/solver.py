@@ -1,0 +1,140 @@
+"""What a solver offers, whether it works in floats or in rationals."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fgpbench.lp.program import LinearProgram
+from fgpbench.model.arrays import Floats, Indices, Number, Numbers
+from fgpbench.model.status import Effort, Status, Unsolved
+
+MESSAGES = {
+    Status.INFEASIBLE: "no point meets the limits and tolerances",
+    Status.UNBOUNDED: "the LP is unbounded",
+    Status.LIMIT: "the time limit was reached",
+    Status.ERROR: "HiGHS found no answer that passes the optimality check",
+}
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The bounds of all columns and then all rows, in a solver's own units."""
+
+    lower: Numbers
+    upper: Numbers
+
+
+class LiveModel(ABC):
+    """Change costs, bounds or coefficients, and solve again. Arguments and answers are in the program's units.
+
+    In floats, a verdict that is not proved is still given, and is noted as a doubt in `effort`.
+    """
+
+    def __init__(self, program: LinearProgram, effort: Effort | None = None) -> None:
+        self.program = program
+        self.effort = effort or Effort()
+        self.n = program.column_count
+        self.m = program.row_count
+
+    @abstractmethod
+    def set_cost(self, cost: Numbers) -> None:
+        """Set the costs of the first columns; the rest cost nothing."""
+
+    @abstractmethod
+    def set_bounds(self, columns: Indices, lower: Numbers | Number, upper: Numbers | Number) -> None: ...
+
+    @abstractmethod
+    def set_row_bounds(self, rows: Indices, lower: Numbers | Number, upper: Numbers | Number) -> None: ...
+
+    @abstractmethod
+    def set_entries(self, rows: Indices, place: int, values: Numbers | Number) -> None:
+        """Change one coefficient in each row. `place` counts from the row's end: -1 is its last entry."""
+
+    @abstractmethod
+    def solve(self) -> Status:
+        """Solve from the last basis."""
+
+    def optimum(self) -> Numbers:
+        """Solve and give x, or raise Unsolved."""
+        status = self.solve()
+        if status != Status.OPTIMAL:
+            raise Unsolved(status, MESSAGES[status])
+        return self.x
+
+    @property
+    @abstractmethod
+    def x(self) -> Numbers: ...
+
+    @property
+    @abstractmethod
+    def z(self) -> Number: ...
+
+    @abstractmethod
+    def is_sound(self) -> bool:
+        """Whether the last basis is feasible and optimal, within its errors. If not, they are infinite."""
+
+    @abstractmethod
+    def x_error(self) -> Floats:
+        """How far each column of x may lie from the true vertex."""
+
+    @abstractmethod
+    def membership_error(self, sensitivity: Floats) -> float:
+        """The sum of the first columns' errors, each times the most that a membership changes with it."""
+
+    @abstractmethod
+    def z_error(self) -> Number:
+        """How far z may lie from the true optimum."""
+
+    def allow_for(self, *, cost_error: Floats | None = None, precision: float = 0.0) -> None:  # noqa: B027
+        """Judge the last optimum as that of data with these further errors: absolute for costs, else relative."""
+
+    def set_hidden_terms(self, sizes: Numbers) -> None:  # noqa: B027
+        """Say that the bounds of the first rows are what is left of terms of these sizes, and have their rounding."""
+
+    @abstractmethod
+    def may_be_tied(self) -> bool:
+        """Whether a reduced cost that could move the point is 0, or cannot be told from 0."""
+
+    def tied(self) -> bool:
+        """Whether the optimal face holds another point. Only a single point has no width in a generic direction."""
+        if not self.may_be_tied():
+            return False
+        size = self.program.point_size
+        direction, noise = self._probe_direction(np.cos(np.arange(1, size + 1) ** 1.5))
+        here = direction @ self.x[:size]
+        face = self.on_optimal_face()
+        for sign in (1, -1):
+            face.set_cost(sign * direction)
+            if face.solve() != Status.OPTIMAL or sign * here - face.z > noise:
+                return True
+            if face.z_error() > noise:
+                self.effort.note_doubt("a tie could not be ruled out")
+        return False
+
+    @abstractmethod
+    def _probe_direction(self, generic: Floats) -> tuple[Numbers, Number]:
+        """A generic direction in the program's units, and the width that rounding alone may show in it."""
+
+    @abstractmethod
+    def bookmark(self) -> Callable[[], None]:
+        """A function that returns to the present basis."""
+
+    @abstractmethod
+    def bounds(self) -> Bounds: ...
+
+    @abstractmethod
+    def optimal_face(self) -> Bounds:
+        """The set of optima: each variable with a reduced cost is held at its bound. Unlike a cut, this is exact."""
+
+    @abstractmethod
+    def restrict(self, bounds: Bounds) -> None: ...
+
+    @abstractmethod
+    def on_optimal_face(self) -> "LiveModel":
+        """A second solver, for the set of optima, which starts from the present basis."""
+
+    @abstractmethod
+    def current_program(self) -> LinearProgram:
+        """The program with every change made since it was given."""

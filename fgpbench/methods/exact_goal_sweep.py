@@ -1,0 +1,112 @@
+"""The scenarios of a goal model that floats did not settle, solved in rationals."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fgpbench.lp.rational.regions import share_the_optimum
+from fgpbench.lp.rational.simplex import RationalSolver
+from fgpbench.lp.settling import unproved
+from fgpbench.lp.solver import MESSAGES
+from fgpbench.model.arrays import Flags, Floats, Numbers
+from fgpbench.model.instance import Instance
+from fgpbench.model.points import ENGINES, Points
+from fgpbench.model.rationals import floats, rationals
+from fgpbench.model.scenarios import Scenario, Scenarios
+from fgpbench.model.status import Effort, Status, Unaffordable
+from fgpbench.procedure.accuracy import LAST_DIGIT, survives_rounding
+from fgpbench.procedure.goal_model import GoalModel, spelt_out
+from fgpbench.procedure.ordering import walking_order
+from fgpbench.procedure.prepare import in_rationals
+
+_LOOK_AHEAD = 2000  # scenarios that each exact optimum is offered to
+
+
+def settle_goal_rows(
+    instance: Instance,
+    build: Callable[[Instance], GoalModel],
+    scenarios: Scenarios,
+    unsettled: Flags,
+    effort: Effort,
+    points: Points,
+) -> None:
+    """Replace these rows of `points`. One that rationals cannot afford keeps its point, and is labelled."""
+    order = walking_order(scenarios, points.x.shape[1])
+    order = order[unsettled[order]]
+    work = _ExactRows(scenarios, unsettled, points)
+    try:
+        effort.restart()
+        work.solve(build(in_rationals(instance)), order, effort)
+    except Unaffordable as obstacle:
+        reason = unproved("the answer's certificate is too weak", obstacle)
+        has_point = points.point >= 0
+        points.status[unsettled & has_point] = Status.FEASIBLE
+        points.explain(unsettled & has_point, reason)
+        points.fail(unsettled & ~has_point, Status.ERROR, reason)
+        if effort.seconds_left() < 0:
+            points.status[unsettled] = Status.LIMIT
+    points.x = np.vstack([points.x, *work.found])
+
+
+class _ExactRows:
+    def __init__(self, scenarios: Scenarios, unsettled: Flags, points: Points) -> None:
+        self._scenarios = scenarios
+        self._unsettled = unsettled
+        self._points = points
+        self.found: list[Floats] = []
+
+    def solve(self, model: GoalModel, order: Numbers, effort: Effort) -> None:
+        """From the largest scale down, since one that is infeasible settles all that are smaller."""
+        scales = self._scenarios.all_scales()
+        objective_count = len(model.instance.goals)
+        solver = None
+        for scale in np.unique(scales[order])[::-1].tolist():
+            program = spelt_out(model, Scenario(np.zeros(objective_count), scale))
+            solver = solver or RationalSolver(program, effort)
+            moves = np.arange(model.program.column_count, program.column_count, dtype=np.int32)
+            solver.set_bounds(moves, program.lower[moves], program.upper[moves])
+            # One line of costs for each priority, and a last one for the moves.
+            group_costs = np.tile(0 * program.cost, (objective_count + 1, 1))
+            group_costs[model.objectives, model.weighted] = model.costs(np.ones(objective_count))[model.weighted]
+            group_costs[-1] = program.cost
+            if not self._solve_scale(model.instance, solver, group_costs, order[scales[order] == scale]):
+                infeasible = self._unsettled & (scales <= scale)
+                self._points.fail(infeasible, Status.INFEASIBLE, MESSAGES[Status.INFEASIBLE])
+                self._settled(infeasible)
+                return
+
+    def _solve_scale(self, exact: Instance, solver: RationalSolver, group_costs: Numbers, rows: Numbers) -> bool:
+        """False if the model is infeasible at this scale."""
+        points = self._points
+        weights = self._scenarios.weights[rows // len(self._scenarios.scales)]
+        factors = np.column_stack([weights, np.ones(len(rows))])
+        for place, row in enumerate(rows):
+            if not self._unsettled[row]:
+                continue
+            solver.effort.restart()
+            solver.set_cost(rationals(factors[place]) @ group_costs)
+            if solver.solve() != Status.OPTIMAL:  # no cost is negative, so it is not unbounded
+                return False
+            later = place + 1 + np.flatnonzero(self._unsettled[rows[place + 1 : place + _LOOK_AHEAD]])
+            if len(later):
+                later = later[share_the_optimum(solver, group_costs, factors[later])]
+            places = np.append(place, later)
+            x = solver.x[: points.x.shape[1]]
+            points.tied[rows[places]] = solver.tied()
+            points.z[rows[places]] = factors[places] @ floats(group_costs @ solver.x)
+            self._store(rows[places], floats(x), is_faithful=survives_rounding(exact, x))
+        return True
+
+    def _store(self, rows: Numbers, x: Floats, *, is_faithful: bool) -> None:
+        points = self._points
+        points.point[rows] = len(points.x) + len(self.found)
+        self.found.append(x)
+        points.status[rows] = Status.OPTIMAL if is_faithful else Status.FEASIBLE
+        points.message[rows] = -1
+        if not is_faithful:
+            points.explain(rows, LAST_DIGIT)
+        self._settled(rows)
+
+    def _settled(self, rows: Numbers) -> None:
+        self._points.engine[rows] = ENGINES.index("rational")
+        self._unsettled[rows] = False

@@ -1,0 +1,44 @@
+"""First calls are slow, for lazy imports and cold caches. A tiny problem takes them, so that no row is charged."""
+
+from contextlib import suppress
+from functools import cache
+
+import numpy as np
+
+from fgpbench.errors import FgpbenchError
+from fgpbench.methods.method import BuiltInMethod, Method
+from fgpbench.methods.polish import polish
+from fgpbench.model.clock import off_the_clock
+from fgpbench.model.instance import Instance
+from fgpbench.model.problem import DecisionMaker, Objective, Problem
+from fgpbench.model.scenarios import Scenarios
+from fgpbench.model.status import Effort, EngineChoice
+from fgpbench.procedure.prepare import prepare
+from fgpbench.study.variants import Variant
+
+_ENOUGH_FOR_THE_KERNEL = 4  # scenarios
+_warmed: set[tuple[Method, bool, EngineChoice, int]] = set()
+
+
+@cache
+def tiny_instance() -> Instance:
+    leader = DecisionMaker([0], [Objective("f", [5, 2], denominator=[1, 2], sense="maximize")])
+    follower = DecisionMaker([1], [Objective("g", [1, 3], denominator=[2, 1], sense="maximize")])
+    problem = Problem(matrix=[[2, 3], [3, 1]], row_upper=[12, 11], leader=leader, followers=[follower])
+    with off_the_clock():
+        return prepare(problem, payoff=True)
+
+
+def warm_up(variant: Variant, engine: EngineChoice, scenario_count: int) -> None:
+    """Once in a process for each built-in method. A user's own is never called on a problem that they did not give."""
+    method = variant.method
+    count = _ENOUGH_FOR_THE_KERNEL if scenario_count >= _ENOUGH_FOR_THE_KERNEL else 1
+    key = method, variant.polish, engine, count
+    if key in _warmed or not isinstance(method, BuiltInMethod):
+        return
+    _warmed.add(key)
+    scenarios = Scenarios(np.ones((count if method.is_one_lp else 1, 2)), np.ones(1))
+    with off_the_clock(), suppress(FgpbenchError):
+        points = method.propose(tiny_instance(), scenarios, variant.options(), Effort(engine))
+        if variant.polish:
+            polish(tiny_instance(), scenarios, points, Effort(engine))

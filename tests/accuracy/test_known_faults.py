@@ -1,0 +1,93 @@
+"""Problems on which fixed tolerances give a wrong answer. The right values were found in exact arithmetic."""
+
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from fgpbench import load_problem, solve, sweep
+from tests.by_vertices import Truth
+from tests.problems import typed_problem
+from tests.support import NETLIB, cli, needs_netlib
+
+FOLDER = Path(__file__).with_name("problems")
+ON_ISRAEL = f"""
+constraints_file = '{NETLIB / "israel.mps"}'
+[leader]
+controls = ["A362", "A356", "A344", "A434"]
+objectives = [
+  {{ min = "objective / (A407 + 9 A371 + 2 A364 + 2 A356 + 10)" }},
+  {{ max = "(3 A351 + 3 A311 + 8 A434 + 9 A356) / (9 A311 + 7 A385 + 9 A438 + 7 A308 + 10)" }},
+]
+[follower]
+objectives = [
+  {{ max = "(3 A351 + 3 A371 + 7 A311 + 6 A308) / (6 A362 + 3 A356 + 2 A311 + 3 A438 + 10)" }},
+  {{ min = "(6 A438 + 2 A385 + 3 A400 + 3 A344) / (5 A400 + 8 A311 + 9 A356 + 8 A364 + 10)" }},
+]
+"""
+
+
+def problem(name):
+    return load_problem(FOLDER / f"{name}.toml")
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "expected"),
+    [
+        ("wrong-default-decision", "fgp", {"decision": [1e6], "objectives": [5e8, 0, 1e6]}),
+        ("fgp-dominated-optimal", "fgp", {"z": 0, "x": [0, 250000], "memberships": [1, 1]}),
+        ("fgp-z-20x-too-high", "fgp", {"z": 9.9999999e-09, "x": [1, 1e7, 0], "tied": False}),
+        ("limit-is-rounding-noise", "shih", {"limits": [0, -2e6], "z": 1, "memberships": [1, 1]}),
+        ("wrong-limit-big-m", "fgp", {"limits": [5000000005.5, 0]}),
+        ("false-tie", "fgp-published", {"x": [1e6, 0, 0], "tied": False}),
+        ("shih-optimal-off-big-m", "shih", {"z": 9.9999e-06}),
+        ("bounded-called-unbounded", "fgp", {"decision": [1e8], "z": 2.0}),
+        ("shih-stalls", "shih", {"z": 0.3021775, "x": [17.6759, 58.91966, 2.6, 6.3241]}),
+    ],
+)
+def test_the_right_value(name, method, expected):
+    answer = solve(problem(name), method).to_dict()
+    [row] = sweep(problem(name), method, solutions=True).to_pylist()
+    assert answer["status"] == row["status"] == "optimal"
+    for key, value in expected.items():
+        assert answer[key] == approx(value, rel=2e-7, abs=1e-30), key
+        assert row.get(key, value) == approx(value, rel=2e-7, abs=1e-30), key
+
+
+def test_a_limit_in_a_huge_box_is_right_to_its_last_digit():
+    assert solve(problem("wrong-limit-big-m")).limits[0] == Truth(problem("wrong-limit-big-m")).limits[0]
+
+
+def test_a_thin_region_is_feasible_and_has_all_defaults():
+    answer = solve(problem("feasible-called-infeasible"))
+    assert (answer.status, answer.beyond_limit) == ("optimal", False) and answer.violation < 1e-12
+
+
+def assert_keeps_a_point(given):
+    exact, start = solve(given, "fgp-exact", time_limit=3), solve(given, "fgp")
+    assert exact.x is not None and not exact.beyond_limit and exact.violation < 1e-7
+    assert exact.z == approx(exact.shortfall, rel=1e-5) and exact.z <= start.shortfall * (1 + 1e-6)
+    return exact
+
+
+def test_a_failure_of_scip_keeps_the_local_optimum():
+    assert assert_keeps_a_point(problem("fgp-exact-scip-exception")).status in ("feasible", "limit")
+
+
+def test_scip_prints_nothing_of_its_own():
+    done = cli("solve", FOLDER / "fgp-exact-scip-exception.toml", "--method", "fgp-exact", "--json", "--time-limit", 3)
+    assert len(done.stdout.splitlines()) == 1
+    assert all(line.startswith(("fgp-exact", "note")) for line in done.stderr.splitlines()), done.stderr
+
+
+@needs_netlib
+def test_fgp_exact_keeps_its_point_on_netlib():
+    assert_keeps_a_point(typed_problem(ON_ISRAEL))
+
+
+@needs_netlib
+def test_sakawa_keeps_its_point_on_netlib():
+    answer = solve(typed_problem(ON_ISRAEL), "sakawa")
+    assert answer.status in ("optimal", "feasible") and answer.violation < 1e-7
+    assert answer.z == approx(answer.mu_follower, abs=1e-6)
+    assert answer.accepted == (0.6 - 1e-6 <= answer.mu_follower / answer.mu_leader <= 0.8 + 1e-6)

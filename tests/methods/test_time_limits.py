@@ -1,0 +1,86 @@
+"""What a row's time counts, and what SCIP is given. A clock that the test moves stands in for real time."""
+
+import logging
+
+import pytest
+
+from fgpbench import load_problem, solve, sweep
+from fgpbench.lp import bilinear, compiled
+from fgpbench.methods import fgp, sum_of_ratios
+from fgpbench.model import clock
+from fgpbench.study import warm_up
+
+
+@pytest.fixture
+def hours(monkeypatch):
+    """The clock stands still, but for the hours that are added to this list."""
+    passed = []
+    monkeypatch.setattr(clock, "perf_counter", lambda: 3600.0 * sum(passed))
+    monkeypatch.setattr(clock._stopped, "seconds", 0.0)
+    return passed
+
+
+def test_compiling_is_off_the_clock_and_running_is_on_it(hours, monkeypatch):
+    def slow_compiler(function, arguments):
+        hours.append(5)
+        return function
+
+    monkeypatch.setattr(compiled, "_compile", slow_compiler)
+    started = clock.now()
+    compiled.kernel(hours.append)(1)
+    assert clock.now() - started == 3600
+
+
+def test_compiling_is_announced_once(monkeypatch, caplog):
+    monkeypatch.setattr(compiled, "_has_compiled", type(compiled._has_compiled)())
+    scope = {}
+    exec("first = lambda value: value + 1; second = lambda value: value + 2", scope)  # with no file, there is no cache
+    with caplog.at_level(logging.INFO, "fgpbench"):
+        assert compiled.kernel(scope["first"])(1) + compiled.kernel(scope["second"])(1) == 5
+    assert [message[:21] for message in caplog.messages] == ["Compiling the kernels"]
+
+
+def test_a_slow_first_call_is_in_no_row_and_meets_no_time_limit(hours, monkeypatch):
+    honest = fgp.shortfall_model
+
+    def slow_at_first(*arguments, **options):
+        hours.append(not hours)
+        return honest(*arguments, **options)
+
+    monkeypatch.setattr(fgp, "shortfall_model", slow_at_first)
+    monkeypatch.setattr(warm_up, "_warmed", set())
+    table = sweep(load_problem("abo-sinna-baky-2010"), tolerances=[1, 2, 3, 4], time_limit=5)
+    assert sum(hours) == 1
+    assert (table["status"].to_pylist(), table["seconds"].to_pylist()) == (["optimal"] * 4, [0] * 4)
+
+
+@pytest.mark.parametrize(("method", "options"), [("fgp-exact", {}), ("compensatory", {"exact": True})])
+@pytest.mark.parametrize(("time_limit", "seconds"), [(None, 60), (600, 600), (7, 7)])
+def test_scip_gets_the_time_limit(method, options, time_limit, seconds, hours, monkeypatch):
+    given = []
+
+    def record(*arguments):
+        given.append(arguments[-1])
+        return bilinear.solve_bilinear(*arguments)
+
+    monkeypatch.setattr(sum_of_ratios, "solve_bilinear", record)
+    assert solve(load_problem("abo-sinna-baky-2010"), method, time_limit=time_limit, **options).status == "optimal"
+    assert given[-1] == seconds
+
+
+def test_a_crash_of_scip_costs_the_proof_and_not_the_point(monkeypatch):
+    problem = load_problem("abo-sinna-baky-2010")
+    right = solve(problem, "fgp-exact")
+    honest = bilinear._ScipProcess._wait
+
+    def crash(process, deadline):
+        process._process.kill()
+        process._answers.put(None)
+        return honest(process, deadline)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(bilinear._ScipProcess, "_wait", crash)
+        crashed = solve(problem, "fgp-exact")
+    assert crashed.status == "feasible" and "SCIP's process ended" in crashed.message
+    assert crashed.z == pytest.approx(crashed.shortfall) and crashed.z >= right.z - 1e-6
+    assert solve(problem, "fgp-exact").status == "optimal"
