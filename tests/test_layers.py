@@ -11,26 +11,74 @@ import pytest
 
 from tests.support import ROOT
 
-RANKS = {"errors": 0, "model": 1, "lp": 2, "formats": 3, "procedure": 4, "methods": 5, "scoring": 5}
-RANKS |= {"study": 6, "report": 7, "cli": 8}
+PACKAGE = ROOT / "fgpbench"
+# From the ground up. Each folder or module may import only from the ranks below its own.
+LAYERS = [
+    ["errors"],
+    ["model"],
+    ["lp"],
+    ["formats"],
+    ["procedure"],
+    ["methods", "scoring"],
+    ["study"],
+    ["report"],
+    ["cli"],
+    ["__init__", "__main__"],
+]
+RANKS = {name: rank for rank, names in enumerate(LAYERS) for name in names}
+SOLVER_LIBRARIES = {"highspy", "pyscipopt", "numba"}
 
 
-def imports(layer):
-    for path in (ROOT / "fgpbench" / layer).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-                yield from ((prefix + alias.name).split(".") for alias in node.names)
+def top_level(package):
+    """Its folders and modules, each with all the source files in it."""
+    parts = {}
+    for path in package.rglob("*.py"):
+        parts.setdefault(path.relative_to(package).parts[0].removesuffix(".py"), []).append(path)
+    return parts
 
 
-@pytest.mark.parametrize("layer", sorted(RANKS.keys() - {"errors"}))
-def test_a_layer_imports_only_from_below(layer):
-    found = list(imports(layer))
-    ours = {parts[1] for parts in found if parts[0] == "fgpbench" and len(parts) > 1 and parts[1] in RANKS} - {layer}
-    assert ours
-    assert all(RANKS[other] < RANKS[layer] for other in ours), ours
-    forbidden = {"fgpbench_generators"} | (set() if layer == "lp" else {"highspy", "pyscipopt", "numba"})
-    assert not forbidden & {parts[0] for parts in found}
+def imported_by(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            prefix = f"{'.' * node.level}{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            yield from ((prefix + alias.name).split(".") for alias in node.names)
+
+
+def may_import(layer, library, other=None, *_):
+    if library == "fgpbench":
+        return other == layer or other not in RANKS or RANKS[other] < RANKS[layer]
+    is_relative = library == ""  # it would pass unseen
+    return not (is_relative or library == "fgpbench_generators" or (library in SOLVER_LIBRARIES and layer != "lp"))
+
+
+def breaches(package):
+    for layer, paths in top_level(package).items():
+        if layer not in RANKS:
+            yield f"{layer} has no rank"
+            continue
+        for path in paths:
+            forbidden = (".".join(name) for name in imported_by(path) if not may_import(layer, *name))
+            yield from (f"{path.relative_to(package).as_posix()} imports {name}" for name in forbidden)
+
+
+def test_every_layer_has_a_rank_and_imports_only_from_below():
+    assert top_level(PACKAGE).keys() == RANKS.keys()
+    assert list(breaches(PACKAGE)) == []
+
+
+@pytest.mark.parametrize(
+    ("file", "source", "breach"),
+    [
+        ("lp/deep/er.py", "def f():\n    from fgpbench.cli import main", "lp/deep/er.py imports fgpbench.cli.main"),
+        ("model/a.py", "import highspy", "model/a.py imports highspy"),
+        ("model/a.py", "from ..cli import main", "model/a.py imports ..cli.main"),
+        ("novel/a.py", "", "novel has no rank"),
+    ],
+)
+def test_a_breach_is_found(file, source, breach, tmp_path):
+    (tmp_path / file).parent.mkdir(parents=True)
+    (tmp_path / file).write_text(source)
+    assert list(breaches(tmp_path)) == [breach]
 
 
 def test_every_source_file_goes_into_the_wheel(tmp_path):
