@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from fgpbench.errors import FgpbenchError, InputError, RunError
+from fgpbench.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from fgpbench.methods.method import Method
@@ -15,13 +16,11 @@ if TYPE_CHECKING:
     from fgpbench.model.scenarios import Scenario
     from fgpbench.model.stream import RandomStream
     from fgpbench.report.build import write_report
+    from fgpbench.store.results import load_instances, load_results
     from fgpbench.study.catalog import load_problem
     from fgpbench.study.families import generate
-    from fgpbench.study.results import load_instances, load_results
     from fgpbench.study.run import RunSummary, run
     from fgpbench.study.single import Answer, score, solve, sweep
-
-__version__ = "0.2.0"
 
 # Imported on first use, so that `fgpbench --help` does not wait for Numba, SciPy and Arrow.
 _HOMES = {
@@ -38,9 +37,9 @@ _HOMES = {
     "RunSummary": "study.run",
     "Scenario": "model.scenarios",
     "generate": "study.families",
-    "load_instances": "study.results",
+    "load_instances": "store.results",
     "load_problem": "study.catalog",
-    "load_results": "study.results",
+    "load_results": "store.results",
     "run": "study.run",
     "score": "study.single",
     "solve": "study.single",

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import fgpbench
-from fgpbench.study.columns import INSTANCES, RUNS
+from fgpbench.store.columns import INSTANCES, RUNS
 from fgpbench.study.experiment import load_experiment
 from tests.support import ROOT, cli, install_manual_plugin, written
 

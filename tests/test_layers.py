@@ -14,14 +14,13 @@ from tests.support import ROOT
 PACKAGE = ROOT / "fgpbench"
 # From the ground up. Each folder or module may import only from the ranks below its own.
 LAYERS = [
-    ["errors"],
+    ["errors", "version"],
     ["model"],
-    ["lp"],
+    ["lp", "store"],
     ["formats"],
     ["procedure"],
     ["methods", "scoring"],
-    ["study"],
-    ["report"],
+    ["study", "report"],
     ["cli"],
     ["__init__", "__main__"],
 ]
@@ -45,6 +44,8 @@ def imported_by(path):
 
 
 def may_import(layer, library, other=None, *_):
+    if library == "fgpbench" and layer == "report" and other in RANKS:  # so it cannot solve
+        return other in ("report", "store") or RANKS[other] <= RANKS["model"]
     if library == "fgpbench":
         return other == layer or other not in RANKS or RANKS[other] < RANKS[layer]
     is_relative = library == ""  # it would pass unseen
@@ -72,6 +73,7 @@ def test_every_layer_has_a_rank_and_imports_only_from_below():
         ("lp/deep/er.py", "def f():\n    from fgpbench.cli import main", "lp/deep/er.py imports fgpbench.cli.main"),
         ("model/a.py", "import highspy", "model/a.py imports highspy"),
         ("model/a.py", "from ..cli import main", "model/a.py imports ..cli.main"),
+        ("report/a.py", "import fgpbench.lp", "report/a.py imports fgpbench.lp"),
         ("novel/a.py", "", "novel has no rank"),
     ],
 )

@@ -5,9 +5,9 @@ from typing import Any
 
 from fgpbench.cli import arguments
 from fgpbench.cli.display import print_table, say
+from fgpbench.store.speedup import Measured
 from fgpbench.study.experiment import load_experiment
 from fgpbench.study.scaling import scale_experiment
-from fgpbench.study.speedup import Measured
 
 _COLUMNS = ["rows", "wall s", "range", "rows/s", "peak MB"]
 

@@ -15,8 +15,8 @@ from fgpbench.report.run_report import run_report
 from fgpbench.report.scaling_report import scaling_report
 from fgpbench.report.spreadsheet import csv_table
 from fgpbench.report.style import house_style, rendered
-from fgpbench.study.results import open_results, read_manifest
-from fgpbench.study.store import REPORT_LIST
+from fgpbench.store.folder import REPORT_LIST
+from fgpbench.store.results import open_results, read_manifest
 
 _PAGE = "index.html"
 

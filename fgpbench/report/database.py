@@ -14,7 +14,7 @@ from fgpbench.errors import RunError
 from fgpbench.model.arrays import Floats
 from fgpbench.report.metrics import INFEASIBLE, LEAST, SCORES
 from fgpbench.report.plan import Plan
-from fgpbench.study.results import Results
+from fgpbench.store.results import Results
 
 _SETTINGS: dict[str, Any] = {
     "memory_limit": "900MB",

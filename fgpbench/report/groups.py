@@ -12,8 +12,8 @@ from fgpbench.model.arrays import Flags
 from fgpbench.model.options import value_text
 from fgpbench.report.notation import ABSENT
 from fgpbench.report.plan import Plan
-from fgpbench.study.parts import read_part
-from fgpbench.study.results import Results
+from fgpbench.store.parts import read_part
+from fgpbench.store.results import Results
 
 _MOST_SIZES = 6
 _UNSET = "default"

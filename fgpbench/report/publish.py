@@ -8,8 +8,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from fgpbench.errors import InputError
-from fgpbench.study import files
-from fgpbench.study.store import REPORT_LIST, report_files
+from fgpbench.store import files
+from fgpbench.store.folder import REPORT_LIST, report_files
 
 
 def check_writable(folder: Path) -> None:

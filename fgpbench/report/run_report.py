@@ -17,7 +17,7 @@ from fgpbench.report.satisfaction import satisfaction_section
 from fgpbench.report.settings import settings_section
 from fgpbench.report.tolerance import tolerance_section
 from fgpbench.report.weights import weights_section
-from fgpbench.study.results import Results
+from fgpbench.store.results import Results
 
 _LIMITS = (
     "The tests and intervals treat the instances as independent draws, and speak only for instances made in the same "

@@ -11,8 +11,8 @@ from fgpbench.report.notation import count, counted, hundredths, share, signific
 from fgpbench.report.plan import Plan
 from fgpbench.report.settings import settings_section
 from fgpbench.report.style import GUIDE, add_legend, panels, plain_log_ticks
-from fgpbench.study.speedup import PHASES, Measured, Scaling, analyse, read_trials
-from fgpbench.study.store import SCALING
+from fgpbench.store.folder import SCALING
+from fgpbench.store.speedup import PHASES, Measured, Scaling, analyse, read_trials
 
 _MEASURED: dict[str, Any] = {"color": "#332288", "marker": "o"}  # the colour of no built-in method
 _WHOLE_RUN: dict[str, Any] = {"color": "#44aa99", "marker": "s"}

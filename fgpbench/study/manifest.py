@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from fgpbench.errors import InputError, listing
+from fgpbench.store.files import portable_path
+from fgpbench.store.folder import SCALING, Store
+from fgpbench.store.machine import machine, versions
+from fgpbench.store.results import FORMAT_VERSION, MANIFEST, Results, read_manifest
 from fgpbench.study.experiment import Experiment
-from fgpbench.study.files import portable_path
-from fgpbench.study.machine import machine, versions
-from fgpbench.study.results import FORMAT_VERSION, MANIFEST, Results, read_manifest
 from fgpbench.study.sources import Source
-from fgpbench.study.store import SCALING, Store
 
 _SETTINGS = ("seed", "weights", "tolerances", "solutions", "audit", "time_limit", "engine")
 

@@ -12,19 +12,19 @@ from fgpbench.errors import InputError, RunError
 from fgpbench.formats.problem_writer import problem_text
 from fgpbench.lp.compiled import has_compiled, seems_cached
 from fgpbench.model.status import EngineChoice
+from fgpbench.store.folder import Store, open_store
+from fgpbench.store.machine import peak_memory, usable_cores
+from fgpbench.store.repair import defaults_differ, forget_instance, repair, repair_notes, stored_defaults
+from fgpbench.store.results import Results
+from fgpbench.store.summary import MethodSummary, summarise
+from fgpbench.store.writer import Writer
 from fgpbench.study.experiment import Experiment, load_experiment
 from fgpbench.study.lifeline import interrupted
-from fgpbench.study.machine import peak_memory, usable_cores
 from fgpbench.study.manifest import earlier_manifest, new_manifest, outdated, require_same_experiment
-from fgpbench.study.repair import defaults_differ, forget_instance, repair, repair_notes, stored_defaults
-from fgpbench.study.results import Results
 from fgpbench.study.rows import Stopwatch
 from fgpbench.study.schedule import Schedule
-from fgpbench.study.store import Store, open_store
-from fgpbench.study.summary import MethodSummary, summarise
 from fgpbench.study.tasks import Outcome, compile_kernels
 from fgpbench.study.workers import pool
-from fgpbench.study.writer import Writer
 
 Progress = Callable[[int, int], None]  # rows done, and rows planned
 
@@ -149,7 +149,7 @@ class _Work:
                     received = perf_counter()
                     self._review(outcome)
                     self.schedule.accept(outcome)
-                    self.writer.add(outcome)
+                    self.writer.add([prepared.record for prepared in outcome.prepared], outcome.rows, outcome.chunks)
                     watch.add(outcome.seconds | {"write": perf_counter() - received})
                     memory = max(memory, outcome.peak_memory)
                     done += sum(chunk.rows for chunk in outcome.chunks)

@@ -13,14 +13,14 @@ from time import perf_counter
 from typing import Any
 
 from fgpbench.errors import InputError, RunError
-from fgpbench.study.arrow_arrays import table_of
+from fgpbench.store.arrow_arrays import table_of
+from fgpbench.store.folder import SCALING, open_store
+from fgpbench.store.machine import usable_cores
+from fgpbench.store.parts import encode
+from fgpbench.store.results import read_manifest
+from fgpbench.store.speedup import PHASES, TRIALS, Scaling, analyse
 from fgpbench.study.experiment import Experiment, Job
-from fgpbench.study.machine import usable_cores
 from fgpbench.study.manifest import earlier_manifest, new_manifest
-from fgpbench.study.parts import encode
-from fgpbench.study.results import read_manifest
-from fgpbench.study.speedup import PHASES, TRIALS, Scaling, analyse
-from fgpbench.study.store import SCALING, open_store
 
 _MOST_JOBS = 4096
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from fgpbench.errors import InputError
-from fgpbench.study.coverage import Coverage
+from fgpbench.store.coverage import Coverage
 from fgpbench.study.experiment import Experiment, Job
 from fgpbench.study.grid import number_range, split
 from fgpbench.study.sizes import Shape, chunk_rows, row_seconds

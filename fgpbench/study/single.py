@@ -21,8 +21,8 @@ from fgpbench.procedure.obstacles import obstacles
 from fgpbench.procedure.prepare import prepare, settle_on
 from fgpbench.scoring.scores import violated
 from fgpbench.scoring.ties import settled_tied_ranges
+from fgpbench.store.columns import RUNS
 from fgpbench.study.axes import checked_scales, checked_weights
-from fgpbench.study.columns import RUNS
 from fgpbench.study.rows import Settings, Stopwatch, judged, solve_rows
 from fgpbench.study.sizes import Shape, chunk_rows
 from fgpbench.study.variants import Variant

@@ -14,11 +14,11 @@ from fgpbench.formats.problem_file import load_problem
 from fgpbench.model.instance import Instance
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.procedure.prepare import prepare
-from fgpbench.study.coverage import Coverage
+from fgpbench.store.coverage import Coverage
+from fgpbench.store.files import is_desktop_file, stored_path
+from fgpbench.store.parts import PART_NAME, JobKey, read_part
+from fgpbench.store.results import Results, open_results
 from fgpbench.study.families import generate
-from fgpbench.study.files import is_desktop_file, stored_path
-from fgpbench.study.parts import PART_NAME, JobKey, read_part
-from fgpbench.study.results import Results, open_results
 from fgpbench.study.rows import Settings, Stopwatch, solve_rows
 from fgpbench.study.variants import Variant
 

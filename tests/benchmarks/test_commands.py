@@ -16,7 +16,7 @@ from tests.support import cli, written
 TARGETS = {20: 8, 200: 3, 2000: 1.5}
 REPORT = """
 import sys, fgpbench
-from fgpbench.study.machine import peak_memory
+from fgpbench.store.machine import peak_memory
 fgpbench.write_report(sys.argv[1])
 print(peak_memory())
 """

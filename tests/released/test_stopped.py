@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import fgpbench
-from fgpbench.study.store import Store
+from fgpbench.store.folder import Store
 from fgpbench.study.verify import verify_results
 from tests.support import stored_rows
 

@@ -2,7 +2,7 @@ import pytest
 
 from fgpbench.report.run_report import run_report
 from fgpbench.report.style import house_style
-from fgpbench.study.results import open_results
+from fgpbench.store.results import open_results
 from tests.report.folders import write_folder
 
 

@@ -6,8 +6,8 @@ from collections import Counter
 
 import pyarrow as pa
 
-from fgpbench.study.columns import INSTANCES, RUNS
-from fgpbench.study.parts import Chunk, encode
+from fgpbench.store.columns import INSTANCES, RUNS
+from fgpbench.store.parts import Chunk, encode
 
 USES = {"shih": ["tolerance"], "sakawa": []}
 

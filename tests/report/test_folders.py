@@ -13,8 +13,8 @@ import pytest
 
 import fgpbench
 from fgpbench import InputError, write_report
-from fgpbench.study.parts import encode
-from fgpbench.study.speedup import PHASES, TRIALS
+from fgpbench.store.parts import encode
+from fgpbench.store.speedup import PHASES, TRIALS
 from tests.report.folders import contents, read_csv, row, write_folder
 
 EXPERIMENT = """

@@ -8,7 +8,8 @@ import psutil
 import pytest
 
 import fgpbench
-from fgpbench.study import parts, store
+from fgpbench.store import folder as store
+from fgpbench.store import parts
 from tests.support import ROOT, needs_posix, stored_rows, wait_for, written
 
 pytestmark = needs_posix

@@ -10,8 +10,9 @@ import pyarrow.parquet as pq
 import pytest
 
 import fgpbench
-from fgpbench.study import grid, parts, schedule, sizes, tasks
-from fgpbench.study.columns import INSTANCES, RUNS
+from fgpbench.store import parts
+from fgpbench.store.columns import INSTANCES, RUNS
+from fgpbench.study import grid, schedule, sizes, tasks
 from fgpbench.study.verify import verify_results
 from tests.support import ROOT, cli, stored_rows, written
 

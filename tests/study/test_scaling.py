@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from fgpbench.study.speedup import PHASES, analyse, read_trials
+from fgpbench.store.speedup import PHASES, analyse, read_trials
 from tests.support import cli, written
 
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fgpbench.model.status import ROW_STATUSES
-from fgpbench.study.parts import Chunk
+from fgpbench.store.parts import Chunk
 
 SCORES = ("mu_min", "mu_mean", "mu_leader", "mu_follower")
 

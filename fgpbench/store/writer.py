@@ -1,17 +1,18 @@
-"""Turns outcomes into parts. Small ones are gathered, so that many small instances do not make many small files."""
+"""Turns records and rows into parts. Small ones are gathered, so that many small instances do not make many small files."""
 
 from time import monotonic
 from typing import Any
 
 import pyarrow as pa
 
-from fgpbench.study.arrow_arrays import table_of
-from fgpbench.study.columns import INSTANCES
-from fgpbench.study.parts import Chunk, Part, encode
-from fgpbench.study.store import Store
-from fgpbench.study.tasks import OWN_PART_BYTES, Outcome
+from fgpbench.store.arrow_arrays import table_of
+from fgpbench.store.columns import INSTANCES
+from fgpbench.store.folder import Store
+from fgpbench.store.parts import Chunk, Part, encode
 
-_LEAST_WAIT, _MOST_WAIT = 1.0, 60.0
+OWN_PART_BYTES = 2**21  # more than this is encoded by its worker; less waits for company
+_LEAST_WAIT = 1.0
+_MOST_WAIT = 60.0
 
 
 class Writer:
@@ -25,13 +26,13 @@ class Writer:
         self._waiting_bytes = 0
         self._started = self._flushed = monotonic()
 
-    def add(self, outcome: Outcome) -> None:
-        self._records += [each.record for each in outcome.prepared if each.record["instance"] not in self._recorded]
-        if isinstance(outcome.rows, Part):
-            self._write_rows(outcome.rows, outcome.chunks)
-        elif outcome.rows is not None:
-            self._waiting.append((outcome.rows, outcome.chunks))
-            self._waiting_bytes += outcome.rows.get_total_buffer_size()
+    def add(self, records: list[dict[str, Any]], rows: pa.Table | Part | None, chunks: list[Chunk]) -> None:
+        self._records += [record for record in records if record["instance"] not in self._recorded]
+        if isinstance(rows, Part):
+            self._write_rows(rows, chunks)
+        elif rows is not None:
+            self._waiting.append((rows, chunks))
+            self._waiting_bytes += rows.get_total_buffer_size()
         now = monotonic()
         patience = min(max((now - self._started) / 10, _LEAST_WAIT), _MOST_WAIT)
         if self._waiting_bytes > 16 * OWN_PART_BYTES or now - self._flushed > patience:

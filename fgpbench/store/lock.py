@@ -21,7 +21,7 @@ from typing import NamedTuple
 import psutil
 
 from fgpbench.errors import RunError
-from fgpbench.study import files
+from fgpbench.store import files
 
 _RENEWAL_SECONDS = 2.0
 _EXPIRY_SECONDS = 20.0

@@ -11,9 +11,9 @@ from typing import Any
 import pyarrow as pa
 
 from fgpbench.errors import InputError, listing
-from fgpbench.study.columns import INSTANCES, RUNS
-from fgpbench.study.coverage import Coverage
-from fgpbench.study.parts import Chunk, JobKey, contents_of, parts_in, read_part
+from fgpbench.store.columns import INSTANCES, RUNS
+from fgpbench.store.coverage import Coverage
+from fgpbench.store.parts import Chunk, JobKey, contents_of, parts_in, read_part
 
 FORMAT_VERSION = 2
 MANIFEST = "manifest.json"

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fgpbench.model.arrays import Flags
-from fgpbench.study.parts import Chunk, JobKey, read_part
+from fgpbench.store.parts import Chunk, JobKey, read_part
 
 
 class Coverage:

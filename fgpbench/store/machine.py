@@ -8,7 +8,7 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
-import fgpbench
+from fgpbench.version import __version__
 
 _PACKAGES = ("highspy", "numba", "numpy", "scipy", "pyarrow", "joblib", "pyscipopt")
 
@@ -21,7 +21,7 @@ def usable_cores() -> int:
 
 
 def versions() -> dict[str, str]:
-    found = {"fgpbench": fgpbench.__version__, "python": platform.python_version()}
+    found = {"fgpbench": __version__, "python": platform.python_version()}
     for package in _PACKAGES:
         with suppress(PackageNotFoundError):
             found[package] = version(package)

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from fgpbench.errors import InputError
-from fgpbench.study.parts import read_part
-from fgpbench.study.store import SCALING
+from fgpbench.store.folder import SCALING
+from fgpbench.store.parts import read_part
 
 PHASES = ("prepare", "design", "solve", "score", "audit", "encode", "write")
 TRIALS = pa.schema(

@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow as pa
 
 from fgpbench.model.arrays import ACCURACY, Flags, Floats
-from fgpbench.study.arrow_arrays import flags
-from fgpbench.study.parts import Chunk, encode, read_part
-from fgpbench.study.results import Results
-from fgpbench.study.store import Store
-from fgpbench.study.summary import tally
+from fgpbench.store.arrow_arrays import flags
+from fgpbench.store.folder import Store
+from fgpbench.store.parts import Chunk, encode, read_part
+from fgpbench.store.results import Results
+from fgpbench.store.summary import tally
 
 _DEFAULTS = ("goals", "limits", "decision", "tolerances")
 

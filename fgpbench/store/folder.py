@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from fgpbench.errors import InputError, RunError
-from fgpbench.study import files
-from fgpbench.study.lock import Lease, locked
-from fgpbench.study.parts import parts_in
-from fgpbench.study.results import MANIFEST
+from fgpbench.store import files
+from fgpbench.store.lock import Lease, locked
+from fgpbench.store.parts import parts_in
+from fgpbench.store.results import MANIFEST
 
 REPORT_LIST = "report/files.json"  # the paths that the last report wrote, relative to its folder
 SCALING = "scaling.parquet"

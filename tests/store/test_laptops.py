@@ -11,7 +11,7 @@ import polars as pl
 import pytest
 
 import fgpbench
-from fgpbench.study import files
+from fgpbench.store import files
 from fgpbench.study.verify import verify_results
 from tests.support import needs_posix, written
 

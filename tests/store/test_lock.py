@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 
 import fgpbench
-from fgpbench.study import files, lock
-from fgpbench.study.store import open_store
+from fgpbench.store import files, lock
+from fgpbench.store.folder import open_store
 from tests.support import needs_posix, wait_for, written
 
 pytestmark = needs_posix
@@ -23,7 +23,7 @@ STUDY = '[[instances]]\ncatalog = "one-level"'
 # Holds a folder on a node where flock succeeds and binds no other node, as under Lustre's `localflock`.
 HOLDER = """
 import fcntl, pathlib, socket, sys
-from fgpbench.study import lock
+from fgpbench.store import lock
 fcntl.flock = lambda descriptor, operation: None
 socket.gethostname = lambda: sys.argv[2]
 lock._RENEWAL_SECONDS = 0.05

@@ -1,0 +1,1 @@
+"""The result folder: its schema, manifest and parts, and reading and writing them. Nothing here solves."""
