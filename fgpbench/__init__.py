@@ -15,16 +15,16 @@ if TYPE_CHECKING:
     from fgpbench.model.problem import DecisionMaker, Objective, Problem
     from fgpbench.model.scenarios import Scenario
     from fgpbench.model.stream import RandomStream
+    from fgpbench.plugins.catalog import load_problem
+    from fgpbench.plugins.families import generate
     from fgpbench.report.build import write_report
+    from fgpbench.solving.single import Answer, score, solve, sweep
     from fgpbench.store.results import load_instances, load_results
-    from fgpbench.study.catalog import load_problem
-    from fgpbench.study.families import generate
     from fgpbench.study.run import RunSummary, run
-    from fgpbench.study.single import Answer, score, solve, sweep
 
 # Imported on first use, so that `fgpbench --help` does not wait for Numba, SciPy and Arrow.
 _HOMES = {
-    "Answer": "study.single",
+    "Answer": "solving.single",
     "DecisionMaker": "model.problem",
     "Family": "model.family",
     "Instance": "model.instance",
@@ -36,14 +36,14 @@ _HOMES = {
     "RandomStream": "model.stream",
     "RunSummary": "study.run",
     "Scenario": "model.scenarios",
-    "generate": "study.families",
+    "generate": "plugins.families",
     "load_instances": "store.results",
-    "load_problem": "study.catalog",
+    "load_problem": "plugins.catalog",
     "load_results": "store.results",
     "run": "study.run",
-    "score": "study.single",
-    "solve": "study.single",
-    "sweep": "study.single",
+    "score": "solving.single",
+    "solve": "solving.single",
+    "sweep": "solving.single",
     "write_report": "report.build",
 }
 

@@ -13,8 +13,8 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.problem import level_name
 from fgpbench.model.scenarios import Scenario
 from fgpbench.procedure.denominators import point_text
-from fgpbench.study.models import goal_rows, leader_models, method_formula, method_model
-from fgpbench.study.variants import Variant
+from fgpbench.solving.models import goal_rows, leader_models, method_formula, method_model
+from fgpbench.solving.variants import Variant
 
 _MOST_LINES, _MOST_TERMS = 60, 12
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
-from fgpbench.study.lifeline import interrupted
+from fgpbench.study.processes import interrupted
 
 _STOPS = (signal.SIGINT, signal.SIGTERM)
 _INTERRUPTED = 130

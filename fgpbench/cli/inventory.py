@@ -6,9 +6,9 @@ from typing import Any
 from fgpbench.cli.display import print_table
 from fgpbench.errors import FgpbenchError
 from fgpbench.model.options import value_text
-from fgpbench.study.catalog import catalog, catalog_problem
-from fgpbench.study.families import family, family_names
-from fgpbench.study.variants import POLISH_HELP, method_named, method_names
+from fgpbench.plugins.catalog import catalog, catalog_problem
+from fgpbench.plugins.families import family, family_names
+from fgpbench.solving.variants import POLISH_HELP, method_named, method_names
 
 
 def show() -> None:

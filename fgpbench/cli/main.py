@@ -11,7 +11,7 @@ import typer
 import fgpbench
 from fgpbench.cli.interruption import interruptible
 from fgpbench.errors import FgpbenchError, InputError
-from fgpbench.study.lifeline import run_lean
+from fgpbench.study.processes import run_lean
 
 app = typer.Typer(
     help="Batch experiments in fuzzy goal programming, for bilevel multiobjective linear fractional programs.",

@@ -11,9 +11,9 @@ from fgpbench.errors import located
 from fgpbench.formats.point import parse_point
 from fgpbench.lp.compiled import interpreted
 from fgpbench.model.problem import Problem
-from fgpbench.study import single
-from fgpbench.study.catalog import load_problem
-from fgpbench.study.variants import variants_sharing
+from fgpbench.plugins.catalog import load_problem
+from fgpbench.solving import single
+from fgpbench.solving.variants import variants_sharing
 
 _TINY = 400  # coefficients
 
@@ -74,7 +74,7 @@ def score(source: str, at: str, weights: str | None, scale: float, as_json: bool
 
 
 def export(source: str, method: str, options: list[str], weights: str | None, scale: float, out: Path) -> None:
-    from fgpbench.study.models import export_model
+    from fgpbench.solving.models import export_model
 
     (variant,), problem = variants_sharing([method], arguments.settings(options)), load_problem(source)
     scenario = single.one_scenario(problem, arguments.priorities(weights), scale)

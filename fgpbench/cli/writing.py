@@ -15,7 +15,7 @@ _STARTERS = ("problem.toml", "experiment.toml")
 
 def generate(name: str, options: list[str], seed: int, out: Path) -> None:
     from fgpbench.formats.problem_writer import write_problem
-    from fgpbench.study import families
+    from fgpbench.plugins import families
 
     settings = arguments.settings(options)
     for key in settings.keys() & {"seed", "family"}:

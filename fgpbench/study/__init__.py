@@ -1,1 +1,1 @@
-"""Experiment files, plans of chunks, workers and the Parquet store."""
+"""Reads an experiment, and runs it on workers."""

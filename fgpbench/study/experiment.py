@@ -13,12 +13,12 @@ from fgpbench.errors import InputError, RunError, located
 from fgpbench.formats.text import as_list, read_toml
 from fgpbench.model.options import Options
 from fgpbench.model.status import EngineChoice
-from fgpbench.study.axes import checked_scales
-from fgpbench.study.designs import Levels, read_design
-from fgpbench.study.grid import Sweep
-from fgpbench.study.rows import Settings
+from fgpbench.solving.axes import checked_scales
+from fgpbench.solving.designs import Levels, read_design
+from fgpbench.solving.grid import Sweep
+from fgpbench.solving.rows import Settings
+from fgpbench.solving.variants import Variant, method_named, option_grid
 from fgpbench.study.sources import MOST_INSTANCES, Source, entry_sources
-from fgpbench.study.variants import Variant, method_named, option_grid
 
 MOST_ROWS = 10_000_000_000
 MOST_JOBS = 10_000_000

@@ -12,6 +12,7 @@ from fgpbench.errors import InputError, RunError
 from fgpbench.formats.problem_writer import problem_text
 from fgpbench.lp.compiled import has_compiled, seems_cached
 from fgpbench.model.status import EngineChoice
+from fgpbench.solving.rows import Stopwatch
 from fgpbench.store.folder import Store, open_store
 from fgpbench.store.machine import peak_memory, usable_cores
 from fgpbench.store.repair import defaults_differ, forget_instance, repair, repair_notes, stored_defaults
@@ -19,9 +20,8 @@ from fgpbench.store.results import Results
 from fgpbench.store.summary import MethodSummary, summarise
 from fgpbench.store.writer import Writer
 from fgpbench.study.experiment import Experiment, load_experiment
-from fgpbench.study.lifeline import interrupted
-from fgpbench.study.manifest import earlier_manifest, new_manifest, outdated, require_same_experiment
-from fgpbench.study.rows import Stopwatch
+from fgpbench.study.processes import interrupted
+from fgpbench.study.resume import earlier_manifest, new_manifest, outdated, require_same_experiment
 from fgpbench.study.schedule import Schedule
 from fgpbench.study.tasks import Outcome, compile_kernels
 from fgpbench.study.workers import pool

@@ -20,7 +20,7 @@ from fgpbench.store.parts import encode
 from fgpbench.store.results import read_manifest
 from fgpbench.store.speedup import PHASES, TRIALS, Scaling, analyse
 from fgpbench.study.experiment import Experiment, Job
-from fgpbench.study.manifest import earlier_manifest, new_manifest
+from fgpbench.study.resume import earlier_manifest, new_manifest
 
 _MOST_JOBS = 4096
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from fgpbench.errors import InputError
+from fgpbench.solving.grid import number_range, split
+from fgpbench.solving.sizes import Shape, chunk_rows, row_seconds
 from fgpbench.store.coverage import Coverage
 from fgpbench.study.experiment import Experiment, Job
-from fgpbench.study.grid import number_range, split
-from fgpbench.study.sizes import Shape, chunk_rows, row_seconds
 from fgpbench.study.sources import Source
 from fgpbench.study.tasks import Outcome, Piece, Prepared, PrepareTask, SolveTask, Task
 

@@ -15,9 +15,9 @@ from fgpbench.formats.problem_file import load_problem
 from fgpbench.formats.text import as_list
 from fgpbench.model.options import Options
 from fgpbench.model.problem import Problem
-from fgpbench.study.catalog import catalog_problem
-from fgpbench.study.families import family, generate, instance_name
-from fgpbench.study.variants import option_grid
+from fgpbench.plugins.catalog import catalog_problem
+from fgpbench.plugins.families import family, generate, instance_name
+from fgpbench.solving.variants import option_grid
 
 MOST_INSTANCES = 1_000_000
 _KINDS = ("catalog", "file", "generator")

@@ -19,16 +19,16 @@ from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import Effort, Status
 from fgpbench.procedure.prepare import prepare
+from fgpbench.solving.designs import Dirichlet, Levels
+from fgpbench.solving.grid import Span, Sweep, subgrids
+from fgpbench.solving.rows import Settings, Stopwatch, failed_rows, solve_rows
+from fgpbench.solving.variants import Variant
+from fgpbench.solving.warm_up import tiny_instance
 from fgpbench.store.machine import peak_memory
 from fgpbench.store.parts import Chunk, Part, encode
 from fgpbench.store.summary import tally
 from fgpbench.store.writer import OWN_PART_BYTES
-from fgpbench.study.designs import Dirichlet, Levels
-from fgpbench.study.grid import Span, Sweep, subgrids
-from fgpbench.study.rows import Settings, Stopwatch, failed_rows, solve_rows
 from fgpbench.study.sources import Source
-from fgpbench.study.variants import Variant
-from fgpbench.study.warm_up import tiny_instance
 
 
 @dataclass(frozen=True)

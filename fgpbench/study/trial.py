@@ -3,7 +3,7 @@
 import pickle
 import sys
 
-from fgpbench.study.lifeline import follow_parent, run_lean
+from fgpbench.study.processes import follow_parent, run_lean
 
 
 def main() -> None:

@@ -13,14 +13,14 @@ from fgpbench.errors import FgpbenchError, listing
 from fgpbench.formats.problem_file import load_problem
 from fgpbench.model.instance import Instance
 from fgpbench.model.scenarios import Scenarios
+from fgpbench.plugins.families import generate
 from fgpbench.procedure.prepare import prepare
+from fgpbench.solving.rows import Settings, Stopwatch, solve_rows
+from fgpbench.solving.variants import Variant
 from fgpbench.store.coverage import Coverage
 from fgpbench.store.files import is_desktop_file, stored_path
 from fgpbench.store.parts import PART_NAME, JobKey, read_part
 from fgpbench.store.results import Results, open_results
-from fgpbench.study.families import generate
-from fgpbench.study.rows import Settings, Stopwatch, solve_rows
-from fgpbench.study.variants import Variant
 
 _AGREEMENT = 1e-6
 _DEFINITE = ("optimal", "feasible", "infeasible")

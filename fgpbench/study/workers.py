@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any, Protocol
 
-from fgpbench.study.lifeline import shielding_children, start_worker
+from fgpbench.study.processes import shielding_children, start_worker
 from fgpbench.study.retry import DIED_TWICE, attempt, item_by_item
 from fgpbench.study.tasks import Outcome, Task
 

@@ -8,7 +8,7 @@ import numpy as np
 import fgpbench
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.procedure.prepare import prepare
-from fgpbench.study.designs import Dirichlet
+from fgpbench.solving.designs import Dirichlet
 from tests.benchmarks import peers
 
 SCENARIOS = {20: 2_000_000, 200: 50_000, 2000: 2000}

@@ -9,11 +9,11 @@ from fgpbench.model.scenarios import Scenario
 from fgpbench.model.status import Effort, Status
 from fgpbench.procedure.goal_model import spelt_out
 from fgpbench.procedure.prepare import prepare
-from fgpbench.study.designs import Dirichlet
-from fgpbench.study.grid import Sweep, split
-from fgpbench.study.rows import Settings
-from fgpbench.study.sizes import Shape, chunk_rows
-from fgpbench.study.variants import Variant
+from fgpbench.solving.designs import Dirichlet
+from fgpbench.solving.grid import Sweep, split
+from fgpbench.solving.rows import Settings
+from fgpbench.solving.sizes import Shape, chunk_rows
+from fgpbench.solving.variants import Variant
 from tests.benchmarks import peers, recipe
 
 sizes = pytest.mark.parametrize("variables", recipe.SCENARIOS)

@@ -9,8 +9,8 @@ import pytest
 
 import fgpbench
 from fgpbench.cli import main, writing
-from fgpbench.study.catalog import catalog
-from fgpbench.study.variants import method_names
+from fgpbench.plugins.catalog import catalog
+from fgpbench.solving.variants import method_names
 from tests.support import ROOT, cli, written
 
 PAPER = "abo-sinna-baky-2010"

@@ -70,8 +70,8 @@ main.main()
 @pytest.mark.parametrize(
     ("arguments", "function", "call", "advice"),
     [
-        ("solve one-level", "study.single:prepare", "in_highs", ""),
-        ("solve one-level", "study.single:prepare", "in_a_finaliser", ""),
+        ("solve one-level", "solving.single:prepare", "in_highs", ""),
+        ("solve one-level", "solving.single:prepare", "in_a_finaliser", ""),
         ("run study.toml --jobs 1", "study.tasks:prepare", "in_the_compiler", "run the same command again to go on"),
         ("run study.toml --jobs 1", "study.tasks:prepare", "in_an_import", "run the same command again to go on"),
         ("scale study.toml", "study.scaling:_trial", "in_python", "Pass --overwrite"),

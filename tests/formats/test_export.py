@@ -14,7 +14,7 @@ from fgpbench.cli.main import app
 from fgpbench.formats.constraints_file import read_constraints
 from fgpbench.formats.model_files.export_lp import ExportLP
 from fgpbench.formats.model_files.writer import write_model
-from fgpbench.study.catalog import catalog
+from fgpbench.plugins.catalog import catalog
 from tests.formats.solvers import highs_model, optima
 
 NAMES = [

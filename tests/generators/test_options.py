@@ -6,7 +6,7 @@ from fgpbench_generators.objectives import preferences
 from fgpbench_generators.options import SharedOptions
 
 from fgpbench import InputError, RandomStream, generate
-from fgpbench.study.families import family, family_names
+from fgpbench.plugins.families import family, family_names
 from tests.generators.checks import same_region
 
 

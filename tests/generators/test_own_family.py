@@ -5,8 +5,8 @@ import sys
 import pytest
 
 from fgpbench import FgpbenchError, generate
-from fgpbench.study import plugins
-from fgpbench.study.families import family_names
+from fgpbench.plugins import registry
+from fgpbench.plugins.families import family_names
 from tests.generators.checks import assert_sound
 from tests.support import install_manual_plugin
 
@@ -18,11 +18,11 @@ def install(tmp_path, monkeypatch):
     def _install(source=None):
         install_manual_plugin(tmp_path, "families.md", source)
         monkeypatch.syspath_prepend(tmp_path)
-        plugins.registered.cache_clear()
+        registry.registered.cache_clear()
 
     yield _install
     sys.modules.pop("knapsack_family", None)
-    plugins.registered.cache_clear()
+    registry.registered.cache_clear()
 
 
 def test_the_manuals_example_works(install):

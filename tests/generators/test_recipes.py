@@ -9,7 +9,7 @@ from fgpbench_generators.options import SharedOptions
 from scipy.optimize import linprog
 
 from fgpbench import generate
-from fgpbench.study.families import family
+from fgpbench.plugins.families import family
 from tests.generators.checks import SIZED_FAMILIES
 
 MANUAL = Path(__file__).parents[2] / "docs" / "families.md"

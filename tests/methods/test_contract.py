@@ -3,7 +3,7 @@
 import pytest
 
 from fgpbench import load_problem, solve, sweep
-from fgpbench.study.variants import method_named, method_names
+from fgpbench.solving.variants import method_named, method_names
 from tests import reference
 from tests.methods.cases import case, close, priorities, rows
 from tests.problems import two_level_problem, with_objectives_times, with_rows_shuffled, with_rows_times

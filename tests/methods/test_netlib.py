@@ -3,7 +3,7 @@
 import pytest
 
 from fgpbench import InputError, generate, solve
-from fgpbench.study.variants import method_names
+from fgpbench.solving.variants import method_names
 from tests.methods.cases import row
 from tests.problems import typed_problem
 from tests.support import NETLIB, NETLIB_OPTIMA, needs_netlib

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from fgpbench import load_problem
-from fgpbench.study import plugins
+from fgpbench.plugins import registry
 from tests.methods.cases import close, row, rows
 from tests.support import cli, install_manual_plugin, install_plugin, manual_file, stored_rows, written
 
@@ -40,11 +40,11 @@ def install(tmp_path, monkeypatch):
         )
         install_plugin(tmp_path, "own_method", source, "[fgpbench.methods]\nown = own_method:METHOD\n")
         monkeypatch.syspath_prepend(tmp_path)
-        plugins.registered.cache_clear()
+        registry.registered.cache_clear()
 
     yield _install
     sys.modules.pop("own_method", None)
-    plugins.registered.cache_clear()
+    registry.registered.cache_clear()
 
 
 @pytest.mark.parametrize("polish", [False, True])

@@ -7,7 +7,7 @@ from fgpbench.model.points import Points
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import Effort
 from fgpbench.procedure.prepare import prepare
-from fgpbench.study.variants import method_names
+from fgpbench.solving.variants import method_names
 from tests import reference
 from tests.methods.cases import case, close, row, rows
 from tests.problems import boxed_ratios, two_level_problem

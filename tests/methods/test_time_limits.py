@@ -8,7 +8,7 @@ from fgpbench import load_problem, solve, sweep
 from fgpbench.lp import bilinear, compiled
 from fgpbench.methods import fgp, sum_of_ratios
 from fgpbench.model import clock
-from fgpbench.study import warm_up
+from fgpbench.solving import warm_up
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import pytest
 from fgpbench import load_problem, solve
 from fgpbench.model.status import Effort
 from fgpbench.procedure.prepare import prepare
-from fgpbench.study.models import goal_rows, leader_models
+from fgpbench.solving.models import goal_rows, leader_models
 from tests import reference
 from tests.methods.cases import close
 from tests.problems import (

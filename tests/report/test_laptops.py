@@ -16,8 +16,8 @@ from matplotlib import font_manager
 import fgpbench
 from fgpbench.report.publish import publish
 from fgpbench.report.solve_plot import plot_answers
+from fgpbench.solving import single
 from fgpbench.store import files
-from fgpbench.study import single
 from tests.report.folders import contents, read_csv, row, write_folder
 from tests.support import written
 

@@ -10,9 +10,10 @@ import pyarrow.parquet as pq
 import pytest
 
 import fgpbench
+from fgpbench.solving import grid, sizes
 from fgpbench.store import parts
 from fgpbench.store.columns import INSTANCES, RUNS
-from fgpbench.study import grid, schedule, sizes, tasks
+from fgpbench.study import schedule, tasks
 from fgpbench.study.verify import verify_results
 from tests.support import ROOT, cli, stored_rows, written
 

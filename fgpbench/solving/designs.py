@@ -15,7 +15,7 @@ from fgpbench.errors import InputError, located, unknown
 from fgpbench.formats.text import as_list
 from fgpbench.model.arrays import Floats
 from fgpbench.model.options import Options
-from fgpbench.study.axes import checked_weights
+from fgpbench.solving.axes import checked_weights
 
 Levels = tuple[int, ...]  # of each objective: 0 for the leader's
 Draws = NDArray[Any]

@@ -17,10 +17,10 @@ from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import ROW_STATUSES, Effort, EngineChoice, Status
 from fgpbench.scoring.audits import audit_points
 from fgpbench.scoring.scores import MOST_VIOLATION, decision_membership, score_points, weighted_shortfall
+from fgpbench.solving.variants import Variant
+from fgpbench.solving.warm_up import warm_up
 from fgpbench.store.arrow_arrays import flags, labels, numbers, vectors
 from fgpbench.store.columns import RUNS
-from fgpbench.study.variants import Variant
-from fgpbench.study.warm_up import warm_up
 
 
 @dataclass(frozen=True)

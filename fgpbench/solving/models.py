@@ -20,12 +20,12 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats
 from fgpbench.model.scenarios import Scenario
 from fgpbench.model.status import Effort, Status
+from fgpbench.plugins import registry
 from fgpbench.procedure.decision import leader_objectives, leader_optimum
 from fgpbench.procedure.goal_model import GoalModel, shortfall_model, shortfall_rows, spelt_out_names
 from fgpbench.procedure.prepare import settle_on
 from fgpbench.scoring.ties import settled_tied_ranges
-from fgpbench.study import plugins
-from fgpbench.study.variants import METHOD_GROUP, Variant, method_named, method_names
+from fgpbench.solving.variants import METHOD_GROUP, Variant, method_named, method_names
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def method_model(instance: Instance, variant: Variant, scenario: Scenario) -> Na
 def method_formula(variant: Variant) -> str:
     """The docstring of the method's module, or its summary."""
     return (
-        inspect.getdoc(import_module(plugins.registered(METHOD_GROUP)[variant.name].module)) or variant.method.summary
+        inspect.getdoc(import_module(registry.registered(METHOD_GROUP)[variant.name].module)) or variant.method.summary
     )
 
 

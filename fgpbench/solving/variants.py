@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin
 from fgpbench.errors import InputError, located, unknown
 from fgpbench.methods.method import Method
 from fgpbench.model.options import Options, options_text
-from fgpbench.study import plugins
+from fgpbench.plugins import registry
 
 METHOD_GROUP = "fgpbench.methods"
 _LARGEST_GRID = 1_000_000
@@ -17,11 +17,11 @@ POLISH_HELP = "move the answer to a point that is no worse in anything and canno
 
 
 def method_names() -> list[str]:
-    return list(plugins.registered(METHOD_GROUP))
+    return list(registry.registered(METHOD_GROUP))
 
 
 def method_named(name: str) -> Method:
-    return plugins.load(METHOD_GROUP, "method", name, Method)
+    return registry.load(METHOD_GROUP, "method", name, Method)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ import numpy as np
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.procedure.ordering import near_order
-from fgpbench.study.designs import Design, Levels
+from fgpbench.solving.designs import Design, Levels
 
 Span = tuple[int, int]  # the places from the first up to, but without, the second
 

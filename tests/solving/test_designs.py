@@ -12,9 +12,9 @@ from scipy import stats
 
 from fgpbench.lp.compiled import interpreted
 from fgpbench.procedure.ordering import near_order
-from fgpbench.study import grid
-from fgpbench.study.axes import checked_scales
-from fgpbench.study.designs import Design, Dirichlet, read_design
+from fgpbench.solving import grid
+from fgpbench.solving.axes import checked_scales
+from fgpbench.solving.designs import Design, Dirichlet, read_design
 from tests.support import ROOT
 
 LEVELS = (0, 0, 1)
@@ -129,7 +129,7 @@ def test_the_order_is_that_of_plain_python_even_among_ties():
 
 
 def test_another_processor_finds_the_same_order(tmp_path):
-    script = "from tests.study.test_designs import *; print(in_order(LATTICE, (0,) * 6)[1].tolist())"
+    script = "from tests.solving.test_designs import *; print(in_order(LATTICE, (0,) * 6)[1].tolist())"
     environment = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=environment)
     assert json.loads(printed) == in_order(LATTICE, (0,) * 6)[1].tolist()

@@ -14,7 +14,7 @@ from fgpbench.model.problem import DecisionMaker, Objective, Problem
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import Effort, EngineChoice
 from fgpbench.procedure.prepare import prepare
-from fgpbench.study.variants import Variant
+from fgpbench.solving.variants import Variant
 
 _ENOUGH_FOR_THE_KERNEL = 4  # scenarios
 _warmed: set[tuple[Method, bool, EngineChoice, int]] = set()

@@ -6,13 +6,13 @@ from pathlib import Path
 from fgpbench.errors import InputError, listing, unknown
 from fgpbench.formats import problem_file
 from fgpbench.model.problem import Problem
-from fgpbench.study import plugins
+from fgpbench.plugins import registry
 
 _GROUP = "fgpbench.catalogs"
 
 
 def catalog() -> dict[str, Path]:
-    folders = [plugins.load(_GROUP, "catalogue", name, Path) for name in plugins.registered(_GROUP)]
+    folders = [registry.load(_GROUP, "catalogue", name, Path) for name in registry.registered(_GROUP)]
     return {path.stem: path for folder in reversed(folders) for path in sorted(folder.glob("*.toml"))}
 
 

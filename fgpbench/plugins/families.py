@@ -9,7 +9,7 @@ from fgpbench.model.family import Family
 from fgpbench.model.options import Options, options_text
 from fgpbench.model.problem import Problem
 from fgpbench.model.stream import RandomStream
-from fgpbench.study import plugins
+from fgpbench.plugins import registry
 
 GROUP = "fgpbench.generators"
 
@@ -19,12 +19,12 @@ _RESERVED = ("family", "seed", "generator", "count", "catalog", "extra_methods")
 
 def family_names() -> list[str]:
     """The names of the installed families, ours and users' own."""
-    return sorted(plugins.registered(GROUP))
+    return sorted(registry.registered(GROUP))
 
 
 def family(name: str) -> Family:
     """The family registered under `name`."""
-    found = plugins.load(GROUP, "family", name, Family)
+    found = registry.load(GROUP, "family", name, Family)
     options: object = found.options
     if not (isinstance(options, type) and issubclass(options, Options)):
         raise InputError(f"family {name}: its options must be a subclass of fgpbench.Options")

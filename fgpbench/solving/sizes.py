@@ -6,8 +6,8 @@ from gmpy2 import iroot
 
 from fgpbench.methods.method import BuiltInMethod
 from fgpbench.model.problem import Problem
-from fgpbench.study.rows import Settings
-from fgpbench.study.variants import Variant
+from fgpbench.solving.rows import Settings
+from fgpbench.solving.variants import Variant
 
 CHUNK_SECONDS = 1.0
 _MOST_ROWS = 2**17

@@ -21,11 +21,11 @@ from fgpbench.procedure.obstacles import obstacles
 from fgpbench.procedure.prepare import prepare, settle_on
 from fgpbench.scoring.scores import violated
 from fgpbench.scoring.ties import settled_tied_ranges
+from fgpbench.solving.axes import checked_scales, checked_weights
+from fgpbench.solving.rows import Settings, Stopwatch, judged, solve_rows
+from fgpbench.solving.sizes import Shape, chunk_rows
+from fgpbench.solving.variants import Variant
 from fgpbench.store.columns import RUNS
-from fgpbench.study.axes import checked_scales, checked_weights
-from fgpbench.study.rows import Settings, Stopwatch, judged, solve_rows
-from fgpbench.study.sizes import Shape, chunk_rows
-from fgpbench.study.variants import Variant
 
 Numbers = list[float]
 

@@ -1,0 +1,1 @@
+"""Methods, families and catalogue problems, by name."""

@@ -1,0 +1,1 @@
+"""One problem and its scenarios to rows, in memory: `solve`, `score` and `sweep`."""
