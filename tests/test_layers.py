@@ -18,7 +18,7 @@ LAYERS = [
     ["model"],
     ["lp", "store"],
     ["formats", "procedure"],
-    ["scoring", "plugins"],
+    ["algorithms", "scoring", "plugins"],
     ["methods"],
     ["solving"],
     ["study", "report"],

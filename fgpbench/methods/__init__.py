@@ -1,1 +1,1 @@
-"""One file a method: a prepared instance and scenarios in, points out."""
+"""The contract of a method, and one file for each."""

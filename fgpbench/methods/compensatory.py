@@ -11,13 +11,14 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from fgpbench.algorithms.max_min import MaxMin
+from fgpbench.algorithms.ratio_columns import RatioColumns, moves
+from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
+from fgpbench.algorithms.sum_of_ratios import SumOfRatios, scip_seconds
 from fgpbench.lp.bilinear import require_scip
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.solver import MESSAGES
-from fgpbench.methods.max_min import MaxMin
-from fgpbench.methods.method import BuiltInMethod, Solve, one_by_one, settled
-from fgpbench.methods.ratio_columns import RatioColumns, moves
-from fgpbench.methods.sum_of_ratios import SumOfRatios, scip_seconds
+from fgpbench.methods.method import BuiltInMethod
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options

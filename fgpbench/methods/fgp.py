@@ -7,7 +7,7 @@ subject to  x in G    D-_k >= S_k(x)    0 <= D-_k <= D_k(x)
 
 from pydantic import Field
 
-from fgpbench.methods.goal_sweep import goal_method
+from fgpbench.methods.method import goal_method
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.procedure.goal_model import GoalModel, shortfall_model

@@ -10,11 +10,12 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from fgpbench.algorithms.ratio_columns import RatioColumns
+from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
+from fgpbench.algorithms.sum_of_ratios import SumOfRatios, scip_seconds
 from fgpbench.lp.bilinear import require_scip
 from fgpbench.lp.program import LinearProgram
-from fgpbench.methods.method import BuiltInMethod, Solve, one_by_one, settled
-from fgpbench.methods.ratio_columns import RatioColumns
-from fgpbench.methods.sum_of_ratios import SumOfRatios, scip_seconds
+from fgpbench.methods.method import BuiltInMethod
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options

@@ -6,7 +6,7 @@ subject to  x in G    D-_k - D+_k = S_k(x)    D+_k <= D_k(x)    D-_k, D+_k >= 0
 
 import numpy as np
 
-from fgpbench.methods.goal_sweep import goal_method
+from fgpbench.methods.method import goal_method
 from fgpbench.model.arrays import Indices
 from fgpbench.model.instance import Instance
 from fgpbench.procedure.goal_model import GoalModel, goal_region, inverse_squares, labelled, shortfall_rows

@@ -8,7 +8,7 @@ import numpy as np
 
 from fgpbench.errors import InputError
 from fgpbench.lp.ratios import Ratio, difference
-from fgpbench.methods.goal_sweep import goal_method
+from fgpbench.methods.method import goal_method
 from fgpbench.model.arrays import Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options

@@ -1,26 +1,20 @@
-"""What a method must supply, and the loop that serves methods which take one scenario at a time."""
+"""What a method must supply."""
 
 from collections.abc import Callable
 from copy import deepcopy
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass
 from typing import Any, Literal
 
-import numpy as np
-
-from fgpbench.errors import FgpbenchError, unknown
+from fgpbench.algorithms.goal_sweep import optimal_set, sweep_goal_model
+from fgpbench.algorithms.scenario_loop import one_by_one
+from fgpbench.errors import FgpbenchError
 from fgpbench.lp.program import LinearProgram, NamedModel
-from fgpbench.lp.solver import MESSAGES
-from fgpbench.model.arrays import Floats
-from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
-from fgpbench.model.points import ENGINES, Points, Proposal
-from fgpbench.model.rationals import floats, is_exact
+from fgpbench.model.points import Points, Proposal
 from fgpbench.model.scenarios import Scenario, Scenarios
-from fgpbench.model.status import ROW_STATUSES, Effort, Status, Unsolved
-from fgpbench.procedure.accuracy import LAST_DIGIT, survives_rounding
-from fgpbench.procedure.prepare import settle_on
+from fgpbench.model.status import Effort
+from fgpbench.procedure.goal_model import GoalModel, spelt_out, spelt_out_names
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,86 +55,17 @@ class BuiltInMethod(Method):
         return self.sweep(instance, scenarios, options, effort)
 
 
-def one_by_one(
-    instance: Instance, scenarios: Scenarios, effort: Effort, solve: Callable[[Scenario], Proposal]
-) -> Points:
-    """Call `solve` for each scenario, from the smallest scale up. A failure costs only its own row."""
-    variable_count = len(instance.problem.variables)
-    points, found = Points.blank(len(scenarios), variable_count), list[Floats]()
-    for row in np.argsort(scenarios.all_scales(), kind="stable").tolist():
-        effort.restart()
-        started = now()
-        try:
-            proposal = solve(scenarios[row])
-            x = _checked_point(proposal, variable_count)
-            _store(points, row, proposal)
-            if proposal.engine == "external" and effort.seconds_left() < 0:  # it could not be stopped
-                points.status[row] = Status.LIMIT
-                points.explain(row, MESSAGES[Status.LIMIT])
-            if x is not None:
-                points.point[row] = len(found)
-                found.append(x)
-        except (Exception, SystemExit) as error:
-            points.fail(row, *failure(error))
-        if effort.lp_solves:
-            points.iterations[row], points.lp_solves[row] = effort.iterations, effort.lp_solves
-            points.engine[row] = max(points.engine[row], ENGINES.index("highs"))
-        points.seconds[row] = now() - started
-    points.x = np.array(found).reshape(len(found), variable_count)
-    return points
+def goal_method(build: Callable[[Instance, Any], GoalModel], **description: Any) -> BuiltInMethod:
+    """The method that solves the goal model which `build` makes."""
 
+    def sweep(instance: Instance, scenarios: Scenarios, options: Any, effort: Effort) -> Points:
+        return sweep_goal_model(instance, lambda instance: build(instance, options), scenarios, effort)
 
-Solve = Callable[[Scenario], Proposal]
+    def optima(instance: Instance, scenario: Scenario, options: Any, effort: Effort) -> LinearProgram:
+        return optimal_set(spelt_out(build(instance, options), scenario), effort)
 
+    def written_lp(instance: Instance, scenario: Scenario, options: Any) -> NamedModel:
+        model = build(instance, options)
+        return NamedModel(spelt_out(model, scenario), *spelt_out_names(model))
 
-def settled(instance: Instance, effort: Effort, solve_on: Callable[[Instance], Solve]) -> Solve:
-    """Solve each scenario on the instance, and again on its exact twin where floats leave a doubt.
-
-    `solve_on` is called at most once for each of the two, so the function that it gives may keep a model alive.
-    """
-    solve_on = cache(solve_on)
-
-    def attempt(twin: Instance, scenario: Scenario) -> Proposal:
-        proposal = solve_on(twin)(scenario)
-        if not is_exact(twin.goals):
-            return proposal
-        x = np.asarray(proposal.x)
-        if proposal.status == "optimal" and not survives_rounding(twin, x):
-            proposal = replace(proposal, status="feasible", message=LAST_DIGIT)
-        return replace(proposal, x=floats(x), z=None if proposal.z is None else float(proposal.z), engine="rational")
-
-    def solve(scenario: Scenario) -> Proposal:
-        proposal, unproved = settle_on(instance, effort, lambda twin: attempt(twin, scenario))
-        if unproved and proposal.status == "optimal":
-            return replace(proposal, status="feasible", message=unproved)
-        return proposal
-
-    return solve
-
-
-def failure(error: BaseException) -> tuple[Status, str]:
-    """The status and message of the rows that an exception costs."""
-    status = error.status if isinstance(error, Unsolved) else Status.ERROR
-    return status, str(error) if isinstance(error, FgpbenchError) else f"{type(error).__name__}: {error}"
-
-
-def _checked_point(proposal: Proposal, variable_count: int) -> Any:
-    if not isinstance(proposal, Proposal) or proposal.status not in ROW_STATUSES:
-        raise FgpbenchError(f"the method must return a Proposal with one of the statuses {', '.join(ROW_STATUSES)}")
-    if proposal.engine not in ENGINES:
-        raise unknown("engine", str(proposal.engine), ENGINES)
-    if proposal.status in ("infeasible", "error") or (proposal.status == "limit" and proposal.x is None):
-        return None
-    x = np.array(proposal.x, dtype=float)
-    if x.shape != (variable_count,) or not np.isfinite(x).all():
-        raise FgpbenchError(f"the method's x must be {variable_count} finite numbers, one for each variable")
-    return x
-
-
-def _store(points: Points, row: int, proposal: Proposal) -> None:
-    points.status[row], points.engine[row] = ROW_STATUSES.index(proposal.status), ENGINES.index(proposal.engine)
-    for name in ("z", "gap", "tied", "rounds", "accepted", "lp_solves"):
-        if (value := getattr(proposal, name)) is not None:
-            getattr(points, name)[row] = value
-    if proposal.message:
-        points.explain(row, str(proposal.message))
+    return BuiltInMethod(sweep=sweep, is_one_lp=True, written_lp=written_lp, optima=optima, **description)

@@ -5,11 +5,12 @@ maximise lambda in [0, 1]    subject to  x in G    mu_k(x) >= lambda    mu_j(x_j
 
 from dataclasses import replace
 
+from fgpbench.algorithms.max_min import MaxMin
+from fgpbench.algorithms.ratio_columns import RatioColumns
+from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
 from fgpbench.lp.program import LinearProgram, NamedModel
 from fgpbench.lp.ratios import difference
-from fgpbench.methods.max_min import MaxMin
-from fgpbench.methods.method import BuiltInMethod, Solve, one_by_one, settled
-from fgpbench.methods.ratio_columns import RatioColumns
+from fgpbench.methods.method import BuiltInMethod
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points

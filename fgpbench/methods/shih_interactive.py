@@ -10,9 +10,10 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field
 
-from fgpbench.methods.max_min import MaxMin
-from fgpbench.methods.method import BuiltInMethod, Solve, one_by_one, settled
-from fgpbench.methods.ratio_columns import RatioColumns
+from fgpbench.algorithms.max_min import MaxMin
+from fgpbench.algorithms.ratio_columns import RatioColumns
+from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
+from fgpbench.methods.method import BuiltInMethod
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from fgpbench.algorithms.ordering import near_order
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.scenarios import Scenarios
-from fgpbench.procedure.ordering import near_order
 from fgpbench.solving.designs import Design, Levels
 
 Span = tuple[int, int]  # the places from the first up to, but without, the second

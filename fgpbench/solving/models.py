@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from fgpbench.algorithms.goal_sweep import optimal_set
 from fgpbench.errors import InputError, listing
 from fgpbench.formats.model_files.export_lp import ExportLP
 from fgpbench.formats.model_files.writer import write_model
 from fgpbench.lp.program import LinearProgram, NamedModel
 from fgpbench.lp.settling import solver_for
 from fgpbench.methods.fgp_published import printed_model
-from fgpbench.methods.goal_sweep import optimal_set
 from fgpbench.methods.method import BuiltInMethod
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance

@@ -6,9 +6,9 @@ from typing import Any, get_args
 import numpy as np
 import pyarrow as pa
 
+from fgpbench.algorithms.polish import polish
+from fgpbench.algorithms.scenario_loop import failure
 from fgpbench.errors import InputError, unknown
-from fgpbench.methods.method import failure
-from fgpbench.methods.polish import polish
 from fgpbench.model.arrays import Flags, Floats
 from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance

@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
+from fgpbench.algorithms.polish import polish
 from fgpbench.errors import FgpbenchError
 from fgpbench.methods.method import BuiltInMethod, Method
-from fgpbench.methods.polish import polish
 from fgpbench.model.clock import off_the_clock
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import DecisionMaker, Objective, Problem

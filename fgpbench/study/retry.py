@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from fgpbench.methods.method import failure
+from fgpbench.algorithms.scenario_loop import failure
 from fgpbench.study.tasks import Outcome, Task
 
 DIED_TWICE = "its worker died twice: it crashed, was killed, or ran out of memory"

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from fgpbench.algorithms.scenario_loop import failure
 from fgpbench.lp.compiled import has_compiled
-from fgpbench.methods.method import failure
 from fgpbench.model.arrays import Flags
 from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance

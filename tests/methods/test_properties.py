@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from fgpbench import InputError, generate, load_problem, solve
+from fgpbench.algorithms import sum_of_ratios
 from fgpbench.lp import bilinear
-from fgpbench.methods import sum_of_ratios
 from tests import reference
 from tests.methods.cases import case, close, priorities, row, rows
 from tests.problems import changed, two_level_problem

@@ -5,8 +5,9 @@ import logging
 import pytest
 
 from fgpbench import load_problem, solve, sweep
+from fgpbench.algorithms import sum_of_ratios
 from fgpbench.lp import bilinear, compiled
-from fgpbench.methods import fgp, sum_of_ratios
+from fgpbench.methods import fgp
 from fgpbench.model import clock
 from fgpbench.solving import warm_up
 

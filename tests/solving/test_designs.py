@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from fgpbench.algorithms.ordering import near_order
 from fgpbench.lp.compiled import interpreted
-from fgpbench.procedure.ordering import near_order
 from fgpbench.solving import grid
 from fgpbench.solving.axes import checked_scales
 from fgpbench.solving.designs import Design, Dirichlet, read_design

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fgpbench import solve
-from fgpbench.methods.polish import polish
+from fgpbench.algorithms.polish import polish
 from fgpbench.model.points import Points
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import Effort

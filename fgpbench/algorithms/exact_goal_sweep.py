@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fgpbench.algorithms.ordering import walking_order
 from fgpbench.lp.rational.regions import share_the_optimum
 from fgpbench.lp.rational.simplex import RationalSolver
 from fgpbench.lp.settling import unproved
@@ -16,7 +17,6 @@ from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import Effort, Status, Unaffordable
 from fgpbench.procedure.accuracy import LAST_DIGIT, survives_rounding
 from fgpbench.procedure.goal_model import GoalModel, spelt_out
-from fgpbench.procedure.ordering import walking_order
 from fgpbench.procedure.prepare import in_rationals
 
 _LOOK_AHEAD = 2000  # scenarios that each exact optimum is offered to

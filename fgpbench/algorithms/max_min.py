@@ -15,8 +15,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fgpbench.algorithms.ratio_columns import RatioColumns, moves
 from fgpbench.lp.settling import solver_for
-from fgpbench.methods.ratio_columns import RatioColumns, moves
 from fgpbench.model.arrays import Flags, Number, Numbers
 from fgpbench.model.points import Proposal
 from fgpbench.model.rationals import floats, like, rounded_up

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fgpbench.algorithms.ratio_columns import RatioColumns
 from fgpbench.lp.bilinear import GlobalResult, solve_bilinear
 from fgpbench.lp.highs import Solver
 from fgpbench.lp.program import LinearProgram
@@ -14,7 +15,6 @@ from fgpbench.lp.ratios import least_value
 from fgpbench.lp.scaling import scaled
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import MESSAGES, LiveModel
-from fgpbench.methods.ratio_columns import RatioColumns
 from fgpbench.model.arrays import ACCURACY, Floats, Indices, Numbers
 from fgpbench.model.clock import now
 from fgpbench.model.options import Options

@@ -1,42 +1,24 @@
 """The fast path: methods that are one LP, in which a scenario changes only costs and bounds."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
+from fgpbench.algorithms.exact_goal_sweep import settle_goal_rows
+from fgpbench.algorithms.ordering import walking_order
+from fgpbench.algorithms.reduced_model import reduced_model
 from fgpbench.lp.batch import BatchResult, solve_batch
-from fgpbench.lp.program import LinearProgram, NamedModel
+from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import MESSAGES
-from fgpbench.methods.exact_goal_sweep import settle_goal_rows
-from fgpbench.methods.method import BuiltInMethod
 from fgpbench.model.arrays import ACCURACY, Flags
 from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import Points
-from fgpbench.model.scenarios import Scenario, Scenarios
+from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import Effort, Status, Unsolved
 from fgpbench.procedure.accuracy import prefers_rationals
-from fgpbench.procedure.goal_model import GoalModel, spelt_out, spelt_out_names
-from fgpbench.procedure.ordering import walking_order
-from fgpbench.procedure.reduced_model import reduced_model
-
-
-def goal_method(build: Callable[[Instance, Any], GoalModel], **description: Any) -> BuiltInMethod:
-    """The method that solves the goal model which `build` makes."""
-
-    def sweep(instance: Instance, scenarios: Scenarios, options: Any, effort: Effort) -> Points:
-        return sweep_goal_model(instance, lambda instance: build(instance, options), scenarios, effort)
-
-    def optima(instance: Instance, scenario: Scenario, options: Any, effort: Effort) -> LinearProgram:
-        return optimal_set(spelt_out(build(instance, options), scenario), effort)
-
-    def written_lp(instance: Instance, scenario: Scenario, options: Any) -> NamedModel:
-        model = build(instance, options)
-        return NamedModel(spelt_out(model, scenario), *spelt_out_names(model))
-
-    return BuiltInMethod(sweep=sweep, is_one_lp=True, written_lp=written_lp, optima=optima, **description)
+from fgpbench.procedure.goal_model import GoalModel
 
 
 def optimal_set(program: LinearProgram, effort: Effort) -> LinearProgram:

@@ -4,10 +4,10 @@ from functools import cache
 
 import numpy as np
 
+from fgpbench.algorithms.ratio_columns import RatioColumns, moves
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.settling import Settled, solver_for
 from fgpbench.lp.solver import MESSAGES
-from fgpbench.methods.ratio_columns import RatioColumns, moves
 from fgpbench.model.arrays import ACCURACY, Flags, Floats, Numbers, rounded
 from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
