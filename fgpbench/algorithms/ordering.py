@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fgpbench.lp.compiled import inner, kernel
+from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.model.arrays import Floats, Indices
 from fgpbench.model.scenarios import Scenarios
 

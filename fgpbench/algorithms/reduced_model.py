@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fgpbench.lp.assembly import write_restored, write_substituted
 from fgpbench.lp.batch import Batch
+from fgpbench.lp.kernel.assembly import write_restored, write_substituted
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.ratios import difference
 from fgpbench.model.arrays import Flags, Floats, Indices

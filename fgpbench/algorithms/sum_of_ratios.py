@@ -10,9 +10,9 @@ import numpy as np
 from fgpbench.algorithms.ratio_columns import RatioColumns
 from fgpbench.lp.bilinear import GlobalResult, solve_bilinear
 from fgpbench.lp.highs import Solver
+from fgpbench.lp.kernel.scaling import scaled
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.ratios import least_value
-from fgpbench.lp.scaling import scaled
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import MESSAGES, LiveModel
 from fgpbench.model.arrays import ACCURACY, Floats, Indices, Numbers

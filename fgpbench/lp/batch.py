@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fgpbench.lp.basis import empty_basis
-from fgpbench.lp.error_bounds import CERTIFICATE_SIZE, FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING
 from fgpbench.lp.highs import Solver
+from fgpbench.lp.kernel.basis import empty_basis
+from fgpbench.lp.kernel.error_bounds import CERTIFICATE_SIZE, FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING
+from fgpbench.lp.kernel.simplex import Answers, Changes, Work, walk
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.simplex import Answers, Changes, Work, walk
 from fgpbench.model.arrays import Codes, Flags, Floats, Indices
 from fgpbench.model.status import Effort, Status
 

@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 
 from fgpbench.errors import InputError
+from fgpbench.lp.kernel.scaling import scaled
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.scaling import scaled
 from fgpbench.model.arrays import Floats, Indices
 from fgpbench.model.clock import off_the_clock
 from fgpbench.model.status import Status, Unsolved

@@ -8,12 +8,12 @@ from typing import Any
 import highspy
 import numpy as np
 
-from fgpbench.lp.certificate import TOLERANCE, is_optimal, unit_of
-from fgpbench.lp.error_bounds import FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING, gauge_for
 from fgpbench.lp.highs_certificate import HighsCertificate
-from fgpbench.lp.implied_bounds import implied_bounds, proves_infeasible
+from fgpbench.lp.kernel.certificate import TOLERANCE, is_optimal, unit_of
+from fgpbench.lp.kernel.error_bounds import FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING, gauge_for
+from fgpbench.lp.kernel.implied_bounds import implied_bounds, proves_infeasible
+from fgpbench.lp.kernel.scaling import scaled
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.scaling import scaled
 from fgpbench.lp.solver import Bounds, LiveModel
 from fgpbench.model.arrays import ACCURACY, Flags, Floats, Indices
 from fgpbench.model.status import Effort, Status, Unsolved

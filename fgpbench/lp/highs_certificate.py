@@ -10,8 +10,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from fgpbench.lp.certificate import Model
-from fgpbench.lp.error_bounds import (
+from fgpbench.lp.kernel.certificate import Model
+from fgpbench.lp.kernel.error_bounds import (
     CERTIFICATE_SIZE,
     FACE,
     X_ERROR,

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from fgpbench.lp.assembly import write_rows
-from fgpbench.lp.compiled import interpreted
+from fgpbench.lp.kernel.assembly import write_rows
+from fgpbench.lp.kernel.compiled import interpreted
 from fgpbench.model.arrays import ROUNDING, Floats, Indices, Numbers
 from fgpbench.model.problem import ExactProblem, Problem
 from fgpbench.model.rationals import floats, is_exact, like, rationals

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fgpbench.lp.compiled import interpreted, kernel
+from fgpbench.lp.kernel.compiled import interpreted, kernel
 from fgpbench.model.arrays import ACCURACY, ROUNDING, Flags, Floats, Indices, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem

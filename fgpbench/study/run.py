@@ -10,7 +10,7 @@ from typing import Any
 
 from fgpbench.errors import InputError, RunError
 from fgpbench.formats.problem_writer import problem_text
-from fgpbench.lp.compiled import has_compiled, seems_cached
+from fgpbench.lp.kernel.compiled import has_compiled, seems_cached
 from fgpbench.model.status import EngineChoice
 from fgpbench.solving.rows import Stopwatch
 from fgpbench.store.folder import Store, open_store

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from fgpbench.algorithms.scenario_loop import failure
-from fgpbench.lp.compiled import has_compiled
+from fgpbench.lp.kernel.compiled import has_compiled
 from fgpbench.model.arrays import Flags
 from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance

@@ -6,7 +6,8 @@ import pytest
 
 from fgpbench import load_problem, solve, sweep
 from fgpbench.algorithms import sum_of_ratios
-from fgpbench.lp import bilinear, compiled
+from fgpbench.lp import bilinear
+from fgpbench.lp.kernel import compiled
 from fgpbench.methods import fgp
 from fgpbench.model import clock
 from fgpbench.solving import warm_up

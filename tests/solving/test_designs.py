@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from fgpbench.algorithms.ordering import near_order
-from fgpbench.lp.compiled import interpreted
+from fgpbench.lp.kernel.compiled import interpreted
 from fgpbench.solving import grid
 from fgpbench.solving.axes import checked_scales
 from fgpbench.solving.designs import Design, Dirichlet, read_design

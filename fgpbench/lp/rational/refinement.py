@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from fgpbench.lp.highs import Solver
+from fgpbench.lp.kernel.scaling import scaled
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.rational.factors import Sparse
 from fgpbench.lp.rational.vertex import Vertex
-from fgpbench.lp.scaling import scaled
 from fgpbench.model.arrays import Floats, Number
 from fgpbench.model.rationals import floats, rational
 from fgpbench.model.status import Effort, Unsolved

@@ -7,12 +7,12 @@ import pytest
 from scipy.sparse import csr_array
 
 from fgpbench.lp.highs import Solver
-from fgpbench.lp.implied_bounds import implied_bounds, proves_infeasible
+from fgpbench.lp.kernel.implied_bounds import implied_bounds, proves_infeasible
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.rational.simplex import RationalSolver
 from fgpbench.model.rationals import rational
 from fgpbench.model.status import Status
-from tests.lp.test_kernel import cold, programs_of, random_batch
+from tests.lp.kernel.test_kernel import cold, programs_of, random_batch
 
 
 @pytest.mark.parametrize("degenerate", [False, True])

@@ -8,7 +8,7 @@ import pytest
 from tests.support import written
 
 KERNEL = """
-from fgpbench.lp.compiled import kernel
+from fgpbench.lp.kernel.compiled import kernel
 
 @kernel
 def double(value):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fgpbench.lp.certificate import Model
-from fgpbench.lp.compiled import inner, kernel
+from fgpbench.lp.kernel.certificate import Model
+from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.model.arrays import Floats
 
 _PASSES = 4

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fgpbench.lp.certificate import TOLERANCE, Model
-from fgpbench.lp.compiled import inner, kernel
+from fgpbench.lp.kernel.certificate import TOLERANCE, Model
+from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.model.arrays import ROUNDING, Flags, Floats, Indices
 
 # The entries of a certificate

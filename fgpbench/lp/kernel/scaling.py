@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from fgpbench.lp.certificate import Model
-from fgpbench.lp.compiled import kernel
+from fgpbench.lp.kernel.certificate import Model
+from fgpbench.lp.kernel.compiled import kernel
 from fgpbench.lp.program import LinearProgram
 from fgpbench.model.arrays import Floats, Indices
 

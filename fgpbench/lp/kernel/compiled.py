@@ -76,7 +76,7 @@ def has_compiled() -> bool:
 def seems_cached() -> bool:
     """A guess, for which Numba need not be loaded. It knows of the usual folders only."""
     own = os.environ.get("NUMBA_CACHE_DIR")
-    folders = Path(own).glob("*") if own else Path(__file__).parent.rglob("__pycache__")
+    folders = Path(own).glob("*") if own else [Path(__file__).parent / "__pycache__"]
     return any(any(folder.glob(f"*.walk_{_source_checksum():08x}-*.nbi")) for folder in folders)
 
 
@@ -121,5 +121,8 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
 
 @cache
 def _source_checksum() -> int:
-    """Of this folder, whose functions are called by kernels in other files."""
-    return zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+    """Of every file that names this module, and so may hold compiled code, and of the constants that such code reads."""
+    package = Path(__file__).parents[2]
+    sources = [path.read_bytes() for path in sorted(package.rglob("*.py"))]
+    compiled = [source for source in sources if b"kernel.compiled import" in source]
+    return zlib.crc32(b"".join([*compiled, Path(__file__).read_bytes(), (package / "model/arrays.py").read_bytes()]))

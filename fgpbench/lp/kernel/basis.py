@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fgpbench.lp.certificate import Model, add_row, row_times
-from fgpbench.lp.compiled import inner
+from fgpbench.lp.kernel.certificate import Model, add_row, row_times
+from fgpbench.lp.kernel.compiled import inner
 from fgpbench.model.arrays import Flags, Floats, Indices
 
 NEGLIGIBLE = 1e-14

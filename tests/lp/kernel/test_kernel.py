@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 import fgpbench
-from fgpbench.lp import batch, simplex
+from fgpbench.lp import batch
 from fgpbench.lp.batch import Batch, solve_batch
 from fgpbench.lp.highs import Solver
+from fgpbench.lp.kernel import simplex
 from fgpbench.lp.program import LinearProgram
 from fgpbench.methods import fgp
 from fgpbench.model.scenarios import Scenarios

@@ -1,6 +1,6 @@
 """Kernels that write compressed sparse rows straight into the arrays that HiGHS takes."""
 
-from fgpbench.lp.compiled import kernel
+from fgpbench.lp.kernel.compiled import kernel
 from fgpbench.model.arrays import Floats, Indices
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fgpbench.lp.compiled import inner, kernel
+from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.model.arrays import Floats, Indices
 
 TOLERANCE = 1e-8

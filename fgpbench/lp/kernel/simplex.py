@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fgpbench.lp.basis import (
+from fgpbench.lp.kernel.basis import (
     SMALLEST_PIVOT,
     Basis,
     clear,
@@ -23,9 +23,9 @@ from fgpbench.lp.basis import (
     propagate_to_columns,
     propagate_to_prices,
 )
-from fgpbench.lp.certificate import Model, write_levels, write_reduced_costs
-from fgpbench.lp.compiled import inner, kernel
-from fgpbench.lp.error_bounds import (
+from fgpbench.lp.kernel.certificate import Model, write_levels, write_reduced_costs
+from fgpbench.lp.kernel.compiled import inner, kernel
+from fgpbench.lp.kernel.error_bounds import (
     FACE,
     HIDDEN_GAIN,
     X_ERROR,
