@@ -8,7 +8,7 @@ from fgpbench.cli import arguments
 from fgpbench.cli.answers import label, print_answers, print_json
 from fgpbench.cli.display import say, say_notes
 from fgpbench.errors import located
-from fgpbench.formats.point import parse_point
+from fgpbench.formats.algebra.point import parse_point
 from fgpbench.lp.kernel.compiled import interpreted
 from fgpbench.model.problem import Problem
 from fgpbench.plugins.catalog import load_problem

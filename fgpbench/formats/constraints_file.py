@@ -12,11 +12,11 @@ from scipy.sparse import csr_array
 
 from fgpbench.errors import InputError, listing, located
 from fgpbench.formats import text as typed_files
+from fgpbench.formats.algebra.tokens import MINUS_SIGNS, SPACES
 from fgpbench.formats.foreign import explain_format
 from fgpbench.formats.model_files.draft import Draft
-from fgpbench.formats.model_files.lp_reader import read_lp
-from fgpbench.formats.model_files.mps_reader import read_mps
-from fgpbench.formats.tokens import MINUS_SIGNS, SPACES
+from fgpbench.formats.model_files.lp.reader import read_lp
+from fgpbench.formats.model_files.mps.reader import read_mps
 from fgpbench.model.arrays import Floats, Indices
 
 _READERS = {".mps": read_mps, ".lp": read_lp}

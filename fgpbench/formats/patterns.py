@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from fgpbench.errors import InputError, listing, unknown
-from fgpbench.formats.tokens import SPACES, is_bare, is_quoted, name_of
+from fgpbench.formats.algebra.tokens import SPACES, is_bare, is_quoted, name_of
 
 MAX_PATTERN_TRIALS = 10_000_000
 

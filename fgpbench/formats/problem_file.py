@@ -11,17 +11,17 @@ import numpy as np
 
 from fgpbench.errors import InputError, located
 from fgpbench.formats import problem_tables as tables
-from fgpbench.formats.algebra import Affine, Ratio
-from fgpbench.formats.comparison import parse_constraint
+from fgpbench.formats.algebra.comparison import parse_constraint
+from fgpbench.formats.algebra.expression import parse_expression
+from fgpbench.formats.algebra.terms import Affine, Ratio
+from fgpbench.formats.algebra.vocabulary import Source, Vocabulary
 from fgpbench.formats.constraints_file import Constraints, read_constraints
-from fgpbench.formats.expression import parse_expression
 from fgpbench.formats.foreign import explain_format
 from fgpbench.formats.patterns import NameIndex
-from fgpbench.formats.roster import assign_variables
 from fgpbench.formats.rows import Columns, build_system, overruled_rows, row_names
 from fgpbench.formats.text import as_list, decode, read_bytes
 from fgpbench.formats.typed_toml import parse_toml
-from fgpbench.formats.vocabulary import Source, Vocabulary
+from fgpbench.formats.variables import assign_variables
 from fgpbench.model.problem import DecisionMaker, Objective, Problem, level_name
 
 MAX_OBJECTIVE_ENTRIES = 50_000_000  # objectives are stored dense, so a short file could otherwise fill the memory

@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, StrictBool
 
 from fgpbench.errors import InputError, located
-from fgpbench.formats.expression import parse_number
+from fgpbench.formats.algebra.expression import parse_number
+from fgpbench.formats.algebra.vocabulary import Source
 from fgpbench.formats.text import as_list
-from fgpbench.formats.vocabulary import Source
 from fgpbench.model.options import Options
 
 _SENSES = {"minimise": "minimize", "min": "minimize", "maximise": "maximize", "max": "maximize"}

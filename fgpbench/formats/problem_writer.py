@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from fgpbench.errors import InputError, located
-from fgpbench.formats.caret import printable
+from fgpbench.formats.algebra.caret import printable
+from fgpbench.formats.algebra.tokens import spelling
 from fgpbench.formats.text import check_size
-from fgpbench.formats.tokens import spelling
 from fgpbench.model.arrays import Floats
 from fgpbench.model.problem import Problem
 

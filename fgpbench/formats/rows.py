@@ -9,8 +9,8 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from fgpbench.errors import InputError, listing
-from fgpbench.formats.algebra import Affine
-from fgpbench.formats.comparison import Row
+from fgpbench.formats.algebra.comparison import Row
+from fgpbench.formats.algebra.terms import Affine
 from fgpbench.formats.constraints_file import Constraints
 from fgpbench.model.arrays import Floats, Indices
 

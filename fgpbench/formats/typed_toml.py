@@ -5,8 +5,8 @@ import tomllib
 from typing import Any
 
 from fgpbench.errors import InputError
-from fgpbench.formats.caret import error_on_line
-from fgpbench.formats.tokens import MINUS_SIGNS, SPACES
+from fgpbench.formats.algebra.caret import error_on_line
+from fgpbench.formats.algebra.tokens import MINUS_SIGNS, SPACES
 
 MAX_TOML_NESTING = 32
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from fgpbench.errors import InputError, listing
-from fgpbench.formats.caret import error_on_line
+from fgpbench.formats.algebra.caret import error_on_line
 from fgpbench.model.problem import INFINITE_BOUND
 
 # HiGHS drops a matrix coefficient up to the first size, and refuses one from the second.

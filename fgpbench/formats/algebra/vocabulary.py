@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fgpbench.errors import InputError
-from fgpbench.formats.algebra import Affine
-from fgpbench.formats.caret import error_at
+from fgpbench.formats.algebra.caret import error_at
+from fgpbench.formats.algebra.terms import Affine
 
 
 class Source(NamedTuple):

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from fgpbench.errors import InputError, listing, unknown
-from fgpbench.formats import causes
-from fgpbench.formats.caret import error_at
-from fgpbench.formats.expression import parse_number
-from fgpbench.formats.tokens import QUOTED_NAME, SPACES, is_bare, is_quoted, name_of
-from fgpbench.formats.vocabulary import Source
+from fgpbench.formats.algebra import syntax_errors
+from fgpbench.formats.algebra.caret import error_at
+from fgpbench.formats.algebra.expression import parse_number
+from fgpbench.formats.algebra.tokens import QUOTED_NAME, SPACES, is_bare, is_quoted, name_of
+from fgpbench.formats.algebra.vocabulary import Source
 from fgpbench.model.arrays import Floats
 
 # A comma inside square brackets belongs to the name, as in x[1,2].
@@ -29,7 +29,7 @@ def parse_point(text: str, variables: Sequence[str]) -> Floats:
         entry = _ENTRY.match(text, gap.end())
         if entry is None:
             if position and re.match(r"[0-9],[0-9]", text[position - 1 : position + 2]):
-                raise error_at(text, position, causes.DECIMAL_COMMA)
+                raise error_at(text, position, syntax_errors.DECIMAL_COMMA)
             raise error_at(text, gap.end(), 'expected name=value. Write the point as in "x1=3,x2=20/17"')
         name = entry[1].strip()
         if is_quoted(name) or name not in columns:

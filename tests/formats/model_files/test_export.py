@@ -15,7 +15,7 @@ from fgpbench.formats.constraints_file import read_constraints
 from fgpbench.formats.model_files.export_lp import ExportLP
 from fgpbench.formats.model_files.writer import write_model
 from fgpbench.plugins.catalog import catalog
-from tests.formats.solvers import highs_model, optima
+from tests.formats.model_files.solvers import highs_model, optima
 
 NAMES = [
     *("steel", "raw steel", "raw_steel", "d\u00e9bit", "x[1]", "x(1)", "1st", "e1", "inf", "inflow", "nan", "", "*"),

@@ -9,8 +9,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain
 
 from fgpbench.errors import InputError, listing, located, unknown
+from fgpbench.formats.algebra.vocabulary import Vocabulary
 from fgpbench.formats.patterns import NameIndex, Selector, selectors
-from fgpbench.formats.vocabulary import Vocabulary
 from fgpbench.model.problem import level_name
 
 _CONFIRM = "If it is a variable, name it in `controls` or [bounds]"

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from fgpbench.errors import listing
 from fgpbench.formats.model_files import unsupported
 from fgpbench.formats.model_files.draft import Draft
-from fgpbench.formats.model_files.mps_fields import Layout
-from fgpbench.formats.model_files.mps_numbers import NUMBER, read_number
-from fgpbench.formats.model_files.mps_sections import Card
+from fgpbench.formats.model_files.mps.fields import Layout
+from fgpbench.formats.model_files.mps.numbers import NUMBER, read_number
+from fgpbench.formats.model_files.mps.sections import Card
 
 # The sides that a type sets to the card's value, and the types that bring their own values.
 _SIDES = {"LO": ["lower"], "LI": ["lower"], "UP": ["upper"], "UI": ["upper"], "FX": ["lower", "upper"]}

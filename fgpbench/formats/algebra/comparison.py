@@ -5,11 +5,11 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from fgpbench.formats import causes
-from fgpbench.formats.algebra import Affine, Ratio
-from fgpbench.formats.expression import Parser
-from fgpbench.formats.tokens import BARE_NAME, QUOTED_NAME, SPACES, name_of
-from fgpbench.formats.vocabulary import Source, Vocabulary
+from fgpbench.formats.algebra import syntax_errors
+from fgpbench.formats.algebra.expression import Parser
+from fgpbench.formats.algebra.terms import Affine, Ratio
+from fgpbench.formats.algebra.tokens import BARE_NAME, QUOTED_NAME, SPACES, name_of
+from fgpbench.formats.algebra.vocabulary import Source, Vocabulary
 
 _DIRECTIONS = {"at_most": 1, "equal": 0, "at_least": -1}
 _LABEL = re.compile(rf"[{SPACES}]*+({BARE_NAME}|{QUOTED_NAME})[{SPACES}]*+:")
@@ -83,7 +83,7 @@ def _row(source: Source, position: int, left: Ratio, direction: int, right: Rati
         return Row(source, left.numerator.terms, -math.inf, math.inf)
 
     if left.denominator and right.denominator and left.denominator != right.denominator:
-        raise source.error(position, causes.SUM_OF_RATIOS)
+        raise source.error(position, syntax_errors.SUM_OF_RATIOS)
     denominator = left.denominator or right.denominator
     difference = Affine()
     for side, sign in ((left, 1.0), (right, -1.0)):
@@ -94,7 +94,7 @@ def _row(source: Source, position: int, left: Ratio, direction: int, right: Rati
         else:
             raise source.error(position, "comparing a ratio with a variable is nonlinear. Compare it with a number")
     if not difference.is_finite():
-        raise source.error(position, causes.OVERFLOW)
+        raise source.error(position, syntax_errors.OVERFLOW)
     bound = 0.0 - difference.constant
     lower, upper = -math.inf if direction > 0 else bound, math.inf if direction < 0 else bound
     return Row(source, difference.terms, lower, upper, denominator)

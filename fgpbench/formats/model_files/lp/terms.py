@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fgpbench.errors import InputError
-from fgpbench.formats import causes
+from fgpbench.formats.algebra import syntax_errors
 from fgpbench.formats.model_files import unsupported
 from fgpbench.formats.model_files.draft import Draft
-from fgpbench.formats.model_files.lp_tokens import NUMBER, Tokens
+from fgpbench.formats.model_files.lp.tokens import NUMBER, Tokens
 
 _INFINITIES = ("inf", "infinity")
 _HALVED = re.compile(r"\](?:\s*+/\s*+2(?:\.0*+)?(?![\w.]))?")
@@ -97,7 +97,7 @@ class TermReader:
         if tokens.kind == "end":
             return self.draft.error(tokens.previous_end, cause)
         if _COMMA_IN_NUMBER.match(self.draft.text, tokens.position - 1):
-            return self.draft.error(tokens.position, causes.DECIMAL_COMMA)
+            return self.draft.error(tokens.position, syntax_errors.DECIMAL_COMMA)
         return self.draft.error(tokens.position, _MENDS.get(tokens.word, cause))
 
     def _sign(self) -> float:

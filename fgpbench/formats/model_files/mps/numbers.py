@@ -2,9 +2,9 @@
 
 import re
 
-from fgpbench.formats import causes
-from fgpbench.formats.caret import error_on_line
-from fgpbench.formats.model_files.mps_sections import Card
+from fgpbench.formats.algebra import syntax_errors
+from fgpbench.formats.algebra.caret import error_on_line
+from fgpbench.formats.model_files.mps.sections import Card
 
 # Fortran programs write D for the exponent.
 NUMBER = re.compile(r"(?ai)[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[ed][-+]?[0-9]++)?|inf(?:inity)?)")
@@ -17,5 +17,5 @@ def read_number(text: str, card: Card, field: str) -> float:
         return float(field.lower().replace("d", "e"))
     position = card.position_of(field)
     if _WITH_COMMA.fullmatch(field):
-        raise error_on_line(text, position + field.index(","), causes.DECIMAL_COMMA)
+        raise error_on_line(text, position + field.index(","), syntax_errors.DECIMAL_COMMA)
     raise error_on_line(text, position, f"expected a number, not {field[:40]!r}. Write it as in 4.5 or 1e-3")

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fgpbench import InputError
-from fgpbench.formats.comparison import parse_constraint
-from fgpbench.formats.expression import MAX_NESTING, Parser, parse_expression
-from fgpbench.formats.vocabulary import Source, Vocabulary
+from fgpbench.formats.algebra.comparison import parse_constraint
+from fgpbench.formats.algebra.expression import MAX_NESTING, Parser, parse_expression
+from fgpbench.formats.algebra.vocabulary import Source, Vocabulary
 
 
 def parts(problem):

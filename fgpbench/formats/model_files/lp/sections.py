@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from fgpbench.errors import InputError
-from fgpbench.formats.caret import error_on_line
+from fgpbench.formats.algebra.caret import error_on_line
 
 # Longer keywords come before those that start them.
 _KEYWORDS = {

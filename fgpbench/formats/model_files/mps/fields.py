@@ -7,9 +7,9 @@ Either way the same reader takes them.
 import re
 from collections.abc import Iterable, Iterator
 
-from fgpbench.formats.caret import error_on_line
-from fgpbench.formats.model_files.mps_numbers import NUMBER
-from fgpbench.formats.model_files.mps_sections import Card, Sections
+from fgpbench.formats.algebra.caret import error_on_line
+from fgpbench.formats.model_files.mps.numbers import NUMBER
+from fgpbench.formats.model_files.mps.sections import Card, Sections
 
 MARKER = "'MARKER'"
 

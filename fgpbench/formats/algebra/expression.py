@@ -10,10 +10,10 @@ import re
 import unicodedata
 
 from fgpbench.errors import InputError
-from fgpbench.formats import causes
-from fgpbench.formats.algebra import Affine, Ratio
-from fgpbench.formats.tokens import MINUS_SIGNS, name_of, tokens
-from fgpbench.formats.vocabulary import Mention, Source, Vocabulary
+from fgpbench.formats.algebra import syntax_errors
+from fgpbench.formats.algebra.terms import Affine, Ratio
+from fgpbench.formats.algebra.tokens import MINUS_SIGNS, name_of, tokens
+from fgpbench.formats.algebra.vocabulary import Mention, Source, Vocabulary
 
 MAX_NESTING = 100
 
@@ -64,7 +64,7 @@ class Parser:
             raise self.unexpected()
 
     def unexpected(self) -> InputError:
-        return self.source.error(self.position, causes.unexpected(self.kind, self.source.text, self.position))
+        return self.source.error(self.position, syntax_errors.unexpected(self.kind, self.source.text, self.position))
 
     def side(self) -> Ratio:
         """An expression, or an infinity that stands alone."""
@@ -73,7 +73,7 @@ class Parser:
         position, value = self.position, -math.inf if re.match(f"[-{MINUS_SIGNS}]", self.word) else math.inf
         self.advance()
         if self.kind in (*_NAMES, "number", "open", "plus", "minus", "times", "over"):
-            raise self.source.error(position, causes.NOT_FINITE)
+            raise self.source.error(position, syntax_errors.NOT_FINITE)
         return Ratio(Affine(constant=value))
 
     def expression(self) -> Ratio:
@@ -102,13 +102,13 @@ class Parser:
             elif below == term.denominator:
                 above.add(term.numerator)
             else:
-                raise self.source.error(position, causes.SUM_OF_RATIOS)
+                raise self.source.error(position, syntax_errors.SUM_OF_RATIOS)
             if self.kind not in ("plus", "minus"):
                 break
         if below is None:
             return Ratio(self._check_finite(whole, start))
         if whole.terms:
-            raise self.source.error(first_ratio, causes.RATIO_PLUS_VARIABLE)
+            raise self.source.error(first_ratio, syntax_errors.RATIO_PLUS_VARIABLE)
         if whole.constant:
             above.add(below, whole.constant)
         return Ratio(self._check_finite(above, start), below)
@@ -139,23 +139,23 @@ class Parser:
             factor = self._factor()
             if isinstance(factor, float):
                 if dividing and factor == 0:
-                    raise self.source.error(position, causes.DIVISION_BY_ZERO)
+                    raise self.source.error(position, syntax_errors.DIVISION_BY_ZERO)
                 times, over = (times * sign, over * factor) if dividing else (times * sign * factor, over)
                 if not 1e-100 < abs(over) < 1e100:
                     times, over = times / over if over else math.inf, 1.0
                 if not math.isfinite(times):
-                    raise self.source.error(position, causes.OVERFLOW)
+                    raise self.source.error(position, syntax_errors.OVERFLOW)
             elif dividing:
                 if below is not None or factor.denominator is not None:
-                    raise self.source.error(position, causes.NESTED_RATIO)
+                    raise self.source.error(position, syntax_errors.NESTED_RATIO)
                 below = factor.numerator.scaled(sign)
                 if not below.constant and not any(below.terms.values()):
-                    raise self.source.error(position, causes.DIVISION_BY_ZERO)
+                    raise self.source.error(position, syntax_errors.DIVISION_BY_ZERO)
                 if kind in _NAMES and (self.kind in ("plus", "minus") or not (first or bracketed)):
-                    raise self.source.error(position, causes.LOOSE_DENOMINATOR)
+                    raise self.source.error(position, syntax_errors.LOOSE_DENOMINATOR)
             else:
                 if above is not None or (below is not None and factor.denominator is not None):
-                    raise self.source.error(position, causes.PRODUCT)
+                    raise self.source.error(position, syntax_errors.PRODUCT)
                 above, below, times = factor.numerator, factor.denominator or below, times * sign
             bracketed = kind == "open"
 
@@ -164,9 +164,9 @@ class Parser:
                 self.advance()
             elif self.kind in _NAMES or self.kind == "open":
                 if dividing and (above is not None or below is not None):  # 3/4 x has one reading, x/2 y has two
-                    raise self.source.error(self.position, causes.LOOSE_FACTOR)
+                    raise self.source.error(self.position, syntax_errors.LOOSE_FACTOR)
                 if kind in _NAMES and self.kind == "open":
-                    raise self.source.error(position, causes.CALL)
+                    raise self.source.error(position, syntax_errors.CALL)
                 dividing = False
             else:
                 return Ratio(Affine(constant=times / over) if above is None else above.scaled(times, over), below)
@@ -191,7 +191,7 @@ class Parser:
         elif self.kind == "fraction":
             value = unicodedata.numeric(self.word)
         elif self.kind in ("end", "close", "times", "over", "at_most", "at_least", "equal"):
-            raise self.source.error(self.position, causes.MISSING_TERM)
+            raise self.source.error(self.position, syntax_errors.MISSING_TERM)
         else:
             raise self.unexpected()
         self.advance()
@@ -202,7 +202,7 @@ class Parser:
         value = float(word)
         digits, scientific, _ = word.lower().partition("e")
         if value == math.inf or (value == 0 and digits.strip("0.")):
-            raise self.source.error(self.position, causes.OVERFLOW if value else causes.UNDERFLOW)
+            raise self.source.error(self.position, syntax_errors.OVERFLOW if value else syntax_errors.UNDERFLOW)
         if scientific and (hidden := _EXPONENT.match(self.source.text, self.position + len(digits))):
             self._vocabulary.exponents.setdefault(hidden[0], Mention(self.source, self.position))
         return value
@@ -223,5 +223,5 @@ class Parser:
 
     def _check_finite(self, value: Affine, position: int) -> Affine:
         if not value.is_finite():
-            raise self.source.error(position, causes.OVERFLOW)
+            raise self.source.error(position, syntax_errors.OVERFLOW)
         return value

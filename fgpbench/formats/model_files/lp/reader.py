@@ -5,11 +5,12 @@ import re
 from contextlib import suppress
 
 from fgpbench.errors import InputError
-from fgpbench.formats.model_files import lp_names, unsupported
+from fgpbench.formats.model_files import unsupported
 from fgpbench.formats.model_files.draft import Draft
-from fgpbench.formats.model_files.lp_sections import OBJECTIVES, Section, sections
-from fgpbench.formats.model_files.lp_terms import Side, Sum, TermReader, mirrored, sides
-from fgpbench.formats.model_files.lp_tokens import CPLEX_TOKEN, GUROBI_TOKEN, NUMBER, PULP_TOKEN, Tokens
+from fgpbench.formats.model_files.lp import names as lp_names
+from fgpbench.formats.model_files.lp.sections import OBJECTIVES, Section, sections
+from fgpbench.formats.model_files.lp.terms import Side, Sum, TermReader, mirrored, sides
+from fgpbench.formats.model_files.lp.tokens import CPLEX_TOKEN, GUROBI_TOKEN, NUMBER, PULP_TOKEN, Tokens
 
 _COMMENT = re.compile(r"\\.*")
 _GUROBI_HEADER = re.compile(r"(?m)^\\ LP format - for model browsing")

@@ -4,7 +4,7 @@ import re
 
 from fgpbench.errors import listing
 from fgpbench.formats.model_files.draft import Draft
-from fgpbench.formats.model_files.lp_tokens import CPLEX_TOKEN, NUMBER
+from fgpbench.formats.model_files.lp.tokens import CPLEX_TOKEN, NUMBER
 
 # A word such as make-A, between spaces, where a whole name could stand. Two keywords have a hyphen too.
 _HYPHENATED = re.compile(
