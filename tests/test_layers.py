@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from collections import Counter
 
 import pytest
 
@@ -66,6 +67,11 @@ def breaches(package):
 def test_every_layer_has_a_rank_and_imports_only_from_below():
     assert top_level(PACKAGE).keys() == RANKS.keys()
     assert list(breaches(PACKAGE)) == []
+
+
+def test_no_folder_has_more_than_fifteen_modules():
+    modules = Counter(path.parent for path in PACKAGE.rglob("*.py") if path.stem != "__init__")
+    assert max(modules.values()) <= 15, modules.most_common(1)
 
 
 @pytest.mark.parametrize(

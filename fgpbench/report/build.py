@@ -7,14 +7,14 @@ from pathlib import Path
 
 from fgpbench.errors import InputError
 from fgpbench.report.document import Report
-from fgpbench.report.fonts import add_fallback_fonts
-from fgpbench.report.latex import latex_table
-from fgpbench.report.page import html_page
 from fgpbench.report.publish import check_writable, publish
+from fgpbench.report.render.fonts import add_fallback_fonts
+from fgpbench.report.render.latex import latex_table
+from fgpbench.report.render.page import html_page
+from fgpbench.report.render.spreadsheet import csv_table
+from fgpbench.report.render.style import house_style, rendered
 from fgpbench.report.run_report import run_report
 from fgpbench.report.scaling_report import scaling_report
-from fgpbench.report.spreadsheet import csv_table
-from fgpbench.report.style import house_style, rendered
 from fgpbench.store.folder import REPORT_LIST
 from fgpbench.store.results import open_results, read_manifest
 

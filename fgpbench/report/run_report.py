@@ -1,22 +1,22 @@
 """The report of a run: its sections in order, and what a reader must know first."""
 
 from fgpbench.errors import listing
-from fgpbench.report.breakdown import breakdown_section
-from fgpbench.report.comparison import comparison_section
-from fgpbench.report.database import open_database
+from fgpbench.report.analysis.aggregates import Evidence
+from fgpbench.report.analysis.database import open_database
+from fgpbench.report.analysis.groups import families, sizes, varied_options
+from fgpbench.report.analysis.plan import DEFAULT_BASELINE, Method, Plan
 from fgpbench.report.document import Report, Section
-from fgpbench.report.effort import effort_section
-from fgpbench.report.evidence import Evidence
-from fgpbench.report.groups import families, sizes, varied_options
-from fgpbench.report.linearising import linearising_section
 from fgpbench.report.notation import counted, joined
-from fgpbench.report.outcomes import outcomes_section
-from fgpbench.report.plan import DEFAULT_BASELINE, Method, Plan
-from fgpbench.report.ranks import ranks_section
-from fgpbench.report.satisfaction import satisfaction_section
-from fgpbench.report.settings import settings_section
-from fgpbench.report.tolerance import tolerance_section
-from fgpbench.report.weights import weights_section
+from fgpbench.report.sections.breakdown import breakdown_section
+from fgpbench.report.sections.comparison import comparison_section
+from fgpbench.report.sections.effort import effort_section
+from fgpbench.report.sections.linearising import linearising_section
+from fgpbench.report.sections.outcomes import outcomes_section
+from fgpbench.report.sections.ranks import ranks_section
+from fgpbench.report.sections.satisfaction import satisfaction_section
+from fgpbench.report.sections.settings import settings_section
+from fgpbench.report.sections.tolerance import tolerance_section
+from fgpbench.report.sections.weights import weights_section
 from fgpbench.store.results import Results
 
 _LIMITS = (

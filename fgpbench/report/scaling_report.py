@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from fgpbench.report.analysis.plan import Plan
 from fgpbench.report.document import Chart, Column, Report, Section, Table
 from fgpbench.report.notation import count, counted, hundredths, share, significant
-from fgpbench.report.plan import Plan
-from fgpbench.report.settings import settings_section
-from fgpbench.report.style import GUIDE, add_legend, panels, plain_log_ticks
+from fgpbench.report.render.style import GUIDE, add_legend, panels, plain_log_ticks
+from fgpbench.report.sections.settings import settings_section
 from fgpbench.store.folder import SCALING
 from fgpbench.store.speedup import PHASES, Measured, Scaling, analyse, read_trials
 

@@ -14,9 +14,19 @@ from fgpbench.errors import InputError
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import level_name
-from fgpbench.report.fonts import add_fallback_fonts
-from fgpbench.report.region import region
-from fgpbench.report.style import FORMATS, GUIDE, WIDTH, add_legend, house_style, looks, method_label, rendered, wrapped
+from fgpbench.report.polygon import region
+from fgpbench.report.render.fonts import add_fallback_fonts
+from fgpbench.report.render.style import (
+    FORMATS,
+    GUIDE,
+    WIDTH,
+    add_legend,
+    house_style,
+    looks,
+    method_label,
+    rendered,
+    wrapped,
+)
 
 _MOST_OBJECTIVES, _MOST_DECISIONS = 12, 6
 _COLUMNS = 3

@@ -1,7 +1,7 @@
 import pytest
 
+from fgpbench.report.render.style import house_style
 from fgpbench.report.run_report import run_report
-from fgpbench.report.style import house_style
 from fgpbench.store.results import open_results
 from tests.report.folders import write_folder
 

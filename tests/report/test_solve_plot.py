@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from fgpbench import DecisionMaker, InputError, Instance, Objective, Problem
-from fgpbench.report.region import region
+from fgpbench.report.polygon import region
+from fgpbench.report.render.style import looks
 from fgpbench.report.solve_plot import decision_curves, objective_curves, plot_answers
-from fgpbench.report.style import looks
 
 POINTS = [("fgp", "", [1.0, 1.0]), ("shih", "polish=true", [1.0, 1.0]), ("sakawa", "", None)]
 

@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from fgpbench.report.effort import performance_ratios
-from fgpbench.report.statistics import friedman, holm, mean_interval, paired, tolerant_ranks
+from fgpbench.report.analysis.statistics import friedman, holm, mean_interval, paired, tolerant_ranks
+from fgpbench.report.sections.effort import performance_ratios
 
 
 @pytest.mark.parametrize("count", [6, 13, 20])

@@ -9,9 +9,9 @@ import pytest
 
 from fgpbench import write_report
 from fgpbench.report.document import Column, Table
-from fgpbench.report.latex import latex_table
 from fgpbench.report.notation import share, signed, without_folders
-from fgpbench.report.spreadsheet import csv_table
+from fgpbench.report.render.latex import latex_table
+from fgpbench.report.render.spreadsheet import csv_table
 from tests.report.folders import read_csv, row, write_folder
 
 NAME = r"=<b>&a_b 5% $\x$"

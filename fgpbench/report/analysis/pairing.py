@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fgpbench.model.arrays import Flags, Floats
-from fgpbench.report.evidence import Evidence
-from fgpbench.report.metrics import LEAST, SCORES, Metric
-from fgpbench.report.plan import Method
-from fgpbench.report.statistics import LEVEL, Paired, holm, paired
+from fgpbench.report.analysis.aggregates import Evidence
+from fgpbench.report.analysis.metrics import LEAST, SCORES, Metric
+from fgpbench.report.analysis.plan import Method
+from fgpbench.report.analysis.statistics import LEVEL, Paired, holm, paired
 
 _DIFFERENCES = f"""
     WITH answered AS NOT MATERIALIZED (FROM cells_by_scale WHERE {LEAST.key} IS NOT NULL)

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.ticker import PercentFormatter
 
 from fgpbench.model.arrays import Floats
+from fgpbench.report.analysis.aggregates import Evidence
+from fgpbench.report.analysis.metrics import EFFORT, FAILED, TIME
 from fgpbench.report.document import Chart, Section
-from fgpbench.report.evidence import Evidence
-from fgpbench.report.metrics import EFFORT, FAILED, TIME
-from fgpbench.report.style import UNIT_RANGE, add_legend, panels, plain_log_ticks
+from fgpbench.report.render.style import UNIT_RANGE, add_legend, panels, plain_log_ticks
 
 _MOST_STEPS = 200
 _TICK = 1e-6  # milliseconds: no clock tells less from nothing

@@ -10,8 +10,8 @@ import numpy as np
 
 from fgpbench.model.arrays import Flags
 from fgpbench.model.options import value_text
+from fgpbench.report.analysis.plan import Plan
 from fgpbench.report.notation import ABSENT
-from fgpbench.report.plan import Plan
 from fgpbench.store.parts import read_part
 from fgpbench.store.results import Results
 

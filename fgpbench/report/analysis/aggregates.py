@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fgpbench.model.arrays import Flags, Floats
-from fgpbench.report.database import Database
+from fgpbench.report.analysis.database import Database
+from fgpbench.report.analysis.metrics import LEAST, METRICS, Metric
+from fgpbench.report.analysis.plan import Cohort, Method, Plan
 from fgpbench.report.document import Column, Table
-from fgpbench.report.metrics import LEAST, METRICS, Metric
 from fgpbench.report.notation import count, extremes, is_absent
-from fgpbench.report.plan import Cohort, Method, Plan
 
 METHOD = Column("Method")
 INSTANCES = Column("Instances", count)

@@ -1,13 +1,13 @@
 """Every method against the baseline."""
 
+from fgpbench.report.analysis.aggregates import METHOD, Evidence
+from fgpbench.report.analysis.metrics import FOLLOWER, LEADER, LEAST, MEAN, SCORES, Metric
+from fgpbench.report.analysis.pairing import Comparison, compare
+from fgpbench.report.analysis.plan import Method
+from fgpbench.report.analysis.statistics import LEAST_INSTANCES, LEVEL, TIE
 from fgpbench.report.document import Chart, Column, Section, Table
-from fgpbench.report.evidence import METHOD, Evidence
-from fgpbench.report.metrics import FOLLOWER, LEADER, LEAST, MEAN, SCORES, Metric
 from fgpbench.report.notation import count, counted, fixed, hundredths, joined, p_value, signed, significant
-from fgpbench.report.pairing import Comparison, compare
-from fgpbench.report.plan import Method
-from fgpbench.report.statistics import LEAST_INSTANCES, LEVEL, TIE
-from fgpbench.report.style import GUIDE, name_rows, panels, row_height, wrapped
+from fgpbench.report.render.style import GUIDE, name_rows, panels, row_height, wrapped
 
 _HEADLINE = (LEAST, MEAN)
 _DRAWN = (LEAST, MEAN, LEADER, FOLLOWER)

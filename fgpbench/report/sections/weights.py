@@ -5,13 +5,13 @@ from matplotlib.colors import to_rgba
 from matplotlib.ticker import PercentFormatter
 
 from fgpbench.model.arrays import Floats
-from fgpbench.report.compromises import COMPROMISE, example_blocks
+from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Evidence
+from fgpbench.report.analysis.metrics import LEAST
+from fgpbench.report.analysis.plan import Method
 from fgpbench.report.document import Chart, Column, Section, Table
-from fgpbench.report.evidence import INSTANCES, METHOD, Evidence
-from fgpbench.report.metrics import LEAST
 from fgpbench.report.notation import extremes, fixed, share, significant
-from fgpbench.report.plan import Method
-from fgpbench.report.style import name_rows, panels, row_height
+from fgpbench.report.render.style import name_rows, panels, row_height
+from fgpbench.report.sections.compromises import COMPROMISE, example_blocks
 
 _TOP = 5
 _SHARES = [f"share_{rank}" for rank in range(1, _TOP + 1)]

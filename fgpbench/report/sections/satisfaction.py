@@ -5,13 +5,13 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
 
 from fgpbench.model.arrays import Flags, Floats
+from fgpbench.report.analysis.aggregates import Evidence
+from fgpbench.report.analysis.metrics import FOLLOWER, LEADER, SCORES
+from fgpbench.report.analysis.plan import Method
+from fgpbench.report.analysis.statistics import LEAST_INSTANCES, mean_interval
 from fgpbench.report.document import Chart, Section
-from fgpbench.report.evidence import Evidence
-from fgpbench.report.metrics import FOLLOWER, LEADER, SCORES
 from fgpbench.report.notation import counted
-from fgpbench.report.plan import Method
-from fgpbench.report.statistics import LEAST_INSTANCES, mean_interval
-from fgpbench.report.style import GUIDE, WIDTH, add_legend, panels, unit_square, wrapped
+from fgpbench.report.render.style import GUIDE, WIDTH, add_legend, panels, unit_square, wrapped
 
 _MOST_DOTS = 150
 _BINS = 25

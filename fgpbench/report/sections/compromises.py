@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from fgpbench.report.analysis.aggregates import METHOD, Evidence
+from fgpbench.report.analysis.metrics import FOLLOWER, LEADER, LEAST, MEAN
+from fgpbench.report.analysis.plan import Method
 from fgpbench.report.document import Chart, Column, Table
-from fgpbench.report.evidence import METHOD, Evidence
-from fgpbench.report.metrics import FOLLOWER, LEADER, LEAST, MEAN
 from fgpbench.report.notation import count, counted, share
-from fgpbench.report.plan import Method
-from fgpbench.report.style import WIDTH, panels, unit_square, wrapped
+from fgpbench.report.render.style import WIDTH, panels, unit_square, wrapped
 
 # The odd offset keeps round numbers, such as 1/128, away from the edges where noise would split a compromise.
 COMPROMISE = "hash([floor(mu * 1e6 + 0.37)::INTEGER FOR mu IN memberships])"

@@ -3,9 +3,9 @@
 from collections import Counter
 
 from fgpbench.model.status import ROW_STATUSES
+from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Evidence
+from fgpbench.report.analysis.metrics import AUDITS, INFEASIBLE, NOT_EFFICIENT, PAST_LIMIT, QUALITY
 from fgpbench.report.document import Column, Section, Table
-from fgpbench.report.evidence import INSTANCES, METHOD, Evidence
-from fgpbench.report.metrics import AUDITS, INFEASIBLE, NOT_EFFICIENT, PAST_LIMIT, QUALITY
 from fgpbench.report.notation import count, counted, joined, share, without_folders
 
 _MOST_CAUSES = 25

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
+from fgpbench.report.analysis.aggregates import METHOD, Evidence
+from fgpbench.report.analysis.metrics import FOLLOWER, INFEASIBLE, LEADER, LEAST, MEAN
+from fgpbench.report.analysis.plan import Method
 from fgpbench.report.document import Chart, Column, Section, Table
-from fgpbench.report.evidence import METHOD, Evidence
-from fgpbench.report.metrics import FOLLOWER, INFEASIBLE, LEADER, LEAST, MEAN
 from fgpbench.report.notation import count, extremes, joined, signed, significant
-from fgpbench.report.plan import Method
-from fgpbench.report.style import UNIT_RANGE, add_legend, panels, plain_log_ticks
+from fgpbench.report.render.style import UNIT_RANGE, add_legend, panels, plain_log_ticks
 
 _MOST_SCALES = 20
 _SHOWN = (LEAST, MEAN, LEADER, FOLLOWER, INFEASIBLE)

@@ -4,9 +4,9 @@ from collections import Counter
 from typing import Any
 
 from fgpbench.model.options import value_text
+from fgpbench.report.analysis.plan import Plan
 from fgpbench.report.document import Column, Section, Table
 from fgpbench.report.notation import count, counted
-from fgpbench.report.plan import Plan
 
 _LONGEST_VALUE = 300
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fgpbench.errors import unknown
 from fgpbench.model.arrays import Flags
 from fgpbench.report.notation import counted, joined
-from fgpbench.report.style import Look, looks, method_label
+from fgpbench.report.render.style import Look, looks, method_label
 
 DEFAULT_BASELINE = "shih"
 

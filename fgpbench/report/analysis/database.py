@@ -12,8 +12,8 @@ import numpy as np
 
 from fgpbench.errors import RunError
 from fgpbench.model.arrays import Floats
-from fgpbench.report.metrics import INFEASIBLE, LEAST, SCORES
-from fgpbench.report.plan import Plan
+from fgpbench.report.analysis.metrics import INFEASIBLE, LEAST, SCORES
+from fgpbench.report.analysis.plan import Plan
 from fgpbench.store.results import Results
 
 _SETTINGS: dict[str, Any] = {

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Evidence
+from fgpbench.report.analysis.statistics import TIE, mean_interval
 from fgpbench.report.document import Column, Section, Table
-from fgpbench.report.evidence import INSTANCES, METHOD, Evidence
 from fgpbench.report.notation import count, counted, joined, share, significant
-from fgpbench.report.statistics import TIE, mean_interval
 
 _EXACT, _LINEAR = "fgp-exact", ("fgp", "fgp-taylor")
 # Unless the sides are materialised, DuckDB may join on the scenario first, and so pair every instance with every other.

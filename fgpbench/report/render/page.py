@@ -11,7 +11,7 @@ from fgpbench.report.document import Chart, Report, Table
 def html_page(report: Report, drawings: Mapping[str, bytes]) -> str:
     """`drawings` holds the SVG of each chart, by name."""
     environment = Environment(
-        loader=PackageLoader("fgpbench.report", ""),
+        loader=PackageLoader("fgpbench.report.render", ""),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -1,11 +1,11 @@
 """All methods at once: Friedman's ranks."""
 
+from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Evidence
+from fgpbench.report.analysis.pairing import common_scores
+from fgpbench.report.analysis.plan import Cohort
+from fgpbench.report.analysis.statistics import LEAST_INSTANCES, friedman
 from fgpbench.report.document import Column, Section, Table
-from fgpbench.report.evidence import INSTANCES, METHOD, Evidence
 from fgpbench.report.notation import hundredths, joined, p_value
-from fgpbench.report.pairing import common_scores
-from fgpbench.report.plan import Cohort
-from fgpbench.report.statistics import LEAST_INSTANCES, friedman
 
 
 def ranks_section(evidence: Evidence) -> Section:

@@ -4,13 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fgpbench.model.arrays import Flags
+from fgpbench.report.analysis.aggregates import METHOD, Evidence
+from fgpbench.report.analysis.groups import Factor
+from fgpbench.report.analysis.metrics import FOLLOWER, INFEASIBLE, LEADER, LEAST, MEAN, NOT_EFFICIENT, TIME, Metric
+from fgpbench.report.analysis.plan import Method
 from fgpbench.report.document import Chart, Column, Section, Table
-from fgpbench.report.evidence import METHOD, Evidence
-from fgpbench.report.groups import Factor
-from fgpbench.report.metrics import FOLLOWER, INFEASIBLE, LEADER, LEAST, MEAN, NOT_EFFICIENT, TIME, Metric
 from fgpbench.report.notation import count
-from fgpbench.report.plan import Method
-from fgpbench.report.style import UNIT_RANGE, add_legend, panels, wrapped
+from fgpbench.report.render.style import UNIT_RANGE, add_legend, panels, wrapped
 
 _DRAWN = (LEAST, MEAN)
 _LISTED = (LEAST, MEAN, LEADER, FOLLOWER, INFEASIBLE, NOT_EFFICIENT, TIME)
