@@ -1,4 +1,4 @@
-"""Turns records and rows into parts. Small ones are gathered, so that many small instances do not make many small files."""
+"""Turns records and rows into parts. Small ones are gathered, or many small instances would make many files."""
 
 from time import monotonic
 from typing import Any

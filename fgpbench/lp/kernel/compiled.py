@@ -121,7 +121,7 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
 
 @cache
 def _source_checksum() -> int:
-    """Of every file that names this module, and so may hold compiled code, and of the constants that such code reads."""
+    """Of every file that may hold compiled code, and of the constants that such code reads."""
     package = Path(__file__).parents[2]
     sources = [path.read_bytes() for path in sorted(package.rglob("*.py"))]
     compiled = [source for source in sources if b"kernel.compiled import" in source]
