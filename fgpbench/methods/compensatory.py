@@ -18,7 +18,7 @@ from fgpbench.algorithms.sum_of_ratios import SumOfRatios, scip_seconds
 from fgpbench.lp.bilinear import require_scip
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.solver import MESSAGES
-from fgpbench.methods.method import BuiltInMethod
+from fgpbench.methods.method import Method, always
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
@@ -58,7 +58,7 @@ def _search(ratios: RatioColumns, gamma: float, scale: float, effort: Effort) ->
     return SumOfRatios(ratios, program, q, cost_at, scale, effort)
 
 
-def sweep(instance: Instance, scenarios: Scenarios, options: CompensatoryOptions, effort: Effort) -> Points:
+def solve_batch(instance: Instance, scenarios: Scenarios, options: CompensatoryOptions, effort: Effort) -> Points:
     ratios = RatioColumns(instance)
 
     def start_on(twin: Instance) -> Solve:
@@ -93,16 +93,18 @@ def sweep(instance: Instance, scenarios: Scenarios, options: CompensatoryOptions
     return one_by_one(instance, scenarios, effort, solve)
 
 
-def optima(instance: Instance, scenario: Scenario, options: CompensatoryOptions, effort: Effort) -> LinearProgram:
+def optimal_face(instance: Instance, scenario: Scenario, options: CompensatoryOptions, effort: Effort) -> LinearProgram:
     """An answer is only ever tied where every objective is linear."""
     return _search(RatioColumns(instance), options.gamma, scenario.tolerance, effort).linear_optima()
 
 
-METHOD = BuiltInMethod(
+METHOD = Method(
     summary="A blend of the least and the mean of all memberships",
     uses=("tolerance",),
     options=CompensatoryOptions,
-    sweep=sweep,
-    optima=optima,
-    is_global=lambda options: options.exact,
+    solve_batch=solve_batch,
+    enforces_limits=always,
+    enforces_windows=always,
+    optimal_face=optimal_face,
+    branches_and_bounds=lambda options: options.exact,
 )

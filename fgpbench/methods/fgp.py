@@ -7,7 +7,7 @@ subject to  x in G    D-_k >= S_k(x)    0 <= D-_k <= D_k(x)
 
 from pydantic import Field
 
-from fgpbench.methods.method import goal_method
+from fgpbench.methods.method import Method
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.procedure.goal_model import GoalModel, shortfall_model
@@ -22,9 +22,10 @@ def build(instance: Instance, options: FgpOptions) -> GoalModel:
     return shortfall_model(instance, limited, windows=options.hard_limits)
 
 
-METHOD = goal_method(
-    build,
+METHOD = Method(
     summary="Fuzzy goal programming: the least weighted, linearised shortfall",
+    goal_model=build,
     options=FgpOptions,
-    hard=lambda options: (options.hard_limits, options.hard_limits),
+    enforces_limits=lambda options: options.hard_limits,
+    enforces_windows=lambda options: options.hard_limits,
 )

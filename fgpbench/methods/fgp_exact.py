@@ -15,7 +15,7 @@ from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
 from fgpbench.algorithms.sum_of_ratios import SumOfRatios, scip_seconds
 from fgpbench.lp.bilinear import require_scip
 from fgpbench.lp.program import LinearProgram
-from fgpbench.methods.method import BuiltInMethod
+from fgpbench.methods.method import Method, always
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
@@ -54,7 +54,7 @@ def _search(ratios: RatioColumns, model: GoalModel, scenario: Scenario, effort: 
     return SumOfRatios(ratios, spelt_out(model, scenario), model.weighted, cost_at, scenario.tolerance, effort)
 
 
-def sweep(instance: Instance, scenarios: Scenarios, options: ExactOptions, effort: Effort) -> Points:
+def solve_batch(instance: Instance, scenarios: Scenarios, options: ExactOptions, effort: Effort) -> Points:
     ratios = RatioColumns(instance)
     model = _goal_model(ratios)
 
@@ -83,16 +83,18 @@ def sweep(instance: Instance, scenarios: Scenarios, options: ExactOptions, effor
     return one_by_one(instance, scenarios, effort, solve)
 
 
-def optima(instance: Instance, scenario: Scenario, options: ExactOptions, effort: Effort) -> LinearProgram:
+def optimal_face(instance: Instance, scenario: Scenario, options: ExactOptions, effort: Effort) -> LinearProgram:
     """An answer is only ever tied where every objective is linear."""
     ratios = RatioColumns(instance)
     return _search(ratios, _goal_model(ratios), scenario, effort).linear_optima()
 
 
-METHOD = BuiltInMethod(
+METHOD = Method(
     summary="FGP on the true ratios, solved globally by SCIP (extra `exact`)",
     options=ExactOptions,
-    sweep=sweep,
-    optima=optima,
-    is_global=lambda options: True,
+    solve_batch=solve_batch,
+    enforces_limits=always,
+    enforces_windows=always,
+    optimal_face=optimal_face,
+    branches_and_bounds=always,
 )

@@ -6,7 +6,7 @@ subject to  x in G    D-_k - D+_k = S_k(x)    D+_k <= D_k(x)    D-_k, D+_k >= 0
 
 import numpy as np
 
-from fgpbench.methods.method import goal_method
+from fgpbench.methods.method import Method, never
 from fgpbench.model.arrays import Indices
 from fgpbench.model.instance import Instance
 from fgpbench.procedure.goal_model import GoalModel, goal_region, inverse_squares, labelled, shortfall_rows
@@ -28,8 +28,9 @@ def printed_model(instance: Instance, objectives: Indices) -> GoalModel:
     return GoalModel(instance, program, over, objectives, move_costs, False, columns, rows)
 
 
-METHOD = goal_method(
-    lambda instance, options: printed_model(instance, instance.active),
+METHOD = Method(
     summary="The paper's model (3.13) as printed, which charges for beating a goal",
-    hard=lambda options: (False, False),
+    goal_model=lambda instance, options: printed_model(instance, instance.active),
+    enforces_limits=never,
+    enforces_windows=never,
 )

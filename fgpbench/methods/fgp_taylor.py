@@ -8,7 +8,7 @@ import numpy as np
 
 from fgpbench.errors import InputError
 from fgpbench.lp.ratios import Ratio, difference
-from fgpbench.methods.method import goal_method
+from fgpbench.methods.method import Method, always, never
 from fgpbench.model.arrays import Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
@@ -56,9 +56,10 @@ def build(instance: Instance, options: Options) -> GoalModel:
     )
 
 
-METHOD = goal_method(
-    build,
+METHOD = Method(
     summary="FGP with each membership expanded to first order at its payoff point",
+    goal_model=build,
     needs_payoff=True,
-    hard=lambda options: (False, True),
+    enforces_limits=never,
+    enforces_windows=always,
 )

@@ -1,9 +1,9 @@
-"""What a method must supply."""
+"""The one contract of every method, the project's or a user's."""
 
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 from fgpbench.algorithms.goal_sweep import optimal_set, sweep_goal_model
 from fgpbench.algorithms.scenario_loop import one_by_one
@@ -16,56 +16,75 @@ from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import Effort
 from fgpbench.procedure.goal_model import GoalModel, spelt_out, spelt_out_names
 
+Ability = Callable[[Any], bool]  # of the method's options
+
+
+def always(options: Any) -> bool:
+    return True
+
+
+def never(options: Any) -> bool:
+    return False
+
 
 @dataclass(frozen=True, kw_only=True)
 class Method:
     """A way to propose a compromise. It takes its name from its entry point in the group `fgpbench.methods`.
 
-    A user's method gives `solve`, which is called with an instance, a scenario and an instance of `options`.
+    Attributes:
+        summary: One line, for `fgpbench list`.
+        solve: A function of an `Instance`, a `Scenario` and an instance of `options`, which returns a `Proposal`.
+            It gets copies of the first two. An exception or a malformed result makes that row an `error`.
+        uses: The axes that the answer depends on, of "weights" and "tolerance". It is run once for each
+            combination of their values.
+        options: A subclass of `Options`, with one field for each option.
+        needs_payoff: Whether it reads `Instance.payoff`, which is otherwise found only if a default needs it.
+
+    The other fields serve the built-in methods, and may change.
     """
 
     summary: str
     solve: Callable[[Instance, Scenario, Any], Proposal] | None = None
-    uses: tuple[Literal["weights", "tolerance"], ...] = ("weights", "tolerance")
+    uses: tuple[str, ...] = ("weights", "tolerance")
     options: type[Options] = Options
     needs_payoff: bool = False
 
+    # In place of `solve`: a function of a whole batch, which can keep a model alive; or a model for the fast path.
+    solve_batch: Callable[[Instance, Scenarios, Any, Effort], Points] | None = None
+    goal_model: Callable[[Instance, Any], GoalModel] | None = None
+
+    # An LP whose optimum is z, and the polyhedron of a tied answer's optima. A goal model gives both by itself.
+    export_lp: Callable[[Instance, Scenario, Any], NamedModel] | None = None
+    optimal_face: Callable[[Instance, Scenario, Any, Effort], LinearProgram] | None = None
+
+    # What can make its model infeasible, so that `solve` can say which. None if that is not known.
+    enforces_limits: Ability | None = None
+    enforces_windows: Ability = never
+    branches_and_bounds: Ability = never
+
+    def __post_init__(self) -> None:
+        if (build := self.goal_model) is None:
+            return
+
+        def export_lp(instance: Instance, scenario: Scenario, options: Any) -> NamedModel:
+            model = build(instance, options)
+            columns, rows = spelt_out_names(model)
+            return NamedModel(program=spelt_out(model, scenario), columns=columns, rows=rows)
+
+        def optimal_face(instance: Instance, scenario: Scenario, options: Any, effort: Effort) -> LinearProgram:
+            return optimal_set(spelt_out(build(instance, options), scenario), effort)
+
+        object.__setattr__(self, "export_lp", export_lp)
+        object.__setattr__(self, "optimal_face", optimal_face)
+
     def propose(self, instance: Instance, scenarios: Scenarios, options: Any, effort: Effort) -> Points:
-        solve = self.solve
-        if solve is None:
+        """One answer for each scenario, by whichever of its three forms the method has. Not public."""
+        if (build := self.goal_model) is not None:
+            return sweep_goal_model(instance, lambda twin: build(twin, options), scenarios, effort)
+        if self.solve_batch is not None:
+            return self.solve_batch(instance, scenarios, options, effort)
+        if (solve := self.solve) is None:
             raise FgpbenchError("the method has no `solve` function")
         # Copies, so that a method which writes into its arguments cannot change what it is scored on.
         own = deepcopy(instance)
         return one_by_one(instance, scenarios, effort, lambda scenario: solve(own, deepcopy(scenario), options))
-
-
-@dataclass(frozen=True, kw_only=True)
-class BuiltInMethod(Method):
-    """A method that takes a whole batch, so that it can keep a model alive. Not part of the public API."""
-
-    sweep: Callable[[Instance, Scenarios, Any, Effort], Points]
-    is_one_lp: bool = False
-    written_lp: Callable[[Instance, Scenario, Any], NamedModel] | None = None  # whose optimum is z
-    # The polyhedron of all optima of a tied answer, in the arithmetic of the instance. Its first columns are x.
-    optima: Callable[[Instance, Scenario, Any, Effort], LinearProgram] | None = None
-    hard: Callable[[Any], tuple[bool, bool]] = lambda options: (True, True)  # whether limits and windows must hold
-    is_global: Callable[[Any], bool] = lambda options: False  # whether it branches and bounds
-
-    def propose(self, instance: Instance, scenarios: Scenarios, options: Any, effort: Effort) -> Points:
-        return self.sweep(instance, scenarios, options, effort)
-
-
-def goal_method(build: Callable[[Instance, Any], GoalModel], **description: Any) -> BuiltInMethod:
-    """The method that solves the goal model which `build` makes."""
-
-    def sweep(instance: Instance, scenarios: Scenarios, options: Any, effort: Effort) -> Points:
-        return sweep_goal_model(instance, lambda instance: build(instance, options), scenarios, effort)
-
-    def optima(instance: Instance, scenario: Scenario, options: Any, effort: Effort) -> LinearProgram:
-        return optimal_set(spelt_out(build(instance, options), scenario), effort)
-
-    def written_lp(instance: Instance, scenario: Scenario, options: Any) -> NamedModel:
-        model = build(instance, options)
-        return NamedModel(spelt_out(model, scenario), *spelt_out_names(model))
-
-    return BuiltInMethod(sweep=sweep, is_one_lp=True, written_lp=written_lp, optima=optima, **description)

@@ -15,7 +15,7 @@ from pydantic import Field, field_validator
 from fgpbench.algorithms.max_min import MaxMin
 from fgpbench.algorithms.ratio_columns import RatioColumns
 from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
-from fgpbench.methods.method import BuiltInMethod
+from fgpbench.methods.method import Method, always
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
@@ -74,15 +74,15 @@ def _bisection(instance: Instance, options: SakawaOptions, effort: Effort) -> So
     return bisect
 
 
-def sweep(instance: Instance, scenarios: Scenarios, options: SakawaOptions, effort: Effort) -> Points:
+def solve_batch(instance: Instance, scenarios: Scenarios, options: SakawaOptions, effort: Effort) -> Points:
     solve = settled(instance, effort, lambda twin: _bisection(twin, options, effort))
     return one_by_one(instance, scenarios, effort, solve)
 
 
-METHOD = BuiltInMethod(
+METHOD = Method(
     summary="The followers' max-min, with the leader's share set by a target ratio",
     uses=(),
     options=SakawaOptions,
-    sweep=sweep,
-    hard=lambda options: (True, False),
+    solve_batch=solve_batch,
+    enforces_limits=always,
 )

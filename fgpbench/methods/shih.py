@@ -10,7 +10,7 @@ from fgpbench.algorithms.ratio_columns import RatioColumns
 from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
 from fgpbench.lp.program import LinearProgram, NamedModel
 from fgpbench.lp.ratios import difference
-from fgpbench.methods.method import BuiltInMethod
+from fgpbench.methods.method import Method, always
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points
@@ -21,7 +21,7 @@ from fgpbench.procedure.goal_model import labelled, shortfall_rows, with_window_
 from fgpbench.procedure.prepare import settle_on
 
 
-def sweep(instance: Instance, scenarios: Scenarios, options: Options, effort: Effort) -> Points:
+def solve_batch(instance: Instance, scenarios: Scenarios, options: Options, effort: Effort) -> Points:
     def solve_on(twin: Instance) -> Solve:
         model = MaxMin(RatioColumns(twin), effort)
         return lambda scenario: model.solve(scenario.tolerance).proposal()
@@ -29,7 +29,7 @@ def sweep(instance: Instance, scenarios: Scenarios, options: Options, effort: Ef
     return one_by_one(instance, scenarios, effort, settled(instance, effort, solve_on))
 
 
-def optima(instance: Instance, scenario: Scenario, options: Options, effort: Effort) -> LinearProgram:
+def optimal_face(instance: Instance, scenario: Scenario, options: Options, effort: Effort) -> LinearProgram:
     ratios = RatioColumns(instance)
     model = MaxMin(ratios, effort)
     theta = model.theta_with_slack(model.solve(scenario.tolerance))
@@ -38,7 +38,7 @@ def optima(instance: Instance, scenario: Scenario, options: Options, effort: Eff
     return with_window_rows(program, instance, stretch, ratios.number(scenario.tolerance))[0]
 
 
-def written_lp(instance: Instance, scenario: Scenario, options: Options) -> NamedModel:
+def export_lp(instance: Instance, scenario: Scenario, options: Options) -> NamedModel:
     """The last LP of the iteration, in lambda: its optimum is z. For linear objectives it is the model itself.
 
     With z and x^ the answer, mu_k >= lambda is written as S_k(x) <= (1 - z) D_k(x) - (lambda - z) D_k(x^).
@@ -62,10 +62,12 @@ def written_lp(instance: Instance, scenario: Scenario, options: Options) -> Name
     return NamedModel(program, [*problem.variables, "lambda"], rows, maximize=True)
 
 
-METHOD = BuiltInMethod(
+METHOD = Method(
     summary="Max-min of all memberships, exact on ratios",
     uses=("tolerance",),
-    sweep=sweep,
-    optima=optima,
-    written_lp=written_lp,
+    solve_batch=solve_batch,
+    enforces_limits=always,
+    enforces_windows=always,
+    optimal_face=optimal_face,
+    export_lp=export_lp,
 )

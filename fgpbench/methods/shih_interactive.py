@@ -13,7 +13,7 @@ from pydantic import Field
 from fgpbench.algorithms.max_min import MaxMin
 from fgpbench.algorithms.ratio_columns import RatioColumns
 from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
-from fgpbench.methods.method import BuiltInMethod
+from fgpbench.methods.method import Method, always
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
@@ -57,14 +57,16 @@ def _negotiation(instance: Instance, options: InteractiveOptions, effort: Effort
     return negotiate
 
 
-def sweep(instance: Instance, scenarios: Scenarios, options: InteractiveOptions, effort: Effort) -> Points:
+def solve_batch(instance: Instance, scenarios: Scenarios, options: InteractiveOptions, effort: Effort) -> Points:
     solve = settled(instance, effort, lambda twin: _negotiation(twin, options, effort))
     return one_by_one(instance, scenarios, effort, solve)
 
 
-METHOD = BuiltInMethod(
+METHOD = Method(
     summary="Max-min, repeated with tighter limits until a simulated leader accepts",
     uses=("tolerance",),
     options=InteractiveOptions,
-    sweep=sweep,
+    solve_batch=solve_batch,
+    enforces_limits=always,
+    enforces_windows=always,
 )

@@ -14,7 +14,6 @@ from fgpbench.formats.model_files.writer import write_model
 from fgpbench.lp.program import LinearProgram, NamedModel
 from fgpbench.lp.settling import solver_for
 from fgpbench.methods.fgp_published import printed_model
-from fgpbench.methods.method import BuiltInMethod
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats
@@ -77,9 +76,9 @@ def _leader_model(instance: Instance, *, as_printed: bool) -> tuple[NamedModel, 
 def method_model(instance: Instance, variant: Variant, scenario: Scenario) -> NamedModel | None:
     """An LP whose optimum is the method's z, if it has one."""
     method = variant.method
-    if isinstance(method, BuiltInMethod) and method.written_lp is not None:
+    if method.export_lp is not None:
         return replace(
-            method.written_lp(instance, scenario, variant.options()),
+            method.export_lp(instance, scenario, variant.options),
             title=f"{variant.label}, as an LP whose optimum is z",
         )
     return None
@@ -96,7 +95,7 @@ def export_model(instance: Instance, variant: Variant, scenario: Scenario, path:
     """Write an LP whose optimum is the method's z, and give notes. In MPS, a z that is maximised changes sign."""
     model = method_model(instance, variant, scenario)
     if model is None:
-        choices = [name for name in method_names() if getattr(method_named(name), "written_lp", None)]
+        choices = [name for name in method_names() if method_named(name).export_lp]
         raise InputError(f"{variant.name} does not solve one LP, so there is none to export. Choose {listing(choices)}")
     program = model.program
     export = ExportLP(

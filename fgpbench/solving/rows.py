@@ -63,7 +63,7 @@ def solve_rows(
     effort = Effort(settings.engine, settings.time_limit or np.inf)
     try:
         warm_up(variant, settings.engine, len(scenarios))
-        points = variant.method.propose(instance, scenarios, variant.options(), effort)
+        points = variant.method.propose(instance, scenarios, variant.options, effort)
         if variant.polish:
             polish(instance, scenarios, points, effort)
     except Exception as error:

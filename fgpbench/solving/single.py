@@ -1,7 +1,6 @@
 """One problem, in memory: `solve`, `score` and `sweep`."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -10,7 +9,6 @@ import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from fgpbench.errors import InputError, listing, located, unknown
-from fgpbench.methods.method import BuiltInMethod
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import Points
@@ -154,28 +152,43 @@ def one_scenario(problem: Problem, weights: ArrayLike | None, tolerance: float) 
 
 def answer(instance: Instance, variant: Variant, scenario: Scenario, time_limit: float | None = None) -> Answer:
     """A method's row, with the reasons for infeasibility and the extent of a tie."""
-    method, options = variant.method, variant.options()
-    weights = scenario.weights if "weights" in method.uses else np.ones_like(scenario.weights)
-    scenario = Scenario(weights, scenario.tolerance if "tolerance" in method.uses else 1.0)
+    weights = scenario.weights if "weights" in variant.method.uses else np.ones_like(scenario.weights)
+    scenario = Scenario(weights, scenario.tolerance if "tolerance" in variant.method.uses else 1.0)
     settings = Settings.checked("auto", time_limit, solutions=True, audit=True)
     table = solve_rows(instance, variant, Scenarios.of(scenario), np.zeros(1, np.int64), settings, Stopwatch())
     result = _answer(instance, table.to_pylist()[0])
-    if not isinstance(method, BuiltInMethod):
+    if result.status == "infeasible":
+        return replace(result, message=_infeasibility(instance, variant, scenario) or result.message)
+    if result.tied and not variant.polish:
+        return _with_tied_ranges(result, instance, variant, scenario)
+    return result
+
+
+def _infeasibility(instance: Instance, variant: Variant, scenario: Scenario) -> str | None:
+    method = variant.method
+    if method.enforces_limits is None:
+        return None
+    enforced = {
+        "limits": method.enforces_limits(variant.options),
+        "windows": method.enforces_windows(variant.options),
+        "decisions": "tolerance" in method.uses,
+    }
+    effort = Effort()
+    try:
+        return settle_on(instance, effort, lambda twin: obstacles(twin, scenario.tolerance, effort, **enforced)).result
+    except Unsolved:
+        return None
+
+
+def _with_tied_ranges(result: Answer, instance: Instance, variant: Variant, scenario: Scenario) -> Answer:
+    if (face := variant.method.optimal_face) is None:
         return result
     effort = Effort()
-    if result.status == "infeasible":
-        limits, windows = method.hard(options)
-        imposed = {"limits": limits, "windows": windows, "decisions": "tolerance" in method.uses}
-        with suppress(Unsolved):
-            cause = settle_on(instance, effort, lambda twin: obstacles(twin, scenario.tolerance, effort, **imposed))
-            return replace(result, message=cause.result or result.message)
-    if result.tied and (optima := method.optima) and not variant.polish:
-        try:
-            ranges = settled_tied_ranges(instance, lambda twin: optima(twin, scenario, options, effort), effort)
-            return replace(result, tied=ranges is not None, tied_ranges=None if ranges is None else ranges.tolist())
-        except Unsolved as error:
-            return replace(result, notes=[*result.notes, f"the extent of the tie is not known: {error}"])
-    return result
+    try:
+        ranges = settled_tied_ranges(instance, lambda twin: face(twin, scenario, variant.options, effort), effort)
+    except Unsolved as error:
+        return replace(result, notes=[*result.notes, f"the extent of the tie is not known: {error}"])
+    return replace(result, tied=ranges is not None, tied_ranges=None if ranges is None else ranges.tolist())
 
 
 def scored(instance: Instance, x: Floats, scenario: Scenario) -> Answer:

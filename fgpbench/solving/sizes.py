@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from gmpy2 import iroot
 
-from fgpbench.methods.method import BuiltInMethod
 from fgpbench.model.problem import Problem
 from fgpbench.solving.rows import Settings
 from fgpbench.solving.variants import Variant
@@ -33,17 +32,17 @@ def row_seconds(shape: Shape, variant: Variant, settings: Settings) -> float:
     kernel = 1e-6 + 5e-10 * growth
     highs = 1e-4 + 4 * kernel
     method = variant.method
-    if isinstance(method, BuiltInMethod) and method.is_one_lp:
+    if method.branches_and_bounds(variant.options):
+        seconds = CHUNK_SECONDS / 4
+    elif method.goal_model:
         seconds = kernel if settings.engine == "auto" else highs
     else:
         seconds = 30 * highs
-    if isinstance(method, BuiltInMethod) and method.is_global(variant.options()):
-        seconds = CHUNK_SECONDS / 4
     return float(seconds + highs * (settings.audit + 2 * variant.polish))
 
 
 def chunk_rows(shape: Shape, variant: Variant, settings: Settings) -> int:
     method = variant.method
-    fewest = _FEWEST_WARM if isinstance(method, BuiltInMethod) and method.is_one_lp else 1
+    fewest = _FEWEST_WARM if method.goal_model else 1
     rows = max(fewest, int(CHUNK_SECONDS / row_seconds(shape, variant, settings)))
     return max(1, min(rows, _MOST_ROWS, _MOST_VALUES // (shape.variables + 2 * shape.objectives)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from math import prod
 from typing import Any, get_args, get_origin
@@ -26,7 +27,7 @@ def method_named(name: str) -> Method:
 
 @dataclass(frozen=True)
 class Variant:
-    """A method with the options that the user set."""
+    """A method with the options that the user set. It travels to workers by name, and finds the rest there, once."""
 
     name: str
     settings: Mapping[str, Any]
@@ -40,10 +41,13 @@ class Variant:
                     raise unknown("option", key, option_names(method))
             if not isinstance(settings.get("polish", False), bool):
                 raise InputError(f"polish: give true or false, not {settings['polish']!r}")
-            options = cls(name, settings).options()
+            options = cls(name, settings).options
         return cls(name, {key: getattr(options, key, value) for key, value in settings.items()})
 
-    @property
+    def __reduce__(self) -> tuple[type["Variant"], tuple[str, Mapping[str, Any]]]:
+        return Variant, (self.name, self.settings)
+
+    @cached_property
     def method(self) -> Method:
         return method_named(self.name)
 
@@ -51,6 +55,7 @@ class Variant:
     def polish(self) -> bool:
         return bool(self.settings.get("polish", False))
 
+    @cached_property
     def options(self) -> Options:
         return self.method.options.read({key: value for key, value in self.settings.items() if key != "polish"})
 

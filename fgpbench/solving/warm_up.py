@@ -7,7 +7,7 @@ import numpy as np
 
 from fgpbench.algorithms.polish import polish
 from fgpbench.errors import FgpbenchError
-from fgpbench.methods.method import BuiltInMethod, Method
+from fgpbench.methods.method import Method
 from fgpbench.model.clock import off_the_clock
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import DecisionMaker, Objective, Problem
@@ -30,15 +30,15 @@ def tiny_instance() -> Instance:
 
 
 def warm_up(variant: Variant, engine: EngineChoice, scenario_count: int) -> None:
-    """Once in a process for each built-in method. A user's own is never called on a problem that they did not give."""
+    """Once in a process for each method. A user's `solve` is never called on a problem that they did not give."""
     method = variant.method
     count = _ENOUGH_FOR_THE_KERNEL if scenario_count >= _ENOUGH_FOR_THE_KERNEL else 1
     key = method, variant.polish, engine, count
-    if key in _warmed or not isinstance(method, BuiltInMethod):
+    if key in _warmed or method.solve is not None:
         return
     _warmed.add(key)
-    scenarios = Scenarios(np.ones((count if method.is_one_lp else 1, 2)), np.ones(1))
+    scenarios = Scenarios(np.ones((count if method.goal_model else 1, 2)), np.ones(1))
     with off_the_clock(), suppress(FgpbenchError):
-        points = method.propose(tiny_instance(), scenarios, variant.options(), Effort(engine))
+        points = method.propose(tiny_instance(), scenarios, variant.options, Effort(engine))
         if variant.polish:
             polish(tiny_instance(), scenarios, points, Effort(engine))

@@ -41,7 +41,7 @@ def resolved(experiment: Experiment, folder: Path) -> dict[str, Any]:
         {
             "name": variant.name,
             "options": variant.text,
-            "settings": variant.options().model_dump(mode="json") | {"polish": variant.polish},
+            "settings": variant.options.model_dump(mode="json") | {"polish": variant.polish},
             "uses": sorted(variant.method.uses),
         }
         for variant in variants
