@@ -156,7 +156,7 @@ class MaxMin:
                 if self._is_close_enough(x, theta - floor):
                     tied = self._has_other_optima(criterion, x, theta)
                     break
-            elif stalled or theta - floor <= _CONVERGED or (promised <= _CONVERGED and theta - floor <= PROVED_GAP / 2):
+            elif stalled or ratios.is_linear or (promised <= _CONVERGED and theta - floor <= PROVED_GAP / 2):
                 tied = self._certify(criterion, theta, target, heaviest)
                 break
         else:
@@ -206,7 +206,7 @@ class MaxMin:
         if abs(theta - floor) > PROVED_GAP or not self._ratios.is_accurate(solver, criterion.scale or np.inf):
             solver.effort.note_doubt("the bounds on lambda do not meet")
         if not self._ratios.is_linear:  # the LP whose optima are those of max-min has the least theta as its target
-            solver.allow_for(precision=promised * heaviest)
+            solver.allow_for(entry_error=promised * heaviest)
         if solver.may_be_tied() and prefers_rationals(self._ratios.instance):
             solver.effort.note_doubt("a tie is unclear")
         return solver.tied()

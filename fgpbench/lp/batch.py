@@ -187,7 +187,7 @@ class _BatchWork:
         if self._solve_by_highs(scenario, self._changes.scales[scenario]) != Status.OPTIMAL:
             return True, True
         tied = self._solver.tied()
-        return tied, self._effort.doubt is not None or not self._solver.is_sound()
+        return tied, self._effort.doubt is not None
 
     def result(self, tied: Codes) -> BatchResult:
         out = self._out

@@ -154,8 +154,11 @@ class Solver(LiveModel):
             self._certificate = HighsCertificate(self._highs, self.model, self._judged_by, self.level, self.reduced)
         return self._certificate
 
-    def allow_for(self, *, cost_error: Floats | None = None, precision: float = 0.0) -> None:
+    def allow_for(self, *, cost_error: Floats | None = None, entry_error: float = 0.0, precision: float = 0.0) -> None:
         largest = 0.0 if cost_error is None else float((cost_error * self.units[: len(cost_error)]).max())
+        if entry_error:
+            self.certificate()  # it measures the rows
+            largest += float(entry_error * (np.abs(self.reduced[self.n :]) * self.gauge.largest).max())
         self._judged_by = self.gauge._replace(cost_error=largest, precision=max(float(precision), self.gauge.precision))
         if self._certificate is not None:
             self._certificate.judge_by(self._judged_by)

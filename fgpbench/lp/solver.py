@@ -87,8 +87,13 @@ class LiveModel(ABC):
     def z_error(self) -> Number:
         """How far z may lie from the true optimum."""
 
-    def allow_for(self, *, cost_error: Floats | None = None, precision: float = 0.0) -> None:  # noqa: B027
-        """Judge the last optimum as that of data with these further errors: absolute for costs, else relative."""
+    def allow_for(  # noqa: B027
+        self, *, cost_error: Floats | None = None, entry_error: float = 0.0, precision: float = 0.0
+    ) -> None:
+        """Judge the last optimum as that of data with further errors.
+
+        `cost_error` is absolute, and the others are relative. `entry_error` is counted for the prices alone.
+        """
 
     def set_hidden_terms(self, sizes: Numbers) -> None:  # noqa: B027
         """Say that the bounds of the first rows are what is left of terms of these sizes, and have their rounding."""
@@ -101,6 +106,8 @@ class LiveModel(ABC):
         """Whether the optimal face holds another point. Only a single point has no width in a generic direction."""
         if not self.may_be_tied():
             return False
+        if not self.is_sound():
+            self.effort.note_doubt("a basis is not proved optimal")
         size = self.program.point_size
         direction, noise = self._probe_direction(np.cos(np.arange(1, size + 1) ** 1.5))
         here = direction @ self.x[:size]

@@ -91,3 +91,20 @@ def test_sakawa_keeps_its_point_on_netlib():
     assert answer.status in ("optimal", "feasible") and answer.violation < 1e-7
     assert answer.z == approx(answer.mu_follower, abs=1e-6)
     assert answer.accepted == (0.6 - 1e-6 <= answer.mu_follower / answer.mu_leader <= 0.8 + 1e-6)
+
+
+def test_a_tie_is_seen_where_one_step_of_max_min_lands_on_the_optimum():
+    """The LP of that step is far from the last one, whose optima are those of max-min."""
+    text = """
+    constraints = [
+      "-x2 + x4 + x5 >= -1e5", "x4 <= 1e5", "2 x1 - x3 + x4 + 2 x5 <= 4e5", "-x1 + x2 + 2 x3 + 2 x4 <= 2e5",
+      "2 x3 - x4 <= 0", "x1 + 2 x2 + x3 + x4 + 2 x5 <= 8e5",
+    ]
+    [leader]
+    controls = ["x1", "x2"]
+    objectives = [{ max = "(0.002 x1 + 0.002 x4 + 0.001 x5) / (x1 + x2 + x3 + x4 + x5 + 3e5)" }]
+    [follower]
+    objectives = [{ min = "200 x1 + 200 x2 - 200 x4 + 100 x5" }]
+    """
+    answer = solve(typed_problem(text), "shih")
+    assert answer.z == approx(0.5) and answer.tied_ranges[0] == approx([31 / 44000, 7 / 9500])
