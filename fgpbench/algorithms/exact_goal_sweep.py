@@ -57,7 +57,7 @@ class _ExactRows:
 
     def solve(self, model: GoalModel, order: Numbers, effort: Effort) -> None:
         """From the largest scale down, since one that is infeasible settles all that are smaller."""
-        scales = self._scenarios.all_scales()
+        scales = self._scenarios.column("tolerance")
         objective_count = len(model.instance.goals)
         solver = None
         for scale in np.unique(scales[order])[::-1].tolist():
@@ -78,7 +78,7 @@ class _ExactRows:
     def _solve_scale(self, exact: Instance, solver: RationalSolver, group_costs: Numbers, rows: Numbers) -> bool:
         """False if the model is infeasible at this scale."""
         points = self._points
-        weights = self._scenarios.weights[rows // len(self._scenarios.scales)]
+        weights = self._scenarios.weights[rows // self._scenarios.shape[1]]
         factors = np.column_stack([weights, np.ones(len(rows))])
         for place, row in enumerate(rows):
             if not self._unsettled[row]:

@@ -93,7 +93,7 @@ def polish(instance: Instance, scenarios: Scenarios, points: Points, effort: Eff
     rows = np.flatnonzero(points.point >= 0)
     if not len(rows):
         return
-    started, scales = now(), scenarios.all_scales()
+    started, scales = now(), scenarios.column("tolerance")
     polisher_on = cache(lambda twin: _Polisher(twin, effort))
 
     def polished(x: Floats, outside: Flags) -> Settled[Floats]:

@@ -40,7 +40,7 @@ class ReducedModel:
             group=self.group,
             reach=self.reach,
             factors=factors.reshape(len(scenarios), -1),
-            scales=scenarios.all_scales(),
+            scales=scenarios.column("tolerance"),
             hidden_terms=self.hidden_terms,
             mirrored=self.first[:-1].compress(np.diff(self.first) == 2),
             sensitivity=self._sensitivity(scenarios.scales.min()),

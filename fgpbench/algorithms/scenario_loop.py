@@ -26,7 +26,7 @@ def one_by_one(
     """Call `solve` for each scenario, from the smallest scale up. A failure costs only its own row."""
     variable_count = len(instance.problem.variables)
     points, found = Points.blank(len(scenarios), variable_count), list[Floats]()
-    for row in np.argsort(scenarios.all_scales(), kind="stable").tolist():
+    for row in np.argsort(scenarios.column("tolerance"), kind="stable").tolist():
         effort.restart()
         started = now()
         try:

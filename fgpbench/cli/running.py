@@ -10,6 +10,7 @@ from typing import Any
 
 from fgpbench.cli.display import print_table, say, say_notes
 from fgpbench.errors import listing
+from fgpbench.model.scenarios import AXES
 from fgpbench.study.experiment import Experiment, load_experiment
 from fgpbench.study.run import Progress, RunSummary, run_experiment
 
@@ -52,7 +53,8 @@ def _print_plan(experiment: Experiment, folder: Path) -> None:
         rows[job.variant.label] += job.rows
     print(f"{experiment.name}, into {folder}")
     print(f"instances: {len(sources):,} ({listing((source.name for source in sources), 4)})")
-    print(f"weights: {experiment.sweep.design.design}; tolerance scales: {len(experiment.sweep.scales):,}\n")
+    axes = "; ".join(f"{axis.noun}s: {len(experiment.sweep.axes[axis.name]):,}" for axis in AXES)
+    print(f"weights: {experiment.sweep.design.design}; {axes}\n")
     uses = {each.label: ", ".join(each.method.uses) or "-" for each in experiment.variants}
     print_table(["method", "uses", "rows"], ([label, uses[label], count] for label, count in rows.items()), left=2)
     print(f"\n{experiment.rows} rows planned")

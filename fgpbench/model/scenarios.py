@@ -1,40 +1,102 @@
-"""Priority vectors p and tolerance scales s."""
+"""Scenarios, and the axes along which they differ."""
 
+import math
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from fgpbench.model.arrays import Floats
+from fgpbench.model.arrays import Flags, Floats, Indices
+
+WEIGHTS = "weights"  # the axis of the priority vectors p
+
+
+@dataclass(frozen=True, kw_only=True)
+class Axis:
+    """An axis whose values are single numbers. Checks, grids, columns and manifests all follow from this record."""
+
+    name: str  # in `Method.uses`, in `Scenario` and as a column
+    key: str  # for its values: under [sweep], in the manifest and in `sweep`
+    noun: str
+    default: float
+    least: float
+    most: float
+
+
+TOLERANCE = Axis(name="tolerance", key="tolerances", noun="tolerance scale", default=1.0, least=1e-9, most=1e9)
+AXES = (TOLERANCE,)
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """One priority for each objective, and the factor on every tolerance."""
+    """One point of a sweep. An axis that the method does not use has its default.
+
+    Attributes:
+        weights: The priorities p, as float64 of shape (objectives,), in the order of `Problem.objectives`.
+        tolerance: The scale s, a float above 0, by which every tolerance is multiplied.
+    """
 
     weights: Floats
     tolerance: float
 
 
-@dataclass(frozen=True)
-class Scenarios:
-    """The grid weights x scales. Scenario i has weights[i // len(scales)] and scales[i % len(scales)]."""
+def setting_count(values: Mapping[str, Floats], uses: Collection[str]) -> int:
+    """How many settings `settings_of` gives."""
+    return math.prod(len(values[axis.name]) for axis in AXES if axis.name in uses and axis.name in values)
 
-    weights: Floats
-    scales: Floats
+
+def settings_of(values: Mapping[str, Floats], uses: Collection[str]) -> dict[str, Floats]:
+    """Every combination of the axes' values, with the last axis changing fastest. Any other axis has its default."""
+    lists = [values[axis.name] if axis.name in uses and axis.name in values else [axis.default] for axis in AXES]
+    grids = np.meshgrid(*lists, indexing="ij")
+    return {axis.name: grid.ravel() for axis, grid in zip(AXES, grids, strict=True)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenarios:
+    """A grid of priority vectors by *settings*, each of which is one value for every other axis.
+
+    Scenario i has the vector i // setting_count and the setting i % setting_count.
+    """
+
+    weights: Floats  # one row a vector
+    settings: Mapping[str, Floats]  # for each of AXES, one value a setting
+    is_ordered: bool = False  # whether like vectors stand side by side already
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "Scenarios":
-        return cls(scenario.weights[None], np.array([scenario.tolerance]))
+    def grid(cls, weights: Floats, **values: Floats) -> Self:
+        """The vectors, by every combination of the values given for each axis."""
+        return cls(weights=weights, settings=settings_of(values, uses=values))
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> Self:
+        values = {axis.name: np.array([getattr(scenario, axis.name)]) for axis in AXES}
+        return cls.grid(scenario.weights[None], **values)
+
+    @property
+    def scales(self) -> Floats:
+        """The tolerance scale of each setting."""
+        return self.settings[TOLERANCE.name]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.weights), len(self.scales)
 
     def __len__(self) -> int:
-        return len(self.weights) * len(self.scales)
+        return math.prod(self.shape)
 
     def __getitem__(self, number: int) -> Scenario:
-        vector, scale = divmod(number, len(self.scales))
-        return Scenario(self.weights[vector], float(self.scales[scale]))
+        vector, setting = divmod(number, self.shape[1])
+        values = {name: float(values[setting]) for name, values in self.settings.items()}
+        return Scenario(weights=self.weights[vector], **values)
 
-    def all_weights(self) -> Floats:
-        return np.repeat(self.weights, len(self.scales), axis=0)
+    def part(self, vectors: slice | Flags | Indices, settings: slice | Flags) -> Self:
+        chosen = {name: values[settings] for name, values in self.settings.items()}
+        return type(self)(weights=self.weights[vectors], settings=chosen, is_ordered=self.is_ordered)
 
-    def all_scales(self) -> Floats:
-        return np.tile(self.scales, len(self.weights))
+    def column(self, axis: str) -> Floats:
+        """An axis's value in each scenario."""
+        if axis == WEIGHTS:
+            return np.repeat(self.weights, self.shape[1], axis=0)
+        return np.tile(self.settings[axis], len(self.weights))

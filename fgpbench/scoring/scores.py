@@ -101,7 +101,7 @@ def weighted_shortfall(instance: Instance, scenarios: Scenarios, memberships: Fl
     """The objective of the nonlinear model (3.7) at each scenario's point: one yardstick for all methods."""
     spans = np.abs(instance.spans)
     weights = np.divide(scenarios.weights, spans, out=np.zeros_like(scenarios.weights), where=spans > 0)
-    grid = len(scenarios.weights), len(scenarios.scales)
+    grid = scenarios.shape
     shortfalls = np.einsum("wk,wsk->ws", weights, 1.0 - memberships.reshape(*grid, -1))
     return np.asarray(shortfalls + move_cost.reshape(grid) / scenarios.scales**2).ravel()
 

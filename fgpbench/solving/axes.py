@@ -1,4 +1,4 @@
-"""The axes of a sweep, as users give them: priority vectors and tolerance scales."""
+"""The axes of a sweep, as users give them: priority vectors, and the values of every other axis."""
 
 from collections.abc import Mapping
 from typing import Any, Self
@@ -9,11 +9,12 @@ from pydantic import Field, model_validator
 from fgpbench.errors import InputError, located
 from fgpbench.model.arrays import Floats
 from fgpbench.model.options import Options
+from fgpbench.model.scenarios import AXES, Axis
 
-_LEAST_SCALE, _MOST_SCALE, _MOST_PRIORITY = 1e-9, 1e9, 1e12
+_MOST_PRIORITY = 1e12
 
 
-class ScaleRange(Options):
+class ValueRange(Options):
     start: float = Field(gt=0)
     stop: float = Field(gt=0)
     count: int = Field(ge=1, le=10_000_000)
@@ -26,18 +27,22 @@ class ScaleRange(Options):
         return self
 
 
-def checked_scales(given: Any, entry: str = "tolerances") -> Floats:
+def checked_axes(given: Mapping[str, Any]) -> dict[str, Floats]:
+    """The values of every axis, by its name, from what is given under its key."""
+    return {axis.name: checked_values(axis, given.get(axis.key, axis.default)) for axis in AXES}
+
+
+def checked_values(axis: Axis, given: Any) -> Floats:
     """From one number, a list, or a table with `start`, `stop` and `count`."""
-    with located(entry):
+    with located(axis.key):
         if isinstance(given, Mapping):
-            span = ScaleRange.read(given)
+            span = ValueRange.read(given)
             given = (np.geomspace if span.log else np.linspace)(span.start, span.stop, span.count)
-        scales = _numbers(given, "a number, a list of numbers, or { start = 0.5, stop = 2, count = 10 }", 1)
-        if len(bad := np.flatnonzero(~((scales >= _LEAST_SCALE) & (scales <= _MOST_SCALE)))):
-            raise InputError(
-                f"a tolerance scale must be above 0, from {_LEAST_SCALE:g} to {_MOST_SCALE:g}, not {scales[bad[0]]:g}"
-            )
-        return scales
+        values = _numbers(given, "a number, a list of numbers, or { start = 0.5, stop = 2, count = 10 }", 1)
+        if len(bad := values[~((values >= axis.least) & (values <= axis.most))]):
+            sign = "above 0, " if axis.least > 0 else ""
+            raise InputError(f"a {axis.noun} must be {sign}from {axis.least:g} to {axis.most:g}, not {bad[0]:g}")
+        return values
 
 
 def checked_weights(given: Any, objective_count: int | None) -> Floats:

@@ -13,7 +13,7 @@ from fgpbench.model.arrays import Flags, Floats
 from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import ENGINES, Points
-from fgpbench.model.scenarios import Scenarios
+from fgpbench.model.scenarios import AXES, WEIGHTS, Scenarios
 from fgpbench.model.status import ROW_STATUSES, Effort, EngineChoice, Status
 from fgpbench.scoring.audits import audit_points
 from fgpbench.scoring.scores import MOST_VIOLATION, decision_membership, score_points, weighted_shortfall
@@ -113,7 +113,7 @@ def judged(
     def each(values: Floats | Flags) -> Any:
         return values.take(point, axis=0, mode="clip")
 
-    scales, memberships = scenarios.all_scales(), each(scores.memberships)
+    scales, memberships = scenarios.column("tolerance"), each(scores.memberships)
     names = ["mu_min", "mu_mean", "mu_leader", "mu_follower", "distance", "violation"]
     columns = {name: numbers(each(getattr(scores, name)), present) for name in names}
     columns["objectives"] = vectors(each(scores.objectives), present)
@@ -151,9 +151,10 @@ def _table(name: str, variant: Variant, scenarios: Scenarios, numbering: Any, co
     for column, text in (("instance", name), ("method", variant.name), ("options", variant.text)):
         columns[column] = labels(first, [text])
     columns["scenario"] = numbers(numbering)
-    if "weights" in variant.method.uses and scenarios.weights.shape[1]:
-        columns["weights"] = vectors(scenarios.all_weights())
-    if "tolerance" in variant.method.uses:
-        columns["tolerance"] = numbers(scenarios.all_scales())
+    if WEIGHTS in variant.method.uses and scenarios.weights.shape[1]:
+        columns[WEIGHTS] = vectors(scenarios.column(WEIGHTS))
+    for axis in AXES:
+        if axis.name in variant.method.uses:
+            columns[axis.name] = numbers(scenarios.column(axis.name))
     arrays = [columns[field.name] if field.name in columns else pa.nulls(count, field.type) for field in RUNS]
     return pa.Table.from_arrays(arrays, names=RUNS.names)

@@ -1,6 +1,6 @@
 """One problem, in memory: `solve`, `score` and `sweep`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -13,13 +13,14 @@ from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import Points
 from fgpbench.model.problem import Problem
-from fgpbench.model.scenarios import Scenario, Scenarios
+from fgpbench.model.scenarios import WEIGHTS, Scenario, Scenarios, settings_of
 from fgpbench.model.status import Effort, EngineChoice, Unsolved
 from fgpbench.procedure.obstacles import obstacles
 from fgpbench.procedure.prepare import prepare, settle_on
 from fgpbench.scoring.scores import violated
 from fgpbench.scoring.ties import settled_tied_ranges
-from fgpbench.solving.axes import checked_scales, checked_weights
+from fgpbench.solving.axes import checked_axes, checked_weights
+from fgpbench.solving.grid import chunks
 from fgpbench.solving.rows import Settings, Stopwatch, judged, solve_rows
 from fgpbench.solving.sizes import Shape, chunk_rows
 from fgpbench.solving.variants import Variant
@@ -113,24 +114,25 @@ def sweep(
     **options: Any,
 ) -> pa.Table:
     """One row for each priority vector and tolerance scale that the method uses, in that order. Writes no files."""
-    variant, count = Variant.checked(method, options), len(problem.objectives)
+    variant = Variant.checked(method, options)
     settings = Settings.checked(engine, time_limit, solutions, audit)
-    vectors = np.ones((1, count)) if weights is None else checked_weights(weights, count)
-    scales = checked_scales(tolerances)
-    vectors = vectors if "weights" in variant.method.uses else np.ones((1, count))
-    scales = scales if "tolerance" in variant.method.uses else np.ones(1)
+    scenarios = _used_by(variant, _checked_weights(problem, weights), checked_axes({"tolerances": tolerances}))
     instance = prepared(problem, [variant])
+    parts = chunks(scenarios, chunk_rows(Shape.of(problem), variant, settings))
+    tables = (solve_rows(instance, variant, part, numbers, settings, Stopwatch()) for part, numbers in parts)
+    return pa.concat_tables(table.cast(RUNS) for table in tables)
 
-    def tables() -> Iterator[pa.Table]:
-        rows = chunk_rows(Shape.of(problem), variant, settings)
-        step = max(1, rows // len(scales))
-        for first in range(0, len(vectors), step):
-            for first_scale in range(0, len(scales), rows):
-                part = Scenarios(vectors[first : first + step], scales[first_scale : first_scale + rows])
-                numbering = np.arange(len(part)) + first * len(scales) + first_scale
-                yield solve_rows(instance, variant, part, numbering, settings, Stopwatch()).cast(RUNS)
 
-    return pa.concat_tables(tables())
+def _checked_weights(problem: Problem, weights: ArrayLike | None) -> Floats:
+    count = len(problem.objectives)
+    return np.ones((1, count)) if weights is None else checked_weights(weights, count)
+
+
+def _used_by(variant: Variant, weights: Floats, axes: Mapping[str, Floats]) -> Scenarios:
+    """The grid of the axes that the method uses, with every other at its default."""
+    uses = variant.method.uses
+    vectors = weights if WEIGHTS in uses else np.ones((1, weights.shape[1]))
+    return Scenarios(weights=vectors, settings=settings_of(axes, uses))
 
 
 def prepared(problem: Problem, variants: Sequence[Variant], *, ranges: bool = False, payoff: bool = False) -> Instance:
@@ -140,22 +142,18 @@ def prepared(problem: Problem, variants: Sequence[Variant], *, ranges: bool = Fa
 
 
 def one_scenario(problem: Problem, weights: ArrayLike | None, tolerance: float) -> Scenario:
-    count = len(problem.objectives)
-    vectors, scales = (
-        np.ones((1, count)) if weights is None else checked_weights(weights, count),
-        checked_scales(tolerance),
-    )
-    if len(vectors) > 1 or len(scales) > 1:
+    scenarios = Scenarios.grid(_checked_weights(problem, weights), **checked_axes({"tolerances": tolerance}))
+    if len(scenarios) > 1:
         raise InputError("give one vector of weights and one tolerance scale; `sweep` takes several")
-    return Scenario(vectors[0], float(scales[0]))
+    return scenarios[0]
 
 
 def answer(instance: Instance, variant: Variant, scenario: Scenario, time_limit: float | None = None) -> Answer:
     """A method's row, with the reasons for infeasibility and the extent of a tie."""
-    weights = scenario.weights if "weights" in variant.method.uses else np.ones_like(scenario.weights)
-    scenario = Scenario(weights, scenario.tolerance if "tolerance" in variant.method.uses else 1.0)
+    scenarios = _used_by(variant, scenario.weights[None], Scenarios.of(scenario).settings)
+    scenario = scenarios[0]
     settings = Settings.checked("auto", time_limit, solutions=True, audit=True)
-    table = solve_rows(instance, variant, Scenarios.of(scenario), np.zeros(1, np.int64), settings, Stopwatch())
+    table = solve_rows(instance, variant, scenarios, np.zeros(1, np.int64), settings, Stopwatch())
     result = _answer(instance, table.to_pylist()[0])
     if result.status == "infeasible":
         return replace(result, message=_infeasibility(instance, variant, scenario) or result.message)
@@ -197,7 +195,7 @@ def scored(instance: Instance, x: Floats, scenario: Scenario) -> Answer:
     settings = Settings(solutions=True, audit=True)
     columns = judged(instance, Scenarios.of(scenario), points, settings, Stopwatch(), keep_outside=True)
     row = dict.fromkeys(RUNS.names) | {name: column[0].as_py() for name, column in columns.items()}
-    row |= {"instance": instance.problem.name, "weights": scenario.weights.tolist(), "tolerance": scenario.tolerance}
+    row |= {"instance": instance.problem.name, **asdict(scenario), WEIGHTS: scenario.weights.tolist()}
     if broken := violated(instance.problem, x):
         row |= {
             "status": "infeasible",

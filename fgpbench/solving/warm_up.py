@@ -37,7 +37,7 @@ def warm_up(variant: Variant, engine: EngineChoice, scenario_count: int) -> None
     if key in _warmed or method.solve is not None:
         return
     _warmed.add(key)
-    scenarios = Scenarios(np.ones((count if method.goal_model else 1, 2)), np.ones(1))
+    scenarios = Scenarios.grid(np.ones((count if method.goal_model else 1, 2)), tolerance=np.ones(1))
     with off_the_clock(), suppress(FgpbenchError):
         points = method.propose(tiny_instance(), scenarios, variant.options, Effort(engine))
         if variant.polish:

@@ -2,6 +2,8 @@
 
 import pyarrow as pa
 
+from fgpbench.model.scenarios import AXES
+
 _TEXT, _REAL, _FLAG, _COUNT = pa.string(), pa.float64(), pa.bool_(), pa.int32()
 _VECTOR = pa.list_(_REAL)
 
@@ -12,7 +14,7 @@ RUNS = pa.schema(
         "options": _TEXT,
         "scenario": pa.int64(),
         "weights": _VECTOR,
-        "tolerance": _REAL,
+        **{axis.name: _REAL for axis in AXES},
         "status": _TEXT,
         "message": _TEXT,
         "z": _REAL,

@@ -12,9 +12,12 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from fgpbench.model.scenarios import AXES
+
 PART_NAME = re.compile(r"part-[0-9a-f]{12}-([0-9a-f]{8})\.parquet")
 _FOOTER_KEY = "fgpbench.contents"
-_LABELS = ["instance", "method", "options", "status", "message", "engine", "tolerance", "seconds", "lp_solves"]
+_LABELS = ["instance", "method", "options", "status", "message", "engine", "seconds", "lp_solves"]
+_LABELS += [axis.name for axis in AXES]
 
 JobKey = tuple[str, str, str]
 

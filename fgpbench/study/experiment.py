@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field
+from pydantic import Field, create_model
 
 from fgpbench.errors import InputError, RunError, located
 from fgpbench.formats.text import as_list, read_toml
 from fgpbench.model.options import Options
+from fgpbench.model.scenarios import AXES, WEIGHTS
 from fgpbench.model.status import EngineChoice
-from fgpbench.solving.axes import checked_scales
+from fgpbench.solving.axes import checked_axes
 from fgpbench.solving.designs import Levels, read_design
 from fgpbench.solving.grid import Sweep
 from fgpbench.solving.rows import Settings
@@ -35,9 +36,8 @@ class _File(Options):
     scaling: Any = Field(default_factory=dict)
 
 
-class _Sweep(Options):
-    weights: Any = "equal"
-    tolerances: Any = 1.0
+_AXIS_FIELDS: dict[str, Any] = {axis.key: (Any, axis.default) for axis in AXES}
+_Sweep = create_model("_Sweep", __base__=Options, weights=(Any, "equal"), **_AXIS_FIELDS)
 
 
 class _Output(Options):
@@ -55,7 +55,7 @@ class Job:
 
     source: Source
     variant: Variant
-    shape: tuple[int, int]  # weight vectors, and tolerance scales
+    shape: tuple[int, int]  # weight vectors, and settings of the other axes
 
     @property
     def key(self) -> tuple[str, str, str]:
@@ -73,7 +73,7 @@ class Experiment:
     settings: Settings
     repeats: int  # of each measurement in a scaling study
     jobs: list[Job]  # instance by instance
-    stated_tolerances: Any
+    stated_axes: dict[str, Any]  # by key: a range as it was given, or else a list
 
     @property
     def rows(self) -> int:
@@ -105,11 +105,14 @@ def load_experiment(path: str | os.PathLike[str], engine: EngineChoice = "auto")
         with located("scaling"):
             scaling = _Scaling.read(file.scaling)
         with located("sweep"):
-            axes = _Sweep.read(file.sweep)
-            sweep = Sweep(read_design(axes.weights), checked_scales(axes.tolerances), file.seed)
+            given = dict(_Sweep.read(file.sweep))
+            sweep = Sweep(design=read_design(given[WEIGHTS]), axes=checked_axes(given), seed=file.seed)
         jobs = _jobs(file, path.parent, sweep)
     settings = Settings(engine, file.time_limit, output.solutions, output.audit)
-    stated = axes.tolerances if isinstance(axes.tolerances, Mapping) else sweep.scales.tolist()
+    stated = {
+        axis.key: given[axis.key] if isinstance(given[axis.key], Mapping) else sweep.axes[axis.name].tolist()
+        for axis in AXES
+    }
     return Experiment(file.name or path.stem, sweep, settings, scaling.repeats, jobs, stated)
 
 
@@ -158,7 +161,7 @@ def _jobs(file: _File, folder: Path, sweep: Sweep) -> list[Job]:
 
 def _shapes(source: Source, variants: list[Variant], sweep: Sweep) -> list[tuple[int, int]]:
     uses = [variant.method.uses for variant in variants]
-    weighted = any("weights" in axes for axes in uses)
+    weighted = any(WEIGHTS in axes for axes in uses)
     levels: Levels = ()
     with located(source.name):
         if source.reads_files or (weighted and sweep.design.depends_on_objectives):

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fgpbench.errors import InputError, listing
+from fgpbench.model.scenarios import AXES
 from fgpbench.store.files import portable_path
 from fgpbench.store.folder import SCALING, Store
 from fgpbench.store.machine import machine, versions
@@ -13,7 +14,7 @@ from fgpbench.store.results import FORMAT_VERSION, MANIFEST, Results, read_manif
 from fgpbench.study.experiment import Experiment
 from fgpbench.study.sources import Source
 
-_SETTINGS = ("seed", "weights", "tolerances", "solutions", "audit", "time_limit", "engine")
+_SETTINGS = ("seed", "weights", *(axis.key for axis in AXES), "solutions", "audit", "time_limit", "engine")
 
 
 def new_manifest(kind: str, experiment: Experiment, folder: Path) -> dict[str, Any]:
@@ -50,7 +51,7 @@ def resolved(experiment: Experiment, folder: Path) -> dict[str, Any]:
         "name": experiment.name,
         "seed": experiment.sweep.seed,
         "weights": experiment.sweep.design.model_dump(mode="json"),
-        "tolerances": experiment.stated_tolerances,
+        **experiment.stated_axes,
         **{name: getattr(settings, name) for name in ("solutions", "audit", "time_limit", "engine")},
         "methods": methods,
         "instances": list(instances.values()),

@@ -88,7 +88,7 @@ class Schedule:
     def _unstored(self, job: Job, piece: Piece) -> Piece | None:
         """What the folder lacks of a chunk. That is all or nothing, unless it was mended or begun in format 1."""
         stored = self._coverage.stored(job.key)
-        nearby = stored[number_range(piece.span, scale_count=job.shape[1])]
+        nearby = stored[number_range(piece.span, count=job.shape[1])]
         if not nearby.any():
             return piece
         if nearby.all():

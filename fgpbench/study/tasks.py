@@ -126,7 +126,7 @@ def load_kernels() -> None:
 
 def compile_kernels() -> None:
     """Call all that a run is likely to call, so that workers find it in the cache."""
-    sweep = Sweep(Dirichlet(count=8), np.ones(1), seed=0)
+    sweep = Sweep(design=Dirichlet(count=8), axes={}, seed=0)
     scenarios, numbering = sweep.scenarios(["weights"], (0, 1), (0, 8))
     for name in ("fgp", "fgp-published"):
         solve_rows(tiny_instance(), Variant(name, {}), scenarios, numbering, Settings(audit=True), Stopwatch())

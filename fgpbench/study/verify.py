@@ -12,7 +12,7 @@ import pyarrow as pa
 from fgpbench.errors import FgpbenchError, listing
 from fgpbench.formats.problem_file import load_problem
 from fgpbench.model.instance import Instance
-from fgpbench.model.scenarios import Scenarios
+from fgpbench.model.scenarios import AXES, Scenarios
 from fgpbench.plugins.families import generate
 from fgpbench.procedure.prepare import prepare
 from fgpbench.solving.rows import Settings, Stopwatch, solve_rows
@@ -24,7 +24,7 @@ from fgpbench.store.results import Results, open_results
 
 _AGREEMENT = 1e-6
 _DEFINITE = ("optimal", "feasible", "infeasible")
-_SAMPLED = ["instance", "method", "options", "scenario", "weights", "tolerance", "status", "z", "gap"]
+_SAMPLED = ["instance", "method", "options", "scenario", "weights", *(axis.name for axis in AXES), "status", "z", "gap"]
 
 
 @dataclass
@@ -115,9 +115,8 @@ def _solve_again(results: Results, name: str, rows: list[dict[str, Any]], verdic
     variants = [Variant.checked(row["method"], settings[row["method"], row["options"]]) for row in rows]
     instance = _instance(results, name, any(variant.method.needs_payoff for variant in variants))
     for row, variant in zip(rows, variants, strict=True):
-        scenario = Scenarios(
-            np.array([row["weights"] or np.ones(len(instance.goals))]), np.array([row["tolerance"] or 1.0])
-        )
+        values = {axis.name: np.array([row[axis.name]]) for axis in AXES if row[axis.name] is not None}
+        scenario = Scenarios.grid(np.array([row["weights"] or np.ones(len(instance.goals))]), **values)
         cold = Settings("highs", experiment["time_limit"])
         (again,) = solve_rows(instance, variant, scenario, np.zeros(1, np.int64), cold, Stopwatch()).to_pylist()
         if again["status"] == "limit":

@@ -16,7 +16,7 @@ from tests.problems import boxed_ratios, two_level_problem
 def polished(instance, x, scale=1.0):
     points = Points.blank(1, len(x))
     points.x, points.point[0] = np.array([x], float), 0
-    polish(instance, Scenarios(np.ones((1, len(instance.goals))), np.array([scale])), points, Effort())
+    polish(instance, Scenarios.grid(np.ones((1, len(instance.goals))), tolerance=np.array([scale])), points, Effort())
     assert not points.messages
     return points.x[0]
 

@@ -27,7 +27,7 @@ def instance(variables, seed=1):
 
 def first_scenarios(count):
     """In the order of the design."""
-    return Scenarios(Dirichlet(count=count).vectors((0,) * 6, 0, 0, count // 10), SCALES)
+    return Scenarios.grid(Dirichlet(count=count).vectors((0,) * 6, 0, 0, count // 10), tolerance=SCALES)
 
 
 def experiment_text(entry, scenarios):

@@ -63,7 +63,7 @@ def test_peer(peer, variables, benchmark, figure):
 def test_solve_phase(seed, variables, benchmark, figure):
     """The chunks of a run, with their design, ordering, cold starts and checks."""
     instance, count = recipe.instance(variables, seed), recipe.SCENARIOS[variables]
-    sweep = Sweep(Dirichlet(count=count // 10), recipe.SCALES, seed)
+    sweep = Sweep(design=Dirichlet(count=count // 10), axes={"tolerance": recipe.SCALES}, seed=seed)
     rows = chunk_rows(Shape.of(instance.problem), Variant("fgp", {}), Settings())
 
     def solve_all():

@@ -12,8 +12,9 @@ from scipy import stats
 
 from fgpbench.algorithms.ordering import near_order
 from fgpbench.lp.kernel.compiled import interpreted
+from fgpbench.model.scenarios import TOLERANCE
 from fgpbench.solving import grid
-from fgpbench.solving.axes import checked_scales
+from fgpbench.solving.axes import checked_values
 from fgpbench.solving.designs import Design, Dirichlet, read_design
 from tests.support import ROOT
 
@@ -67,14 +68,14 @@ def test_any_stretch_can_be_made_alone(given):
     ],
 )
 def test_tolerance_forms(given, expected):
-    np.testing.assert_allclose(checked_scales(given), expected)
+    np.testing.assert_allclose(checked_values(TOLERANCE, given), expected)
 
 
 @settings(deadline=None, derandomize=True)
 @given(st.integers(1, 40), st.integers(1, 9), st.integers(1, 50), st.integers(0, 99))
 def test_chunks_give_each_wanted_scenario_once(count, scale_count, size, seed):
     design = read_design({"design": "dirichlet", "count": count})
-    sweep = grid.Sweep(design, np.arange(1.0, scale_count + 1), 7)
+    sweep = grid.Sweep(design=design, axes={"tolerance": np.arange(1.0, scale_count + 1)}, seed=7)
     is_wanted = np.random.default_rng(seed).random(count * scale_count) < 0.7
     planned = []
     solved = []
@@ -84,9 +85,9 @@ def test_chunks_give_each_wanted_scenario_once(count, scale_count, size, seed):
         planned += whole_numbers.tolist()
         for scenarios, numbers in grid.subgrids(whole, whole_numbers, is_wanted[whole_numbers]):
             np.testing.assert_array_equal(
-                scenarios.all_weights(), design.vectors(LEVELS, 7, 0, count)[numbers // scale_count]
+                scenarios.column("weights"), design.vectors(LEVELS, 7, 0, count)[numbers // scale_count]
             )
-            np.testing.assert_array_equal(scenarios.all_scales(), numbers % scale_count + 1)
+            np.testing.assert_array_equal(scenarios.column("tolerance"), numbers % scale_count + 1)
             solved += numbers.tolist()
     assert sorted(planned) == list(range(count * scale_count))
     assert sorted(solved) == np.flatnonzero(is_wanted).tolist()
@@ -96,7 +97,9 @@ def in_order(given, levels=LEVELS):
     """The vectors of a design as its chunks hold them, and their numbers."""
     grid._block.cache_clear()
     design = read_design(given)
-    scenarios, numbers = grid.Sweep(design, np.ones(1), 7).scenarios(("weights",), levels, (0, design.size(levels)))
+    scenarios, numbers = grid.Sweep(design=design, axes={"tolerance": np.ones(1)}, seed=7).scenarios(
+        ("weights",), levels, (0, design.size(levels))
+    )
     grid._block.cache_clear()
     return scenarios.weights, numbers
 
@@ -137,9 +140,9 @@ def test_another_processor_finds_the_same_order(tmp_path):
 
 def test_a_chunk_may_cross_blocks():
     design = read_design({"design": "dirichlet", "count": 70_000})
-    sweep = grid.Sweep(design, np.ones(1), 7)
+    sweep = grid.Sweep(design=design, axes={"tolerance": np.ones(1)}, seed=7)
     parts = [sweep.scenarios(("weights",), LEVELS, span) for span in [(0, 60_000), (60_000, 70_000)]]
-    assert grid.number_range((60_000, 70_000), scale_count=1) == slice(0, 2 * 2**16)
+    assert grid.number_range((60_000, 70_000), count=1) == slice(0, 2 * 2**16)
     numbers = np.concatenate([numbers for _, numbers in parts])
     weights = np.vstack([scenarios.weights for scenarios, _ in parts])
     np.testing.assert_array_equal(weights[np.argsort(numbers)], design.vectors(LEVELS, 7, 0, 70_000))

@@ -118,7 +118,9 @@ def test_units_do_not_matter(seed, degenerate, engine):
 
 def assert_sweep_agrees(problem, vectors, sample, record_property):
     instance, rng = prepare(problem), np.random.default_rng(0)
-    scenarios = Scenarios(rng.dirichlet(np.ones(len(instance.goals)), vectors), np.array([0.3, 1.0, 3.0]))
+    scenarios = Scenarios.grid(
+        rng.dirichlet(np.ones(len(instance.goals)), vectors), tolerance=np.array([0.3, 1.0, 3.0])
+    )
     points = fgp.METHOD.propose(instance, scenarios, fgp.FgpOptions(), Effort())
     rows, model = rng.choice(len(scenarios), sample, replace=False), fgp.build(instance, fgp.FgpOptions())
     assert_agrees(points, (spelt_out(model, scenarios[row]) for row in rows), rows)
