@@ -41,7 +41,7 @@ class Sweep:
         else:
             numbers = np.zeros(1, np.int64)
             weights = np.ones((1, len(levels)))
-        grid = Scenarios(weights=weights, settings=settings_of(self.axes, uses))
+        grid = Scenarios(weights=weights, settings=settings_of(self.axes, uses), is_ordered=True)
         return grid.part(slice(None), settings), _scenario_numbers(numbers, settings, count)
 
     def _vectors(self, levels: Levels, first: int, last: int) -> tuple[Any, Floats]:
