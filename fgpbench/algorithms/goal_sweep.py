@@ -7,11 +7,11 @@ import numpy as np
 from fgpbench.algorithms.exact_goal_sweep import settle_goal_rows
 from fgpbench.algorithms.ordering import walking_order
 from fgpbench.algorithms.reduced_model import reduced_model
-from fgpbench.lp.batch import BatchResult, solve_batch
+from fgpbench.lp.batch import Certificates, solve_batch
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import MESSAGES
-from fgpbench.model.arrays import ACCURACY, Flags
+from fgpbench.model.arrays import ACCURACY, Flags, Floats
 from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import Points
@@ -34,43 +34,40 @@ def sweep_goal_model(
     """All scenarios in floats, and then in rationals those that the certificate does not settle."""
     started = now()
     model = build(instance)
-    points = Points.blank(len(scenarios), len(instance.problem.variables))
-    points.lp_solves[:] = 1
     try:
-        unsettled = _sweep_in_floats(model, scenarios, effort, points)
+        points, unsettled = _sweep_in_floats(model, scenarios, effort)
     except Unsolved as error:
+        points = Points.blank(len(scenarios), len(instance.problem.variables))
         points.fail(slice(None), error.status, str(error))
         unsettled = np.ones(len(scenarios), dtype=bool)
+    points.lp_solves[:] = 1
     if unsettled.any():
         settle_goal_rows(instance, build, scenarios, unsettled, effort, points)
     points.seconds[:] = (now() - started) / len(scenarios)
     return points
 
 
-def _sweep_in_floats(model: GoalModel, scenarios: Scenarios, effort: Effort, points: Points) -> Flags:
-    """Fill `points`, and say which rows are not proved."""
+def _sweep_in_floats(model: GoalModel, scenarios: Scenarios, effort: Effort) -> tuple[Points, Flags]:
+    """The answers, and which of them are not proved."""
     reduced = reduced_model(model)
-    result = solve_batch(reduced.batch(scenarios), walking_order(scenarios, reduced.variable_count), effort)
-    points.x = reduced.restore(result.points)
-    points.point = result.point
-    points.status = result.status
-    points.z = result.z
-    points.tied = result.tied
-    points.iterations = result.iterations
-    points.engine = result.by_kernel.view(np.int8)
-    if result.status.any():
+    order = walking_order(scenarios, reduced.variable_count)
+    points, certificates = solve_batch(reduced.batch(scenarios), order, effort)
+    points.x = reduced.restore(points.x)
+    if points.status.any():
         for status, message in MESSAGES.items():
-            if (rows := result.status == status).any():
+            if (rows := points.status == status).any():
                 points.fail(rows, Status.ERROR if status == Status.UNBOUNDED else status, message)
-    return result.in_doubt | (result.membership_error > ACCURACY) | _may_hide_a_membership(model, scenarios, result)
+    is_inaccurate = certificates.membership_error > ACCURACY
+    may_hide = _may_hide_a_membership(model, scenarios, points.z, certificates)
+    return points, certificates.in_doubt | is_inaccurate | may_hide
 
 
-def _may_hide_a_membership(model: GoalModel, scenarios: Scenarios, result: BatchResult) -> Flags:
+def _may_hide_a_membership(model: GoalModel, scenarios: Scenarios, z: Floats, certificates: Certificates) -> Flags:
     """Whether the error of z is worth more than ACCURACY of the cheapest membership."""
-    suspects: Flags = (result.hidden_gain > 0) | (result.z_rounding > ACCURACY * result.z)
+    suspects: Flags = (certificates.hidden_gain > 0) | (certificates.z_rounding > ACCURACY * z)
     if len(rows := np.flatnonzero(suspects)):
         allowed = ACCURACY * model.cheapest_membership(scenarios)[rows]
         allowed_gain = 0.0 if prefers_rationals(model.instance) else allowed
-        is_z_unclear = result.z_rounding[rows] > np.maximum(allowed, ACCURACY * result.z[rows])
-        suspects[rows] = is_z_unclear | (result.hidden_gain[rows] > allowed_gain)
+        is_z_unclear = certificates.z_rounding[rows] > np.maximum(allowed, ACCURACY * z[rows])
+        suspects[rows] = is_z_unclear | (certificates.hidden_gain[rows] > allowed_gain)
     return suspects

@@ -8,9 +8,10 @@ import numpy as np
 from fgpbench.lp.highs import Solver
 from fgpbench.lp.kernel.basis import empty_basis
 from fgpbench.lp.kernel.error_bounds import CERTIFICATE_SIZE, FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING
-from fgpbench.lp.kernel.simplex import Answers, Changes, Work, walk
+from fgpbench.lp.kernel.simplex import Changes, Output, Work, walk
 from fgpbench.lp.program import LinearProgram
-from fgpbench.model.arrays import Codes, Flags, Floats, Indices
+from fgpbench.model.arrays import Flags, Floats, Indices
+from fgpbench.model.points import ENGINES, Points
 from fgpbench.model.status import Effort, Status
 
 _FEWEST_SCENARIOS = 4  # to repay building the inverse
@@ -33,17 +34,10 @@ class Batch:
     mirrored: Indices | None = None  # the columns that are minus the next one
 
 
-@dataclass(frozen=True)
-class BatchResult:
-    """One entry a scenario. `point` is a line of `points`, or -1."""
+@dataclass(frozen=True, kw_only=True)
+class Certificates:
+    """One entry a scenario."""
 
-    points: Floats
-    point: Indices
-    status: Codes
-    z: Floats
-    tied: Codes
-    iterations: Indices
-    by_kernel: Flags
     in_doubt: Flags  # the status or the tie is not proved
     membership_error: Floats
     z_rounding: Floats
@@ -55,11 +49,13 @@ def suits_kernel(program: LinearProgram, scenario_count: int) -> bool:
     return scenario_count >= _FEWEST_SCENARIOS and min(program.row_count, program.column_count) <= _MOST_ORDER
 
 
-def solve_batch(batch: Batch, order: Indices, effort: Effort) -> BatchResult:
-    """Solve the scenarios in the given order, each from the basis of the one before."""
+def solve_batch(batch: Batch, order: Indices, effort: Effort) -> tuple[Points, Certificates]:
+    """Solve the scenarios in the given order, each from the basis of the one before. A point is a whole solution."""
     work = _BatchWork(batch, effort)
-    work.solve_in_turn(work.without_infeasible(order))
-    return work.result(work.settle_ties())
+    feasible = work.without_infeasible(order)
+    work.solve_in_turn(feasible)
+    work.settle_ties()
+    return work.finish()
 
 
 class _BatchWork:
@@ -80,18 +76,20 @@ class _BatchWork:
             scales=batch.scales,
             sensitivity=batch.sensitivity * self._units,
         )
-        self._out = Answers(
-            points=np.empty((count + 1, n)),
-            point_count=np.zeros(1, np.int32),
-            point=np.full(count, -1, np.int32),
-            z=np.full(count, np.nan),
+        self._points = points = Points.blank(count, n)
+        self._out = Output(
+            solutions=np.empty((count + 1, n)),
+            solution_count=np.zeros(1, np.int32),
+            point=points.point,
+            z=points.z,
+            iterations=points.iterations,
             certificates=np.zeros((CERTIFICATE_SIZE, count)),
-            iterations=np.zeros(count, np.int32),
         )
-        self._status = np.full(count, Status.OPTIMAL, np.int8)
         self._in_doubt = np.zeros(count, dtype=bool)
         self._use_kernel = effort.engine == "auto" and suits_kernel(batch.program, count)
-        self._by_kernel = np.full(count, self._use_kernel)
+        points.status[:] = Status.OPTIMAL
+        points.iterations[:] = 0
+        points.engine[:] = ENGINES.index("kernel")  # HiGHS marks those that it answers
         self._last_solved: tuple[int, float, Status] | None = None
         solver.set_hidden_terms(np.broadcast_to(batch.hidden_terms, solver.m))
         if batch.mirrored is not None:
@@ -132,8 +130,8 @@ class _BatchWork:
             return order
         distinct = np.unique(scales)
         infeasible = scales <= distinct[bisect_left(distinct, True, lo=1, key=is_feasible) - 1]
-        self._status[infeasible] = Status.INFEASIBLE
-        self._by_kernel[infeasible] = False
+        self._points.status[infeasible] = Status.INFEASIBLE
+        self._points.engine[infeasible] = ENGINES.index("highs")
         self._in_doubt[infeasible & (scales > proved_up_to)] = True
         return order.compress(~infeasible[order])
 
@@ -155,32 +153,32 @@ class _BatchWork:
 
     def _store(self, scenario: int, status: Status) -> None:
         out = self._out
-        self._status[scenario] = status
+        self._points.status[scenario] = status
         self._in_doubt[scenario] = self._effort.doubt is not None
-        self._by_kernel[scenario] = False
+        self._points.engine[scenario] = ENGINES.index("highs")
         out.iterations[scenario] = self._effort.iterations
         if status == Status.OPTIMAL:
-            point = out.point[scenario] = out.point_count[0]
-            out.point_count[0] += 1
-            out.points[point] = self._solver.x / self._units
+            point = out.point[scenario] = out.solution_count[0]
+            out.solution_count[0] += 1
+            out.solutions[point] = self._solver.x / self._units
             out.z[scenario] = self._solver.z
             out.certificates[:, scenario] = self._solver.certificate().entries
             out.certificates[X_ERROR, scenario] = self._solver.membership_error(self._changes.sensitivity / self._units)
 
-    def settle_ties(self) -> Codes:
+    def settle_ties(self) -> None:
         """Each optimal face on which a variable is open is probed once, for all the scenarios that share it."""
         certificates = self._out.certificates
-        tied = np.where(self._status == Status.OPTIMAL, np.int8(0), np.int8(-1))
+        tied = self._points.tied
+        tied[self._points.status == Status.OPTIMAL] = False
         suspects = np.flatnonzero(certificates[FACE] > 0)
         if not len(suspects):
-            return tied
+            return
         scales = self._changes.scales[suspects] if self._changes.reach.any() else 0.0
         faces = certificates[FACE, suspects] + 1j * scales
         _, firsts, groups = np.unique(faces, return_index=True, return_inverse=True)
         verdicts = np.array([self._probe(scenario) for scenario in suspects[firsts]])[groups]
         tied[suspects] = verdicts[:, 0]
         self._in_doubt[suspects] |= verdicts[:, 1]
-        return tied
 
     def _probe(self, scenario: int) -> tuple[bool, bool]:
         """Whether the scenario is tied, and whether that is in doubt."""
@@ -189,18 +187,11 @@ class _BatchWork:
         tied = self._solver.tied()
         return tied, self._effort.doubt is not None
 
-    def result(self, tied: Codes) -> BatchResult:
+    def finish(self) -> tuple[Points, Certificates]:
         out = self._out
-        points = out.points[: out.point_count[0]]
-        points *= self._units
-        return BatchResult(
-            points=points,
-            point=out.point,
-            status=self._status,
-            z=out.z,
-            tied=tied,
-            iterations=out.iterations,
-            by_kernel=self._by_kernel,
+        self._points.x = out.solutions[: out.solution_count[0]]
+        self._points.x *= self._units
+        return self._points, Certificates(
             in_doubt=self._in_doubt,
             membership_error=out.certificates[X_ERROR],
             z_rounding=out.certificates[Z_ROUNDING],

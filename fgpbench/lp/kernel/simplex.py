@@ -58,15 +58,15 @@ class Changes(NamedTuple):
     sensitivity: Floats  # the most that a membership changes with each column
 
 
-class Answers(NamedTuple):
-    """One entry a scenario. Scenarios that end at the same vertex in a row share one line of `points`."""
+class Output(NamedTuple):
+    """Where the kernel writes. Scenarios that end at the same vertex in a row share one row of `solutions`."""
 
-    points: Floats
-    point_count: Indices
-    point: Indices
+    solutions: Floats
+    solution_count: Indices
+    point: Indices  # this and the next two are the arrays of the batch's `Points`
     z: Floats
-    certificates: Floats  # one column a scenario
     iterations: Indices
+    certificates: Floats  # one column a scenario
 
 
 class Work(NamedTuple):
@@ -239,7 +239,7 @@ def _sharp_gain_and_face(model: Model, gauge: Gauge, basis: Basis, work: Work) -
 
 @kernel
 def walk(
-    model: Model, gauge: Gauge, basis: Basis, work: Work, changes: Changes, order: Indices, first: int, out: Answers
+    model: Model, gauge: Gauge, basis: Basis, work: Work, changes: Changes, order: Indices, first: int, out: Output
 ) -> int:
     """Answer the scenarios order[first:], from the optimum in `basis`. Returns the first place not answered."""
     n, counts = len(model.cost), work.counts
@@ -276,8 +276,8 @@ def walk(
 
         # The certificate works from the model's own data. An answer counts as stored only once it has passed.
         is_new = moved or counts[_PIVOTS] > 0
-        point = out.point_count[0] - (0 if is_new else 1)
-        x = out.points[point]
+        point = out.solution_count[0] - (0 if is_new else 1)
+        x = out.solutions[point]
         if is_new:
             amplification = inverse_norm(basis)
             write_levels(model, basis.level, work.checked_level)
@@ -301,7 +301,7 @@ def walk(
         z = 0.0
         for column in range(n):
             z += model.cost[column] * x[column]
-        out.point_count[0] = point + 1
+        out.solution_count[0] = point + 1
         out.point[scenario] = point
         out.z[scenario] = z
         out.iterations[scenario] = counts[_PIVOTS]

@@ -16,6 +16,7 @@ from fgpbench.lp.highs import Solver
 from fgpbench.lp.kernel import simplex
 from fgpbench.lp.program import LinearProgram
 from fgpbench.methods import fgp
+from fgpbench.model.points import ENGINES
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import Effort, Status
 from fgpbench.procedure.goal_model import spelt_out
@@ -70,12 +71,16 @@ def random_batch(seed, count=40, degenerate=False, bounded=True):
 
 
 def solved(b, engine="auto"):
-    return solve_batch(b, np.arange(len(b.scales), dtype=np.int32), Effort(engine))
+    return solve_batch(b, np.arange(len(b.scales), dtype=np.int32), Effort(engine))[0]
+
+
+def by_kernel(points):
+    return points.engine == ENGINES.index("kernel")
 
 
 def hand_overs(result):
     """The optima that HiGHS gave, after the one that the kernel starts from."""
-    return max(0, np.count_nonzero((result.status == Status.OPTIMAL) & ~result.by_kernel) - 1)
+    return max(0, np.count_nonzero((result.status == Status.OPTIMAL) & ~by_kernel(result)) - 1)
 
 
 @pytest.mark.parametrize("degenerate", [False, True])
@@ -98,8 +103,8 @@ def test_unbounded_scenarios_go_to_highs_and_the_kernel_goes_on():
         result = solved(b)
         assert_agrees(result, programs_of(b))
         unbounded = result.status == Status.UNBOUNDED
-        assert not result.by_kernel[unbounded].any()
-        after_unbounded += np.count_nonzero(result.by_kernel & (np.cumsum(unbounded) > 0))
+        assert not by_kernel(result)[unbounded].any()
+        after_unbounded += np.count_nonzero(by_kernel(result) & (np.cumsum(unbounded) > 0))
     assert after_unbounded > 20
 
 
@@ -176,19 +181,19 @@ def test_a_corrupted_answer_is_caught_and_never_stored(corrupt, monkeypatch):
 
     b = replace(random_batch(3, count=12), scales=np.full(12, 2.0))
     right = solved(b)
-    assert right.by_kernel[1:].all()
+    assert by_kernel(right)[1:].all()
     monkeypatch.setattr(batch, "walk", simplex.walk.__wrapped__)
     monkeypatch.setattr(simplex, "_primal_pivots", dishonest)
     result = solved(b)
     assert_agrees(result, programs_of(b))
-    still_optimal = (right.iterations == 0) & right.by_kernel & (corrupt is stop_early)
-    assert (result.by_kernel == still_optimal).all()
-    np.testing.assert_allclose(result.points[result.point], right.points[right.point], atol=1e-8)
+    still_optimal = (right.iterations == 0) & by_kernel(right) & (corrupt is stop_early)
+    assert (by_kernel(result) == still_optimal).all()
+    np.testing.assert_allclose(result.x[result.point], right.x[right.point], atol=1e-8)
 
     # With the check switched off the same answers are stored: so it is the check that caught them.
     monkeypatch.setattr(simplex, "judge_vertex", lambda *_: 0.0)
     monkeypatch.setattr(simplex, "judge_prices", lambda *_: (0.0, True))
-    assert (solved(b).by_kernel & ~still_optimal).any()
+    assert (by_kernel(solved(b)) & ~still_optimal).any()
 
 
 def test_a_wrong_warm_answer_of_highs_is_solved_again_cold(monkeypatch):
@@ -210,7 +215,7 @@ def test_an_answer_that_never_passes_is_an_error(monkeypatch):
     monkeypatch.setattr(Solver, "_answer", lambda solver: (honest(solver)[0] + 20, honest(solver)[1]))
     result = solved(replace(random_batch(3, count=5), scales=np.full(5, 2.0)))
     assert (result.status == Status.ERROR).all()
-    assert len(result.points) == 0
+    assert len(result.x) == 0
 
 
 def test_rows_say_which_engine_answered():
@@ -228,7 +233,7 @@ def test_a_large_sparse_basis_is_left_to_highs():
     program = LinearProgram.over(chain, np.ones(n), np.ones(n), np.zeros(n), np.full(n, np.inf))
     b = Batch(replace(program, cost=np.ones(n)), np.zeros(n, "i4"), np.full(n, np.inf), np.ones((8, 1)), np.ones(8))
     result = solved(b)
-    assert not result.by_kernel.any()
+    assert not by_kernel(result).any()
     np.testing.assert_allclose(result.z, np.linalg.solve(chain.toarray(), np.ones(n)).sum())
 
 
