@@ -73,11 +73,12 @@ class MaxMin:
         self._ratios = ratios
         self._decision_goals = decision_goals
         program, self._theta = ratios.program.with_columns(1, upper=1.0, cost=1.0)
-        program, self._level_rows = ratios.with_level_rows(program, self._theta)
+        program, self._target_rows = ratios.with_target_rows(program, self._theta)
         if decision_goals:  # through a column that holds s t, so that a new scale changes one coefficient
             program, stretch = program.with_columns(1)
             entries = [(stretch, 1.0), (self._theta, -1.0)]
-            program, self._scale_row = program.with_rows(None, entries, lower=0.0, upper=0.0)
+            program, scale_row = program.with_rows(None, entries, lower=0.0, upper=0.0)
+            self._scale = program.entries(scale_row, self._theta)
             program, _, _ = with_window_rows(program, instance, stretch[0])
         self._solver = solver_for(program, effort)
         self._last: Numbers | None = None
@@ -121,8 +122,8 @@ class MaxMin:
     def _set_windows(self, slope: Number, constant: Number) -> None:
         """Each move may be (slope t + constant) times its tolerance."""
         if self._decision_goals:
-            self._solver.set_entries(self._scale_row, -1, -slope)
-            self._solver.set_row_bounds(self._scale_row, constant, constant)
+            self._solver.set_entries(self._scale, -slope)
+            self._solver.set_row_bounds(self._scale.rows, constant, constant)
 
     def _minimise(self, criterion: _Criterion) -> MaxMinPoint:
         ratios = self._ratios
@@ -194,9 +195,9 @@ class MaxMin:
         return self._ratios.point(self._solver.optimum())
 
     def _set_target(self, criterion: _Criterion, target: Number, weights: Numbers) -> None:
-        levels = criterion.reach * np.where(criterion.free, target, 1)
+        targets = criterion.reach * np.where(criterion.free, target, 1)
         slopes = np.where(criterion.free, criterion.reach * weights, 0)
-        self._ratios.set_level_rows(self._solver, self._level_rows, levels, slopes, -slopes * target)
+        self._target_rows.set(self._solver, targets=targets, slopes=slopes, sides=-slopes * target)
 
     def _certify(self, criterion: _Criterion, theta: float, target: float, heaviest: float) -> bool:
         """In floats: note a doubt unless the last LP proves the point, and say whether it is tied."""

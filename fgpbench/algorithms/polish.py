@@ -32,7 +32,7 @@ class _Polisher:
         self._instance, self._ratios = instance, RatioColumns(instance)
         program, self._losses = self._ratios.program.with_columns(self._ratios.count, upper=0.0, cost=1.0)
         program, self._used = program.with_columns(len(instance.decision), cost=1.0)
-        program, self._rows = self._ratios.with_level_rows(program, self._losses)
+        program, self._rows = self._ratios.with_target_rows(program, self._losses)
         program, self._above, self._below = with_window_rows(program, instance, self._used)
         self._solver = solver_for(program, effort)
 
@@ -45,7 +45,7 @@ class _Polisher:
             shortfalls, sizes = ratios.at(x)
             used = np.where(outside, 0, moves(self._instance, x))
             self._make_room_for(x, outside)
-            ratios.set_level_rows(solver, self._rows, shortfalls, sizes, 0 * sizes)
+            self._rows.set(solver, targets=shortfalls, slopes=sizes, sides=0 * sizes)
             solver.set_bounds(self._used, 0.0, used)
             solver.set_bounds(self._losses, -min(2.0**step, 1e12), 0.0)  # a goal may be beaten by many spans
             status = solver.solve()

@@ -2,10 +2,11 @@
 
 from contextlib import suppress
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.program import Entries, LinearProgram
 from fgpbench.lp.ratios import least_value
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import LiveModel
@@ -18,6 +19,18 @@ from fgpbench.procedure.decision import STILL
 from fgpbench.procedure.goal_model import goal_region, shortfall_rows
 
 _NOISY_MOVE = 1e-13
+
+
+class TargetRows(NamedTuple):
+    """The rows S_k - target_k D_k - slope_k v_k <= side_k. With the rest 0, each says 1 - mu_k <= target_k."""
+
+    targets: Entries
+    slopes: Entries
+
+    def set(self, solver: LiveModel, *, targets: Numbers, slopes: Numbers, sides: Numbers) -> None:
+        solver.set_entries(self.targets, -targets)
+        solver.set_entries(self.slopes, -slopes)
+        solver.set_row_bounds(self.targets.rows, -np.inf, sides)
 
 
 class RatioColumns:
@@ -83,16 +96,10 @@ class RatioColumns:
     def within_limits(self) -> LinearProgram:
         return self.program.with_rows(None, [(self.s, 1.0), (self.d, -1.0)], upper=0.0)[0]
 
-    def with_level_rows(self, program: LinearProgram, levels: Indices) -> tuple[LinearProgram, Indices]:
-        """Rows S_k - a D_k - b level_k <= c, whose numbers `set_level_rows` gives."""
-        columns = np.broadcast_to(levels, self.count)
-        return program.with_rows(None, [(self.s, 1.0), (self.d, -1.0), (columns, -1.0)], upper=0.0)
-
-    @staticmethod
-    def set_level_rows(solver: LiveModel, rows: Indices, a: Numbers, b: Numbers, c: Numbers) -> None:
-        solver.set_entries(rows, -2, -a)
-        solver.set_entries(rows, -1, -b)
-        solver.set_row_bounds(rows, -np.inf, c)
+    def with_target_rows(self, program: LinearProgram, columns: Indices) -> tuple[LinearProgram, TargetRows]:
+        """`columns` are the v_k: one for each objective, or one for all."""
+        program, rows = program.with_rows(None, [(self.s, 1.0), (self.d, -1.0), (columns, -1.0)], upper=0.0)
+        return program, TargetRows(targets=program.entries(rows, self.d), slopes=program.entries(rows, columns))
 
 
 def _least_denominators(instance: Instance) -> Numbers:

@@ -79,7 +79,7 @@ class SumOfRatios:
         self.cost_at = cost_at
         self._scale = scale
         self._effort = effort
-        self._linearised, self._rows = ratios.with_level_rows(program, q)
+        self._linearised, self._rows = ratios.with_target_rows(program, q)
 
     @cached_property
     def _solver(self) -> LiveModel:
@@ -88,7 +88,7 @@ class SumOfRatios:
     def _step(self, x: Numbers, radius: float | None = None) -> Numbers:
         """The optimum with each ratio expanded at x. The error comes from D_k alone, so `radius` bounds its change."""
         shortfalls, sizes = self._ratios.at(x)
-        self._ratios.set_level_rows(self._solver, self._rows, shortfalls, sizes, -sizes * shortfalls)
+        self._rows.set(self._solver, targets=shortfalls, slopes=sizes, sides=-sizes * shortfalls)
         if radius is not None:
             self._solver.set_bounds(self._ratios.d, sizes * (1 - radius), sizes * (1 + radius))
         return self._ratios.point(self._solver.optimum())

@@ -13,7 +13,7 @@ from fgpbench.lp.kernel.certificate import TOLERANCE, is_optimal, unit_of
 from fgpbench.lp.kernel.error_bounds import FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING, gauge_for
 from fgpbench.lp.kernel.implied_bounds import implied_bounds, proves_infeasible
 from fgpbench.lp.kernel.scaling import scaled
-from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.program import Entries, LinearProgram
 from fgpbench.lp.solver import Bounds, LiveModel
 from fgpbench.model.arrays import ACCURACY, Flags, Floats, Indices
 from fgpbench.model.status import Effort, Status, Unsolved
@@ -104,10 +104,9 @@ class Solver(LiveModel):
         self.model.upper[variables] = high = upper / self.units[variables]
         self._accept(self._highs.changeRowsBounds(len(rows), rows, low, high))
 
-    def set_entries(self, rows: Indices, place: int, values: Floats | float) -> None:
-        entries = self.model.start[rows + 1] + place
-        columns = self.model.column[entries]
-        self.model.value[entries] = new = values * self.units[columns] / self.units[self.n + rows]
+    def set_entries(self, entries: Entries, values: Floats | float) -> None:
+        rows, columns, positions = entries
+        self.model.value[positions] = new = values * self.units[columns] / self.units[self.n + rows]
         for row, column, value in zip(rows.tolist(), columns.tolist(), new.tolist(), strict=True):
             self._accept(self._highs.changeCoeff(row, column, value))
 

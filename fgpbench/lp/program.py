@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,14 @@ from fgpbench.model.problem import ExactProblem, Problem
 from fgpbench.model.rationals import floats, is_exact, like, rationals
 
 _NUMERIC_FIELDS = ("cost", "lower", "upper", "row_lower", "row_upper", "value")
+
+
+class Entries(NamedTuple):
+    """Some coefficients of a program. Adding rows or columns to it does not move them."""
+
+    rows: Indices
+    columns: Indices
+    positions: Indices  # in `index` and `value`
 
 
 @dataclass(frozen=True)
@@ -72,6 +80,14 @@ class LinearProgram:
 
     def matrix(self) -> Any:
         return csr_array((self.value, self.index, self.start), shape=(self.row_count, self.column_count), copy=True)
+
+    def entries(self, rows: Indices, columns: ArrayLike) -> Entries:
+        """The coefficient of each row in its column, which `with_rows` must have been given among its `entries`."""
+        chosen = np.broadcast_to(columns, len(rows)).astype(np.int32)
+        positions = self.start[rows + 1] - 1
+        while (is_elsewhere := self.index[positions] != chosen).any():
+            positions = positions - is_elsewhere
+        return Entries(rows=rows, columns=chosen, positions=positions)
 
     def activity(self, x: Numbers) -> Numbers:
         """A x."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.program import Entries, LinearProgram
 from fgpbench.model.arrays import Floats, Indices, Number, Numbers
 from fgpbench.model.status import Effort, Status, Unsolved
 
@@ -49,8 +49,8 @@ class LiveModel(ABC):
     def set_row_bounds(self, rows: Indices, lower: Numbers | Number, upper: Numbers | Number) -> None: ...
 
     @abstractmethod
-    def set_entries(self, rows: Indices, place: int, values: Numbers | Number) -> None:
-        """Change one coefficient in each row. `place` counts from the row's end: -1 is its last entry."""
+    def set_entries(self, entries: Entries, values: Numbers | Number) -> None:
+        """Change coefficients that `LinearProgram.entries` has found."""
 
     @abstractmethod
     def solve(self) -> Status:

@@ -41,7 +41,9 @@ class _Gain:
         changes = changes[:, variables] / np.tile(self._size, 2)[:, None]
         program, _ = program.with_rows(changes, [(parts, -1.0)], lower=0.0, upper=0.0)
         entries = [(parts[:count], 1.0), (parts[count:], 1.0), (gains, 1.0)]
-        program, self._rows = program.with_rows(None, entries, upper=0.0)
+        program, rows = program.with_rows(None, entries, upper=0.0)
+        self._denominator_entries = program.entries(rows, parts[count:])
+        self._gain_entries = program.entries(rows, gains)
         self._solver = solver_for(program, effort)
         self._entry_sizes = abs(problem.matrix)
 
@@ -54,8 +56,8 @@ class _Gain:
         region, solver, variables = self._region, self._solver, self._variables
         x = like(self._spans, point)
         values, sizes = self._ratios(x)
-        solver.set_entries(self._rows, -2, (self._base - values) / self._spans)
-        solver.set_entries(self._rows, -1, sizes / self._size)
+        solver.set_entries(self._denominator_entries, (self._base - values) / self._spans)
+        solver.set_entries(self._gain_entries, sizes / self._size)
         down, up = _steps_within(region.lower[variables], region.upper[variables], x[variables])
         solver.set_bounds(np.arange(len(variables), dtype=np.int32), down, up)
         down, up = _steps_within(region.row_lower, region.row_upper, region.activity(x))

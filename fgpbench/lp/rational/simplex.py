@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.program import Entries, LinearProgram
 from fgpbench.lp.rational.factors import Sparse
 from fgpbench.lp.rational.refinement import refine_basis
 from fgpbench.lp.rational.vertex import Vertex
@@ -45,11 +45,10 @@ class RationalSolver(LiveModel):
     def set_row_bounds(self, rows: Indices, lower: Numbers | Number, upper: Numbers | Number) -> None:
         self.set_bounds(self.n + rows, lower, upper)
 
-    def set_entries(self, rows: Indices, place: int, values: Numbers | Number) -> None:
-        entries = self.program.start[rows + 1] + place
-        self._value[entries] = rationals(np.broadcast_to(values, len(rows)))
-        for row, entry in zip(rows.tolist(), entries.tolist(), strict=True):
-            self.vertex.set_entry(self.n + row, int(self.program.index[entry]), self._value[entry])
+    def set_entries(self, entries: Entries, values: Numbers | Number) -> None:
+        self._value[entries.positions] = new = rationals(np.broadcast_to(values, len(entries.rows)))
+        for row, column, value in zip(entries.rows.tolist(), entries.columns.tolist(), new, strict=True):
+            self.vertex.set_entry(self.n + row, column, value)
         self._is_stale = True
 
     def solve(self) -> Status:

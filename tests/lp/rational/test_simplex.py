@@ -53,7 +53,7 @@ def test_a_basis_that_new_entries_make_singular_is_mended():
     )
     solver = RationalSolver(replace(region, cost=np.array([-1.0, -1])).in_rationals())
     assert solver.optimum().tolist() == [2, 1]
-    solver.set_entries(np.array([1]), -1, 6)
+    solver.set_entries(region.entries(np.array([1]), 1), 6)
     assert solver.optimum().tolist() == [rational(7) / 3, 0]
 
 
