@@ -17,6 +17,7 @@ import numpy as np
 
 from fgpbench.algorithms.ratio_columns import RatioColumns, moves
 from fgpbench.lp.settling import solver_for
+from fgpbench.lp.solver import generic_direction
 from fgpbench.model.arrays import Flags, Number, Numbers
 from fgpbench.model.points import Proposal
 from fgpbench.model.rationals import floats, like, rounded_up
@@ -62,6 +63,27 @@ class _Criterion:
     reach: Numbers
     free: Flags
     scale: Number | None  # None where the moves take no part
+
+
+@dataclass(kw_only=True)
+class _Bracket:
+    """The least theta lies between `floor` and `theta`, which is that of x: infinite until x keeps to the limits."""
+
+    x: Numbers
+    theta: Number
+    floor: Number
+
+    @property
+    def width(self) -> Number:
+        return self.theta - self.floor
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Step:
+    target: Number
+    promise: Number  # target - t
+    heaviest_weight: Number
+    has_stalled: bool
 
 
 class MaxMin:
@@ -126,58 +148,81 @@ class MaxMin:
             self._solver.set_row_bounds(self._scale.rows, constant, constant)
 
     def _minimise(self, criterion: _Criterion) -> MaxMinPoint:
-        ratios = self._ratios
-        x, theta = self._first_point(criterion)
-        floor = ratios.number(0)
-        failure = None
+        """A failure that comes after the first point keeps the best one so far."""
+        bracket = self._first_bracket(criterion)
+        iterate = self._iterate_in_rationals if self._ratios.is_exact else self._iterate_in_floats
         tied = False
-        for step in range(self._most_steps()):
-            bisects = ratios.is_exact and step > 0 and (self._is_far(x) or (step >= _PLAIN_STEPS and step % 2 == 0))
-            # At 1 the LP is feasible exactly where the limits and windows can be met.
-            target = rounded_up((floor + theta) / 2 if bisects else min(theta, ratios.number(1)), _TARGET_BITS)
-            weights = self._weights(x, 1 if bisects else _FIRST_WEIGHT if theta == np.inf else np.inf)
-            try:
-                found = self._step(criterion, target, weights)
-            except Unsolved as error:
-                if theta == np.inf:
-                    raise
-                if bisects:
-                    floor = target
-                    continue
-                failure = error
-                break
-            promised = target - self._solver.z
-            heaviest = weights[criterion.free].max(initial=1)
-            floor = max(floor, target - max(promised, 0) * heaviest)
-            reached = self._theta_at(criterion, found)
-            stalled = reached >= theta
-            if not stalled:
-                x, theta = found, reached
-            if ratios.is_exact:
-                if self._is_close_enough(x, theta - floor):
-                    tied = self._has_other_optima(criterion, x, theta)
-                    break
-            elif stalled or ratios.is_linear or (promised <= _CONVERGED and theta - floor <= PROVED_GAP / 2):
-                tied = self._certify(criterion, theta, target, heaviest)
-                break
-        else:
-            failure = Unsolved(Status.ERROR, "the iteration did not settle")
-        if failure is not None and failure.status != Status.LIMIT:
-            self._solver.effort.note_doubt("max-min does not settle")
-        self._last = x
-        return MaxMinPoint(x=x, level=ratios.number(min(max(1 - theta, 0), 1)), tied=tied, failure=failure)
+        failure = None
+        try:
+            tied = iterate(criterion, bracket)
+        except Unsolved as error:
+            if bracket.theta == np.inf:
+                raise
+            failure = error
+            if error.status != Status.LIMIT:
+                self._solver.effort.note_doubt("max-min does not settle")
+        self._last = bracket.x
+        lam = self._ratios.number(min(max(1 - bracket.theta, 0), 1))
+        return MaxMinPoint(x=bracket.x, level=lam, tied=tied, failure=failure)
 
-    def _most_steps(self) -> int:
-        return _PLAIN_STEPS + 2 * _TARGET_BITS if self._ratios.is_exact else _MOST_FLOAT_STEPS
+    def _iterate_in_floats(self, criterion: _Criterion, bracket: _Bracket) -> bool:
+        """Close the bracket, and say whether the optimum is tied."""
+        for _ in range(_MOST_FLOAT_STEPS):
+            step = self._dinkelbach_step(criterion, bracket)
+            has_converged = step.promise <= _CONVERGED and bracket.width <= PROVED_GAP / 2
+            if has_converged or step.has_stalled or self._ratios.is_linear:
+                return self._certify(criterion, bracket, step)
+        raise Unsolved(Status.ERROR, "the iteration did not settle")
 
-    def _first_point(self, criterion: _Criterion) -> tuple[Numbers, Number]:
-        """The last answer. Its theta is infinite unless it is feasible here too."""
-        x = self._last
-        if x is None:
-            return self._ratios.instance.feasible_point, np.inf
+    def _iterate_in_rationals(self, criterion: _Criterion, bracket: _Bracket) -> bool:
+        """The same, with bisection to fall back on."""
+        self._dinkelbach_step(criterion, bracket)
+        count = 1
+        while not self._is_close_enough(bracket):
+            if self._is_far(bracket.x) or (count >= _PLAIN_STEPS and count % 2 == 0):
+                self._bisection_step(criterion, bracket)
+            else:
+                self._dinkelbach_step(criterion, bracket)
+            count += 1
+        return self._has_other_optima(criterion, bracket)
+
+    def _first_bracket(self, criterion: _Criterion) -> _Bracket:
+        """From the last answer, if that is feasible here too."""
+        ratios = self._ratios
+        if (x := self._last) is None:
+            return _Bracket(x=ratios.instance.feasible_point, theta=np.inf, floor=ratios.number(0))
         theta = self._theta_at(criterion, x)
-        keeps_held_limits = (self._ratios.at(x)[0] <= criterion.reach)[~criterion.free].all()
-        return x, theta if theta <= 1 and keeps_held_limits else np.inf
+        keeps_held_limits = (ratios.at(x)[0] <= criterion.reach)[~criterion.free].all()
+        return _Bracket(x=x, theta=theta if theta <= 1 and keeps_held_limits else np.inf, floor=ratios.number(0))
+
+    def _dinkelbach_step(self, criterion: _Criterion, bracket: _Bracket) -> _Step:
+        """At a target of 1, the LP is feasible exactly where the limits and windows can be met."""
+        target = min(bracket.theta, self._ratios.number(1))
+        denominators = floats(self._ratios.at(bracket.x)[1])
+        weights = np.clip(denominators, 1, _FIRST_WEIGHT if bracket.theta == np.inf else np.inf)
+        return self._step(criterion, bracket, target, like(bracket.x, weights))
+
+    def _bisection_step(self, criterion: _Criterion, bracket: _Bracket) -> None:
+        target = (bracket.floor + bracket.theta) / 2
+        try:
+            self._step(criterion, bracket, target, like(bracket.x, np.ones(self._ratios.count)))
+        except Unsolved:  # in rationals that is a proof that no point reaches the target
+            bracket.floor = target
+
+    def _step(self, criterion: _Criterion, bracket: _Bracket, target: Number, weights: Numbers) -> _Step:
+        """Solve one LP, and narrow the bracket from both sides."""
+        target = rounded_up(target, _TARGET_BITS)
+        self._set_target(criterion, target, weights)
+        x = self._ratios.point(self._solver.optimum())
+        promise = max(target - self._solver.z, 0)
+        heaviest_weight = weights[criterion.free].max(initial=1)
+        bracket.floor = max(bracket.floor, target - promise * heaviest_weight)
+        theta = self._theta_at(criterion, x)
+        has_stalled = theta >= bracket.theta
+        if not has_stalled:
+            bracket.x = x
+            bracket.theta = theta
+        return _Step(target=target, promise=promise, heaviest_weight=heaviest_weight, has_stalled=has_stalled)
 
     def _theta_at(self, criterion: _Criterion, x: Numbers) -> Number:
         shortfalls = self._ratios.at(x)[0][criterion.free] / criterion.reach[criterion.free]
@@ -186,28 +231,20 @@ class MaxMin:
             return theta
         return max(theta, moves(self._ratios.instance, x).max(initial=0) / criterion.scale)
 
-    def _weights(self, x: Numbers, most: float) -> Numbers:
-        weights = np.clip(floats(self._ratios.at(x)[1]), 1, most)
-        return like(x, weights)
-
-    def _step(self, criterion: _Criterion, target: Number, weights: Numbers) -> Numbers:
-        self._set_target(criterion, target, weights)
-        return self._ratios.point(self._solver.optimum())
-
     def _set_target(self, criterion: _Criterion, target: Number, weights: Numbers) -> None:
         targets = criterion.reach * np.where(criterion.free, target, 1)
         slopes = np.where(criterion.free, criterion.reach * weights, 0)
         self._target_rows.set(self._solver, targets=targets, slopes=slopes, sides=-slopes * target)
 
-    def _certify(self, criterion: _Criterion, theta: float, target: float, heaviest: float) -> bool:
+    def _certify(self, criterion: _Criterion, bracket: _Bracket, last: _Step) -> bool:
         """In floats: note a doubt unless the last LP proves the point, and say whether it is tied."""
         solver = self._solver
-        promised = max(target - solver.z, 0.0)
-        floor = max(target - (promised + solver.z_error()) * heaviest, 0.0)
-        if abs(theta - floor) > PROVED_GAP or not self._ratios.is_accurate(solver, criterion.scale or np.inf):
+        proved_floor = max(last.target - (last.promise + solver.z_error()) * last.heaviest_weight, 0.0)
+        is_accurate = self._ratios.is_accurate(solver, criterion.scale or np.inf)
+        if abs(bracket.theta - proved_floor) > PROVED_GAP or not is_accurate:
             solver.effort.note_doubt("the bounds on lambda do not meet")
         if not self._ratios.is_linear:  # the LP whose optima are those of max-min has the least theta as its target
-            solver.allow_for(entry_error=promised * heaviest)
+            solver.allow_for(entry_error=last.promise * last.heaviest_weight)
         if solver.may_be_tied() and prefers_rationals(self._ratios.instance):
             solver.effort.note_doubt("a tie is unclear")
         return solver.tied()
@@ -215,18 +252,19 @@ class MaxMin:
     def _is_far(self, x: Numbers) -> bool:
         return bool(np.abs(x).max() > _FAR * self._ratios.extent)
 
-    def _is_close_enough(self, x: Numbers, gap: Number) -> bool:
+    def _is_close_enough(self, bracket: _Bracket) -> bool:
         """Where lambda is only approached, a closer bound would take a point too distant for floats."""
-        return bool(gap <= _EXACT_GAP or (gap <= PROVED_GAP / 10 and self._is_far(x)))
+        return bool(bracket.width <= (PROVED_GAP / 10 if self._is_far(bracket.x) else _EXACT_GAP))
 
-    def _has_other_optima(self, criterion: _Criterion, x: Numbers, theta: Number) -> bool:
+    def _has_other_optima(self, criterion: _Criterion, bracket: _Bracket) -> bool:
         """In rationals: whether the points that reach theta have any width."""
         solver = self._solver
-        theta = rounded_up(theta, _TARGET_BITS)
+        x = bracket.x
+        theta = rounded_up(bracket.theta, _TARGET_BITS)
         self._set_target(criterion, theta, 0 * criterion.reach)
         optima = solver_for(solver.current_program(), solver.effort)
         optima.set_bounds(self._theta, theta, theta)
-        direction = like(x, np.cos(np.arange(1, len(x) + 1) ** 1.5) / (1 + np.abs(floats(x))))
+        direction = like(x, generic_direction(len(x)) / (1 + np.abs(floats(x))))
         for sign in (1, -1):
             optima.set_cost(sign * direction)
             if optima.solve() != Status.OPTIMAL or sign * direction @ x - optima.z > _NARROWEST_TIE:

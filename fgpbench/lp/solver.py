@@ -18,6 +18,11 @@ MESSAGES = {
 }
 
 
+def generic_direction(size: int) -> Floats:
+    """One to which no face of a user's problem is perpendicular."""
+    return np.cos(np.arange(1, size + 1) ** 1.5)
+
+
 @dataclass(frozen=True)
 class Bounds:
     """The bounds of all columns and then all rows, in a solver's own units."""
@@ -109,7 +114,7 @@ class LiveModel(ABC):
         if not self.is_sound():
             self.effort.note_doubt("a basis is not proved optimal")
         size = self.program.point_size
-        direction, noise = self._probe_direction(np.cos(np.arange(1, size + 1) ** 1.5))
+        direction, noise = self._probe_direction(generic_direction(size))
         here = direction @ self.x[:size]
         face = self.on_optimal_face()
         for sign in (1, -1):

@@ -8,6 +8,7 @@ import numpy as np
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.ratios import Ratio, least_value, optimise_ratio
 from fgpbench.lp.settling import solver_for
+from fgpbench.lp.solver import generic_direction
 from fgpbench.model.arrays import ACCURACY, Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats, like
@@ -38,6 +39,6 @@ def tied_ranges(instance: Instance, optima: LinearProgram, effort: Effort) -> Fl
     if any(ranges[k][1] - ranges[k][0] > ACCURACY * abs(instance.spans[k]) for k in instance.active):
         return floats(ranges)
     # Points may differ where no objective does. Only a single point has no width in a direction in general position.
-    direction = like(x, np.cos(np.arange(1, len(x) + 1) ** 1.5) / (1 + np.abs(floats(x))))
+    direction = like(x, generic_direction(len(x)) / (1 + np.abs(floats(x))))
     width = -least_value(solver, -direction) - least_value(solver, direction)
     return floats(ranges) if width > ACCURACY * len(x) ** 0.5 else None
