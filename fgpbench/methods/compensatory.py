@@ -11,10 +11,11 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from fgpbench.algorithms.global_search import GlobalSearch, scip_seconds
 from fgpbench.algorithms.max_min import MaxMin
 from fgpbench.algorithms.ratio_columns import RatioColumns, moves
 from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
-from fgpbench.algorithms.sum_of_ratios import SumOfRatios, scip_seconds
+from fgpbench.algorithms.sum_of_ratios import SumOfRatios
 from fgpbench.lp.bilinear import require_scip
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.solver import MESSAGES
@@ -82,7 +83,7 @@ def solve_batch(instance: Instance, scenarios: Scenarios, options: CompensatoryO
         search = _search(ratios, options.gamma, scenario.tolerance, effort)
         x = search.descend(np.asarray(first.x))
         if options.exact:
-            point = search.solve_globally(x, scip_seconds(options, effort))
+            point = GlobalSearch(search).solve(x, scip_seconds(options, effort))
             return point.proposal(1 - point.cost)
         if effort.seconds_left() < 0:
             return Proposal("limit", x, 1 - search.cost_at(x), MESSAGES[Status.LIMIT], engine="highs")

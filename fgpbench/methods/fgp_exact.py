@@ -10,9 +10,10 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from fgpbench.algorithms.global_search import GlobalSearch, scip_seconds
 from fgpbench.algorithms.ratio_columns import RatioColumns
 from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
-from fgpbench.algorithms.sum_of_ratios import SumOfRatios, scip_seconds
+from fgpbench.algorithms.sum_of_ratios import SumOfRatios
 from fgpbench.lp.bilinear import require_scip
 from fgpbench.lp.program import LinearProgram
 from fgpbench.methods.method import Method, always
@@ -77,7 +78,7 @@ def solve_batch(instance: Instance, scenarios: Scenarios, options: ExactOptions,
         if ratios.is_linear:
             return first
         search = _search(ratios, model, scenario, effort)
-        point = search.solve_globally(search.descend(np.asarray(first.x)), scip_seconds(options, effort))
+        point = GlobalSearch(search).solve(search.descend(np.asarray(first.x)), scip_seconds(options, effort))
         return point.proposal(point.cost)
 
     return one_by_one(instance, scenarios, effort, solve)

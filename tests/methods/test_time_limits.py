@@ -5,7 +5,7 @@ import logging
 import pytest
 
 from fgpbench import load_problem, solve, sweep
-from fgpbench.algorithms import sum_of_ratios
+from fgpbench.algorithms import global_search
 from fgpbench.lp import bilinear
 from fgpbench.lp.kernel import compiled
 from fgpbench.methods import fgp
@@ -65,7 +65,7 @@ def test_scip_gets_the_time_limit(method, options, time_limit, seconds, hours, m
         given.append(arguments[-1])
         return bilinear.solve_bilinear(*arguments)
 
-    monkeypatch.setattr(sum_of_ratios, "solve_bilinear", record)
+    monkeypatch.setattr(global_search, "solve_bilinear", record)
     assert solve(load_problem("abo-sinna-baky-2010"), method, time_limit=time_limit, **options).status == "optimal"
     assert given[-1] == seconds
 

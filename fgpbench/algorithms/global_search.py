@@ -1,0 +1,137 @@
+"""Takes the local optimum of a sum of ratios to SCIP, for a better point or a proof."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fgpbench.algorithms.sum_of_ratios import SumOfRatios
+from fgpbench.lp.bilinear import GlobalResult, solve_bilinear
+from fgpbench.lp.highs import Solver
+from fgpbench.lp.kernel.scaling import scaled
+from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.ratios import least_value
+from fgpbench.lp.solver import MESSAGES
+from fgpbench.model.arrays import Floats
+from fgpbench.model.clock import now
+from fgpbench.model.options import Options
+from fgpbench.model.points import Proposal
+from fgpbench.model.status import Effort, Status, Unsolved
+
+_PROVED = 1e-5  # the largest gap of a point that is called optimal
+_NEGLIGIBLE = 1e-6  # of a membership, or of a scaled column: SCIP's own tolerance is not far below it
+# SCIP works to fixed tolerances of about 1e-7, and its bound cannot be checked.
+_WIDEST_WEIGHTS = 1e4  # lighter objectives get a search of their own
+_WIDEST_DENOMINATOR = 1e6  # past this it is not believed
+
+
+@dataclass(frozen=True)
+class GlobalPoint:
+    x: Floats
+    cost: float
+    distance: float  # from the proven bound
+    negligible: float  # a distance that no membership would show
+    finished: bool
+    unproved: str | None = None  # why the bound is not believed
+
+    def proposal(self, z: float) -> Proposal:
+        """`z` differs from the cost only in sign and by a constant."""
+        gap = 0.0 if self.distance <= self.negligible else self.distance / max(abs(z), self.distance)
+        if not self.finished:
+            return Proposal("limit", self.x, z, MESSAGES[Status.LIMIT], gap=gap, engine="scip")
+        if self.unproved or gap > _PROVED:
+            message = f"not proved: {self.unproved or 'SCIP could not close the gap within its tolerances'}"
+            return Proposal("feasible", self.x, z, message, gap=gap, engine="scip")
+        return Proposal("optimal", self.x, z, gap=gap, engine="scip")
+
+
+def scip_seconds(options: Options, effort: Effort) -> float:
+    """The method's own `time_limit` where that is set; else the scenario's, if it has one; else the default."""
+    if "time_limit" not in options.model_fields_set and effort.time_limit < np.inf:
+        return effort.time_limit
+    return float(dict(options)["time_limit"])
+
+
+class GlobalSearch:
+    def __init__(self, local: SumOfRatios) -> None:
+        self._local = local
+        self._ratios = local.ratios
+        self._program = local.program
+        self._q = local.q
+        self._effort = local.effort
+
+    def solve(self, start: Floats, seconds: float) -> GlobalPoint:
+        """Branch and bound. `start` is feasible, and is the answer if nothing better is found."""
+        x, cost = start, self._local.cost_at(start)
+        weights = self._program.cost[self._q]
+        weights = weights[weights > 0]
+        negligible = _NEGLIGIBLE * min(weights, default=0.0)
+        if cost <= negligible:  # no cost is negative
+            return GlobalPoint(x=x, cost=cost, distance=cost, negligible=negligible, finished=True)
+        deadline = now() + min(seconds, self._effort.seconds_left())
+        unproved = None
+        try:
+            program = self._with_denominator_bounds(self._no_dearer_than(cost))
+            result = self._branch_and_bound(program, deadline)
+        except Unsolved as error:  # `start` is in hand, and nothing is proved
+            result = GlobalResult(x=None, bound=0.0, finished=error.status != Status.LIMIT)
+            unproved = str(error)
+        if result.x is not None and self._local.cost_if_admitted(found := self._local.snapped(result.x, start)) < cost:
+            x, cost = found, self._local.cost_at(found)
+        if result.bound > cost + max(_PROVED * cost, negligible):
+            result, unproved = replace(result, bound=0.0), "SCIP's bound is contradicted by a point"
+        if result.finished and not unproved:
+            unproved = self._beyond_scip(program, x, deadline)
+        distance = cost - min(max(result.bound, 0.0), cost)
+        return GlobalPoint(
+            x=x, cost=cost, distance=distance, negligible=negligible, finished=result.finished, unproved=unproved
+        )
+
+    def _branch_and_bound(self, program: LinearProgram, deadline: float) -> GlobalResult:
+        return solve_bilinear(program, self._ratios.s, self._q, self._ratios.d, deadline - now())
+
+    def _beyond_scip(self, program: LinearProgram, x: Floats, deadline: float) -> str | None:
+        """Why SCIP's bound does not prove x, if it does not."""
+        spread = program.upper[self._ratios.d] / program.lower[self._ratios.d]
+        if (np.isfinite(spread) & (spread > _WIDEST_DENOMINATOR)).any():
+            return "a denominator varies too widely for SCIP's tolerances"
+        weights = self._program.cost[self._q]
+        while (weights := np.where(weights < weights.max() / _WIDEST_WEIGHTS, weights, 0.0)).any():
+            if not self._is_best_for(weights, program, x, deadline):
+                return "the weights are so far apart that SCIP cannot rule out a gain for the lighter objectives"
+        return None
+
+    def _is_best_for(self, light_weights: Floats, program: LinearProgram, x: Floats, deadline: float) -> bool:
+        """Whether no point that costs as little as x, as far as SCIP can tell, is better in the light objectives."""
+        size = max(self._local.cost_at(x), self._program.cost[self._q].max())
+        unit_costs = program.cost * scaled(program)[1][: program.column_count]
+        shares = np.where(unit_costs > 1e-9 * size, program.cost / size, 0.0)  # dropping a term only widens the set
+        as_cheap, _ = program.with_rows(shares[None], upper=self._local.cost_at(x) / size + 1e-9)
+        cost = np.zeros(program.column_count)
+        cost[self._q] = light_weights / light_weights.max()
+        try:
+            bound = self._branch_and_bound(replace(as_cheap, cost=cost), deadline).bound
+        except Unsolved:
+            return False
+        return bool(bound >= cost[self._q] @ self._ratios.at(x)[0].clip(0) - _PROVED)
+
+    def _with_denominator_bounds(self, program: LinearProgram) -> LinearProgram:
+        """Tight bounds on the denominators are what makes the search short."""
+        ranges = Solver(self._program, self._effort)
+        lower, upper = program.lower.copy(), program.upper.copy()
+        for column in self._ratios.d:
+            unit = np.eye(1, column + 1, column)[0]
+            lower[column] = max(least_value(ranges, unit), 1.0) * (1 - 1e-9)
+            upper[column] = -least_value(ranges, -unit) * (1 + 1e-9)
+        return replace(program, lower=lower, upper=upper)
+
+    def _no_dearer_than(self, cost: float) -> LinearProgram:
+        """A relaxation that holds every point within this cost.
+
+        A column so dear that it can hardly leave 0 is held there by a bound, and loses its cost. Otherwise that cost
+        times SCIP's tolerance would drown all the others.
+        """
+        program = self._program
+        affordable = np.divide(cost, program.cost, out=np.full(program.column_count, np.inf), where=program.cost > 0)
+        upper, units = np.minimum(program.upper, 2 * affordable), scaled(program)[1][: program.column_count]
+        upper[self._q], units[self._q] = np.minimum(upper[self._q], 1.0), 1.0
+        return replace(program, upper=upper, cost=np.where(affordable < _NEGLIGIBLE * units, 0.0, program.cost))
