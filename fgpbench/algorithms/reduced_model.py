@@ -18,6 +18,8 @@ from fgpbench.model.scenarios import Scenarios
 from fgpbench.procedure.accuracy import objective_rates, sensitivity
 from fgpbench.procedure.goal_model import GoalModel
 
+_UP = 1
+
 
 @dataclass(frozen=True)
 class ReducedModel:
@@ -62,54 +64,87 @@ class ReducedModel:
 
 
 def reduced_model(model: GoalModel) -> ReducedModel:
-    old, problem, decision = model.program, model.instance.problem, model.instance.decision
-    decided, objective_count = problem.decision_variables, len(problem.objectives)
-
-    # Two candidates for each old column: a move down and a move up. An ordinary column is a move up from 0.
-    def pairs(ordinary: Floats | float, moves: Floats | Flags) -> Floats:
-        result = np.zeros((old.column_count, 2))
-        result[:, 1], result[decided] = ordinary, moves
-        return result
-
-    to_lower, to_upper = difference(decision, old.lower[decided]), -difference(decision, old.upper[decided])
-    lower = pairs(old.lower, np.maximum(0.0, -np.column_stack([to_upper, to_lower])))
-    upper = pairs(old.upper, np.where(model.reaches() > 0, np.maximum(0.0, np.column_stack([to_lower, to_upper])), 0.0))
-    kept = pairs(1.0, (upper[decided] > 0) | (lower[decided] > 0)) > 0
-    kept[0, 1] |= not kept.any()  # an LP needs a column
-    group = np.full(kept.shape, objective_count, np.int32)
-    group[model.weighted, 1] = model.objectives
-    cost = pairs(model.costs(np.ones(objective_count)), model.move_costs)
+    old = model.program
+    problem = model.instance.problem
+    columns = _Columns(model)
+    lower, upper = columns.bounds()
+    kept = columns.of(ordinary=1.0, moves=np.maximum(lower, upper)[problem.decision_variables]) > 0
+    kept[0, _UP] |= not kept.any()  # an LP needs a column
 
     first = np.concatenate([[0], np.cumsum(kept.sum(axis=1))]).astype(np.int32)
     sign = np.broadcast_to([-1.0, 1.0], kept.shape)[kept]
-    shift, row_shift = np.zeros(old.column_count), np.zeros(old.row_count)
-    shift[decided] = decision
-    start, index, value = np.zeros_like(old.start), np.empty(2 * len(old.index), np.int32), np.empty(2 * len(old.index))
-    size = write_substituted((old.start, old.index, old.value), first, sign, shift, (start, index, value), row_shift)
-    row_lower, row_upper, hidden_terms = _shifted_row_bounds(old, shift, row_shift, np.diff(start) == 0)
+    shift = np.zeros(old.column_count)
+    shift[problem.decision_variables] = model.instance.decision
+    start, index, value, row_shift = _substituted_rows(old, first, sign, shift)
+    row_lower, row_upper, hidden_terms = _shifted_row_bounds(old, shift, row_shift, emptied=np.diff(start) == 0)
+
     program = LinearProgram(
-        cost=cost[kept],
+        cost=columns.of(ordinary=model.costs(np.ones(len(problem.objectives))), moves=model.move_costs)[kept],
         lower=lower[kept],
         upper=upper[kept],
         row_lower=row_lower,
         row_upper=row_upper,
         start=start,
-        index=index[:size],
-        value=value[:size],
+        index=index,
+        value=value,
         point_size=int(first[old.point_size]),
         precision=old.precision,
     )
     return ReducedModel(
         instance=model.instance,
         program=program,
-        group=group[kept],
-        reach=pairs(np.inf, model.reaches())[kept],
+        group=columns.groups()[kept],
+        reach=columns.of(ordinary=np.inf, moves=model.reaches())[kept],
         first=first,
         sign=sign,
         shift=shift,
         variable_count=len(problem.variables),
         hidden_terms=hidden_terms,
     )
+
+
+class _Columns:
+    """Two candidates for each old column: a move down and a move up. An ordinary column is a move up from 0."""
+
+    def __init__(self, model: GoalModel) -> None:
+        self._model = model
+        self._decided = model.instance.problem.decision_variables
+
+    def of(self, *, ordinary: Floats | float, moves: Floats) -> Floats:
+        """A table with one row (down, up) for each old column."""
+        table = np.zeros((self._model.program.column_count, 2))
+        table[:, _UP] = ordinary
+        table[self._decided] = moves
+        return table
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        """A move may go as far as the variable's bound. From an x* outside the bounds, it must reach them."""
+        old = self._model.program
+        decision = self._model.instance.decision
+        room_below = difference(decision, old.lower[self._decided])
+        room_above = -difference(decision, old.upper[self._decided])
+        least_moves = np.maximum(0.0, -np.column_stack([room_above, room_below]))
+        most_moves = np.maximum(0.0, np.column_stack([room_below, room_above]))
+        most_moves[self._model.reaches() == 0] = 0.0
+        return self.of(ordinary=old.lower, moves=least_moves), self.of(ordinary=old.upper, moves=most_moves)
+
+    def groups(self) -> Indices:
+        model = self._model
+        groups = np.full((model.program.column_count, 2), len(model.instance.goals), np.int32)
+        groups[model.weighted, _UP] = model.objectives
+        return groups
+
+
+def _substituted_rows(
+    old: LinearProgram, first: Indices, sign: Floats, shift: Floats
+) -> tuple[Indices, Indices, Floats, Floats]:
+    """The new compressed rows, and what the shift adds to each."""
+    start = np.zeros_like(old.start)
+    index = np.empty(2 * len(old.index), np.int32)
+    value = np.empty(2 * len(old.index))
+    row_shift = np.zeros(old.row_count)
+    size = write_substituted((old.start, old.index, old.value), first, sign, shift, (start, index, value), row_shift)
+    return start, index[:size], value[:size], row_shift
 
 
 def _shifted_row_bounds(
