@@ -237,73 +237,115 @@ def _sharp_gain_and_face(model: Model, gauge: Gauge, basis: Basis, work: Work) -
     return judge_suspects(model, gauge, basis.basic, work.checked_level, work.checked_reduced)
 
 
+@inner
+def _follow_bounds(model: Model, basis: Basis, work: Work, changes: Changes, scale: float) -> bool:
+    """New bounds keep the basis optimal, so dual pivots make it feasible again. False at a stall."""
+    _load_bounds(model, basis, changes, scale)
+    find_levels(model, basis)
+    work.counts[_SINCE_LEVELS] = 0
+    return _dual_pivots(model, basis, work, _price_noise(model, basis), _most_pivots(basis))
+
+
+@inner
+def _follow_costs(model: Model, basis: Basis, work: Work, changes: Changes, scenario: int) -> bool:
+    """New costs keep the basis feasible, so primal pivots make it optimal again. False at a stall."""
+    _load_costs(model, changes, scenario)
+    find_reduced_costs(model, basis)
+    return _primal_pivots(model, basis, work, _price_noise(model, basis), _most_pivots(basis))
+
+
+@inner
+def _most_pivots(basis: Basis) -> int:
+    return 100 + 2 * len(basis.level)
+
+
+@inner
+def _certify_vertex(
+    model: Model, gauge: Gauge, basis: Basis, work: Work, sensitivity: Floats, amplification: float
+) -> tuple[float, float]:
+    """From the model's own data: the residual, infinite if the vertex fails, and the error of the memberships."""
+    write_levels(model, basis.level, work.checked_level)
+    residual = judge_vertex(model, gauge, basis.basic, work.checked_level, amplification)
+    if residual == np.inf:
+        return residual, residual
+    total_sensitivity = 0.0
+    for column in range(len(sensitivity)):
+        total_sensitivity += sensitivity[column]
+    membership_error = amplification * residual * total_sensitivity
+    if membership_error > ACCURACY:
+        return _sharp_errors(model, gauge, basis, work.checked_level, sensitivity)
+    return residual, membership_error
+
+
+@inner
+def _certify_prices(
+    model: Model, gauge: Gauge, basis: Basis, work: Work, amplification: float
+) -> tuple[float, float, float]:
+    """Likewise: the sum of the prices, the hidden gain, and the face, which is NaN if the basis is not optimal."""
+    write_reduced_costs(model, basis.reduced[len(model.cost) :], work.checked_reduced)
+    price_sum, all_held = judge_prices(
+        model, gauge, basis.basic, work.checked_level, work.checked_reduced, amplification
+    )
+    gain, face = (0.0, 0.0) if all_held else _sharp_gain_and_face(model, gauge, basis, work)
+    return price_sum, gain, face
+
+
+@inner
+def _store(model: Model, basis: Basis, scenario: int, is_new: bool, out: Output) -> None:
+    if is_new:
+        out.solution_count[0] += 1
+    point = out.solution_count[0] - 1
+    x = out.solutions[point]
+    if is_new:
+        for column in range(len(x)):
+            x[column] = min(max(basis.level[column], model.lower[column]), model.upper[column])
+    z = 0.0
+    for column in range(len(x)):
+        z += model.cost[column] * x[column]
+    out.point[scenario] = point
+    out.z[scenario] = z
+
+
 @kernel
 def walk(
     model: Model, gauge: Gauge, basis: Basis, work: Work, changes: Changes, order: Indices, first: int, out: Output
 ) -> int:
     """Answer the scenarios order[first:], from the optimum in `basis`. Returns the first place not answered."""
-    n, counts = len(model.cost), work.counts
+    counts = work.counts
     counts[_DRIFTED] = 1
     scale = np.nan
     amplification = residual = membership_error = np.inf
-    total_sensitivity = 0.0
-    for column in range(n):
-        total_sensitivity += changes.sensitivity[column]
     for place in range(first, len(order)):
         scenario = order[place]
         counts[_PIVOTS] = 0
+        for variable in range(len(work.weights)):
+            work.weights[variable] = 1.0
+
         moved = changes.scales[scenario] != scale or counts[_SINCE_LEVELS] > 100
+        scale = changes.scales[scenario]
         if counts[_DRIFTED]:
             if not invert(model, basis):
                 return place
             find_reduced_costs(model, basis)
-            counts[_DRIFTED], moved = 0, True
-        for variable in range(len(work.weights)):
-            work.weights[variable] = 1.0
-        most = 100 + 2 * len(basis.level)
-        if moved:
-            scale = changes.scales[scenario]
-            _load_bounds(model, basis, changes, scale)
-            find_levels(model, basis)
-            counts[_SINCE_LEVELS] = 0
-            if not _dual_pivots(model, basis, work, _price_noise(model, basis), most):
-                return place
-        _load_costs(model, changes, scenario)
-        find_reduced_costs(model, basis)
-        if not _primal_pivots(model, basis, work, _price_noise(model, basis), most):
+            counts[_DRIFTED] = 0
+            moved = True
+        if moved and not _follow_bounds(model, basis, work, changes, scale):
+            return place
+        if not _follow_costs(model, basis, work, changes, scenario):
             return place
         counts[_SINCE_LEVELS] += counts[_PIVOTS]
 
-        # The certificate works from the model's own data. An answer counts as stored only once it has passed.
         is_new = moved or counts[_PIVOTS] > 0
-        point = out.solution_count[0] - (0 if is_new else 1)
-        x = out.solutions[point]
         if is_new:
             amplification = inverse_norm(basis)
-            write_levels(model, basis.level, work.checked_level)
-            residual = judge_vertex(model, gauge, basis.basic, work.checked_level, amplification)
+            residual, membership_error = _certify_vertex(model, gauge, basis, work, changes.sensitivity, amplification)
             if residual == np.inf:
                 return place
-            membership_error = amplification * residual * total_sensitivity
-            if membership_error > ACCURACY:
-                residual, membership_error = _sharp_errors(model, gauge, basis, work.checked_level, changes.sensitivity)
-                if residual == np.inf:
-                    return place
-            for column in range(n):
-                x[column] = min(max(basis.level[column], model.lower[column]), model.upper[column])
-        write_reduced_costs(model, basis.reduced[n:], work.checked_reduced)
-        price_sum, all_held = judge_prices(
-            model, gauge, basis.basic, work.checked_level, work.checked_reduced, amplification
-        )
-        gain, face = (0.0, 0.0) if all_held else _sharp_gain_and_face(model, gauge, basis, work)
+        price_sum, gain, face = _certify_prices(model, gauge, basis, work, amplification)
         if np.isnan(face):
             return place
-        z = 0.0
-        for column in range(n):
-            z += model.cost[column] * x[column]
-        out.solution_count[0] = point + 1
-        out.point[scenario] = point
-        out.z[scenario] = z
+
+        _store(model, basis, scenario, is_new, out)
         out.iterations[scenario] = counts[_PIVOTS]
         out.certificates[X_ERROR, scenario] = membership_error
         out.certificates[Z_ROUNDING, scenario] = price_sum * residual
