@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 
 ROOT = Path(__file__).parents[1]
-NETLIB = ROOT.parent / "shared" / "data" / "netlib"
+NETLIB = Path(os.environ.get("FGPBENCH_NETLIB") or ROOT.parent / "shared" / "data" / "netlib").absolute()
 # The published optima of its feasible LPs.
 NETLIB_OPTIMA = {
     "afiro": -464.75314286,
@@ -27,7 +27,7 @@ NETLIB_OPTIMA = {
     "capri": 2690.0129138,
     "degen2": -1435.178,
 }
-needs_netlib = pytest.mark.skipif(not NETLIB.is_dir(), reason="the Netlib files are not beside the checkout")
+needs_netlib = pytest.mark.skipif(not NETLIB.is_dir(), reason="set FGPBENCH_NETLIB to the folder of the Netlib files")
 needs_posix = pytest.mark.skipif(os.name != "posix", reason="it uses POSIX signals or limits")
 
 

@@ -20,7 +20,7 @@ MESSAGES = {
 
 def generic_direction(size: int) -> Floats:
     """One to which no face of a user's problem is perpendicular."""
-    return np.cos(np.arange(1, size + 1) ** 1.5)
+    return np.asarray(np.cos(np.arange(1, size + 1) ** 1.5))
 
 
 @dataclass(frozen=True)

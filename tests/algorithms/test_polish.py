@@ -92,4 +92,4 @@ def test_endless_gains_leave_the_point_as_it_was():
 @pytest.mark.parametrize("seed", range(20))
 def test_rounding_in_a_huge_box_never_makes_an_objective_worse(seed):
     before, after = (row(boxed_ratios(seed, 1e8), "shih", polish=on)["objectives"] for on in (False, True))
-    assert before is after is None or (np.subtract(after, before) <= 2e-6).all()
+    assert (np.subtract(after, before) <= 2e-6).all()
