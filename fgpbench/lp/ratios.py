@@ -102,7 +102,7 @@ def minimise_ratio(solver: LiveModel, ratio: Ratio, start: Numbers) -> Extreme:
         else:  # no point is as good as the limit along a ray; or floats have lost sight of the point in hand
             if not is_exact(x):
                 solver.effort.note_doubt("the optimum of a ratio is unclear")
-            return best
+            return replace(best, x_error=np.zeros(solver.n))
     solver.effort.note_doubt("the optimum of a ratio is unclear")
     raise Unsolved(Status.ERROR, "the search for the optimum of a ratio did not settle")
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Generic, NamedTuple, TypeVar
 
+import numpy as np
+
 from fgpbench.errors import FgpbenchError, InputError
 from fgpbench.lp.highs import Solver
 from fgpbench.lp.program import LinearProgram
@@ -29,10 +31,11 @@ def settle(effort: Effort, in_floats: Callable[[], T], in_rationals: Callable[[]
     A failure in floats is raised only if it is beyond doubt, or if rationals cannot be afforded.
     """
     effort.doubt = None
-    outcome: Settled[T] | FgpbenchError
+    outcome: Settled[T] | Exception
     try:
-        outcome = Settled(in_floats())
-    except FgpbenchError as error:
+        with np.errstate(all="ignore"):  # the certificate catches what overflows
+            outcome = Settled(in_floats())
+    except (FgpbenchError, ArithmeticError) as error:
         if effort.doubt is None or (isinstance(error, Unsolved) and error.status == Status.LIMIT):
             raise
         outcome = error

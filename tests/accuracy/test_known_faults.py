@@ -108,3 +108,8 @@ def test_a_tie_is_seen_where_one_step_of_max_min_lands_on_the_optimum():
     """
     answer = solve(typed_problem(text), "shih")
     assert answer.z == approx(0.5) and answer.tied_ranges[0] == approx([31 / 44000, 7 / 9500])
+
+
+def test_a_preparation_in_which_floats_lose_the_point_in_hand():
+    answer = solve(problem("lost-in-a-huge-box"))
+    assert answer.status == "optimal" and answer.goals == answer.best and not answer.beyond_limit
