@@ -16,12 +16,7 @@ from fgpbench.model.clock import now
 from fgpbench.model.options import Options
 from fgpbench.model.points import Proposal
 from fgpbench.model.status import Effort, Status, Unsolved
-
-_PROVED = 1e-5  # the largest gap of a point that is called optimal
-_NEGLIGIBLE = 1e-6  # of a membership, or of a scaled column: SCIP's own tolerance is not far below it
-# SCIP works to fixed tolerances of about 1e-7, and its bound cannot be checked.
-_WIDEST_WEIGHTS = 1e4  # lighter objectives get a search of their own
-_WIDEST_DENOMINATOR = 1e6  # past this it is not believed
+from fgpbench.thresholds import ACCURACY, GLOBAL_GAP, LARGE_DENOMINATOR, LARGE_WEIGHT_RATIO, PROOF_MARGIN
 
 
 @dataclass(frozen=True)
@@ -38,7 +33,7 @@ class GlobalPoint:
         gap = 0.0 if self.distance <= self.negligible else self.distance / max(abs(z), self.distance)
         if not self.finished:
             return Proposal("limit", self.x, z, MESSAGES[Status.LIMIT], gap=gap, engine="scip")
-        if self.unproved or gap > _PROVED:
+        if self.unproved or gap > GLOBAL_GAP:
             message = f"not proved: {self.unproved or 'SCIP could not close the gap within its tolerances'}"
             return Proposal("feasible", self.x, z, message, gap=gap, engine="scip")
         return Proposal("optimal", self.x, z, gap=gap, engine="scip")
@@ -64,7 +59,7 @@ class GlobalSearch:
         x, cost = start, self._local.cost_at(start)
         weights = self._program.cost[self._q]
         weights = weights[weights > 0]
-        negligible = _NEGLIGIBLE * min(weights, default=0.0)
+        negligible = ACCURACY * min(weights, default=0.0)
         if cost <= negligible:  # no cost is negative
             return GlobalPoint(x=x, cost=cost, distance=cost, negligible=negligible, finished=True)
         deadline = now() + min(seconds, self._effort.seconds_left())
@@ -77,7 +72,7 @@ class GlobalSearch:
             unproved = str(error)
         if result.x is not None and self._local.cost_if_admitted(found := self._local.snapped(result.x, start)) < cost:
             x, cost = found, self._local.cost_at(found)
-        if result.bound > cost + max(_PROVED * cost, negligible):
+        if result.bound > cost + max(GLOBAL_GAP * cost, negligible):
             result, unproved = replace(result, bound=0.0), "SCIP's bound is contradicted by a point"
         if result.finished and not unproved:
             unproved = self._beyond_scip(program, x, deadline)
@@ -92,10 +87,10 @@ class GlobalSearch:
     def _beyond_scip(self, program: LinearProgram, x: Floats, deadline: float) -> str | None:
         """Why SCIP's bound does not prove x, if it does not."""
         spread = program.upper[self._ratios.d] / program.lower[self._ratios.d]
-        if (np.isfinite(spread) & (spread > _WIDEST_DENOMINATOR)).any():
+        if (np.isfinite(spread) & (spread > LARGE_DENOMINATOR)).any():
             return "a denominator varies too widely for SCIP's tolerances"
         weights = self._program.cost[self._q]
-        while (weights := np.where(weights < weights.max() / _WIDEST_WEIGHTS, weights, 0.0)).any():
+        while (weights := np.where(weights < weights.max() / LARGE_WEIGHT_RATIO, weights, 0.0)).any():
             if not self._is_best_for(weights, program, x, deadline):
                 return "the weights are so far apart that SCIP cannot rule out a gain for the lighter objectives"
         return None
@@ -104,15 +99,17 @@ class GlobalSearch:
         """Whether no point that costs as little as x, as far as SCIP can tell, is better in the light objectives."""
         size = max(self._local.cost_at(x), self._program.cost[self._q].max())
         unit_costs = program.cost * scaled(program)[1][: program.column_count]
-        shares = np.where(unit_costs > 1e-9 * size, program.cost / size, 0.0)  # dropping a term only widens the set
-        as_cheap, _ = program.with_rows(shares[None], upper=self._local.cost_at(x) / size + 1e-9)
+        shares = np.where(
+            unit_costs > PROOF_MARGIN * size, program.cost / size, 0.0
+        )  # dropping a term only widens the set
+        as_cheap, _ = program.with_rows(shares[None], upper=self._local.cost_at(x) / size + PROOF_MARGIN)
         cost = np.zeros(program.column_count)
         cost[self._q] = light_weights / light_weights.max()
         try:
             bound = self._branch_and_bound(replace(as_cheap, cost=cost), deadline).bound
         except Unsolved:
             return False
-        return bool(bound >= cost[self._q] @ self._ratios.at(x)[0].clip(0) - _PROVED)
+        return bool(bound >= cost[self._q] @ self._ratios.at(x)[0].clip(0) - GLOBAL_GAP)
 
     def _with_denominator_bounds(self, program: LinearProgram) -> LinearProgram:
         """Tight bounds on the denominators are what makes the search short."""
@@ -120,8 +117,8 @@ class GlobalSearch:
         lower, upper = program.lower.copy(), program.upper.copy()
         for column in self._ratios.d:
             unit = np.eye(1, column + 1, column)[0]
-            lower[column] = max(least_value(ranges, unit), 1.0) * (1 - 1e-9)
-            upper[column] = -least_value(ranges, -unit) * (1 + 1e-9)
+            lower[column] = max(least_value(ranges, unit), 1.0) * (1 - PROOF_MARGIN)
+            upper[column] = -least_value(ranges, -unit) * (1 + PROOF_MARGIN)
         return replace(program, lower=lower, upper=upper)
 
     def _no_dearer_than(self, cost: float) -> LinearProgram:
@@ -134,4 +131,4 @@ class GlobalSearch:
         affordable = np.divide(cost, program.cost, out=np.full(program.column_count, np.inf), where=program.cost > 0)
         upper, units = np.minimum(program.upper, 2 * affordable), scaled(program)[1][: program.column_count]
         upper[self._q], units[self._q] = np.minimum(upper[self._q], 1.0), 1.0
-        return replace(program, upper=upper, cost=np.where(affordable < _NEGLIGIBLE * units, 0.0, program.cost))
+        return replace(program, upper=upper, cost=np.where(affordable < ACCURACY * units, 0.0, program.cost))

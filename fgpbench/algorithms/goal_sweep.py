@@ -11,7 +11,7 @@ from fgpbench.lp.batch import Certificates, solve_batch
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import MESSAGES
-from fgpbench.model.arrays import ACCURACY, Flags, Floats
+from fgpbench.model.arrays import Flags, Floats
 from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import Points
@@ -19,6 +19,7 @@ from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import Effort, Status, Unsolved
 from fgpbench.procedure.accuracy import prefers_rationals
 from fgpbench.procedure.goal_model import GoalModel
+from fgpbench.thresholds import ACCURACY
 
 
 def optimal_set(program: LinearProgram, effort: Effort) -> LinearProgram:

@@ -24,17 +24,13 @@ from fgpbench.model.rationals import floats, like, rounded_up
 from fgpbench.model.status import Effort, Status, Unsolved
 from fgpbench.procedure.accuracy import prefers_rationals
 from fgpbench.procedure.goal_model import with_window_rows
+from fgpbench.thresholds import CONVERGENCE_TOL, EXACT_FACE_WIDTH_TOL, EXACT_LAMBDA_GAP, LAMBDA_GAP, TIED_LEVEL_SLACK
 
-PROVED_GAP = 1e-7  # between the bounds on lambda
-_CONVERGED = 1e-9  # what a step promises, when floats stop
 _FIRST_WEIGHT = 30  # the most for w_k before there is a point within the limits
 _MOST_FLOAT_STEPS = 30
-# In rationals lambda is as a rule irrational. It is found so closely that a set of optima with any width is a true tie.
-_EXACT_GAP = 2.0**-110
-_TARGET_BITS = 180
-_NARROWEST_TIE = 1e-13
+_TARGET_BITS = 180  # of a rational target: short, and far finer than the gap to be closed
 _PLAIN_STEPS = 10  # before bisection joins in
-_FAR = 1e3  # times the problem's largest number: a point beyond it is running off
+_RUNAWAY_FACTOR = 1e3  # times the problem's largest number: a point beyond it is running off
 
 
 @dataclass(frozen=True)
@@ -139,7 +135,9 @@ class MaxMin:
 
     def theta_with_slack(self, point: MaxMinPoint) -> Number:
         """A theta at which the set of optima is not empty."""
-        return rounded_up(1 - point.level, _TARGET_BITS) if self._ratios.is_exact else 1 - point.level + 1e-11
+        return (
+            rounded_up(1 - point.level, _TARGET_BITS) if self._ratios.is_exact else 1 - point.level + TIED_LEVEL_SLACK
+        )
 
     def _set_windows(self, slope: Number, constant: Number) -> None:
         """Each move may be (slope t + constant) times its tolerance."""
@@ -169,7 +167,7 @@ class MaxMin:
         """Close the bracket, and say whether the optimum is tied."""
         for _ in range(_MOST_FLOAT_STEPS):
             step = self._dinkelbach_step(criterion, bracket)
-            has_converged = step.promise <= _CONVERGED and bracket.width <= PROVED_GAP / 2
+            has_converged = step.promise <= CONVERGENCE_TOL and bracket.width <= LAMBDA_GAP / 2
             if has_converged or step.has_stalled or self._ratios.is_linear:
                 return self._certify(criterion, bracket, step)
         raise Unsolved(Status.ERROR, "the iteration did not settle")
@@ -241,7 +239,7 @@ class MaxMin:
         solver = self._solver
         proved_floor = max(last.target - (last.promise + solver.z_error()) * last.heaviest_weight, 0.0)
         is_accurate = self._ratios.is_accurate(solver, criterion.scale or np.inf)
-        if abs(bracket.theta - proved_floor) > PROVED_GAP or not is_accurate:
+        if abs(bracket.theta - proved_floor) > LAMBDA_GAP or not is_accurate:
             solver.effort.note_doubt("the bounds on lambda do not meet")
         if not self._ratios.is_linear:  # the LP whose optima are those of max-min has the least theta as its target
             solver.allow_for(entry_error=last.promise * last.heaviest_weight)
@@ -250,11 +248,11 @@ class MaxMin:
         return solver.tied()
 
     def _is_far(self, x: Numbers) -> bool:
-        return bool(np.abs(x).max() > _FAR * self._ratios.extent)
+        return bool(np.abs(x).max() > _RUNAWAY_FACTOR * self._ratios.extent)
 
     def _is_close_enough(self, bracket: _Bracket) -> bool:
         """Where lambda is only approached, a closer bound would take a point too distant for floats."""
-        return bool(bracket.width <= (PROVED_GAP / 10 if self._is_far(bracket.x) else _EXACT_GAP))
+        return bool(bracket.width <= (LAMBDA_GAP / 10 if self._is_far(bracket.x) else EXACT_LAMBDA_GAP))
 
     def _has_other_optima(self, criterion: _Criterion, bracket: _Bracket) -> bool:
         """In rationals: whether the points that reach theta have any width."""
@@ -267,6 +265,6 @@ class MaxMin:
         direction = like(x, generic_direction(len(x)) / (1 + np.abs(floats(x))))
         for sign in (1, -1):
             optima.set_cost(sign * direction)
-            if optima.solve() != Status.OPTIMAL or sign * direction @ x - optima.z > _NARROWEST_TIE:
+            if optima.solve() != Status.OPTIMAL or sign * direction @ x - optima.z > EXACT_FACE_WIDTH_TOL:
                 return True
         return False

@@ -8,7 +8,7 @@ from fgpbench.algorithms.ratio_columns import RatioColumns, moves
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.settling import Settled, solver_for
 from fgpbench.lp.solver import MESSAGES
-from fgpbench.model.arrays import ACCURACY, Flags, Floats, Numbers, rounded
+from fgpbench.model.arrays import Flags, Floats, Numbers, rounded
 from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import Points
@@ -18,10 +18,8 @@ from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import Effort, Status, Unsolved
 from fgpbench.procedure.goal_model import with_window_rows
 from fgpbench.procedure.prepare import settle_on
+from fgpbench.thresholds import ACCURACY, FEASIBILITY_TOL, MOVE_TOL, POLISH_LOSS_TOL, POLISH_TOL
 
-_NO_GAIN = 1e-8
-_ROUNDING = 1e-7
-_ASTRAY = 1e-6
 _MOST_STEPS = 200
 
 
@@ -52,12 +50,12 @@ class _Polisher:
             if status != Status.OPTIMAL:
                 solver.effort.note_doubt("a feasible LP has no answer")
                 raise Unsolved(Status.LIMIT if status == Status.LIMIT else Status.ERROR, MESSAGES[status])
-            if used.sum() - solver.z <= _NO_GAIN:
+            if used.sum() - solver.z <= POLISH_TOL:
                 if solver.z_error() > ACCURACY:
                     solver.effort.note_doubt("a further gain cannot be ruled out")
                 return floats(x)
             x = like(x, floats(ratios.point(solver.x)))
-            if (floats(ratios.at(x)[0]) > at_start + _ROUNDING * (1 + np.abs(at_start))).any():
+            if (floats(ratios.at(x)[0]) > at_start + POLISH_LOSS_TOL * (1 + np.abs(at_start))).any():
                 solver.effort.note_doubt("rounding makes an objective worse")
                 raise Unsolved(Status.ERROR, "rounding made an objective worse")
         raise Unsolved(Status.ERROR, "the gains do not end, as happens where G is unbounded")
@@ -85,7 +83,7 @@ def _is_in_region(problem: Problem, x: Floats) -> bool:
     values = np.append(x, np.asarray(problem.matrix @ x))
     sizes = np.append(reach, np.asarray(abs(problem.matrix) @ reach))
     lower, upper = np.append(problem.lower, problem.row_lower), np.append(problem.upper, problem.row_upper)
-    return bool((np.maximum(lower - values, values - upper) <= _ASTRAY * sizes).all())
+    return bool((np.maximum(lower - values, values - upper) <= FEASIBILITY_TOL * sizes).all())
 
 
 def polish(instance: Instance, scenarios: Scenarios, points: Points, effort: Effort) -> None:
@@ -100,7 +98,7 @@ def polish(instance: Instance, scenarios: Scenarios, points: Points, effort: Eff
         return settle_on(instance, effort, lambda twin: polisher_on(twin).polished(x, outside))
 
     used = np.array([moves(instance, x) for x in points.x]).reshape(len(points.x), -1)
-    outside = used[points.point[rows]] > scales[rows, None] * (1 + 1e-7)
+    outside = used[points.point[rows]] > scales[rows, None] * (1 + MOVE_TOL)
     keys = np.column_stack([rounded(points.x)[points.point[rows]], outside])
     _, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     results = points.x[points.point[rows[firsts]]]

@@ -10,15 +10,13 @@ from fgpbench.lp.program import Entries, LinearProgram
 from fgpbench.lp.ratios import least_value
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import LiveModel
-from fgpbench.model.arrays import ACCURACY, ROUNDING, Indices, Number, Numbers
+from fgpbench.model.arrays import Indices, Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats, is_exact, like, number_like
 from fgpbench.model.status import Effort, Unsolved
 from fgpbench.procedure.accuracy import sensitivity
-from fgpbench.procedure.decision import STILL
 from fgpbench.procedure.goal_model import goal_region, shortfall_rows
-
-_NOISY_MOVE = 1e-13
+from fgpbench.thresholds import ACCURACY, MOVE_NOISE, MOVE_TOL, ROUNDING
 
 
 class TargetRows(NamedTuple):
@@ -89,7 +87,7 @@ class RatioColumns:
         if self.is_exact:
             return x
         decided = instance.problem.decision_variables
-        noise = np.minimum(_NOISY_MOVE * (1 + np.abs(instance.decision)), 1e-3 * instance.tolerances.max(axis=1))
+        noise = np.minimum(MOVE_NOISE * (1 + np.abs(instance.decision)), 1e-3 * instance.tolerances.max(axis=1))
         x[decided] = np.where(np.abs(x[decided] - instance.decision) <= noise, instance.decision, x[decided])
         return x
 
@@ -120,7 +118,7 @@ def moves(instance: Instance, x: Numbers) -> Numbers:
     """Each decision variable's move, as a share of its tolerance at scale 1: infinite past a tolerance of 0."""
     change = x[instance.problem.decision_variables] - instance.decision
     width = np.where(change < 0, instance.tolerances[:, 0], instance.tolerances[:, 1])
-    is_a_move = floats(np.abs(change)) > STILL * (1 + np.abs(floats(instance.decision)))
+    is_a_move = floats(np.abs(change)) > MOVE_TOL * (1 + np.abs(floats(instance.decision)))
     shares = like(x, np.where(is_a_move, np.inf, 0.0))
     may_move = width > 0
     shares[may_move] = np.abs(change[may_move]) / width[may_move]

@@ -10,13 +10,15 @@ from fgpbench.algorithms.ratio_columns import RatioColumns
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import LiveModel
-from fgpbench.model.arrays import ACCURACY, Floats, Indices, Numbers
+from fgpbench.model.arrays import Floats, Indices, Numbers
 from fgpbench.model.points import Proposal
 from fgpbench.model.rationals import floats
 from fgpbench.model.status import Effort, Unsolved
 from fgpbench.procedure.accuracy import prefers_rationals
+from fgpbench.thresholds import ACCURACY, CONVERGENCE_TOL, TRUST_RADIUS_TOL
 
 _MOST_STEPS = 60
+_SNAP_RADII = (1e-5, 1e-2)
 
 
 class SumOfRatios:
@@ -90,7 +92,7 @@ class SumOfRatios:
             change = np.abs(self.ratios.at(found)[1] / self.ratios.at(x)[1] - 1).max(initial=0.0)
             if gained > 0:
                 x, cost = found, cost - gained
-            if promised <= 1e-9 * cost or radius < 1e-7:
+            if promised <= CONVERGENCE_TOL * cost or radius < TRUST_RADIUS_TOL:
                 break
             if gained < promised / 4:
                 radius = change / 4
@@ -104,7 +106,7 @@ class SumOfRatios:
         self.effort.deadline = np.inf  # the point is in hand: time running out must not lose it
         x = floats(self.ratios.point(solution))
         landed = [fallback]
-        for radius in (1e-5, 1e-2):
+        for radius in _SNAP_RADII:
             with suppress(Unsolved):
                 landed.append(self._step(x, radius))
         return min(landed, key=self.cost_if_admitted)

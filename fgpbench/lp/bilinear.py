@@ -22,7 +22,14 @@ from fgpbench.lp.program import LinearProgram
 from fgpbench.model.arrays import Floats, Indices
 from fgpbench.model.clock import off_the_clock
 from fgpbench.model.status import Status, Unsolved
+from fgpbench.thresholds import SCIP_ABSOLUTE_GAP, SCIP_TOL
 
+_PARAMETERS = {
+    "limits/gap": SCIP_TOL,
+    "limits/absgap": SCIP_ABSOLUTE_GAP,
+    "numerics/feastol": SCIP_TOL,
+    "misc/catchctrlc": False,
+}
 _GRACE_SECONDS = 10.0  # SCIP looks at its clock only now and then
 _START_SECONDS = 300.0
 _LONGEST_LIMIT = 1e19
@@ -59,7 +66,7 @@ def solve_bilinear(program: LinearProgram, s: Indices, q: Indices, d: Indices, s
     ]
     products = units[s], s, units[q] * units[d], q, d
     request = {
-        "seconds": float(seconds),
+        "parameters": _PARAMETERS | {"limits/time": float(seconds)},
         "columns": list(zip(lower[:n], upper[:n], (model.cost / cost_unit).tolist(), strict=True)),
         "rows": rows,
         "products": list(zip(*(part.tolist() for part in products), strict=True)),

@@ -9,18 +9,23 @@ import highspy
 import numpy as np
 
 from fgpbench.lp.highs_certificate import HighsCertificate
-from fgpbench.lp.kernel.certificate import TOLERANCE, is_optimal, unit_of
+from fgpbench.lp.kernel.certificate import is_optimal, unit_of
 from fgpbench.lp.kernel.error_bounds import FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING, gauge_for
 from fgpbench.lp.kernel.implied_bounds import implied_bounds, proves_infeasible
 from fgpbench.lp.kernel.scaling import scaled
 from fgpbench.lp.program import Entries, LinearProgram
 from fgpbench.lp.solver import Bounds, LiveModel
-from fgpbench.model.arrays import ACCURACY, Flags, Floats, Indices
+from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.status import Effort, Status, Unsolved
-
-# Both are of a scaled column.
-_NARROWEST_FACE = 1e-9
-_SMALL_ERROR = 1e-11  # a sharper bound would not repay its solves
+from fgpbench.thresholds import (
+    ACCURACY,
+    CHECK_TOL,
+    FACE_WIDTH_TOL,
+    FALLBACK_SOLVER_TOL,
+    SMALL_ERROR,
+    SMALLEST_ENTRY,
+    SOLVER_TOL,
+)
 
 _OPTIONS: dict[str, Any] = {
     "output_flag": False,
@@ -29,17 +34,20 @@ _OPTIONS: dict[str, Any] = {
     "simplex_strategy": 0,  # primal simplex where the basis is still feasible, else dual
     "simplex_scale_strategy": 0,  # it is scaled already
     "presolve": "off",
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
-    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": SOLVER_TOL,
+    "dual_feasibility_tolerance": SOLVER_TOL,
+    "small_matrix_value": SMALLEST_ENTRY,
 }
 _DENSE_COLUMN = 50  # with more entries a column, the dual simplex method takes a third of the pivots
-_DEFAULT_TOLERANCES = {"primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7}
+_DEFAULT_TOLERANCES = {
+    "primal_feasibility_tolerance": FALLBACK_SOLVER_TOL,
+    "dual_feasibility_tolerance": FALLBACK_SOLVER_TOL,
+}
 # What to try, cold, after an answer that failed its check or was no optimum; and the tolerance of the check.
 _RETRIES: tuple[tuple[dict[str, Any], float], ...] = (
-    ({"simplex_strategy": 1}, TOLERANCE),
-    (_DEFAULT_TOLERANCES, 30 * TOLERANCE),
-    ({"presolve": "on", "solver": "ipm", **_DEFAULT_TOLERANCES}, 30 * TOLERANCE),
+    ({"simplex_strategy": 1}, CHECK_TOL),
+    (_DEFAULT_TOLERANCES, 30 * CHECK_TOL),
+    ({"presolve": "on", "solver": "ipm", **_DEFAULT_TOLERANCES}, 30 * CHECK_TOL),
 )
 _STATUSES = {
     highspy.HighsModelStatus.kOptimal: Status.OPTIMAL,
@@ -114,7 +122,7 @@ class Solver(LiveModel):
         """Anything but a checked optimum or a proof of infeasibility is tried again cold, and then noted as a doubt."""
         self.effort.lp_solves += 1
         self._forget_optimum()
-        status = self._attempt(TOLERANCE)
+        status = self._attempt(CHECK_TOL)
         for options, tolerance in _RETRIES:
             if self._is_final(status):
                 return status
@@ -124,7 +132,7 @@ class Solver(LiveModel):
             status = self._attempt(tolerance)
             self._set_options(self._options)
             # A model with no interior can look empty to the tight tolerances alone.
-            if status == earlier == Status.UNBOUNDED or (status == Status.INFEASIBLE and tolerance > TOLERANCE):
+            if status == earlier == Status.UNBOUNDED or (status == Status.INFEASIBLE and tolerance > CHECK_TOL):
                 break
             if status == Status.ERROR and options.get("presolve") == "on":
                 status = earlier
@@ -171,7 +179,7 @@ class Solver(LiveModel):
     def x_error(self) -> Floats:
         certificate = self.certificate()
         coarse = certificate.entries[X_ERROR]
-        is_enough = certificate.is_sound and coarse <= _SMALL_ERROR
+        is_enough = certificate.is_sound and coarse <= SMALL_ERROR
         errors = coarse * certificate.basic[: self.n] if is_enough else certificate.x_errors()
         return np.asarray(errors * self.units[: self.n])
 
@@ -201,7 +209,7 @@ class Solver(LiveModel):
 
     def _probe_direction(self, generic: Floats) -> tuple[Floats, float]:
         direction = generic / (1 + np.abs(self.level[: len(generic)]))
-        noise = _NARROWEST_FACE + 10 * self.certificate().x_errors()[: len(generic)] @ np.abs(direction)
+        noise = FACE_WIDTH_TOL + 10 * self.certificate().x_errors()[: len(generic)] @ np.abs(direction)
         return direction / self.units[: len(generic)], float(noise)
 
     def bookmark(self) -> Callable[[], None]:
@@ -261,7 +269,7 @@ class Solver(LiveModel):
         start.col_status = statuses[: self.n]
         start.row_status = statuses[self.n :]
         self._highs.setBasis(start)
-        self._attempt(TOLERANCE)
+        self._attempt(CHECK_TOL)
         end = self._highs.getBasis()
         if not end.valid:
             return None

@@ -10,9 +10,10 @@ from scipy.sparse import csr_array
 
 from fgpbench.lp.kernel.assembly import write_rows
 from fgpbench.lp.kernel.compiled import interpreted
-from fgpbench.model.arrays import ROUNDING, Floats, Indices, Numbers
+from fgpbench.model.arrays import Floats, Indices, Numbers
 from fgpbench.model.problem import ExactProblem, Problem
 from fgpbench.model.rationals import floats, is_exact, like, rationals
+from fgpbench.thresholds import ROUNDING
 
 _NUMERIC_FIELDS = ("cost", "lower", "upper", "row_lower", "row_upper", "value")
 

@@ -9,10 +9,11 @@ from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.rational.simplex import RationalSolver
 from fgpbench.lp.settling import settle, solver_for
 from fgpbench.lp.solver import MESSAGES, LiveModel
-from fgpbench.model.arrays import ROUNDING, Floats, Number, Numbers
+from fgpbench.model.arrays import Floats, Number, Numbers
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, is_exact, is_finite, like, number_like
 from fgpbench.model.status import Effort, Status, Unsolved
+from fgpbench.thresholds import CANCELLATION_TOL, ROUNDING
 
 _MOST_STEPS = 200
 
@@ -76,7 +77,7 @@ def difference(first: Any, second: Any) -> Any:
     result = first - second
     if is_exact(np.asarray(result)):
         return result
-    return np.where(np.abs(result) <= 10 * ROUNDING * np.abs(first), 0.0, result)
+    return np.where(np.abs(result) <= CANCELLATION_TOL * np.abs(first), 0.0, result)
 
 
 def minimise_ratio(solver: LiveModel, ratio: Ratio, start: Numbers) -> Extreme:

@@ -11,13 +11,6 @@ import sys
 import threading
 from typing import Any
 
-_PARAMETERS = {
-    "limits/gap": 1e-7,
-    "limits/absgap": 1e-8,
-    "numerics/feastol": 1e-7,  # SoPlex cannot keep a tighter one
-    "misc/catchctrlc": False,
-}
-
 
 def solve(request: dict[str, Any]) -> dict[str, Any]:
     """Bounds are None where infinite. A row is (lower, entries, upper), and a product (a, s, b, q, d): a s <= b q d."""
@@ -26,7 +19,7 @@ def solve(request: dict[str, Any]) -> dict[str, Any]:
     scip: Any = Model()
     scip.hideOutput()
     scip.setHeuristics(SCIP_PARAMSETTING.FAST)  # the proof is the work: this saves a third of the time
-    scip.setParams({**_PARAMETERS, "limits/time": request["seconds"]})
+    scip.setParams(request["parameters"])
     x = [scip.addVar(lb=lower, ub=upper, obj=cost) for lower, upper, cost in request["columns"]]
     for low, entries, high in request["rows"]:
         total = quicksum(value * x[column] for column, value in entries)

@@ -21,8 +21,7 @@ from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import Effort, Status, Unsolved
-
-_NARROWEST = 1e-6
+from fgpbench.thresholds import ACCEPTANCE_TOL, DELTA_TOL
 
 
 class SakawaOptions(Options):
@@ -59,14 +58,14 @@ def _bisection(instance: Instance, options: SakawaOptions, effort: Effort) -> So
                 if point.failure is not None:
                     return replace(point.proposal(), rounds=rounds, accepted=False)
                 leader = 1 - float(ratios.at(point.x)[0][is_leader].max(initial=0))
-                ratio = float(point.level) / leader if leader > 1e-9 else math.inf
+                ratio = float(point.level) / leader if leader > ACCEPTANCE_TOL else math.inf
                 miss = max(least - ratio, ratio - most)
-                if miss <= 1e-9:
+                if miss <= ACCEPTANCE_TOL:
                     return replace(point.proposal(), rounds=rounds, accepted=True)
-                if miss < least_miss - 1e-9 or rounds == 1:
+                if miss < least_miss - ACCEPTANCE_TOL or rounds == 1:
                     nearest, least_miss = point, miss
                 low, high = (delta, high) if ratio > most else (low, delta)
-            if high - low <= _NARROWEST:
+            if high - low <= DELTA_TOL:
                 message = f"no delta brings followers / leader within [{least:g}, {most:g}]: this point is the nearest"
                 return replace(nearest.proposal(), status="feasible", message=message, rounds=rounds, accepted=False)
             delta = (low + high) / 2

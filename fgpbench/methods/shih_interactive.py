@@ -19,8 +19,7 @@ from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import Effort, Status, Unsolved
-
-_SMALLEST_REACH = 1e-7  # a limit any nearer to its goal is the goal, within the solver's tolerance
+from fgpbench.thresholds import ACCEPTANCE_TOL, LEAST_LIMIT_FRACTION
 
 
 class InteractiveOptions(Options):
@@ -36,11 +35,11 @@ def _negotiation(instance: Instance, options: InteractiveOptions, effort: Effort
         model = MaxMin(ratios, effort)  # afresh: among tied points, the last scenario must not sway the leader
         is_leader, scale = model.is_leader, scenario.tolerance
         point, rounds = model.best_for_leader(model.solve(scale), scale), 1
-        while 1 - ratios.at(point.x)[0][is_leader].max(initial=0) < options.demand - 1e-9:
+        while 1 - ratios.at(point.x)[0][is_leader].max(initial=0) < options.demand - ACCEPTANCE_TOL:
             if point.failure is not None:
                 return replace(point.proposal(), rounds=rounds, accepted=False)
             reach = (1 - ratios.number(options.step)) ** rounds
-            cause = "the rounds ran out" if rounds == options.max_rounds or reach < _SMALLEST_REACH else None
+            cause = "the rounds ran out" if rounds == options.max_rounds or reach < LEAST_LIMIT_FRACTION else None
             if cause is None:
                 rounds += 1
                 try:

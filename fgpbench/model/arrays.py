@@ -12,9 +12,6 @@ Flags = NDArray[np.bool_]
 Number = Any  # a float, or an exact rational: see rationals.py
 Numbers = NDArray[Any]
 
-ROUNDING = 2e-15  # the error of a sum in floats, as a share of the sizes of its terms
-ACCURACY = 1e-6  # of a membership: what `optimal` promises
-
 
 def rounded(points: Floats) -> Floats:
     """Points to about eleven digits, so that two visits to one vertex compare equal."""

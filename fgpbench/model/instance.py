@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fgpbench.model.arrays import ROUNDING, Floats, Indices
+from fgpbench.model.arrays import Floats, Indices
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats
+from fgpbench.thresholds import ROUNDING
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike
 
 from fgpbench.model.arrays import Flags, Floats, Number, Numbers
 from fgpbench.model.clock import off_the_clock
+from fgpbench.thresholds import READING_TOL
 
 _TYPED_DIGITS = 12  # a number with more digits than this may be the result of arithmetic
 _SIMPLE_FRACTION = 10**12  # the most for numerator times denominator
-_LAST_DIGITS = 2.0**-51  # what two or three roundings can do to a number
 
 
 @cache
@@ -41,7 +41,7 @@ def rational(value: Any) -> Number:
     if not math.isfinite(value):
         return float(value)
     short = f"{value:.{_TYPED_DIGITS}g}"
-    slack = _LAST_DIGITS * abs(value)
+    slack = READING_TOL * abs(value)
     if abs(float(short) - value) <= slack:
         return mpq(short)
     fraction = mpq(gmp.f2q(abs(value), slack))

@@ -3,11 +3,12 @@
 import numpy as np
 
 from fgpbench.lp.ratios import Ratio
-from fgpbench.model.arrays import ACCURACY, Floats, Numbers
+from fgpbench.model.arrays import Floats, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, rationals
 from fgpbench.procedure.goal_model import shortfall_rows
+from fgpbench.thresholds import ACCURACY
 
 LAST_DIGIT = "the optimum is proved, but its memberships change with the last digit of x, so x is not that optimum"
 _SMALL_PROBLEM = 5000  # coefficients

@@ -6,7 +6,7 @@ import numpy as np
 
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import MESSAGES
-from fgpbench.model.arrays import ACCURACY, Floats, Indices, Number, Numbers
+from fgpbench.model.arrays import Floats, Indices, Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, is_missing, like, number_like
@@ -14,8 +14,7 @@ from fgpbench.model.status import Effort, Status, Unsolved
 from fgpbench.procedure.extremes import Extremes, settle_last_ties
 from fgpbench.procedure.goal_model import shortfall_model
 from fgpbench.procedure.goals import payoff_table
-
-STILL = 1e-7  # a relative move below this is no move
+from fgpbench.thresholds import ACCURACY, MOVE_TOL
 
 
 @dataclass(frozen=True)
@@ -72,7 +71,7 @@ def tolerances(problem: Problem, extremes: Extremes, decision: Numbers, decision
         table = payoff_table(problem, extremes, f"the tolerance of {variable}", "Give `tolerance` under [leader]")
         distance = np.abs(np.array([payoff.x for payoff in table])[:, decided] - decision).max(axis=0)
         error = decision_error + np.array([payoff.x_error for payoff in table])[:, decided].max(axis=0)
-        least_move = number_like(decision, STILL) * (1 + np.abs(decision))
+        least_move = number_like(decision, MOVE_TOL) * (1 + np.abs(decision))
         if (missing & (floats(np.abs(distance - least_move)) < error)).any():
             extremes.effort.note_doubt("a tolerance cannot be told from 0")
         widths[missing] = like(widths, np.where(distance < least_move, 0, distance))[missing, None]

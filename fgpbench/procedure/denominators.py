@@ -14,8 +14,7 @@ from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, is_exact, is_finite, like
 from fgpbench.model.status import Status, Unsolved
 from fgpbench.procedure.obstacles import conflicting_constraints
-
-_LEAST_DENOMINATOR = 1e-11  # of the sizes of its terms: floats could not score a ratio with a smaller one
+from fgpbench.thresholds import DENOMINATOR_TOL
 
 
 def feasible_point(problem: Problem, solver: LiveModel) -> tuple[Problem, Numbers]:
@@ -66,7 +65,7 @@ def _floor(problem: Problem, k: int, sign: int, solver: LiveModel, point: Number
 
     def is_positive(x: Numbers) -> bool:
         terms = np.abs(coefficients) @ np.abs(x) + abs(constant)
-        return bool(coefficients @ x + constant > _LEAST_DENOMINATOR * terms)
+        return bool(coefficients @ x + constant > DENOMINATOR_TOL * terms)
 
     corner = np.where(coefficients > 0, problem.lower, np.where(coefficients < 0, problem.upper, 0 * point))
     if is_finite(corner).all() and is_positive(corner):  # the bounds alone settle it

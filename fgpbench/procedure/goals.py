@@ -8,10 +8,11 @@ import numpy as np
 
 from fgpbench.errors import InputError, located
 from fgpbench.lp.ratios import Extreme, Ratio
-from fgpbench.model.arrays import ACCURACY, ROUNDING, Number, Numbers
+from fgpbench.model.arrays import Number, Numbers
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import is_exact, is_missing
 from fgpbench.procedure.extremes import Extremes
+from fgpbench.thresholds import ACCURACY, ROUNDING
 
 
 class Value(NamedTuple):

@@ -14,6 +14,7 @@ from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, like
 from fgpbench.model.status import Effort, Status
 from fgpbench.procedure.goal_model import goal_region, with_limit_rows, with_window_rows
+from fgpbench.thresholds import PROOF_MARGIN
 
 
 def conflicting_constraints(problem: Problem, effort: Effort) -> list[str]:
@@ -51,7 +52,7 @@ def obstacles(
     widest = solver_for(replace(program, upper=np.append(problem.upper, np.inf)), effort)
     widest.set_cost(like(program.cost, np.append(np.zeros(stretch), 1.0)))
     if widest.solve() == Status.OPTIMAL:
-        if widest.z_error() > 1e-9 * widest.z:
+        if widest.z_error() > PROOF_MARGIN * widest.z:
             effort.note_doubt("the least feasible scale is unclear")
         return f"{message}Loosen one, or take a tolerance scale of at least {_rounded_up(float(widest.z)):.6g}"
     return f"{message}Loosen {'one' if len(culprits) > 1 else 'it'}"

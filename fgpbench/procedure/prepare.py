@@ -11,7 +11,7 @@ import numpy as np
 from fgpbench.errors import InputError
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.settling import Settled, settle, solver_for
-from fgpbench.model.arrays import ROUNDING, Numbers
+from fgpbench.model.arrays import Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import ExactProblem, Problem
 from fgpbench.model.rationals import floats, is_missing
@@ -20,6 +20,7 @@ from fgpbench.procedure.decision import leader_optimum, tolerances
 from fgpbench.procedure.denominators import denominator_floors, feasible_point, with_signs
 from fgpbench.procedure.extremes import Extremes
 from fgpbench.procedure.goals import goals_and_limits, shortcoming
+from fgpbench.thresholds import ROUNDING
 
 T = TypeVar("T")
 

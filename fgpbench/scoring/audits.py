@@ -15,13 +15,12 @@ import numpy as np
 
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.settling import solver_for
-from fgpbench.model.arrays import ACCURACY, ROUNDING, Floats, Indices, Numbers, rounded
+from fgpbench.model.arrays import Floats, Indices, Numbers, rounded
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import is_exact, is_finite, like
 from fgpbench.model.status import Effort, Status, Unsolved
 from fgpbench.procedure.prepare import settle_on
-
-NO_GAIN = 1e-7
+from fgpbench.thresholds import ACCURACY, AUDIT_TOL, ROUNDING
 
 
 class _Gain:
@@ -70,7 +69,7 @@ class _Gain:
             solver.effort.note_doubt("an audit is unclear")
         if not is_solved:
             return np.nan
-        return -float(solver.z) if -solver.z > NO_GAIN else 0.0
+        return -float(solver.z) if -solver.z > AUDIT_TOL else 0.0
 
 
 def _steps_within(lower: Numbers, upper: Numbers, level: Numbers) -> tuple[Numbers, Numbers]:

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from fgpbench.lp.kernel.compiled import interpreted, kernel
-from fgpbench.model.arrays import ACCURACY, ROUNDING, Flags, Floats, Indices, Numbers
+from fgpbench.model.arrays import Flags, Floats, Indices, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import rationals
 from fgpbench.model.scenarios import Scenarios
+from fgpbench.thresholds import ACCURACY, FEASIBILITY_TOL, LIMIT_TOL, MOVE_TOL, ROUNDING
 
-MOST_VIOLATION = 1e-6  # a point that violates G by more is not in G
-_PAST_LIMIT = 1e-6
-_STILL = 1e-7
+MOST_VIOLATION = FEASIBILITY_TOL
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class Scores:
 
     @property
     def beyond_limit(self) -> Flags:
-        return self.least_unclipped < -_PAST_LIMIT
+        return self.least_unclipped < -LIMIT_TOL
 
 
 def score_points(instance: Instance, points: Floats) -> Scores:
@@ -81,8 +80,8 @@ def violated(problem: Problem, x: Floats) -> list[str]:
     rows = np.maximum(problem.row_lower - activity, activity - problem.row_upper) / np.maximum(
         _row_units(problem), sizes
     )
-    broken = [f"the bounds of {problem.variables[j]}" for j in np.flatnonzero(bounds > MOST_VIOLATION)]
-    return broken + [f"constraint {problem.constraints[i]}" for i in np.flatnonzero(rows > MOST_VIOLATION)]
+    broken = [f"the bounds of {problem.variables[j]}" for j in np.flatnonzero(bounds > FEASIBILITY_TOL)]
+    return broken + [f"constraint {problem.constraints[i]}" for i in np.flatnonzero(rows > FEASIBILITY_TOL)]
 
 
 def _row_units(problem: Problem) -> Floats:
@@ -187,6 +186,6 @@ def _moves(points: Floats, variables: Indices, decision: Floats, tolerances: Flo
             width = tolerances[place, 0] if change < 0.0 else tolerances[place, 1]
             if width > 0.0:
                 largest, cost = max(largest, abs(change) / width), cost + abs(change) / width**2
-            elif abs(change) > _STILL * (1.0 + abs(decision[place])):
+            elif abs(change) > MOVE_TOL * (1.0 + abs(decision[place])):
                 largest = np.inf
         out[0, point], out[1, point] = largest, cost

@@ -9,12 +9,13 @@ from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.ratios import Ratio, least_value, optimise_ratio
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import generic_direction
-from fgpbench.model.arrays import ACCURACY, Floats
+from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats, like
 from fgpbench.model.status import Effort, Unaffordable
 from fgpbench.procedure.accuracy import is_small
 from fgpbench.procedure.prepare import in_rationals
+from fgpbench.thresholds import ACCURACY
 
 
 def settled_tied_ranges(

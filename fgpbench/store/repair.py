@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from fgpbench.model.arrays import ACCURACY, Flags, Floats
+from fgpbench.model.arrays import Flags, Floats
 from fgpbench.store.arrow_arrays import flags
 from fgpbench.store.folder import Store
 from fgpbench.store.parts import Chunk, encode, read_part
 from fgpbench.store.results import Results
 from fgpbench.store.summary import tally
+from fgpbench.thresholds import ACCURACY
 
 _DEFAULTS = ("goals", "limits", "decision", "tolerances")
 

@@ -12,9 +12,7 @@ import numpy as np
 from fgpbench.lp.kernel.certificate import Model, add_row, row_times
 from fgpbench.lp.kernel.compiled import inner
 from fgpbench.model.arrays import Flags, Floats, Indices
-
-NEGLIGIBLE = 1e-14
-SMALLEST_PIVOT = 1e-8
+from fgpbench.thresholds import DROP_TOL, PIVOT_TOL
 
 
 class Basis(NamedTuple):
@@ -95,7 +93,7 @@ def find_column(model: Model, basis: Basis, entering: int) -> None:
                 for place in range(size):
                     block[place] -= value * basis.inverse[place, tight]
     for place in range(size):
-        if abs(block[place]) > NEGLIGIBLE:
+        if abs(block[place]) > DROP_TOL:
             basis.column[basis.members[0, place]] = block[place]
             _add_column(basis, basis.members[0, place], block[place], basis.column)
         else:
@@ -120,7 +118,7 @@ def _find_block_row(model: Model, basis: Basis, leaving: int) -> None:
 def _price(model: Model, basis: Basis, target: Floats) -> None:
     """With prices for R in `block_row`, turn the costs in `target` into reduced costs."""
     for place in range(basis.size[0]):
-        if abs(basis.block_row[place]) > NEGLIGIBLE:
+        if abs(basis.block_row[place]) > DROP_TOL:
             tight = basis.members[1, place]
             target[tight] = basis.block_row[place]
             add_row(model, tight - len(model.cost), -basis.block_row[place], target)
@@ -221,7 +219,7 @@ def invert(model: Model, basis: Basis) -> bool:
     for entering in range(n):
         if basis.basic[entering]:
             find_column(model, basis, entering)
-            leaving, largest = -1, 0.01 * SMALLEST_PIVOT
+            leaving, largest = -1, 0.01 * PIVOT_TOL
             for variable in range(n, len(basis.slot)):
                 if not basis.basic[variable] and abs(basis.column[variable]) > largest:
                     leaving, largest = variable, abs(basis.column[variable])

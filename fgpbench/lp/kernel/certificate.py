@@ -11,8 +11,6 @@ import numpy as np
 from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.model.arrays import Floats, Indices
 
-TOLERANCE = 1e-8
-
 
 class Model(NamedTuple):
     """A scaled LP as the kernels see it. `lower` and `upper` cover all n + m variables."""

@@ -125,4 +125,4 @@ def _source_checksum() -> int:
     package = Path(__file__).parents[2]
     sources = [path.read_bytes() for path in sorted(package.rglob("*.py"))]
     compiled = [source for source in sources if b"kernel.compiled import" in source]
-    return zlib.crc32(b"".join([*compiled, Path(__file__).read_bytes(), (package / "model/arrays.py").read_bytes()]))
+    return zlib.crc32(b"".join([*compiled, Path(__file__).read_bytes(), (package / "thresholds.py").read_bytes()]))

@@ -15,9 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fgpbench.lp.kernel.certificate import TOLERANCE, Model
+from fgpbench.lp.kernel.certificate import Model
 from fgpbench.lp.kernel.compiled import inner, kernel
-from fgpbench.model.arrays import ROUNDING, Flags, Floats, Indices
+from fgpbench.model.arrays import Flags, Floats, Indices
+from fgpbench.thresholds import CHECK_TOL, EXCESS_TOL, INHERITED_ERROR_FACTOR, ROUNDING
 
 # The entries of a certificate
 X_ERROR = 0  # of any column, in scaled units. A batch holds that of the memberships instead
@@ -25,9 +26,6 @@ Z_ROUNDING = 1  # the error of z at this basis
 HIDDEN_GAIN = 2  # how much cheaper another vertex may be
 FACE = 3  # 0 if no variable is open, NaN if the basis is not optimal, or else a fingerprint of the held variables
 CERTIFICATE_SIZE = 4
-
-_INHERITED = 100  # a decision or a limit comes from another vertex, and brings the errors of that one
-_NEGLIGIBLE = 1e-13  # of a scaled variable. Both engines drop numbers not far below this from their solves
 
 
 class Gauge(NamedTuple):
@@ -111,7 +109,7 @@ def judge_vertex(model: Model, gauge: Gauge, basic: Flags, level: Floats, amplif
         terms = gauge.largest[row] * x_sum + gauge.hidden_terms[row]
         error = gauge.row_norm[row] * x_error + gauge.precision * terms + residual
         faults += (level[at] < model.lower[at] - error) | (level[at] > model.upper[at] + error)
-    return residual if faults == 0 and residual < TOLERANCE * x_sum < np.inf else np.inf
+    return residual if faults == 0 and residual < CHECK_TOL * x_sum < np.inf else np.inf
 
 
 @inner
@@ -142,13 +140,13 @@ def breaks_a_bound(model: Model, gauge: Gauge, level: Floats) -> bool:
     n = len(model.cost)
     for variable in range(len(level)):
         excess = max(model.lower[variable] - level[variable], level[variable] - model.upper[variable])
-        if excess > _NEGLIGIBLE:
+        if excess > EXCESS_TOL:
             error = gauge.errors[variable] if variable < n else gauge.precision * gauge.hidden_terms[variable - n]
             if variable >= n:
                 for entry in range(model.start[variable - n], model.start[variable - n + 1]):
                     column = model.column[entry]
                     error += abs(model.value[entry]) * (gauge.errors[column] + gauge.precision * abs(level[column]))
-            if excess > _INHERITED * error + _NEGLIGIBLE:
+            if excess > INHERITED_ERROR_FACTOR * error + EXCESS_TOL:
                 return True
     return False
 
@@ -226,7 +224,7 @@ def judge_suspects(model: Model, gauge: Gauge, basic: Flags, level: Floats, redu
         errors[variable] = gauge.residuals[variable] if variable < n else gauge.errors[variable]
     for row in range(len(model.run)):
         _add_row_sizes(model, row, gauge.errors[n + row], errors)
-    worst_residual = TOLERANCE * _largest_term(model, gauge, reduced)
+    worst_residual = CHECK_TOL * _largest_term(model, gauge, reduced)
     faults = 0
     for variable in range(len(level)):
         is_open = _is_suspect(model, basic, level, reduced, variable, errors[variable])

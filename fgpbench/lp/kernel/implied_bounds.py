@@ -5,9 +5,9 @@ import numpy as np
 from fgpbench.lp.kernel.certificate import Model
 from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.model.arrays import Floats
+from fgpbench.thresholds import PROOF_MARGIN, RAY_TOL
 
 _PASSES = 4
-_MARGIN = 1e-9  # of the terms of a sum: far more than rounding, in the sum or in the preparation behind its data
 
 
 @kernel
@@ -48,7 +48,7 @@ def _tighten_by_row(model: Model, row: int, sign: float, lower: Floats, upper: F
         if factor == 0.0 or unbounded_terms > (1 if least == -np.inf else 0):
             continue
         others = least_sum if least == -np.inf else least_sum - least
-        bound = (_MARGIN * size - others) / factor
+        bound = (PROOF_MARGIN * size - others) / factor
         if factor > 0.0:
             upper[variable] = max(min(upper[variable], bound), lower[variable])
         else:
@@ -74,13 +74,13 @@ def proves_infeasible(model: Model, ray: Floats, hidden_terms: Floats) -> bool:
     """Farkas's test: ray . (A x - r) is 0 at any feasible point, yet keeps clear of 0 on the whole box."""
     n = len(model.cost)
     lower, upper = implied_bounds(model)
-    ray = np.where(np.abs(ray) > 1e-13 * np.abs(ray).max(initial=0.0), ray, 0.0)
+    ray = np.where(np.abs(ray) > RAY_TOL * np.abs(ray).max(initial=0.0), ray, 0.0)
     terms = model.value * np.repeat(ray, np.diff(model.start))
     factors = np.concatenate([np.bincount(model.column, terms, n), -ray])
     sizes = np.concatenate([np.bincount(model.column, np.abs(terms), n), np.abs(ray)])
     used = sizes > 0
-    blurred = factors[used] + np.outer([-_MARGIN, _MARGIN], sizes[used])
+    blurred = factors[used] + np.outer([-PROOF_MARGIN, PROOF_MARGIN], sizes[used])
     with np.errstate(invalid="ignore"):
         corners = np.concatenate([blurred * lower[used], blurred * upper[used]])
-        margin = _MARGIN * np.abs(ray) @ hidden_terms
+        margin = PROOF_MARGIN * np.abs(ray) @ hidden_terms
         return bool(corners.min(axis=0).sum() > margin or corners.max(axis=0).sum() < -margin)

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fgpbench.lp.kernel.basis import (
-    SMALLEST_PIVOT,
     Basis,
     clear,
     exchange,
@@ -38,10 +37,9 @@ from fgpbench.lp.kernel.error_bounds import (
     write_column_residuals,
     write_row_residuals,
 )
-from fgpbench.model.arrays import ACCURACY, Floats, Indices
+from fgpbench.model.arrays import Floats, Indices
+from fgpbench.thresholds import ACCURACY, DRIFT_TOL, PIVOT_TOL, PRICE_TOL, SOLVER_TOL
 
-_ZERO = 1e-9
-_PRICE_NOISE = 1e-13  # of the sum of the prices: a smaller reduced cost is not worth a pivot
 _PIVOTS, _SINCE_LEVELS, _DRIFTED = range(3)  # places in Work.counts
 
 
@@ -96,7 +94,7 @@ def _load_bounds(model: Model, basis: Basis, changes: Changes, scale: float) -> 
 def _pivot(model: Model, basis: Basis, work: Work, entering: int, leaving: int, bound: float) -> None:
     """Move until `leaving` is at `bound`, and exchange the two. `row` and `column` are ready."""
     pivot = basis.column[leaving]
-    if abs(pivot - basis.row[entering]) > 1e-11 * (1.0 + abs(pivot)):
+    if abs(pivot - basis.row[entering]) > DRIFT_TOL * (1.0 + abs(pivot)):
         work.counts[_DRIFTED] = 1
     step, price = (bound - basis.level[leaving]) / pivot, basis.reduced[entering] / pivot
     primal_weight = work.weights[entering] / pivot**2
@@ -123,7 +121,7 @@ def _dual_pivots(model: Model, basis: Basis, work: Work, zero: float, most: int)
         leaving, best = -1, 0.0
         for variable in range(len(level)):
             excess = max(lower[variable] - level[variable], level[variable] - upper[variable])
-            if excess > _ZERO * (1.0 + abs(level[variable])) and excess**2 > best * work.weights[variable]:
+            if excess > SOLVER_TOL * (1.0 + abs(level[variable])) and excess**2 > best * work.weights[variable]:
                 leaving, best = variable, excess**2 / work.weights[variable]
         if leaving < 0:
             return True
@@ -134,8 +132,8 @@ def _dual_pivots(model: Model, basis: Basis, work: Work, zero: float, most: int)
         ratios, widest = basis.column, np.inf  # `column` is free until the entering variable is known
         for variable in range(len(level)):
             rate = direction * row[variable]
-            rises = (rate > SMALLEST_PIVOT) & (level[variable] < upper[variable])
-            falls = (rate < -SMALLEST_PIVOT) & (level[variable] > lower[variable])
+            rises = (rate > PIVOT_TOL) & (level[variable] < upper[variable])
+            falls = (rate < -PIVOT_TOL) & (level[variable] > lower[variable])
             ratios[variable] = reduced[variable] / rate if rises | falls else np.inf
         for variable in range(len(level)):
             if ratios[variable] < widest:
@@ -173,11 +171,11 @@ def _primal_pivots(model: Model, basis: Basis, work: Work, zero: float, most: in
         for variable in range(len(level)):
             rate = direction * column[variable]
             room = (upper[variable] if rate > 0.0 else lower[variable]) - level[variable]
-            ratios[variable] = room / rate if abs(rate) > 0.01 * SMALLEST_PIVOT else np.inf
+            ratios[variable] = room / rate if abs(rate) > 0.01 * PIVOT_TOL else np.inf
         span = widest = upper[entering] - lower[entering]
         for variable in range(len(level)):
             if ratios[variable] < widest:
-                widest = min(widest, max(ratios[variable], 0.0) + 0.1 * _ZERO / abs(column[variable]))
+                widest = min(widest, max(ratios[variable], 0.0) + 0.1 * SOLVER_TOL / abs(column[variable]))
         if widest == np.inf:
             return False
         if widest == span:  # the entering variable reaches its other bound first
@@ -187,7 +185,7 @@ def _primal_pivots(model: Model, basis: Basis, work: Work, zero: float, most: in
             work.counts[_PIVOTS] += 1
             continue
         leaving = _largest_within(ratios, widest, column)
-        if abs(column[leaving]) < SMALLEST_PIVOT:
+        if abs(column[leaving]) < PIVOT_TOL:
             return False
         find_row(model, basis, leaving)
         _pivot(
@@ -211,7 +209,7 @@ def _price_noise(model: Model, basis: Basis) -> float:
     total = 0.0
     for variable in range(len(model.cost), len(basis.reduced)):
         total += abs(basis.reduced[variable])
-    return _PRICE_NOISE * total
+    return PRICE_TOL * total
 
 
 @inner

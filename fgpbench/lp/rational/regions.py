@@ -3,7 +3,8 @@
 import numpy as np
 
 from fgpbench.lp.rational.simplex import RationalSolver
-from fgpbench.model.arrays import ROUNDING, Flags, Floats, Numbers
+from fgpbench.model.arrays import Flags, Floats, Numbers
+from fgpbench.thresholds import ROUNDING
 
 
 def share_the_optimum(solver: RationalSolver, group_costs: Numbers, factors: Floats) -> Flags:

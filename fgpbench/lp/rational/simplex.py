@@ -14,10 +14,10 @@ from fgpbench.lp.solver import Bounds, LiveModel
 from fgpbench.model.arrays import Floats, Indices, Number, Numbers
 from fgpbench.model.rationals import rational, rationals
 from fgpbench.model.status import Effort, Status
+from fgpbench.thresholds import DATA_CONFLICT_TOL
 
 _SMALL_MODEL = 250  # entries. Up to here a rational pivot is much cheaper than a call of HiGHS
 _REFINE_AT = (0, 1, 2, 4, 8, 16, 32, 64, 128)  # pivots
-_LAST_DIGITS = 1e-15
 _PATIENCE = 20  # degenerate pivots, before Bland's rule takes over to prevent a cycle
 
 
@@ -101,7 +101,7 @@ class RationalSolver(LiveModel):
         for _ in range(self.m):
             excess = sum(map(abs, vertex.excesses().values()))
             terms = {variable: abs(price * vertex.level[variable]) for variable, price in self._reduced.items()}
-            if excess > _LAST_DIGITS * sum(terms.values()):
+            if excess > DATA_CONFLICT_TOL * sum(terms.values()):
                 return False
             variable = max(terms, key=terms.__getitem__)
             level = vertex.level[variable]
