@@ -15,7 +15,7 @@ from fgpbench.model.points import ENGINES, Points
 from fgpbench.model.rationals import floats, rationals
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import Effort, Status, Unaffordable
-from fgpbench.procedure.accuracy import LAST_DIGIT, survives_rounding
+from fgpbench.procedure.accuracy import LAST_DIGIT_MESSAGE, survives_rounding
 from fgpbench.procedure.goal_model import GoalModel, spelt_out
 from fgpbench.procedure.prepare import in_rationals
 
@@ -65,7 +65,7 @@ class _ExactRows:
             solver = solver or RationalSolver(program, effort)
             moves = np.arange(model.program.column_count, program.column_count, dtype=np.int32)
             solver.set_bounds(moves, program.lower[moves], program.upper[moves])
-            # One line of costs for each priority, and a last one for the moves.
+            # One row of costs for each priority, and a last one for the moves.
             group_costs = np.tile(0 * program.cost, (objective_count + 1, 1))
             group_costs[model.objectives, model.weighted] = model.costs(np.ones(objective_count))[model.weighted]
             group_costs[-1] = program.cost
@@ -80,17 +80,17 @@ class _ExactRows:
         points = self._points
         weights = self._scenarios.weights[rows // self._scenarios.shape[1]]
         factors = np.column_stack([weights, np.ones(len(rows))])
-        for place, row in enumerate(rows):
+        for position, row in enumerate(rows):
             if not self._unsettled[row]:
                 continue
             solver.effort.restart()
-            solver.set_cost(rationals(factors[place]) @ group_costs)
+            solver.set_cost(rationals(factors[position]) @ group_costs)
             if solver.solve() != Status.OPTIMAL:  # no cost is negative, so it is not unbounded
                 return False
-            later = place + 1 + np.flatnonzero(self._unsettled[rows[place + 1 : place + _LOOK_AHEAD]])
+            later = position + 1 + np.flatnonzero(self._unsettled[rows[position + 1 : position + _LOOK_AHEAD]])
             if len(later):
                 later = later[share_the_optimum(solver, group_costs, factors[later])]
-            places = np.append(place, later)
+            places = np.append(position, later)
             x = solver.x[: points.x.shape[1]]
             points.tied[rows[places]] = solver.tied()
             points.z[rows[places]] = factors[places] @ floats(group_costs @ solver.x)
@@ -104,7 +104,7 @@ class _ExactRows:
         points.status[rows] = Status.OPTIMAL if is_faithful else Status.FEASIBLE
         points.message[rows] = -1
         if not is_faithful:
-            points.explain(rows, LAST_DIGIT)
+            points.explain(rows, LAST_DIGIT_MESSAGE)
         self._settled(rows)
 
     def _settled(self, rows: Numbers) -> None:

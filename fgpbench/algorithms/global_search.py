@@ -32,11 +32,11 @@ class GlobalPoint:
         """`z` differs from the cost only in sign and by a constant."""
         gap = 0.0 if self.distance <= self.negligible else self.distance / max(abs(z), self.distance)
         if not self.finished:
-            return Proposal("limit", self.x, z, MESSAGES[Status.LIMIT], gap=gap, engine="scip")
+            return Proposal(status="limit", x=self.x, z=z, message=MESSAGES[Status.LIMIT], gap=gap, engine="scip")
         if self.unproved or gap > GLOBAL_GAP:
             message = f"not proved: {self.unproved or 'SCIP could not close the gap within its tolerances'}"
-            return Proposal("feasible", self.x, z, message, gap=gap, engine="scip")
-        return Proposal("optimal", self.x, z, gap=gap, engine="scip")
+            return Proposal(status="feasible", x=self.x, z=z, message=message, gap=gap, engine="scip")
+        return Proposal(status="optimal", x=self.x, z=z, gap=gap, engine="scip")
 
 
 def scip_seconds(options: Options, effort: Effort) -> float:
@@ -56,7 +56,8 @@ class GlobalSearch:
 
     def solve(self, start: Floats, seconds: float) -> GlobalPoint:
         """Branch and bound. `start` is feasible, and is the answer if nothing better is found."""
-        x, cost = start, self._local.cost_at(start)
+        x = start
+        cost = self._local.cost_at(start)
         weights = self._program.cost[self._q]
         weights = weights[weights > 0]
         negligible = ACCURACY * min(weights, default=0.0)
@@ -71,9 +72,11 @@ class GlobalSearch:
             result = GlobalResult(x=None, bound=0.0, finished=error.status != Status.LIMIT)
             unproved = str(error)
         if result.x is not None and self._local.cost_if_admitted(found := self._local.snapped(result.x, start)) < cost:
-            x, cost = found, self._local.cost_at(found)
+            x = found
+            cost = self._local.cost_at(found)
         if result.bound > cost + max(GLOBAL_GAP * cost, negligible):
-            result, unproved = replace(result, bound=0.0), "SCIP's bound is contradicted by a point"
+            result = replace(result, bound=0.0)
+            unproved = "SCIP's bound is contradicted by a point"
         if result.finished and not unproved:
             unproved = self._beyond_scip(program, x, deadline)
         distance = cost - min(max(result.bound, 0.0), cost)
@@ -99,9 +102,8 @@ class GlobalSearch:
         """Whether no point that costs as little as x, as far as SCIP can tell, is better in the light objectives."""
         size = max(self._local.cost_at(x), self._program.cost[self._q].max())
         unit_costs = program.cost * scaled(program)[1][: program.column_count]
-        shares = np.where(
-            unit_costs > PROOF_MARGIN * size, program.cost / size, 0.0
-        )  # dropping a term only widens the set
+        is_visible = unit_costs > PROOF_MARGIN * size  # dropping the other terms only widens the set
+        shares = np.where(is_visible, program.cost / size, 0.0)
         as_cheap, _ = program.with_rows(shares[None], upper=self._local.cost_at(x) / size + PROOF_MARGIN)
         cost = np.zeros(program.column_count)
         cost[self._q] = light_weights / light_weights.max()
@@ -114,7 +116,8 @@ class GlobalSearch:
     def _with_denominator_bounds(self, program: LinearProgram) -> LinearProgram:
         """Tight bounds on the denominators are what makes the search short."""
         ranges = Solver(self._program, self._effort)
-        lower, upper = program.lower.copy(), program.upper.copy()
+        lower = program.lower.copy()
+        upper = program.upper.copy()
         for column in self._ratios.d:
             unit = np.eye(1, column + 1, column)[0]
             lower[column] = max(least_value(ranges, unit), 1.0) * (1 - PROOF_MARGIN)
@@ -129,6 +132,8 @@ class GlobalSearch:
         """
         program = self._program
         affordable = np.divide(cost, program.cost, out=np.full(program.column_count, np.inf), where=program.cost > 0)
-        upper, units = np.minimum(program.upper, 2 * affordable), scaled(program)[1][: program.column_count]
-        upper[self._q], units[self._q] = np.minimum(upper[self._q], 1.0), 1.0
+        upper = np.minimum(program.upper, 2 * affordable)
+        units = scaled(program)[1][: program.column_count]
+        upper[self._q] = np.minimum(upper[self._q], 1.0)
+        units[self._q] = 1.0
         return replace(program, upper=upper, cost=np.where(affordable < ACCURACY * units, 0.0, program.cost))

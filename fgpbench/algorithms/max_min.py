@@ -36,27 +36,29 @@ _RUNAWAY_FACTOR = 1e3  # times the problem's largest number: a point beyond it i
 @dataclass(frozen=True)
 class MaxMinPoint:
     x: Numbers
-    level: Number  # lambda
+    lam: Number  # lambda
     tied: bool
     failure: Unsolved | None = None  # why it is not proved optimal
 
     def proposal(self) -> Proposal:
         if self.failure is None:
-            return Proposal("optimal", self.x, self.level, tied=self.tied, engine="highs")
+            return Proposal(status="optimal", x=self.x, z=self.lam, tied=self.tied, engine="highs")
         return self.cut_short(self.failure)
 
     def cut_short(self, failure: Unsolved) -> Proposal:
         """The point in hand, after a failure that came later."""
         if failure.status == Status.LIMIT:
-            return Proposal("limit", self.x, self.level, str(failure), engine="highs")
-        return Proposal("feasible", self.x, self.level, f"the search stopped early: {failure}", engine="highs")
+            return Proposal(status="limit", x=self.x, z=self.lam, message=str(failure), engine="highs")
+        return Proposal(
+            status="feasible", x=self.x, z=self.lam, message=f"the search stopped early: {failure}", engine="highs"
+        )
 
 
 @dataclass(frozen=True)
 class _Criterion:
     """What theta is the largest of."""
 
-    reach: Numbers
+    limit_fraction: Numbers
     free: Flags
     scale: Number | None  # None where the moves take no part
 
@@ -101,16 +103,20 @@ class MaxMin:
         self._solver = solver_for(program, effort)
         self._last: Numbers | None = None
 
-    def solve(self, scale: float = 1.0, reach: Numbers | None = None, held: Flags | None = None) -> MaxMinPoint:
+    def solve(
+        self, scale: float = 1.0, limit_fraction: Numbers | None = None, held: Flags | None = None
+    ) -> MaxMinPoint:
         """Maximise the least membership. Raise Unsolved if there is no point.
 
-        Objective k has its limit at the share reach[k] of the way from its goal to its original limit. Those that are
+        Objective k has its limit at limit_fraction[k] of the way from its goal to its original limit. Those that are
         `held` must keep to that limit, and take no other part.
         """
         ratios = self._ratios
         self._set_windows(ratios.number(scale), 0)
         criterion = _Criterion(
-            reach=like(ratios.program.value, np.ones(ratios.count) if reach is None else reach),
+            limit_fraction=like(
+                ratios.program.value, np.ones(ratios.count) if limit_fraction is None else limit_fraction
+            ),
             free=np.ones(ratios.count, dtype=bool) if held is None else ~held,
             scale=ratios.number(scale) if self._decision_goals else None,
         )
@@ -125,9 +131,9 @@ class MaxMin:
             return point
         theta = self.theta_with_slack(point)
         self._set_windows(0, self._ratios.number(scale) * theta)
-        reach = like(point.x, np.where(self.is_leader, 1, theta))
+        limit_fraction = like(point.x, np.where(self.is_leader, 1, theta))
         try:
-            best = self._minimise(_Criterion(reach=reach, free=self.is_leader, scale=None))
+            best = self._minimise(_Criterion(limit_fraction=limit_fraction, free=self.is_leader, scale=None))
         except Unsolved as error:
             self._solver.effort.note_doubt("the leader's best among tied points was not found")
             return replace(point, failure=error)
@@ -135,9 +141,7 @@ class MaxMin:
 
     def theta_with_slack(self, point: MaxMinPoint) -> Number:
         """A theta at which the set of optima is not empty."""
-        return (
-            rounded_up(1 - point.level, _TARGET_BITS) if self._ratios.is_exact else 1 - point.level + TIED_LEVEL_SLACK
-        )
+        return rounded_up(1 - point.lam, _TARGET_BITS) if self._ratios.is_exact else 1 - point.lam + TIED_LEVEL_SLACK
 
     def _set_windows(self, slope: Number, constant: Number) -> None:
         """Each move may be (slope t + constant) times its tolerance."""
@@ -161,7 +165,7 @@ class MaxMin:
                 self._solver.effort.note_doubt("max-min does not settle")
         self._last = bracket.x
         lam = self._ratios.number(min(max(1 - bracket.theta, 0), 1))
-        return MaxMinPoint(x=bracket.x, level=lam, tied=tied, failure=failure)
+        return MaxMinPoint(x=bracket.x, lam=lam, tied=tied, failure=failure)
 
     def _iterate_in_floats(self, criterion: _Criterion, bracket: _Bracket) -> bool:
         """Close the bracket, and say whether the optimum is tied."""
@@ -190,7 +194,7 @@ class MaxMin:
         if (x := self._last) is None:
             return _Bracket(x=ratios.instance.feasible_point, theta=np.inf, floor=ratios.number(0))
         theta = self._theta_at(criterion, x)
-        keeps_held_limits = (ratios.at(x)[0] <= criterion.reach)[~criterion.free].all()
+        keeps_held_limits = (ratios.at(x)[0] <= criterion.limit_fraction)[~criterion.free].all()
         return _Bracket(x=x, theta=theta if theta <= 1 and keeps_held_limits else np.inf, floor=ratios.number(0))
 
     def _dinkelbach_step(self, criterion: _Criterion, bracket: _Bracket) -> _Step:
@@ -223,15 +227,15 @@ class MaxMin:
         return _Step(target=target, promise=promise, heaviest_weight=heaviest_weight, has_stalled=has_stalled)
 
     def _theta_at(self, criterion: _Criterion, x: Numbers) -> Number:
-        shortfalls = self._ratios.at(x)[0][criterion.free] / criterion.reach[criterion.free]
+        shortfalls = self._ratios.at(x)[0][criterion.free] / criterion.limit_fraction[criterion.free]
         theta = shortfalls.max(initial=self._ratios.number(0))
         if criterion.scale is None:
             return theta
         return max(theta, moves(self._ratios.instance, x).max(initial=0) / criterion.scale)
 
     def _set_target(self, criterion: _Criterion, target: Number, weights: Numbers) -> None:
-        targets = criterion.reach * np.where(criterion.free, target, 1)
-        slopes = np.where(criterion.free, criterion.reach * weights, 0)
+        targets = criterion.limit_fraction * np.where(criterion.free, target, 1)
+        slopes = np.where(criterion.free, criterion.limit_fraction * weights, 0)
         self._target_rows.set(self._solver, targets=targets, slopes=slopes, sides=-slopes * target)
 
     def _certify(self, criterion: _Criterion, bracket: _Bracket, last: _Step) -> bool:
@@ -259,7 +263,7 @@ class MaxMin:
         solver = self._solver
         x = bracket.x
         theta = rounded_up(bracket.theta, _TARGET_BITS)
-        self._set_target(criterion, theta, 0 * criterion.reach)
+        self._set_target(criterion, theta, 0 * criterion.limit_fraction)
         optima = solver_for(solver.current_program(), solver.effort)
         optima.set_bounds(self._theta, theta, theta)
         direction = like(x, generic_direction(len(x)) / (1 + np.abs(floats(x))))

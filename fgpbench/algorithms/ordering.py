@@ -12,7 +12,9 @@ _LEAF = 256
 _WEIGHT_BITS = 24  # kept of the greatest weight, unless a squared distance would then overflow
 _DISTANCE_BITS = 31
 # Measured pivots for each variable, for a unit step in sqrt(p) and in log s; and what new bounds cost by themselves.
-_WEIGHT_PIVOTS, _SCALE_PIVOTS, _NEW_BOUNDS_PIVOTS = 0.13, 0.04, 1.5
+_WEIGHT_PIVOTS = 0.13
+_SCALE_PIVOTS = 0.04
+_NEW_BOUNDS_PIVOTS = 1.5
 
 
 def near_order(weights: Floats) -> Indices:
@@ -42,7 +44,7 @@ def walking_order(scenarios: Scenarios, variable_count: int) -> Indices:
 
 
 def _coordinates(weights: Floats) -> Floats:
-    """One line an objective. A change in a small priority moves the optimum more than the same in a large one."""
+    """One row an objective. A change in a small priority moves the optimum more than the same in a large one."""
     return np.sqrt(weights.T / max(weights.mean(), 1e-300), order="C")
 
 
@@ -56,14 +58,19 @@ def _integer_coordinates(weights: Floats) -> Indices:
 
 @kernel
 def _walk_cells(points: Indices, order: Indices, stack: Indices, scratch: Indices) -> None:
-    stack[0, 0], stack[0, 1], depth = 0, len(order), 1
+    stack[0, 0] = 0
+    stack[0, 1] = len(order)
+    depth = 1
     while depth > 0:
         depth -= 1
-        first, last = stack[depth, 0], stack[depth, 1]
+        first = stack[depth, 0]
+        last = stack[depth, 1]
         middle = _split(points, order, first, last) if last - first > _LEAF and depth < len(stack) - 2 else first
         if first < middle < last:
-            stack[depth, 0], stack[depth, 1] = middle, last
-            stack[depth + 1, 0], stack[depth + 1, 1] = first, middle
+            stack[depth, 0] = middle
+            stack[depth, 1] = last
+            stack[depth + 1, 0] = first
+            stack[depth + 1, 1] = middle
             depth += 2
         elif last - first <= _LEAF:
             _nearest_neighbours(points, order, first, last, scratch)
@@ -78,8 +85,8 @@ def _split(points: Indices, order: Indices, first: int, last: int) -> int:
     mean = 0
     for candidate in range(len(points)):
         total = squares = 0
-        for place in range(first, last):
-            value = int(points[candidate, place])
+        for position in range(first, last):
+            value = int(points[candidate, position])
             total += value
             squares += value * value
         spread = squares - total * total // count
@@ -89,24 +96,24 @@ def _split(points: Indices, order: Indices, first: int, last: int) -> int:
             mean = -(-total // count)  # rounded up, so that neither side is empty
     low_first = first == 0 or points[axis, first - 1] < mean
     middle = first
-    for place in range(first, last):
-        if (points[axis, place] < mean) == low_first:
-            _swap(points, order, place, middle)
+    for position in range(first, last):
+        if (points[axis, position] < mean) == low_first:
+            _swap(points, order, position, middle)
             middle += 1
     return middle
 
 
 @inner
 def _nearest_neighbours(points: Indices, order: Indices, first: int, last: int, distances: Indices) -> None:
-    for place in range(max(first, 1), last - 1):
-        count = last - place
+    for position in range(max(first, 1), last - 1):
+        count = last - position
         for other in range(count):
             distances[other] = 0
         for axis in range(len(points)):
-            line = points[axis, place:]
-            here = points[axis, place - 1]
+            coordinates = points[axis, position:]
+            here = points[axis, position - 1]
             for other in range(count):
-                step = line[other] - here
+                step = coordinates[other] - here
                 distances[other] += step * step
         nearest = 0
         least = distances[0]
@@ -114,7 +121,7 @@ def _nearest_neighbours(points: Indices, order: Indices, first: int, last: int, 
             if distances[other] < least:
                 nearest = other
                 least = distances[other]
-        _swap(points, order, place, place + nearest)
+        _swap(points, order, position, position + nearest)
 
 
 @inner

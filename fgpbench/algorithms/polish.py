@@ -27,7 +27,8 @@ class _Polisher:
     """Each LP maximises the sum of the gains, with none below 0. On ratios it is repeated until nothing is gained."""
 
     def __init__(self, instance: Instance, effort: Effort) -> None:
-        self._instance, self._ratios = instance, RatioColumns(instance)
+        self._instance = instance
+        self._ratios = RatioColumns(instance)
         program, self._losses = self._ratios.program.with_columns(self._ratios.count, upper=0.0, cost=1.0)
         program, self._used = program.with_columns(len(instance.decision), cost=1.0)
         program, self._rows = self._ratios.with_target_rows(program, self._losses)
@@ -36,7 +37,8 @@ class _Polisher:
 
     def polished(self, start: Floats, outside: Flags) -> Floats:
         """`outside` flags the decision variables past their windows: at membership 0, they have nothing to lose."""
-        solver, ratios = self._solver, self._ratios
+        solver = self._solver
+        ratios = self._ratios
         x = like(self._instance.goals, start)
         at_start = floats(ratios.at(x)[0])
         for step in range(_MOST_STEPS):
@@ -62,7 +64,8 @@ class _Polisher:
 
     def _make_room_for(self, x: Numbers, outside: Flags) -> None:
         """A point that was rounded to floats can miss G, or a tolerance of 0, in its last digits."""
-        solver, instance = self._solver, self._instance
+        solver = self._solver
+        instance = self._instance
         pinned = x[instance.problem.decision_variables]
         highest = np.where(instance.tolerances[:, 1] > 0, instance.decision, np.maximum(instance.decision, pinned))
         lowest = np.where(instance.tolerances[:, 0] > 0, instance.decision, np.minimum(instance.decision, pinned))
@@ -79,10 +82,11 @@ class _Polisher:
 
 def _is_in_region(problem: Problem, x: Floats) -> bool:
     """Moving any other point into G would hide the fault of the method that gave it."""
-    reach = np.abs(x) + 1.0
+    magnitude = np.abs(x) + 1.0
     values = np.append(x, np.asarray(problem.matrix @ x))
-    sizes = np.append(reach, np.asarray(abs(problem.matrix) @ reach))
-    lower, upper = np.append(problem.lower, problem.row_lower), np.append(problem.upper, problem.row_upper)
+    sizes = np.append(magnitude, np.asarray(abs(problem.matrix) @ magnitude))
+    lower = np.append(problem.lower, problem.row_lower)
+    upper = np.append(problem.upper, problem.row_upper)
     return bool((np.maximum(lower - values, values - upper) <= FEASIBILITY_TOL * sizes).all())
 
 
@@ -91,7 +95,8 @@ def polish(instance: Instance, scenarios: Scenarios, points: Points, effort: Eff
     rows = np.flatnonzero(points.point >= 0)
     if not len(rows):
         return
-    started, scales = now(), scenarios.column("tolerance")
+    started = now()
+    scales = scenarios.column("tolerance")
     polisher_on = cache(lambda twin: _Polisher(twin, effort))
 
     def polished(x: Floats, outside: Flags) -> Settled[Floats]:

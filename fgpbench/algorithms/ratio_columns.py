@@ -35,8 +35,11 @@ class RatioColumns:
     """S_k / D_k = 1 - mu_k, for the objectives that are not constant. Both are scaled so that D_k >= 1 on G."""
 
     def __init__(self, instance: Instance) -> None:
-        problem, active = instance.problem, instance.active
-        self.instance, self.count, self.variable_count = instance, len(active), len(problem.variables)
+        problem = instance.problem
+        active = instance.active
+        self.instance = instance
+        self.count = len(active)
+        self.variable_count = len(problem.variables)
         coefficients, constants = shortfall_rows(instance, active)
         self.is_linear = not problem.denominators[active].any()
         self.is_exact = is_exact(coefficients)
@@ -46,7 +49,8 @@ class RatioColumns:
         program, columns = goal_region(instance).with_columns(2 * self.count, lower=-np.inf)
         sides = -self._constants
         self.program, _ = program.with_rows(self._coefficients, [(columns, -1.0)], lower=sides, upper=sides)
-        self.s, self.d = columns[: self.count], columns[self.count :]
+        self.s = columns[: self.count]
+        self.d = columns[self.count :]
 
     def number(self, value: Number) -> Number:
         """A number in the arithmetic of the instance."""
@@ -83,7 +87,8 @@ class RatioColumns:
 
     def point(self, solution: Numbers) -> Numbers:
         """The x of a solution. A move that is only rounding is undone, as a small tolerance would magnify it."""
-        instance, x = self.instance, solution[: self.variable_count].copy()
+        instance = self.instance
+        x = solution[: self.variable_count].copy()
         if self.is_exact:
             return x
         decided = instance.problem.decision_variables
@@ -102,8 +107,10 @@ class RatioColumns:
 
 def _least_denominators(instance: Instance) -> Numbers:
     """A lower bound on each D_k over G: that of the preparation where it is near enough, or else one from an LP."""
-    problem, active = instance.problem, instance.active
-    slopes, constants = problem.denominators[active], problem.denominator_constants[active]
+    problem = instance.problem
+    active = instance.active
+    slopes = problem.denominators[active]
+    constants = problem.denominator_constants[active]
     least = instance.denominator_floors[active]
     if len(loose := np.flatnonzero(4 * least < slopes @ instance.feasible_point + constants)):
         with suppress(Unsolved):

@@ -26,7 +26,7 @@ class ReducedModel:
     instance: Instance
     program: LinearProgram  # with the costs of p = 1 and s = 1
     group: Indices  # k for the column weighted by p_k; one past the last objective for every other
-    reach: Floats
+    max_move: Floats
     first: Indices  # old column j became the columns from first[j] to first[j + 1]
     sign: Floats
     shift: Floats
@@ -36,11 +36,12 @@ class ReducedModel:
     def batch(self, scenarios: Scenarios) -> Batch:
         vectors, objectives = scenarios.weights.shape
         factors = np.empty((vectors, len(scenarios.scales), objectives + 1))
-        factors[:, :, :-1], factors[:, :, -1] = scenarios.weights[:, None], scenarios.scales**-2.0
+        factors[:, :, :-1] = scenarios.weights[:, None]
+        factors[:, :, -1] = scenarios.scales**-2.0
         return Batch(
             program=self.program,
             group=self.group,
-            reach=self.reach,
+            max_move=self.max_move,
             factors=factors.reshape(len(scenarios), -1),
             scales=scenarios.column("tolerance"),
             hidden_terms=self.hidden_terms,
@@ -94,7 +95,7 @@ def reduced_model(model: GoalModel) -> ReducedModel:
         instance=model.instance,
         program=program,
         group=columns.groups()[kept],
-        reach=columns.of(ordinary=np.inf, moves=model.reaches())[kept],
+        max_move=columns.of(ordinary=np.inf, moves=model.max_moves())[kept],
         first=first,
         sign=sign,
         shift=shift,
@@ -125,7 +126,7 @@ class _Columns:
         room_above = -difference(decision, old.upper[self._decided])
         least_moves = np.maximum(0.0, -np.column_stack([room_above, room_below]))
         most_moves = np.maximum(0.0, np.column_stack([room_below, room_above]))
-        most_moves[self._model.reaches() == 0] = 0.0
+        most_moves[self._model.max_moves() == 0] = 0.0
         return self.of(ordinary=old.lower, moves=least_moves), self.of(ordinary=old.upper, moves=most_moves)
 
     def groups(self) -> Indices:
@@ -151,7 +152,8 @@ def _shifted_row_bounds(
     old: LinearProgram, shift: Floats, row_shift: Floats, emptied: Flags
 ) -> tuple[Floats, Floats, Floats]:
     """What rounding leaves of a bound that x* meets must not make the model infeasible, in any units."""
-    rows, sizes = np.repeat(np.arange(old.row_count), np.diff(old.start)), np.abs(old.value)
+    rows = np.repeat(np.arange(old.row_count), np.diff(old.start))
+    sizes = np.abs(old.value)
     terms = np.bincount(rows, sizes * np.abs(shift)[old.index], old.row_count)
     # A row with no entries left has nothing to be scaled by, so it is put in units of its old terms.
     units = np.where(emptied, terms + np.bincount(rows, sizes, old.row_count), 0.0)

@@ -16,7 +16,7 @@ from fgpbench.model.points import ENGINES, Points, Proposal
 from fgpbench.model.rationals import floats, is_exact
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import ROW_STATUSES, Effort, Status, Unsolved
-from fgpbench.procedure.accuracy import LAST_DIGIT, survives_rounding
+from fgpbench.procedure.accuracy import LAST_DIGIT_MESSAGE, survives_rounding
 from fgpbench.procedure.prepare import settle_on
 
 
@@ -25,7 +25,8 @@ def one_by_one(
 ) -> Points:
     """Call `solve` for each scenario, from the smallest scale up. A failure costs only its own row."""
     variable_count = len(instance.problem.variables)
-    points, found = Points.blank(len(scenarios), variable_count), list[Floats]()
+    points = Points.blank(len(scenarios), variable_count)
+    found = list[Floats]()
     for row in np.argsort(scenarios.column("tolerance"), kind="stable").tolist():
         effort.restart()
         started = now()
@@ -42,7 +43,8 @@ def one_by_one(
         except (Exception, SystemExit) as error:
             points.fail(row, *failure(error))
         if effort.lp_solves:
-            points.iterations[row], points.lp_solves[row] = effort.iterations, effort.lp_solves
+            points.iterations[row] = effort.iterations
+            points.lp_solves[row] = effort.lp_solves
             points.engine[row] = max(points.engine[row], ENGINES.index("highs"))
         points.seconds[row] = now() - started
     points.x = np.array(found).reshape(len(found), variable_count)
@@ -65,7 +67,7 @@ def settled(instance: Instance, effort: Effort, solve_on: Callable[[Instance], S
             return proposal
         x = np.asarray(proposal.x)
         if proposal.status == "optimal" and not survives_rounding(twin, x):
-            proposal = replace(proposal, status="feasible", message=LAST_DIGIT)
+            proposal = replace(proposal, status="feasible", message=LAST_DIGIT_MESSAGE)
         return replace(proposal, x=floats(x), z=None if proposal.z is None else float(proposal.z), engine="rational")
 
     def solve(scenario: Scenario) -> Proposal:
@@ -97,7 +99,8 @@ def _checked_point(proposal: Proposal, variable_count: int) -> Any:
 
 
 def _store(points: Points, row: int, proposal: Proposal) -> None:
-    points.status[row], points.engine[row] = ROW_STATUSES.index(proposal.status), ENGINES.index(proposal.engine)
+    points.status[row] = ROW_STATUSES.index(proposal.status)
+    points.engine[row] = ENGINES.index(proposal.engine)
     for name in ("z", "gap", "tied", "rounds", "accepted", "lp_solves"):
         if (value := getattr(proposal, name)) is not None:
             getattr(points, name)[row] = value

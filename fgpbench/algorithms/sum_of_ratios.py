@@ -72,7 +72,7 @@ class SumOfRatios:
             self.effort.note_doubt("the answer's certificate is too weak")
         if solver.may_be_tied() and prefers_rationals(self.ratios.instance):
             self.effort.note_doubt("a tie is unclear")
-        return Proposal("optimal", x, solver.z, tied=solver.tied(), engine="highs")
+        return Proposal(status="optimal", x=x, z=solver.z, tied=solver.tied(), engine="highs")
 
     def linear_optima(self) -> LinearProgram:
         """The polyhedron of all optima, where every objective is linear."""
@@ -82,16 +82,19 @@ class SumOfRatios:
 
     def descend(self, x: Floats) -> Floats:
         """A trust-region search from a feasible x, which never ends at a worse point."""
-        cost, radius = self.cost_at(x), 10.0
+        cost = self.cost_at(x)
+        radius = 10.0
         for _ in range(_MOST_STEPS):
             try:
                 found = self._step(x, radius)
             except Unsolved:
                 break  # x is feasible, so this LP's failure says nothing of the model
-            promised, gained = cost - self._solver.z, cost - self.cost_if_admitted(found)
+            promised = cost - self._solver.z
+            gained = cost - self.cost_if_admitted(found)
             change = np.abs(self.ratios.at(found)[1] / self.ratios.at(x)[1] - 1).max(initial=0.0)
             if gained > 0:
-                x, cost = found, cost - gained
+                x = found
+                cost = cost - gained
             if promised <= CONVERGENCE_TOL * cost or radius < TRUST_RADIUS_TOL:
                 break
             if gained < promised / 4:

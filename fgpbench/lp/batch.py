@@ -8,7 +8,7 @@ import numpy as np
 from fgpbench.lp.highs import Solver
 from fgpbench.lp.kernel.basis import empty_basis
 from fgpbench.lp.kernel.error_bounds import CERTIFICATE_SIZE, FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING
-from fgpbench.lp.kernel.simplex import Changes, Output, Work, walk
+from fgpbench.lp.kernel.simplex import Changes, Output, Work, reoptimise
 from fgpbench.lp.program import LinearProgram
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.points import ENGINES, Points
@@ -22,11 +22,11 @@ _MOST_FILL = 12
 
 @dataclass(frozen=True)
 class Batch:
-    """Scenario i multiplies the cost of column j by factors[i, group[j]], and caps column j at reach[j] * scales[i]."""
+    """Scenario i multiplies the cost of column j by factors[i, group[j]], and caps it at max_move[j] * scales[i]."""
 
     program: LinearProgram
     group: Indices
-    reach: Floats
+    max_move: Floats
     factors: Floats
     scales: Floats
     hidden_terms: Floats | float = 0.0  # the size of terms that were moved into each row's bounds
@@ -65,14 +65,14 @@ class _BatchWork:
         self._effort = effort
         self._solver = solver = Solver(batch.program, effort)
         self._units = solver.units[:n]
-        windows = np.flatnonzero(np.isfinite(batch.reach)).astype(np.int32)
+        windows = np.flatnonzero(np.isfinite(batch.max_move)).astype(np.int32)
         self._changes = Changes(
             cost=solver.model.cost.copy(),
             group=batch.group,
             factors=batch.factors,
             windows=windows,
             cap=solver.model.upper[windows],
-            reach=batch.reach[windows] / self._units[windows],
+            max_move=batch.max_move[windows] / self._units[windows],
             scales=batch.scales,
             sensitivity=batch.sensitivity * self._units,
         )
@@ -100,7 +100,7 @@ class _BatchWork:
 
     def _open_windows(self, scale: float) -> None:
         changes = self._changes
-        self._solver.model.upper[changes.windows] = np.minimum(changes.cap, changes.reach * scale)
+        self._solver.model.upper[changes.windows] = np.minimum(changes.cap, changes.max_move * scale)
 
     def _solve_by_highs(self, scenario: int, scale: float) -> Status:
         solver = self._solver
@@ -139,15 +139,15 @@ class _BatchWork:
         """HiGHS takes one scenario, and the kernel goes on from its basis for as long as it can."""
         solver = self._solver
         kernel = _Kernel(solver) if self._use_kernel else None
-        place = 0
-        while place < len(order):
-            scenario = order[place]
+        position = 0
+        while position < len(order):
+            scenario = order[position]
             status = self._solve_by_highs(scenario, self._changes.scales[scenario])
             self._store(scenario, status)
-            place += 1
-            if status == Status.OPTIMAL and kernel and place < len(order) and kernel.take_basis():
-                place = walk(
-                    solver.model, solver.gauge, kernel.basis, kernel.work, self._changes, order, place, self._out
+            position += 1
+            if status == Status.OPTIMAL and kernel and position < len(order) and kernel.take_basis():
+                position = reoptimise(
+                    solver.model, solver.gauge, kernel.basis, kernel.work, self._changes, order, position, self._out
                 )
                 self._last_solved = None
 
@@ -173,7 +173,7 @@ class _BatchWork:
         suspects = np.flatnonzero(certificates[FACE] > 0)
         if not len(suspects):
             return
-        scales = self._changes.scales[suspects] if self._changes.reach.any() else 0.0
+        scales = self._changes.scales[suspects] if self._changes.max_move.any() else 0.0
         faces = certificates[FACE, suspects] + 1j * scales
         _, firsts, groups = np.unique(faces, return_index=True, return_inverse=True)
         verdicts = np.array([self._probe(scenario) for scenario in suspects[firsts]])[groups]
@@ -205,16 +205,23 @@ class _Kernel:
     def __init__(self, solver: Solver) -> None:
         self._solver = solver
         self.basis = empty_basis(solver.model)
-        size = len(self.basis.level)
-        self.work = Work(np.ones(size), np.zeros(size), np.zeros(size), np.zeros(3, np.int32))
+        size = len(self.basis.primal)
+        self.work = Work(
+            weights=np.ones(size),
+            checked_primal=np.zeros(size),
+            checked_reduced=np.zeros(size),
+            counts=np.zeros(3, np.int32),
+        )
 
     def take_basis(self) -> bool:
         """Start from the optimum that HiGHS has just found, if the kernel suits its shape."""
         basic = self._solver.certificate().basic
-        order, entries = np.count_nonzero(basic[: self._solver.n]), len(self._solver.model.value) + len(basic)
+        order = np.count_nonzero(basic[: self._solver.n])
+        entries = len(self._solver.model.value) + len(basic)
         if order > 200 and order**2 > _MOST_FILL * entries:
             return False
-        level, nearest = self._solver.level, self._solver.nearest_bounds()
+        primal = self._solver.primal
+        nearest = self._solver.nearest_bounds()
         self.basis.basic[:] = basic
-        self.basis.level[:] = np.where(basic | np.isinf(nearest), level, nearest)
+        self.basis.primal[:] = np.where(basic | np.isinf(nearest), primal, nearest)
         return True

@@ -74,7 +74,7 @@ class Solver(LiveModel):
         self._start()
 
     def _start(self) -> None:
-        self.level = np.zeros(self.n + self.m)  # scaled values and reduced costs of the last optimum
+        self.primal = np.zeros(self.n + self.m)  # scaled values and reduced costs of the last optimum
         self.reduced = np.zeros(self.n + self.m)
         self._forget_optimum()
         self._cost_unit = unit_of(self.model.cost)
@@ -103,7 +103,8 @@ class Solver(LiveModel):
 
     def send_bounds(self, columns: Indices) -> None:
         """Tell HiGHS of a change made to these columns in `model.lower` and `model.upper`."""
-        lower, upper = self.model.lower[columns], self.model.upper[columns]
+        lower = self.model.lower[columns]
+        upper = self.model.upper[columns]
         self._accept(self._highs.changeColsBounds(len(columns), columns, lower, upper))
 
     def set_row_bounds(self, rows: Indices, lower: Floats | float, upper: Floats | float) -> None:
@@ -148,17 +149,17 @@ class Solver(LiveModel):
 
     @property
     def x(self) -> Floats:
-        inside = np.clip(self.level[: self.n], self.model.lower[: self.n], self.model.upper[: self.n])
+        inside = np.clip(self.primal[: self.n], self.model.lower[: self.n], self.model.upper[: self.n])
         return inside * self.units[: self.n] + 0.0
 
     @property
     def z(self) -> float:
-        return float(self.model.cost @ self.level[: self.n])
+        return float(self.model.cost @ self.primal[: self.n])
 
     def certificate(self) -> HighsCertificate:
         """Of the last optimum. It is made when it is first asked for."""
         if self._certificate is None:
-            self._certificate = HighsCertificate(self._highs, self.model, self._judged_by, self.level, self.reduced)
+            self._certificate = HighsCertificate(self._highs, self.model, self._judged_by, self.primal, self.reduced)
         return self._certificate
 
     def allow_for(self, *, cost_error: Floats | None = None, entry_error: float = 0.0, precision: float = 0.0) -> None:
@@ -208,7 +209,7 @@ class Solver(LiveModel):
         return bool(self.certificate().entries[FACE] != 0)
 
     def _probe_direction(self, generic: Floats) -> tuple[Floats, float]:
-        direction = generic / (1 + np.abs(self.level[: len(generic)]))
+        direction = generic / (1 + np.abs(self.primal[: len(generic)]))
         noise = FACE_WIDTH_TOL + 10 * self.certificate().x_errors()[: len(generic)] @ np.abs(direction)
         return direction / self.units[: len(generic)], float(noise)
 
@@ -222,8 +223,9 @@ class Solver(LiveModel):
 
     def nearest_bounds(self) -> Floats:
         """For each variable, the bound that is nearer to its value at the last optimum."""
-        lower, upper = self.model.lower, self.model.upper
-        return np.where(self.level - lower <= upper - self.level, lower, upper)
+        lower = self.model.lower
+        upper = self.model.upper
+        return np.where(self.primal - lower <= upper - self.primal, lower, upper)
 
     def optimal_face(self) -> Bounds:
         self.certificate()
@@ -242,14 +244,17 @@ class Solver(LiveModel):
         return twin
 
     def restrict(self, bounds: Bounds) -> None:
-        self.model.lower[:], self.model.upper[:] = bounds.lower, bounds.upper
+        self.model.lower[:] = bounds.lower
+        self.model.upper[:] = bounds.upper
         self.send_bounds(self._columns)
         rows = np.arange(self.m, dtype=np.int32)
         self._accept(self._highs.changeRowsBounds(self.m, rows, bounds.lower[self.n :], bounds.upper[self.n :]))
 
     def current_program(self) -> LinearProgram:
-        n, model = self.n, self.model
-        lower, upper = model.lower * self.units, model.upper * self.units
+        n = self.n
+        model = self.model
+        lower = model.lower * self.units
+        upper = model.upper * self.units
         return replace(
             self.program,
             cost=model.cost / self.units[:n],
@@ -295,7 +300,7 @@ class Solver(LiveModel):
             return status
         x, y = self._answer()
         passed = len(x) == self.n and len(y) == self.m
-        passed = passed and is_optimal(self.model, x, y, tolerance, self.level, self.reduced)
+        passed = passed and is_optimal(self.model, x, y, tolerance, self.primal, self.reduced)
         return Status.OPTIMAL if passed else Status.ERROR
 
     def _answer(self) -> tuple[Floats, Floats]:
@@ -303,7 +308,8 @@ class Solver(LiveModel):
         return np.array(solution.col_value, np.float64), np.array(solution.row_dual, np.float64) * self._cost_unit
 
     def _pass_model(self) -> None:
-        n, model = self.n, self.model
+        n = self.n
+        model = self.model
         sizes = n, self.m, len(model.value), int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
         bounds = model.lower[:n], model.upper[:n], model.lower[n:], model.upper[n:]
         matrix = model.start, model.column, model.value

@@ -10,7 +10,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from fgpbench.lp.kernel.certificate import Model
+from fgpbench.lp.kernel.certificate import ScaledModel
 from fgpbench.lp.kernel.error_bounds import (
     CERTIFICATE_SIZE,
     FACE,
@@ -30,12 +30,12 @@ _MAGNIFIED = 1e20  # HiGHS drops small numbers from a solve
 class HighsCertificate:
     """Valid until the model is changed or solved again. All of it is in the model's scaled units."""
 
-    def __init__(self, highs: Any, model: Model, gauge: Gauge, level: Floats, reduced: Floats) -> None:
+    def __init__(self, highs: Any, model: ScaledModel, gauge: Gauge, primal: Floats, reduced: Floats) -> None:
         self._highs = highs
         self._model = model
         self._n = len(model.cost)
-        self._m = len(model.run)
-        self._level = level
+        self._m = len(model.dense_prefix)
+        self._level = primal
         self._reduced = reduced
         self._gauge = gauge
         self._order = self._basis_order()
@@ -110,6 +110,6 @@ class HighsCertificate:
 
 @lru_cache(maxsize=16)
 def _noise(count: int) -> Floats:
-    """Lines of numbers from 1 to 2, of either sign. They are the same everywhere, so that results repeat."""
+    """Rows of numbers from 1 to 2, of either sign. They are the same everywhere, so that results repeat."""
     uniform = (np.random.PCG64(0).random_raw((_PROBES, count)) >> np.uint64(11)) * 2.0**-52 - 1
     return np.asarray(uniform + np.sign(uniform))

@@ -133,18 +133,20 @@ class LinearProgram:
         """Add rows, and give their numbers.
 
         `dense` holds their coefficients on the first columns. Each of `entries` is (columns, values), and gives
-        every row one more coefficient, which keeps its place even if it is 0, so that a solver can change it.
+        every row one more coefficient, which keeps its position even if it is 0, so that a solver can change it.
         """
         if dense is None:
             dense = np.empty((np.size(entries[0][0]), 0))
         count = len(dense)
         columns = np.empty((count, len(entries)), np.int32)
         values = np.empty((count, len(entries)), self.value.dtype)
-        for place, (column, value) in enumerate(entries):
-            columns[:, place], values[:, place] = column, value
+        for position, (column, value) in enumerate(entries):
+            columns[:, position] = column
+            values[:, position] = value
         room = dense.size + values.size
         start = _extended(self.start, 0, count)
-        index, value = _extended(self.index, 0, room), _extended(self.value, 0.0, room)
+        index = _extended(self.index, 0, room)
+        value = _extended(self.value, 0.0, room)
         dense = np.array(like(value, dense), order="C")
         with interpreted(self.is_exact):
             size = write_rows(dense, columns, like(value, values), self.row_count, start, index, value)

@@ -30,11 +30,12 @@ class Ratio:
     @classmethod
     def of(cls, problem: Problem, k: int) -> Self:
         """Objective k of a problem, whatever its sense."""
-        numerator, denominator = problem.numerators[k], problem.denominators[k]
+        numerator = problem.numerators[k]
+        denominator = problem.denominators[k]
         return cls(numerator, problem.numerator_constants[k], denominator, problem.denominator_constants[k])
 
     def parts(self, x: Numbers) -> tuple[Number, Number]:
-        """Here and below, x is one point or a line for each of several."""
+        """Here and below, x is one point or a row for each of several."""
         x = x[..., : len(self.numerator)]
         return x @ self.numerator + self.numerator_constant, x @ self.denominator + self.denominator_constant
 
@@ -85,8 +86,8 @@ def minimise_ratio(solver: LiveModel, ratio: Ratio, start: Numbers) -> Extreme:
     best = Extreme(ratio.at(start), start)
     is_linear = not ratio.denominator.any()
     for _ in range(_MOST_STEPS):
-        level = best.value
-        if least_value(solver, difference(ratio.numerator, level * ratio.denominator)) == -np.inf:
+        parameter = best.value
+        if least_value(solver, difference(ratio.numerator, parameter * ratio.denominator)) == -np.inf:
             if best.x is None:
                 break
             best = Extreme(_best_ray(solver, ratio), None)
@@ -96,10 +97,10 @@ def minimise_ratio(solver: LiveModel, ratio: Ratio, start: Numbers) -> Extreme:
         x = solver.x
         value, rounding = ratio.with_error(x)
         noise = 100 * rounding
-        if not is_linear and value < level - noise:
+        if not is_linear and value < parameter - noise:
             best = Extreme(value, x)
-        elif is_linear or value <= level + noise:
-            return _certified(solver, ratio, Extreme(value, x, rounding), level)
+        elif is_linear or value <= parameter + noise:
+            return _certified(solver, ratio, Extreme(value=value, x=x, rounding=rounding), parameter)
         else:  # no point is as good as the limit along a ray; or floats have lost sight of the point in hand
             if not is_exact(x):
                 solver.effort.note_doubt("the optimum of a ratio is unclear")
@@ -108,12 +109,12 @@ def minimise_ratio(solver: LiveModel, ratio: Ratio, start: Numbers) -> Extreme:
     raise Unsolved(Status.ERROR, "the search for the optimum of a ratio did not settle")
 
 
-def _certified(solver: LiveModel, ratio: Ratio, found: Extreme, level: Number) -> Extreme:
-    """x minimises N - level D. It minimises the ratio if that holds for every level as near as its own value."""
+def _certified(solver: LiveModel, ratio: Ratio, found: Extreme, parameter: Number) -> Extreme:
+    """x minimises N - parameter D. It minimises the ratio if that holds for all parameters as near as its value."""
     if solver.program.is_exact:
         return replace(found, x_error=solver.x_error(), may_be_tied=solver.may_be_tied())
-    level_error = abs(level - found.value) + found.rounding
-    solver.allow_for(cost_error=level_error * np.abs(ratio.denominator) + ROUNDING * np.abs(ratio.numerator))
+    parameter_error = abs(parameter - found.value) + found.rounding
+    solver.allow_for(cost_error=parameter_error * np.abs(ratio.denominator) + ROUNDING * np.abs(ratio.numerator))
     is_sound = solver.is_sound()
     tied = solver.tied()
     if tied or not is_sound:

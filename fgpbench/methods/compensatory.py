@@ -86,9 +86,15 @@ def solve_batch(instance: Instance, scenarios: Scenarios, options: CompensatoryO
             point = GlobalSearch(search).solve(x, scip_seconds(options, effort))
             return point.proposal(1 - point.cost)
         if effort.seconds_left() < 0:
-            return Proposal("limit", x, 1 - search.cost_at(x), MESSAGES[Status.LIMIT], engine="highs")
+            return Proposal(
+                status="limit", x=x, z=1 - search.cost_at(x), message=MESSAGES[Status.LIMIT], engine="highs"
+            )
         return Proposal(
-            "feasible", x, 1 - search.cost_at(x), "a local search: exact = true solves it globally", engine="highs"
+            status="feasible",
+            x=x,
+            z=1 - search.cost_at(x),
+            message="a local search: exact = true solves it globally",
+            engine="highs",
         )
 
     return one_by_one(instance, scenarios, effort, solve)

@@ -40,7 +40,15 @@ def _goal_model(ratios: RatioColumns) -> GoalModel:
     instance = ratios.instance
     program, q = ratios.within_limits().with_columns(ratios.count)
     move_costs = inverse_squares(instance.tolerances)
-    return GoalModel(instance, program, q, instance.active, move_costs, windows=True, is_times_denominator=False)
+    return GoalModel(
+        instance=instance,
+        program=program,
+        weighted=q,
+        objectives=instance.active,
+        move_costs=move_costs,
+        windows=True,
+        is_times_denominator=False,
+    )
 
 
 def _search(ratios: RatioColumns, model: GoalModel, scenario: Scenario, effort: Effort) -> SumOfRatios:

@@ -25,7 +25,16 @@ def printed_model(instance: Instance, objectives: Indices) -> GoalModel:
     move_costs = np.repeat(inverse_squares(instance.tolerances).sum(axis=1, keepdims=True), 2, axis=1)
     columns = labelled("shortfall", instance, objectives) + labelled("excess", instance, objectives)
     rows = labelled("goal", instance, objectives) + labelled("cap", instance, objectives)
-    return GoalModel(instance, program, over, objectives, move_costs, False, columns, rows)
+    return GoalModel(
+        instance=instance,
+        program=program,
+        weighted=over,
+        objectives=objectives,
+        move_costs=move_costs,
+        windows=False,
+        column_names=columns,
+        row_names=rows,
+    )
 
 
 METHOD = Method(

@@ -18,11 +18,13 @@ from fgpbench.procedure.goal_model import GoalModel, goal_region, inverse_square
 
 def _expansions(instance: Instance) -> tuple[Numbers, Numbers]:
     """The slopes and the constant of each 1 - T_k."""
-    problem, active = instance.problem, instance.active
+    problem = instance.problem
+    active = instance.active
     slopes = np.empty((len(active), len(problem.variables)), instance.goals.dtype)
     constants = np.empty(len(active), instance.goals.dtype)
     for row, k in enumerate(active):
-        ratio, point = Ratio.of(problem, k), instance.payoff[k]
+        ratio = Ratio.of(problem, k)
+        point = instance.payoff[k]
         if is_missing(point).any():
             if ratio.denominator.any():
                 raise InputError(

@@ -32,7 +32,7 @@ class Method:
     """A way to propose a compromise. It takes its name from its entry point in the group `fgpbench.methods`.
 
     Attributes:
-        summary: One line, for `fgpbench list`.
+        summary: One row, for `fgpbench list`.
         solve: A function of an `Instance`, a `Scenario` and an instance of `options`, which returns a `Proposal`.
             It gets copies of the first two. An exception or a malformed result makes that row an `error`.
         uses: The axes that the answer depends on, of "weights" and "tolerance". It is run once for each

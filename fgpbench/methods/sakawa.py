@@ -38,18 +38,24 @@ class SakawaOptions(Options):
 def _bisection(instance: Instance, options: SakawaOptions, effort: Effort) -> Solve:
     ratios = RatioColumns(instance)
     model = MaxMin(ratios, effort, decision_goals=False)
-    is_leader, (least, most) = model.is_leader, options.ratio
+    is_leader = model.is_leader
+    least, most = options.ratio
 
     def bisect(scenario: Scenario) -> Proposal:
         nearest = model.solve()
         if not instance.problem.follower_count:  # there is nobody to balance against
             return replace(nearest.proposal(), rounds=1)
-        low, high = ratios.number(0), ratios.number(1)
-        delta, rounds, least_miss = nearest.level, 0, math.inf
+        low = ratios.number(0)
+        high = ratios.number(1)
+        delta = nearest.lam
+        rounds = 0
+        least_miss = math.inf
         while True:
             rounds += 1
             try:
-                point = model.best_for_leader(model.solve(reach=np.where(is_leader, 1 - delta, 1), held=is_leader))
+                point = model.best_for_leader(
+                    model.solve(limit_fraction=np.where(is_leader, 1 - delta, 1), held=is_leader)
+                )
             except Unsolved as error:
                 if error.status != Status.INFEASIBLE:
                     return replace(nearest.cut_short(error), rounds=rounds, accepted=False)
@@ -58,12 +64,13 @@ def _bisection(instance: Instance, options: SakawaOptions, effort: Effort) -> So
                 if point.failure is not None:
                     return replace(point.proposal(), rounds=rounds, accepted=False)
                 leader = 1 - float(ratios.at(point.x)[0][is_leader].max(initial=0))
-                ratio = float(point.level) / leader if leader > ACCEPTANCE_TOL else math.inf
+                ratio = float(point.lam) / leader if leader > ACCEPTANCE_TOL else math.inf
                 miss = max(least - ratio, ratio - most)
                 if miss <= ACCEPTANCE_TOL:
                     return replace(point.proposal(), rounds=rounds, accepted=True)
                 if miss < least_miss - ACCEPTANCE_TOL or rounds == 1:
-                    nearest, least_miss = point, miss
+                    nearest = point
+                    least_miss = miss
                 low, high = (delta, high) if ratio > most else (low, delta)
             if high - low <= DELTA_TOL:
                 message = f"no delta brings followers / leader within [{least:g}, {most:g}]: this point is the nearest"

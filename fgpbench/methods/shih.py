@@ -43,23 +43,28 @@ def export_lp(instance: Instance, scenario: Scenario, options: Options) -> Named
 
     With z and x^ the answer, mu_k >= lambda is written as S_k(x) <= (1 - z) D_k(x) - (lambda - z) D_k(x^).
     """
-    problem, active, decided = instance.problem, instance.active, instance.problem.decision_variables
+    problem = instance.problem
+    active = instance.active
+    decided = instance.problem.decision_variables
     effort = Effort()
     point = settle_on(
         instance, effort, lambda twin: MaxMin(RatioColumns(twin), effort).solve(scenario.tolerance)
     ).result
-    point = replace(point, x=floats(point.x), level=float(point.level))
+    point = replace(point, x=floats(point.x), lam=float(point.lam))
     coefficients, constants = shortfall_rows(instance, active)
-    slopes, offsets, rest = problem.denominators[active], problem.denominator_constants[active], 1 - point.level
-    sizes, (left, right) = slopes @ point.x + offsets, scenario.tolerance * instance.tolerances.T
-    program, (level,) = LinearProgram.region(problem).with_columns(1, upper=1.0, cost=-1.0)
-    sides = rest * offsets - constants + point.level * sizes
-    program, _ = program.with_rows(difference(coefficients, rest * slopes), [(level, sizes)], upper=sides)
-    program, _ = program.with_rows(None, [(decided, 1.0), (level, -left)], lower=instance.decision - left)
-    program, _ = program.with_rows(None, [(decided, 1.0), (level, right)], upper=instance.decision + right)
+    slopes = problem.denominators[active]
+    offsets = problem.denominator_constants[active]
+    rest = 1 - point.lam
+    sizes = slopes @ point.x + offsets
+    left, right = scenario.tolerance * instance.tolerances.T
+    program, (lam,) = LinearProgram.region(problem).with_columns(1, upper=1.0, cost=-1.0)
+    sides = rest * offsets - constants + point.lam * sizes
+    program, _ = program.with_rows(difference(coefficients, rest * slopes), [(lam, sizes)], upper=sides)
+    program, _ = program.with_rows(None, [(decided, 1.0), (lam, -left)], lower=instance.decision - left)
+    program, _ = program.with_rows(None, [(decided, 1.0), (lam, right)], upper=instance.decision + right)
     windows = [f"{side}_{problem.variables[j]}" for side in ("below", "above") for j in decided]
     rows = [*problem.constraints, *labelled("membership", instance, active), *windows]
-    return NamedModel(program, [*problem.variables, "lambda"], rows, maximize=True)
+    return NamedModel(program=program, columns=[*problem.variables, "lambda"], rows=rows, maximize=True)
 
 
 METHOD = Method(

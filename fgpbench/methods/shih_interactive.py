@@ -33,17 +33,21 @@ def _negotiation(instance: Instance, options: InteractiveOptions, effort: Effort
 
     def negotiate(scenario: Scenario) -> Proposal:
         model = MaxMin(ratios, effort)  # afresh: among tied points, the last scenario must not sway the leader
-        is_leader, scale = model.is_leader, scenario.tolerance
-        point, rounds = model.best_for_leader(model.solve(scale), scale), 1
+        is_leader = model.is_leader
+        scale = scenario.tolerance
+        point = model.best_for_leader(model.solve(scale), scale)
+        rounds = 1
         while 1 - ratios.at(point.x)[0][is_leader].max(initial=0) < options.demand - ACCEPTANCE_TOL:
             if point.failure is not None:
                 return replace(point.proposal(), rounds=rounds, accepted=False)
-            reach = (1 - ratios.number(options.step)) ** rounds
-            cause = "the rounds ran out" if rounds == options.max_rounds or reach < LEAST_LIMIT_FRACTION else None
+            limit_fraction = (1 - ratios.number(options.step)) ** rounds
+            cause = (
+                "the rounds ran out" if rounds == options.max_rounds or limit_fraction < LEAST_LIMIT_FRACTION else None
+            )
             if cause is None:
                 rounds += 1
                 try:
-                    point = model.best_for_leader(model.solve(scale, np.where(is_leader, reach, 1)), scale)
+                    point = model.best_for_leader(model.solve(scale, np.where(is_leader, limit_fraction, 1)), scale)
                 except Unsolved as error:
                     if error.status != Status.INFEASIBLE:
                         return replace(point.cut_short(error), rounds=rounds, accepted=False)

@@ -18,7 +18,7 @@ class Instance:
     goals: Floats
     limits: Floats  # equal to the goal where the objective is constant on G
     decision: Floats  # x*, one for each of problem.decision_variables
-    tolerances: Floats  # one line (below, above) for each of them, at scale 1
+    tolerances: Floats  # one row (below, above) for each of them, at scale 1
     feasible_point: Floats
     best: Floats  # NaN where nothing needed it, as in `worst` and `payoff`
     worst: Floats

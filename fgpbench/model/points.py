@@ -34,14 +34,14 @@ class Points:
     """One entry a scenario, but for `x`, which holds the points that scenarios share. Missing is NaN or -1."""
 
     x: Floats
-    point: Indices  # a line of x
+    point: Indices  # a row of x
     status: Codes
-    message: Indices  # a place in `messages`
+    message: Indices  # an index into `messages`
     z: Floats
     gap: Floats
     tied: Codes
     accepted: Codes
-    engine: Codes  # a place in ENGINES
+    engine: Codes  # an index into ENGINES
     iterations: Indices
     lp_solves: Indices
     rounds: Indices

@@ -10,7 +10,9 @@ from fgpbench.model.rationals import floats, rationals
 from fgpbench.procedure.goal_model import shortfall_rows
 from fgpbench.thresholds import ACCURACY
 
-LAST_DIGIT = "the optimum is proved, but its memberships change with the last digit of x, so x is not that optimum"
+LAST_DIGIT_MESSAGE = (
+    "the optimum is proved, but its memberships change with the last digit of x, so x is not that optimum"
+)
 _SMALL_PROBLEM = 5000  # coefficients
 _TINY_PROBLEM = 500
 
@@ -33,7 +35,7 @@ def objective_rates(instance: Instance) -> Floats:
 
 
 def sensitivity(instance: Instance, rates: Floats, scale: float) -> Floats:
-    """For each variable, the most that any membership changes with it. `rates` has a line for each objective."""
+    """For each variable, the most that any membership changes with it. `rates` has a row for each objective."""
     greatest = rates.max(axis=0, initial=0.0)
     widths = scale * np.where(instance.tolerances > 0, instance.tolerances, np.inf).min(axis=1)
     decided = instance.problem.decision_variables

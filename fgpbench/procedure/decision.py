@@ -34,7 +34,8 @@ def leader_optimum(instance: Instance, effort: Effort) -> LeaderOptimum:
 
     Where the leader's limits cannot all be met they are dropped, so that there is still a decision.
     """
-    problem, limited = instance.problem, leader_objectives(instance)
+    problem = instance.problem
+    limited = leader_objectives(instance)
     is_leader = (problem.objective_levels == 0).astype(float)
     for within_limits in (True, False):
         model = shortfall_model(instance, limited if within_limits else limited[:0], windows=False)

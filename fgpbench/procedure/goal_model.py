@@ -44,7 +44,7 @@ class GoalModel:
         cheapest_move = move_costs.min(initial=np.inf, where=move_costs > 0) / scenarios.scales
         return floats(np.minimum.outer(cheapest_objective, cheapest_move)).ravel()
 
-    def reaches(self, scale: Number = 1) -> Numbers:
+    def max_moves(self, scale: Number = 1) -> Numbers:
         """How far each decision variable may move. A tolerance of 0 always forbids the move."""
         tolerances = self.instance.tolerances
         return scale * tolerances if self.windows else like(tolerances, np.where(tolerances > 0, np.inf, 0.0))
@@ -60,7 +60,9 @@ def shortfall_rows(instance: Instance, objectives: Indices) -> tuple[Numbers, Nu
     if instance.exact is not None:
         coefficients, constants = shortfall_rows(instance.exact, objectives)
         return floats(coefficients), floats(constants)
-    problem, goals, spans = instance.problem, instance.goals[objectives], instance.spans[objectives]
+    problem = instance.problem
+    goals = instance.goals[objectives]
+    spans = instance.spans[objectives]
     coefficients = difference(problem.numerators[objectives], goals[:, None] * problem.denominators[objectives])
     constants = difference(problem.numerator_constants[objectives], goals * problem.denominator_constants[objectives])
     return coefficients / spans[:, None], constants / spans
@@ -78,7 +80,8 @@ def with_window_rows(
     program: LinearProgram, instance: Instance, stretch: ArrayLike, scale: Number = 1
 ) -> tuple[LinearProgram, Indices, Indices]:
     """x*_j - s tL_j v <= x_j <= x*_j + s tR_j v, for the column or columns v in `stretch`. Gives both sets of rows."""
-    x, (left, right) = instance.problem.decision_variables, scale * instance.tolerances.T
+    x = instance.problem.decision_variables
+    left, right = scale * instance.tolerances.T
     program, above = program.with_rows(None, [(x, 1.0), (stretch, -right)], upper=instance.decision)
     program, below = program.with_rows(None, [(x, 1.0), (stretch, left)], lower=instance.decision)
     return program, above, below
@@ -108,7 +111,14 @@ def shortfall_model(
     columns = labelled("shortfall", instance, active)
     rows = labelled("goal", instance, active) + labelled("limit", instance, limited)
     return GoalModel(
-        instance, program, shortfalls, active, inverse_squares(instance.tolerances), windows, columns, rows
+        instance=instance,
+        program=program,
+        weighted=shortfalls,
+        objectives=active,
+        move_costs=inverse_squares(instance.tolerances),
+        windows=windows,
+        column_names=columns,
+        row_names=rows,
     )
 
 
@@ -118,11 +128,14 @@ def labelled(prefix: str, instance: Instance, objectives: Indices) -> tuple[str,
 
 def spelt_out(model: GoalModel, scenario: Scenario) -> LinearProgram:
     """One scenario's LP as it is written on paper, with the rows x_j + eL_j - eR_j = x*_j."""
-    instance, scale = model.instance, number_like(model.move_costs, scenario.tolerance)
+    instance = model.instance
+    scale = number_like(model.move_costs, scenario.tolerance)
     program = replace(model.program, cost=model.costs(scenario.weights))
-    costs, reaches, count = model.move_costs / scale**2, model.reaches(scale), len(instance.decision)
-    program, below = program.with_columns(count, upper=reaches[:, 0], cost=costs[:, 0])
-    program, above = program.with_columns(count, upper=reaches[:, 1], cost=costs[:, 1])
+    costs = model.move_costs / scale**2
+    max_moves = model.max_moves(scale)
+    count = len(instance.decision)
+    program, below = program.with_columns(count, upper=max_moves[:, 0], cost=costs[:, 0])
+    program, above = program.with_columns(count, upper=max_moves[:, 1], cost=costs[:, 1])
     entries = [(instance.problem.decision_variables, 1.0), (below, 1.0), (above, -1.0)]
     return program.with_rows(None, entries, lower=instance.decision, upper=instance.decision)[0]
 

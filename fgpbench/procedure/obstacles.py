@@ -34,7 +34,8 @@ def obstacles(
     program, (stretch,) = program.with_columns(1, upper=scale if windows else np.inf)
     program, above, below = with_window_rows(program, instance, stretch)
     if not decisions:
-        program.row_lower[below], program.row_upper[above] = -np.inf, np.inf
+        program.row_lower[below] = -np.inf
+        program.row_upper[above] = np.inf
     if solver_for(program, effort).solve() != Status.INFEASIBLE:
         return None
 
@@ -69,7 +70,8 @@ def _conflict(program: LinearProgram, rows: Indices, effort: Effort) -> list[int
     What is left always conflicts. It is irreducible unless it is so large that the search is cut short.
     """
     solver = solver_for(program, effort)
-    size, budget = len(rows), 150
+    size = len(rows)
+    budget = 150
     while size > 1 and budget > 0:
         size = (size + 1) // 2
         kept = []

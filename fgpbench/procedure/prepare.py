@@ -55,7 +55,8 @@ def prepare(problem: Problem, *, payoff: bool = False, ranges: bool = False, eff
         found, extras_unproved = settle(effort, lambda: extras(exact=False), lambda: extras(exact=True))
         instance = _with_extras_of(instance, found)
         if not unproved:
-            doubted, unproved = "the best and worst values", extras_unproved
+            doubted = "the best and worst values"
+            unproved = extras_unproved
     return replace(instance, notes=(*instance.notes, f"{doubted} are {unproved}")) if unproved else instance
 
 

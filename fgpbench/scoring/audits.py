@@ -27,8 +27,11 @@ class _Gain:
     """One live LP for some objectives and the variables that may move."""
 
     def __init__(self, instance: Instance, objectives: Indices, variables: Indices, effort: Effort) -> None:
-        problem, count = instance.problem, len(objectives)
-        self._problem, self._objectives, self._variables = problem, objectives, variables
+        problem = instance.problem
+        count = len(objectives)
+        self._problem = problem
+        self._objectives = objectives
+        self._variables = variables
         self._spans = instance.spans[objectives]
         self._region = LinearProgram.region(problem)
         # Columns for the changes in N_k and D_k, measured against the ratio at the instance's feasible point.
@@ -47,12 +50,15 @@ class _Gain:
         self._entry_sizes = abs(problem.matrix)
 
     def _ratios(self, x: Numbers) -> tuple[Numbers, Numbers]:
-        problem, objectives = self._problem, self._objectives
+        problem = self._problem
+        objectives = self._objectives
         below = problem.denominators[objectives] @ x + problem.denominator_constants[objectives]
         return (problem.numerators[objectives] @ x + problem.numerator_constants[objectives]) / below, below
 
     def at(self, point: Floats) -> float:
-        region, solver, variables = self._region, self._solver, self._variables
+        region = self._region
+        solver = self._solver
+        variables = self._variables
         x = like(self._spans, point)
         values, sizes = self._ratios(x)
         solver.set_entries(self._denominator_entries, (self._base - values) / self._spans)
@@ -72,16 +78,17 @@ class _Gain:
         return -float(solver.z) if -solver.z > AUDIT_TOL else 0.0
 
 
-def _steps_within(lower: Numbers, upper: Numbers, level: Numbers) -> tuple[Numbers, Numbers]:
-    """The bounds on a step from `level`, widened so that they hold 0."""
-    down = np.where(is_finite(lower), np.minimum(lower - level, 0), -np.inf)
-    up = np.where(is_finite(upper), np.maximum(upper - level, 0), np.inf)
+def _steps_within(lower: Numbers, upper: Numbers, value: Numbers) -> tuple[Numbers, Numbers]:
+    """The bounds on a step from `value`, widened so that they hold 0."""
+    down = np.where(is_finite(lower), np.minimum(lower - value, 0), -np.inf)
+    up = np.where(is_finite(upper), np.maximum(upper - value, 0), np.inf)
     return down, up
 
 
 def audit_points(instance: Instance, points: Floats) -> tuple[Floats, Floats]:
     """pareto_gain and follower_gain, solved once for each distinct point. NaN where there is none to give."""
-    problem, active = instance.problem, instance.active
+    problem = instance.problem
+    active = instance.active
     effort = Effort()
     gains = np.full((2, len(points)), np.nan)
     _, firsts, groups = np.unique(rounded(points), axis=0, return_index=True, return_inverse=True)

@@ -17,7 +17,7 @@ MOST_VIOLATION = FEASIBILITY_TOL
 
 @dataclass(frozen=True)
 class Scores:
-    """One line a point."""
+    """One row a point."""
 
     objectives: Floats
     memberships: Floats
@@ -37,20 +37,32 @@ class Scores:
 
 
 def score_points(instance: Instance, points: Floats) -> Scores:
-    problem, count = instance.problem, len(points)
+    problem = instance.problem
+    count = len(points)
     values, memberships, summary = _objective_scores(instance, points)
     if instance.exact is not None and (blurred := _rounding_shows(instance, points, values)).any():
         with interpreted(True):
             exact = _objective_scores(instance.exact, rationals(points[blurred]))
         values[blurred], memberships[blurred], summary[:, blurred] = exact
-    violation, moves = np.empty(count), np.empty((2, count))
+    violation = np.empty(count)
+    moves = np.empty((2, count))
     matrix = problem.matrix.indptr, problem.matrix.indices, problem.matrix.data
     bounds = problem.row_lower, problem.row_upper, problem.lower, problem.upper
     _violations(points, matrix, bounds, _row_units(problem), violation)
     _moves(points, problem.decision_variables, instance.decision, instance.tolerances, moves)
     least, mean, leader, follower, distance, unclipped = summary
     return Scores(
-        values, memberships, least, mean, leader, follower, distance, unclipped, violation, moves[0], moves[1]
+        objectives=values,
+        memberships=memberships,
+        mu_min=least,
+        mu_mean=mean,
+        mu_leader=leader,
+        mu_follower=follower,
+        distance=distance,
+        least_unclipped=unclipped,
+        violation=violation,
+        move=moves[0],
+        move_cost=moves[1],
     )
 
 
@@ -75,7 +87,8 @@ def _rounding_shows(instance: Instance, points: Floats, values: Floats) -> Flags
 
 def violated(problem: Problem, x: Floats) -> list[str]:
     """The bounds and constraints that x breaks."""
-    activity, sizes = problem.matrix @ x, abs(problem.matrix) @ np.abs(x)
+    activity = problem.matrix @ x
+    sizes = abs(problem.matrix) @ np.abs(x)
     bounds = np.maximum(problem.lower - x, x - problem.upper) / np.maximum(1.0, np.abs(x))
     rows = np.maximum(problem.row_lower - activity, activity - problem.row_upper) / np.maximum(
         _row_units(problem), sizes
@@ -121,7 +134,8 @@ def _objectives(
         leader = follower = unclipped = np.inf
         total = squares = 0.0
         for k in range(len(goals)):
-            above, below = numerator_constants[k], denominator_constants[k]
+            above = numerator_constants[k]
+            below = denominator_constants[k]
             for column in range(points.shape[1]):
                 above += numerators[k, column] * points[point, column]
                 below += denominators[k, column] * points[point, column]
@@ -129,22 +143,28 @@ def _objectives(
             membership = 1.0 if limits[k] == goals[k] else float((limits[k] - above / below) / (limits[k] - goals[k]))
             unclipped = min(unclipped, membership)
             memberships[point, k] = membership = min(membership, 1.0) if membership > 0.0 else 0.0
-            total, squares = total + membership, squares + (1.0 - membership) ** 2
+            total = total + membership
+            squares = squares + (1.0 - membership) ** 2
             if levels[k] == 0:
                 leader = min(leader, membership)
             else:
                 follower = min(follower, membership)
-        summary[0, point], summary[1, point] = min(leader, follower), total / len(goals)
-        summary[2, point], summary[3, point] = leader, follower
-        summary[4, point], summary[5, point] = np.sqrt(squares), unclipped
+        summary[0, point] = min(leader, follower)
+        summary[1, point] = total / len(goals)
+        summary[2, point] = leader
+        summary[3, point] = follower
+        summary[4, point] = np.sqrt(squares)
+        summary[5, point] = unclipped
 
 
 @kernel
 def _write_units(start: Indices, value: Floats, units: Floats) -> None:
     for row in range(len(units)):
-        least, most = np.inf, 0.0
+        least = np.inf
+        most = 0.0
         for entry in range(start[row], start[row + 1]):
-            least, most = min(least, abs(value[entry])), max(most, abs(value[entry]))
+            least = min(least, abs(value[entry]))
+            most = max(most, abs(value[entry]))
         if most > 0.0:
             units[row] = min(max(1.0, least), most)
 
@@ -161,7 +181,8 @@ def _violations(
     start, index, value = matrix
     row_lower, row_upper, lower, upper = bounds
     for point in range(len(points)):
-        x, worst = points[point], 0.0
+        x = points[point]
+        worst = 0.0
         for column in range(len(x)):
             excess = max(lower[column] - x[column], x[column] - upper[column])
             if excess > 0.0:
@@ -170,7 +191,8 @@ def _violations(
             total = size = 0.0
             for entry in range(np.uint32(start[row]), np.uint32(start[row + 1])):
                 term = value[entry] * x[np.uint32(index[entry])]
-                total, size = total + term, size + abs(term)
+                total = total + term
+                size = size + abs(term)
             excess = max(row_lower[row] - total, total - row_upper[row])
             if excess > 0.0:
                 worst = max(worst, excess / max(units[row], size))
@@ -181,11 +203,13 @@ def _violations(
 def _moves(points: Floats, variables: Indices, decision: Floats, tolerances: Floats, out: Floats) -> None:
     for point in range(len(points)):
         largest = cost = 0.0
-        for place in range(len(variables)):
-            change = points[point, variables[place]] - decision[place]
-            width = tolerances[place, 0] if change < 0.0 else tolerances[place, 1]
+        for position in range(len(variables)):
+            change = points[point, variables[position]] - decision[position]
+            width = tolerances[position, 0] if change < 0.0 else tolerances[position, 1]
             if width > 0.0:
-                largest, cost = max(largest, abs(change) / width), cost + abs(change) / width**2
-            elif abs(change) > MOVE_TOL * (1.0 + abs(decision[place])):
+                largest = max(largest, abs(change) / width)
+                cost = cost + abs(change) / width**2
+            elif abs(change) > MOVE_TOL * (1.0 + abs(decision[position])):
                 largest = np.inf
-        out[0, point], out[1, point] = largest, cost
+        out[0, point] = largest
+        out[1, point] = cost

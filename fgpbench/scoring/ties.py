@@ -30,7 +30,7 @@ def settled_tied_ranges(
 
 
 def tied_ranges(instance: Instance, optima: LinearProgram, effort: Effort) -> Floats | None:
-    """One line (least, greatest) an objective, or None where `optima` is a single point."""
+    """One row (least, greatest) an objective, or None where `optima` is a single point."""
     problem = instance.problem
     solver = solver_for(optima, effort)
     solver.set_cost(0 * optima.cost)

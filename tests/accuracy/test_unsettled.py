@@ -125,8 +125,8 @@ def test_the_least_feasible_scale_is_printed_as_it_is():
 def test_a_later_round_that_fails_keeps_the_point_of_the_one_before(method, failure, expected, monkeypatch):
     honest = MaxMin.solve
 
-    def only_the_first_round(model, scale=1.0, reach=None, held=None):
-        if reach is not None:
+    def only_the_first_round(model, scale=1.0, limit_fraction=None, held=None):
+        if limit_fraction is not None:
             raise Unsolved(failure, "no luck")
         return honest(model, scale)
 

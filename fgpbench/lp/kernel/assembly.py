@@ -38,12 +38,12 @@ def write_substituted(
     start, index, value = new
     entry = 0
     for row in range(len(row_shift)):
-        for place in range(old_start[row], old_start[row + 1]):
-            column = old_index[place]
-            row_shift[row] += old_value[place] * shift[column]
+        for position in range(old_start[row], old_start[row + 1]):
+            column = old_index[position]
+            row_shift[row] += old_value[position] * shift[column]
             for part in range(first[column], first[column + 1]):
                 index[entry] = part
-                value[entry] = sign[part] * old_value[place]
+                value[entry] = sign[part] * old_value[position]
                 entry += 1
         start[row + 1] = entry
     return entry

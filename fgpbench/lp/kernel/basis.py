@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fgpbench.lp.kernel.certificate import Model, add_row, row_times
+from fgpbench.lp.kernel.certificate import ScaledModel, add_row, row_times
 from fgpbench.lp.kernel.compiled import inner
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.thresholds import DROP_TOL, PIVOT_TOL
@@ -20,20 +20,21 @@ class Basis(NamedTuple):
     column_index: Indices
     column_value: Floats
     basic: Flags
-    level: Floats  # every variable's value
+    primal: Floats  # every variable's value
     reduced: Floats  # every variable's reduced cost; those of the rows are the prices y
     size: Indices  # one number: the order of M
     inverse: Floats  # M, in the top left corner
-    members: Indices  # C in the first line, R in the second, as variable numbers
-    slot: Indices  # each variable's place in C or R, or -1
+    members: Indices  # C in the first row, R in the second, as variable numbers
+    slot: Indices  # each variable's position in C or R, or -1
     column: Floats  # how each basic variable moves with the entering one
     row: Floats  # how the leaving variable moves with each non-basic one
     block_column: Floats  # `column` on C, by slot
     block_row: Floats  # `row` on R, by slot
 
 
-def empty_basis(model: Model) -> Basis:
-    n, m = len(model.cost), len(model.run)
+def empty_basis(model: ScaledModel) -> Basis:
+    n = len(model.cost)
+    m = len(model.dense_prefix)
     order = np.argsort(model.column, kind="stable")
     start = np.concatenate([[0], np.cumsum(np.bincount(model.column, minlength=n))]).astype(np.int32)
     rows = np.repeat(np.arange(n, n + m, dtype=np.int32), np.diff(model.start))
@@ -43,7 +44,7 @@ def empty_basis(model: Model) -> Basis:
         column_index=rows[order],
         column_value=model.value[order],
         basic=np.zeros(n + m, dtype=bool),
-        level=np.zeros(n + m),
+        primal=np.zeros(n + m),
         reduced=np.zeros(n + m),
         size=np.zeros(1, np.int32),
         inverse=np.empty((most, most)),
@@ -58,8 +59,8 @@ def empty_basis(model: Model) -> Basis:
 
 @inner
 def clear(vector: Floats) -> None:
-    for place in range(len(vector)):
-        vector[place] = 0.0
+    for position in range(len(vector)):
+        vector[position] = 0.0
 
 
 @inner
@@ -70,40 +71,42 @@ def _add_column(basis: Basis, column: int, factor: float, target: Floats) -> Non
 
 @inner
 def _add_inverse_row(basis: Basis, slot: int, factor: float, target: Floats) -> None:
-    line = basis.inverse[slot]
-    for place in range(basis.size[0]):
-        target[place] += factor * line[place]
+    inverse_row = basis.inverse[slot]
+    for position in range(basis.size[0]):
+        target[position] += factor * inverse_row[position]
 
 
 @inner
-def find_column(model: Model, basis: Basis, entering: int) -> None:
+def pivot_column(model: ScaledModel, basis: Basis, entering: int) -> None:
     """Fill `column` and `block_column`."""
-    size, block = basis.size[0], basis.block_column
+    size = basis.size[0]
+    block = basis.block_column
     clear(basis.column)
     if entering >= len(model.cost):
         tight = np.uint32(basis.slot[entering])
-        for place in range(size):
-            block[place] = basis.inverse[place, tight]
+        for position in range(size):
+            block[position] = basis.inverse[position, tight]
     else:
         clear(block[:size])
         _add_column(basis, entering, 1.0, basis.column)
         for entry in range(basis.column_start[entering], basis.column_start[entering + 1]):
             if basis.slot[basis.column_index[entry]] >= 0:
-                tight, value = np.uint32(basis.slot[basis.column_index[entry]]), basis.column_value[entry]
-                for place in range(size):
-                    block[place] -= value * basis.inverse[place, tight]
-    for place in range(size):
-        if abs(block[place]) > DROP_TOL:
-            basis.column[basis.members[0, place]] = block[place]
-            _add_column(basis, basis.members[0, place], block[place], basis.column)
+                tight = np.uint32(basis.slot[basis.column_index[entry]])
+                value = basis.column_value[entry]
+                for position in range(size):
+                    block[position] -= value * basis.inverse[position, tight]
+    for position in range(size):
+        if abs(block[position]) > DROP_TOL:
+            basis.column[basis.members[0, position]] = block[position]
+            _add_column(basis, basis.members[0, position], block[position], basis.column)
         else:
-            block[place] = 0.0
-    for place in range(size):
-        basis.column[basis.members[1, place]] = 0.0
+            block[position] = 0.0
+    for position in range(size):
+        basis.column[basis.members[1, position]] = 0.0
 
 
 @inner
-def _find_block_row(model: Model, basis: Basis, leaving: int) -> None:
+def _find_block_row(model: ScaledModel, basis: Basis, leaving: int) -> None:
     clear(basis.block_row[: basis.size[0]])
     row = leaving - len(model.cost)
     if row < 0:
@@ -115,19 +118,19 @@ def _find_block_row(model: Model, basis: Basis, leaving: int) -> None:
 
 
 @inner
-def _price(model: Model, basis: Basis, target: Floats) -> None:
+def _price(model: ScaledModel, basis: Basis, target: Floats) -> None:
     """With prices for R in `block_row`, turn the costs in `target` into reduced costs."""
-    for place in range(basis.size[0]):
-        if abs(basis.block_row[place]) > DROP_TOL:
-            tight = basis.members[1, place]
-            target[tight] = basis.block_row[place]
-            add_row(model, tight - len(model.cost), -basis.block_row[place], target)
-    for place in range(basis.size[0]):
-        target[basis.members[0, place]] = 0.0
+    for position in range(basis.size[0]):
+        if abs(basis.block_row[position]) > DROP_TOL:
+            tight = basis.members[1, position]
+            target[tight] = basis.block_row[position]
+            add_row(model, tight - len(model.cost), -basis.block_row[position], target)
+    for position in range(basis.size[0]):
+        target[basis.members[0, position]] = 0.0
 
 
 @inner
-def find_row(model: Model, basis: Basis, leaving: int) -> None:
+def pivot_row(model: ScaledModel, basis: Basis, leaving: int) -> None:
     """Fill `row` and `block_row`."""
     _find_block_row(model, basis, leaving)
     clear(basis.row)
@@ -137,11 +140,11 @@ def find_row(model: Model, basis: Basis, leaving: int) -> None:
 
 
 @inner
-def find_reduced_costs(model: Model, basis: Basis) -> None:
+def find_reduced_costs(model: ScaledModel, basis: Basis) -> None:
     clear(basis.block_row[: basis.size[0]])
-    for place in range(basis.size[0]):
-        if model.cost[basis.members[0, place]] != 0.0:
-            _add_inverse_row(basis, place, model.cost[basis.members[0, place]], basis.block_row)
+    for position in range(basis.size[0]):
+        if model.cost[basis.members[0, position]] != 0.0:
+            _add_inverse_row(basis, position, model.cost[basis.members[0, position]], basis.block_row)
     clear(basis.reduced)
     for column in range(len(model.cost)):
         basis.reduced[column] = model.cost[column]
@@ -149,29 +152,34 @@ def find_reduced_costs(model: Model, basis: Basis) -> None:
 
 
 @inner
-def find_levels(model: Model, basis: Basis) -> None:
+def find_primal(model: ScaledModel, basis: Basis) -> None:
     """Correct the basic variables by the residual of the tight rows, which also removes the drift of past pivots."""
-    n, size, residual = len(model.cost), basis.size[0], basis.block_row
-    for place in range(size):
-        tight = basis.members[1, place]
-        residual[place] = basis.level[tight] - row_times(model, tight - n, basis.level)
+    n = len(model.cost)
+    size = basis.size[0]
+    residual = basis.block_row
+    for position in range(size):
+        tight = basis.members[1, position]
+        residual[position] = basis.primal[tight] - row_times(model, tight - n, basis.primal)
     for slot in range(size):
-        line, change = basis.inverse[slot], 0.0
-        for place in range(size):
-            change += line[place] * residual[place]
-        basis.level[basis.members[0, slot]] += change
-    for row in range(len(model.run)):
+        inverse_row = basis.inverse[slot]
+        change = 0.0
+        for position in range(size):
+            change += inverse_row[position] * residual[position]
+        basis.primal[basis.members[0, slot]] += change
+    for row in range(len(model.dense_prefix)):
         if basis.basic[n + row]:
-            basis.level[n + row] = row_times(model, row, basis.level)
+            basis.primal[n + row] = row_times(model, row, basis.primal)
 
 
 @inner
-def exchange(model: Model, basis: Basis, entering: int, leaving: int) -> None:
-    """Pivot. M gains a line for a column that enters or a row that leaves, and loses one in the opposite cases."""
-    n, size, inverse = len(model.cost), basis.size[0], basis.inverse
+def exchange(model: ScaledModel, basis: Basis, entering: int, leaving: int) -> None:
+    """Pivot. M gains a row for a column that enters or a row that leaves, and loses one in the opposite cases."""
+    n = len(model.cost)
+    size = basis.size[0]
+    inverse = basis.inverse
     reciprocal = 1.0 / basis.column[leaving]
-    line = basis.slot[leaving] if leaving < n else size  # where the entering variable's row of the tableau goes
-    place = basis.slot[entering] if entering >= n else size  # and the leaving variable's column
+    row_slot = basis.slot[leaving] if leaving < n else size  # for the entering variable's row of the tableau
+    column_slot = basis.slot[entering] if entering >= n else size  # and the leaving variable's column
     prices = basis.block_row
     for slot in range(size):
         factor = basis.block_column[slot] * reciprocal
@@ -179,38 +187,41 @@ def exchange(model: Model, basis: Basis, entering: int, leaving: int) -> None:
         if factor != 0.0:
             for other in range(size):
                 target[other] -= factor * prices[other]
-        target[place] = factor
-    target = inverse[line]
+        target[column_slot] = factor
+    target = inverse[row_slot]
     for other in range(size):
         target[other] = -reciprocal * prices[other]
-    target[place] = reciprocal
-    basis.members[0, line], basis.members[1, place] = entering, leaving
-    basis.slot[entering], basis.slot[leaving] = line if entering < n else -1, place if leaving >= n else -1
+    target[column_slot] = reciprocal
+    basis.members[0, row_slot] = entering
+    basis.members[1, column_slot] = leaving
+    basis.slot[entering] = row_slot if entering < n else -1
+    basis.slot[leaving] = column_slot if leaving >= n else -1
     if entering < n and leaving >= n:
         basis.size[0] += 1
     elif entering >= n and leaving < n:
         basis.size[0] -= 1
-        _move_last(basis, line, place)
+        _move_last(basis, row_slot, column_slot)
 
 
 @inner
-def _move_last(basis: Basis, line: int, place: int) -> None:
-    """Fill the gaps that a smaller M leaves with its last line and its last place."""
-    last, inverse = basis.size[0], basis.inverse
-    if line != last:
+def _move_last(basis: Basis, row_slot: int, column_slot: int) -> None:
+    """Fill the gaps that a smaller M leaves with its last row and its last column."""
+    last = basis.size[0]
+    inverse = basis.inverse
+    if row_slot != last:
         for other in range(last + 1):
-            inverse[line, other] = inverse[last, other]
-        basis.members[0, line] = basis.members[0, last]
-        basis.slot[basis.members[0, line]] = line
-    if place != last:
+            inverse[row_slot, other] = inverse[last, other]
+        basis.members[0, row_slot] = basis.members[0, last]
+        basis.slot[basis.members[0, row_slot]] = row_slot
+    if column_slot != last:
         for slot in range(last):
-            inverse[slot, place] = inverse[slot, last]
-        basis.members[1, place] = basis.members[1, last]
-        basis.slot[basis.members[1, place]] = place
+            inverse[slot, column_slot] = inverse[slot, last]
+        basis.members[1, column_slot] = basis.members[1, last]
+        basis.slot[basis.members[1, column_slot]] = column_slot
 
 
 @inner
-def invert(model: Model, basis: Basis) -> bool:
+def invert(model: ScaledModel, basis: Basis) -> bool:
     """Build M afresh for the variables flagged in `basic`, with partial pivoting. False if they are singular."""
     n = len(model.cost)
     basis.size[0] = 0
@@ -218,11 +229,13 @@ def invert(model: Model, basis: Basis) -> bool:
         basis.slot[variable] = -1
     for entering in range(n):
         if basis.basic[entering]:
-            find_column(model, basis, entering)
-            leaving, largest = -1, 0.01 * PIVOT_TOL
+            pivot_column(model, basis, entering)
+            leaving = -1
+            largest = 0.01 * PIVOT_TOL
             for variable in range(n, len(basis.slot)):
                 if not basis.basic[variable] and abs(basis.column[variable]) > largest:
-                    leaving, largest = variable, abs(basis.column[variable])
+                    leaving = variable
+                    largest = abs(basis.column[variable])
             if leaving < 0:
                 return False
             _find_block_row(model, basis, leaving)
@@ -235,9 +248,9 @@ def inverse_norm(basis: Basis) -> float:
     """The Frobenius norm of M."""
     squares = 0.0
     for slot in range(basis.size[0]):
-        line = basis.inverse[slot]
-        for place in range(basis.size[0]):
-            squares += line[place] * line[place]
+        inverse_row = basis.inverse[slot]
+        for position in range(basis.size[0]):
+            squares += inverse_row[position] * inverse_row[position]
     return float(np.sqrt(squares))
 
 
@@ -245,13 +258,13 @@ def inverse_norm(basis: Basis) -> float:
 def propagate_to_columns(basis: Basis, residuals: Floats, errors: Floats) -> None:
     """abs(M) times the residuals of the tight rows: the errors of the basic columns."""
     size = basis.size[0]
-    for place in range(size):
-        basis.block_row[place] = residuals[basis.members[1, place]]
+    for position in range(size):
+        basis.block_row[position] = residuals[basis.members[1, position]]
     for slot in range(size):
-        line = basis.inverse[slot]
+        inverse_row = basis.inverse[slot]
         total = 0.0
-        for place in range(size):
-            total += abs(line[place]) * basis.block_row[place]
+        for position in range(size):
+            total += abs(inverse_row[position]) * basis.block_row[position]
         errors[basis.members[0, slot]] = total
 
 
@@ -261,9 +274,9 @@ def propagate_to_prices(basis: Basis, residuals: Floats, errors: Floats) -> None
     size = basis.size[0]
     clear(basis.block_row[:size])
     for slot in range(size):
-        line = basis.inverse[slot]
+        inverse_row = basis.inverse[slot]
         residual = residuals[basis.members[0, slot]]
-        for place in range(size):
-            basis.block_row[place] += residual * abs(line[place])
-    for place in range(size):
-        errors[basis.members[1, place]] = basis.block_row[place]
+        for position in range(size):
+            basis.block_row[position] += residual * abs(inverse_row[position])
+    for position in range(size):
+        errors[basis.members[1, position]] = basis.block_row[position]

@@ -77,7 +77,7 @@ def seems_cached() -> bool:
     """A guess, for which Numba need not be loaded. It knows of the usual folders only."""
     own = os.environ.get("NUMBA_CACHE_DIR")
     folders = Path(own).glob("*") if own else [Path(__file__).parent / "__pycache__"]
-    return any(any(folder.glob(f"*.walk_{_source_checksum():08x}-*.nbi")) for folder in folders)
+    return any(any(folder.glob(f"*.reoptimise_{_source_checksum():08x}-*.nbi")) for folder in folders)
 
 
 def _compile_with_notice(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fgpbench.lp.kernel.certificate import Model
+from fgpbench.lp.kernel.certificate import ScaledModel
 from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.thresholds import CHECK_TOL, EXCESS_TOL, INHERITED_ERROR_FACTOR, ROUNDING
@@ -47,9 +47,9 @@ class Gauge(NamedTuple):
     point_size: int
 
 
-def gauge_for(model: Model, precision: float, point_size: int) -> Gauge:
+def gauge_for(model: ScaledModel, precision: float, point_size: int) -> Gauge:
     n = len(model.cost)
-    m = len(model.run)
+    m = len(model.dense_prefix)
     return Gauge(
         norm=np.zeros(n + m),
         row_norm=np.zeros(m),
@@ -69,12 +69,12 @@ def gauge_for(model: Model, precision: float, point_size: int) -> Gauge:
 
 
 @inner
-def _measure(model: Model, gauge: Gauge) -> None:
+def _measure(model: ScaledModel, gauge: Gauge) -> None:
     """Fill `norm`, `row_norm` and `largest`."""
     n = len(model.cost)
     for variable in range(len(gauge.norm)):
         gauge.norm[variable] = 0.0 if variable < n else 1.0
-    for row in range(len(model.run)):
+    for row in range(len(model.dense_prefix)):
         row_norm = 0.0
         largest = 0.0
         for entry in range(np.uint32(model.start[row]), np.uint32(model.start[row + 1])):
@@ -87,33 +87,33 @@ def _measure(model: Model, gauge: Gauge) -> None:
 
 
 @inner
-def judge_vertex(model: Model, gauge: Gauge, basic: Flags, level: Floats, amplification: float) -> float:
+def judge_vertex(model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats, amplification: float) -> float:
     """A coarse bound on the residuals of the tight rows. It is infinite if this is no feasible vertex."""
     n = len(model.cost)
     x_sum = 1.0
     for column in range(n):
-        x_sum += abs(level[column])
+        x_sum += abs(primal[column])
     residual = 0.0
-    for row in range(len(model.run)):
+    for row in range(len(model.dense_prefix)):
         terms = gauge.largest[row] * x_sum + gauge.hidden_terms[row]
-        size = 0.0 if basic[n + row] else gauge.precision * terms + _off_bound(model, n + row, level[n + row])
+        size = 0.0 if basic[n + row] else gauge.precision * terms + _off_bound(model, n + row, primal[n + row])
         residual = size if size > residual else residual
     x_error = amplification * residual
     faults = 0
     for column in range(n):
-        value = level[column]
+        value = primal[column]
         faults += (value < model.lower[column] - x_error) | (value > model.upper[column] + x_error)
         faults += (not basic[column]) & (_off_bound(model, column, value) > x_error)
-    for row in range(len(model.run)):
+    for row in range(len(model.dense_prefix)):
         at = np.uint64(n + row)
         terms = gauge.largest[row] * x_sum + gauge.hidden_terms[row]
         error = gauge.row_norm[row] * x_error + gauge.precision * terms + residual
-        faults += (level[at] < model.lower[at] - error) | (level[at] > model.upper[at] + error)
+        faults += (primal[at] < model.lower[at] - error) | (primal[at] > model.upper[at] + error)
     return residual if faults == 0 and residual < CHECK_TOL * x_sum < np.inf else np.inf
 
 
 @inner
-def _off_bound(model: Model, variable: int, value: float) -> float:
+def _off_bound(model: ScaledModel, variable: int, value: float) -> float:
     """The distance to the nearer bound. A free variable may rest anywhere."""
     at = np.uint64(variable)
     to_lower = abs(value - model.lower[at])
@@ -123,60 +123,60 @@ def _off_bound(model: Model, variable: int, value: float) -> float:
 
 
 @inner
-def write_row_residuals(model: Model, gauge: Gauge, basic: Flags, level: Floats) -> None:
+def write_row_residuals(model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats) -> None:
     n = len(model.cost)
-    for row in range(len(model.run)):
+    for row in range(len(model.dense_prefix)):
         gauge.residuals[n + row] = 0.0
         if not basic[n + row]:
             terms = gauge.hidden_terms[row]
             for entry in range(np.uint32(model.start[row]), np.uint32(model.start[row + 1])):
-                terms += abs(model.value[entry] * level[np.uint32(model.column[entry])])
-            gauge.residuals[n + row] = gauge.precision * terms + _off_bound(model, n + row, level[n + row])
+                terms += abs(model.value[entry] * primal[np.uint32(model.column[entry])])
+            gauge.residuals[n + row] = gauge.precision * terms + _off_bound(model, n + row, primal[n + row])
 
 
 @inner
-def breaks_a_bound(model: Model, gauge: Gauge, level: Floats) -> bool:
+def breaks_a_bound(model: ScaledModel, gauge: Gauge, primal: Floats) -> bool:
     """Whether a variable is past a bound by more than the sharp errors of x explain."""
     n = len(model.cost)
-    for variable in range(len(level)):
-        excess = max(model.lower[variable] - level[variable], level[variable] - model.upper[variable])
+    for variable in range(len(primal)):
+        excess = max(model.lower[variable] - primal[variable], primal[variable] - model.upper[variable])
         if excess > EXCESS_TOL:
             error = gauge.errors[variable] if variable < n else gauge.precision * gauge.hidden_terms[variable - n]
             if variable >= n:
                 for entry in range(model.start[variable - n], model.start[variable - n + 1]):
                     column = model.column[entry]
-                    error += abs(model.value[entry]) * (gauge.errors[column] + gauge.precision * abs(level[column]))
+                    error += abs(model.value[entry]) * (gauge.errors[column] + gauge.precision * abs(primal[column]))
             if excess > INHERITED_ERROR_FACTOR * error + EXCESS_TOL:
                 return True
     return False
 
 
 @kernel
-def is_past_a_bound(model: Model, gauge: Gauge, level: Floats) -> bool:
-    return breaks_a_bound(model, gauge, level)
+def is_past_a_bound(model: ScaledModel, gauge: Gauge, primal: Floats) -> bool:
+    return breaks_a_bound(model, gauge, primal)
 
 
 @inner
 def judge_prices(
-    model: Model, gauge: Gauge, basic: Flags, level: Floats, reduced: Floats, amplification: float
+    model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats, reduced: Floats, amplification: float
 ) -> tuple[float, bool]:
     """The sum of the sizes of the prices, and whether the coarse bound shows that every non-basic variable is held."""
     n = len(model.cost)
     price_sum = 0.0
-    for variable in range(n, len(level)):
+    for variable in range(n, len(primal)):
         price_sum += abs(reduced[np.uint64(variable)])
     residual = gauge.precision * _largest_term(model, gauge, reduced) + gauge.cost_error
-    for variable in range(len(level)):
+    for variable in range(len(primal)):
         residual += abs(reduced[variable]) if basic[variable] else 0.0
     price_error = amplification * residual
     suspects = 0
-    for variable in range(len(level)):
-        suspects += _is_suspect(model, basic, level, reduced, variable, residual + price_error * gauge.norm[variable])
+    for variable in range(len(primal)):
+        suspects += _is_suspect(model, basic, primal, reduced, variable, residual + price_error * gauge.norm[variable])
     return price_sum, suspects == 0 and price_error < np.inf
 
 
 @inner
-def _largest_term(model: Model, gauge: Gauge, reduced: Floats) -> float:
+def _largest_term(model: ScaledModel, gauge: Gauge, reduced: Floats) -> float:
     prices = reduced[len(model.cost) :]
     largest = 0.0
     for row in range(len(prices)):
@@ -186,49 +186,51 @@ def _largest_term(model: Model, gauge: Gauge, reduced: Floats) -> float:
 
 
 @inner
-def _is_suspect(model: Model, basic: Flags, level: Floats, reduced: Floats, variable: int, error: float) -> bool:
+def _is_suspect(model: ScaledModel, basic: Flags, primal: Floats, reduced: Floats, variable: int, error: float) -> bool:
     """Whether a variable that can move has a reduced cost that does not surely hold it where it is."""
     at = np.uint64(variable)
-    above_lower = level[at] - model.lower[at]
-    below_upper = model.upper[at] - level[at]
+    above_lower = primal[at] - model.lower[at]
+    below_upper = model.upper[at] - primal[at]
     held_low = (reduced[at] > error) & (above_lower < below_upper)
     held_high = (reduced[at] < -error) & (below_upper < above_lower)
     return bool((not basic[at]) & (model.lower[at] < model.upper[at]) & (not (held_low | held_high)))
 
 
 @inner
-def write_column_residuals(model: Model, gauge: Gauge, basic: Flags, reduced: Floats) -> None:
+def write_column_residuals(model: ScaledModel, gauge: Gauge, basic: Flags, reduced: Floats) -> None:
     """That of a non-basic column is the rounding of its own reduced cost."""
     n = len(model.cost)
     blur = (gauge.precision - ROUNDING) * _largest_term(model, gauge, reduced) + gauge.cost_error
     for column in range(n):
         gauge.residuals[column] = blur + ROUNDING * abs(model.cost[column])
         gauge.residuals[column] += abs(reduced[column]) if basic[column] else 0.0
-    for row in range(len(model.run)):
+    for row in range(len(model.dense_prefix)):
         _add_row_sizes(model, row, ROUNDING * abs(reduced[n + row]), gauge.residuals)
 
 
 @inner
-def _add_row_sizes(model: Model, row: int, factor: float, target: Floats) -> None:
+def _add_row_sizes(model: ScaledModel, row: int, factor: float, target: Floats) -> None:
     if factor != 0.0:
         for entry in range(np.uint32(model.start[row]), np.uint32(model.start[row + 1])):
             target[np.uint32(model.column[entry])] += factor * abs(model.value[entry])
 
 
 @inner
-def judge_suspects(model: Model, gauge: Gauge, basic: Flags, level: Floats, reduced: Floats) -> tuple[float, float]:
+def judge_suspects(
+    model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats, reduced: Floats
+) -> tuple[float, float]:
     """The hidden gain and the face, from the sharp errors of the prices. Fills `is_held` and `is_open`."""
     n = len(model.cost)
     errors = gauge.scratch
-    for variable in range(len(level)):
+    for variable in range(len(primal)):
         errors[variable] = gauge.residuals[variable] if variable < n else gauge.errors[variable]
-    for row in range(len(model.run)):
+    for row in range(len(model.dense_prefix)):
         _add_row_sizes(model, row, gauge.errors[n + row], errors)
     worst_residual = CHECK_TOL * _largest_term(model, gauge, reduced)
     faults = 0
-    for variable in range(len(level)):
-        is_open = _is_suspect(model, basic, level, reduced, variable, errors[variable])
-        is_open = is_open and not _is_held_by_its_mirror(model, gauge, basic, level, variable)
+    for variable in range(len(primal)):
+        is_open = _is_suspect(model, basic, primal, reduced, variable, errors[variable])
+        is_open = is_open and not _is_held_by_its_mirror(model, gauge, basic, primal, variable)
         gauge.is_open[variable] = is_open
         gauge.is_held[variable] = not (basic[variable] or is_open)
         size = abs(reduced[variable])
@@ -240,26 +242,26 @@ def judge_suspects(model: Model, gauge: Gauge, basic: Flags, level: Floats, redu
     gain = 0.0
     face = 1.0
     open_count = 0
-    for variable in range(len(level)):
+    for variable in range(len(primal)):
         if gauge.is_open[variable]:
             open_count += 1
             slope = errors[variable] + abs(reduced[variable])
             gain += slope * gauge.room[variable] if slope > 0.0 else 0.0
         elif gauge.is_held[variable] and model.lower[variable] < model.upper[variable]:
-            is_low = level[variable] - model.lower[variable] < model.upper[variable] - level[variable]
+            is_low = primal[variable] - model.lower[variable] < model.upper[variable] - primal[variable]
             face += 1.0 / (variable + (np.pi if is_low else np.e))
     return gain, face if open_count > 0 else 0.0
 
 
 @inner
-def _is_held_by_its_mirror(model: Model, gauge: Gauge, basic: Flags, level: Floats, variable: int) -> bool:
+def _is_held_by_its_mirror(model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats, variable: int) -> bool:
     """While a move up is basic, the move down has the sum of their costs as its reduced cost, however small that is."""
     mirror = gauge.mirror[variable]
-    return bool(basic[mirror] and level[variable] == model.lower[variable] and model.cost[variable] > 0.0)
+    return bool(basic[mirror] and primal[variable] == model.lower[variable] and model.cost[variable] > 0.0)
 
 
 @inner
-def _close_idle_variables(model: Model, gauge: Gauge, basic: Flags) -> None:
+def _close_idle_variables(model: ScaledModel, gauge: Gauge, basic: Flags) -> None:
     """Some variables move one auxiliary column and nothing else, as a deviation with a priority of 0 does.
 
     Their reduced costs are 0 without rounding, and they make no tie.
@@ -270,7 +272,7 @@ def _close_idle_variables(model: Model, gauge: Gauge, basic: Flags) -> None:
             continue
         tight_rows = 0
         tight_row = 0
-        for row in range(len(model.run)):
+        for row in range(len(model.dense_prefix)):
             if not basic[n + row] and _has_entry(model, row, column, gauge.point_size):
                 tight_rows += 1
                 tight_row = n + row
@@ -281,7 +283,7 @@ def _close_idle_variables(model: Model, gauge: Gauge, basic: Flags) -> None:
 
 
 @inner
-def _has_entry(model: Model, row: int, column: int, point_size: int) -> bool:
+def _has_entry(model: ScaledModel, row: int, column: int, point_size: int) -> bool:
     """For an auxiliary column. Their entries come last in each row."""
     entry = model.start[row + 1] - 1
     while entry >= model.start[row] and model.column[entry] >= point_size:
@@ -293,14 +295,14 @@ def _has_entry(model: Model, row: int, column: int, point_size: int) -> bool:
 
 @kernel
 def certify(
-    model: Model, gauge: Gauge, basic: Flags, level: Floats, reduced: Floats, amplification: float, out: Floats
+    model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats, reduced: Floats, amplification: float, out: Floats
 ) -> tuple[bool, bool]:
     """The coarse certificate of one answer, with its residuals. Says if x, and if the prices, need sharp errors."""
     _measure(model, gauge)
-    residual = judge_vertex(model, gauge, basic, level, amplification)
-    write_row_residuals(model, gauge, basic, level)
+    residual = judge_vertex(model, gauge, basic, primal, amplification)
+    write_row_residuals(model, gauge, basic, primal)
     z_rounding = 0.0
-    for row in range(len(model.cost), len(level)):
+    for row in range(len(model.cost), len(primal)):
         z_rounding += abs(reduced[row]) * gauge.residuals[row]
     for variable in range(len(basic)):
         gauge.is_held[variable] = not basic[variable]
@@ -309,12 +311,14 @@ def certify(
     out[Z_ROUNDING] = z_rounding if residual < np.inf else np.inf
     out[HIDDEN_GAIN] = 0.0
     out[FACE] = 0.0
-    _, all_held = judge_prices(model, gauge, basic, level, reduced, amplification)
+    _, all_held = judge_prices(model, gauge, basic, primal, reduced, amplification)
     if not all_held:
         write_column_residuals(model, gauge, basic, reduced)
-    return breaks_a_bound(model, gauge, level), not all_held
+    return breaks_a_bound(model, gauge, primal), not all_held
 
 
 @kernel
-def certify_sharply(model: Model, gauge: Gauge, basic: Flags, level: Floats, reduced: Floats, out: Floats) -> None:
-    out[HIDDEN_GAIN], out[FACE] = judge_suspects(model, gauge, basic, level, reduced)
+def certify_sharply(
+    model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats, reduced: Floats, out: Floats
+) -> None:
+    out[HIDDEN_GAIN], out[FACE] = judge_suspects(model, gauge, basic, primal, reduced)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fgpbench.lp.kernel.certificate import Model
+from fgpbench.lp.kernel.certificate import ScaledModel
 from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.model.arrays import Floats
 from fgpbench.thresholds import PROOF_MARGIN, RAY_TOL
@@ -11,15 +11,15 @@ _PASSES = 4
 
 
 @kernel
-def imply_bounds(model: Model, lower: Floats, upper: Floats) -> None:
+def imply_bounds(model: ScaledModel, lower: Floats, upper: Floats) -> None:
     """Tighten copies of the model's bounds, row by row. Every feasible point stays inside them."""
     for _ in range(_PASSES):
-        for row in range(len(model.run)):
+        for row in range(len(model.dense_prefix)):
             _tighten_by_row(model, row, 1.0, lower, upper)
             _tighten_by_row(model, row, -1.0, lower, upper)
 
 
-def implied_bounds(model: Model) -> tuple[Floats, Floats]:
+def implied_bounds(model: ScaledModel) -> tuple[Floats, Floats]:
     lower = model.lower.copy()
     upper = model.upper.copy()
     imply_bounds(model, lower, upper)
@@ -27,7 +27,7 @@ def implied_bounds(model: Model) -> tuple[Floats, Floats]:
 
 
 @inner
-def _tighten_by_row(model: Model, row: int, sign: float, lower: Floats, upper: Floats) -> None:
+def _tighten_by_row(model: ScaledModel, row: int, sign: float, lower: Floats, upper: Floats) -> None:
     """In sign (a . x - r) <= 0, each term is at most minus the least of the others."""
     first = model.start[row]
     last = model.start[row + 1]
@@ -56,7 +56,7 @@ def _tighten_by_row(model: Model, row: int, sign: float, lower: Floats, upper: F
 
 
 @inner
-def _term(model: Model, row: int, entry: int, sign: float) -> tuple[int, float]:
+def _term(model: ScaledModel, row: int, entry: int, sign: float) -> tuple[int, float]:
     """A variable and its coefficient. The entry after the row's last stands for the row's own value."""
     if entry == model.start[row + 1]:
         return len(model.cost) + row, -sign
@@ -70,7 +70,7 @@ def _least_term(factor: float, lower: float, upper: float) -> float:
     return factor * (lower if factor > 0.0 else upper)
 
 
-def proves_infeasible(model: Model, ray: Floats, hidden_terms: Floats) -> bool:
+def proves_infeasible(model: ScaledModel, ray: Floats, hidden_terms: Floats) -> bool:
     """Farkas's test: ray . (A x - r) is 0 at any feasible point, yet keeps clear of 0 on the whole box."""
     n = len(model.cost)
     lower, upper = implied_bounds(model)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fgpbench.lp.kernel.certificate import Model
+from fgpbench.lp.kernel.certificate import ScaledModel
 from fgpbench.lp.kernel.compiled import kernel
 from fgpbench.lp.program import LinearProgram
 from fgpbench.model.arrays import Floats, Indices
@@ -12,12 +12,13 @@ from fgpbench.model.arrays import Floats, Indices
 _PASSES = 6
 
 
-def scaled(program: LinearProgram, *, rescale: bool = True) -> tuple[Model, Floats]:
+def scaled(program: LinearProgram, *, rescale: bool = True) -> tuple[ScaledModel, Floats]:
     """The scaled model, and the unit of each of its variables: original value = unit * scaled value."""
     n = program.column_count
-    exponents, work = np.zeros(n + program.row_count), np.zeros((2, n))
-    run = np.zeros(program.row_count, np.int32)
-    _balance(program.start, program.index, program.value, exponents, work, run)
+    exponents = np.zeros(n + program.row_count)
+    work = np.zeros((2, n))
+    dense_prefix = np.zeros(program.row_count, np.int32)
+    _balance(program.start, program.index, program.value, exponents, work, dense_prefix)
     units = np.exp2(np.rint(exponents))
     lower = np.concatenate([program.lower, program.row_lower])
     upper = np.concatenate([program.upper, program.row_upper])
@@ -29,18 +30,27 @@ def scaled(program: LinearProgram, *, rescale: bool = True) -> tuple[Model, Floa
     if not rescale:
         units[:] = 1.0
     value = program.value * units[program.index] / np.repeat(units[n:], np.diff(program.start))
-    return Model(
-        program.start, program.index, value, run, program.cost * units[:n], lower / units, upper / units
+    return ScaledModel(
+        start=program.start,
+        column=program.index,
+        value=value,
+        dense_prefix=dense_prefix,
+        cost=program.cost * units[:n],
+        lower=lower / units,
+        upper=upper / units,
     ), units
 
 
 @kernel
-def _balance(start: Indices, index: Indices, value: Floats, exponents: Floats, work: Floats, run: Indices) -> None:
-    """Bring the geometric mean of every row and column to 1, and count each row's leading run."""
+def _balance(
+    start: Indices, index: Indices, value: Floats, exponents: Floats, work: Floats, dense_prefix: Indices
+) -> None:
+    """Bring the geometric mean of every row and column to 1, and count each row's dense prefix."""
     n = work.shape[1]
     for _ in range(_PASSES):
-        for row in range(len(run)):
-            total, count = 0.0, 0
+        for row in range(len(dense_prefix)):
+            total = 0.0
+            count = 0
             for entry in range(start[row], start[row + 1]):
                 if value[entry] != 0.0:
                     total += math.log2(abs(value[entry])) + exponents[index[entry]]
@@ -53,6 +63,9 @@ def _balance(start: Indices, index: Indices, value: Floats, exponents: Floats, w
         for column in range(n):
             exponents[column] = work[0, column] / max(work[1, column], 1.0)
             work[0, column] = work[1, column] = 0.0
-    for row in range(len(run)):
-        while start[row] + run[row] < start[row + 1] and index[start[row] + run[row]] == run[row]:
-            run[row] += 1
+    for row in range(len(dense_prefix)):
+        while (
+            start[row] + dense_prefix[row] < start[row + 1]
+            and index[start[row] + dense_prefix[row]] == dense_prefix[row]
+        ):
+            dense_prefix[row] += 1

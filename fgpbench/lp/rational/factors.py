@@ -48,19 +48,19 @@ class Factors:
     ) -> None:
         rest = rows.pop(row)
         pivot = rest.pop(column)
-        for place in rest:
-            rows_of_column[place].discard(row)
+        for position in rest:
+            rows_of_column[position].discard(row)
         multipliers = {}
         for other in others:
             target = rows[other]
             multiplier = multipliers[other] = target.pop(column) / pivot
-            for place, value in rest.items():
-                if remainder := target.get(place, 0) - multiplier * value:
-                    target[place] = remainder
-                    rows_of_column[place].add(other)
+            for position, value in rest.items():
+                if remainder := target.get(position, 0) - multiplier * value:
+                    target[position] = remainder
+                    rows_of_column[position].add(other)
                 else:
-                    del target[place]
-                    rows_of_column[place].discard(other)
+                    del target[position]
+                    rows_of_column[position].discard(other)
         self._steps.append(_Step(row=row, column=column, pivot=pivot, rest=rest, multipliers=multipliers))
         self._effort.spend_on_rationals(len(others) * len(rest) * operation_cost(pivot) + len(rows) / 4)
 

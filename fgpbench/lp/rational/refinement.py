@@ -72,11 +72,11 @@ def _magnified_bounds(vertex: Vertex, units: list[Number]) -> tuple[Floats, Floa
     excesses = [abs(excess) / units[variable] for variable, excess in vertex.excesses().items()]
     size = min(max(excesses, default=1), 1)
 
-    def distance(bound: Number, level: Number, unit: Number) -> Number:
+    def distance(bound: Number, primal: Number, unit: Number) -> Number:
         if abs(bound) == math.inf:
             return bound
-        return min(max((bound - level) / (unit * size), -_LARGEST_BOUND), _LARGEST_BOUND)
+        return min(max((bound - primal) / (unit * size), -_LARGEST_BOUND), _LARGEST_BOUND)
 
-    lower = floats(list(map(distance, vertex.lower, vertex.level, units)))
-    upper = floats(list(map(distance, vertex.upper, vertex.level, units)))
+    lower = floats(list(map(distance, vertex.lower, vertex.primal, units)))
+    upper = floats(list(map(distance, vertex.upper, vertex.primal, units)))
     return lower, upper

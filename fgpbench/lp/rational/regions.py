@@ -8,7 +8,7 @@ from fgpbench.thresholds import ROUNDING
 
 
 def share_the_optimum(solver: RationalSolver, group_costs: Numbers, factors: Floats) -> Flags:
-    """Which lines of `factors`, each the cost factors @ group_costs, have the solver's optimal face as their own.
+    """Which rows of `factors`, each the cost factors @ group_costs, have the solver's optimal face as their own.
 
     Reduced costs are linear in the factors. Each group's are found exactly, so what cancels within a heavy objective
     leaves nothing behind, and floats can add up the groups however far apart their weights are.

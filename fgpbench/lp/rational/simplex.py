@@ -100,13 +100,13 @@ class RationalSolver(LiveModel):
         vertex = self.vertex
         for _ in range(self.m):
             excess = sum(map(abs, vertex.excesses().values()))
-            terms = {variable: abs(price * vertex.level[variable]) for variable, price in self._reduced.items()}
+            terms = {variable: abs(price * vertex.primal[variable]) for variable, price in self._reduced.items()}
             if excess > DATA_CONFLICT_TOL * sum(terms.values()):
                 return False
             variable = max(terms, key=terms.__getitem__)
-            level = vertex.level[variable]
+            primal = vertex.primal[variable]
             for bounds in (vertex.lower, vertex.upper):
-                if bounds[variable] == level:
+                if bounds[variable] == primal:
                     bounds[variable] -= excess / self._reduced[variable]
             self._is_stale = True
             if self.solve() != Status.INFEASIBLE:
@@ -118,22 +118,22 @@ class RationalSolver(LiveModel):
         vertex = self.vertex
         stops = [(math.inf, entering)]
         for variable, rate in (rates | {entering: 1}).items():
-            level = vertex.level[variable]
+            primal = vertex.primal[variable]
             ahead = [bound for bound in (vertex.lower[variable], vertex.upper[variable]) if abs(bound) != math.inf]
             if direction * rate > 0:
-                ahead = [bound for bound in ahead if bound > level or bound == level == vertex.upper[variable]]
+                ahead = [bound for bound in ahead if bound > primal or bound == primal == vertex.upper[variable]]
             else:
-                ahead = [bound for bound in ahead if bound < level or bound == level == vertex.lower[variable]]
-            stops += [(abs((bound - level) / rate), variable) for bound in ahead]
+                ahead = [bound for bound in ahead if bound < primal or bound == primal == vertex.lower[variable]]
+            stops += [(abs((bound - primal) / rate), variable) for bound in ahead]
         return min(stops)
 
     @property
     def x(self) -> Numbers:
-        return np.array(self.vertex.level[: self.n], object)
+        return np.array(self.vertex.primal[: self.n], object)
 
     @property
     def z(self) -> Number:
-        return sum((cost * self.vertex.level[column] for column, cost in self._cost.items()), rational(0))
+        return sum((cost * self.vertex.primal[column] for column, cost in self._cost.items()), rational(0))
 
     def is_sound(self) -> bool:
         return True
@@ -173,7 +173,7 @@ class RationalSolver(LiveModel):
     def optimal_face(self) -> Bounds:
         face = self.bounds()
         for variable in self._reduced:
-            face.lower[variable] = face.upper[variable] = self.vertex.level[variable]
+            face.lower[variable] = face.upper[variable] = self.vertex.primal[variable]
         return face
 
     def restrict(self, bounds: Bounds) -> None:

@@ -29,7 +29,7 @@ class Vertex:
                 self.set_entry(self.n + row, column, value)
         self.basic = set(self.rows)
         self.at_upper: set[int] = set()  # the non-basic variables that prefer their upper bound
-        self.level: list[Number] = []
+        self.primal: list[Number] = []
         self._effort = effort
         self._zero = rational(0)
         self._factors = Factors({}, effort)
@@ -44,12 +44,12 @@ class Vertex:
     def refresh(self) -> None:
         """Factor the basis, and find every variable's value."""
         self._factor()
-        self.level = [self._resting_level(variable) for variable in range(len(self.lower))]
-        moved = {variable: level for variable, level in enumerate(self.level) if level}
-        for variable, level in self.response(moved).items():
-            self.level[variable] = level
+        self.primal = [self._resting_value(variable) for variable in range(len(self.lower))]
+        moved = {variable: primal for variable, primal in enumerate(self.primal) if primal}
+        for variable, primal in self.response(moved).items():
+            self.primal[variable] = primal
 
-    def _resting_level(self, variable: int) -> Number:
+    def _resting_value(self, variable: int) -> Number:
         if variable in self.basic:
             return self._zero
         bounds = [self.lower[variable], self.upper[variable]]
@@ -91,11 +91,11 @@ class Vertex:
 
     def move(self, entering: int, step: Number, rates: Sparse, leaving: int) -> None:
         """Go along an edge until `leaving` is at a bound. If that is the entering variable, the basis stays."""
-        self.level[entering] += step
+        self.primal[entering] += step
         for variable, rate in rates.items():
-            self.level[variable] += step * rate
+            self.primal[variable] += step * rate
         self.at_upper.discard(leaving)
-        if self.level[leaving] == self.upper[leaving]:
+        if self.primal[leaving] == self.upper[leaving]:
             self.at_upper.add(leaving)
         if leaving != entering:
             self.basic = (self.basic | {entering}) - {leaving}
@@ -105,24 +105,24 @@ class Vertex:
         """How far each variable that breaks a bound lies above its upper one, or (negative) below its lower one."""
         excesses = {}
         for variable in self.basic:
-            level = self.level[variable]
-            if level > self.upper[variable]:
-                excesses[variable] = level - self.upper[variable]
-            elif level < self.lower[variable]:
-                excesses[variable] = level - self.lower[variable]
+            primal = self.primal[variable]
+            if primal > self.upper[variable]:
+                excesses[variable] = primal - self.upper[variable]
+            elif primal < self.lower[variable]:
+                excesses[variable] = primal - self.lower[variable]
         return excesses
 
     def can_move(self, variable: int, direction: Number) -> bool:
         """Whether a non-basic variable has room on the side that the sign of `direction` gives."""
         if direction > 0:
-            return bool(self.level[variable] < self.upper[variable])
-        return bool(self.level[variable] > self.lower[variable])
+            return bool(self.primal[variable] < self.upper[variable])
+        return bool(self.primal[variable] > self.lower[variable])
 
     def _times_columns(self, x: Sparse) -> Sparse:
         activity: Sparse = {}
-        for column, level in x.items():
+        for column, primal in x.items():
             for row, value in self.columns[column].items():
-                activity[row] = activity.get(row, 0) + value * level
+                activity[row] = activity.get(row, 0) + value * primal
         self._charge(x, sum(len(self.columns[column]) for column in x))
         return activity
 

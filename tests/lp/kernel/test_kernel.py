@@ -47,7 +47,7 @@ def assert_agrees(result, programs, rows=slice(None)):
 
 def programs_of(b):
     for factors, scale in zip(b.factors, b.scales, strict=True):
-        upper = np.minimum(b.program.upper, b.reach * scale)
+        upper = np.minimum(b.program.upper, b.max_move * scale)
         yield replace(b.program, cost=b.program.cost * factors[b.group], upper=upper)
 
 
@@ -65,9 +65,9 @@ def random_batch(seed, count=40, degenerate=False, bounded=True):
     program = LinearProgram.over(csr_array(matrix), row_lower, row_upper, lower, upper)
     if bounded:
         program, _ = program.with_rows(np.eye(n), lower=-5.0, upper=5.0)
-    reach = np.where(column_kind == 3, draw(1, 2, n), np.inf)
+    max_move = np.where(column_kind == 3, draw(1, 2, n), np.inf)
     group, factors = rng.integers(0, 4, n).astype(np.int32), draw(-1, 2, (count, 4))
-    return Batch(replace(program, cost=draw(-2, 2, n)), group, reach, factors, rng.choice([0.1, 0.5, 1, 2], count))
+    return Batch(replace(program, cost=draw(-2, 2, n)), group, max_move, factors, rng.choice([0.1, 0.5, 1, 2], count))
 
 
 def solved(b, engine="auto"):
@@ -118,7 +118,7 @@ def test_units_do_not_matter(seed, degenerate, engine):
     matrix = csr_array(p.matrix().toarray() * rows[:, None] / columns)
     bounds = p.row_lower * rows, p.row_upper * rows, p.lower * columns, p.upper * columns
     twin = replace(LinearProgram.over(matrix, *bounds), cost=p.cost / columns)
-    assert_agrees(solved(replace(b, program=twin, reach=b.reach * columns), engine), programs_of(b))
+    assert_agrees(solved(replace(b, program=twin, max_move=b.max_move * columns), engine), programs_of(b))
 
 
 def assert_sweep_agrees(problem, vectors, sample, record_property):
@@ -157,11 +157,11 @@ def stop_early(model, basis):
 
 
 def leave_the_region(model, basis):
-    basis.level[: len(model.cost)] += 20
+    basis.primal[: len(model.cost)] += 20
 
 
 def step_off_the_vertex(model, basis):
-    basis.level[: len(model.cost)] *= 0.999
+    basis.primal[: len(model.cost)] *= 0.999
 
 
 def lose_a_number(model, basis):
@@ -182,7 +182,7 @@ def test_a_corrupted_answer_is_caught_and_never_stored(corrupt, monkeypatch):
     b = replace(random_batch(3, count=12), scales=np.full(12, 2.0))
     right = solved(b)
     assert by_kernel(right)[1:].all()
-    monkeypatch.setattr(batch, "walk", simplex.walk.__wrapped__)
+    monkeypatch.setattr(batch, "reoptimise", simplex.reoptimise.__wrapped__)
     monkeypatch.setattr(simplex, "_primal_pivots", dishonest)
     result = solved(b)
     assert_agrees(result, programs_of(b))

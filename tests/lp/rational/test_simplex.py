@@ -63,7 +63,7 @@ def test_no_ray_proves_a_feasible_model_infeasible_and_no_point_leaves_the_impli
         solver = Solver(random_batch(seed).program)
         assert solver.solve() == Status.OPTIMAL
         lower, upper = implied_bounds(solver.model)
-        assert (lower - 1e-9 <= solver.level).all() and (solver.level <= upper + 1e-9).all()
+        assert (lower - 1e-9 <= solver.primal).all() and (solver.primal <= upper + 1e-9).all()
         for ray in rng.integers(-1, 2, (10, solver.m)):
             assert not proves_infeasible(solver.model, ray.astype(float), np.zeros(solver.m))
 
