@@ -45,6 +45,10 @@ class MaxMinPoint:
             return Proposal(status="optimal", x=self.x, z=self.lam, tied=self.tied, engine="highs")
         return self.cut_short(self.failure)
 
+    def rejected(self, message: str) -> Proposal:
+        """The point as the last offer of a negotiation that failed."""
+        return replace(self.proposal(), status="feasible", message=message, accepted=False)
+
     def cut_short(self, failure: Unsolved) -> Proposal:
         """The point in hand, after a failure that came later."""
         if failure.status == Status.LIMIT:
@@ -138,6 +142,11 @@ class MaxMin:
             self._solver.effort.note_doubt("the leader's best among tied points was not found")
             return replace(point, failure=error)
         return replace(point, x=best.x, failure=best.failure)
+
+    def leader_membership(self, point: MaxMinPoint) -> float:
+        """The least of the leader's objectives, on their original limits."""
+        shortfalls, _ = self._ratios.at(point.x)
+        return 1 - float(shortfalls[self.is_leader].max(initial=0))
 
     def theta_with_slack(self, point: MaxMinPoint) -> Number:
         """A theta at which the set of optima is not empty."""

@@ -12,10 +12,11 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field, field_validator
 
-from fgpbench.algorithms.max_min import MaxMin
+from fgpbench.algorithms.max_min import MaxMin, MaxMinPoint
 from fgpbench.algorithms.ratio_columns import RatioColumns
-from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
+from fgpbench.algorithms.scenario_loop import one_by_one, settled
 from fgpbench.methods.method import Method, always
+from fgpbench.model.arrays import Number
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
@@ -35,53 +36,59 @@ class SakawaOptions(Options):
         return ratio
 
 
-def _bisection(instance: Instance, options: SakawaOptions, effort: Effort) -> Solve:
-    ratios = RatioColumns(instance)
-    model = MaxMin(ratios, effort, decision_goals=False)
-    is_leader = model.is_leader
-    least, most = options.ratio
+class _Bisection:
+    def __init__(self, instance: Instance, options: SakawaOptions, effort: Effort) -> None:
+        self._ratios = RatioColumns(instance)
+        self._model = MaxMin(self._ratios, effort, decision_goals=False)
+        self._least, self._most = options.ratio
 
-    def bisect(scenario: Scenario) -> Proposal:
-        nearest = model.solve()
-        if not instance.problem.follower_count:  # there is nobody to balance against
+    def __call__(self, scenario: Scenario) -> Proposal:
+        nearest = self._model.solve()
+        if not self._ratios.instance.problem.follower_count:  # there is nobody to balance against
             return replace(nearest.proposal(), rounds=1)
-        low = ratios.number(0)
-        high = ratios.number(1)
+        low = self._ratios.number(0)
+        high = self._ratios.number(1)
         delta = nearest.lam
-        rounds = 0
         least_miss = math.inf
-        while True:
+        rounds = 0
+        while high - low > DELTA_TOL:
             rounds += 1
             try:
-                point = model.best_for_leader(
-                    model.solve(limit_fraction=np.where(is_leader, 1 - delta, 1), held=is_leader)
-                )
+                point = self._best_for_followers(delta)
             except Unsolved as error:
                 if error.status != Status.INFEASIBLE:
                     return replace(nearest.cut_short(error), rounds=rounds, accepted=False)
                 high = delta
             else:
-                if point.failure is not None:
-                    return replace(point.proposal(), rounds=rounds, accepted=False)
-                leader = 1 - float(ratios.at(point.x)[0][is_leader].max(initial=0))
-                ratio = float(point.lam) / leader if leader > ACCEPTANCE_TOL else math.inf
-                miss = max(least - ratio, ratio - most)
-                if miss <= ACCEPTANCE_TOL:
-                    return replace(point.proposal(), rounds=rounds, accepted=True)
+                quotient = self._quotient(point)
+                miss = max(self._least - quotient, quotient - self._most)
+                if point.failure is not None or miss <= ACCEPTANCE_TOL:
+                    return replace(point.proposal(), rounds=rounds, accepted=point.failure is None)
                 if miss < least_miss - ACCEPTANCE_TOL or rounds == 1:
                     nearest = point
                     least_miss = miss
-                low, high = (delta, high) if ratio > most else (low, delta)
-            if high - low <= DELTA_TOL:
-                message = f"no delta brings followers / leader within [{least:g}, {most:g}]: this point is the nearest"
-                return replace(nearest.proposal(), status="feasible", message=message, rounds=rounds, accepted=False)
+                if quotient > self._most:
+                    low = delta
+                else:
+                    high = delta
             delta = (low + high) / 2
+        wanted = f"[{self._least:g}, {self._most:g}]"
+        message = f"no delta brings followers / leader within {wanted}: this point is the nearest"
+        return replace(nearest.rejected(message), rounds=rounds)
 
-    return bisect
+    def _best_for_followers(self, delta: Number) -> MaxMinPoint:
+        model = self._model
+        point = model.solve(limit_fraction=np.where(model.is_leader, 1 - delta, 1), held=model.is_leader)
+        return model.best_for_leader(point)
+
+    def _quotient(self, point: MaxMinPoint) -> float:
+        """The followers' least membership over the leader's."""
+        leader = self._model.leader_membership(point)
+        return float(point.lam) / leader if leader > ACCEPTANCE_TOL else math.inf
 
 
 def solve_batch(instance: Instance, scenarios: Scenarios, options: SakawaOptions, effort: Effort) -> Points:
-    solve = settled(instance, effort, lambda twin: _bisection(twin, options, effort))
+    solve = settled(instance, effort, lambda twin: _Bisection(twin, options, effort))
     return one_by_one(instance, scenarios, effort, solve)
 
 

@@ -10,14 +10,15 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field
 
-from fgpbench.algorithms.max_min import MaxMin
+from fgpbench.algorithms.max_min import MaxMin, MaxMinPoint
 from fgpbench.algorithms.ratio_columns import RatioColumns
 from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
 from fgpbench.methods.method import Method, always
+from fgpbench.model.arrays import Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
-from fgpbench.model.scenarios import Scenario, Scenarios
+from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import Effort, Status, Unsolved
 from fgpbench.thresholds import ACCEPTANCE_TOL, LEAST_LIMIT_FRACTION
 
@@ -28,41 +29,37 @@ class InteractiveOptions(Options):
     max_rounds: int = Field(50, ge=1, le=10_000, description="the most models to solve")
 
 
-def _negotiation(instance: Instance, options: InteractiveOptions, effort: Effort) -> Solve:
-    ratios = RatioColumns(instance)
+def _negotiate(ratios: RatioColumns, scale: float, options: InteractiveOptions, effort: Effort) -> Proposal:
+    model = MaxMin(ratios, effort)  # afresh: among tied points, the last scenario must not sway the leader
 
-    def negotiate(scenario: Scenario) -> Proposal:
-        model = MaxMin(ratios, effort)  # afresh: among tied points, the last scenario must not sway the leader
-        is_leader = model.is_leader
-        scale = scenario.tolerance
-        point = model.best_for_leader(model.solve(scale), scale)
-        rounds = 1
-        while 1 - ratios.at(point.x)[0][is_leader].max(initial=0) < options.demand - ACCEPTANCE_TOL:
-            if point.failure is not None:
-                return replace(point.proposal(), rounds=rounds, accepted=False)
-            limit_fraction = (1 - ratios.number(options.step)) ** rounds
-            cause = (
-                "the rounds ran out" if rounds == options.max_rounds or limit_fraction < LEAST_LIMIT_FRACTION else None
-            )
-            if cause is None:
-                rounds += 1
-                try:
-                    point = model.best_for_leader(model.solve(scale, np.where(is_leader, limit_fraction, 1)), scale)
-                except Unsolved as error:
-                    if error.status != Status.INFEASIBLE:
-                        return replace(point.cut_short(error), rounds=rounds, accepted=False)
-                    cause = "its tighter limits could not be met"
-            if cause:
-                message = f"the leader did not accept: {cause}"
-                return replace(point.proposal(), status="feasible", message=message, rounds=rounds, accepted=False)
-        return replace(point.proposal(), rounds=rounds, accepted=True)
+    def offer(limit_fraction: Numbers | None = None) -> MaxMinPoint:
+        return model.best_for_leader(model.solve(scale, limit_fraction), scale)
 
-    return negotiate
+    point = offer()
+    rounds = 1
+    while model.leader_membership(point) < options.demand - ACCEPTANCE_TOL:
+        if point.failure is not None:
+            return replace(point.proposal(), rounds=rounds, accepted=False)
+        fraction = (1 - ratios.number(options.step)) ** rounds
+        if rounds == options.max_rounds or fraction < LEAST_LIMIT_FRACTION:
+            return replace(point.rejected("the leader did not accept: the rounds ran out"), rounds=rounds)
+        rounds += 1
+        try:
+            point = offer(np.where(model.is_leader, fraction, 1))
+        except Unsolved as error:
+            if error.status != Status.INFEASIBLE:
+                return replace(point.cut_short(error), rounds=rounds, accepted=False)
+            message = "the leader did not accept: its tighter limits could not be met"
+            return replace(point.rejected(message), rounds=rounds)
+    return replace(point.proposal(), rounds=rounds, accepted=True)
 
 
 def solve_batch(instance: Instance, scenarios: Scenarios, options: InteractiveOptions, effort: Effort) -> Points:
-    solve = settled(instance, effort, lambda twin: _negotiation(twin, options, effort))
-    return one_by_one(instance, scenarios, effort, solve)
+    def solve_on(twin: Instance) -> Solve:
+        ratios = RatioColumns(twin)
+        return lambda scenario: _negotiate(ratios, scenario.tolerance, options, effort)
+
+    return one_by_one(instance, scenarios, effort, settled(instance, effort, solve_on))
 
 
 METHOD = Method(

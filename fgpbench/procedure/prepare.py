@@ -35,29 +35,29 @@ def prepare(problem: Problem, *, payoff: bool = False, ranges: bool = False, eff
     """
     effort = effort or Effort()
     steps, unproved = settle(effort, lambda: _Steps(problem, effort), lambda: _Steps(ExactProblem.of(problem), effort))
-    instance = steps.with_extras(payoff=False, ranges=False)
-    if unproved:
-        instance = replace(instance, unproved=unproved)
-
-    def extras(exact: bool) -> Instance:
-        if exact and unproved:
-            raise Unaffordable(TOO_LARGE)
-        same = exact == steps.is_exact
-        source = steps if same else _Steps(ExactProblem.of(problem) if exact else problem, effort)
-        return source.with_extras(payoff=payoff, ranges=ranges)
-
-    doubted = "the defaults"
+    wanted = {"payoff": payoff, "ranges": ranges}
+    instance = steps.with_extras()
+    if unproved:  # rationals have failed once, and are not asked again
+        instance = steps.with_extras(**wanted)
+        return replace(instance, unproved=unproved, notes=(*instance.notes, f"the defaults are {unproved}"))
     if steps.is_exact:
         with suppress(Unaffordable):
-            return _rounded(extras(exact=True), problem)
+            return _rounded(steps.with_extras(**wanted), problem)
         instance = _rounded(instance, problem)
-    if payoff or ranges:
-        found, extras_unproved = settle(effort, lambda: extras(exact=False), lambda: extras(exact=True))
-        instance = _with_extras_of(instance, found)
-        if not unproved:
-            doubted = "the best and worst values"
-            unproved = extras_unproved
-    return replace(instance, notes=(*instance.notes, f"{doubted} are {unproved}")) if unproved else instance
+    if not (payoff or ranges):
+        return instance
+
+    def extras_in_floats() -> Instance:
+        return (_Steps(problem, effort) if steps.is_exact else steps).with_extras(**wanted)
+
+    def extras_in_rationals() -> Instance:
+        return _Steps(ExactProblem.of(problem), effort).with_extras(**wanted)
+
+    extras, unproved = settle(effort, extras_in_floats, extras_in_rationals)
+    instance = _with_extras_of(instance, extras)
+    if unproved:
+        return replace(instance, notes=(*instance.notes, f"the best and worst values are {unproved}"))
+    return instance
 
 
 def in_rationals(instance: Instance) -> Instance:
@@ -80,7 +80,7 @@ def _prepared_exactly(instance: Instance) -> Instance | None:
     """It has an allowance of its own, so that no row depends on which scenario asked first."""
     try:
         steps = _Steps(ExactProblem.of(instance.problem), Effort())
-        return steps.with_extras(payoff=not np.isnan(instance.payoff).all(), ranges=False)
+        return steps.with_extras(payoff=not np.isnan(instance.payoff).all())
     except (Unaffordable, InputError):
         return None
 
@@ -94,11 +94,14 @@ class _Steps:
         problem, point = feasible_point(problem, solver)
         signs, floors = denominator_floors(problem, solver, point)
         problem = with_signs(problem, signs)
-        self._extremes = extremes = Extremes(problem, solver, point)
-        goals, limits = goals_and_limits(problem, extremes)
-        constant = np.flatnonzero(goals == limits)
-        notes = [*problem.notes, *(f"{problem.objectives[k]} is constant on G: its membership is 1" for k in constant)]
-        instance = Instance(
+        self._extremes = Extremes(problem, solver, point)
+        self.instance = self._with_decision_and_tolerances(self._with_goals_and_limits(problem, point, floors))
+
+    def _with_goals_and_limits(self, problem: Problem, point: Numbers, floors: Numbers) -> Instance:
+        """Steps 1 to 3, and 8."""
+        goals, limits = goals_and_limits(problem, self._extremes)
+        constant = [problem.objectives[k] for k in np.flatnonzero(goals == limits)]
+        return Instance(
             problem=problem,
             goals=goals,
             limits=limits,
@@ -108,21 +111,28 @@ class _Steps:
             best=np.full(len(goals), np.nan, goals.dtype),
             worst=np.full(len(goals), np.nan, goals.dtype),
             payoff=np.full((len(goals), len(point)), np.nan, goals.dtype),
+            notes=(*problem.notes, *(f"{name} is constant on G: its membership is 1" for name in constant)),
             denominator_floors=floors,
-            precision=_precision(extremes, goals, limits),
+            precision=_precision(self._extremes, goals, limits),
         )
+
+    def _with_decision_and_tolerances(self, instance: Instance) -> Instance:
+        """Steps 4 to 7."""
+        decided = instance.problem.decision_variables
         decision = instance.decision
         decision_error = np.zeros(len(decision))
+        notes = instance.notes
         if (missing := is_missing(decision)).any():
-            leader = leader_optimum(instance, effort)
-            decision = np.where(missing, leader.x[problem.decision_variables], decision)
-            decision_error = np.where(missing, leader.x_error[problem.decision_variables], 0.0)
+            leader = leader_optimum(instance, self._extremes.effort)
+            decision = np.where(missing, leader.x[decided], decision)
+            decision_error = np.where(missing, leader.x_error[decided], 0.0)
             if not leader.within_limits:
-                notes.append("the leader's own limits cannot all be met, so its decision was found without them")
-        widths = tolerances(problem, extremes, decision, decision_error)
-        self.instance = replace(instance, decision=decision, tolerances=widths, notes=tuple(notes))
+                notes += ("the leader's own limits cannot all be met, so its decision was found without them",)
+        widths = tolerances(instance.problem, self._extremes, decision, decision_error)
+        return replace(instance, decision=decision, tolerances=widths, notes=notes)
 
-    def with_extras(self, *, payoff: bool, ranges: bool) -> Instance:
+    def with_extras(self, *, payoff: bool = False, ranges: bool = False) -> Instance:
+        """The instance, with every best, worst and payoff point that has been found or is asked for."""
         instance = self.instance
         extremes = self._extremes
         for k in range(len(instance.goals)):
@@ -166,12 +176,12 @@ def _with_extras_of(instance: Instance, other: Instance) -> Instance:
 def _rounded(exact: Instance, problem: Problem) -> Instance:
     """The instance that methods are given. Goal rows are made from the exact one, so they lose no digits."""
     arrays = {name: floats(getattr(exact, name)) for name in _ROUNDED_FIELDS}
+    # A limit must stay apart from its goal, however near they are in truth.
     merged = (arrays["goals"] == arrays["limits"]) & (exact.goals != exact.limits)
     arrays["limits"][merged] = np.nextafter(arrays["goals"], problem.signs * np.inf)[merged]
-    flipped = (floats(exact.problem.denominators) * problem.denominators < 0).any(axis=1)
-    flipped |= floats(exact.problem.denominator_constants) * problem.denominator_constants < 0
+    is_negative = problem.denominators @ arrays["feasible_point"] + problem.denominator_constants < 0
     return Instance(
-        problem=with_signs(problem, np.where(flipped, -1, 1)),
+        problem=with_signs(problem, np.where(is_negative, -1, 1)),
         notes=exact.notes,
         denominator_floors=floats(exact.denominator_floors),
         exact=exact,
