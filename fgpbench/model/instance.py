@@ -12,19 +12,36 @@ from fgpbench.thresholds import ROUNDING
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """What methods are given. Every denominator of `problem` is positive on G."""
+    """A prepared problem, as a method is given it.
+
+    Arrays are float64. Their shapes are in n variables, K objectives in the order of `problem.objectives`, and
+    m decision variables in the order of `problem.decision_variables`.
+
+    Attributes:
+        problem: The `Problem`, with N and D negated where needed, so that every denominator is positive on G.
+        goals: g, of shape (K,).
+        limits: u, of shape (K,). That of an objective which is constant on G is its goal.
+        decision: The leader's decision x*, of shape (m,).
+        tolerances: The tolerances (below, above) at scale 1, of shape (m, 2).
+        feasible_point: A point of G, of shape (n,).
+        best: Each objective's best on G, of shape (K,). It may be infinite, and is NaN if nothing needed it.
+        worst: Likewise its worst.
+        payoff: Of shape (K, n). Row k is payoff point k, or NaN if there is none or nothing needed it.
+        notes: What the user should know of the preparation.
+
+    The other fields serve the built-in methods, and may change.
+    """
 
     problem: Problem
     goals: Floats
-    limits: Floats  # equal to the goal where the objective is constant on G
-    decision: Floats  # x*, one for each of problem.decision_variables
-    tolerances: Floats  # one row (below, above) for each of them, at scale 1
+    limits: Floats
+    decision: Floats
+    tolerances: Floats
     feasible_point: Floats
-    best: Floats  # NaN where nothing needed it, as in `worst` and `payoff`
+    best: Floats
     worst: Floats
-    payoff: Floats  # line k is payoff point k
+    payoff: Floats
     notes: tuple[str, ...] = ()
-    # The rest is for the built-in methods, and is not public.
     denominator_floors: Floats = field(default_factory=lambda: np.empty(0))  # a positive lower bound on each D_k over G
     precision: float = ROUNDING  # the relative error that the preparation leaves in a goal row
     exact: "Instance | None" = None  # the same in rationals, where floats did not settle the preparation
@@ -32,10 +49,15 @@ class Instance:
 
     @property
     def spans(self) -> Floats:
-        """u - g: negative for a maximised objective, and 0 for a constant one."""
-        return self.limits - self.goals if self.exact is None else floats(self.exact.spans)
+        """u - g, as float64 of shape (K,): negative for a maximised objective, and 0 for a constant one."""
+        spans = self.limits - self.goals
+        if self.exact is None:
+            return spans
+        # The exact ones keep the digits that the subtraction loses. They do not hold for a copy with other limits.
+        exact = floats(self.exact.spans)
+        return np.where(np.abs(exact - spans) <= ROUNDING * np.abs(self.limits), exact, spans)
 
     @property
     def active(self) -> Indices:
-        """The objectives that are not constant on G. Only they have goal rows."""
+        """The numbers, as int32, of the objectives that are not constant on G. Only they have goal rows."""
         return np.flatnonzero(self.spans).astype(np.int32)

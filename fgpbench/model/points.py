@@ -15,7 +15,21 @@ ENGINES = ("highs", "kernel", "scip", "external", "rational")
 
 @dataclass(frozen=True)
 class Proposal:
-    """A method's answer for one scenario. `x` may be left out unless the status is optimal or feasible."""
+    """A method's answer for one scenario.
+
+    Attributes:
+        status: "optimal", "feasible" (a point, not proved optimal), "infeasible", "limit" (out of time) or "error".
+        x: The point: finite numbers of shape (variables,), in the order of `Problem.variables`. It is needed for
+            "optimal" and "feasible", and may come with "limit". One that is not in G makes the row an "error".
+        z: The method's own objective at x.
+        message: Why the status is not "optimal", or anything else to store with the row.
+        gap: The proven relative distance from z to the optimum.
+        tied: Whether another point is as good.
+        rounds: How many models an interactive method solved.
+        accepted: Whether its simulated leader accepted.
+        lp_solves: How many LPs it solved.
+        engine: Who answered. Leave it as it is.
+    """
 
     status: Literal["optimal", "feasible", "infeasible", "limit", "error"]
     x: ArrayLike | None = None
