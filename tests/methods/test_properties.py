@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fgpbench import InputError, generate, load_problem, solve
-from fgpbench.algorithms import sum_of_ratios
+from fgpbench.algorithms import global_search
 from fgpbench.lp import bilinear
 from tests import reference
 from tests.methods.cases import case, close, priorities, row, rows
@@ -108,7 +108,7 @@ def test_sakawa_ignores_tolerances_and_is_stopped_by_limits():
 
 @pytest.mark.parametrize(("finished", "status"), [(False, "limit"), (True, "feasible")])
 def test_a_global_search_that_proves_too_little_keeps_its_point_and_gives_its_gap(monkeypatch, finished, status):
-    monkeypatch.setattr(sum_of_ratios, "solve_bilinear", lambda *_: bilinear.GlobalResult(None, 1.5, finished))
+    monkeypatch.setattr(global_search, "solve_bilinear", lambda *_: bilinear.GlobalResult(None, 1.5, finished))
     answer = solve(load_problem("two-followers"), "fgp-exact")
     assert (answer.status, answer.gap) == (status, close(1 - 1.5 / answer.z)) and answer.shortfall == close(answer.z)
 
