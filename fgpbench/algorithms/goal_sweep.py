@@ -17,7 +17,7 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.points import Points
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import Effort, Status, Unsolved
-from fgpbench.procedure.accuracy import prefers_rationals
+from fgpbench.procedure.accuracy import needs_rationals, prefers_rationals
 from fgpbench.procedure.goal_model import GoalModel
 from fgpbench.thresholds import ACCURACY
 
@@ -60,7 +60,7 @@ def _sweep_in_floats(model: GoalModel, scenarios: Scenarios, effort: Effort) -> 
                 points.fail(rows, Status.ERROR if status == Status.UNBOUNDED else status, message)
     is_inaccurate = certificates.membership_error > ACCURACY
     may_hide = _may_hide_a_membership(model, scenarios, points.z, certificates)
-    return points, certificates.in_doubt | is_inaccurate | may_hide
+    return points, certificates.in_doubt | is_inaccurate | may_hide | needs_rationals(model.instance)
 
 
 def _may_hide_a_membership(model: GoalModel, scenarios: Scenarios, z: Floats, certificates: Certificates) -> Flags:

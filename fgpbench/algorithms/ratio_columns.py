@@ -15,7 +15,7 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats, is_exact, like, number_like
 from fgpbench.model.status import Effort, Unsolved
 from fgpbench.procedure.accuracy import sensitivity
-from fgpbench.procedure.goal_model import goal_region, shortfall_rows
+from fgpbench.procedure.goal_model import goal_region, shortfall_rows, with_cancellation
 from fgpbench.thresholds import ACCURACY, MOVE_NOISE, MOVE_TOL, ROUNDING
 
 
@@ -48,7 +48,8 @@ class RatioColumns:
         self._constants = np.concatenate([constants, problem.denominator_constants[active]]) / size
         program, columns = goal_region(instance).with_columns(2 * self.count, lower=-np.inf)
         sides = -self._constants
-        self.program, _ = program.with_rows(self._coefficients, [(columns, -1.0)], lower=sides, upper=sides)
+        program, rows = program.with_rows(self._coefficients, [(columns, -1.0)], lower=sides, upper=sides)
+        self.program = with_cancellation(program, instance, rows[: self.count], active, size[: self.count])
         self.s = columns[: self.count]
         self.d = columns[self.count :]
 

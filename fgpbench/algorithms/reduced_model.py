@@ -10,7 +10,7 @@ import numpy as np
 
 from fgpbench.lp.batch import Batch
 from fgpbench.lp.kernel.assembly import write_restored, write_substituted
-from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.program import Cancellation, LinearProgram
 from fgpbench.lp.ratios import difference
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.instance import Instance
@@ -90,6 +90,8 @@ def reduced_model(model: GoalModel) -> ReducedModel:
         value=value,
         point_size=int(first[old.point_size]),
         precision=old.precision,
+        is_wide=old.is_wide,
+        cancellation=_substituted_cancellation(old, first, shift),
     )
     return ReducedModel(
         instance=model.instance,
@@ -146,6 +148,17 @@ def _substituted_rows(
     row_shift = np.zeros(old.row_count)
     size = write_substituted((old.start, old.index, old.value), first, sign, shift, (start, index, value), row_shift)
     return start, index[:size], value[:size], row_shift
+
+
+def _substituted_cancellation(old: LinearProgram, first: Indices, shift: Floats) -> Cancellation | None:
+    if old.cancellation is None:
+        return None
+    rows, coefficients, constants = old.cancellation
+    return Cancellation(
+        rows=rows,
+        coefficients=np.repeat(coefficients, np.diff(first)[: old.point_size], axis=1),
+        constants=constants + coefficients @ np.abs(shift[: old.point_size]),
+    )
 
 
 def _shifted_row_bounds(

@@ -91,7 +91,7 @@ class _BatchWork:
         points.iterations[:] = 0
         points.engine[:] = ENGINES.index("kernel")  # HiGHS marks those that it answers
         self._last_solved: tuple[int, float, Status] | None = None
-        solver.set_hidden_terms(np.broadcast_to(batch.hidden_terms, solver.m))
+        solver.gauge.hidden_terms[:] += batch.hidden_terms / solver.units[n:]
         if batch.mirrored is not None:
             solver.gauge.mirror[batch.mirrored] += 1
             solver.gauge.mirror[batch.mirrored + 1] -= 1

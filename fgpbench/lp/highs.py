@@ -10,10 +10,10 @@ import numpy as np
 
 from fgpbench.lp.highs_certificate import HighsCertificate
 from fgpbench.lp.kernel.certificate import is_optimal, unit_of
-from fgpbench.lp.kernel.error_bounds import FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING, gauge_for
+from fgpbench.lp.kernel.error_bounds import FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING, Gauge, gauge_for
 from fgpbench.lp.kernel.implied_bounds import implied_bounds, proves_infeasible
 from fgpbench.lp.kernel.scaling import scaled
-from fgpbench.lp.program import Entries, LinearProgram
+from fgpbench.lp.program import Cancellation, Entries, LinearProgram
 from fgpbench.lp.solver import Bounds, LiveModel
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.status import Effort, Status, Unsolved
@@ -68,10 +68,29 @@ class Solver(LiveModel):
     def __init__(self, program: LinearProgram, effort: Effort | None = None, *, rescale: bool = True) -> None:
         super().__init__(program, effort)
         self.model, self.units = scaled(program, rescale=rescale)
-        self.gauge = gauge_for(self.model, program.precision, program.point_size)
+        self.gauge = self._new_gauge()
+        if program.cancellation is not None:
+            self._note_cancellation(program.cancellation)
         self._columns = np.arange(self.n, dtype=np.int32)
         self._options = _OPTIONS | ({"simplex_strategy": 1} if len(program.value) > _DENSE_COLUMN * self.n else {})
         self._start()
+
+    def _new_gauge(self) -> Gauge:
+        program = self.program
+        return gauge_for(
+            self.model, precision=program.precision, is_wide=program.is_wide, point_size=program.point_size
+        )
+
+    def _note_cancellation(self, cancellation: Cancellation) -> None:
+        rows, coefficients, constants = cancellation
+        lengths = np.diff(self.model.start)[rows]
+        owners = np.repeat(np.arange(len(rows)), lengths)
+        entries = np.arange(len(owners)) + np.repeat(self.model.start[rows] - np.cumsum(lengths) + lengths, lengths)
+        sizes = np.zeros((len(rows), self.n))
+        sizes[:, : coefficients.shape[1]] = coefficients
+        sizes *= self.units[: self.n] / self.units[self.n + rows, None]
+        self.gauge.cancelled[entries] = sizes[owners, self.model.column[entries]]
+        self.gauge.hidden_terms[rows] = constants / self.units[self.n + rows]
 
     def _start(self) -> None:
         self.primal = np.zeros(self.n + self.m)  # scaled values and reduced costs of the last optimum
@@ -237,7 +256,9 @@ class Solver(LiveModel):
         face = self.optimal_face()
         twin = copy.copy(self)
         twin.model = self.model._replace(cost=self.model.cost.copy(), lower=face.lower, upper=face.upper)
-        twin.gauge = gauge_for(twin.model, self.program.precision, self.program.point_size)
+        twin.gauge = twin._new_gauge()
+        twin.gauge.cancelled[:] = self.gauge.cancelled
+        twin.gauge.hidden_terms[:] = self.gauge.hidden_terms
         twin._start()
         if (basis := self._highs.getBasis()).valid:
             twin._accept(twin._highs.setBasis(basis))
@@ -274,6 +295,7 @@ class Solver(LiveModel):
         start.col_status = statuses[: self.n]
         start.row_status = statuses[self.n :]
         self._highs.setBasis(start)
+        self._set_options({"simplex_iteration_limit": 1000 + 20 * (self.n + self.m)})  # a proposal is not worth a stall
         self._attempt(CHECK_TOL)
         end = self._highs.getBasis()
         if not end.valid:

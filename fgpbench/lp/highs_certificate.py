@@ -19,7 +19,7 @@ from fgpbench.lp.kernel.error_bounds import (
     Gauge,
     certify,
     certify_sharply,
-    is_past_a_bound,
+    is_unclear_at_a_bound,
 )
 from fgpbench.model.arrays import Flags, Floats
 
@@ -35,7 +35,7 @@ class HighsCertificate:
         self._model = model
         self._n = len(model.cost)
         self._m = len(model.dense_prefix)
-        self._level = primal
+        self._primal = primal
         self._reduced = reduced
         self._gauge = gauge
         self._order = self._basis_order()
@@ -49,12 +49,12 @@ class HighsCertificate:
     def judge_by(self, gauge: Gauge) -> None:
         """Fill `entries`, as error_bounds.py names them."""
         self._gauge = gauge
-        answer = self._model, gauge, self.basic, self._level, self._reduced
+        answer = self._model, gauge, self.basic, self._primal, self._reduced
         self._x_errors: Floats | None = None
         is_x_unclear, are_prices_unclear = certify(*answer, self.amplification, self.entries)
         if is_x_unclear:
             gauge.errors[: self._n] = self.x_errors()
-            if is_past_a_bound(self._model, gauge, self._level):
+            if is_unclear_at_a_bound(self._model, gauge, self.basic, self._primal):
                 self.entries[[X_ERROR, Z_ROUNDING]] = np.inf
         if are_prices_unclear:
             sides = np.zeros(self._m)
@@ -64,7 +64,7 @@ class HighsCertificate:
 
     def count_gain_again(self) -> None:
         """After a change to the gauge's `room`, where a variable is open."""
-        certify_sharply(self._model, self._gauge, self.basic, self._level, self._reduced, self.entries)
+        certify_sharply(self._model, self._gauge, self.basic, self._primal, self._reduced, self.entries)
 
     @property
     def is_sound(self) -> bool:

@@ -18,6 +18,14 @@ from fgpbench.thresholds import ROUNDING
 _NUMERIC_FIELDS = ("cost", "lower", "upper", "row_lower", "row_upper", "value")
 
 
+class Cancellation(NamedTuple):
+    """For some rows in floats, the sizes of terms that cancelled in their making. Their rounding has stayed."""
+
+    rows: Indices
+    coefficients: Floats  # for each of those rows, and each column of the point
+    constants: Floats
+
+
 class Entries(NamedTuple):
     """Some coefficients of a program. Adding rows or columns to it does not move them."""
 
@@ -43,6 +51,8 @@ class LinearProgram:
     value: Numbers
     point_size: int  # the first columns are the point. The rest are auxiliary: optima that differ in them are no tie
     precision: float = ROUNDING  # the relative error of its floats
+    cancellation: Cancellation | None = None
+    is_wide: bool = False  # whether some terms dwarf their rows' constants
 
     @classmethod
     def over(cls, matrix: Any, row_lower: Floats, row_upper: Floats, lower: Floats, upper: Floats) -> Self:

@@ -9,7 +9,14 @@ import numpy as np
 from fgpbench.methods.method import Method, never
 from fgpbench.model.arrays import Indices
 from fgpbench.model.instance import Instance
-from fgpbench.procedure.goal_model import GoalModel, goal_region, inverse_squares, labelled, shortfall_rows
+from fgpbench.procedure.goal_model import (
+    GoalModel,
+    goal_region,
+    inverse_squares,
+    labelled,
+    shortfall_rows,
+    with_cancellation,
+)
 
 
 def printed_model(instance: Instance, objectives: Indices) -> GoalModel:
@@ -18,7 +25,8 @@ def printed_model(instance: Instance, objectives: Indices) -> GoalModel:
     coefficients, constants = shortfall_rows(instance, objectives)
     program, under = goal_region(instance).with_columns(len(objectives))
     program, over = program.with_columns(len(objectives))
-    program, _ = program.with_rows(-coefficients, [(under, 1.0), (over, -1.0)], lower=constants, upper=constants)
+    program, goals = program.with_rows(-coefficients, [(under, 1.0), (over, -1.0)], lower=constants, upper=constants)
+    program = with_cancellation(program, instance, goals, objectives)
     program, _ = program.with_rows(
         -problem.denominators[objectives], [(over, 1.0)], upper=problem.denominator_constants[objectives]
     )

@@ -13,47 +13,53 @@ from fgpbench.model.arrays import Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.rationals import is_missing
-from fgpbench.procedure.goal_model import GoalModel, goal_region, inverse_squares, labelled
+from fgpbench.procedure.goal_model import GoalModel, goal_region, inverse_squares, labelled, with_cancellation
 
 
-def _expansions(instance: Instance) -> tuple[Numbers, Numbers]:
-    """The slopes and the constant of each 1 - T_k."""
+def _expansion_points(instance: Instance) -> Numbers:
+    """One row for each active objective."""
     problem = instance.problem
-    active = instance.active
-    slopes = np.empty((len(active), len(problem.variables)), instance.goals.dtype)
-    constants = np.empty(len(active), instance.goals.dtype)
-    for row, k in enumerate(active):
-        ratio = Ratio.of(problem, k)
-        point = instance.payoff[k]
-        if is_missing(point).any():
-            if ratio.denominator.any():
+    points = instance.payoff[instance.active]
+    for row, k in enumerate(instance.active):
+        if is_missing(points[row]).any():
+            if problem.denominators[k].any():
                 raise InputError(
                     f"objective {problem.objectives[k]}: its best on G is never reached, so `fgp-taylor` has no point "
                     "at which to expand it. Bound the variables, or choose another method"
                 )
-            point = instance.feasible_point  # a linear objective is its own expansion anywhere
-        value = ratio.at(point)
-        slopes[row] = difference(ratio.numerator, value * ratio.denominator) / (
-            ratio.parts(point)[1] * instance.spans[k]
-        )
-        constants[row] = (value - instance.goals[k]) / instance.spans[k] - slopes[row] @ point
-    return slopes, constants
+            points[row] = instance.feasible_point  # a linear objective is its own expansion anywhere
+    return points
+
+
+def _expansions(instance: Instance) -> tuple[Numbers, Numbers, Numbers]:
+    """The slopes and the constant of each 1 - T_k, and D_k at its point."""
+    points = _expansion_points(instance)
+    slopes = np.empty_like(points)
+    constants = np.empty(len(points), points.dtype)
+    denominators = np.empty(len(points), points.dtype)
+    for row, k in enumerate(instance.active):
+        ratio = Ratio.of(instance.problem, k)
+        value = ratio.at(points[row])
+        _, denominators[row] = ratio.parts(points[row])
+        slopes[row] = difference(ratio.numerator, value * ratio.denominator) / (denominators[row] * instance.spans[k])
+        constants[row] = (value - instance.goals[k]) / instance.spans[k] - slopes[row] @ points[row]
+    return slopes, constants, denominators
 
 
 def build(instance: Instance, options: Options) -> GoalModel:
     active = instance.active
-    slopes, constants = _expansions(instance.exact or instance)
+    slopes, constants, denominators = _expansions(instance.exact or instance)
     program, shortfalls = goal_region(instance).with_columns(len(active))
-    program, _ = program.with_rows(slopes, [(shortfalls, -1.0)], upper=-constants)
-    names = labelled("shortfall", instance, active), labelled("goal", instance, active)
+    program, goal_rows = program.with_rows(slopes, [(shortfalls, -1.0)], upper=-constants)
     return GoalModel(
-        instance,
-        program,
-        shortfalls,
-        active,
-        inverse_squares(instance.tolerances),
-        True,
-        *names,
+        instance=instance,
+        program=with_cancellation(program, instance, goal_rows, active, denominators),
+        weighted=shortfalls,
+        objectives=active,
+        move_costs=inverse_squares(instance.tolerances),
+        windows=True,
+        column_names=labelled("shortfall", instance, active),
+        row_names=labelled("goal", instance, active),
         is_times_denominator=False,
     )
 

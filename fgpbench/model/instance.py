@@ -45,6 +45,7 @@ class Instance:
     denominator_floors: Floats = field(default_factory=lambda: np.empty(0))  # a positive lower bound on each D_k over G
     precision: float = ROUNDING  # the relative error that the preparation leaves in a goal row
     exact: "Instance | None" = None  # the same in rationals, where floats did not settle the preparation
+    is_wide: bool = False  # whether some terms dwarf their rows' constants, as with huge bounds
     unproved: str | None = None  # why the preparation is not proved, where rationals did not settle it either
 
     @property

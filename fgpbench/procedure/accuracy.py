@@ -8,7 +8,7 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, rationals
 from fgpbench.procedure.goal_model import shortfall_rows
-from fgpbench.thresholds import ACCURACY
+from fgpbench.thresholds import ACCURACY, WIDE_RATIO
 
 LAST_DIGIT_MESSAGE = (
     "the optimum is proved, but its memberships change with the last digit of x, so x is not that optimum"
@@ -17,15 +17,40 @@ _SMALL_PROBLEM = 5000  # coefficients
 _TINY_PROBLEM = 500
 
 
+def _coefficient_count(problem: Problem) -> int:
+    return int(problem.matrix.nnz + 2 * problem.numerators.size)
+
+
 def is_small(problem: Problem) -> bool:
     """Whether rational arithmetic is cheap enough to confirm what floats have nearly settled."""
-    return bool(problem.matrix.nnz + 2 * problem.numerators.size <= _SMALL_PROBLEM)
+    return _coefficient_count(problem) <= _SMALL_PROBLEM
 
 
 def prefers_rationals(instance: Instance) -> bool:
     """Where floats did not settle the preparation, a near tie is likely to be no true one."""
-    problem = instance.problem
-    return instance.exact is not None and problem.matrix.nnz + 2 * problem.numerators.size <= _TINY_PROBLEM
+    return instance.exact is not None and _coefficient_count(instance.problem) <= _TINY_PROBLEM
+
+
+def needs_rationals(instance: Instance) -> bool:
+    """Whether floats are trusted with nothing, as the numbers are wide and rationals are cheap."""
+    return instance.is_wide and _coefficient_count(instance.problem) <= _TINY_PROBLEM
+
+
+def is_wide_at(problem: Problem, points: Numbers) -> bool:
+    """Whether the terms of some row or denominator dwarf its constant at one of the points.
+
+    Huge bounds do that. They make near coincidences, which floats cannot tell from true ones.
+    """
+    if not len(points):
+        return False
+    extent = np.abs(floats(points)).max(axis=0)
+    matrix = problem.matrix
+    rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+    row_terms = np.bincount(rows, np.abs(matrix.data) * extent[matrix.indices], matrix.shape[0])
+    terms = np.concatenate([extent, extent, row_terms, row_terms, np.abs(floats(problem.denominators)) @ extent])
+    constants = problem.lower, problem.upper, problem.row_lower, problem.row_upper, problem.denominator_constants
+    sizes = np.abs(floats(np.concatenate(constants)))
+    return bool(((sizes > 0) & (terms > WIDE_RATIO * sizes)).any())
 
 
 def objective_rates(instance: Instance) -> Floats:

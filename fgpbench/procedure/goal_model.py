@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.program import Cancellation, LinearProgram
 from fgpbench.lp.ratios import difference
 from fgpbench.model.arrays import Floats, Indices, Number, Numbers
 from fgpbench.model.instance import Instance
@@ -52,7 +52,7 @@ class GoalModel:
 
 def goal_region(instance: Instance) -> LinearProgram:
     """G, for a model that will have goal rows, which are only as precise as the preparation."""
-    return replace(LinearProgram.region(instance.problem), precision=instance.precision)
+    return replace(LinearProgram.region(instance.problem), precision=instance.precision, is_wide=instance.is_wide)
 
 
 def shortfall_rows(instance: Instance, objectives: Indices) -> tuple[Numbers, Numbers]:
@@ -66,6 +66,18 @@ def shortfall_rows(instance: Instance, objectives: Indices) -> tuple[Numbers, Nu
     coefficients = difference(problem.numerators[objectives], goals[:, None] * problem.denominators[objectives])
     constants = difference(problem.numerator_constants[objectives], goals * problem.denominator_constants[objectives])
     return coefficients / spans[:, None], constants / spans
+
+
+def with_cancellation(
+    program: LinearProgram, instance: Instance, rows: Indices, objectives: Indices, divisors: Numbers | float = 1.0
+) -> LinearProgram:
+    """Record that these rows hold S_k / divisor_k. However small S_k is, the rounding of g_k leaves some D_k in it."""
+    if program.is_exact or instance.exact is not None:
+        return program
+    problem = instance.problem
+    coefficients = np.abs(problem.denominators[objectives].T / divisors).T
+    constants = np.abs(problem.denominator_constants[objectives] / divisors)
+    return replace(program, cancellation=Cancellation(rows=rows, coefficients=coefficients, constants=constants))
 
 
 def with_limit_rows(program: LinearProgram, instance: Instance, objectives: Indices) -> tuple[LinearProgram, Indices]:
@@ -103,7 +115,8 @@ def shortfall_model(
     active = instance.active if objectives is None else objectives
     coefficients, constants = shortfall_rows(instance, active)
     program, shortfalls = goal_region(instance).with_columns(len(active))
-    program, _ = program.with_rows(coefficients, [(shortfalls, -1.0)], upper=-constants)
+    program, goal_rows = program.with_rows(coefficients, [(shortfalls, -1.0)], upper=-constants)
+    program = with_cancellation(program, instance, goal_rows, active)
     capped = shortfalls[np.searchsorted(active, limited)]
     program, _ = program.with_rows(
         -problem.denominators[limited], [(capped, 1.0)], upper=problem.denominator_constants[limited]

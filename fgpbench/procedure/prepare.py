@@ -16,6 +16,7 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.problem import ExactProblem, Problem
 from fgpbench.model.rationals import floats, is_missing
 from fgpbench.model.status import TOO_LARGE, Effort, Unaffordable
+from fgpbench.procedure.accuracy import is_wide_at, needs_rationals
 from fgpbench.procedure.decision import leader_optimum, tolerances
 from fgpbench.procedure.denominators import denominator_floors, feasible_point, with_signs
 from fgpbench.procedure.extremes import Extremes
@@ -24,6 +25,7 @@ from fgpbench.thresholds import ROUNDING
 
 T = TypeVar("T")
 
+_WIDE = "the numbers span too wide a range"
 _ROUNDED_FIELDS = ("goals", "limits", "decision", "tolerances", "feasible_point", "best", "worst", "payoff")
 
 
@@ -72,7 +74,13 @@ def in_rationals(instance: Instance) -> Instance:
 
 def settle_on(instance: Instance, effort: Effort, work: Callable[[Instance], T]) -> Settled[T]:
     """Do some work on the instance, and again on its exact twin if floats leave a doubt."""
-    return settle(effort, lambda: work(instance), lambda: work(in_rationals(instance)))
+
+    def in_floats() -> T:
+        if needs_rationals(instance):
+            effort.note_doubt(_WIDE)
+        return work(instance)
+
+    return settle(effort, in_floats, lambda: work(in_rationals(instance)))
 
 
 @lru_cache(maxsize=2)
@@ -96,10 +104,14 @@ class _Steps:
         problem = with_signs(problem, signs)
         self._extremes = Extremes(problem, solver, point)
         self.instance = self._with_decision_and_tolerances(self._with_goals_and_limits(problem, point, floors))
+        if needs_rationals(self.instance):
+            effort.note_doubt(_WIDE)
 
     def _with_goals_and_limits(self, problem: Problem, point: Numbers, floors: Numbers) -> Instance:
         """Steps 1 to 3, and 8."""
         goals, limits = goals_and_limits(problem, self._extremes)
+        found = [*self._extremes.found["best"].values(), *self._extremes.found["worst"].values()]
+        points = np.array([extreme.x for extreme in found if extreme.x is not None])
         constant = [problem.objectives[k] for k in np.flatnonzero(goals == limits)]
         return Instance(
             problem=problem,
@@ -113,6 +125,7 @@ class _Steps:
             payoff=np.full((len(goals), len(point)), np.nan, goals.dtype),
             notes=(*problem.notes, *(f"{name} is constant on G: its membership is 1" for name in constant)),
             denominator_floors=floors,
+            is_wide=is_wide_at(problem, points),
             precision=_precision(self._extremes, goals, limits),
         )
 
@@ -185,5 +198,6 @@ def _rounded(exact: Instance, problem: Problem) -> Instance:
         notes=exact.notes,
         denominator_floors=floats(exact.denominator_floors),
         exact=exact,
+        is_wide=exact.is_wide,
         **arrays,  # type: ignore[arg-type]
     )

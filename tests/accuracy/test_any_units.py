@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fgpbench import DecisionMaker, Objective, Problem, solve, sweep
+from fgpbench.procedure import accuracy
 from tests.by_vertices import Truth, exact
 
 KINDS = ["whole", "restated", "business", "huge bounds"]
@@ -103,7 +104,17 @@ def test_defaults_and_the_papers_weights(kind, seed):
 @settings(seeded, max_examples=12)
 @given(seeds, st.sampled_from(["auto", "highs"]))
 def test_a_sweep_with_priorities_of_0_and_far_apart(kind, seed, engine):
-    problem = awkward_problem(seed, kind)
+    assert_sweep_is_right(awkward_problem(seed, kind), engine)
+
+
+@pytest.mark.parametrize("seed", [102602, 205205, *range(10)])
+def test_the_certificate_alone_is_enough_with_huge_bounds(seed, monkeypatch):
+    """As it must be on larger problems. The first has a goal row that cancels, and the second nearly parallel rows."""
+    monkeypatch.setattr(accuracy, "_TINY_PROBLEM", 0)
+    assert_sweep_is_right(awkward_problem(seed, "huge bounds"), "auto")
+
+
+def assert_sweep_is_right(problem, engine):
     truth = Truth(problem)
     for row in sweep(problem, weights=PRIORITIES, tolerances=[0.5, 2], engine=engine).to_pylist():
         if (found := truth.fgp(row["weights"], row["tolerance"])) is None:

@@ -18,7 +18,7 @@ import numpy as np
 from fgpbench.lp.kernel.certificate import ScaledModel
 from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.model.arrays import Flags, Floats, Indices
-from fgpbench.thresholds import CHECK_TOL, EXCESS_TOL, INHERITED_ERROR_FACTOR, ROUNDING
+from fgpbench.thresholds import CHECK_TOL, DEGENERACY_TOL, EXCESS_TOL, INHERITED_ERROR_FACTOR, ROUNDING, SMALL_ERROR
 
 # The entries of a certificate
 X_ERROR = 0  # of any column, in scaled units. A batch holds that of the memberships instead
@@ -33,7 +33,8 @@ class Gauge(NamedTuple):
 
     norm: Floats  # for each variable, the sum of the sizes of its column. That of a row value is 1
     row_norm: Floats  # the same for each row
-    largest: Floats  # each row's largest entry
+    largest: Floats  # each row's largest entry, with what cancelled in it
+    cancelled: Floats  # for each entry, the size of terms that cancelled in its making
     hidden_terms: Floats  # the size of terms that were moved into each row's bounds
     room: Floats  # for each variable, an upper bound on how far it can move
     mirror: Indices  # for each variable, the column that is minus its own, or itself
@@ -44,16 +45,18 @@ class Gauge(NamedTuple):
     scratch: Floats
     precision: float  # the relative error of the data. What it has beyond ROUNDING may be that of a row's largest entry
     cost_error: float
+    is_wide: bool
     point_size: int
 
 
-def gauge_for(model: ScaledModel, precision: float, point_size: int) -> Gauge:
+def gauge_for(model: ScaledModel, *, precision: float, is_wide: bool, point_size: int) -> Gauge:
     n = len(model.cost)
     m = len(model.dense_prefix)
     return Gauge(
         norm=np.zeros(n + m),
         row_norm=np.zeros(m),
         largest=np.zeros(m),
+        cancelled=np.zeros(len(model.value)),
         hidden_terms=np.zeros(m),
         room=np.full(n + m, np.inf),
         mirror=np.arange(n + m, dtype=np.int32),
@@ -64,6 +67,7 @@ def gauge_for(model: ScaledModel, precision: float, point_size: int) -> Gauge:
         scratch=np.zeros(n + m),
         precision=float(precision),
         cost_error=0.0,
+        is_wide=bool(is_wide),
         point_size=int(point_size),
     )
 
@@ -81,14 +85,20 @@ def _measure(model: ScaledModel, gauge: Gauge) -> None:
             size = abs(model.value[entry])
             gauge.norm[np.uint32(model.column[entry])] += size
             row_norm += size
-            largest = size if size > largest else largest
+            terms = size + gauge.cancelled[entry]
+            largest = terms if terms > largest else largest
         gauge.row_norm[row] = row_norm
         gauge.largest[row] = largest
 
 
 @inner
-def judge_vertex(model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats, amplification: float) -> float:
-    """A coarse bound on the residuals of the tight rows. It is infinite if this is no feasible vertex."""
+def judge_vertex(
+    model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats, amplification: float
+) -> tuple[float, bool]:
+    """A coarse bound on the tight rows' residuals, infinite if this is no feasible vertex; and if it may be degenerate.
+
+    It is not called so where the errors are too small to matter.
+    """
     n = len(model.cost)
     x_sum = 1.0
     for column in range(n):
@@ -100,8 +110,12 @@ def judge_vertex(model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats,
         residual = size if size > residual else residual
     x_error = amplification * residual
     faults = 0
+    on_bounds = 0
     for column in range(n):
         value = primal[column]
+        on_bounds += basic[column] & (
+            (value <= model.lower[column] + x_error) | (value >= model.upper[column] - x_error)
+        )
         faults += (value < model.lower[column] - x_error) | (value > model.upper[column] + x_error)
         faults += (not basic[column]) & (_off_bound(model, column, value) > x_error)
     for row in range(len(model.dense_prefix)):
@@ -109,7 +123,9 @@ def judge_vertex(model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats,
         terms = gauge.largest[row] * x_sum + gauge.hidden_terms[row]
         error = gauge.row_norm[row] * x_error + gauge.precision * terms + residual
         faults += (primal[at] < model.lower[at] - error) | (primal[at] > model.upper[at] + error)
-    return residual if faults == 0 and residual < CHECK_TOL * x_sum < np.inf else np.inf
+        on_bounds += basic[at] & ((primal[at] <= model.lower[at] + error) | (primal[at] >= model.upper[at] - error))
+    is_vertex = faults == 0 and residual < CHECK_TOL * x_sum < np.inf
+    return residual if is_vertex else np.inf, on_bounds > 0 and x_error > SMALL_ERROR
 
 
 @inner
@@ -130,30 +146,45 @@ def write_row_residuals(model: ScaledModel, gauge: Gauge, basic: Flags, primal: 
         if not basic[n + row]:
             terms = gauge.hidden_terms[row]
             for entry in range(np.uint32(model.start[row]), np.uint32(model.start[row + 1])):
-                terms += abs(model.value[entry] * primal[np.uint32(model.column[entry])])
+                terms += (abs(model.value[entry]) + gauge.cancelled[entry]) * abs(
+                    primal[np.uint32(model.column[entry])]
+                )
             gauge.residuals[n + row] = gauge.precision * terms + _off_bound(model, n + row, primal[n + row])
 
 
 @inner
-def breaks_a_bound(model: ScaledModel, gauge: Gauge, primal: Floats) -> bool:
-    """Whether a variable is past a bound by more than the sharp errors of x explain."""
-    n = len(model.cost)
+def may_break_a_bound(model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats) -> bool:
+    """By the sharp errors of x. A basic variable counts as on its bound if it is so within its error."""
     for variable in range(len(primal)):
-        excess = max(model.lower[variable] - primal[variable], primal[variable] - model.upper[variable])
-        if excess > EXCESS_TOL:
-            error = gauge.errors[variable] if variable < n else gauge.precision * gauge.hidden_terms[variable - n]
-            if variable >= n:
-                for entry in range(model.start[variable - n], model.start[variable - n + 1]):
-                    column = model.column[entry]
-                    error += abs(model.value[entry]) * (gauge.errors[column] + gauge.precision * abs(primal[column]))
-            if excess > INHERITED_ERROR_FACTOR * error + EXCESS_TOL:
+        if basic[variable]:
+            excess = max(model.lower[variable] - primal[variable], primal[variable] - model.upper[variable])
+            error, terms = _error_and_terms(model, gauge, primal, variable)
+            allowed = INHERITED_ERROR_FACTOR * error
+            if gauge.is_wide:  # such a model has true excesses that are tiny, so only a small error will do
+                small = DEGENERACY_TOL * (1.0 + terms)
+                allowed = min(allowed, small) if error <= small else -error
+            if excess > allowed + EXCESS_TOL:
                 return True
     return False
 
 
+@inner
+def _error_and_terms(model: ScaledModel, gauge: Gauge, primal: Floats, variable: int) -> tuple[float, float]:
+    row = variable - len(model.cost)
+    if row < 0:
+        return gauge.errors[variable], abs(primal[variable])
+    error = 0.0
+    terms = gauge.hidden_terms[row]
+    for entry in range(np.uint32(model.start[row]), np.uint32(model.start[row + 1])):
+        column = np.uint32(model.column[entry])
+        error += abs(model.value[entry]) * gauge.errors[column]
+        terms += (abs(model.value[entry]) + gauge.cancelled[entry]) * abs(primal[column])
+    return error + gauge.precision * terms, terms
+
+
 @kernel
-def is_past_a_bound(model: ScaledModel, gauge: Gauge, primal: Floats) -> bool:
-    return breaks_a_bound(model, gauge, primal)
+def is_unclear_at_a_bound(model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats) -> bool:
+    return may_break_a_bound(model, gauge, basic, primal)
 
 
 @inner
@@ -299,14 +330,13 @@ def certify(
 ) -> tuple[bool, bool]:
     """The coarse certificate of one answer, with its residuals. Says if x, and if the prices, need sharp errors."""
     _measure(model, gauge)
-    residual = judge_vertex(model, gauge, basic, primal, amplification)
+    residual, may_be_degenerate = judge_vertex(model, gauge, basic, primal, amplification)
     write_row_residuals(model, gauge, basic, primal)
     z_rounding = 0.0
     for row in range(len(model.cost), len(primal)):
         z_rounding += abs(reduced[row]) * gauge.residuals[row]
     for variable in range(len(basic)):
         gauge.is_held[variable] = not basic[variable]
-        gauge.errors[variable] = 0.0
     out[X_ERROR] = amplification * residual if residual < np.inf else np.inf
     out[Z_ROUNDING] = z_rounding if residual < np.inf else np.inf
     out[HIDDEN_GAIN] = 0.0
@@ -314,7 +344,7 @@ def certify(
     _, all_held = judge_prices(model, gauge, basic, primal, reduced, amplification)
     if not all_held:
         write_column_residuals(model, gauge, basic, reduced)
-    return breaks_a_bound(model, gauge, primal), not all_held
+    return may_be_degenerate, not all_held
 
 
 @kernel

@@ -30,10 +30,10 @@ from fgpbench.lp.kernel.error_bounds import (
     X_ERROR,
     Z_ROUNDING,
     Gauge,
-    breaks_a_bound,
     judge_prices,
     judge_suspects,
     judge_vertex,
+    may_break_a_bound,
     write_column_residuals,
     write_row_residuals,
 )
@@ -240,11 +240,11 @@ def _price_noise(model: ScaledModel, basis: Basis) -> float:
 def _sharp_errors(
     model: ScaledModel, gauge: Gauge, basis: Basis, primal: Floats, sensitivity: Floats
 ) -> tuple[float, float]:
-    """The largest residual of a tight row, which is infinite if a bound is broken, and the error of the memberships."""
+    """The largest residual of a tight row, which is infinite if a bound may break, and the error of the memberships."""
     write_row_residuals(model, gauge, basis.basic, primal)
     clear(gauge.errors)
     propagate_to_columns(basis, gauge.residuals, gauge.errors)
-    residual = np.inf if breaks_a_bound(model, gauge, primal) else 0.0
+    residual = np.inf if may_break_a_bound(model, gauge, basis.basic, primal) else 0.0
     for row in range(len(sensitivity), len(primal)):
         residual = max(residual, gauge.residuals[row])
     membership_error = 0.0
@@ -289,14 +289,14 @@ def _certify_vertex(
 ) -> tuple[float, float]:
     """From the model's own data: the residual, infinite if the vertex fails, and the error of the memberships."""
     write_primal(model, basis.primal, work.checked_primal)
-    residual = judge_vertex(model, gauge, basis.basic, work.checked_primal, amplification)
+    residual, may_be_degenerate = judge_vertex(model, gauge, basis.basic, work.checked_primal, amplification)
     if residual == np.inf:
         return residual, residual
     total_sensitivity = 0.0
     for column in range(len(sensitivity)):
         total_sensitivity += sensitivity[column]
     membership_error = amplification * residual * total_sensitivity
-    if membership_error > ACCURACY:
+    if may_be_degenerate or membership_error > ACCURACY:
         return _sharp_errors(model, gauge, basis, work.checked_primal, sensitivity)
     return residual, membership_error
 

@@ -191,7 +191,7 @@ def test_a_corrupted_answer_is_caught_and_never_stored(corrupt, monkeypatch):
     np.testing.assert_allclose(result.x[result.point], right.x[right.point], atol=1e-8)
 
     # With the check switched off the same answers are stored: so it is the check that caught them.
-    monkeypatch.setattr(simplex, "judge_vertex", lambda *_: 0.0)
+    monkeypatch.setattr(simplex, "judge_vertex", lambda *_: (0.0, False))
     monkeypatch.setattr(simplex, "judge_prices", lambda *_: (0.0, True))
     assert (by_kernel(solved(b)) & ~still_optimal).any()
 
