@@ -15,6 +15,7 @@ from scipy.sparse import csr_array, issparse
 from fgpbench.errors import InputError, listing, located, unknown
 from fgpbench.model.arrays import Floats, Indices, Numbers
 from fgpbench.model.rationals import rationals
+from fgpbench.model.region import Region
 
 INFINITE_BOUND = 1e20  # as in MPS files and in HiGHS
 _NUMERIC_ATTRIBUTES = (
@@ -91,6 +92,14 @@ class Problem:
         self.decision_variables: Indices = np.flatnonzero((self.variable_levels == 0) & bool(followers)).astype("i4")
         self.stated_decision = self._per_decision_variable("decision", decision or {}, 1)[:, 0].copy()
         self.stated_tolerances = self._per_decision_variable("tolerance", tolerance or {}, 2)
+
+    @property
+    def region(self) -> Region:
+        """G as one object. It shares the arrays `matrix`, `row_lower`, `row_upper`, `lower` and `upper`."""
+        # Not cached: a copy of a problem may be given other bounds.
+        return Region(
+            matrix=self.matrix, row_lower=self.row_lower, row_upper=self.row_upper, lower=self.lower, upper=self.upper
+        )
 
     def _stack_objectives(self, makers: Sequence[DecisionMaker]) -> None:
         for level, maker in enumerate(makers):

@@ -8,10 +8,13 @@ from fgpbench.model.arrays import Floats
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Region:
-    """{x: row_lower <= matrix x <= row_upper, lower <= x <= upper}. A bound that is missing is infinite."""
+    """{x: row_lower <= matrix x <= row_upper, lower <= x <= upper}, with m constraints and n variables.
 
-    matrix: Any  # a csr_array, with one row a constraint and one column a variable
-    row_lower: Floats
-    row_upper: Floats
-    lower: Floats
-    upper: Floats
+    A bound that is missing is infinite.
+    """
+
+    matrix: Any  # a csr_array, (m, n)
+    row_lower: Floats  # (m,)
+    row_upper: Floats  # (m,)
+    lower: Floats  # (n,)
+    upper: Floats  # (n,)

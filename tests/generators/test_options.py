@@ -19,14 +19,14 @@ def test_tolerance_changes_no_data(make):
 
 def test_conflict_changes_only_the_followers_numerators(make):
     plain, changed = make(), make(conflict=0.7)
-    assert same_region(plain, changed) and np.array_equal(plain.denominators, changed.denominators)
+    assert same_region(plain.region, changed.region) and np.array_equal(plain.denominators, changed.denominators)
     assert (plain.numerators != changed.numerators).any(axis=1).tolist() == [False] * 3 + [True] * 3
 
 
 @pytest.mark.parametrize("variation", [0, 0.25, 8])
 def test_denominator_variation_scales_only_the_denominators(make, variation):
     plain, changed = make(), make(denominator_variation=variation)
-    assert same_region(plain, changed) and np.array_equal(plain.numerators, changed.numerators)
+    assert same_region(plain.region, changed.region) and np.array_equal(plain.numerators, changed.numerators)
     assert changed.denominators == pytest.approx(variation * plain.denominators)
 
 
@@ -42,7 +42,7 @@ def test_a_larger_linear_share_makes_more_of_the_same_objectives_linear(make):
 
 def test_levels_change_neither_the_region_nor_the_leaders_objectives(make):
     plain, changed = make(), make(followers=2, follower_objectives=1, leader_share=0.5)
-    assert same_region(plain, changed) and np.array_equal(plain.numerators[:3], changed.numerators[:3])
+    assert same_region(plain.region, changed.region) and np.array_equal(plain.numerators[:3], changed.numerators[:3])
     assert changed.objective_levels.tolist() == [0, 0, 0, 1, 2]
 
 
