@@ -17,6 +17,7 @@ from fgpbench.methods.fgp_published import printed_model
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats
+from fgpbench.model.region import Region
 from fgpbench.model.scenarios import Scenario
 from fgpbench.model.status import Effort, Status
 from fgpbench.plugins import registry
@@ -101,11 +102,13 @@ def export_model(instance: Instance, variant: Variant, scenario: Scenario, path:
     export = ExportLP(
         cost=-program.cost if model.maximize else program.cost,
         maximize=model.maximize,
-        matrix=program.matrix(),
-        lower=program.lower,
-        upper=program.upper,
-        row_lower=program.row_lower,
-        row_upper=program.row_upper,
+        region=Region(
+            matrix=program.matrix(),
+            row_lower=program.row_lower,
+            row_upper=program.row_upper,
+            lower=program.lower,
+            upper=program.upper,
+        ),
         column_names=model.columns,
         row_names=model.rows,
     )

@@ -4,13 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-from scipy.sparse import csr_array
-
 from fgpbench.model.arrays import Floats
+from fgpbench.model.region import Region
 
 
-class Row(NamedTuple):
+class ExportRow(NamedTuple):
     number: int
     name: str
     lower: float
@@ -19,24 +17,21 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ExportLP:
-    """Optimise cost . x, with row_lower <= matrix x <= row_upper and lower <= x <= upper.
+    """Optimise cost . x over a region.
 
     The objective has no constant, because solvers disagree on its sign in MPS, and GLPK reads none in LP.
     """
 
     cost: Floats
     maximize: bool
-    matrix: "csr_array[np.float64, tuple[int, int]]"
-    lower: Floats
-    upper: Floats
-    row_lower: Floats
-    row_upper: Floats
+    region: Region
     column_names: Sequence[str]
     row_names: Sequence[str]
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[ExportRow]:
+        region = self.region
         for number, name in enumerate(self.row_names):
-            yield Row(number=number, name=name, lower=self.row_lower[number], upper=self.row_upper[number])
+            yield ExportRow(number=number, name=name, lower=region.row_lower[number], upper=region.row_upper[number])
 
 
 def number_text(value: float) -> str:

@@ -29,15 +29,14 @@ def write_model(path: Path, model: ExportLP) -> list[str]:
 
 def _portable(model: ExportLP) -> ExportLP:
     """With legal names, and without the rows that are open on both sides: GLPK takes 1e30 for a finite side."""
-    kept = np.flatnonzero(np.isfinite(model.row_lower) | np.isfinite(model.row_upper))
-    matrix = csr_array(model.matrix[kept], copy=True)
+    region = model.region
+    kept = np.flatnonzero(np.isfinite(region.row_lower) | np.isfinite(region.row_upper))
+    matrix = csr_array(region.matrix[kept], copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     return replace(
         model,
-        matrix=matrix,
-        row_lower=model.row_lower[kept],
-        row_upper=model.row_upper[kept],
+        region=replace(region, matrix=matrix, row_lower=region.row_lower[kept], row_upper=region.row_upper[kept]),
         column_names=legal_names(model.column_names),
         row_names=legal_names([model.row_names[row] for row in kept.tolist()]),
     )

@@ -14,6 +14,7 @@ from fgpbench.cli.main import app
 from fgpbench.formats.constraints_file import read_constraints
 from fgpbench.formats.model_files.export_lp import ExportLP
 from fgpbench.formats.model_files.writer import write_model
+from fgpbench.model.region import Region
 from fgpbench.plugins.catalog import catalog
 from tests.formats.model_files.solvers import highs_model, optima
 
@@ -38,11 +39,13 @@ def model(maximize, seed=1, names=NAMES):
     return ExportLP(
         cost=random.normal(size=count) * (np.arange(count) % 3 > 0),
         maximize=maximize,
-        matrix=csr_array(dense),
-        lower=bounds[:, 0],
-        upper=bounds[:, 1],
-        row_lower=sides[:, 0],
-        row_upper=sides[:, 1],
+        region=Region(
+            matrix=csr_array(dense),
+            row_lower=sides[:, 0],
+            row_upper=sides[:, 1],
+            lower=bounds[:, 0],
+            upper=bounds[:, 1],
+        ),
         column_names=names,
         row_names=names,
     )
@@ -59,10 +62,12 @@ def test_plain_highs_reads_the_same_model(tmp_path, suffix, maximize):
     write_model(tmp_path / f"m{suffix}", ours)
     lp = highs_model(tmp_path / f"m{suffix}").getLp()
     assert list(lp.col_cost_) == list(sign_in_file(suffix, maximize) * ours.cost)
-    assert (list(lp.col_lower_), list(lp.col_upper_)) == (list(ours.lower), list(ours.upper))
+    assert (list(lp.col_lower_), list(lp.col_upper_)) == (list(ours.region.lower), list(ours.region.upper))
 
     rows = []
-    for entries, low, high in zip(ours.matrix.toarray(), ours.row_lower, ours.row_upper, strict=True):
+    for entries, low, high in zip(
+        ours.region.matrix.toarray(), ours.region.row_lower, ours.region.row_upper, strict=True
+    ):
         if suffix == ".lp" and -inf < low < high < inf:
             rows += [[*entries, low, inf], [*entries, -inf, high]]
         elif (low, high) != (-inf, inf):
@@ -81,14 +86,14 @@ def test_three_solvers_and_our_reader_find_the_optimum(tmp_path_factory, suffix,
     path = tmp_path_factory.mktemp("export") / f"m{suffix}"
     notes = write_model(path, ours)
     sense = -1 if maximize else 1
-    rows = LinearConstraint(ours.matrix, ours.row_lower, ours.row_upper)
-    z = sense * milp(sense * ours.cost, constraints=rows, bounds=Bounds(ours.lower, ours.upper)).fun
+    rows = LinearConstraint(ours.region.matrix, ours.region.row_lower, ours.region.row_upper)
+    z = sense * milp(sense * ours.cost, constraints=rows, bounds=Bounds(ours.region.lower, ours.region.upper)).fun
     sign = sign_in_file(suffix, maximize)
     assert optima(path) == pytest.approx([sign * z] * 3, rel=1e-6, abs=1e-6)
     assert ["-z" in note for note in notes] == ([True] if sign < 0 else [])
 
     found = read_constraints(path)
-    assert [*found.objective, *found.lower, *found.upper] == [*sign * ours.cost, *ours.lower, *ours.upper]
+    assert [*found.objective, *found.lower, *found.upper] == [*sign * ours.cost, *ours.region.lower, *ours.region.upper]
 
 
 @each_format

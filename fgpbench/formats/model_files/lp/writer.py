@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from fgpbench.formats.model_files.export_lp import ExportLP, Row, number_text
+from fgpbench.formats.model_files.export_lp import ExportLP, ExportRow, number_text
 from fgpbench.formats.model_files.legal_names import legal_names
 
 _LINE_WIDTH = 100  # some readers cut long lines
@@ -29,7 +29,7 @@ def lp_lines(model: ExportLP) -> Iterator[str]:
 
 
 def _row_lines(model: ExportLP) -> Iterator[str]:
-    matrix = model.matrix
+    matrix = model.region.matrix
     no_terms = [(0.0, model.column_names[0])]
     comparisons = [comparison for row in model.rows() for comparison in _comparisons(row)]
     if not comparisons:  # GLPK wants a row
@@ -41,7 +41,7 @@ def _row_lines(model: ExportLP) -> Iterator[str]:
         yield f" {name}: {_sum(terms or no_terms)} {comparison.sign} {number_text(comparison.side)}"
 
 
-def _comparisons(row: Row) -> list[_Comparison]:
+def _comparisons(row: ExportRow) -> list[_Comparison]:
     """A range becomes two rows, as the format has none that all solvers read."""
     at_least = _Comparison(name=row.name, row=row.number, sign=">=", side=row.lower)
     at_most = _Comparison(name=row.name, row=row.number, sign="<=", side=row.upper)
@@ -55,7 +55,7 @@ def _comparisons(row: Row) -> list[_Comparison]:
 
 
 def _bound_lines(model: ExportLP) -> Iterator[str]:
-    for name, lower, upper in zip(model.column_names, model.lower, model.upper, strict=True):
+    for name, lower, upper in zip(model.column_names, model.region.lower, model.region.upper, strict=True):
         if lower == upper:
             yield f" {name} = {number_text(lower)}"
         elif upper < math.inf:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from fgpbench.formats.model_files.export_lp import ExportLP, Row, number_text
+from fgpbench.formats.model_files.export_lp import ExportLP, ExportRow, number_text
 
 NEGATION_NOTE = "The model maximises z. This MPS file minimises -z, so its optimum is -z. An .lp file keeps the sign."
 
@@ -32,7 +32,7 @@ def mps_lines(model: ExportLP) -> Iterator[str]:
     yield "ENDATA"
 
 
-def _row_type(row: Row) -> str:
+def _row_type(row: ExportRow) -> str:
     """A range is read as side + width or side - width. Start from the smaller side, which the sum would round away."""
     if row.lower == row.upper:
         return "E"
@@ -41,7 +41,7 @@ def _row_type(row: Row) -> str:
 
 def _column_cards(model: ExportLP) -> Iterator[str]:
     cost = -model.cost if model.maximize else model.cost
-    matrix = model.matrix.tocsc()
+    matrix = model.region.matrix.tocsc()
     for column, name in enumerate(model.column_names):
         entries = range(matrix.indptr[column], matrix.indptr[column + 1])
         if cost[column] or not entries:
@@ -51,7 +51,7 @@ def _column_cards(model: ExportLP) -> Iterator[str]:
 
 
 def _bound_cards(model: ExportLP) -> Iterator[str]:
-    for name, lower, upper in zip(model.column_names, model.lower, model.upper, strict=True):
+    for name, lower, upper in zip(model.column_names, model.region.lower, model.region.upper, strict=True):
         if lower == upper:
             yield _card("FX", "bnd", name, lower)
             continue
