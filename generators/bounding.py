@@ -1,6 +1,6 @@
 """Makes a user's feasible set bounded, without making it empty."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,29 +8,20 @@ from scipy.sparse import block_array, csr_array, eye_array, vstack
 
 from fgpbench.errors import InputError
 from fgpbench.model.arrays import Floats
+from fgpbench.model.region import Region
 from fgpbench.model.stream import RandomStream
 
 from .coarse import to_digits
 
 
-@dataclass(frozen=True)
-class Region:
-    """G = {x: row_lower <= matrix x <= row_upper, lower <= x <= upper}."""
+def range_on(region: Region, coefficients: Floats) -> tuple[float, float]:
+    """The least and the greatest value of coefficients . x on G."""
+    from fgpbench.lp.ratios import affine_range  # brings in Numba, which listing the families does not need
 
-    matrix: Any
-    row_lower: Floats
-    row_upper: Floats
-    lower: Floats
-    upper: Floats
-
-    def range_of(self, coefficients: Floats) -> tuple[float, float]:
-        """The least and the greatest value of coefficients . x on G."""
-        from fgpbench.lp.ratios import affine_range  # brings in Numba, which listing the families does not need
-
-        found = affine_range(self.matrix, self.row_lower, self.row_upper, self.lower, self.upper, coefficients, 0.0)
-        if found is None:
-            raise InputError("the constraints are infeasible: no point satisfies them all. Mend the file")
-        return found
+    found = affine_range(region, coefficients, 0.0)
+    if found is None:
+        raise InputError("the constraints are infeasible: no point satisfies them all. Mend the file")
+    return found
 
 
 def bounded(region: Region) -> tuple[Region, list[str]]:
@@ -38,7 +29,7 @@ def bounded(region: Region) -> tuple[Region, list[str]]:
     # G is bounded where a generic function is. The seed is fixed: the answer belongs to the file, not the instance.
     # Each sign follows the side that is open, so that the terms cannot cancel along a ray unless a variable is free.
     probe = RandomStream(0).uniform(1, 2, len(region.lower)) * np.where(np.isinf(region.upper), 1, -1)
-    if np.isfinite(region.range_of(probe)).all():
+    if np.isfinite(range_on(region, probe)).all():
         return region, []
     centre = np.clip(0.0, region.lower, region.upper)
     reach = to_digits(10 * max(_least_reach(region, centre), _typical_bound(region)), 1)
@@ -61,13 +52,13 @@ def _least_reach(region: Region, centre: Floats) -> float:
     sides = vstack([-identity[below], identity[above]], format="csr")
     blocks: list[list[Any]] = [[region.matrix, None], [sides, csr_array(-np.ones((sides.shape[0], 1)))]]
     with_reach = Region(
-        block_array(blocks, format="csr"),
-        np.append(region.row_lower, np.full(sides.shape[0], -np.inf)),
-        np.concatenate([region.row_upper, -centre[below], centre[above]]),
-        np.append(region.lower, 0.0),
-        np.append(region.upper, np.inf),
+        matrix=block_array(blocks, format="csr"),
+        row_lower=np.append(region.row_lower, np.full(sides.shape[0], -np.inf)),
+        row_upper=np.concatenate([region.row_upper, -centre[below], centre[above]]),
+        lower=np.append(region.lower, 0.0),
+        upper=np.append(region.upper, np.inf),
     )
-    return with_reach.range_of(np.append(np.zeros(len(centre)), 1.0))[0]
+    return range_on(with_reach, np.append(np.zeros(len(centre)), 1.0))[0]
 
 
 def _typical_bound(region: Region) -> float:

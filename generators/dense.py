@@ -5,9 +5,11 @@ from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
+from scipy.sparse import csr_array
 
 from fgpbench.model.family import Family
 from fgpbench.model.problem import Problem
+from fgpbench.model.region import Region
 from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS, exact_product
@@ -39,15 +41,14 @@ def build(options: DenseOptions, stream: RandomStream) -> Problem:
     # A row's spread over the box grows as sqrt(n). Slack in step with it keeps the rows binding at every size.
     slack = math.sqrt(columns) * stream.substream("slack").uniform(0.5, 5, rows)
     is_floor = stream.substream("senses").integers(0, 2, rows) == 1
-    return bilevel_problem(
-        options,
-        numbered("x", columns),
-        benchmark_objectives(options, stream, columns),
-        matrix=matrix,
+    region = Region(
+        matrix=csr_array(matrix),
         row_lower=np.where(is_floor, rounded(activity - slack, DECIMALS), -np.inf),
         row_upper=np.where(is_floor, np.inf, rounded(activity + slack, DECIMALS)),
-        upper=4,
+        lower=np.zeros(columns),
+        upper=np.full(columns, 4.0),
     )
+    return bilevel_problem(options, numbered("x", columns), benchmark_objectives(options, stream, columns), region)
 
 
 FAMILY = Family("Full <= and >= rows of mixed sign, inside a box", build, DenseOptions)

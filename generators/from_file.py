@@ -10,10 +10,11 @@ from fgpbench.formats.constraints_file import read_constraints
 from fgpbench.model.arrays import Floats
 from fgpbench.model.family import Family
 from fgpbench.model.problem import Objective, Problem
+from fgpbench.model.region import Region
 from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS
-from .bounding import Region, bounded
+from .bounding import bounded, range_on
 from .coarse import leading_place, to_place
 from .levels import bilevel_problem
 from .objectives import Affine, preferences, ratio_objectives
@@ -30,14 +31,14 @@ def build(options: FromFileOptions, stream: RandomStream) -> Problem:
     source = read_constraints(options.file, options.relax_integers)
     with located(options.file):
         options.check_variables(len(source.variables))
-        region, changes = bounded(Region(source.matrix, source.row_lower, source.row_upper, source.lower, source.upper))
+        region, changes = bounded(source.region)
         return bilevel_problem(
             options,
             source.variables,
             _objectives(options, stream, region),
+            region,
             constraints=source.constraints,
             notes=[*source.notes, *changes, f"Random objectives replace the objective of {options.file.name}."],
-            **vars(region),
         )
 
 
@@ -56,13 +57,13 @@ def _objectives(options: FromFileOptions, stream: RandomStream, region: Region) 
 
 
 def _centring_constant(region: Region, coefficients: Floats) -> float:
-    low, high = region.range_of(coefficients)
+    low, high = range_on(region, coefficients)
     return to_place(-(low + high) / 2, leading_place(_width(low, high)) - 1)
 
 
 def _lifting_constant(region: Region, coefficients: Floats, variation: float) -> float:
     """Rounding moves the constant by about a twentieth of the width at most, so the denominator stays positive."""
-    low, high = region.range_of(coefficients)
+    low, high = range_on(region, coefficients)
     width = _width(low, high)
     return to_place(width - variation * low, leading_place(width) - 1)
 

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
-from typing import Any
 
 from fgpbench.model.problem import DecisionMaker, Objective, Problem
+from fgpbench.model.region import Region
 
 from .options import SharedOptions
 
@@ -15,16 +15,30 @@ def numbered(stem: str, count: int) -> list[str]:
 
 
 def bilevel_problem(
-    options: SharedOptions, variables: Sequence[str], objectives: Sequence[Objective], **region: Any
+    options: SharedOptions,
+    variables: Sequence[str],
+    objectives: Sequence[Objective],
+    region: Region,
+    *,
+    constraints: Sequence[str] | None = None,
+    notes: Sequence[str] = (),
 ) -> Problem:
-    """The leader takes the first variables and objectives. `region` holds Problem's arguments for G."""
+    """The leader takes the first variables and objectives."""
     columns = _column_ranges(options, len(variables))
     spans = pairwise(accumulate(options.objective_counts, initial=0))
     leader, *followers = (
         DecisionMaker(controls, objectives[start:stop]) for controls, (start, stop) in zip(columns, spans, strict=True)
     )
     tolerance = None if options.tolerance is None else dict.fromkeys(variables[: len(columns[0])], options.tolerance)
-    return Problem(leader=leader, followers=followers, variables=variables, tolerance=tolerance, **region)
+    return Problem(
+        **vars(region),
+        leader=leader,
+        followers=followers,
+        variables=variables,
+        constraints=constraints,
+        tolerance=tolerance,
+        notes=notes,
+    )
 
 
 def _column_ranges(options: SharedOptions, count: int) -> list[range]:

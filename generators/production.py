@@ -9,6 +9,7 @@ from scipy.sparse import csc_array, vstack
 from fgpbench.model.arrays import Floats
 from fgpbench.model.family import Family
 from fgpbench.model.problem import Objective, Problem
+from fgpbench.model.region import Region
 from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS, exact_product, scattered_matrix
@@ -49,15 +50,19 @@ def build(options: ProductionOptions, stream: RandomStream) -> Problem:
     matrix = vstack([usage, csc_array(np.array([cost, hours, np.ones(products)]))], format="csr")
     planned = exact_product(matrix, plan)
     capacity = rounded(planned[:-1] * stream.substream("slack").uniform(1.1, 1.5, options.rows + 2) + 1, 1)
+    region = Region(
+        matrix=matrix,
+        row_lower=np.append(np.full(len(capacity), -np.inf), rounded(0.5 * planned[-1], 1)),
+        row_upper=np.append(capacity, np.inf),
+        lower=np.zeros(products),
+        upper=rounded(plan * stream.substream("demand").uniform(1.5, 3, products), 1),
+    )
     return bilevel_problem(
         options,
         numbered("product", products),
         _objectives(options, stream, cost, hours, planned_cost=planned[-3], planned_hours=planned[-2]),
-        matrix=matrix,
+        region,
         constraints=[*numbered("material", options.rows), "budget", "labour", "contract"],
-        row_lower=np.append(np.full(len(capacity), -np.inf), rounded(0.5 * planned[-1], 1)),
-        row_upper=np.append(capacity, np.inf),
-        upper=rounded(plan * stream.substream("demand").uniform(1.5, 3, products), 1),
     )
 
 

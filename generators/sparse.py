@@ -3,11 +3,13 @@
 import math
 from typing import Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from fgpbench.errors import InputError
 from fgpbench.model.family import Family
 from fgpbench.model.problem import Problem
+from fgpbench.model.region import Region
 from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS, exact_product, scattered_matrix
@@ -50,13 +52,15 @@ def build(options: SparseOptions, stream: RandomStream) -> Problem:
     matrix = scattered_matrix(stream, options.rows, options.variables, options.entries)
     point = stream.substream("point").uniform(0, 2, options.variables, DECIMALS)
     slack = stream.substream("slack").uniform(1.05, 1.5, options.rows)
-    return bilevel_problem(
-        options,
-        numbered("x", options.variables),
-        benchmark_objectives(options, stream, options.variables),
-        matrix=matrix,
+    region = Region(
+        matrix=matrix.tocsr(),
+        row_lower=np.full(options.rows, -np.inf),
         row_upper=rounded(exact_product(matrix, point) * slack + 0.001, DECIMALS),
+        lower=np.zeros(options.variables),
+        upper=np.full(options.variables, np.inf),
     )
+    objectives = benchmark_objectives(options, stream, options.variables)
+    return bilevel_problem(options, numbered("x", options.variables), objectives, region)
 
 
 FAMILY = Family("Sparse <= rows with positive entries; the benchmark family", build, SparseOptions)

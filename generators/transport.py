@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from fgpbench.errors import InputError
 from fgpbench.model.family import Family
 from fgpbench.model.problem import Objective, Problem
+from fgpbench.model.region import Region
 from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS, exact_product
@@ -56,10 +57,10 @@ def build(options: TransportOptions, stream: RandomStream) -> Problem:
         options,
         [f"ship{i + 1}_{j + 1}" for i, j in zip(depot.tolist(), market.tolist(), strict=True)],
         _objectives(options, stream, shipped=int(demand.sum())),
-        matrix=matrix,
+        Region(
+            matrix=matrix, row_lower=totals, row_upper=totals, lower=np.zeros(routes), upper=np.full(routes, np.inf)
+        ),
         constraints=numbered("depot", depots) + numbered("market", markets),
-        row_lower=totals,
-        row_upper=totals,
     )
 
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from fgpbench.errors import InputError, listing, located
 from fgpbench.formats import text as typed_files
@@ -18,19 +17,16 @@ from fgpbench.formats.model_files.draft import Draft
 from fgpbench.formats.model_files.lp.reader import read_lp
 from fgpbench.formats.model_files.mps.reader import read_mps
 from fgpbench.model.arrays import Floats, Indices
+from fgpbench.model.region import Region
 
 _READERS = {".mps": read_mps, ".lp": read_lp}
 
 
-@dataclass(frozen=True, eq=False)
-class Constraints:
-    """row_lower <= matrix x <= row_upper and lower <= x <= upper, with the file's own objective as it is written."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ConstraintsFile:
+    """What a model file holds: a region, its names, and the file's own objective as it is written."""
 
-    matrix: "csr_array[np.float64, tuple[int, int]]"
-    row_lower: Floats
-    row_upper: Floats
-    lower: Floats
-    upper: Floats
+    region: Region
     variables: tuple[str, ...]
     constraints: tuple[str, ...]
     objective: Floats
@@ -38,7 +34,7 @@ class Constraints:
     notes: tuple[str, ...]
 
 
-def read_constraints(path: Path, relax_integers: bool = False) -> Constraints:
+def read_constraints(path: Path, relax_integers: bool = False) -> ConstraintsFile:
     """Read a .mps or .lp file, gzipped or not. Errors and notes name the file."""
     with located(path):
         content = typed_files.read_bytes(path)
@@ -50,19 +46,15 @@ def read_constraints(path: Path, relax_integers: bool = False) -> Constraints:
         draft = _READERS[suffix](_plain_signs(typed_files.decode(_unzipped(content))))
         if not draft.columns:
             raise InputError("it has no variable. Check that it is the right file, and whole")
-        matrix = draft.matrix()
+        region = draft.region()
         notes = [
             *draft.notes,
             *_integer_notes(draft, relax_integers),
-            *_unused_notes(draft, matrix.indices),
+            *_unused_notes(draft, region.matrix.indices),
             *_objective_notes(draft),
         ]
-    return Constraints(
-        matrix=matrix,
-        row_lower=np.array(draft.row_lower, float),
-        row_upper=np.array(draft.row_upper, float),
-        lower=np.array(draft.lower, float),
-        upper=np.array(draft.upper, float),
+    return ConstraintsFile(
+        region=region,
         variables=tuple(draft.columns),
         constraints=_distinct(draft.row_names),
         objective=np.array(draft.cost, float),

@@ -15,13 +15,14 @@ from fgpbench.formats.algebra.comparison import parse_constraint
 from fgpbench.formats.algebra.expression import parse_expression
 from fgpbench.formats.algebra.terms import Affine, Ratio
 from fgpbench.formats.algebra.vocabulary import Source, Vocabulary
-from fgpbench.formats.constraints_file import Constraints, read_constraints
+from fgpbench.formats.constraints_file import ConstraintsFile, read_constraints
 from fgpbench.formats.foreign import explain_format
 from fgpbench.formats.patterns import NameIndex
-from fgpbench.formats.rows import Columns, build_system, overruled_rows, row_names
+from fgpbench.formats.rows import Columns, build_region, overruled_rows, row_names
 from fgpbench.formats.text import as_list, decode, read_bytes
 from fgpbench.formats.typed_toml import parse_toml
 from fgpbench.formats.variables import assign_variables
+from fgpbench.model.arrays import Floats
 from fgpbench.model.problem import DecisionMaker, Objective, Problem, level_name
 
 MAX_OBJECTIVE_ENTRIES = 50_000_000  # objectives are stored dense, so a short file could otherwise fill the memory
@@ -71,9 +72,9 @@ def _problem(top: tables.ProblemTable, file: Path) -> Problem:
         raise InputError(f"objectives times variables is above the limit of {MAX_OBJECTIVE_ENTRIES:,}. Use fewer")
     with located("bounds"):
         stated_bounds = index.spread(bounds, "variable")
-    columns = _columns(index.places, vocabulary, imported, stated_bounds)
+    columns, lower, upper = _columns(index.places, vocabulary, imported, stated_bounds)
     rows = [row for _, parts in constraints for row in parts]
-    system = build_system(rows, imported, columns)
+    region = build_region(rows, imported, columns, lower, upper)
     notes += overruled_rows(rows, columns, {*stated_bounds, *vocabulary.imported})
 
     built = [
@@ -84,11 +85,11 @@ def _problem(top: tables.ProblemTable, file: Path) -> Problem:
         name=file.stem if top.name is None else top.name,
         variables=columns.names,
         constraints=row_names([(label, len(parts)) for label, parts in constraints], imported),
-        matrix=system.matrix,
-        row_lower=system.row_lower,
-        row_upper=system.row_upper,
-        lower=columns.lower,
-        upper=columns.upper,
+        matrix=region.matrix,
+        row_lower=region.row_lower,
+        row_upper=region.row_upper,
+        lower=region.lower,
+        upper=region.upper,
         leader=built[0],
         followers=built[1:],
         decision={name: value for name, (value,) in _for_leader("decision", leader.decision, owned[0]).items()},
@@ -113,14 +114,14 @@ def _decision_makers(top: tables.ProblemTable) -> tuple[tables.LeaderTable, list
     return leader, followers
 
 
-def _imported(top: tables.ProblemTable, folder: Path) -> Constraints | None:
+def _imported(top: tables.ProblemTable, folder: Path) -> ConstraintsFile | None:
     if top.constraints_file is None:
         return None
     with located("constraints_file"):  # a file written on Windows should work anywhere
         return read_constraints(folder / top.constraints_file.strip().replace("\\", "/"), top.relax_integers)
 
 
-def _vocabulary(imported: Constraints | None) -> Vocabulary:
+def _vocabulary(imported: ConstraintsFile | None) -> Vocabulary:
     if imported is None:
         return Vocabulary()
     terms = {column: cost for column, cost in enumerate(imported.objective.tolist()) if cost}
@@ -146,17 +147,17 @@ def _parse_objectives(makers: Sequence[tables.FollowerTable], vocabulary: Vocabu
 def _columns(
     places: Mapping[str, int],
     vocabulary: Vocabulary,
-    imported: Constraints | None,
+    imported: ConstraintsFile | None,
     bounds: Mapping[str, tuple[float, ...]],
-) -> Columns:
+) -> tuple[Columns, Floats, Floats]:
     order = np.array([places[name] for name in vocabulary.numbers], dtype=np.int32)
     lower, upper = np.zeros(len(places)), np.full(len(places), math.inf)
     if imported:
         from_file = order[: len(imported.variables)]
-        lower[from_file], upper[from_file] = imported.lower, imported.upper
+        lower[from_file], upper[from_file] = imported.region.lower, imported.region.upper
     for name, pair in bounds.items():
         lower[places[name]], upper[places[name]] = pair
-    return Columns(list(places), order, lower, upper)
+    return Columns(list(places), order), lower, upper
 
 
 def _objective(typed: _TypedObjective, columns: Columns) -> Objective:

@@ -1,8 +1,8 @@
-"""Typed rows and a constraints file to one sparse system."""
+"""Typed rows and a constraints file to one region."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
@@ -11,8 +11,9 @@ from scipy.sparse import csr_array, vstack
 from fgpbench.errors import InputError, listing
 from fgpbench.formats.algebra.comparison import Row
 from fgpbench.formats.algebra.terms import Affine
-from fgpbench.formats.constraints_file import Constraints
+from fgpbench.formats.constraints_file import ConstraintsFile
 from fgpbench.model.arrays import Floats, Indices
+from fgpbench.model.region import Region
 
 _SIGN_MARGIN = 1e-9  # of the denominator's largest coefficient: less than this may be the solver's rounding
 
@@ -23,8 +24,6 @@ class Columns:
 
     names: Sequence[str]
     places: Indices
-    lower: Floats
-    upper: Floats
 
     def vector(self, value: Affine) -> Floats:
         result = np.zeros(len(self.names))
@@ -32,26 +31,22 @@ class Columns:
         return result
 
 
-@dataclass(frozen=True)
-class System:
-    matrix: "csr_array[np.float64, tuple[int, int]]"
-    row_lower: Floats
-    row_upper: Floats
-
-
-def build_system(rows: Sequence[Row], imported: Constraints | None, columns: Columns) -> System:
+def build_region(
+    rows: Sequence[Row], imported: ConstraintsFile | None, columns: Columns, lower: Floats, upper: Floats
+) -> Region:
     """The typed rows, then those of the file. A ratio's row is turned round where its denominator is negative."""
-    system = _stack(rows, imported, columns)
+    base = _base_region(imported, columns, lower, upper)
+    region = _stack(rows, base, columns)
     ratios = [(place, row, row.denominator) for place, row in enumerate(rows) if row.denominator]
-    linear = _stack([row for row in rows if not row.denominator], imported, columns) if ratios else system
+    linear = _stack([row for row in rows if not row.denominator], base, columns) if ratios else region
     for place, row, denominator in ratios:
         if _is_negative(row, denominator, linear, columns):
-            system.row_lower[place] = -math.inf if row.upper == math.inf else row.upper
-            system.row_upper[place] = math.inf if row.lower == -math.inf else row.lower
-    return system
+            region.row_lower[place] = -math.inf if row.upper == math.inf else row.upper
+            region.row_upper[place] = math.inf if row.lower == -math.inf else row.lower
+    return region
 
 
-def row_names(labels: Sequence[tuple[str | None, int]], imported: Constraints | None) -> list[str]:
+def row_names(labels: Sequence[tuple[str | None, int]], imported: ConstraintsFile | None) -> list[str]:
     """From each typed constraint's label and number of rows. Those with no label are c1, c2, ... by position."""
     from_file = imported.constraints if imported else ()
     taken = set(from_file)
@@ -86,26 +81,36 @@ def overruled_rows(rows: Sequence[Row], columns: Columns, stated: set[str]) -> l
     return [f"A constraint lets {listing(names)} be negative, but the default bound of 0 holds. Change it in [bounds]."]
 
 
-def _stack(rows: Sequence[Row], imported: Constraints | None, columns: Columns) -> System:
+def _base_region(imported: ConstraintsFile | None, columns: Columns, lower: Floats, upper: Floats) -> Region:
+    width = len(columns.names)
+    if imported is None:
+        return Region(
+            matrix=csr_array((0, width)), row_lower=np.empty(0), row_upper=np.empty(0), lower=lower, upper=upper
+        )
+    given = imported.region.matrix
+    moved = csr_array((given.data, columns.places[given.indices], given.indptr), (given.shape[0], width))
+    return replace(imported.region, matrix=moved, lower=lower, upper=upper)
+
+
+def _stack(rows: Sequence[Row], base: Region, columns: Columns) -> Region:
     starts = np.cumsum([0, *(len(row.terms) for row in rows)])
     variables = np.fromiter(chain.from_iterable(row.terms for row in rows), np.int32)
     values = np.fromiter(chain.from_iterable(row.terms.values() for row in rows), np.float64)
     matrix = csr_array((values, columns.places[variables], starts), shape=(len(rows), len(columns.names)))
-    lower, upper = np.array([row.lower for row in rows]), np.array([row.upper for row in rows])
-    if imported is None:
-        return System(matrix, lower, upper)
-    given = imported.matrix
-    moved = csr_array((given.data, columns.places[given.indices], given.indptr), (given.shape[0], len(columns.names)))
-    both = csr_array(vstack([matrix, moved]))
-    return System(both, np.append(lower, imported.row_lower), np.append(upper, imported.row_upper))
+    return replace(
+        base,
+        matrix=csr_array(vstack([matrix, base.matrix])),
+        row_lower=np.append([row.lower for row in rows], base.row_lower),
+        row_upper=np.append([row.upper for row in rows], base.row_upper),
+    )
 
 
-def _is_negative(row: Row, denominator: Affine, linear: System, columns: Columns) -> bool:
+def _is_negative(row: Row, denominator: Affine, linear: Region, columns: Columns) -> bool:
     low = high = denominator.constant
     for variable, coefficient in denominator.terms.items():
         if coefficient:
             column = columns.places[variable]
-            ends = coefficient * float(columns.lower[column]), coefficient * float(columns.upper[column])
+            ends = coefficient * float(linear.lower[column]), coefficient * float(linear.upper[column])
             low, high = low + min(ends), high + max(ends)
     if low > 0 or high < 0:
         return high < 0
@@ -113,15 +118,7 @@ def _is_negative(row: Row, denominator: Affine, linear: System, columns: Columns
     from fgpbench.lp.ratios import affine_range  # the solver is loaded only where the bounds do not settle it
 
     coefficients = columns.vector(denominator)
-    reach = affine_range(
-        linear.matrix.sorted_indices(),
-        linear.row_lower,
-        linear.row_upper,
-        columns.lower,
-        columns.upper,
-        coefficients,
-        denominator.constant,
-    )
+    reach = affine_range(replace(linear, matrix=linear.matrix.sorted_indices()), coefficients, denominator.constant)
     position = max(row.source.text.find("/"), 0)
     if reach is None:
         cause = "the linear constraints and the bounds are infeasible, so this denominator has no sign. Relax them"

@@ -12,6 +12,7 @@ from fgpbench.lp.solver import MESSAGES, LiveModel
 from fgpbench.model.arrays import Floats, Number, Numbers
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, is_exact, is_finite, like, number_like
+from fgpbench.model.region import Region
 from fgpbench.model.status import Effort, Status, Unsolved
 from fgpbench.thresholds import CANCELLATION_TOL, ROUNDING
 
@@ -156,17 +157,9 @@ def least_value(solver: LiveModel, coefficients: Numbers) -> Number:
     return solver.z if status == Status.OPTIMAL else -np.inf
 
 
-def affine_range(
-    matrix: Any,
-    row_lower: Floats,
-    row_upper: Floats,
-    lower: Floats,
-    upper: Floats,
-    coefficients: Floats,
-    constant: float,
-) -> tuple[float, float] | None:
-    """The infimum and supremum of an affine function on a polyhedron, or None where that is empty."""
-    region = LinearProgram.over(matrix, row_lower, row_upper, lower, upper)
+def affine_range(region: Region, coefficients: Floats, constant: float) -> tuple[float, float] | None:
+    """The infimum and supremum of an affine function on a region, or None where that is empty."""
+    in_floats = LinearProgram.over(region.matrix, region.row_lower, region.row_upper, region.lower, region.upper)
     effort = Effort()
 
     def range_on(program: LinearProgram) -> tuple[float, float] | None:
@@ -182,4 +175,4 @@ def affine_range(
             ends.append(float(number_like(program.value, constant) + sign * least))
         return ends[0], ends[1]
 
-    return settle(effort, lambda: range_on(region), lambda: range_on(region.in_rationals())).result
+    return settle(effort, lambda: range_on(in_floats), lambda: range_on(in_floats.in_rationals())).result

@@ -74,9 +74,9 @@ def variant(suffix, old, new):
 def test_everything_is_kept_and_nothing_is_printed(read_model, capfd, name, content):
     found = read_model(name, content)
     assert (found.variables, found.constraints, found.notes) == (("x", "y"), ("r1", "r2"), ())
-    assert found.matrix.toarray().tolist() == [[2, 4], [1, 0]]
-    assert [*found.row_lower, *found.row_upper] == [-inf if name.endswith("lp") else 4, 1, 10, inf]
-    assert [*found.lower, *found.upper] == [0, -inf, 4, inf]
+    assert found.region.matrix.toarray().tolist() == [[2, 4], [1, 0]]
+    assert [*found.region.row_lower, *found.region.row_upper] == [-inf if name.endswith("lp") else 4, 1, 10, inf]
+    assert [*found.region.lower, *found.region.upper] == [0, -inf, 4, inf]
     assert [*found.objective, found.objective_constant] == [1, -3, 7]
     assert capfd.readouterr() == ("", "")
 
@@ -109,7 +109,7 @@ def test_what_is_left_out_is_noted(read_model, capfd, suffix, old, new, note):
 
 def test_integers_can_be_relaxed(read_model):
     found = read_model(*variant("mps", "UP b x 4", "BV b x"), relax_integers=True)
-    assert found.upper[0] == 1
+    assert found.region.upper[0] == 1
     assert "treated as continuous: x" in found.notes[0]
 
 
@@ -129,7 +129,7 @@ def test_reading_needs_no_solver_and_no_temporary_folder(read_model, monkeypatch
     monkeypatch.setitem(sys.modules, "highspy", None)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "Jos\u00e9" / "absent"))
     name, content = variant(suffix, " 4\n", " 2.5\n")
-    assert read_model(f"d\u00e9bit-{name}", content).upper[0] == 2.5
+    assert read_model(f"d\u00e9bit-{name}", content).region.upper[0] == 2.5
 
 
 @pytest.mark.parametrize("suffix", ["mps", "lp"])
@@ -140,7 +140,7 @@ def test_a_locale_with_a_decimal_comma_changes_nothing(read_model, suffix):
     except locale.Error:
         pytest.skip("no German locale is installed")
     try:
-        assert read_model(*variant(suffix, " 4\n", " 2.5\n")).upper[0] == 2.5
+        assert read_model(*variant(suffix, " 4\n", " 2.5\n")).region.upper[0] == 2.5
     finally:
         locale.setlocale(locale.LC_NUMERIC, before)
 
@@ -158,8 +158,9 @@ def test_a_damaged_file_is_read_or_refused_with_a_line(data, case):
     except InputError as error:
         assert re.match(r"line \d+: .*[.?] [A-Z]", str(error))
     else:
-        assert all(low <= high for low, high in zip(draft.lower, draft.upper, strict=True))
-        assert all(map(isfinite, [*draft.cost, *draft.matrix().data]))
+        region = draft.region()
+        assert all(low <= high for low, high in zip(region.lower, region.upper, strict=True))
+        assert all(map(isfinite, [*draft.cost, *region.matrix.data]))
 
 
 def test_a_problem_file_adds_to_it(tmp_path, load, refusal):
@@ -213,10 +214,10 @@ def test_netlib_files_are_read_as_highs_reads_them_to_the_last_bit(name):
     highs.readModel(str(NETLIB / f"{name}.mps"))
     theirs = highs.getLp()
     ours = read_constraints(NETLIB / f"{name}.mps")
-    matrix = ours.matrix.tocsc()
+    matrix = ours.region.matrix.tocsc()
     expected = csc_array((theirs.a_matrix_.value_, theirs.a_matrix_.index_, theirs.a_matrix_.start_), matrix.shape)
     assert (matrix != expected).nnz == 0
     assert [*ours.variables, *ours.constraints] == [*theirs.col_names_, *theirs.row_names_]
-    assert [*ours.lower, *ours.upper] == [*theirs.col_lower_, *theirs.col_upper_]
-    assert [*ours.row_lower, *ours.row_upper] == [*theirs.row_lower_, *theirs.row_upper_]
+    assert [*ours.region.lower, *ours.region.upper] == [*theirs.col_lower_, *theirs.col_upper_]
+    assert [*ours.region.row_lower, *ours.region.row_upper] == [*theirs.row_lower_, *theirs.row_upper_]
     assert [*ours.objective, ours.objective_constant] == [*theirs.col_cost_, theirs.offset_]

@@ -23,7 +23,7 @@ def assert_fits_the_scale(problem):
 @pytest.mark.parametrize("name", BOUNDED)
 def test_a_bounded_set_is_kept_as_it_is(name, region_files):
     problem, source = generate("from-file", file=region_files[name]), read_constraints(region_files[name], False)
-    assert same_region(problem, source) and problem.variables == tuple(source.variables)
+    assert same_region(problem.region, source.region) and problem.variables == tuple(source.variables)
     assert not any("unbounded" in note for note in problem.notes)
     assert_sound(problem)
 
@@ -31,7 +31,7 @@ def test_a_bounded_set_is_kept_as_it_is(name, region_files):
 @pytest.mark.parametrize("name", UNBOUNDED)
 def test_an_unbounded_set_gets_a_box_and_a_note(name, region_files):
     problem, source = generate("from-file", file=region_files[name]), read_constraints(region_files[name], False)
-    for ours, theirs in [(problem.lower, source.lower), (problem.upper, source.upper)]:
+    for ours, theirs in [(problem.lower, source.region.lower), (problem.upper, source.region.upper)]:
         assert np.isfinite(ours).all() and ((ours == theirs) | np.isinf(theirs)).all()
     assert any("unbounded" in note for note in problem.notes)
     assert_sound(problem)

@@ -4,15 +4,18 @@ import math
 from array import array
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import coo_array
 
 from fgpbench.errors import InputError, listing
 from fgpbench.formats.algebra.caret import error_on_line
 from fgpbench.model.problem import INFINITE_BOUND
+from fgpbench.model.region import Region
 
 # HiGHS drops a matrix coefficient up to the first size, and refuses one from the second.
 _NEGLIGIBLE_COEFFICIENT = 1e-9
 _EXCESSIVE_COEFFICIENT = 1e15
+
+_Interval = tuple[float, float]
 
 
 class Draft:
@@ -25,13 +28,11 @@ class Draft:
         self.constant = 0.0
         self.maximize = False
         self.quadratic_objective = False
-        self.lower: list[float] = []
-        self.upper: list[float] = []
         self.integers: dict[str, int] = {}  # with the position that declares each
         self.row_names: list[str] = []
-        self.row_lower: list[float] = []
-        self.row_upper: list[float] = []
         self.notes: list[str] = []
+        self._column_bounds: list[_Interval] = []
+        self._row_sides: list[_Interval] = []
         self._entry_rows = array("i")
         self._entry_columns = array("i")
         self._entry_values = array("d")
@@ -46,15 +47,16 @@ class Draft:
         if name not in self.columns:
             self.columns[name] = len(self.columns)
             self.cost.append(0.0)
-            self.lower.append(0.0)
-            self.upper.append(math.inf)
+            self._column_bounds.append((0.0, math.inf))
         return self.columns[name]
+
+    def bounds_of(self, name: str) -> _Interval:
+        return self._column_bounds[self.columns[name]]
 
     def add_row(self, name: str, lower: float, upper: float, position: int) -> int:
         self._check_interval(f"the row {name}", lower, upper, position)
         self.row_names.append(name)
-        self.row_lower.append(_open_if_huge(lower))
-        self.row_upper.append(_open_if_huge(upper))
+        self._row_sides.append((_open_if_huge(lower), _open_if_huge(upper)))
         return len(self.row_names) - 1
 
     def add_entry(self, row: int, column: int, value: float, position: int) -> None:
@@ -81,10 +83,11 @@ class Draft:
         """A side that is None stays as it is."""
         column = self.column(name)
         self._bound_positions[name] = position
-        if lower is not None:
-            self.lower[column] = _open_if_huge(lower)
-        if upper is not None:
-            self.upper[column] = _open_if_huge(upper)
+        old_lower, old_upper = self._column_bounds[column]
+        self._column_bounds[column] = (
+            old_lower if lower is None else _open_if_huge(lower),
+            old_upper if upper is None else _open_if_huge(upper),
+        )
 
     def note_other_objectives(self, chosen: str, others: list[str]) -> None:
         if others:
@@ -93,18 +96,25 @@ class Draft:
     def finish(self) -> None:
         """Bounds are checked only now, because two sides may cross until the second is given."""
         for name, position in self._bound_positions.items():
-            column = self.columns[name]
-            self._check_interval(f"the variable {name}", self.lower[column], self.upper[column], position)
+            lower, upper = self.bounds_of(name)
+            self._check_interval(f"the variable {name}", lower, upper, position)
         if self._negligible_count:
             self.notes.append(
                 f"coefficients of size 1e-9 or less are taken as 0 ({self._negligible_count} here). "
                 "Rescale if they matter."
             )
 
-    def matrix(self) -> "csr_array[np.float64, tuple[int, int]]":
-        places = (np.array(self._entry_rows, np.int32), np.array(self._entry_columns, np.int32))
+    def region(self) -> Region:
+        """The rows and bounds that were read."""
+        coordinates = (np.array(self._entry_rows, np.int32), np.array(self._entry_columns, np.int32))
         values = np.array(self._entry_values, np.float64)
-        return coo_array((values, places), shape=(len(self.row_names), len(self.columns))).tocsr()
+        return Region(
+            matrix=coo_array((values, coordinates), shape=(len(self.row_names), len(self.columns))).tocsr(),
+            row_lower=np.array([lower for lower, _ in self._row_sides], float),
+            row_upper=np.array([upper for _, upper in self._row_sides], float),
+            lower=np.array([lower for lower, _ in self._column_bounds], float),
+            upper=np.array([upper for _, upper in self._column_bounds], float),
+        )
 
     def _check_interval(self, subject: str, lower: float, upper: float, position: int) -> None:
         if not lower <= upper or lower >= INFINITE_BOUND or upper <= -INFINITE_BOUND:

@@ -34,8 +34,8 @@ def lp(rows="c: x + y <= 4", rest="", objective="x + y"):
 )
 def test_rows(read_model, row, coefficients, sides):
     found = read_model("m.lp", lp(row))
-    assert found.matrix.toarray().tolist() == [coefficients]
-    assert (*found.row_lower, *found.row_upper) == sides
+    assert found.region.matrix.toarray().tolist() == [coefficients]
+    assert (*found.region.row_lower, *found.region.row_upper) == sides
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_rows(read_model, row, coefficients, sides):
 )
 def test_bounds(read_model, rest, expected):
     found = read_model("m.lp", lp(rest=rest), relax_integers=True)
-    assert (found.lower[0], found.upper[0]) == expected
+    assert (found.region.lower[0], found.region.upper[0]) == expected
 
 
 @pytest.mark.parametrize("header", ["", GUROBI], ids=["plain", "gurobi"])
@@ -66,14 +66,21 @@ def test_names_in_every_section(read_model, header, name):
     text = lp(f"{name} + y <= 4", f"Bounds\n {name} free\n {name} <= 3\nGeneral\n {name}", objective=name)
     found = read_model("m.lp", header + text, relax_integers=True)
     assert found.variables == (name, "y")
-    assert [*found.objective, *found.matrix.data, found.lower[0], found.upper[0]] == [1, 0, 1, 1, -inf, 3]
+    assert [*found.objective, *found.region.matrix.data, found.region.lower[0], found.region.upper[0]] == [
+        1,
+        0,
+        1,
+        1,
+        -inf,
+        3,
+    ]
     assert f"continuous: {name}." in found.notes[0]
 
 
 def test_in_a_file_from_gurobi_only_a_space_ends_a_name(read_model):
     found = read_model("m.lp", GUROBI + lp("make-A + 2nd + 3 x-y >= 4"))
     assert found.variables == ("x", "y", "make-A", "2nd", "x-y")
-    assert found.matrix.toarray().tolist() == [[0, 0, 1, 1, 3]]
+    assert found.region.matrix.toarray().tolist() == [[0, 0, 1, 1, 3]]
     assert found.notes == ("m.lp: a program wrote it, so each of these is one variable: x-y.",)
 
 
@@ -85,7 +92,7 @@ def test_a_program_may_join_two_names_to_a_third(read_model):
 
 def test_under_pulps_header_a_multiple_stays_one_with_a_note(read_model):
     found = read_model("m.lp", "\\* mine *\\\n" + lp("2x + y <= 4"))
-    assert found.matrix.toarray().tolist() == [[2, 1]]
+    assert found.region.matrix.toarray().tolist() == [[2, 1]]
     assert "start with a digit: 2x." in found.notes[0]
 
 
@@ -158,4 +165,4 @@ def test_spacing_and_line_breaks_do_not_change_a_row(quarters, data):
         words += ["-" if count < 0 else "+", str(abs(count) / 4), name]
     row = "".join(word + data.draw(st.sampled_from(["", " ", "\t", "\n", " \\ note\n"])) for word in [*words, "<="])
     draft = read_lp(lp(f"{row}1", objective=" + ".join(names)))
-    assert draft.matrix().toarray().tolist() == [[count / 4 for count in quarters]]
+    assert draft.region().matrix.toarray().tolist() == [[count / 4 for count in quarters]]

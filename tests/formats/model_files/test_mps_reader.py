@@ -42,8 +42,8 @@ def bound(kind, value=""):
 def test_the_plain_file(read):
     found = read()
     assert [name.replace(" ", "_") for name in found.variables + found.constraints] == ["x", "my_y", "my_cap", "mix"]
-    assert found.matrix.toarray().tolist() == [[2, 0], [0, 4]]
-    assert [*found.row_lower, *found.row_upper, *found.objective] == [-inf, 0, 8, 0, 1, 3]
+    assert found.region.matrix.toarray().tolist() == [[2, 0], [0, 4]]
+    assert [*found.region.row_lower, *found.region.row_upper, *found.objective] == [-inf, 0, 8, 0, 1, 3]
     assert found.notes == ()
 
 
@@ -68,12 +68,12 @@ def test_the_plain_file(read):
 )
 def test_bounds(read, cards, expected):
     found = read(BOUND, "\n".join(cards), relax_integers=True)
-    assert (found.lower[0], found.upper[0]) == expected
+    assert (found.region.lower[0], found.region.upper[0]) == expected
 
 
 def test_a_marked_integer_with_no_bound_is_binary(read):
     marker = "    M1        'MARKER'                 'INTORG'\n"
-    assert read("    x    ", marker + "    x    ", relax_integers=True).upper.tolist() == [5, 1]
+    assert read("    x    ", marker + "    x    ", relax_integers=True).region.upper.tolist() == [5, 1]
 
 
 @pytest.mark.parametrize(
@@ -84,7 +84,7 @@ def test_a_marked_integer_with_no_bound_is_binary(read):
 def test_ranges_before_or_after_the_right_hand_side(read_model, kind, span, expected, following):
     text = FIXED.replace(" L  my", f" {kind}  my").replace(following, f"RANGES\n rng my_cap {span}\n{following}")
     found = read_model("m.mps", text)
-    assert (found.row_lower[0], found.row_upper[0]) == expected
+    assert (found.region.row_lower[0], found.region.row_upper[0]) == expected
 
 
 @pytest.mark.parametrize(
@@ -101,7 +101,7 @@ def test_ranges_before_or_after_the_right_hand_side(read_model, kind, span, expe
 )
 def test_comments_and_blanks_change_nothing(read, old, new):
     found = read(old, new)
-    assert [*found.row_upper, *found.upper, *found.matrix.data] == [8, 0, 5, inf, 2, 4]
+    assert [*found.region.row_upper, *found.region.upper, *found.region.matrix.data] == [8, 0, 5, inf, 2, 4]
 
 
 @pytest.mark.parametrize("name", ["name", "RHS", "ROWS", "$x", "1", "objsense", "x[1,2]"])
@@ -114,7 +114,12 @@ def test_any_word_may_name_a_column_or_a_row(read_model, name, indent):
             read_model("m.mps", text)
         return
     found = read_model("m.mps", text)
-    assert [*found.variables, *found.matrix.data, *found.row_upper, *found.upper] == [name, 2, 8, 3]
+    assert [*found.variables, *found.region.matrix.data, *found.region.row_upper, *found.region.upper] == [
+        name,
+        2,
+        8,
+        3,
+    ]
 
 
 def test_objname_chooses_the_objective(read_model):

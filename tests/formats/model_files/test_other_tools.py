@@ -26,8 +26,8 @@ FAULTS = Path(__file__).parent / "faults"
 @pytest.mark.parametrize("path", sorted(WRITTEN.glob("[a-z]*")), ids=lambda path: path.name)
 def test_a_written_file_holds_the_model(read_model, path, line_end):
     found = read_model(path.name, line_end.join(path.read_bytes().splitlines()))
-    rows = LinearConstraint(found.matrix, found.row_lower, found.row_upper)
-    bounds = Bounds(found.lower, found.upper)
+    rows = LinearConstraint(found.region.matrix, found.region.row_lower, found.region.row_upper)
+    bounds = Bounds(found.region.lower, found.region.upper)
     least = milp(found.objective, constraints=rows, bounds=bounds).fun + found.objective_constant
     most = -milp(-found.objective, constraints=rows, bounds=bounds).fun + found.objective_constant
     has_constant = not path.name.startswith(("pulp", "linopy"))

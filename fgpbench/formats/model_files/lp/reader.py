@@ -189,7 +189,5 @@ def _read_integer(reader: TermReader) -> str:
 def _bound_binaries(draft: Draft, names: list[str]) -> None:
     """Stated bounds may narrow [0, 1], but not widen it."""
     for name in names:
-        column = draft.columns[name]
-        lower = max(draft.lower[column], 0.0)
-        upper = min(draft.upper[column], 1.0)
-        draft.set_bounds(name, draft.integers[name], lower=lower, upper=upper)
+        lower, upper = draft.bounds_of(name)
+        draft.set_bounds(name, draft.integers[name], lower=max(lower, 0.0), upper=min(upper, 1.0))
