@@ -17,7 +17,7 @@ from .arithmetic import DECIMALS
 from .bounding import bounded, range_on
 from .coarse import leading_place, to_place
 from .levels import bilevel_problem
-from .objectives import Affine, preferences, ratio_objectives
+from .objectives import AffineRows, preferences, ratio_objectives
 from .options import SharedOptions
 
 
@@ -28,17 +28,17 @@ class FromFileOptions(SharedOptions):
 
 def build(options: FromFileOptions, stream: RandomStream) -> Problem:
     """The file's rows and columns keep their names and order. Its own objective plays no part."""
-    source = read_constraints(options.file, options.relax_integers)
+    file = read_constraints(options.file, options.relax_integers)
     with located(options.file):
-        options.check_variables(len(source.variables))
-        region, changes = bounded(source.region)
+        options.check_variables(len(file.variables))
+        region, changes = bounded(file.region)
         return bilevel_problem(
             options,
-            source.variables,
+            file.variables,
             _objectives(options, stream, region),
             region,
-            constraints=source.constraints,
-            notes=[*source.notes, *changes, f"Random objectives replace the objective of {options.file.name}."],
+            constraints=file.constraints,
+            notes=[*file.notes, *changes, f"Random objectives replace the objective of {options.file.name}."],
         )
 
 
@@ -52,7 +52,7 @@ def _objectives(options: FromFileOptions, stream: RandomStream, region: Region) 
     centring = [_centring_constant(region, row) for row in numerators]
     lifting = [_lifting_constant(region, row, options.denominator_variation) for row in denominators]
     return ratio_objectives(
-        options, stream, Affine(numerators, np.array(centring)), Affine(denominators, np.array(lifting))
+        options, stream, AffineRows(numerators, np.array(centring)), AffineRows(denominators, np.array(lifting))
     )
 
 

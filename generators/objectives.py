@@ -14,7 +14,7 @@ from .arithmetic import DECIMALS, mean_row
 from .options import SharedOptions
 
 
-class Affine(NamedTuple):
+class AffineRows(NamedTuple):
     """One affine function an objective: a row of coefficients and a constant."""
 
     coefficients: Floats
@@ -47,8 +47,8 @@ def objective_names(options: SharedOptions, leader: str, follower: str) -> list[
 def ratio_objectives(
     options: SharedOptions,
     stream: RandomStream,
-    numerators: Affine,
-    denominators: Affine,
+    numerators: AffineRows,
+    denominators: AffineRows,
     names: Sequence[str] | None = None,
     sense: Literal["minimize", "maximize"] = "minimize",
 ) -> list[Objective]:
@@ -72,11 +72,11 @@ def ratio_objectives(
 def benchmark_objectives(options: SharedOptions, stream: RandomStream, variables: int) -> list[Objective]:
     """The minimised ratios of `sparse` and `dense`. Their denominators are positive wherever x >= 0."""
     count = options.objective_count
-    numerators = Affine(
+    numerators = AffineRows(
         rounded(10 * preferences(options, stream, variables), DECIMALS),
         stream.substream("numerator constants").uniform(-5, 5, count, DECIMALS),
     )
-    denominators = Affine(
+    denominators = AffineRows(
         stream.substream("denominators").uniform(0, 2, (count, variables), DECIMALS),
         stream.substream("denominator constants").uniform(0.5 * variables, 1.5 * variables, count, DECIMALS),
     )

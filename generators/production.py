@@ -14,7 +14,7 @@ from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS, exact_product, scattered_matrix
 from .levels import bilevel_problem, numbered
-from .objectives import Affine, objective_names, preferences, ratio_objectives
+from .objectives import AffineRows, objective_names, preferences, ratio_objectives
 from .options import MOST_VARIABLES, SizedOptions, check_size
 
 
@@ -84,8 +84,8 @@ def _objectives(
     return ratio_objectives(
         options,
         stream,
-        Affine(rounded(inputs * yields, DECIMALS), np.zeros(count)),
-        Affine(inputs, rounded(fixed_share * np.where(is_leader, planned_cost, planned_hours), 2)),
+        AffineRows(rounded(inputs * yields, DECIMALS), np.zeros(count)),
+        AffineRows(inputs, rounded(fixed_share * np.where(is_leader, planned_cost, planned_hours), 2)),
         objective_names(options, "profit", "output"),
         "maximize",
     )

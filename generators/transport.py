@@ -15,7 +15,7 @@ from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS, exact_product
 from .levels import bilevel_problem, numbered
-from .objectives import Affine, objective_names, preferences, ratio_objectives
+from .objectives import AffineRows, objective_names, preferences, ratio_objectives
 from .options import MOST_VARIABLES, SizedOptions
 
 _LOAD = 10  # every supply and demand is a small multiple of this, so that many partial sums coincide
@@ -71,8 +71,8 @@ def _objectives(options: TransportOptions, stream: RandomStream, shipped: int) -
     return ratio_objectives(
         options,
         stream,
-        Affine(rounded(burden, DECIMALS), np.zeros(count)),
-        Affine(
+        AffineRows(rounded(burden, DECIMALS), np.zeros(count)),
+        AffineRows(
             stream.substream("denominators").uniform(8, 12, (count, options.variables), DECIMALS),
             stream.substream("denominator constants").uniform(shipped, 3 * shipped, count, 1),
         ),

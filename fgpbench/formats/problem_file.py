@@ -13,8 +13,9 @@ from fgpbench.errors import InputError, located
 from fgpbench.formats import problem_tables as tables
 from fgpbench.formats.algebra.comparison import parse_constraint
 from fgpbench.formats.algebra.expression import parse_expression
-from fgpbench.formats.algebra.terms import Affine, Ratio
-from fgpbench.formats.algebra.vocabulary import Source, Vocabulary
+from fgpbench.formats.algebra.formula import Formula
+from fgpbench.formats.algebra.terms import Affine, Quotient
+from fgpbench.formats.algebra.vocabulary import Vocabulary
 from fgpbench.formats.constraints_file import ConstraintsFile, read_constraints
 from fgpbench.formats.foreign import explain_format
 from fgpbench.formats.patterns import NameIndex
@@ -31,7 +32,7 @@ MAX_OBJECTIVE_ENTRIES = 50_000_000  # objectives are stored dense, so a short fi
 class _TypedObjective(NamedTuple):
     name: str
     table: tables.ObjectiveTable
-    value: Ratio
+    value: Quotient
 
 
 def load_problem(path: str | os.PathLike[str]) -> Problem:
@@ -61,8 +62,8 @@ def _problem(top: tables.ProblemTable, file: Path) -> Problem:
     imported = _imported(top, file.parent)
 
     vocabulary = _vocabulary(imported)
-    sources = [Source(f"constraint {place}", text) for place, text in enumerate(top.constraints, 1)]
-    constraints = [parse_constraint(source, vocabulary) for source in sources]
+    formulas = [Formula(f"constraint {place}", text) for place, text in enumerate(top.constraints, 1)]
+    constraints = [parse_constraint(formula, vocabulary) for formula in formulas]
     constrained = set(vocabulary.mentions)
     objectives = _parse_objectives(makers, vocabulary)
     owned, notes = assign_variables([maker.controls for maker in makers], vocabulary, constrained, bounds)
@@ -139,8 +140,8 @@ def _parse_objectives(makers: Sequence[tables.FollowerTable], vocabulary: Vocabu
             with located(f"objective {given or place} of {level_name(level)}"):
                 table = tables.read_objective(entry)
             name = f"f{count}" if table.name is None else table.name
-            source = Source(f"objective {name}", table.minimize or table.maximize or "")
-            levels[-1].append(_TypedObjective(name, table, parse_expression(source, vocabulary)))
+            formula = Formula(f"objective {name}", table.minimize or table.maximize or "")
+            levels[-1].append(_TypedObjective(name, table, parse_expression(formula, vocabulary)))
     return levels
 
 

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, StrictBool
 
 from fgpbench.errors import InputError, located
 from fgpbench.formats.algebra.expression import parse_number
-from fgpbench.formats.algebra.vocabulary import Source
+from fgpbench.formats.algebra.formula import Formula
 from fgpbench.formats.text import as_list
 from fgpbench.model.options import Options
 
@@ -76,7 +76,7 @@ def refuse_stray_keys(table: Any) -> None:
 def number(value: Any) -> float:
     """A TOML number, or arithmetic in quotes such as "20/17"."""
     if isinstance(value, str):
-        return parse_number(Source("", value))
+        return parse_number(Formula("", value))
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise InputError(f"give one number, not {str(value)[:60]}")
     if isinstance(value, int) and value.bit_length() > 1023:

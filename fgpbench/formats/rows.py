@@ -119,14 +119,14 @@ def _is_negative(row: Row, denominator: Affine, linear: Region, columns: Columns
 
     coefficients = columns.vector(denominator)
     reach = affine_range(replace(linear, matrix=linear.matrix.sorted_indices()), coefficients, denominator.constant)
-    position = max(row.source.text.find("/"), 0)
+    position = max(row.formula.text.find("/"), 0)
     if reach is None:
         cause = "the linear constraints and the bounds are infeasible, so this denominator has no sign. Relax them"
-        raise row.source.error(position, cause)
+        raise row.formula.error(position, cause)
     margin = _SIGN_MARGIN * np.abs(coefficients).max()
     if reach[0] > margin or reach[1] < -margin:
         return reach[1] < 0
-    raise row.source.error(
+    raise row.formula.error(
         position,
         f"the sign of this denominator is not certain: it runs from {reach[0] + 0:g} to {reach[1] + 0:g}. "
         "Add a bound or a linear constraint that keeps it away from 0, or multiply the ratio out",

@@ -11,8 +11,8 @@ from fgpbench.errors import InputError, listing, unknown
 from fgpbench.formats.algebra import syntax_errors
 from fgpbench.formats.algebra.caret import error_at
 from fgpbench.formats.algebra.expression import parse_number
+from fgpbench.formats.algebra.formula import Formula
 from fgpbench.formats.algebra.tokens import QUOTED_NAME, SPACES, is_bare, is_quoted, name_of
-from fgpbench.formats.algebra.vocabulary import Source
 from fgpbench.model.arrays import Floats
 
 # A comma inside square brackets belongs to the name, as in x[1,2].
@@ -40,7 +40,7 @@ def parse_point(text: str, variables: Sequence[str]) -> Floats:
             raise error_at(text, entry.start(), f"{name} is given twice. Keep one value")
         if "=" in entry[2]:
             raise error_at(text, entry.start(2) + entry[2].index("="), "a comma is missing before this entry. Add it")
-        point[columns[name]] = parse_number(Source(f"value of {name}", entry[2]))
+        point[columns[name]] = parse_number(Formula(f"value of {name}", entry[2]))
         if math.isinf(point[columns[name]]):
             raise error_at(text, entry.start(2), f"{name} is infinite. Give a finite number")
         position = entry.end()

@@ -28,7 +28,7 @@ class Affine:
 
 
 @dataclass(slots=True)
-class Ratio:
+class Quotient:
     """N / D, at the scale that was typed. D is None unless a variable stands below the line."""
 
     numerator: Affine

@@ -1,33 +1,22 @@
 """The names that a file's expressions use, and where, so that later checks can point at the place."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from fgpbench.errors import InputError
-from fgpbench.formats.algebra.caret import error_at
+from fgpbench.formats.algebra.formula import Formula
 from fgpbench.formats.algebra.terms import Affine
-
-
-class Source(NamedTuple):
-    """One typed expression, and the entry of the file that holds it."""
-
-    entry: str
-    text: str
-
-    def error(self, position: int, cause: str) -> InputError:
-        return error_at(self.text, position, f"{self.entry}: {cause}" if self.entry else cause)
 
 
 @dataclass(slots=True)
 class Mention:
     """The first place where a name stands."""
 
-    source: Source
+    formula: Formula
     position: int
     elsewhere: bool = False  # another entry has it too
 
     def error(self, cause: str) -> InputError:
-        return self.source.error(self.position, cause)
+        return self.formula.error(self.position, cause)
 
 
 class Vocabulary:
@@ -40,11 +29,11 @@ class Vocabulary:
         self.mentions: dict[str, Mention] = {}
         self.exponents: dict[str, Mention] = {}  # names that a number may hide, as 2e1 hides e1
 
-    def number(self, name: str, source: Source, position: int) -> int:
+    def number(self, name: str, formula: Formula, position: int) -> int:
         mention = self.mentions.get(name)
         if mention is None:
-            self.mentions[name] = Mention(source, position)
+            self.mentions[name] = Mention(formula, position)
             return self.numbers.setdefault(name, len(self.numbers))
-        if mention.source is not source:
+        if mention.formula is not formula:
             mention.elsewhere = True
         return self.numbers[name]

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from fgpbench import InputError
 from fgpbench.formats.algebra.comparison import parse_constraint
 from fgpbench.formats.algebra.expression import MAX_NESTING, Parser, parse_expression
-from fgpbench.formats.algebra.vocabulary import Source, Vocabulary
+from fgpbench.formats.algebra.formula import Formula
+from fgpbench.formats.algebra.vocabulary import Vocabulary
 
 
 def parts(problem):
@@ -133,11 +134,11 @@ PIECES = [*"xye()[]+-*/^<>=,.:` \n019", "1e308", "1e-320", "inf", "nan", "<=", "
 @given(st.text() | st.lists(st.sampled_from(PIECES), max_size=14).map("".join))
 def test_any_text_gives_a_finite_result_or_an_input_error(text):
     try:
-        assert parse_expression(Source("entry", text), Vocabulary()).numerator.is_finite()
+        assert parse_expression(Formula("entry", text), Vocabulary()).numerator.is_finite()
     except InputError as error:
         assert str(error).startswith("entry: ") and str(error).endswith("^")
     try:
-        for row in parse_constraint(Source("entry", text), Vocabulary())[1]:
+        for row in parse_constraint(Formula("entry", text), Vocabulary())[1]:
             assert row.lower <= row.upper and all(map(math.isfinite, row.terms.values()))
     except InputError as error:
         assert str(error).startswith("entry: ") and str(error).endswith("^")
@@ -162,7 +163,7 @@ TREES = st.recursive(
 @settings(derandomize=True, database=None, deadline=None, max_examples=100)
 @given(TREES)
 def test_values_agree_with_exact_arithmetic(tree):
-    value = parse_expression(Source("entry", tree[0]), Vocabulary(tuple(POINT))).numerator
+    value = parse_expression(Formula("entry", tree[0]), Vocabulary(tuple(POINT))).numerator
     found = value.constant + sum(value.terms.get(j, 0) * float(x) for j, x in enumerate(POINT.values()))
     assert found == pytest.approx(float(tree[1]), rel=1e-9, abs=1e-9)
 
@@ -173,7 +174,7 @@ def test_the_shortcut_for_plain_terms_changes_nothing(text):
     def outcome():
         vocabulary = Vocabulary()
         try:
-            return parse_expression(Source("", text), vocabulary), vocabulary.mentions, vocabulary.exponents
+            return parse_expression(Formula("", text), vocabulary), vocabulary.mentions, vocabulary.exponents
         except InputError as error:
             return str(error)
 
