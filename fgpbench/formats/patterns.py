@@ -42,16 +42,16 @@ class NameIndex:
     """Matches a pattern against only the names that share its start or its end, so that many patterns stay cheap."""
 
     def __init__(self, names: Iterable[str]) -> None:
-        self.places = {name: place for place, name in enumerate(names)}
+        self.indices = {name: index for index, name in enumerate(names)}
         self._trials = 0
 
     @cached_property
     def _forwards(self) -> list[str]:
-        return sorted(self.places)
+        return sorted(self.indices)
 
     @cached_property
     def _backwards(self) -> list[str]:
-        return sorted(name[::-1] for name in self.places)
+        return sorted(name[::-1] for name in self.indices)
 
     def matches(self, pattern: str) -> list[str]:
         """The names that fit, in their own order. Only * and ? are special, so `x[*]` fits `x[1]`."""
@@ -64,22 +64,22 @@ class NameIndex:
                 "Use fewer, or start each with fixed letters"
             )
         if len(starting) <= len(ending):
-            found = [self._forwards[place] for place in starting]
+            found = [self._forwards[index] for index in starting]
         else:
-            found = [self._backwards[place][::-1] for place in ending]
+            found = [self._backwards[index][::-1] for index in ending]
         if pattern not in (f"{fixed[0]}*", f"*{fixed[-1]}"):  # for these two, all that were found fit
             found = list(filter(re.compile(translate(pattern.replace("[", "[[]"))).match, found))
         if not found:
-            raise InputError(f"the pattern {pattern[:100]!r} fits no name. Choose from: {listing(self.places)}")
-        return sorted(found, key=self.places.__getitem__)
+            raise InputError(f"the pattern {pattern[:100]!r} fits no name. Choose from: {listing(self.indices)}")
+        return sorted(found, key=self.indices.__getitem__)
 
     def spread(self, table: Mapping[str, _Value], kind: str) -> dict[str, _Value]:
         """A value for each name that a key selects. A name beats a pattern, and a longer pattern beats a shorter."""
         chosen: dict[str, tuple[float, str, _Value]] = {}
-        ranked = [(_rank(selector), selector, key) for key in table for selector in selectors(key, self.places)]
+        ranked = [(_rank(selector), selector, key) for key in table for selector in selectors(key, self.indices)]
         for rank, selector, key in sorted(ranked, key=lambda entry: -entry[0]):
-            if not selector.is_pattern and selector.text not in self.places:
-                raise unknown(kind, selector.text, self.places)
+            if not selector.is_pattern and selector.text not in self.indices:
+                raise unknown(kind, selector.text, self.indices)
             for name in self.matches(selector.text) if selector.is_pattern else [selector.text]:
                 best_rank, best_key, value = chosen.setdefault(name, (rank, key, table[key]))
                 if best_rank == rank and value != table[key]:

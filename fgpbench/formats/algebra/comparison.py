@@ -2,13 +2,12 @@
 
 import math
 import re
-from dataclasses import dataclass
 from itertools import pairwise
 
 from fgpbench.formats.algebra import syntax_errors
 from fgpbench.formats.algebra.expression import Parser
 from fgpbench.formats.algebra.formula import Formula
-from fgpbench.formats.algebra.terms import Affine, Quotient
+from fgpbench.formats.algebra.terms import Affine, Constraint, Quotient, Row
 from fgpbench.formats.algebra.tokens import BARE_NAME, QUOTED_NAME, SPACES, name_of
 from fgpbench.formats.algebra.vocabulary import Vocabulary
 
@@ -17,18 +16,7 @@ _LABEL = re.compile(rf"[{SPACES}]*+({BARE_NAME}|{QUOTED_NAME})[{SPACES}]*+:")
 _NAME_LIST = re.compile(rf"(?:[{SPACES}]*+(?:{BARE_NAME}|{QUOTED_NAME})[{SPACES}]*+,(?![0-9]))++")
 
 
-@dataclass(slots=True)
-class Row:
-    """lower <= terms . x <= upper. With a denominator, that holds where it is positive, and the reverse if negative."""
-
-    formula: Formula
-    terms: dict[int, float]
-    lower: float
-    upper: float
-    denominator: Affine | None = None
-
-
-def parse_constraint(formula: Formula, vocabulary: Vocabulary) -> tuple[str | None, list[Row]]:
+def parse_constraint(formula: Formula, vocabulary: Vocabulary) -> Constraint:
     """The label, if there is one, and the rows of a comparison, a chain of them, or a list such as `x, y >= 0`."""
     label = _LABEL.match(formula.text)
     start = label.end() if label else 0
@@ -63,7 +51,7 @@ def parse_constraint(formula: Formula, vocabulary: Vocabulary) -> tuple[str | No
     else:
         links = zip(positions, pairwise(sides), directions, strict=True)
         rows = [_row(formula, position, left, direction, right) for position, (left, right), direction in links]
-    return name_of(label[1]) if label else None, rows
+    return Constraint(label=name_of(label[1]) if label else None, rows=rows)
 
 
 def _range(formula: Formula, positions: list[int], sides: list[Quotient], direction: int) -> list[Row]:
@@ -71,7 +59,11 @@ def _range(formula: Formula, positions: list[int], sides: list[Quotient], direct
     if low.numerator.constant > high.numerator.constant:
         raise formula.error(positions[0], "no value lies between the ends of this chain. Swap them")
     above, below = _row(formula, positions[0], middle, -1, low), _row(formula, positions[1], middle, 1, high)
-    return [above, below] if middle.denominator else [Row(formula, above.terms, above.lower, below.upper)]
+    return (
+        [above, below]
+        if middle.denominator
+        else [Row(formula=formula, terms=above.terms, lower=above.lower, upper=below.upper)]
+    )
 
 
 def _row(formula: Formula, position: int, left: Quotient, direction: int, right: Quotient) -> Row:
@@ -81,7 +73,7 @@ def _row(formula: Formula, position: int, left: Quotient, direction: int, right:
     if math.isinf(right.numerator.constant):
         if direction * right.numerator.constant != math.inf or math.isinf(left.numerator.constant):
             raise formula.error(position, "nothing can meet this comparison with infinity. Give a finite number")
-        return Row(formula, left.numerator.terms, -math.inf, math.inf)
+        return Row(formula=formula, terms=left.numerator.terms, lower=-math.inf, upper=math.inf)
 
     if left.denominator and right.denominator and left.denominator != right.denominator:
         raise formula.error(position, syntax_errors.SUM_OF_RATIOS)
@@ -98,4 +90,4 @@ def _row(formula: Formula, position: int, left: Quotient, direction: int, right:
         raise formula.error(position, syntax_errors.OVERFLOW)
     bound = 0.0 - difference.constant
     lower, upper = -math.inf if direction > 0 else bound, math.inf if direction < 0 else bound
-    return Row(formula, difference.terms, lower, upper, denominator)
+    return Row(formula=formula, terms=difference.terms, lower=lower, upper=upper, denominator=denominator)

@@ -1,7 +1,10 @@
-"""What an expression comes to: an affine function, or a ratio of two."""
+"""What algebra comes to: an affine function, a ratio of two, or the rows of a constraint."""
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from fgpbench.formats.algebra.formula import Formula
 
 
 @dataclass(slots=True)
@@ -36,3 +39,21 @@ class Quotient:
 
     def is_number(self) -> bool:
         return self.denominator is None and not self.numerator.terms
+
+
+@dataclass(slots=True, kw_only=True)
+class Row:
+    """lower <= terms . x <= upper. With a denominator, that holds where it is positive, and the reverse if negative."""
+
+    formula: Formula
+    terms: dict[int, float]
+    lower: float
+    upper: float
+    denominator: Affine | None = None
+
+
+class Constraint(NamedTuple):
+    """One constraint as the user counts them. A chain of comparisons has several rows."""
+
+    label: str | None
+    rows: list[Row]

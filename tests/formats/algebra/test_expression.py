@@ -138,7 +138,7 @@ def test_any_text_gives_a_finite_result_or_an_input_error(text):
     except InputError as error:
         assert str(error).startswith("entry: ") and str(error).endswith("^")
     try:
-        for row in parse_constraint(Formula("entry", text), Vocabulary())[1]:
+        for row in parse_constraint(Formula("entry", text), Vocabulary()).rows:
             assert row.lower <= row.upper and all(map(math.isfinite, row.terms.values()))
     except InputError as error:
         assert str(error).startswith("entry: ") and str(error).endswith("^")
