@@ -4,7 +4,7 @@ import unicodedata
 
 from fgpbench.errors import InputError
 
-_REACH = 45  # characters shown on each side of the place
+_CONTEXT_WIDTH = 45  # characters shown on each side of the caret
 
 
 def error_at(text: str, position: int, cause: str) -> InputError:
@@ -12,10 +12,12 @@ def error_at(text: str, position: int, cause: str) -> InputError:
     line_start = text.rfind("\n", 0, position) + 1
     line_end = text.find("\n", position)
     line_end = len(text) if line_end < 0 else line_end
-    start, end = max(line_start, position - _REACH), min(line_end, position + _REACH)
+    start = max(line_start, position - _CONTEXT_WIDTH)
+    end = min(line_end, position + _CONTEXT_WIDTH)
     before = ("..." if start > line_start else "") + printable(text[start:position])
     after = printable(text[position:end]) + ("..." if end < line_end else "")
-    return InputError(f"{cause}\n    {before}{after}\n    {' ' * sum(map(_width, before))}^")
+    indent = " " * sum(map(_width, before))
+    return InputError(f"{cause}\n    {before}{after}\n    {indent}^")
 
 
 def error_on_line(text: str, position: int, cause: str) -> InputError:

@@ -11,7 +11,11 @@ from fgpbench.formats.algebra.terms import Affine, Constraint, Quotient, Row
 from fgpbench.formats.algebra.tokens import BARE_NAME, QUOTED_NAME, SPACES, name_of
 from fgpbench.formats.algebra.vocabulary import Vocabulary
 
-_DIRECTIONS = {"at_most": 1, "equal": 0, "at_least": -1}
+# Changing a direction's sign swaps the sides of its comparison.
+_AT_MOST = 1
+_EQUAL = 0
+_AT_LEAST = -1
+_DIRECTIONS = {"at_most": _AT_MOST, "equal": _EQUAL, "at_least": _AT_LEAST}
 _LABEL = re.compile(rf"[{SPACES}]*+({BARE_NAME}|{QUOTED_NAME})[{SPACES}]*+:")
 _NAME_LIST = re.compile(rf"(?:[{SPACES}]*+(?:{BARE_NAME}|{QUOTED_NAME})[{SPACES}]*+,(?![0-9]))++")
 
@@ -21,13 +25,37 @@ def parse_constraint(formula: Formula, vocabulary: Vocabulary) -> Constraint:
     label = _LABEL.match(formula.text)
     start = label.end() if label else 0
     parser = Parser(formula, vocabulary, start)
-    listed = [parser.side()]
-    names = _NAME_LIST.match(formula.text, start)
+    *listed, first_side = _first_sides(parser, start)
+    sides, directions, positions = _chain(parser, first_side)
+
+    if listed:
+        if len(sides) > 2 or not sides[1].is_number():
+            raise formula.error(positions[-1], "compare a list of variables with one number, as in x1, x2 >= 0")
+        rows = [_row(formula, positions[0], left, directions[0], sides[1]) for left in [*listed, first_side]]
+    elif _is_range(sides, directions):
+        rows = _range_rows(formula, positions, sides, directions[0])
+    else:
+        links = zip(positions, pairwise(sides), directions, strict=True)
+        rows = [_row(formula, position, left, direction, right) for position, (left, right), direction in links]
+    return Constraint(label=name_of(label[1]) if label else None, rows=rows)
+
+
+def _first_sides(parser: Parser, start: int) -> list[Quotient]:
+    """What stands before the first comparison: one expression, or each name of a list."""
+    sides = [parser.side()]
+    names = _NAME_LIST.match(parser.formula.text, start)
     while names and parser.kind == "comma" and parser.position < names.end():
         parser.advance()
-        listed.append(parser.side())
+        sides.append(parser.side())
+    return sides
 
-    sides, directions, positions = [listed[-1]], list[int](), list[int]()
+
+def _chain(parser: Parser, first_side: Quotient) -> tuple[list[Quotient], list[int], list[int]]:
+    """Read to the end. Give the sides, and the direction and position of each comparison between two of them."""
+    formula = parser.formula
+    sides = [first_side]
+    directions: list[int] = []
+    positions: list[int] = []
     while parser.kind in _DIRECTIONS:
         # Two constraints on two lines would otherwise pass for a chain, if the second starts with a sign.
         if positions and formula.text.find("\n", positions[-1], parser.position) >= 0:
@@ -39,37 +67,34 @@ def parse_constraint(formula: Formula, vocabulary: Vocabulary) -> Constraint:
     parser.finish()
     if not directions:
         raise formula.error(parser.position, "a constraint needs a comparison. Add <=, >= or =, and its other side")
-    if {1, -1} <= set(directions):
+    if _AT_MOST in directions and _AT_LEAST in directions:
         raise formula.error(positions[-1], "this chain runs both ways. Write it as separate constraints")
-    if len(listed) > 1 and (len(sides) > 2 or not sides[1].is_number()):
-        raise formula.error(positions[-1], "compare a list of variables with one number, as in x1, x2 >= 0")
-
-    if len(listed) > 1:
-        rows = [_row(formula, positions[0], left, directions[0], sides[1]) for left in listed]
-    elif directions in ([1, 1], [-1, -1]) and sides[0].is_number() and sides[2].is_number():
-        rows = _range(formula, positions, sides, directions[0])
-    else:
-        links = zip(positions, pairwise(sides), directions, strict=True)
-        rows = [_row(formula, position, left, direction, right) for position, (left, right), direction in links]
-    return Constraint(label=name_of(label[1]) if label else None, rows=rows)
+    return sides, directions, positions
 
 
-def _range(formula: Formula, positions: list[int], sides: list[Quotient], direction: int) -> list[Row]:
-    low, middle, high = sides[::direction]
+def _is_range(sides: list[Quotient], directions: list[int]) -> bool:
+    """As in 1 <= x + y <= 4."""
+    has_two_inequalities = len(directions) == 2 and _EQUAL not in directions
+    return has_two_inequalities and sides[0].is_number() and sides[2].is_number()
+
+
+def _range_rows(formula: Formula, positions: list[int], sides: list[Quotient], direction: int) -> list[Row]:
+    """One row with two sides. A ratio needs two, as each end multiplies out to other terms."""
+    low, middle, high = sides if direction == _AT_MOST else reversed(sides)
     if low.numerator.constant > high.numerator.constant:
         raise formula.error(positions[0], "no value lies between the ends of this chain. Swap them")
-    above, below = _row(formula, positions[0], middle, -1, low), _row(formula, positions[1], middle, 1, high)
-    return (
-        [above, below]
-        if middle.denominator
-        else [Row(formula=formula, terms=above.terms, lower=above.lower, upper=below.upper)]
-    )
+    at_least = _row(formula, positions[0], middle, _AT_LEAST, low)
+    at_most = _row(formula, positions[1], middle, _AT_MOST, high)
+    if middle.denominator:
+        return [at_least, at_most]
+    return [Row(formula=formula, terms=at_least.terms, lower=at_least.lower, upper=at_most.upper)]
 
 
 def _row(formula: Formula, position: int, left: Quotient, direction: int, right: Quotient) -> Row:
-    """left <= right, left = right or left >= right, for the direction 1, 0 or -1."""
+    """One comparison, with any ratio multiplied out."""
     if left.is_number() and (not right.is_number() or math.isinf(left.numerator.constant)):
-        left, direction, right = right, -direction, left
+        left, right = right, left
+        direction = -direction
     if math.isinf(right.numerator.constant):
         if direction * right.numerator.constant != math.inf or math.isinf(left.numerator.constant):
             raise formula.error(position, "nothing can meet this comparison with infinity. Give a finite number")
@@ -88,6 +113,11 @@ def _row(formula: Formula, position: int, left: Quotient, direction: int, right:
             raise formula.error(position, "comparing a ratio with a variable is nonlinear. Compare it with a number")
     if not difference.is_finite():
         raise formula.error(position, syntax_errors.OVERFLOW)
-    bound = 0.0 - difference.constant
-    lower, upper = -math.inf if direction > 0 else bound, math.inf if direction < 0 else bound
-    return Row(formula=formula, terms=difference.terms, lower=lower, upper=upper, denominator=denominator)
+    bound = 0.0 - difference.constant  # never -0.0
+    return Row(
+        formula=formula,
+        terms=difference.terms,
+        lower=-math.inf if direction == _AT_MOST else bound,
+        upper=math.inf if direction == _AT_LEAST else bound,
+        denominator=denominator,
+    )

@@ -17,9 +17,12 @@ from fgpbench.formats.algebra.tokens import MINUS_SIGNS, name_of, tokens
 from fgpbench.formats.algebra.vocabulary import Mention, Vocabulary
 
 MAX_NESTING = 100
+# A run of divisors is applied early once its product leaves this range, so that it cannot overflow or vanish.
+_MIN_DIVISOR = 1e-100
+_MAX_DIVISOR = 1e100
 
 _OBJECTIVE = -1  # the word `objective` is carried as one variable, and written out once at the end
-_NAMES = ("name", "quoted")
+_NAME_KINDS = ("name", "quoted")
 _EXPONENT = re.compile(r"[eE]\w*")
 # A whole term such as "- 2.5 x1", with nothing about it that could be wrong or ambiguous.
 _PLAIN_TERM = re.compile(
@@ -71,10 +74,11 @@ class Parser:
         """An expression, or an infinity that stands alone."""
         if self.kind != "infinite":
             return self.expression()
-        position, value = self.position, -math.inf if re.match(f"[-{MINUS_SIGNS}]", self.word) else math.inf
+        position = self.position
+        value = -math.inf if re.match(f"[-{MINUS_SIGNS}]", self.word) else math.inf
         self.advance()
-        if self.kind in (*_NAMES, "number", "open", "plus", "minus", "times", "over"):
-            raise self.formula.error(position, syntax_errors.NOT_FINITE)
+        if self.kind in (*_NAME_KINDS, "number", "open", "plus", "minus", "times", "over"):
+            raise self.formula.error(position, syntax_errors.NON_FINITE_TERM)
         return Quotient(Affine(constant=value))
 
     def expression(self) -> Quotient:
@@ -88,35 +92,40 @@ class Parser:
 
     def _sum(self) -> Quotient:
         start = self.position
-        whole, above = Affine(), Affine()  # the terms with no denominator, and the numerators of the rest
-        below: Affine | None = None
-        first_ratio = start
+        affine_part = Affine()  # the terms with no denominator
+        numerator = Affine()  # of the other terms, which must share one denominator
+        denominator: Affine | None = None
+        first_ratio_position = start
         while True:
-            if self._plain_terms(whole) and self.kind not in ("plus", "minus"):
+            if self._plain_terms(affine_part) and self.kind not in ("plus", "minus"):
                 break
             position = self.position
-            term = self._product(first=position == start)
+            term = self._product(is_first_term=position == start)
             if term.denominator is None:
-                whole.add(term.numerator)
-            elif below is None:
-                above, below, first_ratio = term.numerator, term.denominator, position
-            elif below == term.denominator:
-                above.add(term.numerator)
+                affine_part.add(term.numerator)
+            elif denominator is None:
+                numerator = term.numerator
+                denominator = term.denominator
+                first_ratio_position = position
+            elif denominator == term.denominator:
+                numerator.add(term.numerator)
             else:
                 raise self.formula.error(position, syntax_errors.SUM_OF_RATIOS)
             if self.kind not in ("plus", "minus"):
                 break
-        if below is None:
-            return Quotient(self._check_finite(whole, start))
-        if whole.terms:
-            raise self.formula.error(first_ratio, syntax_errors.RATIO_PLUS_VARIABLE)
-        if whole.constant:
-            above.add(below, whole.constant)
-        return Quotient(self._check_finite(above, start), below)
+        if denominator is None:
+            return Quotient(self._check_finite(affine_part, start))
+        if affine_part.terms:
+            raise self.formula.error(first_ratio_position, syntax_errors.RATIO_PLUS_VARIABLE)
+        if affine_part.constant:
+            numerator.add(denominator, affine_part.constant)
+        return Quotient(self._check_finite(numerator, start), denominator)
 
     def _plain_terms(self, total: Affine) -> bool:
         """Take a run of plain terms at one match each. Large files hold little else, and this is much faster."""
-        formula, terms, position = self.formula, total.terms, self.position
+        formula = self.formula
+        terms = total.terms
+        position = self.position
         while term := _PLAIN_TERM.match(formula.text, position):
             sign, digits, name = term.groups()
             variable = self._vocabulary.number(name, formula, term.start(3))
@@ -128,49 +137,67 @@ class Parser:
         self.advance()
         return True
 
-    def _product(self, first: bool) -> Quotient:
-        """Numbers are gathered and applied once, so that a long run of them does not walk a long sum each time."""
-        times = over = 1.0
-        above: Affine | None = None
-        below: Affine | None = None
-        dividing = bracketed = False
+    def _product(self, is_first_term: bool) -> Quotient:
+        """(multiplier / divisor) numerator / denominator.
+
+        Numbers are gathered and applied once, so that a long run of them does not walk a long sum each time.
+        """
+        multiplier = 1.0
+        divisor = 1.0
+        numerator: Affine | None = None
+        denominator: Affine | None = None
+        is_dividing = False
+        follows_bracket = False
         while True:
             sign = self._sign()
-            position, kind = self.position, self.kind
+            position = self.position
+            kind = self.kind
             factor = self._factor()
             if isinstance(factor, float):
-                if dividing and factor == 0:
+                multiplier *= sign
+                if not is_dividing:
+                    multiplier *= factor
+                elif factor == 0:
                     raise self.formula.error(position, syntax_errors.DIVISION_BY_ZERO)
-                times, over = (times * sign, over * factor) if dividing else (times * sign * factor, over)
-                if not 1e-100 < abs(over) < 1e100:
-                    times, over = times / over if over else math.inf, 1.0
-                if not math.isfinite(times):
+                else:
+                    divisor *= factor
+                if not _MIN_DIVISOR < abs(divisor) < _MAX_DIVISOR:
+                    multiplier = multiplier / divisor if divisor else math.inf
+                    divisor = 1.0
+                if not math.isfinite(multiplier):
                     raise self.formula.error(position, syntax_errors.OVERFLOW)
-            elif dividing:
-                if below is not None or factor.denominator is not None:
+            elif is_dividing:
+                if denominator is not None or factor.denominator is not None:
                     raise self.formula.error(position, syntax_errors.NESTED_RATIO)
-                below = factor.numerator.scaled(sign)
-                if not below.constant and not any(below.terms.values()):
+                denominator = factor.numerator.scaled(sign)
+                if not denominator.constant and not any(denominator.terms.values()):
                     raise self.formula.error(position, syntax_errors.DIVISION_BY_ZERO)
-                if kind in _NAMES and (self.kind in ("plus", "minus") or not (first or bracketed)):
+                has_clear_start = is_first_term or follows_bracket
+                has_clear_end = self.kind not in ("plus", "minus")
+                if kind in _NAME_KINDS and not (has_clear_start and has_clear_end):  # as in a + b / c + d
                     raise self.formula.error(position, syntax_errors.LOOSE_DENOMINATOR)
             else:
-                if above is not None or (below is not None and factor.denominator is not None):
+                if numerator is not None or (denominator is not None and factor.denominator is not None):
                     raise self.formula.error(position, syntax_errors.PRODUCT)
-                above, below, times = factor.numerator, factor.denominator or below, times * sign
-            bracketed = kind == "open"
+                numerator = factor.numerator
+                denominator = factor.denominator or denominator
+                multiplier *= sign
+            follows_bracket = kind == "open"
 
             if self.kind in ("times", "over"):
-                dividing = self.kind == "over"
+                is_dividing = self.kind == "over"
                 self.advance()
-            elif self.kind in _NAMES or self.kind == "open":
-                if dividing and (above is not None or below is not None):  # 3/4 x has one reading, x/2 y has two
+            elif self.kind in _NAME_KINDS or self.kind == "open":
+                has_variable = numerator is not None or denominator is not None
+                if is_dividing and has_variable:  # 3/4 x has one reading, x/2 y has two
                     raise self.formula.error(self.position, syntax_errors.LOOSE_FACTOR)
-                if kind in _NAMES and self.kind == "open":
+                if kind in _NAME_KINDS and self.kind == "open":
                     raise self.formula.error(position, syntax_errors.CALL)
-                dividing = False
+                is_dividing = False
+            elif numerator is None:
+                return Quotient(Affine(constant=multiplier / divisor), denominator)
             else:
-                return Quotient(Affine(constant=times / over) if above is None else above.scaled(times, over), below)
+                return Quotient(numerator.scaled(multiplier, divisor), denominator)
 
     def _sign(self) -> float:
         sign = 1.0
@@ -185,8 +212,9 @@ class Parser:
             value = self._number()
         elif self.word == "objective" and self._vocabulary.objective is not None:
             value = Quotient(Affine({_OBJECTIVE: 1.0}))
-        elif self.kind in _NAMES:
-            value = Quotient(Affine({self._vocabulary.number(name_of(self.word), self.formula, self.position): 1.0}))
+        elif self.kind in _NAME_KINDS:
+            variable = self._vocabulary.number(name_of(self.word), self.formula, self.position)
+            value = Quotient(Affine({variable: 1.0}))
         elif self.kind == "open":
             value = self._bracket()
         elif self.kind == "fraction":
@@ -202,14 +230,17 @@ class Parser:
         word = self.word if self.word.isascii() else re.sub(f"[{MINUS_SIGNS}]", "-", self.word)
         value = float(word)
         digits, scientific, _ = word.lower().partition("e")
-        if value == math.inf or (value == 0 and digits.strip("0.")):
-            raise self.formula.error(self.position, syntax_errors.OVERFLOW if value else syntax_errors.UNDERFLOW)
+        if value == math.inf:
+            raise self.formula.error(self.position, syntax_errors.OVERFLOW)
+        if value == 0 and digits.strip("0."):
+            raise self.formula.error(self.position, syntax_errors.UNDERFLOW)
         if scientific and (hidden := _EXPONENT.match(self.formula.text, self.position + len(digits))):
             self._vocabulary.exponents.setdefault(hidden[0], Mention(self.formula, self.position))
         return value
 
     def _bracket(self) -> Quotient | float:
-        position, closer = self.position, ")" if self.word == "(" else "]"
+        position = self.position
+        closer = ")" if self.word == "(" else "]"
         self._depth += 1
         if self._depth > MAX_NESTING:
             raise self.formula.error(position, f"brackets are nested more than {MAX_NESTING} deep. Multiply some out")

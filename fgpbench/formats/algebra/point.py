@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 
@@ -31,9 +31,7 @@ def parse_point(text: str, variables: Sequence[str]) -> Floats:
             if position and re.match(r"[0-9],[0-9]", text[position - 1 : position + 2]):
                 raise error_at(text, position, syntax_errors.DECIMAL_COMMA)
             raise error_at(text, gap.end(), 'expected name=value. Write the point as in "x1=3,x2=20/17"')
-        name = entry[1].strip()
-        if is_quoted(name) or name not in columns:
-            name = name_of(name) if is_quoted(name) or is_bare(name) else unicodedata.normalize("NFC", name)
+        name = _variable_name(entry[1].strip(), columns)
         if name not in columns:
             raise error_at(text, entry.start(), str(unknown("variable", name, variables)))
         if not math.isnan(point[columns[name]]):
@@ -47,3 +45,12 @@ def parse_point(text: str, variables: Sequence[str]) -> Floats:
     if missing := [name for name, value in zip(variables, point, strict=True) if math.isnan(value)]:
         raise InputError(f"no value for {listing(missing)}. Give every variable, as in {missing[0]}=0")
     return point
+
+
+def _variable_name(typed: str, variables: Container[str]) -> str:
+    """A variable's own name stands as it is typed. Anything else is read as in a problem file."""
+    if is_quoted(typed):
+        return name_of(typed)
+    if typed in variables:
+        return typed
+    return name_of(typed) if is_bare(typed) else unicodedata.normalize("NFC", typed)

@@ -23,7 +23,7 @@ LOOSE_FACTOR = "ambiguous: is this factor above or below the line? Use brackets,
 DIVISION_BY_ZERO = "division by zero. Correct the denominator"
 OVERFLOW = "overflow: a number here is beyond 1.8e308. Use larger units"
 UNDERFLOW = "this number is too small to tell from 0. Write 0, or use smaller units"
-NOT_FINITE = (
+NON_FINITE_TERM = (
     "NaN and infinity cannot be part of a sum. Give a finite number; a variable of this name goes in backquotes"
 )
 MISSING_TERM = "a number, a variable or a bracket is missing here. Add it, or remove the sign before it"
@@ -32,10 +32,10 @@ DECIMAL_COMMA = (
 )
 
 _COMPARISON = "a comparison does not belong here. Give the expression alone, with no name or = before it"
-_BY_KIND = {
+_CAUSE_BY_KIND = {
     "power": POWER,
-    "infinite": NOT_FINITE,
-    "nan": NOT_FINITE,
+    "infinite": NON_FINITE_TERM,
+    "nan": NON_FINITE_TERM,
     "strict": "a strict inequality has no optimum on its edge. Write <= or >=",
     "unequal": "'not equal' is not a linear constraint. Write <=, >= or =",
     "close": "this bracket was never opened. Remove it, or add its partner",
@@ -51,8 +51,8 @@ def unexpected(kind: str, text: str, position: int) -> str:
     character = text[position : position + 1]
     if position and re.match(r"[0-9][,'\u2019][0-9]", text[position - 1 : position + 2]):
         return DECIMAL_COMMA
-    if kind in _BY_KIND:
-        return _BY_KIND[kind]
+    if kind in _CAUSE_BY_KIND:
+        return _CAUSE_BY_KIND[kind]
     if kind != "other":
         return "a sign is missing before this. Add +, - or *, or close the gap if it is one number or one name"
     if character == "`":

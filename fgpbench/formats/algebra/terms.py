@@ -14,16 +14,16 @@ class Affine:
     terms: dict[int, float] = field(default_factory=dict)
     constant: float = 0.0
 
-    def add(self, other: "Affine", times: float = 1.0, over: float = 1.0) -> None:
-        """Add other * times / over. Dividing last makes (3 x) / 10 exactly 0.3 x."""
+    def add(self, other: "Affine", multiplier: float = 1.0, divisor: float = 1.0) -> None:
+        """Add other * multiplier / divisor. Dividing last makes (3 x) / 10 exactly 0.3 x."""
         terms = self.terms
         for variable, coefficient in other.terms.items():
-            terms[variable] = terms.get(variable, 0.0) + coefficient * times / over
-        self.constant += other.constant * times / over
+            terms[variable] = terms.get(variable, 0.0) + coefficient * multiplier / divisor
+        self.constant += other.constant * multiplier / divisor
 
-    def scaled(self, times: float, over: float = 1.0) -> "Affine":
+    def scaled(self, multiplier: float, divisor: float = 1.0) -> "Affine":
         result = Affine()
-        result.add(self, times, over)
+        result.add(self, multiplier, divisor)
         return result
 
     def is_finite(self) -> bool:

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 # These are the insides of character classes.
 SPACES = r"\s\u200b-\u200f\u2060-\u2063\ufeff"
 MINUS_SIGNS = r"\u2010-\u2015\u2212\ufe63\uff0d"
-_RAISED = r"\u00b2\u00b3\u00b9\u2070-\u207f"
+_SUPERSCRIPTS = r"\u00b2\u00b3\u00b9\u2070-\u207f"
 _FRACTIONS = r"\u00bc-\u00be\u2150-\u215e"
 
-_NAME_PART = rf"(?:[^\W{_RAISED}{_FRACTIONS}]|[\u0300-\u036f])"
+_NAME_PART = rf"(?:[^\W{_SUPERSCRIPTS}{_FRACTIONS}]|[\u0300-\u036f])"
 _NOT_A_NUMBER = rf"(?ai:infinity|inf|nan)(?!{_NAME_PART})"
-BARE_NAME = rf"(?!{_NOT_A_NUMBER})[^\W\d{_RAISED}{_FRACTIONS}]{_NAME_PART}*+"
+BARE_NAME = rf"(?!{_NOT_A_NUMBER})[^\W\d{_SUPERSCRIPTS}{_FRACTIONS}]{_NAME_PART}*+"
 QUOTED_NAME = r"`(?:[^`]++|``)*+`"
 
 _KINDS = {
@@ -21,7 +21,7 @@ _KINDS = {
     "infinite": rf"(?:[-+{MINUS_SIGNS}][{SPACES}]*+)?(?:(?ai:infinity|inf)(?!{_NAME_PART})|\u221e)",
     "plus": r"[+\uff0b]",
     "minus": rf"[-{MINUS_SIGNS}]",
-    "power": rf"\*\*|[\^{_RAISED}]",
+    "power": rf"\*\*|[\^{_SUPERSCRIPTS}]",
     "times": r"[*\u00d7\u00b7\u2217\u2219\u22c5\u2022]",
     "over": r"[/\u00f7\u2044\u2215]",
     "open": r"[(\[]",
@@ -38,7 +38,8 @@ _KINDS = {
     "comma": r"[,;]",
     "other": r".",
 }
-_TOKEN = re.compile(rf"[{SPACES}]*+(?:{'|'.join(f'(?P<{kind}>{form})' for kind, form in _KINDS.items())})", re.DOTALL)
+_ANY_KIND = "|".join(f"(?P<{kind}>{form})" for kind, form in _KINDS.items())
+_TOKEN = re.compile(rf"[{SPACES}]*+(?:{_ANY_KIND})", re.DOTALL)
 _BARE_NAME = re.compile(BARE_NAME)
 _QUOTED_NAME = re.compile(QUOTED_NAME)
 
@@ -58,11 +59,11 @@ def is_quoted(text: str) -> bool:
     return _QUOTED_NAME.fullmatch(text) is not None
 
 
-def name_of(spelt: str) -> str:
+def name_of(token: str) -> str:
     """The name that a bare or backquoted token means. In a bare one, pasted italics and subscripts become plain."""
-    if spelt.startswith("`"):
-        return spelt[1:-1].replace("``", "`")
-    return spelt if spelt.isascii() else unicodedata.normalize("NFKC", spelt)
+    if token.startswith("`"):
+        return token[1:-1].replace("``", "`")
+    return token if token.isascii() else unicodedata.normalize("NFKC", token)
 
 
 def spelling(name: str) -> str:
