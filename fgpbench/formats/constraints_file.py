@@ -43,7 +43,8 @@ def read_constraints(path: Path, relax_integers: bool = False) -> ConstraintsFil
             raise InputError(
                 explain_format(path) or "the name must end in .mps, .lp, .mps.gz or .lp.gz, to tell the format"
             )
-        draft = _READERS[suffix](_plain_signs(typed_files.decode(_unzipped(content))))
+        text = _plain_signs(typed_files.decode(_unzipped(content)))
+        draft = _READERS[suffix](text)
         if not draft.columns:
             raise InputError("it has no variable. Check that it is the right file, and whole")
         region = draft.region()
@@ -80,7 +81,8 @@ def _plain_signs(text: str) -> str:
     """A pasted minus sign would pass for the first letter of a new variable."""
     if text.isascii():
         return text
-    text = re.sub(rf"(?![\n\t])[{SPACES}]", " ", re.sub(f"[{MINUS_SIGNS}]", "-", text))
+    text = re.sub(f"[{MINUS_SIGNS}]", "-", text)
+    text = re.sub(rf"(?![\n\t])[{SPACES}]", " ", text)
     return text.replace("\u2264", "<=").replace("\u2265", ">=")
 
 

@@ -12,7 +12,7 @@ from fgpbench.formats.algebra.tokens import SPACES, is_bare, is_quoted, name_of
 
 MAX_PATTERN_TRIALS = 10_000_000
 
-_PADDED = re.compile(rf"[{SPACES}]*+(.*[^{SPACES}])?", re.DOTALL)
+_TRIMMED_TEXT = re.compile(rf"[{SPACES}]*+(.*[^{SPACES}])?", re.DOTALL)
 _WILDCARD = re.compile(r"[*?]")
 _Value = TypeVar("_Value")
 
@@ -24,18 +24,18 @@ class Selector(NamedTuple):
 
 def selectors(typed: str, known: Container[str]) -> list[Selector]:
     """What one string selects. A variable's own name, and anything in backquotes, is never a pattern."""
-    padded = _PADDED.match(typed)
-    text = (padded[1] if padded else None) or ""
+    trimmed = _TRIMMED_TEXT.match(typed)
+    text = trimmed[1] if trimmed and trimmed[1] else ""
     if is_quoted(text):
-        return [Selector(name_of(text), False)]
+        return [Selector(name_of(text), is_pattern=False)]
     if text in known:
-        return [Selector(text, False)]
+        return [Selector(text, is_pattern=False)]
     if not text:
         raise InputError("a name is empty. Fill it in, or remove it")
     parts = re.split(rf"[,;{SPACES}]+", text)
     if all(is_bare(_WILDCARD.sub("x", part)) for part in parts):  # one name, or several as in "x1, x2"
-        return [Selector(name_of(part), bool(_WILDCARD.search(part))) for part in parts]
-    return [Selector(text, bool(_WILDCARD.search(text)))]
+        return [Selector(name_of(part), is_pattern=bool(_WILDCARD.search(part))) for part in parts]
+    return [Selector(text, is_pattern=bool(_WILDCARD.search(text)))]
 
 
 class NameIndex:
@@ -56,7 +56,8 @@ class NameIndex:
     def matches(self, pattern: str) -> list[str]:
         """The names that fit, in their own order. Only * and ? are special, so `x[*]` fits `x[1]`."""
         fixed = _WILDCARD.split(pattern)
-        starting, ending = _span(self._forwards, fixed[0]), _span(self._backwards, fixed[-1][::-1])
+        starting = _span(self._forwards, fixed[0])
+        ending = _span(self._backwards, fixed[-1][::-1])
         self._trials += min(len(starting), len(ending))
         if self._trials > MAX_PATTERN_TRIALS:
             raise InputError(
@@ -68,7 +69,8 @@ class NameIndex:
         else:
             found = [self._backwards[index][::-1] for index in ending]
         if pattern not in (f"{fixed[0]}*", f"*{fixed[-1]}"):  # for these two, all that were found fit
-            found = list(filter(re.compile(translate(pattern.replace("[", "[[]"))).match, found))
+            expression = re.compile(translate(pattern.replace("[", "[[]")))
+            found = list(filter(expression.match, found))
         if not found:
             raise InputError(f"the pattern {pattern[:100]!r} fits no name. Choose from: {listing(self.indices)}")
         return sorted(found, key=self.indices.__getitem__)
@@ -92,5 +94,7 @@ def _rank(selector: Selector) -> float:
 
 
 def _span(ordered: list[str], start: str) -> range:
+    """The indices of the sorted names that begin with `start`."""
     first = bisect_left(ordered, start)
-    return range(first, bisect_left(ordered, True, first, key=lambda name: not name.startswith(start)))
+    end = bisect_left(ordered, True, first, key=lambda name: not name.startswith(start))
+    return range(first, end)

@@ -61,14 +61,17 @@ def read_objective(table: Any) -> ObjectiveTable:
     if not isinstance(table, Mapping):
         raise InputError('write it as a table, such as { name = "cost", minimize = "2 x + y" }')
     objective = ObjectiveTable.read({_SENSES.get(key, key): value for key, value in table.items()})
-    if sum(_SENSES.get(key, key) in _SENSES.values() for key in table) != 1:
+    senses = [key for key in table if _SENSES.get(key, key) in ("minimize", "maximize")]
+    if len(senses) != 1:
         raise InputError("give exactly one of the keys minimize and maximize")
     return objective
 
 
 def refuse_stray_keys(table: Any) -> None:
     """TOML puts every key that follows a [header] into that table, which surprises those who add one at the end."""
-    for key in table if isinstance(table, Mapping) else ():
+    if not isinstance(table, Mapping):
+        return
+    for key in table:
         if key in ProblemTable.model_fields:
             raise InputError(f"the key {key!r} belongs to the whole problem. Move it above the first [table]")
 
@@ -102,7 +105,9 @@ def tolerance_pair(value: Any) -> tuple[float, ...]:
 
 
 def decision_value(value: Any) -> tuple[float, ...]:
-    return (number(value[0] if isinstance(value, list) and len(value) == 1 else value),)
+    if isinstance(value, list) and len(value) == 1:
+        [value] = value
+    return (number(value),)
 
 
 def by_variable(entry: str, table: Any) -> dict[str, tuple[float, ...]]:

@@ -17,7 +17,7 @@ from fgpbench.formats.text import check_size
 from fgpbench.model.arrays import Floats
 from fgpbench.model.problem import Problem
 
-_WIDTH = 120
+_LINE_WIDTH = 120
 
 
 def write_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
@@ -39,20 +39,10 @@ def problem_text(problem: Problem) -> str:
         lines.append(f"limits = {_string(problem.limit_rule)}")
     if problem.constraints:
         lines += ["constraints = [", *(f"  {_string(text)}," for text in _constraints(problem, algebra)), "]"]
-    if bounds := [
-        f"{_key(name)} = [{_number(low)}, {_number(high)}]"
-        for name, low, high in zip(problem.variables, problem.lower, problem.upper, strict=True)
-        if (low, high) != (0, math.inf)
-    ]:
+    if bounds := _bounds(problem):
         lines += ["", "[bounds]", *bounds]
-
     for level in range(problem.follower_count + 1):
-        lines += ["", "[leader]" if level == 0 else "[follower]" if problem.follower_count == 1 else "[[follower]]"]
-        lines += _controls([algebra.names[column] for column in np.flatnonzero(problem.variable_levels == level)])
-        objectives = np.flatnonzero(problem.objective_levels == level)
-        lines += ["objectives = [", *(f"  {_objective(problem, int(k), algebra)}," for k in objectives), "]"]
-        if level == 0:
-            lines += _decision_goals(problem)
+        lines += ["", *_decision_maker(problem, level, algebra)]
     return "\n".join(lines) + "\n"
 
 
@@ -73,8 +63,10 @@ class _Algebra:
         ]
         if constant or not terms:
             terms.append((constant, self.number(abs(constant))))
+        first_value, first_text = terms[0]
+        first_sign = "-" if first_value < 0 else ""
         rest = "".join(f" {'-' if value < 0 else '+'} {text}" for value, text in terms[1:])
-        return ("-" if terms[0][0] < 0 else "") + terms[0][1] + rest
+        return first_sign + first_text + rest
 
     def dense_sum(self, coefficients: Floats, constant: float) -> str:
         columns = np.flatnonzero(coefficients)
@@ -86,7 +78,8 @@ def _constraints(problem: Problem, algebra: _Algebra) -> Iterator[str]:
     for row, name in enumerate(problem.constraints):
         entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
         body = algebra.sum(matrix.indices[entries].tolist(), matrix.data[entries].tolist())
-        low, high = problem.row_lower[row], problem.row_upper[row]
+        low = problem.row_lower[row]
+        high = problem.row_upper[row]
         label = "" if name == f"c{row + 1}" else f"{spelling(name)}: "
         if low == high:
             yield f"{label}{body} = {algebra.number(high)}"
@@ -98,14 +91,34 @@ def _constraints(problem: Problem, algebra: _Algebra) -> Iterator[str]:
             yield f"{label}{algebra.number(low)} <= {body} <= {algebra.number(high)}"
 
 
+def _bounds(problem: Problem) -> list[str]:
+    """A line for each variable whose bounds are not the default."""
+    return [
+        f"{_key(name)} = [{_number(low)}, {_number(high)}]"
+        for name, low, high in zip(problem.variables, problem.lower, problem.upper, strict=True)
+        if (low, high) != (0, math.inf)
+    ]
+
+
+def _decision_maker(problem: Problem, level: int, algebra: _Algebra) -> list[str]:
+    columns = np.flatnonzero(problem.variable_levels == level)
+    objectives = np.flatnonzero(problem.objective_levels == level)
+    lines = _controls([algebra.names[column] for column in columns])
+    lines += ["objectives = [", *(f"  {_objective(problem, int(k), algebra)}," for k in objectives), "]"]
+    if level == 0:
+        return ["[leader]", *lines, *_decision_goals(problem)]
+    return ["[follower]" if problem.follower_count == 1 else "[[follower]]", *lines]
+
+
 def _controls(names: Sequence[str]) -> list[str]:
     entries = [_string(name) for name in names]
     line = f"controls = [{', '.join(entries)}]"
-    if len(line) <= _WIDTH:
+    if len(line) <= _LINE_WIDTH:
         return [line]
-    each = max(1, _WIDTH // (max(map(len, entries)) + 2) - 1)
-    rows = [", ".join(entries[start : start + each]) + "," for start in range(0, len(entries), each)]
-    return ["controls = [", textwrap.indent("\n".join(rows), "  "), "]"]
+    entry_width = max(map(len, entries)) + len(", ")
+    per_line = max(1, _LINE_WIDTH // entry_width - 1)
+    lines = [", ".join(entries[start : start + per_line]) + "," for start in range(0, len(entries), per_line)]
+    return ["controls = [", textwrap.indent("\n".join(lines), "  "), "]"]
 
 
 def _objective(problem: Problem, k: int, algebra: _Algebra) -> str:
@@ -117,8 +130,8 @@ def _objective(problem: Problem, k: int, algebra: _Algebra) -> str:
         raise InputError(f"objective {problem.objectives[k]}: division by zero. Correct the denominator")
     elif constant != 1:  # dividing by a plain number would scale the numerator, so name a variable below the line
         text = f"({text}) / ({algebra.sum([0], [0.0], constant)})"
-    entries = [f"name = {_string(problem.objectives[k])}"]
-    entries.append(f"{'minimize' if problem.signs[k] > 0 else 'maximize'} = {_string(text)}")
+    sense = "minimize" if problem.signs[k] > 0 else "maximize"
+    entries = [f"name = {_string(problem.objectives[k])}", f"{sense} = {_string(text)}"]
     for key, value in (("goal", problem.stated_goals[k]), ("limit", problem.stated_limits[k])):
         if not math.isnan(value):
             entries.append(f"{key} = {_number(value)}")
@@ -126,7 +139,8 @@ def _objective(problem: Problem, k: int, algebra: _Algebra) -> str:
 
 
 def _decision_goals(problem: Problem) -> list[str]:
-    decisions, tolerances = [], []
+    decisions = []
+    tolerances = []
     stated = zip(problem.decision_variables, problem.stated_decision, problem.stated_tolerances, strict=True)
     for column, decision, (below, above) in stated:
         key = _key(problem.variables[column])
@@ -135,10 +149,11 @@ def _decision_goals(problem: Problem) -> list[str]:
         if not math.isnan(below):
             sides = _number(below) if below == above else f"[{_number(below)}, {_number(above)}]"
             tolerances.append(f"{key} = {sides}")
-    inline, headed = [], []
+    inline = []
+    headed = []  # these come last, as a header takes in every key below it
     for title, entries in (("decision", decisions), ("tolerance", tolerances)):
         line = f"{title} = {{ {', '.join(entries)} }}"
-        if len(line) > _WIDTH:
+        if len(line) > _LINE_WIDTH:
             headed += ["", f"[leader.{title}]", *entries]
         elif entries:
             inline.append(line)
@@ -151,8 +166,8 @@ def _number(value: float) -> str:
 
 
 def _key(name: str) -> str:
-    spelt = spelling(name)
-    return spelt if spelt.isascii() and spelt == name else _string(spelt)
+    token = spelling(name)
+    return token if token.isascii() and token == name else _string(token)
 
 
 def _string(text: str) -> str:

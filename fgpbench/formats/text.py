@@ -19,16 +19,15 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 # Western text has no long run of accents, no UTF-8 within it, and no symbol before a backslash.
-_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|\xc3[\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]|[\x81-\xbf]\\")
-_UNDEFINED_IN_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]")
+_NON_WESTERN_BYTES = re.compile(rb"[\xa1-\xff]{4}|\xc3[\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]|[\x81-\xbf]\\")
+_UNDEFINED_WESTERN_BYTE = re.compile(rb"[\x81\x8d\x8f\x90\x9d]")
 # Shift-JIS starts its common characters with the bytes that Windows-1252 has for quotes, dashes and a few letters.
 _SHIFT_JIS_LEAD = re.compile(rb"[\x81-\x9f]")
 _WESTERN_USES = re.compile(
     rb'\x93[^\x93\x94"]*+\x94|\x84[^\x84\x93"]*+\x93|\x91[^\x91\x92"]*+\x92'  # a pair of quotes
     rb"|[\x8a\x8c\x8e\x92\x96\x97\x9a\x9c\x9e][A-Za-z]"  # a letter, an apostrophe or a dash inside a word
 )
-_BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
-_NOT_TEXT = "this is not a text file. Save it as plain text, in UTF-8"
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -74,7 +73,9 @@ def check_size(size: int, what: str = "the file") -> None:
 def decode(content: bytes) -> str:
     """Text with no byte-order mark, with \\n for every line end, and with accents composed (NFC)."""
     text = _decoded(content).lstrip("\ufeff").removesuffix("\x1a")  # DOS tools end a file with Ctrl-Z
-    return unicodedata.normalize("NFC", re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text)
+    if "\r" in text:
+        text = re.sub(r"\r\r?\n|\r", "\n", text)
+    return unicodedata.normalize("NFC", text)
 
 
 def _decoded(content: bytes) -> str:
@@ -86,8 +87,8 @@ def _decoded(content: bytes) -> str:
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
         is_unicode = False
-    if _BINARY.search(text) or (wide and not is_unicode):
-        raise InputError(_NOT_TEXT)
+    if _CONTROL_CHARACTER.search(text) or (wide and not is_unicode):
+        raise InputError("this is not a text file. Save it as plain text, in UTF-8")
     if not is_unicode:
         _refuse_other_code_pages(content)
     return text
@@ -98,8 +99,9 @@ def _refuse_other_code_pages(content: bytes) -> None:
     may_be_shift_jis = _decodes(content, "cp932")
     for number, line in enumerate(content.splitlines(), 1):
         code = line.partition(b"#")[0]
-        is_foreign = _NOT_WESTERN.search(code) or _UNDEFINED_IN_WESTERN.search(line)
-        if is_foreign or (may_be_shift_jis and _SHIFT_JIS_LEAD.search(_WESTERN_USES.sub(b"", code))):
+        is_foreign = _NON_WESTERN_BYTES.search(code) or _UNDEFINED_WESTERN_BYTE.search(line)
+        looks_japanese = may_be_shift_jis and _SHIFT_JIS_LEAD.search(_WESTERN_USES.sub(b"", code))
+        if is_foreign or looks_japanese:
             guess = ", and may be Shift-JIS" if may_be_shift_jis and _SHIFT_JIS_LEAD.search(line) else ""
             raise InputError(
                 f"line {number}: the text is neither UTF-8 nor Windows-1252{guess}. Save the file as UTF-8"
@@ -124,4 +126,5 @@ def _wide_encoding(content: bytes) -> str | None:
         return None
     zeros = [head[offset::4].count(0) for offset in range(4)]
     order = "le" if zeros[1] + zeros[3] > zeros[0] + zeros[2] else "be"
-    return f"utf-{32 if min(zeros[1], zeros[2]) > len(head) / 8 else 16}-{order}"
+    bits = 32 if min(zeros[1], zeros[2]) > len(head) / 8 else 16
+    return f"utf-{bits}-{order}"

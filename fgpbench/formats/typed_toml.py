@@ -10,16 +10,17 @@ from fgpbench.formats.algebra.tokens import MINUS_SIGNS, SPACES
 
 MAX_TOML_NESTING = 32
 
-_DOUBLE, _SINGLE = r"\u201c\u201d\u201e\u00ab\u00bb", r"\u2018\u2019\u201a"
+_DOUBLE_QUOTES = r"\u201c\u201d\u201e\u00ab\u00bb"
+_SINGLE_QUOTES = r"\u2018\u2019\u201a"
 # Strings and comments are matched whole, so that the other branches see only what lies outside them.
 _PIECES = re.compile(
     rf"""
       (?P<kept>\#[^\n]*+
         | "{{3}}(?:[^"\\]++|\\.|"(?!""))*+"{{0,5}} | '{{3}}(?:[^']++|'(?!''))*+'{{0,5}}
         | "(?:[^"\\\n]++|\\.)*+" | '[^'\n]*+')
-    | ["{_DOUBLE}](?P<double>[^"{_DOUBLE}\n]*+)["{_DOUBLE}]
-    | ['{_SINGLE}](?P<single>[^'{_SINGLE}\n]*+)['{_SINGLE}]
-    | (?P<unclosed>["'{_DOUBLE}{_SINGLE}][^\n]*+)
+    | ["{_DOUBLE_QUOTES}](?P<double>[^"{_DOUBLE_QUOTES}\n]*+)["{_DOUBLE_QUOTES}]
+    | ['{_SINGLE_QUOTES}](?P<single>[^'{_SINGLE_QUOTES}\n]*+)['{_SINGLE_QUOTES}]
+    | (?P<unclosed>["'{_DOUBLE_QUOTES}{_SINGLE_QUOTES}][^\n]*+)
     | (?P<fence>(?m:^```\w*+[ ]*+$))
     | (?P<key>`[^`\n]*+`|(?<!-)[\w*?-]++)(?=[{SPACES}]*+=)
     | (?P<word>[\w*?][\w*?-]*+|\u221e)
@@ -31,7 +32,7 @@ _PIECES = re.compile(
 )
 _BARE_POINT = re.compile(rf"(?:(?<=[=,\[+{MINUS_SIGNS}-])|(?<=[=,][{SPACES}]))\.[0-9]")  # as in a = .5
 _WORDS = {"true": "true", "false": "false", "inf": "inf", "infinity": "inf", "\u221e": "inf", "nan": "nan"}
-_PLACE = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
+_LOCATED_MESSAGE = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 
 
 def parse_toml(text: str) -> dict[str, Any]:
@@ -46,13 +47,18 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 def _mended(text: str) -> str:
     """Change only what TOML would refuse. Nesting is checked here, as tomllib is recursive, and slow on long keys."""
-    depth = dots = 0
+    depth = 0  # of open brackets
+    dots = 0  # in the key at hand
 
     def mend(piece: re.Match[str]) -> str:
         nonlocal depth, dots
-        kind, typed = piece.lastgroup, piece[0]
+        kind = piece.lastgroup
+        typed = piece[0]
         if kind in ("open", "close", "dot", "stop"):
-            depth += (kind == "open") - (kind == "close")
+            if kind == "open":
+                depth += 1
+            elif kind == "close":
+                depth -= 1
             dots = dots + 1 if kind == "dot" else 0
             if max(depth, dots) > MAX_TOML_NESTING:
                 cause = f"lists and tables are nested more than {MAX_TOML_NESTING} deep. Close or remove some"
@@ -77,19 +83,35 @@ def _mended(text: str) -> str:
 
 
 def _explained(text: str, message: str) -> InputError:
-    place = _PLACE.fullmatch(message)
-    if place is None:
+    """The error for a message of tomllib, with a caret and a mend."""
+    parts = _LOCATED_MESSAGE.fullmatch(message)
+    if parts is None:
         return InputError(f"not valid TOML: {message}")
-    position = len(text.rstrip())
-    if place[2]:
-        position = sum(len(line) + 1 for line in text.split("\n")[: int(place[2]) - 1]) + int(place[3]) - 1
-    before, after = text[max(0, position - 200) : position], text[position : position + 200]
-    reason = place[1][0].lower() + place[1][1:]
-    comma = re.search(r"=\s*[-+]?\d+(,)\d+\s*$", before) or re.match(r"(?s).*\d(,)\d", before + after[:2])
-    if comma and comma.start(1) >= len(before) - 20 and (comma.end() >= len(before)):
+    reason, line, column = parts.groups()
+    reason = reason[0].lower() + reason[1:]
+    position = _position(text, int(line), int(column)) if line else len(text.rstrip())
+    before = text[max(0, position - 200) : position]
+    after = text[position : position + 200]
+    comma = _comma_in_number(before, after)
+    if comma is not None:
         cause = "a comma inside a number. Write decimals with a point, as in 0.5, and thousands with no separator"
-        return error_on_line(text, position - len(before) + comma.start(1), cause)
+        return error_on_line(text, position - len(before) + comma, cause)
     return error_on_line(text, position, f"not valid TOML: {reason}. {_mend_for(reason, before, after)}")
+
+
+def _position(text: str, line: int, column: int) -> int:
+    """Lines and columns count from 1."""
+    lines_above = text.split("\n")[: line - 1]
+    return sum(len(above) + 1 for above in lines_above) + column - 1
+
+
+def _comma_in_number(before: str, after: str) -> int | None:
+    """Where a comma stands between digits at the fault, counted from the start of `before`."""
+    comma = re.search(r"=\s*[-+]?\d+(,)\d+\s*$", before) or re.match(r"(?s).*\d(,)\d", before + after[:2])
+    if comma is None:
+        return None
+    is_at_fault = comma.start(1) >= len(before) - 20 and comma.end() >= len(before)
+    return comma.start(1) if is_at_fault else None
 
 
 def _mend_for(reason: str, before: str, after: str) -> str:

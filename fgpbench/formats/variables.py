@@ -7,6 +7,7 @@ variable. So such names are checked against the rest of the file.
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain
+from typing import NamedTuple
 
 from fgpbench.errors import InputError, listing, located, unknown
 from fgpbench.formats.algebra.vocabulary import Vocabulary
@@ -15,6 +16,14 @@ from fgpbench.model.problem import level_name
 
 _CONFIRM = "If it is a variable, name it in `controls` or [bounds]"
 _LOOK_ALIKES = str.maketrans("lo", "10", "_")
+
+
+class _Doubts(NamedTuple):
+    """Names that may be typing errors."""
+
+    uncontrolled: list[str]  # no decision maker gets them
+    unconstrained: list[str]  # not listed, and in no constraint or bound
+    used_once: list[str]  # not listed, and in one entry only
 
 
 def assign_variables(
@@ -34,46 +43,62 @@ def assign_variables(
     chosen = [_selectors(level, typed or [], vocabulary) for level, typed in enumerate(controls)]
     listed = dict.fromkeys(selector.text for selector in chain(*chosen) if not selector.is_pattern)
     used = dict.fromkeys([*vocabulary.imported, *sorted(vocabulary.mentions, key=_natural_order)])
-    _refuse_hidden_names(vocabulary, used | listed)
+    candidates = used | listed
+    _refuse_hidden_names(vocabulary, candidates)
 
-    owned = _expand(chosen, NameIndex(used | listed))
+    owned = _expand(chosen, NameIndex(candidates))
     taken = dict.fromkeys(chain(*owned))
     with located("bounds"):
         bounded = [selector for key in bounds for selector in selectors(key, used)]
     confirmed = {*listed, *vocabulary.imported, *(selector.text for selector in bounded if not selector.is_pattern)}
     unlisted = [name for name in used if name not in confirmed]
-    boxed = _fitting_patterns(bounded, NameIndex(used | listed)) if unlisted else set()
+    boxed = _fitting_patterns(bounded, NameIndex(candidates)) if unlisted else set()
 
-    # All doubts are settled before one is reported, so that a message never suggests a name that would be refused too.
-    uncontrolled = _uncontrolled(vocabulary, taken, confirmed, someone_takes_the_rest=bool(omitted))
-    unconstrained = [name for name in unlisted if name not in constrained and name not in boxed]
-    doubtful = [name for name in unlisted if not vocabulary.mentions[name].elsewhere]
-    slips = _slips(doubtful, trusted=_without(used, [*doubtful, *uncontrolled, *unconstrained]))
-    known = _without(taken | used, [*uncontrolled, *unconstrained, *slips])
-    if uncontrolled:
-        raise _unknown_variable(uncontrolled[0], known, vocabulary, "If it is a variable, add it to `controls`")
-    if unconstrained:
-        raise _unknown_variable(unconstrained[0], known, vocabulary, f"No constraint or bound has it. {_CONFIRM}")
+    doubts = _Doubts(
+        uncontrolled=_uncontrolled(vocabulary, taken, confirmed, someone_takes_the_rest=bool(omitted)),
+        unconstrained=[name for name in unlisted if name not in constrained and name not in boxed],
+        used_once=[name for name in unlisted if not vocabulary.mentions[name].elsewhere],
+    )
+    _refuse_mistyped_names(doubts, vocabulary, used, taken)
+
+    unused = [name for name in listed if name not in used]
+    if unused and omitted:
+        level = next(level for level, names in enumerate(owned) if unused[0] in names)
+        raise InputError(f"controls of {level_name(level)}: {unknown('variable', unused[0], used)}")
+    for level in omitted:
+        owned[level] = [name for name in used if name not in taken]
+    if not any(owned):
+        raise InputError("the problem has no variable. Use one in an objective")
+    return owned, _notes(unused, doubts.used_once)
+
+
+def _refuse_mistyped_names(
+    doubts: _Doubts, vocabulary: Vocabulary, used: Collection[str], taken: Collection[str]
+) -> None:
+    """All doubts are settled before one is reported, so that a message never suggests a name that is refused too."""
+    refused = [*doubts.uncontrolled, *doubts.unconstrained]
+    slips = _slips(doubts.used_once, trusted=_without(used, [*doubts.used_once, *refused]))
+    known = _without(dict.fromkeys(chain(taken, used)), [*refused, *slips])
+    if doubts.uncontrolled:
+        raise _unknown_variable(doubts.uncontrolled[0], known, vocabulary, "If it is a variable, add it to `controls`")
+    if doubts.unconstrained:
+        mend = f"No constraint or bound has it. {_CONFIRM}"
+        raise _unknown_variable(doubts.unconstrained[0], known, vocabulary, mend)
     if slips:
         name, meant = next(iter(slips.items()))
         cause = f"unknown variable {name!r}. Did you mean {meant!r}? No other entry has it. {_CONFIRM}"
         raise vocabulary.mentions[name].error(cause)
 
+
+def _notes(unused: Sequence[str], used_once: Sequence[str]) -> list[str]:
     notes = []
-    if unused := [name for name in listed if name not in used]:
-        if omitted:
-            level = next(level for level, names in enumerate(owned) if unused[0] in names)
-            raise InputError(f"controls of {level_name(level)}: {unknown('variable', unused[0], used)}")
+    if unused:
         notes.append(f"No constraint or objective uses {listing(unused)}.")
-    for level in omitted:
-        owned[level] = [name for name in used if name not in taken]
-    if not any(owned):
-        raise InputError("the problem has no variable. Use one in an objective")
-    if doubtful:
+    if used_once:
         notes.append(
-            f"Taken as variables, though not named in `controls` and used in one entry only: {listing(doubtful)}."
+            f"Taken as variables, though not named in `controls` and used in one entry only: {listing(used_once)}."
         )
-    return owned, notes
+    return notes
 
 
 def _selectors(level: int, typed: Sequence[str], vocabulary: Vocabulary) -> list[Selector]:
@@ -86,7 +111,8 @@ def _expand(chosen: list[list[Selector]], index: NameIndex) -> list[list[str]]:
     owned: list[list[str]] = [[] for _ in chosen]
     for level, choices in enumerate(chosen):
         with located(f"controls of {level_name(level)}"):
-            for name in chain.from_iterable(index.matches(text) if wild else [text] for text, wild in choices):
+            selections = (index.matches(text) if is_pattern else [text] for text, is_pattern in choices)
+            for name in chain.from_iterable(selections):
                 if name not in owners:
                     owners[name] = level
                     owned[level].append(name)
@@ -150,10 +176,11 @@ def _near_forms(name: str) -> Iterator[str]:
     plain = name.casefold()
     yield plain.translate(_LOOK_ALIKES)
     for word in re.finditer(r"[^\W\d_]{4,}", plain[:40]):
-        for place in range(*word.span()):
-            yield (plain[:place] + plain[place + 1 :]).translate(_LOOK_ALIKES)
+        for index in range(*word.span()):
+            yield (plain[:index] + plain[index + 1 :]).translate(_LOOK_ALIKES)
 
 
 def _natural_order(name: str) -> list[tuple[int, str]]:
     """x2 before x10. Digits are compared by length and then as text, which needs no conversion."""
-    return [(len(part) if place % 2 else 0, part) for place, part in enumerate(re.split(r"([0-9]+)", name))]
+    parts = re.split(r"([0-9]+)", name)  # every second one is a run of digits
+    return [(len(part) if index % 2 else 0, part) for index, part in enumerate(parts)]
