@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-_LONGEST_NAME = 85  # CBC takes 100 characters; the rest is room for suffixes
+_MAX_NAME_LENGTH = 85  # CBC takes 100 characters; the rest is room for suffixes
 # Readers take these for keywords or numbers, in any case. obj, rhs, rng and bnd are the writer's own names.
-_RESERVED = re.compile(
+_RESERVED_WORD = re.compile(
     r"(?:min|max)(?:imi[sz]e|imum)?|subject|such|that|to|st|s\.t\.?|st\.|bounds?|free|gen(?:erals?)?|int(?:egers?)?"
     r"|bin(?:ary|aries)?|semis?|sos[12]?|end(?:ata)?|name|obj(?:sense|name)?|rows|columns|rhs|ranges|rng|bnd"
     r"|[qc]section|qc?matrix|quadobj|indicators|sets|marker|gencons|pwl(?:obj)?|scenario|semicontinuous"
@@ -33,8 +33,9 @@ def legal_names(names: Sequence[str]) -> tuple[str, ...]:
 def _legal(name: str) -> str:
     if not name.isascii():
         name = "".join(map(_in_ascii, unicodedata.normalize("NFKD", name)))
-    name = "_".join(re.findall(r"[A-Za-z0-9_.]+", name))[:_LONGEST_NAME]
-    return f"_{name}" if not name or name[0] in "0123456789." or _RESERVED.fullmatch(name) else name
+    name = "_".join(re.findall(r"[A-Za-z0-9_.]+", name))[:_MAX_NAME_LENGTH]
+    needs_prefix = not name or name[0] in "0123456789." or _RESERVED_WORD.fullmatch(name)
+    return f"_{name}" if needs_prefix else name
 
 
 def _in_ascii(character: str) -> str:

@@ -7,7 +7,7 @@ from fgpbench.formats.model_files.draft import Draft
 from fgpbench.formats.model_files.lp.tokens import CPLEX_TOKEN, NUMBER
 
 # A word such as make-A, between spaces, where a whole name could stand. Two keywords have a hyphen too.
-_HYPHENATED = re.compile(
+_HYPHENATED_WORD = re.compile(
     r"(?<!\S)(?!(?i:semi-continuous|multi-objectives)\s)[^\W\d][^\s+\-*^<>=:]*+(?:-[^\s+\-*^<>=:]++)++"
     r"(?!\S)(?=[^\S\n]*+(?:[-+<>=\n]|(?i:free)\b))"
 )
@@ -19,12 +19,12 @@ _OPERATOR = re.compile(r"[-+*/^,;()]")
 def check_hyphens(draft: Draft) -> None:
     """In CPLEX's dialect make-A is a difference. That is not believed if neither part is a variable elsewhere."""
     positions: dict[str, int] = {}
-    for match in _HYPHENATED.finditer(draft.text):
+    for match in _HYPHENATED_WORD.finditer(draft.text):
         if not _is_one_name(match):
             positions.setdefault(match[0], match.start())
     if not positions:
         return
-    rest = _HYPHENATED.sub(lambda match: match[0] if _is_one_name(match) else "", draft.text)
+    rest = _HYPHENATED_WORD.sub(lambda match: match[0] if _is_one_name(match) else "", draft.text)
     elsewhere = _names_in(_LABEL.sub("", rest))
     doubtful = []
     for word, position in positions.items():

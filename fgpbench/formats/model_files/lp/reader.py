@@ -19,9 +19,9 @@ _WRITERS_HEADER = re.compile(r"\\ *+(?:\* |ENCODING=|Problem name:|This file has
 _GLPK_CONSTANT = re.compile(rf"(?m)^\\\* constant term = (-?{NUMBER.pattern}) \*\\")
 _OBJECTIVE_ATTRIBUTES = re.compile(r"(?i)(?:(?:Priority|Weight|AbsTol|RelTol) *+= *+\S++\s*+)++")
 _UNSUPPORTED_SECTIONS = {
-    "semicontinuous": unsupported.SEMICONTINUOUS,
+    "semicontinuous": unsupported.SEMICONTINUOUS_VARIABLE,
     "sos": unsupported.SOS,
-    "nonlinear": unsupported.NONLINEAR,
+    "nonlinear": unsupported.NONLINEAR_TERM,
     "scenario": unsupported.SCENARIOS,
 }
 
@@ -119,13 +119,13 @@ def _read_row(reader: TermReader) -> None:
     position = reader.tokens.position
     # A row with no name gets the one that HiGHS gives it, which stored problems have too.
     name = reader.tokens.take_label() or f"HiGHS_R{len(draft.row_names)}"
-    total, limits = _row_body(reader)
+    total, stated = _row_body(reader)
     reader.end_statement()
     if total.quadratic_at is not None:
         raise draft.error(total.quadratic_at, unsupported.QUADRATIC_ROW)
     if total.constant:
         raise draft.error(position, "a constant on the left, which solvers treat differently. Move it to the right")
-    row = draft.add_row(name, limits.get("lower", -math.inf), limits.get("upper", math.inf), position)
+    row = draft.add_row(name, stated.get("lower", -math.inf), stated.get("upper", math.inf), position)
     for column, value in total.terms.items():
         draft.add_entry(row, column, value, position)
 
@@ -139,7 +139,7 @@ def _row_body(reader: TermReader) -> tuple[Sum, dict[str, float]]:
         tokens.move_to(start)
         leading = None
     total = reader.sum()
-    return total, _limits(reader, leading)
+    return total, _statement_sides(reader, leading)
 
 
 def _read_bound(reader: TermReader) -> None:
@@ -151,30 +151,30 @@ def _read_bound(reader: TermReader) -> None:
         raise reader.unexpected("expected one variable. Write a bound as in 0 <= x <= 4, and a sum under Subject To")
     name = tokens.take()
     if leading and tokens.at_new_line() and tokens.kind != "comparison":
-        limits = sides(mirrored(leading.comparison), leading.value)
+        stated = sides(mirrored(leading.comparison), leading.value)
     elif not leading and tokens.word.lower() == "free":
         tokens.take()
-        limits = {"lower": -math.inf, "upper": math.inf}
+        stated = {"lower": -math.inf, "upper": math.inf}
     elif tokens.kind == "comparison":
-        limits = _limits(reader, leading)
+        stated = _statement_sides(reader, leading)
     else:
         raise reader.unexpected("expected a comparison or `free`. Bound one variable a line, as in 0 <= x <= 4")
     reader.end_statement()
-    reader.draft.set_bounds(name, position, lower=limits.get("lower"), upper=limits.get("upper"))
+    reader.draft.set_bounds(name, position, lower=stated.get("lower"), upper=stated.get("upper"))
 
 
-def _limits(reader: TermReader, leading: Side | None) -> dict[str, float]:
+def _statement_sides(reader: TermReader, leading: Side | None) -> dict[str, float]:
     """Read the comparison and the number that end a statement, and join them to those that opened it."""
     position = reader.tokens.position
     if leading and reader.tokens.kind != "comparison" and reader.tokens.at_new_line():
         raise reader.draft.error(reader.tokens.previous_end, "the number stands on the left. Move it to the right")
     comparison = reader.comparison()
-    limits = sides(comparison, reader.number())
+    stated = sides(comparison, reader.number())
     if leading is None:
-        return limits
+        return stated
     if comparison == "=" or comparison != leading.comparison:
         raise reader.draft.error(position, "both signs of a range must point one way. Write it as in 1 <= x <= 4")
-    return limits | sides(mirrored(leading.comparison), leading.value)
+    return stated | sides(mirrored(leading.comparison), leading.value)
 
 
 def _read_integer(reader: TermReader) -> str:

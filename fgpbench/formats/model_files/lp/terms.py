@@ -11,7 +11,7 @@ from fgpbench.formats.model_files.draft import Draft
 from fgpbench.formats.model_files.lp.tokens import NUMBER, Tokens
 
 _INFINITIES = ("inf", "infinity")
-_HALVED = re.compile(r"\](?:\s*+/\s*+2(?:\.0*+)?(?![\w.]))?")
+_QUADRATIC_PART_END = re.compile(r"\](?:\s*+/\s*+2(?:\.0*+)?(?![\w.]))?")
 _LAST_NUMBER = re.compile(rf"(?im)[-+]? *+(?:{NUMBER.pattern}|inf|infinity)[^\S\n]*+$")
 _COMMA_IN_NUMBER = re.compile(r"[0-9],[0-9]")
 _MENDS = {
@@ -132,7 +132,7 @@ class TermReader:
         """Its variables are columns all the same."""
         tokens = self.tokens
         opening = tokens.position
-        while not tokens.take_match(_HALVED):
+        while not tokens.take_match(_QUADRATIC_PART_END):
             if tokens.kind in ("comparison", "end"):
                 raise self.draft.error(opening, "this bracket is never closed. Add its partner")
             if tokens.kind == "name":

@@ -17,7 +17,8 @@ def _token_pattern(*, number: str, name: str) -> re.Pattern[str]:
         "end": r"\Z",
         "other": r"\S",
     }
-    return re.compile(rf"\s*+(?:{'|'.join(f'(?P<{kind}>{form})' for kind, form in kinds.items())})")
+    any_kind = "|".join(f"(?P<{kind}>{form})" for kind, form in kinds.items())
+    return re.compile(rf"\s*+(?:{any_kind})")
 
 
 _NAME_TO_A_SIGN = rf"{_NAME_START}(?:{_INDEX}|[^\s+\-*^<>=:\[\]])*+"

@@ -13,7 +13,7 @@ from fgpbench.formats.model_files.mps.sections import Card
 
 # The sides that a type sets to the card's value, and the types that bring their own values.
 _SIDES = {"LO": ["lower"], "LI": ["lower"], "UP": ["upper"], "UI": ["upper"], "FX": ["lower", "upper"]}
-_IMPLIED = {
+_IMPLIED_SIDES = {
     "FR": {"lower": -math.inf, "upper": math.inf},
     "MI": {"lower": -math.inf},
     "PL": {"upper": math.inf},
@@ -67,16 +67,16 @@ def _bound(draft: Draft, card: Card, fields: list[str]) -> _Bound:
     kind = fields[0].upper()
     names = fields[1:]
     if kind in _SEMICONTINUOUS_TYPES:
-        raise draft.error(card.position_of(fields[0]), unsupported.SEMICONTINUOUS)
+        raise draft.error(card.position_of(fields[0]), unsupported.SEMICONTINUOUS_VARIABLE)
     if kind in _SIDES:
         sides = dict.fromkeys(_SIDES[kind], read_number(draft.text, card, fields[-1]))
         names.pop()
-    elif kind in _IMPLIED:
-        sides = _IMPLIED[kind]
+    elif kind in _IMPLIED_SIDES:
+        sides = _IMPLIED_SIDES[kind]
         if _ends_in_idle_value(draft, names):
             names.pop()
     else:
-        cause = f"{fields[0][:40]!r} is no type of bound. Write one of {listing([*_SIDES, *_IMPLIED])}"
+        cause = f"{fields[0][:40]!r} is no type of bound. Write one of {listing([*_SIDES, *_IMPLIED_SIDES])}"
         raise draft.error(card.position_of(fields[0]), cause)
     # A bound may bring in a column that has no entry. With no set's name, though, a field is more likely missing.
     if len(names) == 2:

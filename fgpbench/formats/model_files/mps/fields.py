@@ -103,7 +103,8 @@ class Layout:
     def _without_comment(self, line: str, has_type: bool) -> str:
         if "$" not in line:
             return line
-        from_second_name = line.split(maxsplit=1 + has_type)[-1]
+        leading_words = 2 if has_type else 1
+        from_second_name = line.split(maxsplit=leading_words)[-1]
         for word in _DOLLAR_WORD.finditer(line, max(len(line) - len(from_second_name), 1)):
             if word[0] not in self._dollar_words:
                 return line[: word.start()]

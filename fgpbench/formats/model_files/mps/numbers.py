@@ -8,7 +8,7 @@ from fgpbench.formats.model_files.mps.sections import Card
 
 # Fortran programs write D for the exponent.
 NUMBER = re.compile(r"(?ai)[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[ed][-+]?[0-9]++)?|inf(?:inity)?)")
-_WITH_COMMA = re.compile(r"[-+]?[0-9.]*+,[0-9.,]++(?:[eE][-+]?[0-9]++)?")
+_NUMBER_WITH_COMMA = re.compile(r"[-+]?[0-9.]*+,[0-9.,]++(?:[eE][-+]?[0-9]++)?")
 
 
 def read_number(text: str, card: Card, field: str) -> float:
@@ -16,6 +16,6 @@ def read_number(text: str, card: Card, field: str) -> float:
     if NUMBER.fullmatch(field):
         return float(field.lower().replace("d", "e"))
     position = card.position_of(field)
-    if _WITH_COMMA.fullmatch(field):
+    if _NUMBER_WITH_COMMA.fullmatch(field):
         raise error_on_line(text, position + field.index(","), syntax_errors.DECIMAL_COMMA)
     raise error_on_line(text, position, f"expected a number, not {field[:40]!r}. Write it as in 4.5 or 1e-3")

@@ -14,18 +14,18 @@ UNSUPPORTED_SECTIONS = {
     "SOS": unsupported.SOS,
     "SETS": unsupported.SOS,
     "INDICATORS": unsupported.INDICATOR,
-    "CSECTION": unsupported.NONLINEAR,
-    "GENCONS": unsupported.NONLINEAR,
-    "PWLOBJ": unsupported.NONLINEAR,
-    "PWLNAM": unsupported.NONLINEAR,
-    "PWLCON": unsupported.NONLINEAR,
+    "CSECTION": unsupported.NONLINEAR_TERM,
+    "GENCONS": unsupported.NONLINEAR_TERM,
+    "PWLOBJ": unsupported.NONLINEAR_TERM,
+    "PWLNAM": unsupported.NONLINEAR_TERM,
+    "PWLCON": unsupported.NONLINEAR_TERM,
     "SCENARIOS": unsupported.SCENARIOS,
 }
 
 _PREAMBLE = ("NAME", "OBJSENSE", "OBJNAME")
-_WITH_ARGUMENT = (*_PREAMBLE, "QSECTION", "QCMATRIX", "CSECTION", "LAZYCONS")
+_KEYWORDS_WITH_ARGUMENT = (*_PREAMBLE, "QSECTION", "QCMATRIX", "CSECTION", "LAZYCONS")
 _KEYWORDS = (
-    *_WITH_ARGUMENT,
+    *_KEYWORDS_WITH_ARGUMENT,
     *ROW_SECTIONS,
     *QUADRATIC_SECTIONS,
     *UNSUPPORTED_SECTIONS,
@@ -103,7 +103,7 @@ def _headers(text: str) -> Iterator[re.Match[str]]:
         keyword = header["keyword"].upper()
         if _without_comment(header["argument"]):
             is_placed_as_header = in_preamble or (keyword != "NAME" and not header["indent"])
-            if keyword not in _WITH_ARGUMENT or not is_placed_as_header:
+            if keyword not in _KEYWORDS_WITH_ARGUMENT or not is_placed_as_header:
                 continue
         in_preamble = in_preamble and keyword in _PREAMBLE
         yield header

@@ -21,7 +21,8 @@ def mps_lines(model: ExportLP) -> Iterator[str]:
     yield from _column_cards(model)
     yield "RHS"
     for row in model.rows():
-        if side := row.upper if _row_type(row) == "L" else row.lower:
+        side = row.upper if _row_type(row) == "L" else row.lower
+        if side:
             yield _card("", "rhs", row.name, side)
     if ranged := [row for row in model.rows() if 0 < row.upper - row.lower < math.inf]:
         yield "RANGES"
