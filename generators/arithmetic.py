@@ -28,6 +28,7 @@ def mean_row(rows: Floats) -> Floats:
 
 def scattered_matrix(stream: RandomStream, rows: int, columns: int, entries: int) -> "csc_array[np.float64]":
     """A matrix with so many entries a column, each U(1, 10), in different random rows."""
-    places = stream.substream("places").subsets(rows, entries, columns)
-    values = stream.substream("entries").uniform(1, 10, places.size, DECIMALS)
-    return csc_array((values, places.ravel(), np.arange(columns + 1) * entries), shape=(rows, columns))
+    row_indices = stream.substream("places").subsets(rows, entries, columns)
+    values = stream.substream("entries").uniform(1, 10, row_indices.size, DECIMALS)
+    column_starts = np.arange(columns + 1) * entries
+    return csc_array((values, row_indices.ravel(), column_starts), shape=(rows, columns))

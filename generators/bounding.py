@@ -26,39 +26,48 @@ def range_on(region: Region, coefficients: Floats) -> tuple[float, float]:
 
 def bounded(region: Region) -> tuple[Region, list[str]]:
     """The region itself if it is bounded, or else its part within a box; and a note on any change."""
-    # G is bounded where a generic function is. The seed is fixed: the answer belongs to the file, not the instance.
-    # Each sign follows the side that is open, so that the terms cannot cancel along a ray unless a variable is free.
-    probe = RandomStream(0).uniform(1, 2, len(region.lower)) * np.where(np.isinf(region.upper), 1, -1)
-    if np.isfinite(range_on(region, probe)).all():
+    if _is_bounded(region):
         return region, []
     centre = np.clip(0.0, region.lower, region.upper)
-    reach = to_digits(10 * max(_least_reach(region, centre), _typical_bound(region)), 1)
-    open_below, open_above = np.isinf(region.lower), np.isinf(region.upper)
+    radius = to_digits(10 * max(_least_radius(region, centre), _typical_bound(region)), 1)
+    open_below = np.isinf(region.lower)
+    open_above = np.isinf(region.upper)
     note = (
         f"The file's feasible set is unbounded, so each of its {open_below.sum() + open_above.sum():,} infinite bounds "
-        f"was put {reach:g} from zero, or from the variable's other bound where that excludes zero."
+        f"was put {radius:g} from zero, or from the variable's other bound where that excludes zero."
     )
-    lower, upper = (
-        np.where(open_below, centre - reach, region.lower),
-        np.where(open_above, centre + reach, region.upper),
-    )
+    lower = np.where(open_below, centre - radius, region.lower)
+    upper = np.where(open_above, centre + radius, region.upper)
     return replace(region, lower=lower, upper=upper), [note]
 
 
-def _least_reach(region: Region, centre: Floats) -> float:
+def _is_bounded(region: Region) -> bool:
+    """G is bounded where a generic function is. The seed is fixed: the answer belongs to the file, not the instance."""
+    # Each sign follows the side that is open, so that the terms cannot cancel along a ray unless a variable is free.
+    signs = np.where(np.isinf(region.upper), 1, -1)
+    probe = RandomStream(0).uniform(1, 2, len(region.lower)) * signs
+    return bool(np.isfinite(range_on(region, probe)).all())
+
+
+def _least_radius(region: Region, centre: Floats) -> float:
     """The least t for which G has a point with centre - t <= x <= centre + t, on the sides that have no bound."""
-    below, above = np.flatnonzero(np.isinf(region.lower)), np.flatnonzero(np.isinf(region.upper))
+    open_below = np.flatnonzero(np.isinf(region.lower))
+    open_above = np.flatnonzero(np.isinf(region.upper))
     identity = eye_array(len(centre), format="csr")
-    sides = vstack([-identity[below], identity[above]], format="csr")
-    blocks: list[list[Any]] = [[region.matrix, None], [sides, csr_array(-np.ones((sides.shape[0], 1)))]]
-    with_reach = Region(
+    box_rows = vstack([-identity[open_below], identity[open_above]], format="csr")
+    box_row_count = box_rows.shape[0]
+    radius_column = csr_array(-np.ones((box_row_count, 1)))
+    blocks: list[list[Any]] = [[region.matrix, None], [box_rows, radius_column]]
+    with_radius = Region(
         matrix=block_array(blocks, format="csr"),
-        row_lower=np.append(region.row_lower, np.full(sides.shape[0], -np.inf)),
-        row_upper=np.concatenate([region.row_upper, -centre[below], centre[above]]),
+        row_lower=np.append(region.row_lower, np.full(box_row_count, -np.inf)),
+        row_upper=np.concatenate([region.row_upper, -centre[open_below], centre[open_above]]),
         lower=np.append(region.lower, 0.0),
         upper=np.append(region.upper, np.inf),
     )
-    return range_on(with_reach, np.append(np.zeros(len(centre)), 1.0))[0]
+    radius_alone = np.append(np.zeros(len(centre)), 1.0)
+    least, _ = range_on(with_radius, radius_alone)
+    return least
 
 
 def _typical_bound(region: Region) -> float:

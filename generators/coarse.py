@@ -7,17 +7,17 @@ from decimal import Decimal
 _OFFSET = 0.01371
 
 
-def leading_place(value: float) -> int:
+def leading_exponent(value: float) -> int:
     """The power of ten of a positive number's first digit. 99.9999999 counts as 100."""
     return Decimal(value * (1 + _OFFSET)).adjusted()
 
 
-def to_place(value: float, place: int) -> float:
-    """About the nearest multiple of 10^place."""
-    multiple = math.floor(value / float(f"1e{place}") + 0.5 + _OFFSET)
-    return float(f"{multiple}e{place}")
+def to_exponent(value: float, exponent: int) -> float:
+    """About the nearest multiple of 10^exponent."""
+    multiple = math.floor(value / float(f"1e{exponent}") + 0.5 + _OFFSET)
+    return float(f"{multiple}e{exponent}")
 
 
 def to_digits(value: float, digits: int) -> float:
     """A positive number, to so many significant digits."""
-    return to_place(value, leading_place(value) - digits + 1)
+    return to_exponent(value, leading_exponent(value) - digits + 1)

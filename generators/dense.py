@@ -15,12 +15,12 @@ from fgpbench.model.stream import RandomStream, rounded
 from .arithmetic import DECIMALS, exact_product
 from .levels import bilevel_problem, numbered
 from .objectives import benchmark_objectives
-from .options import MOST_VARIABLES, SizedOptions, check_size
+from .options import MAX_VARIABLES, SizedOptions, check_size
 
 
 class DenseOptions(SizedOptions):
     constraints: int | None = Field(
-        None, ge=1, le=MOST_VARIABLES, description="Number of constraints; unset: 3/4 of the variables"
+        None, ge=1, le=MAX_VARIABLES, description="Number of constraints; unset: 3/4 of the variables"
     )
 
     @property
@@ -35,9 +35,11 @@ class DenseOptions(SizedOptions):
 
 def build(options: DenseOptions, stream: RandomStream) -> Problem:
     """Every row has slack at one random point of the box 0 <= x <= 4. The origin is seldom feasible."""
-    rows, columns = options.rows, options.variables
+    rows = options.rows
+    columns = options.variables
     matrix = stream.substream("entries").uniform(-10, 10, (rows, columns), DECIMALS)
-    activity = exact_product(matrix, stream.substream("point").uniform(0.5, 2, columns, DECIMALS))
+    point = stream.substream("point").uniform(0.5, 2, columns, DECIMALS)
+    activity = exact_product(matrix, point)
     # A row's spread over the box grows as sqrt(n). Slack in step with it keeps the rows binding at every size.
     slack = math.sqrt(columns) * stream.substream("slack").uniform(0.5, 5, rows)
     is_floor = stream.substream("senses").integers(0, 2, rows) == 1
@@ -51,4 +53,4 @@ def build(options: DenseOptions, stream: RandomStream) -> Problem:
     return bilevel_problem(options, numbered("x", columns), benchmark_objectives(options, stream, columns), region)
 
 
-FAMILY = Family("Full <= and >= rows of mixed sign, inside a box", build, DenseOptions)
+FAMILY = Family(summary="Full <= and >= rows of mixed sign, inside a box", build=build, options=DenseOptions)

@@ -15,7 +15,7 @@ from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS
 from .bounding import bounded, range_on
-from .coarse import leading_place, to_place
+from .coarse import leading_exponent, to_exponent
 from .levels import bilevel_problem
 from .objectives import AffineRows, preferences, ratio_objectives
 from .options import SharedOptions
@@ -58,14 +58,14 @@ def _objectives(options: FromFileOptions, stream: RandomStream, region: Region) 
 
 def _centring_constant(region: Region, coefficients: Floats) -> float:
     low, high = range_on(region, coefficients)
-    return to_place(-(low + high) / 2, leading_place(_width(low, high)) - 1)
+    return to_exponent(-(low + high) / 2, leading_exponent(_width(low, high)) - 1)
 
 
 def _lifting_constant(region: Region, coefficients: Floats, variation: float) -> float:
     """Rounding moves the constant by about a twentieth of the width at most, so the denominator stays positive."""
     low, high = range_on(region, coefficients)
     width = _width(low, high)
-    return to_place(width - variation * low, leading_place(width) - 1)
+    return to_exponent(width - variation * low, leading_exponent(width) - 1)
 
 
 def _width(low: float, high: float) -> float:
@@ -73,4 +73,6 @@ def _width(low: float, high: float) -> float:
     return max(high - low, 1e-6 * abs(low), 1e-6 * abs(high), 1e-4)
 
 
-FAMILY = Family("Random ratio objectives over the constraints of an MPS or LP file", build, FromFileOptions)
+FAMILY = Family(
+    summary="Random ratio objectives over the constraints of an MPS or LP file", build=build, options=FromFileOptions
+)

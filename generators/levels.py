@@ -25,11 +25,13 @@ def bilevel_problem(
 ) -> Problem:
     """The leader takes the first variables and objectives."""
     columns = _column_ranges(options, len(variables))
-    spans = pairwise(accumulate(options.objective_counts, initial=0))
+    objective_spans = pairwise(accumulate(options.objective_counts, initial=0))
     leader, *followers = (
-        DecisionMaker(controls, objectives[start:stop]) for controls, (start, stop) in zip(columns, spans, strict=True)
+        DecisionMaker(controls, objectives[start:stop])
+        for controls, (start, stop) in zip(columns, objective_spans, strict=True)
     )
-    tolerance = None if options.tolerance is None else dict.fromkeys(variables[: len(columns[0])], options.tolerance)
+    leader_variables = variables[: len(columns[0])]
+    tolerance = None if options.tolerance is None else dict.fromkeys(leader_variables, options.tolerance)
     return Problem(
         **vars(region),
         leader=leader,
@@ -46,6 +48,7 @@ def _column_ranges(options: SharedOptions, count: int) -> list[range]:
     if not options.followers:
         return [range(count)]
     wanted = math.floor(options.leader_share * count + 1e-9)  # 0.29 * 100 falls just short of 29
-    first = min(max(wanted, 1), count - options.followers)
-    ends = [first + (count - first) * follower // options.followers for follower in range(options.followers + 1)]
+    leader_count = min(max(wanted, 1), count - options.followers)
+    rest = count - leader_count
+    ends = [leader_count + rest * level // options.followers for level in range(options.followers + 1)]
     return [range(start, stop) for start, stop in pairwise([0, *ends])]

@@ -54,7 +54,8 @@ def ratio_objectives(
 ) -> list[Objective]:
     """Pair numerators with denominators, apply `denominator_variation`, and make `linear_share` of them linear."""
     count = options.objective_count
-    linear = set(stream.substream("linear").sample(count, math.floor(options.linear_share * count + 0.5)).tolist())
+    linear_count = math.floor(options.linear_share * count + 0.5)
+    linear = set(stream.substream("linear").sample(count, linear_count).tolist())
     varied = rounded(options.denominator_variation * denominators.coefficients, 12)  # drops the binary noise alone
     return [
         Objective(

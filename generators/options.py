@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 from fgpbench.errors import InputError
 from fgpbench.model.options import Options
 
-MOST_VARIABLES = 1_000_000
-MOST_COEFFICIENTS = 10_000_000  # in the matrix, and again in the numerators: about 1 GB while an instance is built
+MAX_VARIABLES = 1_000_000
+MAX_COEFFICIENTS = 10_000_000  # in the matrix, and again in the numerators: about 1 GB while an instance is built
 
 
 class SharedOptions(Options):
@@ -55,7 +55,7 @@ class SharedOptions(Options):
 class SizedOptions(SharedOptions):
     """For the families that make their own constraints."""
 
-    variables: int = Field(20, ge=1, le=MOST_VARIABLES, description="Number of variables")
+    variables: int = Field(20, ge=1, le=MAX_VARIABLES, description="Number of variables")
 
     @model_validator(mode="after")
     def _variables_fit(self) -> Self:
@@ -64,8 +64,8 @@ class SizedOptions(SharedOptions):
 
 
 def check_size(coefficients: int, part: str, remedy: str) -> None:
-    if coefficients > MOST_COEFFICIENTS:
+    if coefficients > MAX_COEFFICIENTS:
         raise InputError(
-            f"the {part} would have {coefficients:,} coefficients, and the limit is {MOST_COEFFICIENTS:,}. "
+            f"the {part} would have {coefficients:,} coefficients, and the limit is {MAX_COEFFICIENTS:,}. "
             f"Lower {remedy}"
         )

@@ -15,15 +15,15 @@ from fgpbench.model.stream import RandomStream, rounded
 from .arithmetic import DECIMALS, exact_product, scattered_matrix
 from .levels import bilevel_problem, numbered
 from .objectives import AffineRows, objective_names, preferences, ratio_objectives
-from .options import MOST_VARIABLES, SizedOptions, check_size
+from .options import MAX_VARIABLES, SizedOptions, check_size
 
 
 class ProductionOptions(SizedOptions):
     materials: int | None = Field(
-        None, ge=1, le=MOST_VARIABLES, description="Number of scarce materials; unset: half the products"
+        None, ge=1, le=MAX_VARIABLES, description="Number of scarce materials; unset: half the products"
     )
     product_materials: int = Field(
-        3, ge=1, le=MOST_VARIABLES, description="Materials in each product, or all if there are fewer"
+        3, ge=1, le=MAX_VARIABLES, description="Materials in each product, or all if there are fewer"
     )
 
     @property
@@ -49,10 +49,12 @@ def build(options: ProductionOptions, stream: RandomStream) -> Problem:
     usage = scattered_matrix(stream, options.rows, products, options.entries)
     matrix = vstack([usage, csc_array(np.array([cost, hours, np.ones(products)]))], format="csr")
     planned = exact_product(matrix, plan)
-    capacity = rounded(planned[:-1] * stream.substream("slack").uniform(1.1, 1.5, options.rows + 2) + 1, 1)
+    planned_cost, planned_hours, planned_output = planned[options.rows :]
+    slack = stream.substream("slack").uniform(1.1, 1.5, options.rows + 2)
+    capacity = rounded(planned[:-1] * slack + 1, 1)  # of each material, of the budget and of labour
     region = Region(
         matrix=matrix,
-        row_lower=np.append(np.full(len(capacity), -np.inf), rounded(0.5 * planned[-1], 1)),
+        row_lower=np.append(np.full(len(capacity), -np.inf), rounded(0.5 * planned_output, 1)),
         row_upper=np.append(capacity, np.inf),
         lower=np.zeros(products),
         upper=rounded(plan * stream.substream("demand").uniform(1.5, 3, products), 1),
@@ -60,7 +62,7 @@ def build(options: ProductionOptions, stream: RandomStream) -> Problem:
     return bilevel_problem(
         options,
         numbered("product", products),
-        _objectives(options, stream, cost, hours, planned_cost=planned[-3], planned_hours=planned[-2]),
+        _objectives(options, stream, cost, hours, planned_cost=planned_cost, planned_hours=planned_hours),
         region,
         constraints=[*numbered("material", options.rows), "budget", "labour", "contract"],
     )
@@ -81,14 +83,19 @@ def _objectives(
     inputs = np.where(is_leader[:, None], cost, hours)
     yields = np.where(is_leader[:, None], 0.5 + 0.4 * liking, np.maximum(3 + 2 * liking, 0.1))
     fixed_share = stream.substream("overhead").uniform(0.1, 0.3, count)
+    overhead = rounded(fixed_share * np.where(is_leader, planned_cost, planned_hours), 2)
     return ratio_objectives(
         options,
         stream,
-        AffineRows(rounded(inputs * yields, DECIMALS), np.zeros(count)),
-        AffineRows(inputs, rounded(fixed_share * np.where(is_leader, planned_cost, planned_hours), 2)),
-        objective_names(options, "profit", "output"),
-        "maximize",
+        numerators=AffineRows(rounded(inputs * yields, DECIMALS), np.zeros(count)),
+        denominators=AffineRows(inputs, overhead),
+        names=objective_names(options, "profit", "output"),
+        sense="maximize",
     )
 
 
-FAMILY = Family("Production planning: profit for each unit of cost, output for each hour", build, ProductionOptions)
+FAMILY = Family(
+    summary="Production planning: profit for each unit of cost, output for each hour",
+    build=build,
+    options=ProductionOptions,
+)

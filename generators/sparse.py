@@ -15,15 +15,15 @@ from fgpbench.model.stream import RandomStream, rounded
 from .arithmetic import DECIMALS, exact_product, scattered_matrix
 from .levels import bilevel_problem, numbered
 from .objectives import benchmark_objectives
-from .options import MOST_VARIABLES, SizedOptions, check_size
+from .options import MAX_VARIABLES, SizedOptions, check_size
 
 
 class SparseOptions(SizedOptions):
     constraints: int | None = Field(
-        None, ge=1, le=MOST_VARIABLES, description="Number of constraints; unset: 3/4 of the variables"
+        None, ge=1, le=MAX_VARIABLES, description="Number of constraints; unset: 3/4 of the variables"
     )
     column_entries: int = Field(
-        5, ge=1, le=MOST_VARIABLES, description="Entries in each column, or all its rows if there are fewer"
+        5, ge=1, le=MAX_VARIABLES, description="Entries in each column, or all its rows if there are fewer"
     )
     density: float | None = Field(
         None, gt=0, le=1, description="Share of each column that is filled, in place of column_entries"
@@ -63,4 +63,6 @@ def build(options: SparseOptions, stream: RandomStream) -> Problem:
     return bilevel_problem(options, numbered("x", options.variables), objectives, region)
 
 
-FAMILY = Family("Sparse <= rows with positive entries; the benchmark family", build, SparseOptions)
+FAMILY = Family(
+    summary="Sparse <= rows with positive entries; the benchmark family", build=build, options=SparseOptions
+)

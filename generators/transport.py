@@ -16,13 +16,13 @@ from fgpbench.model.stream import RandomStream, rounded
 from .arithmetic import DECIMALS, exact_product
 from .levels import bilevel_problem, numbered
 from .objectives import AffineRows, objective_names, preferences, ratio_objectives
-from .options import MOST_VARIABLES, SizedOptions
+from .options import MAX_VARIABLES, SizedOptions
 
 _LOAD = 10  # every supply and demand is a small multiple of this, so that many partial sums coincide
 
 
 class TransportOptions(SizedOptions):
-    variables: int = Field(20, ge=4, le=MOST_VARIABLES, description="Number of variables, one a route")
+    variables: int = Field(20, ge=4, le=MAX_VARIABLES, description="Number of variables, one a route")
     depots: int | None = Field(
         None, ge=2, le=1000, description="Number of depots; unset: the square root of the routes, the most allowed"
     )
@@ -41,15 +41,18 @@ def build(options: TransportOptions, stream: RandomStream) -> Problem:
     """Supplies and demands are the whole-number totals of a plan that serves each market from one depot."""
     routes = options.variables
     depots = options.depots or math.isqrt(routes)
-    markets = -(-routes // depots)
+    markets = math.ceil(routes / depots)
     # Where the routes do not fill the grid, the last depots have none to the last market.
     cells = np.arange(depots * markets)
     depot, market = np.divmod(cells, markets)
     exists = market * depots + depot < routes
-    depot, market = depot[exists], market[exists]
+    depot = depot[exists]
+    market = market[exists]
 
-    ends = np.concatenate([depot, depots + market]), np.tile(np.arange(routes), 2)
-    matrix = csr_array((np.ones(2 * routes), ends), shape=(depots + markets, routes))
+    # A route has a 1 in its depot's row, and a 1 in its market's.
+    entry_rows = np.concatenate([depot, depots + market])
+    entry_columns = np.tile(np.arange(routes), 2)
+    matrix = csr_array((np.ones(2 * routes), (entry_rows, entry_columns)), shape=(depots + markets, routes))
     demand = _LOAD * stream.substream("demand").integers(1, 3, markets)
     serves = depot == (markets - 1 - market) % depots  # the last market falls to the first depot, which reaches it
     totals = exact_product(matrix, np.where(serves, demand[market], 0.0))
@@ -68,16 +71,14 @@ def _objectives(options: TransportOptions, stream: RandomStream, shipped: int) -
     """The leader minimises cost for each unit of revenue, and the followers delay for each unit of value carried."""
     count = options.objective_count
     burden = np.maximum(10 + 6 * preferences(options, stream, options.variables), 0.1)
-    return ratio_objectives(
-        options,
-        stream,
-        AffineRows(rounded(burden, DECIMALS), np.zeros(count)),
-        AffineRows(
-            stream.substream("denominators").uniform(8, 12, (count, options.variables), DECIMALS),
-            stream.substream("denominator constants").uniform(shipped, 3 * shipped, count, 1),
-        ),
-        objective_names(options, "cost", "delay"),
+    numerators = AffineRows(rounded(burden, DECIMALS), np.zeros(count))
+    denominators = AffineRows(
+        stream.substream("denominators").uniform(8, 12, (count, options.variables), DECIMALS),
+        stream.substream("denominator constants").uniform(shipped, 3 * shipped, count, 1),
     )
+    return ratio_objectives(options, stream, numerators, denominators, names=objective_names(options, "cost", "delay"))
 
 
-FAMILY = Family("A balanced transportation network: equalities, highly degenerate", build, TransportOptions)
+FAMILY = Family(
+    summary="A balanced transportation network: equalities, highly degenerate", build=build, options=TransportOptions
+)
