@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
-_MOST_LISTED = 20
+_MAX_LISTED_NAMES = 20
 
 
 class FgpbenchError(Exception):
@@ -28,7 +28,7 @@ def located(where: object) -> Iterator[None]:
         raise InputError(f"{where}: {error}") from None
 
 
-def listing(names: Iterable[object], most: int = _MOST_LISTED) -> str:
+def listing(names: Iterable[object], most: int = _MAX_LISTED_NAMES) -> str:
     """Join names with commas, and cut a long list short."""
     texts = [str(name) for name in names]
     rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""

@@ -47,6 +47,19 @@ class DecisionMaker:
     objectives: Sequence[Objective]
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _CheckedObjective:
+    """One row of a problem's arrays of objectives."""
+
+    numerator: Floats
+    numerator_constant: float
+    denominator: Floats
+    denominator_constant: float
+    sign: float
+    goal: float
+    limit: float
+
+
 class Problem:
     """Ratio objectives over G = {x: row_lower <= matrix x <= row_upper, lower <= x <= upper}.
 
@@ -89,7 +102,8 @@ class Problem:
         self.variable_levels = _variable_levels(makers, self.variables)
         self._stack_objectives(makers)
         # With no follower there are no decision goals.
-        self.decision_variables: Indices = np.flatnonzero((self.variable_levels == 0) & bool(followers)).astype("i4")
+        leader_columns = np.flatnonzero(self.variable_levels == 0).astype(np.int32)
+        self.decision_variables: Indices = leader_columns if followers else np.empty(0, dtype=np.int32)
         self.stated_decision = self._per_decision_variable("decision", decision or {}, 1)[:, 0].copy()
         self.stated_tolerances = self._per_decision_variable("tolerance", tolerance or {}, 2)
 
@@ -110,27 +124,26 @@ class Problem:
         self.objective_levels: Indices = np.repeat(
             np.arange(len(makers), dtype=np.int32), [len(maker.objectives) for maker in makers]
         )
-        stacked = [_objective_arrays(objective, len(self.variables)) for objective in objectives]
-        self.numerators: Floats = np.array([numerator for numerator, _, _ in stacked])
-        self.denominators: Floats = np.array([denominator for _, denominator, _ in stacked])
-        scalars: Floats = np.array([scalars for _, _, scalars in stacked]).T.copy()
-        self.numerator_constants: Floats = scalars[0]
-        self.denominator_constants: Floats = scalars[1]
-        self.signs: Floats = scalars[2]  # +1 to minimise, -1 to maximise
-        self.stated_goals: Floats = scalars[3]
-        self.stated_limits: Floats = scalars[4]
+        checked = [_checked_objective(objective, len(self.variables)) for objective in objectives]
+        self.numerators: Floats = np.array([objective.numerator for objective in checked])
+        self.numerator_constants: Floats = np.array([objective.numerator_constant for objective in checked])
+        self.denominators: Floats = np.array([objective.denominator for objective in checked])
+        self.denominator_constants: Floats = np.array([objective.denominator_constant for objective in checked])
+        self.signs: Floats = np.array([objective.sign for objective in checked])
+        self.stated_goals: Floats = np.array([objective.goal for objective in checked])
+        self.stated_limits: Floats = np.array([objective.limit for objective in checked])
 
     def _per_decision_variable(self, entry: str, stated: Mapping[str, Any], width: int) -> Floats:
         if stated and not self.follower_count:
             raise InputError(f"{entry}: a problem with no follower has no decision goals. Remove it, or add a follower")
-        places = {self.variables[column]: place for place, column in enumerate(self.decision_variables)}
-        values = np.full((len(places), width), np.nan)
+        indices = {self.variables[column]: index for index, column in enumerate(self.decision_variables)}
+        values = np.full((len(indices), width), np.nan)
         for variable, value in stated.items():
-            if variable not in places:
+            if variable not in indices:
                 with located(entry):
-                    raise unknown("variable of the leader", str(variable), places)
-            values[places[variable]] = _finite(f"{entry} of {variable}", value, width)
-            if entry == "tolerance" and values[places[variable]].min() < 0:
+                    raise unknown("variable of the leader", str(variable), indices)
+            values[indices[variable]] = _finite(f"{entry} of {variable}", value, width)
+            if entry == "tolerance" and values[indices[variable]].min() < 0:
                 raise InputError(f"tolerance of {variable}: it is a distance, so give 0 or more, not {value}")
         return values
 
@@ -182,9 +195,11 @@ def _matrix(matrix: Any) -> "csr_array[np.float64, tuple[int, int]]":
     result.sum_duplicates()
     result.eliminate_zeros()
     if not np.isfinite(result.data).all():
-        row = np.searchsorted(result.indptr, np.flatnonzero(~np.isfinite(result.data))[0], side="right")
+        first_entry = np.flatnonzero(~np.isfinite(result.data))[0]
+        row = np.searchsorted(result.indptr, first_entry, side="right")  # counted from 1
         raise InputError(f"constraint {row}: a coefficient is NaN or infinite. Give finite numbers")
-    result.indptr, result.indices = result.indptr.astype(np.int32), result.indices.astype(np.int32)
+    result.indptr = result.indptr.astype(np.int32)
+    result.indices = result.indices.astype(np.int32)
     return result
 
 
@@ -205,7 +220,8 @@ def _vector(entry: str, values: Any, count: int) -> Floats:
             raise ValueError
         return np.array(np.broadcast_to(given, count))
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{entry}: give one number{f', or a list of {count}' if count != 1 else ''}") from None
+        wanted = "one number" if count == 1 else f"one number, or a list of {count}"
+        raise InputError(f"{entry}: give {wanted}") from None
 
 
 def _finite(entry: str, values: Any, count: int) -> Floats:
@@ -217,9 +233,13 @@ def _finite(entry: str, values: Any, count: int) -> Floats:
 
 def _bounds(entry: str, names: Sequence[str], lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:
     prefix = "row_" if entry == "constraint" else ""
-    low, high = _vector(f"{prefix}lower", lower, len(names)), _vector(f"{prefix}upper", upper, len(names))
-    low[low <= -INFINITE_BOUND], high[high >= INFINITE_BOUND] = -np.inf, np.inf
-    for i in np.flatnonzero(~(low <= high) | (low >= INFINITE_BOUND) | (high <= -INFINITE_BOUND)).tolist():
+    low = _vector(f"{prefix}lower", lower, len(names))
+    high = _vector(f"{prefix}upper", upper, len(names))
+    low[low <= -INFINITE_BOUND] = -np.inf
+    high[high >= INFINITE_BOUND] = np.inf
+    is_empty = ~(low <= high) | (low >= INFINITE_BOUND) | (high <= -INFINITE_BOUND)
+    if is_empty.any():
+        i = int(is_empty.argmax())
         cause = "NaN is not a bound" if np.isnan([low[i], high[i]]).any() else "no value lies between them"
         raise InputError(f"{entry} {names[i]}: [{low[i]:g}, {high[i]:g}]: {cause}. Give [lower, upper]")
     return low, high
@@ -245,15 +265,13 @@ def _variable_levels(makers: Sequence[DecisionMaker], variables: Sequence[str]) 
     return levels
 
 
-def _objective_arrays(objective: Objective, count: int) -> tuple[Floats, Floats, list[float]]:
+def _checked_objective(objective: Objective, count: int) -> _CheckedObjective:
     with located(f"objective {objective.name}"):
         if objective.sense not in ("minimize", "maximize"):
             raise unknown("sense", str(objective.sense), ["minimize", "maximize"])
         sign = 1.0 if objective.sense == "minimize" else -1.0
-        goal, limit = (
-            math.nan if value is None else _finite(entry, value, 1)[0]
-            for entry, value in (("goal", objective.goal), ("limit", objective.limit))
-        )
+        goal = math.nan if objective.goal is None else _finite("goal", objective.goal, 1)[0]
+        limit = math.nan if objective.limit is None else _finite("limit", objective.limit, 1)[0]
         if sign * limit <= sign * goal:
             side = "above" if sign > 0 else "below"
             raise InputError(
@@ -263,4 +281,12 @@ def _objective_arrays(objective: Objective, count: int) -> tuple[Floats, Floats,
         numerator = _finite("numerator", objective.numerator, count)
         denominator = _finite("denominator", 0.0 if objective.denominator is None else objective.denominator, count)
         constants = _finite("constants", [objective.numerator_constant, objective.denominator_constant], 2)
-        return numerator, denominator, [*constants, sign, goal, limit]
+    return _CheckedObjective(
+        numerator=numerator,
+        numerator_constant=constants[0],
+        denominator=denominator,
+        denominator_constant=constants[1],
+        sign=sign,
+        goal=goal,
+        limit=limit,
+    )

@@ -20,8 +20,7 @@ class RandomStream:
     """Draws built on PCG64's raw bits, which NumPy keeps stable. It promises no such thing for `Generator` methods."""
 
     def __init__(self, seed: int) -> None:
-        given: object = seed
-        if isinstance(given, bool) or not isinstance(given, Integral) or not 0 <= int(given) <= LARGEST_SEED:
+        if not _is_seed(seed):
             raise InputError(f"seed: give a whole number from 0 to {LARGEST_SEED}, not {seed!r}")
         self.seed = int(seed)
         self._path: tuple[str, ...] = ()
@@ -34,7 +33,8 @@ class RandomStream:
 
     def uniform(self, low: float, high: float, size: Shape = (), decimals: int | None = None) -> Floats:
         """Numbers from `low` to `high`, rounded if `decimals` is given."""
-        values = low + (high - low) * ((self._raw(size) >> np.uint64(11)) * 2.0**-53)
+        fractions = (self._raw(size) >> np.uint64(11)) * 2.0**-53  # a double holds 53 of the 64 bits
+        values = low + (high - low) * fractions
         return values if decimals is None else rounded(values, decimals)
 
     def integers(self, low: int, high: int, size: Shape = ()) -> NDArray[np.int64]:
@@ -79,6 +79,10 @@ def rounded(values: Floats, decimals: int) -> Floats:
     """The doubles nearest to numbers of so many decimals, by operations whose results IEEE 754 fixes."""
     scale = float(10**decimals)
     return np.rint(values * scale) / scale
+
+
+def _is_seed(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and 0 <= int(value) <= LARGEST_SEED
 
 
 def _check_sample(population: int, size: int) -> None:

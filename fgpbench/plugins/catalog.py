@@ -12,6 +12,7 @@ _GROUP = "fgpbench.catalogs"
 
 
 def catalog() -> dict[str, Path]:
+    """The file of each catalogue problem, by name. Where two catalogues share a name, the first has it."""
     folders = [registry.load(_GROUP, "catalogue", name, Path) for name in registry.registered(_GROUP)]
     return {path.stem: path for folder in reversed(folders) for path in sorted(folder.glob("*.toml"))}
 
@@ -26,7 +27,8 @@ def catalog_problem(name: str) -> Problem:
 def load_problem(source: str | os.PathLike[str]) -> Problem:
     """Read a problem file, or take a problem from the catalogue by its name."""
     text = os.fspath(source)
-    if os.path.isfile(text) or Path(text).suffix or Path(text).name != text:  # noqa: PTH113  (it never raises)
+    looks_like_path = bool(Path(text).suffix) or Path(text).name != text
+    if looks_like_path or os.path.isfile(text):  # noqa: PTH113  (it never raises)
         return problem_file.load_problem(text)
     if text not in catalog():
         raise InputError(f"{text}: there is no such file, and the catalogue has only {listing(catalog())}")

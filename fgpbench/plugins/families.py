@@ -14,7 +14,7 @@ from fgpbench.plugins import registry
 GROUP = "fgpbench.generators"
 
 # These stand beside the options, in `generate` or in an experiment file.
-_RESERVED = ("family", "seed", "generator", "count", "catalog", "extra_methods")
+_RESERVED_KEYS = ("family", "seed", "generator", "count", "catalog", "extra_methods")
 
 
 def family_names() -> list[str]:
@@ -28,7 +28,7 @@ def family(name: str) -> Family:
     options: object = found.options
     if not (isinstance(options, type) and issubclass(options, Options)):
         raise InputError(f"family {name}: its options must be a subclass of fgpbench.Options")
-    for key in _RESERVED:
+    for key in _RESERVED_KEYS:
         if key in options.model_fields:
             raise InputError(f"family {name}: fgpbench itself uses the name {key!r}. Rename that option")
     return found
@@ -59,5 +59,6 @@ def _instance(name: str, stream: RandomStream, given: dict[str, Any]) -> Problem
 def instance_name(name: str, options: Options, seed: int) -> str:
     """Such as `sparse(variables=200,seed=3)`. A file's folder is left out, as it differs between machines."""
     stated = {key: value for key, value in options if key in options.model_fields_set and value is not None}
-    text = options_text({key: value.name if isinstance(value, Path) else value for key, value in stated.items()})
-    return f"{name}({text}{',' if text else ''}seed={seed})"
+    portable = {key: value.name if isinstance(value, Path) else value for key, value in stated.items()}
+    settings = f"{options_text(portable)},seed={seed}" if portable else f"seed={seed}"
+    return f"{name}({settings})"
