@@ -20,8 +20,11 @@ def problems(draw):
     def some(strategy, count, unique=False):
         return draw(st.lists(strategy, min_size=count, max_size=count, unique=unique))
 
-    width, height, depth = draw(st.integers(1, 4)), draw(st.integers(1, 3)), draw(st.integers(1, 3))
-    variables, levels = some(NAMES, width, True), sorted(some(st.integers(0, depth - 1), width))
+    width = draw(st.integers(1, 4))
+    height = draw(st.integers(1, 3))
+    depth = draw(st.integers(1, 3))
+    variables = some(NAMES, width, True)
+    levels = sorted(some(st.integers(0, depth - 1), width))
     makers = []
     for level, name in enumerate(some(NAMES, depth, True)):
         objective = Objective(
@@ -35,7 +38,8 @@ def problems(draw):
         )
         makers.append(DecisionMaker([j for j in range(width) if levels[j] == level], [objective]))
     leading = [variables[j] for j in makers[0].controls if depth > 1]
-    rows, bounds = some(SIDES, height), some(SIDES, width)
+    rows = some(SIDES, height)
+    bounds = some(SIDES, width)
     return Problem(
         name=draw(NAMES),
         variables=variables,

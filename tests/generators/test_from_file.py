@@ -22,7 +22,8 @@ def assert_fits_the_scale(problem):
 
 @pytest.mark.parametrize("name", BOUNDED)
 def test_a_bounded_set_is_kept_as_it_is(name, region_files):
-    problem, source = generate("from-file", file=region_files[name]), read_constraints(region_files[name], False)
+    problem = generate("from-file", file=region_files[name])
+    source = read_constraints(region_files[name], False)
     assert same_region(problem.region, source.region) and problem.variables == tuple(source.variables)
     assert not any("unbounded" in note for note in problem.notes)
     assert_sound(problem)
@@ -30,7 +31,8 @@ def test_a_bounded_set_is_kept_as_it_is(name, region_files):
 
 @pytest.mark.parametrize("name", UNBOUNDED)
 def test_an_unbounded_set_gets_a_box_and_a_note(name, region_files):
-    problem, source = generate("from-file", file=region_files[name]), read_constraints(region_files[name], False)
+    problem = generate("from-file", file=region_files[name])
+    source = read_constraints(region_files[name], False)
     for ours, theirs in [(problem.lower, source.region.lower), (problem.upper, source.region.upper)]:
         assert np.isfinite(ours).all() and ((ours == theirs) | np.isinf(theirs)).all()
     assert any("unbounded" in note for note in problem.notes)

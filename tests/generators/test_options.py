@@ -11,27 +11,31 @@ from tests.generators.checks import same_region
 
 
 def test_tolerance_changes_no_data(make):
-    plain, changed = make(), make(tolerance=0.5)
+    plain = make()
+    changed = make(tolerance=0.5)
     assert np.isnan(plain.stated_tolerances).all() and (changed.stated_tolerances == 0.5).all()
     changed.stated_tolerances = plain.stated_tolerances
     assert changed.content_hash() == plain.content_hash()
 
 
 def test_conflict_changes_only_the_followers_numerators(make):
-    plain, changed = make(), make(conflict=0.7)
+    plain = make()
+    changed = make(conflict=0.7)
     assert same_region(plain.region, changed.region) and np.array_equal(plain.denominators, changed.denominators)
     assert (plain.numerators != changed.numerators).any(axis=1).tolist() == [False] * 3 + [True] * 3
 
 
 @pytest.mark.parametrize("variation", [0, 0.25, 8])
 def test_denominator_variation_scales_only_the_denominators(make, variation):
-    plain, changed = make(), make(denominator_variation=variation)
+    plain = make()
+    changed = make(denominator_variation=variation)
     assert same_region(plain.region, changed.region) and np.array_equal(plain.numerators, changed.numerators)
     assert changed.denominators == pytest.approx(variation * plain.denominators)
 
 
 def test_a_larger_linear_share_makes_more_of_the_same_objectives_linear(make):
-    plain, before = make(), np.zeros(6, dtype=bool)
+    plain = make()
+    before = np.zeros(6, dtype=bool)
     for share, count in [(0, 0), (0.3, 2), (0.5, 3), (1, 6)]:
         problem = make(linear_share=share)
         linear = ~problem.denominators.any(axis=1) & (problem.denominator_constants == 1)
@@ -41,7 +45,8 @@ def test_a_larger_linear_share_makes_more_of_the_same_objectives_linear(make):
 
 
 def test_levels_change_neither_the_region_nor_the_leaders_objectives(make):
-    plain, changed = make(), make(followers=2, follower_objectives=1, leader_share=0.5)
+    plain = make()
+    changed = make(followers=2, follower_objectives=1, leader_share=0.5)
     assert same_region(plain.region, changed.region) and np.array_equal(plain.numerators[:3], changed.numerators[:3])
     assert changed.objective_levels.tolist() == [0, 0, 0, 1, 2]
 

@@ -44,8 +44,10 @@ def instances(draw, name, region_files):
     if name == "from-file":
         options["file"] = region_files[draw(st.sampled_from(list(REGIONS)))]
     else:
-        variables = options["variables"] = draw(st.integers(4 if name == "transport" else followers + 1, 40))
-        rows, entries = st.none() | st.integers(1, 60), st.integers(1, 70)
+        variables = draw(st.integers(4 if name == "transport" else followers + 1, 40))
+        options["variables"] = variables
+        rows = st.none() | st.integers(1, 60)
+        entries = st.integers(1, 70)
         own = {
             "sparse": st.fixed_dictionaries({"constraints": rows, "column_entries": entries})
             | st.fixed_dictionaries({"constraints": rows, "density": amounts(0.001, 1)}),

@@ -55,7 +55,8 @@ def test_production_divides_profit_by_cost_and_output_by_hours():
 
 def test_transport_is_exactly_balanced_and_degenerate():
     problem = generate("transport", variables=103, depots=7)
-    matrix, totals = problem.matrix.toarray(), problem.row_upper
+    matrix = problem.matrix.toarray()
+    totals = problem.row_upper
     assert matrix.shape == (7 + 15, 103) and np.array_equal(problem.row_lower, totals)
     assert totals[:7].sum() == totals[7:].sum()
     rank = np.linalg.matrix_rank(matrix)

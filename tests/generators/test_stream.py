@@ -13,7 +13,8 @@ def pcg64_outputs(state, increment, count):
     """PCG XSL RR 128/64 from its definition, in Python integers."""
     for _ in range(count):
         state = (state * 0x2360ED051FC65DA44385DF649FCCF645 + increment) % 2**128
-        word, turn = (state >> 64) ^ (state % 2**64), state >> 122
+        word = (state >> 64) ^ (state % 2**64)
+        turn = state >> 122
         yield (word >> turn | word << (64 - turn)) % 2**64
 
 
