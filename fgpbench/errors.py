@@ -8,15 +8,31 @@ _MAX_LISTED_NAMES = 20
 
 
 class FgpbenchError(Exception):
-    """Any failure whose message is meant for the user."""
+    """Any failure whose message is meant for the user. Catch it to catch both `InputError` and `RunError`.
+
+    An infeasible scenario is no failure: it is a status in the answer.
+
+    Args:
+        *args: The message, which `str(error)` gives back. It may have several lines.
+    """
 
 
 class InputError(FgpbenchError, ValueError):
-    """Bad input. The message names the file, the entry and the mend."""
+    """Bad input: a file, an argument or an option must change. It is also a `ValueError`.
+
+    Raise it in a family of your own to refuse a combination of options.
+
+    Args:
+        *args: The message. It names the file, the entry and the mend.
+    """
 
 
 class RunError(FgpbenchError):
-    """Good input, but the work could not be finished."""
+    """Good input, but the work could not be finished, as when a family's own code fails.
+
+    Args:
+        *args: The message, which says what stopped the work.
+    """
 
 
 @contextmanager

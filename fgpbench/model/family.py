@@ -11,8 +11,17 @@ from fgpbench.model.stream import RandomStream
 
 @dataclass(frozen=True)
 class Family:
-    """A recipe for random problems. It takes its name from its entry point in the group `fgpbench.generators`."""
+    """A recipe for random problems. It takes its name from its entry point in the group `fgpbench.generators`.
+
+    Attributes:
+        summary: One line, for `fgpbench list`.
+        build: Called as `build(options, stream)`, with a checked instance of `options` and the `RandomStream` of the
+            seed. It returns a `Problem`, which fgpbench then names, or raises `InputError` to refuse the options.
+            For instances that are the same on every machine, it must draw only from the stream.
+        options: A subclass of `Options`; by default the family has no option. None may be called `family`, `seed`,
+            `generator`, `count`, `catalog` or `extra_methods`. Give one that names a file the type `pathlib.Path`.
+    """
 
     summary: str
-    build: Callable[[Any, RandomStream], Problem]  # called with an instance of `options`
+    build: Callable[[Any, RandomStream], Problem]
     options: type[Options] = Options

@@ -9,7 +9,21 @@ from fgpbench.errors import InputError, unknown
 
 
 class Options(BaseModel):
-    """Subclass this with one pydantic field an option. Unknown keys, NaN and infinity are refused."""
+    """The options of a method or a family. Subclass this, with one pydantic field an option.
+
+    An instance is frozen, and has each option as an attribute. Unknown keys, NaN, infinity, and true or false in
+    place of a number are refused.
+
+    Example:
+        class KnapsackOptions(Options):
+            fill: float = pydantic.Field(0.5, gt=0, le=1, description="Capacity, as a share of the total weight")
+
+    Args:
+        **data: A value for each option that is not left to its default.
+
+    Raises:
+        pydantic.ValidationError: A value is refused. `read` gives an `InputError` in its place.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
@@ -23,7 +37,18 @@ class Options(BaseModel):
 
     @classmethod
     def read(cls, table: object) -> Self:
-        """Check one table, and turn its first fault into an InputError that names the key."""
+        """Check one table of options.
+
+        Args:
+            table: A mapping from the names of options to their values.
+
+        Returns:
+            The options, with defaults for those that the table leaves out.
+
+        Raises:
+            InputError: `table` is no mapping, or a key is unknown or missing, or a value is refused. The message
+                names the first such key.
+        """
         if not isinstance(table, Mapping):
             raise InputError(f"expected a table with the keys {', '.join(cls.model_fields)}, not {_shown(table)}")
         for key in table:

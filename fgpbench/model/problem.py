@@ -27,7 +27,22 @@ _NUMERIC_ATTRIBUTES = (
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """f(x) = (numerator . x + numerator_constant) / (denominator . x + denominator_constant)."""
+    """f(x) = (numerator . x + numerator_constant) / (denominator . x + denominator_constant).
+
+    The values are checked when a `Problem` is built from them. Below, n is its number of variables.
+
+    Attributes:
+        name: Its name in results. No two objectives of a problem may share one.
+        numerator: The coefficients, (n,), or one number for all. They must be finite, as must every number here.
+        numerator_constant: The numerator's constant term.
+        denominator: The coefficients, as for `numerator`. None makes them 0, so that the objective is linear.
+        denominator_constant: The denominator's constant term. The ratio is not reduced: the answer of `fgp` depends
+            on its scale. To be solved, a problem needs each denominator to keep one sign on G.
+        sense: "minimize" or "maximize".
+        goal: The value with membership 1. None takes the objective's best value on G.
+        limit: The value with membership 0, which must be worse than the goal. None leaves it to the problem's rule
+            for `limits`.
+    """
 
     name: str
     numerator: ArrayLike
@@ -41,7 +56,12 @@ class Objective:
 
 @dataclass(frozen=True, eq=False)
 class DecisionMaker:
-    """The leader or a follower: its variables, by name or column number, and its objectives."""
+    """The leader or a follower. The values are checked when a `Problem` is built from them.
+
+    Attributes:
+        controls: Its variables, by name or by column number from 0. Each variable has exactly one decision maker.
+        objectives: Its objectives, at least one.
+    """
 
     controls: Sequence[str | int]
     objectives: Sequence[Objective]
@@ -63,8 +83,59 @@ class _CheckedObjective:
 class Problem:
     """Ratio objectives over G = {x: row_lower <= matrix x <= row_upper, lower <= x <= upper}.
 
-    Treat it as read-only. Objectives are stacked, the leader's first. Level 0 is the leader, and level i is
-    follower i. A goal, limit, decision or tolerance that is left to its default is NaN.
+    Treat it as read-only. Below, it has n variables, m constraints, K objectives and d decision variables. Objectives
+    are stacked, the leader's first. Level 0 is the leader, and level i is follower i.
+
+    Args:
+        matrix: The constraints' coefficients, (m, n): a NumPy or SciPy array, or nested lists. It is copied.
+        leader: The upper level.
+        followers: The lower level. With none, the problem has one level and no decision goals.
+        row_lower: The rows' lower sides, (m,), or one number for all. Here and in the next three, a side is open if
+            it is infinite, or 1e20 or more in size.
+        row_upper: The rows' upper sides, (m,), or one number for all.
+        lower: The variables' lower bounds, (n,), or one number for all.
+        upper: The variables' upper bounds, (n,), or one number for all.
+        name: The problem's name in results.
+        variables: n different names. The default is x1, x2, ...
+        constraints: m different names. The default is c1, c2, ...
+        decision: The leader's preferred value for any of its variables, by name. The rest are computed.
+        tolerance: How far any of them may move from that value, by name: (below, above), or one number for both.
+            The rest are computed.
+        limits: Where an objective with no limit gets one: "payoff", its worst value in the payoff table, or "range",
+            its worst value on G.
+        notes: What the user should hear about the way the input was read.
+
+    Attributes:
+        name: As given.
+        notes: A tuple of str.
+        variables: The names, a tuple of n str, in the order of the columns.
+        constraints: The names, a tuple of m str.
+        objectives: The names, a tuple of K str.
+        matrix: A `scipy.sparse.csr_array` of float64, (m, n), with no stored zero.
+        row_lower: float64, (m,). An open side is -inf.
+        row_upper: float64, (m,). An open side is inf.
+        lower: float64, (n,). An open side is -inf.
+        upper: float64, (n,). An open side is inf.
+        numerators: float64, (K, n).
+        numerator_constants: float64, (K,).
+        denominators: float64, (K, n). A linear objective has a row of zeros.
+        denominator_constants: float64, (K,).
+        signs: float64, (K,): +1 to minimise, and -1 to maximise.
+        follower_count: The number of followers.
+        variable_levels: int32, (n,): the level that controls each variable.
+        objective_levels: int32, (K,): the level that has each objective.
+        decision_variables: int32, (d,): the columns that have decision goals. They are the leader's, or none if
+            there is no follower.
+        stated_goals: float64, (K,). Here and in the next three, a value that is left to its default is NaN.
+        stated_limits: float64, (K,).
+        stated_decision: float64, (d,).
+        stated_tolerances: float64, (d, 2): below, and above.
+        limit_rule: The argument `limits`.
+
+    Raises:
+        InputError: A shape, a name or a number is wrong; two bounds cross; a variable has no decision maker, or two;
+            or a decision maker has no objective. That G has a point, and that no denominator is 0 on it, is checked
+            only when the problem is solved.
     """
 
     def __init__(
@@ -86,7 +157,7 @@ class Problem:
         notes: Sequence[str] = (),
     ) -> None:
         self.name = name
-        self.notes = tuple(notes)  # what the user should hear about the way the input was read
+        self.notes = tuple(notes)
         self.matrix = _matrix(matrix)
         rows, columns = self.matrix.shape
         self.variables = _names("variables", variables, "x", columns)
@@ -148,7 +219,11 @@ class Problem:
         return values
 
     def content_hash(self) -> str:
-        """SHA-256 of everything that affects an answer or its labels. The problem's own name is left out."""
+        """SHA-256 of everything that affects an answer or its labels. The problem's own name is left out.
+
+        Returns:
+            64 hexadecimal digits, as results record them. Notes and the names of constraints do not change them.
+        """
         digest = hashlib.sha256(json.dumps([self.variables, self.objectives, self.limit_rule]).encode())
         arrays: list[Any] = [self.matrix.indptr, self.matrix.indices, self.matrix.data, self.row_lower, self.row_upper]
         arrays += [self.lower, self.upper, self.variable_levels, self.objective_levels, self.signs]

@@ -17,7 +17,20 @@ Shape = int | tuple[int, ...]
 
 
 class RandomStream:
-    """Draws built on PCG64's raw bits, which NumPy keeps stable. It promises no such thing for `Generator` methods."""
+    """Random numbers that depend on the seed alone, on any machine and NumPy version.
+
+    Draws are built on PCG64's raw bits, which NumPy keeps stable. It promises no such thing for `Generator` methods.
+    Each draw moves the stream on, so take a `substream` for each kind of data.
+
+    Args:
+        seed: A whole number from 0 to 2^63 - 1.
+
+    Attributes:
+        seed: That number, as an int. Substreams have the same.
+
+    Raises:
+        InputError: The seed is no such number.
+    """
 
     def __init__(self, seed: int) -> None:
         if not _is_seed(seed):
@@ -26,31 +39,83 @@ class RandomStream:
         self._path: tuple[str, ...] = ()
 
     def substream(self, name: str) -> "RandomStream":
-        """An independent stream, fixed by the seed and the name alone: asking for a name again starts it again."""
+        """An independent stream, fixed by the seed and the name alone: asking for a name again starts it again.
+
+        Args:
+            name: Any text. Substreams may be nested, and then each name on the way counts.
+
+        Returns:
+            A new stream, at its start. This one is not moved on.
+        """
         child = RandomStream(self.seed)
         child._path = (*self._path, name)
         return child
 
     def uniform(self, low: float, high: float, size: Shape = (), decimals: int | None = None) -> Floats:
-        """Numbers from `low` to `high`, rounded if `decimals` is given."""
+        """Draw numbers uniformly between two ends.
+
+        Args:
+            low: The lower end.
+            high: The upper end.
+            size: The shape of the result. The default gives one number.
+            decimals: Round to so many decimals. None does not round.
+
+        Returns:
+            float64, of shape `size`.
+        """
         fractions = (self._raw(size) >> np.uint64(11)) * 2.0**-53  # a double holds 53 of the 64 bits
         values = low + (high - low) * fractions
         return values if decimals is None else rounded(values, decimals)
 
     def integers(self, low: int, high: int, size: Shape = ()) -> NDArray[np.int64]:
-        """Whole numbers from `low` up to but not including `high`."""
+        """Draw whole numbers uniformly.
+
+        Args:
+            low: The least that may be drawn.
+            high: One above the greatest.
+            size: The shape of the result. The default gives one number.
+
+        Returns:
+            int64, of shape `size`.
+
+        Raises:
+            ValueError: `high` is not above `low`.
+        """
         if high <= low:
             raise ValueError(f"no whole number is at least {low} and below {high}")
         # The remainder's bias is (high - low) / 2^64. Rejection would make the count of raw draws vary.
         return low + (self._raw(size) % np.uint64(high - low)).astype(np.int64)
 
     def sample(self, population: int, size: int) -> NDArray[np.int64]:
-        """`size` different numbers below `population`, in random order. A larger sample extends a smaller one."""
+        """Draw without replacement. From the same state of the stream, a larger sample extends a smaller one.
+
+        Args:
+            population: Numbers are drawn from 0 to `population` - 1.
+            size: How many to draw.
+
+        Returns:
+            int64, (size,): different numbers, in random order.
+
+        Raises:
+            ValueError: `size` is negative, or above `population`.
+        """
         _check_sample(population, size)
         return np.argsort(self._raw(population), kind="stable")[:size].astype(np.int64)
 
     def subsets(self, population: int, size: int, count: int) -> NDArray[np.int64]:
-        """`count` independent rows, each of `size` different numbers below `population`, in rising order."""
+        """Draw several independent samples, each without replacement.
+
+        Args:
+            population: Numbers are drawn from 0 to `population` - 1.
+            size: How many numbers each sample has.
+            count: How many samples to draw.
+
+        Returns:
+            int64, (count, size): one sample a row, in rising order.
+
+        Raises:
+            ValueError: `size` is negative, or above `population`.
+        """
         _check_sample(population, size)
         chosen = np.empty((count, size), dtype=np.int64)
         if size * size > 64 * population:

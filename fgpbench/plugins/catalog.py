@@ -25,7 +25,20 @@ def catalog_problem(name: str) -> Problem:
 
 
 def load_problem(source: str | os.PathLike[str]) -> Problem:
-    """Read a problem file, or take a problem from the catalogue by its name."""
+    """Read a problem file, or take a problem from the catalogue by its name.
+
+    Args:
+        source: The path of a TOML problem file, or a name such as "abo-sinna-baky-2010". A bare name, with no folder
+            and no suffix, is looked up in the catalogue unless a file has it. `fgpbench list` shows the catalogue.
+
+    Returns:
+        The problem, with its variables in the order of `controls`, the leader's first. Its `notes` say what was
+        assumed or left out in reading it.
+
+    Raises:
+        InputError: There is no such file or name, or the file is no valid problem. The message names the file, the
+            entry and the mend.
+    """
     text = os.fspath(source)
     looks_like_path = bool(Path(text).suffix) or Path(text).name != text
     if looks_like_path or os.path.isfile(text):  # noqa: PTH113  (it never raises)

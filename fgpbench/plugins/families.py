@@ -35,7 +35,20 @@ def family(name: str) -> Family:
 
 
 def generate(family: str, seed: int = 0, **options: Any) -> Problem:
-    """One instance of a family. The same family, seed and options give the same problem on any machine."""
+    """One instance of a family. The same family, seed and options give the same problem on any machine.
+
+    Args:
+        family: "sparse", "dense", "production", "transport", "from-file", or the name of an installed `Family`.
+        seed: A whole number from 0 to 2^63 - 1.
+        **options: The family's options, such as `variables=100`. `fgpbench list` shows them, with their defaults.
+
+    Returns:
+        The problem, with a name such as `sparse(variables=100,seed=3)`.
+
+    Raises:
+        InputError: The family is unknown or cannot be loaded, or the seed or an option is refused.
+        RunError: The family's own code failed, or returned no `Problem`.
+    """
     return _instance(family, RandomStream(seed), options)
 
 
