@@ -93,11 +93,8 @@ def test_three_solvers_and_our_reader_find_the_optimum(tmp_path_factory, suffix,
     assert ["-z" in note for note in notes] == ([True] if sign < 0 else [])
 
     found = read_constraints(path)
-    assert [*found.objective, *found.region.lower, *found.region.upper] == [
-        *sign * ours.cost,
-        *ours.region.lower,
-        *ours.region.upper,
-    ]
+    assert list(found.objective) == list(sign * ours.cost)
+    assert [*found.region.lower, *found.region.upper] == [*ours.region.lower, *ours.region.upper]
 
 
 @each_format

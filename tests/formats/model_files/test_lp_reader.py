@@ -66,14 +66,8 @@ def test_names_in_every_section(read_model, header, name):
     text = lp(f"{name} + y <= 4", f"Bounds\n {name} free\n {name} <= 3\nGeneral\n {name}", objective=name)
     found = read_model("m.lp", header + text, relax_integers=True)
     assert found.variables == (name, "y")
-    assert [*found.objective, *found.region.matrix.data, found.region.lower[0], found.region.upper[0]] == [
-        1,
-        0,
-        1,
-        1,
-        -inf,
-        3,
-    ]
+    region = found.region
+    assert [*found.objective, *region.matrix.data, region.lower[0], region.upper[0]] == [1, 0, 1, 1, -inf, 3]
     assert f"continuous: {name}." in found.notes[0]
 
 

@@ -114,12 +114,8 @@ def test_any_word_may_name_a_column_or_a_row(read_model, name, indent):
             read_model("m.mps", text)
         return
     found = read_model("m.mps", text)
-    assert [*found.variables, *found.region.matrix.data, *found.region.row_upper, *found.region.upper] == [
-        name,
-        2,
-        8,
-        3,
-    ]
+    region = found.region
+    assert [*found.variables, *region.matrix.data, *region.row_upper, *region.upper] == [name, 2, 8, 3]
 
 
 def test_objname_chooses_the_objective(read_model):
