@@ -16,7 +16,10 @@ from fgpbench.report.render.style import house_style, rendered
 from fgpbench.report.run_report import run_report
 from fgpbench.report.scaling_report import scaling_report
 from fgpbench.store.folder import REPORT_LIST
-from fgpbench.store.results import open_results, read_manifest
+from fgpbench.store.manifest import (
+    read_manifest,
+)
+from fgpbench.store.results import open_results
 
 _PAGE = "index.html"
 
@@ -31,7 +34,7 @@ def write_report(folder: str | os.PathLike[str], *, baseline: str | None = None)
     """
     folder = Path(folder)
     manifest = read_manifest(folder)
-    is_run = manifest["kind"] == "run"
+    is_run = manifest.kind == "run"
     if baseline is not None and not is_run:
         raise InputError(f"{folder}: it holds a scaling study, which compares no methods. Leave out the baseline")
     check_writable(folder)

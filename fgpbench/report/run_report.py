@@ -28,7 +28,7 @@ _LIMITS = (
 
 
 def run_report(results: Results, baseline: str | None) -> Report:
-    experiment = results.manifest["experiment"]
+    experiment = results.manifest.experiment
     plan, warnings = Plan.of(experiment), _gaps(results)
     chosen = None if baseline is None else plan.named(baseline)
     scope = f"{counted(len(plan.methods), 'method')} on {counted(len(plan.instances), 'instance')}"
@@ -44,7 +44,7 @@ def run_report(results: Results, baseline: str | None) -> Report:
             scope += _confined(evidence)
             sections = _sections(evidence, chosen, results)
     sections.append(settings_section(results.manifest, plan, _LIMITS))
-    return Report(experiment["name"], scope, warnings, [section for section in sections if section.blocks])
+    return Report(experiment.name, scope, warnings, [section for section in sections if section.blocks])
 
 
 def _sections(evidence: Evidence, baseline: Method, results: Results) -> list[Section]:
@@ -70,7 +70,7 @@ def _confined(evidence: Evidence) -> str:
 
 
 def _gaps(results: Results) -> list[str]:
-    warnings, planned = [], results.manifest["planned_rows"]
+    warnings, planned = [], results.manifest.planned_rows
     if not results.run_parts:
         warnings.append(f"The run is incomplete: it has no rows yet, of {planned:,} planned. Run the experiment again.")
     elif missing := results.coverage.missing_rows:

@@ -12,6 +12,9 @@ from fgpbench.report.notation import count, counted, hundredths, share, signific
 from fgpbench.report.render.style import GUIDE, add_legend, panels, plain_log_ticks
 from fgpbench.report.sections.settings import settings_section
 from fgpbench.store.folder import SCALING
+from fgpbench.store.manifest import (
+    Manifest,
+)
 from fgpbench.store.speedup import PHASES, Measured, Scaling, analyse, read_trials
 
 _MEASURED: dict[str, Any] = {"color": "#332288", "marker": "o"}  # the colour of no built-in method
@@ -32,14 +35,14 @@ _LIMITS = (
 )
 
 
-def scaling_report(folder: Path, manifest: dict[str, Any]) -> Report:
-    trials = read_trials(folder) if manifest["complete"] or (folder / SCALING).exists() else []
-    scaling, experiment = analyse(trials), manifest["experiment"]
+def scaling_report(folder: Path, manifest: Manifest) -> Report:
+    trials = read_trials(folder) if manifest.complete or (folder / SCALING).exists() else []
+    scaling, experiment = analyse(trials), manifest.experiment
     sections = [_workers(scaling), _size(scaling), settings_section(manifest, Plan.of(experiment), _LIMITS)]
-    cores = counted(manifest["machine"]["usable_cores"], "usable core")
-    warnings = [] if manifest["complete"] else ["The study is incomplete. Run it again with --overwrite to finish it."]
+    cores = counted(manifest.machine.usable_cores, "usable core")
+    warnings = [] if manifest.complete else ["The study is incomplete. Run it again with --overwrite to finish it."]
     scope = f"A scaling study of {counted(len(trials), 'timed run')} on {cores}."
-    return Report(experiment["name"], scope, warnings, [section for section in sections if section.blocks])
+    return Report(experiment.name, scope, warnings, [section for section in sections if section.blocks])
 
 
 def _times(m: Measured) -> list[float]:

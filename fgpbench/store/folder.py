@@ -8,13 +8,15 @@ import secrets
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from fgpbench.errors import InputError, RunError
 from fgpbench.store import files
 from fgpbench.store.lock import Lease, locked
+from fgpbench.store.manifest import (
+    MANIFEST,
+    Manifest,
+)
 from fgpbench.store.parts import parts_in
-from fgpbench.store.results import MANIFEST
 
 REPORT_LIST = "report/files.json"  # the paths that the last report wrote, relative to its folder
 SCALING = "scaling.parquet"
@@ -48,8 +50,8 @@ class Store:
             with suppress(OSError):
                 unfinished.unlink(missing_ok=True)
 
-    def write_manifest(self, manifest: dict[str, Any]) -> None:
-        self.write(MANIFEST, json.dumps(manifest, default=str).encode() + b"\n")
+    def write_manifest(self, manifest: Manifest) -> None:
+        self.write(MANIFEST, json.dumps(manifest.to_json(), default=str).encode() + b"\n")
 
     def own_files(self) -> list[Path]:
         """Everything that fgpbench wrote here, but for the manifest."""

@@ -4,13 +4,21 @@ import platform
 import re
 import sys
 from contextlib import suppress
+from dataclasses import dataclass
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import Any
 
 from fgpbench.version import __version__
 
 _PACKAGES = ("highspy", "numba", "numpy", "scipy", "pyarrow", "joblib", "pyscipopt")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Machine:
+    system: str
+    processor: str
+    usable_cores: int
+    memory_bytes: int
 
 
 def usable_cores() -> int:
@@ -28,15 +36,15 @@ def versions() -> dict[str, str]:
     return found
 
 
-def machine() -> dict[str, Any]:
+def machine() -> Machine:
     import psutil
 
-    return {
-        "system": f"{platform.system()} {platform.machine()}",
-        "processor": _linux_fact("/proc/cpuinfo", "model name") or platform.processor(),
-        "usable_cores": usable_cores(),
-        "memory_bytes": psutil.virtual_memory().total,
-    }
+    return Machine(
+        system=f"{platform.system()} {platform.machine()}",
+        processor=_linux_fact("/proc/cpuinfo", "model name") or platform.processor(),
+        usable_cores=usable_cores(),
+        memory_bytes=psutil.virtual_memory().total,
+    )
 
 
 def peak_memory() -> int:

@@ -1,52 +1,48 @@
 """Reads a result folder. Nothing here solves or writes."""
 
-import json
 import os
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 
 from fgpbench.errors import InputError, listing
 from fgpbench.store.columns import INSTANCES, RUNS
 from fgpbench.store.coverage import Coverage
-from fgpbench.store.parts import Chunk, JobKey, contents_of, parts_in, read_part
-
-FORMAT_VERSION = 2
-MANIFEST = "manifest.json"
+from fgpbench.store.manifest import Manifest, read_manifest
+from fgpbench.store.parts import Chunk, contents_of, parts_in, read_part
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Results:
     """The whole parts of a folder, with what each holds, and the damaged ones."""
 
     folder: Path
-    manifest: dict[str, Any]
+    manifest: Manifest
     run_parts: dict[Path, list[Chunk]]
     instance_parts: dict[Path, list[tuple[str, str | None]]]  # names and content hashes
     damaged: list[Path]
 
     @classmethod
-    def scan(cls, folder: Path, manifest: dict[str, Any]) -> "Results":
+    def scan(cls, folder: Path, manifest: Manifest) -> "Results":
         try:
-            runs, instances = (
-                {path: contents_of(path) for path in parts_in(folder / name)} for name in ("runs", "instances")
-            )
+            runs = {path: contents_of(path) for path in parts_in(folder / "runs")}
+            instances = {path: contents_of(path) for path in parts_in(folder / "instances")}
         except OSError as error:
             raise InputError(f"{error.filename}: cannot read it ({error.strerror})") from None
+        run_parts = {
+            path: [Chunk.listed(entry) for entry in listed] for path, listed in runs.items() if listed is not None
+        }
+        instance_parts = {
+            path: [(name, digest) for name, digest in listed]
+            for path, listed in instances.items()
+            if listed is not None
+        }
+        damaged = [path for path, listed in (runs | instances).items() if listed is None]
         return cls(
-            folder,
-            manifest,
-            {path: [Chunk.listed(entry) for entry in listed] for path, listed in runs.items() if listed is not None},
-            {
-                path: [(name, digest) for name, digest in listed]
-                for path, listed in instances.items()
-                if listed is not None
-            },
-            [path for path, listed in (runs | instances).items() if listed is None],
+            folder=folder, manifest=manifest, run_parts=run_parts, instance_parts=instance_parts, damaged=damaged
         )
 
     @property
@@ -57,19 +53,9 @@ class Results:
     def content_hashes(self) -> dict[str, str | None]:
         return dict(entry for entries in self.instance_parts.values() for entry in entries)
 
-    def planned(self) -> dict[JobKey, int]:
-        """The rows that each method should have on each instance."""
-        experiment = self.manifest["experiment"]
-        methods = [(method["name"], method["options"]) for method in experiment["methods"]]
-        return {
-            (instance["name"], *methods[method]): rows
-            for instance in experiment["instances"]
-            for method, rows in instance["rows"]
-        }
-
     @cached_property
     def coverage(self) -> Coverage:
-        return Coverage.read(self.planned(), self.run_parts)
+        return Coverage.read(self.manifest.experiment.rows_by_job(), self.run_parts)
 
     def runs(self, columns: list[str] | None = None) -> pa.Table:
         tables = [read_part(path, columns) for path in self.run_parts]
@@ -79,31 +65,10 @@ class Results:
         return pa.concat_tables([read_part(path) for path in self.instance_parts] or [INSTANCES.empty_table()])
 
 
-def read_manifest(folder: Path) -> dict[str, Any]:
-    """The manifest of a run or of a scaling study: its `kind` says which."""
-    path = folder / MANIFEST
-    try:
-        manifest = json.loads(path.read_bytes())
-    except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"{folder}: it has no {MANIFEST}. Give the folder that `fgpbench run` wrote") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it ({error.strerror})") from None
-    except ValueError:
-        raise InputError(f"{path}: it is damaged. Restore it, or run the experiment again with --overwrite") from None
-    if not isinstance(manifest, dict) or manifest.get("format") != "fgpbench":
-        raise InputError(f"{path}: fgpbench did not write it. Give another folder")
-    if manifest.get("format_version") not in range(1, FORMAT_VERSION + 1):
-        version = manifest.get("format_version")
-        raise InputError(
-            f"{path}: its format version is {version}, and this fgpbench reads up to {FORMAT_VERSION}. Upgrade it"
-        )
-    return manifest
-
-
 def open_results(folder: str | os.PathLike[str]) -> Results:
     folder = Path(folder)
     manifest = read_manifest(folder)
-    if manifest["kind"] != "run":
+    if manifest.kind != "run":
         raise InputError(f"{folder}: it holds a scaling study, which has no result rows. Read scaling.parquet there")
     return Results.scan(folder, manifest)
 

@@ -6,72 +6,79 @@ from pathlib import Path
 from typing import Any
 
 from fgpbench.errors import InputError, listing
-from fgpbench.model.scenarios import AXES
+from fgpbench.solving.variants import Variant
 from fgpbench.store.files import portable_path
 from fgpbench.store.folder import SCALING, Store
 from fgpbench.store.machine import machine, versions
-from fgpbench.store.results import FORMAT_VERSION, MANIFEST, Results, read_manifest
+from fgpbench.store.manifest import (
+    MANIFEST,
+    Kind,
+    Manifest,
+    PlannedExperiment,
+    PlannedInstance,
+    PlannedMethod,
+    read_manifest,
+)
+from fgpbench.store.results import Results
 from fgpbench.study.experiment import Experiment
 from fgpbench.study.sources import Source
 
-_SETTINGS = ("seed", "weights", *(axis.key for axis in AXES), "solutions", "audit", "time_limit", "engine")
+
+def new_manifest(kind: Kind, experiment: Experiment, folder: Path) -> Manifest:
+    return Manifest(
+        kind=kind,
+        complete=False,
+        planned_rows=experiment.rows,
+        started=datetime.now(UTC).isoformat(timespec="seconds"),
+        versions=versions(),
+        machine=machine(),
+        experiment=_planned_experiment(experiment, folder),
+    )
 
 
-def new_manifest(kind: str, experiment: Experiment, folder: Path) -> dict[str, Any]:
-    return {
-        "format": "fgpbench",
-        "format_version": FORMAT_VERSION,
-        "kind": kind,
-        "complete": False,
-        "planned_rows": experiment.rows,
-        "started": datetime.now(UTC).isoformat(timespec="seconds"),
-        "versions": versions(),
-        "machine": machine(),
-        "experiment": resolved(experiment, folder),
-    }
-
-
-def resolved(experiment: Experiment, folder: Path) -> dict[str, Any]:
-    """The experiment with every grid and default written out, as JSON holds it."""
-    variants, settings = experiment.variants, experiment.settings
-    places = {variant.label: place for place, variant in enumerate(variants)}
-    instances = {source.name: _source_record(source, folder) for source in experiment.sources}
+def _planned_experiment(experiment: Experiment, folder: Path) -> PlannedExperiment:
+    variants = experiment.variants
+    indices = {variant.label: index for index, variant in enumerate(variants)}
+    instances = {source.name: _planned_instance(source, folder) for source in experiment.sources}
     for job in experiment.jobs:
-        instances[job.source.name]["rows"].append([places[job.variant.label], job.rows])
-    methods = [
-        {
-            "name": variant.name,
-            "options": variant.text,
-            "settings": variant.options.model_dump(mode="json") | {"polish": variant.polish},
-            "uses": sorted(variant.method.uses),
-        }
-        for variant in variants
-    ]
-    return {
-        "name": experiment.name,
-        "seed": experiment.sweep.seed,
-        "weights": experiment.sweep.design.model_dump(mode="json"),
-        **experiment.stated_axes,
-        **{name: getattr(settings, name) for name in ("solutions", "audit", "time_limit", "engine")},
-        "methods": methods,
-        "instances": list(instances.values()),
-    }
+        instances[job.source.name].rows.append([indices[job.variant.label], job.rows])
+    return PlannedExperiment(
+        name=experiment.name,
+        seed=experiment.sweep.seed,
+        weights=experiment.sweep.design.model_dump(mode="json"),
+        axes=experiment.stated_axes,
+        solutions=experiment.settings.solutions,
+        audit=experiment.settings.audit,
+        time_limit=experiment.settings.time_limit,
+        engine=experiment.settings.engine,
+        methods=[_planned_method(variant) for variant in variants],
+        instances=list(instances.values()),
+    )
 
 
-def _source_record(source: Source, folder: Path) -> dict[str, Any]:
+def _planned_method(variant: Variant) -> PlannedMethod:
+    return PlannedMethod(
+        name=variant.name,
+        options=variant.text,
+        settings=variant.options.model_dump(mode="json") | {"polish": variant.polish},
+        uses=sorted(variant.method.uses),
+    )
+
+
+def _planned_instance(source: Source, folder: Path) -> PlannedInstance:
     files = {key: portable_path(path, folder) for key, path in source.parameters.items() if isinstance(path, Path)}
-    return {
-        "name": source.name,
-        "family": source.family,
-        "parameters": {key: value for key, value in source.parameters.items() if key not in files},
-        "files": files,  # relative to the result folder
-        "seed": source.seed,
-        "fingerprint": source.fingerprint,
-        "rows": [],  # [place in `methods`, planned rows]
-    }
+    return PlannedInstance(
+        name=source.name,
+        family=source.family,
+        parameters={key: value for key, value in source.parameters.items() if key not in files},
+        files=files,
+        seed=source.seed,
+        fingerprint=source.fingerprint,
+        rows=[],
+    )
 
 
-def earlier_manifest(store: Store, overwrite: bool) -> dict[str, Any] | None:
+def earlier_manifest(store: Store, overwrite: bool) -> Manifest | None:
     """The manifest to go on from. With `overwrite` there is none, and what fgpbench wrote is removed."""
     own, manifest = store.own_files(), None
     if (store.folder / MANIFEST).exists():
@@ -84,27 +91,32 @@ def earlier_manifest(store: Store, overwrite: bool) -> dict[str, Any] | None:
         raise InputError(f"{store.folder}: it has results but no {MANIFEST}. Restore that, or pass --overwrite")
     if not overwrite:
         return manifest
-    is_scaling = manifest is not None and manifest["kind"] == "scaling"
-    store.remove([*own, *[store.folder / SCALING] * is_scaling, store.folder / MANIFEST])
+    if manifest is not None and manifest.kind == "scaling":
+        own.append(store.folder / SCALING)
+    store.remove([*own, store.folder / MANIFEST])
     return None
 
 
-def require_same_experiment(results: Results, now: dict[str, Any]) -> None:
-    """Stop if the folder holds results that the resolved experiment `now` would not give."""
-    before = results.manifest["experiment"]
+def require_same_experiment(results: Results, now: PlannedExperiment) -> None:
+    """Stop if the folder holds results that the experiment `now` would not give."""
+    before = results.manifest.experiment
     stored_jobs = {chunk.job for chunk in results.chunks}
     stored_names = set(results.content_hashes) | {name for name, _, _ in stored_jobs}
     if not stored_names:
         return
+    old_settings = before.settings()
     changes = [
-        f"{key} was {_brief(before[key])} and is now {_brief(now[key])}" for key in _SETTINGS if before[key] != now[key]
+        f"{key} was {_brief(old_settings[key])} and is now {_brief(value)}"
+        for key, value in now.settings().items()
+        if old_settings[key] != value
     ]
-    old, new = ({entry["name"]: entry["fingerprint"] for entry in side["instances"]} for side in (before, now))
+    old = {instance.name: instance.fingerprint for instance in before.instances}
+    new = {instance.name: instance.fingerprint for instance in now.instances}
     if changed := sorted(name for name in stored_names if name in new and new[name] != old.get(name)):
         changes.append(f"the problem has changed for {listing(changed, 5)}")
     if gone := sorted(stored_names - new.keys()):
         changes.append(f"these instances are no longer in it: {listing(gone, 5)}")
-    planned = Results(results.folder, {"experiment": now}, {}, {}, []).planned()
+    planned = now.rows_by_job()
     if dropped := {f"{job[1]} {job[2]}".strip() for job in stored_jobs if job not in planned and job[0] in new}:
         changes.append(f"these methods are no longer in it: {listing(sorted(dropped), 5)}")
     if changes:

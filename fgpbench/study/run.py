@@ -6,7 +6,6 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from time import perf_counter
-from typing import Any
 
 from fgpbench.errors import InputError, RunError
 from fgpbench.formats.problem_writer import problem_text
@@ -15,8 +14,12 @@ from fgpbench.model.status import EngineChoice
 from fgpbench.solving.rows import Stopwatch
 from fgpbench.store.folder import Store, open_store
 from fgpbench.store.machine import peak_memory, usable_cores
+from fgpbench.store.manifest import (
+    Attempt,
+    Manifest,
+)
 from fgpbench.store.repair import defaults_differ, forget_instance, repair, repair_notes, stored_defaults
-from fgpbench.store.results import Results
+from fgpbench.store.results import Results, open_results
 from fgpbench.store.summary import MethodSummary, summarise
 from fgpbench.store.writer import Writer
 from fgpbench.study.experiment import Experiment, load_experiment
@@ -70,7 +73,7 @@ def run_experiment(
             try:
                 summary = _resume(experiment, store, jobs or usable_cores(), scheduler, overwrite, progress)
             except _DefaultsCorrected as correction:
-                forget_instance(store, Results.scan(folder, {}), correction.instance)
+                forget_instance(store, open_results(folder), correction.instance)
                 notes.append(f"{correction.instance} was done afresh: its stored defaults are not those found now")
                 overwrite = False
             else:
@@ -91,15 +94,15 @@ def _resume(
     folder = store.folder
     manifest = new_manifest("run", experiment, folder)
     earlier = earlier_manifest(store, overwrite)
-    if earlier and earlier["kind"] != "run":
+    if earlier and earlier.kind != "run":
         raise outdated(folder, ["it is the folder of a scaling study"])
     stored = Results.scan(folder, earlier or manifest)
-    require_same_experiment(stored, manifest["experiment"])
-    manifest["attempts"] = stored.manifest.get("attempts", [])
+    require_same_experiment(stored, manifest.experiment)
+    manifest = replace(manifest, attempts=stored.manifest.attempts)
     stored = replace(stored, manifest=manifest)  # the plan may have grown
     work = _Work(experiment, store, stored, remote=scheduler is not None)
     is_sound = not (stored.damaged or stored.coverage.surplus)
-    has_work = not (work.schedule.is_empty and is_sound and earlier and earlier["complete"])
+    has_work = not (work.schedule.is_empty and is_sound and earlier and earlier.complete)
     if has_work:
         store.write_manifest(manifest)  # first, so that the format version is raised before any part changes
     kept = repair(store, stored)
@@ -135,8 +138,8 @@ class _Work:
         self.writer = Writer(store, set(self._hashes))
         self.notes: dict[str, None] = {}
 
-    def do(self, manifest: dict[str, Any], jobs: int, scheduler: str | None, progress: Progress) -> None:
-        started, watch, memory, planned = perf_counter(), Stopwatch(), 0, manifest["planned_rows"]
+    def do(self, manifest: Manifest, jobs: int, scheduler: str | None, progress: Progress) -> None:
+        started, watch, memory, planned = perf_counter(), Stopwatch(), 0, manifest.planned_rows
         done = planned - self._missing_rows
         progress(done, planned)
         if jobs > 1 and scheduler is None and not seems_cached():  # once here, and not in every worker
@@ -161,14 +164,14 @@ class _Work:
         self.writer.flush()
         if done != planned:
             raise RunError(f"{planned - done:,} rows were lost with their workers. Run the same command again")
-        attempt = {
-            "jobs": workers.size,
-            "rows": self._missing_rows,
-            "wall_seconds": perf_counter() - started,
-            "phase_seconds": watch.seconds,
-            "peak_memory_bytes": max(memory, peak_memory()),
-        }
-        self._store.write_manifest(manifest | {"complete": True, "attempts": [*manifest["attempts"], attempt]})
+        attempt = Attempt(
+            jobs=workers.size,
+            rows=self._missing_rows,
+            wall_seconds=perf_counter() - started,
+            phase_seconds=watch.seconds,
+            peak_memory_bytes=max(memory, peak_memory()),
+        )
+        self._store.write_manifest(replace(manifest, complete=True, attempts=[*manifest.attempts, attempt]))
 
     def _review(self, outcome: Outcome) -> None:
         if outcome.has_compiled and not has_compiled():

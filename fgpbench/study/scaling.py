@@ -16,8 +16,10 @@ from fgpbench.errors import InputError, RunError
 from fgpbench.store.arrow_arrays import table_of
 from fgpbench.store.folder import SCALING, open_store
 from fgpbench.store.machine import usable_cores
+from fgpbench.store.manifest import (
+    read_manifest,
+)
 from fgpbench.store.parts import encode
-from fgpbench.store.results import read_manifest
 from fgpbench.store.speedup import PHASES, TRIALS, Scaling, analyse
 from fgpbench.study.experiment import Experiment, Job
 from fgpbench.study.resume import earlier_manifest, new_manifest
@@ -48,7 +50,7 @@ def scale_experiment(
         settings = [_Setting("strong", jobs, experiment) for jobs in counts]
         settings += [_Setting("weak", jobs, _copied(experiment, jobs)) for jobs in counts[1:]]
         settings += [_Setting("size", 1, replace(experiment, jobs=jobs), size) for size, jobs in _by_size(experiment)]
-        manifest = new_manifest("scaling", experiment, folder) | {"jobs": counts, "repeats": experiment.repeats}
+        manifest = replace(new_manifest("scaling", experiment, folder), jobs=counts, repeats=experiment.repeats)
         store.write_manifest(manifest)
         say("warming up")
         _trial(_Setting("strong", min(cores, counts[-1]), experiment), folder)  # fills the caches of kernels and files
@@ -60,7 +62,7 @@ def scale_experiment(
                 what = f"{setting.variables} variables" if setting.variables else f"jobs = {setting.jobs}"
                 count = f"{len(trials)} of {len(settings) * experiment.repeats}"
                 say(f"{count}: {setting.study}, {what}: {trials[-1]['wall_seconds']:.2f} s")
-        store.write_manifest(manifest | {"complete": True})
+        store.write_manifest(replace(manifest, complete=True))
     return analyse(trials)
 
 
@@ -94,14 +96,14 @@ def _trial(setting: _Setting, folder: Path) -> dict[str, Any]:
                 f"exit status {finished.returncode}"
             ]
             raise RunError(f"a trial with {setting.jobs} workers failed: {lines[-1]}")
-        (attempt,) = read_manifest(Path(scratch))["attempts"]
+        (attempt,) = read_manifest(Path(scratch)).attempts
     return {
         "study": setting.study,
         "jobs": setting.jobs,
         "variables": setting.variables,
-        "rows": attempt["rows"],
+        "rows": attempt.rows,
         "wall_seconds": wall,
-        **{f"{phase}_seconds": attempt["phase_seconds"].get(phase, 0.0) for phase in PHASES},
-        "scenarios_per_second": attempt["rows"] / wall,
-        "peak_memory_bytes": attempt["peak_memory_bytes"],
+        **{f"{phase}_seconds": attempt.phase_seconds.get(phase, 0.0) for phase in PHASES},
+        "scenarios_per_second": attempt.rows / wall,
+        "peak_memory_bytes": attempt.peak_memory_bytes,
     }

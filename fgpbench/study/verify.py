@@ -43,7 +43,7 @@ def verify_results(folder: str | os.PathLike[str], sample: int = 30) -> Verdict:
         _find_strays(results.folder / name, verdict)
     _count_rows(results, verdict)
     recorded = [name for entries in results.instance_parts.values() for name, _ in entries]
-    if sorted(recorded) != sorted(entry["name"] for entry in results.manifest["experiment"]["instances"]):
+    if sorted(recorded) != sorted(entry.name for entry in results.manifest.experiment.instances):
         verdict.faults.append("instances/ does not hold each instance once. Run the experiment again")
     for name, rows in _sample(results, sample).items():
         try:
@@ -63,7 +63,7 @@ def _find_strays(folder: Path, verdict: Verdict) -> None:
 
 def _count_rows(results: Results, verdict: Verdict) -> None:
     """From the rows themselves, and not from what the footers say of them."""
-    planned = results.planned()
+    planned = results.manifest.experiment.rows_by_job()
     coverage = Coverage(planned, planned)
     surplus: dict[JobKey, int] = defaultdict(int)
     for path in results.run_parts:
@@ -110,14 +110,14 @@ def _sample(results: Results, size: int) -> dict[str, list[dict[str, Any]]]:
 
 
 def _solve_again(results: Results, name: str, rows: list[dict[str, Any]], verdict: Verdict) -> None:
-    experiment = results.manifest["experiment"]
-    settings = {(method["name"], method["options"]): method["settings"] for method in experiment["methods"]}
+    experiment = results.manifest.experiment
+    settings = {(method.name, method.options): method.settings for method in experiment.methods}
     variants = [Variant.checked(row["method"], settings[row["method"], row["options"]]) for row in rows]
     instance = _instance(results, name, any(variant.method.needs_payoff for variant in variants))
     for row, variant in zip(rows, variants, strict=True):
         values = {axis.name: np.array([row[axis.name]]) for axis in AXES if row[axis.name] is not None}
         scenario = Scenarios.grid(np.array([row["weights"] or np.ones(len(instance.goals))]), **values)
-        cold = Settings("highs", experiment["time_limit"])
+        cold = Settings("highs", experiment.time_limit)
         (again,) = solve_rows(instance, variant, scenario, np.zeros(1, np.int64), cold, Stopwatch()).to_pylist()
         if again["status"] == "limit":
             verdict.notes.append(f"{row['method']} on {name} ran out of time when solved again")
@@ -133,12 +133,12 @@ def _solve_again(results: Results, name: str, rows: list[dict[str, Any]], verdic
 
 
 def _instance(results: Results, name: str, payoff: bool) -> Instance:
-    entry = next(entry for entry in results.manifest["experiment"]["instances"] if entry["name"] == name)
-    if entry["seed"] is None:
-        problem = load_problem(results.folder / "problems" / f"{entry['fingerprint']}.toml")
+    entry = next(entry for entry in results.manifest.experiment.instances if entry.name == name)
+    if entry.seed is None:
+        problem = load_problem(results.folder / "problems" / f"{entry.fingerprint}.toml")
     else:
-        files = {key: stored_path(path, results.folder) for key, path in entry["files"].items()}
-        problem = generate(entry["family"], entry["seed"], **entry["parameters"], **files)
+        files = {key: stored_path(path, results.folder) for key, path in entry.files.items()}
+        problem = generate(entry.family, entry.seed, **entry.parameters, **files)
     if problem.content_hash() != results.content_hashes.get(name, problem.content_hash()):
         raise FgpbenchError("it is no longer the problem that was stored: its content hash differs")
     return prepare(problem, payoff=payoff)

@@ -74,7 +74,7 @@ def open_database(results: Results, plan: Plan) -> Iterator[Database]:
         ):
             connection.execute("SET enable_progress_bar = false")
             connection.read_parquet(_patterns(list(results.run_parts)), hive_partitioning=False).create_view("parts")
-            _number(connection, "instances", "i", instance=[entry["name"] for entry in plan.instances])
+            _number(connection, "instances", "i", instance=[entry.name for entry in plan.instances])
             names, options = zip(*((method.name, method.options) for method in plan.methods), strict=True)
             _number(connection, "methods", "m", method=names, options=options)
             for statement in (_RUNS, _CELLS, _SCALES, _CELLS_BY_SCALE):

@@ -27,7 +27,7 @@ class Factor:
 
 
 def families(plan: Plan) -> Factor:
-    names = np.array([entry["family"] for entry in plan.instances])
+    names = np.array([entry.family for entry in plan.instances])
     return Factor("family", "by-family", {str(name): names == name for name in dict.fromkeys(names)})
 
 
@@ -35,7 +35,7 @@ def sizes(plan: Plan, results: Results) -> Factor:
     """By the number of variables. Many different sizes are pooled into ranges."""
     parts = (read_part(path, ["instance", "variable_count"]).to_pylist() for path in results.instance_parts)
     stored = {row["instance"]: row["variable_count"] for part in parts for row in part}
-    counts = np.array([stored.get(entry["name"]) or 0 for entry in plan.instances])
+    counts = np.array([stored.get(entry.name) or 0 for entry in plan.instances])
     distinct, levels = np.unique(counts[counts > 0]), {}
     for band in np.array_split(distinct, min(len(distinct), _MOST_SIZES)) if len(distinct) else []:
         levels[f"{band[0]}{ABSENT}{band[-1]}" if len(band) > 1 else str(band[0])] = np.isin(counts, band)
@@ -46,18 +46,18 @@ def varied_options(plan: Plan) -> list[Factor]:
     """An option counts only in the families for which the experiment sets it somewhere."""
     settings = [
         # PureWindowsPath splits at either kind of slash.
-        entry["parameters"] | {key: PureWindowsPath(path).name for key, path in entry["files"].items()}
+        entry.parameters | {key: PureWindowsPath(path).name for key, path in entry.files.items()}
         for entry in plan.instances
     ]
     owners = defaultdict(set)
     for entry, options in zip(plan.instances, settings, strict=True):
         for key in options.keys() - {"variables"}:
-            owners[key].add(entry["family"])
+            owners[key].add(entry.family)
     factors = []
     for key in sorted(owners):
         values = [options.get(key, _UNSET) for options in settings]
         texts = np.array([value_text(value) for value in values])
-        within = np.array([entry["family"] in owners[key] for entry in plan.instances])
+        within = np.array([entry.family in owners[key] for entry in plan.instances])
         ordered = sorted((value for value, counts in zip(values, within, strict=True) if counts), key=_numbers_first)
         levels = {text: within & (texts == text) for text in dict.fromkeys(map(value_text, ordered))}
         factors.append(Factor(key, "by-option-" + re.sub(r"[^A-Za-z0-9]", "-", key), levels))

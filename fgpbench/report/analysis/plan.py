@@ -1,7 +1,6 @@
 """The methods and instances of a run, and which of them may be set side by side."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +9,10 @@ from fgpbench.errors import unknown
 from fgpbench.model.arrays import Flags
 from fgpbench.report.notation import counted, joined
 from fgpbench.report.render.style import Look, looks, method_label
+from fgpbench.store.manifest import (
+    PlannedExperiment,
+    PlannedInstance,
+)
 
 DEFAULT_BASELINE = "shih"
 
@@ -42,20 +45,20 @@ class Cohort:
 @dataclass(frozen=True)
 class Plan:
     methods: list[Method]
-    instances: list[dict[str, Any]]  # as in the manifest
+    instances: list[PlannedInstance]
     rows: NDArray[np.int64]  # planned, by instance and method
 
     @classmethod
-    def of(cls, experiment: dict[str, Any]) -> "Plan":
-        entries, instances = experiment["methods"], experiment["instances"]
-        styled = zip(entries, looks([entry["name"] for entry in entries]), strict=True)
+    def of(cls, experiment: PlannedExperiment) -> "Plan":
+        entries, instances = experiment.methods, experiment.instances
+        styled = zip(entries, looks([entry.name for entry in entries]), strict=True)
         methods = [
-            Method(place, entry["name"], entry["options"], tuple(entry["uses"]), look)
+            Method(place, entry.name, entry.options, tuple(entry.uses), look)
             for place, (entry, look) in enumerate(styled)
         ]
         rows = np.zeros((len(instances), len(methods)), np.int64)
         for line, instance in zip(rows, instances, strict=True):
-            for place, planned in instance["rows"]:
+            for place, planned in instance.rows:
                 line[place] = planned
         return cls(methods, instances, rows)
 

@@ -38,7 +38,7 @@ def example_blocks(evidence: Evidence, methods: list[Method], instance: int) -> 
     ((scale,),) = database.rows(_NEAREST_SCALE, instance=instance, method=places[0])
     rows = database.rows(_COMMONEST, instance=instance, scale=scale, methods=places, most=_MOST_DRAWN)
     found = {method: own for method in methods if (own := [row[1:] for row in rows if row[0] == method.place])}
-    where = f"{evidence.plan.instances[instance]['name']} at tolerance scale {scale:g}"
+    where = f"{evidence.plan.instances[instance].name} at tolerance scale {scale:g}"
     if len(evidence.plan.instances) > 1:
         where += f", the instance with the median number of them for {methods[0].label}"
     columns = [METHOD, Column("Rank", count), Column("Share", share), Column("First scenario", lambda n: f"{n:.0f}")]

@@ -62,7 +62,7 @@ def _causes(evidence: Evidence) -> list[Table]:
     if not found:
         return []
     rows = [
-        [plan.methods[m].label, status, scenarios, instances, plan.instances[first]["name"], _brief(message or "")]
+        [plan.methods[m].label, status, scenarios, instances, plan.instances[first].name, _brief(message or "")]
         for m, status, message, scenarios, instances, first, _ in found
     ]
     columns = [METHOD, Column("Status"), Column("Scenarios", count), INSTANCES]

@@ -1,0 +1,171 @@
+"""What a result folder records beside its rows: the manifest, and a record of each instance."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from fgpbench.errors import InputError
+from fgpbench.model.scenarios import AXES
+from fgpbench.store.machine import Machine
+from fgpbench.store.parts import JobKey
+
+FORMAT_VERSION = 2
+MANIFEST = "manifest.json"
+
+Kind = Literal["run", "scaling"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlannedMethod:
+    name: str
+    options: str  # as in the column `options`
+    settings: dict[str, Any]  # every option, with the defaults written out
+    uses: list[str]  # the axes that it is swept over
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlannedInstance:
+    name: str
+    family: str  # or "catalog" or "file"
+    parameters: dict[str, Any]  # the family's options, but for its files
+    files: dict[str, str]  # by option, relative to the result folder
+    seed: int | None = None  # None unless a family made it
+    fingerprint: str = ""
+    rows: list[list[int]]  # pairs of an index into `methods`, and the rows planned for that method
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlannedExperiment:
+    """An experiment with every grid and default written out."""
+
+    name: str
+    seed: int
+    weights: dict[str, Any]  # the design and its options
+    axes: dict[str, Any]  # by the key of each of AXES: a range as it was given, or else a list
+    solutions: bool
+    audit: bool
+    time_limit: float | None
+    engine: str
+    methods: list[PlannedMethod]
+    instances: list[PlannedInstance]
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        """An axis that is newer than the folder has its default."""
+        return cls(
+            name=stored["name"],
+            seed=stored["seed"],
+            weights=stored["weights"],
+            axes={axis.key: stored.get(axis.key, [axis.default]) for axis in AXES},
+            solutions=stored["solutions"],
+            audit=stored["audit"],
+            time_limit=stored["time_limit"],
+            engine=stored["engine"],
+            methods=[PlannedMethod(**entry) for entry in stored["methods"]],
+            instances=[PlannedInstance(**entry) for entry in stored["instances"]],
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        # `asdict` would copy every value, which is slow for thousands of instances.
+        return {
+            "name": self.name,
+            **self.settings(),
+            "methods": [vars(method) for method in self.methods],
+            "instances": [vars(instance) for instance in self.instances],
+        }
+
+    def settings(self) -> dict[str, Any]:
+        """What every row depends on, by its key in the manifest."""
+        return {
+            "seed": self.seed,
+            "weights": self.weights,
+            **self.axes,
+            "solutions": self.solutions,
+            "audit": self.audit,
+            "time_limit": self.time_limit,
+            "engine": self.engine,
+        }
+
+    def rows_by_job(self) -> dict[JobKey, int]:
+        """The rows that each method should have on each instance."""
+        methods = [(method.name, method.options) for method in self.methods]
+        return {(instance.name, *methods[index]): rows for instance in self.instances for index, rows in instance.rows}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Attempt:
+    """One call of `run` that finished its folder."""
+
+    jobs: int
+    rows: int
+    wall_seconds: float
+    phase_seconds: dict[str, float]
+    peak_memory_bytes: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Manifest:
+    kind: Kind
+    complete: bool
+    planned_rows: int
+    started: str  # in ISO 8601
+    versions: dict[str, str]  # by package
+    machine: Machine
+    experiment: PlannedExperiment
+    attempts: list[Attempt] = field(default_factory=list)  # of a run
+    jobs: list[int] = field(default_factory=list)  # the worker counts of a scaling study
+    repeats: int | None = None  # of a scaling study
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        return cls(
+            kind=stored["kind"],
+            complete=stored["complete"],
+            planned_rows=stored["planned_rows"],
+            started=stored["started"],
+            versions=stored["versions"],
+            machine=Machine(**stored["machine"]),
+            experiment=PlannedExperiment.from_json(stored["experiment"]),
+            attempts=[Attempt(**entry) for entry in stored.get("attempts", [])],
+            jobs=stored.get("jobs", []),
+            repeats=stored.get("repeats"),
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        """Always in the newest format."""
+        common = {
+            "format": "fgpbench",
+            "format_version": FORMAT_VERSION,
+            "kind": self.kind,
+            "complete": self.complete,
+            "planned_rows": self.planned_rows,
+            "started": self.started,
+            "versions": self.versions,
+            "machine": asdict(self.machine),
+            "experiment": self.experiment.to_json(),
+        }
+        if self.kind == "scaling":
+            return common | {"jobs": self.jobs, "repeats": self.repeats}
+        return common | {"attempts": [asdict(attempt) for attempt in self.attempts]}
+
+
+def read_manifest(folder: Path) -> Manifest:
+    """The manifest of a run or of a scaling study: its `kind` says which."""
+    path = folder / MANIFEST
+    try:
+        manifest = json.loads(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"{folder}: it has no {MANIFEST}. Give the folder that `fgpbench run` wrote") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it ({error.strerror})") from None
+    except ValueError:
+        raise InputError(f"{path}: it is damaged. Restore it, or run the experiment again with --overwrite") from None
+    if not isinstance(manifest, dict) or manifest.get("format") != "fgpbench":
+        raise InputError(f"{path}: fgpbench did not write it. Give another folder")
+    if manifest.get("format_version") not in range(1, FORMAT_VERSION + 1):
+        version = manifest.get("format_version")
+        raise InputError(
+            f"{path}: its format version is {version}, and this fgpbench reads up to {FORMAT_VERSION}. Upgrade it"
+        )
+    return Manifest.from_json(manifest)
