@@ -150,6 +150,36 @@ class Manifest:
         return common | {"attempts": [asdict(attempt) for attempt in self.attempts]}
 
 
+@dataclass(kw_only=True)
+class InstanceRecord:
+    """A row of `instances/`. It is filled in as far as the instance gets: named, then made, then prepared."""
+
+    instance: str
+    family: str
+    parameters: str  # a JSON object
+    seed: str | None
+
+    content_hash: str | None = None
+    variable_count: int | None = None
+    constraint_count: int | None = None
+    nonzero_count: int | None = None
+    objective_count: int | None = None
+    follower_count: int | None = None
+    variables: list[str] | None = None
+    decision_variables: list[str] | None = None
+    objective_names: list[str] | None = None
+    objective_levels: list[int] | None = None
+
+    goals: list[float] | None = None
+    limits: list[float] | None = None
+    decision: list[float] | None = None
+    tolerances: list[list[float]] | None = None
+    message: str | None = None  # why it could not be prepared
+    notes: list[str] | None = None
+    preparation_lp_solves: int | None = None
+    preparation_seconds: float | None = None
+
+
 def read_manifest(folder: Path) -> Manifest:
     """The manifest of a run or of a scaling study: its `kind` says which."""
     path = folder / MANIFEST

@@ -1,9 +1,8 @@
 """Rids a folder of damaged parts and of rows that are surplus or outdated. What is then missing is done by the run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import compress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +10,7 @@ import pyarrow as pa
 from fgpbench.model.arrays import Flags, Floats
 from fgpbench.store.arrow_arrays import flags
 from fgpbench.store.folder import Store
+from fgpbench.store.manifest import InstanceRecord
 from fgpbench.store.parts import Chunk, encode, read_part
 from fgpbench.store.results import Results
 from fgpbench.store.summary import tally
@@ -36,21 +36,24 @@ def repair_notes(stored: Results) -> list[str]:
     return notes
 
 
-def stored_defaults(stored: Results) -> dict[str, dict[str, Any]]:
-    """The recorded preparation of each instance, by name."""
-    tables = (read_part(path, ["instance", *_DEFAULTS]) for path in stored.instance_parts)
-    return {record["instance"]: record for table in tables for record in table.to_pylist()}
+def stored_defaults(stored: Results) -> dict[str, InstanceRecord]:
+    """The record of each instance by name, with only its origin and its defaults read."""
+    columns = ["instance", "family", "parameters", "seed", *_DEFAULTS]
+    tables = (read_part(path, columns) for path in stored.instance_parts)
+    return {row["instance"]: InstanceRecord(**row) for table in tables for row in table.to_pylist()}
 
 
-def defaults_differ(before: Mapping[str, Any], now: Mapping[str, Any]) -> bool:
+def defaults_differ(before: InstanceRecord, now: InstanceRecord) -> bool:
     """Whether memberships would differ under two records of one instance. One that failed now changes nothing."""
-    if now.get("goals") is None or before["goals"] is None:
-        return now.get("goals") is not None
-    span = np.abs(np.subtract(now["limits"], now["goals"]))
-    width = np.reshape(now["tolerances"], (-1, 2)).max(axis=1, initial=0.0)
+    if now.goals is None or before.goals is None:
+        return now.goals is not None
+    old = {name: np.array(getattr(before, name)) for name in _DEFAULTS}
+    new = {name: np.array(getattr(now, name)) for name in _DEFAULTS}
+    span = np.abs(new["limits"] - new["goals"])
+    width = new["tolerances"].reshape(-1, 2).max(axis=1, initial=0.0)
     for name, unit in zip(_DEFAULTS, (span, span, width, width[:, None]), strict=True):
-        change = np.abs(np.subtract(before[name], now[name]))
-        if change.size and (change > ACCURACY * unit + 1e-9 * np.abs(now[name]) + _noise(unit)).any():
+        change = np.abs(old[name] - new[name])
+        if change.size and (change > ACCURACY * unit + 1e-9 * np.abs(new[name]) + _noise(unit)).any():
             return True
     return False
 

@@ -1,13 +1,13 @@
 """Turns records and rows into parts. Small ones are gathered, or many small instances would make many files."""
 
 from time import monotonic
-from typing import Any
 
 import pyarrow as pa
 
 from fgpbench.store.arrow_arrays import table_of
 from fgpbench.store.columns import INSTANCES
 from fgpbench.store.folder import Store
+from fgpbench.store.manifest import InstanceRecord
 from fgpbench.store.parts import Chunk, Part, encode
 
 OWN_PART_BYTES = 2**21  # more than this is encoded by its worker; less waits for company
@@ -21,13 +21,13 @@ class Writer:
     def __init__(self, store: Store, recorded: set[str]) -> None:
         self.chunks: list[Chunk] = []  # all that have been written
         self._store, self._recorded = store, recorded
-        self._records: list[dict[str, Any]] = []
+        self._records: list[InstanceRecord] = []
         self._waiting: list[tuple[pa.Table, list[Chunk]]] = []
         self._waiting_bytes = 0
         self._started = self._flushed = monotonic()
 
-    def add(self, records: list[dict[str, Any]], rows: pa.Table | Part | None, chunks: list[Chunk]) -> None:
-        self._records += [record for record in records if record["instance"] not in self._recorded]
+    def add(self, records: list[InstanceRecord], rows: pa.Table | Part | None, chunks: list[Chunk]) -> None:
+        self._records += [record for record in records if record.instance not in self._recorded]
         if isinstance(rows, Part):
             self._write_rows(rows, chunks)
         elif rows is not None:
@@ -56,7 +56,7 @@ class Writer:
     def _write_records(self) -> None:
         records, self._records = self._records, []
         if records:
-            contents = [(record["instance"], record.get("content_hash")) for record in records]
-            part = encode(table_of(records, INSTANCES), contents)
+            contents = [(record.instance, record.content_hash) for record in records]
+            part = encode(table_of([vars(record) for record in records], INSTANCES), contents)
             self._store.write(f"instances/{part.name}", part.content)
             self._recorded.update(name for name, _ in contents)

@@ -177,11 +177,11 @@ class _Work:
         if outcome.has_compiled and not has_compiled():
             self.notes["the workers had to compile the kernels, which is in no row's time"] = None
         for record in (prepared.record for prepared in outcome.prepared):
-            name, now = record["instance"], record.get("content_hash")
+            name, now = record.instance, record.content_hash
             if now and self._hashes.get(name) not in (None, now):
-                raise outdated(self._store.folder, [f"the family {record['family']} now makes another {name}"])
+                raise outdated(self._store.folder, [f"the family {record.family} now makes another {name}"])
             if name in self._defaults and defaults_differ(self._defaults[name], record):
                 raise _DefaultsCorrected(name)
-            if "message" in record:
-                self.notes[f"{name} could not be prepared: {record['message']}"] = None
-            self.notes.update(dict.fromkeys(f"{name}: {note}" for note in record.get("notes", ())))
+            if record.message is not None:
+                self.notes[f"{name} could not be prepared: {record.message}"] = None
+            self.notes.update(dict.fromkeys(f"{name}: {note}" for note in record.notes or ()))

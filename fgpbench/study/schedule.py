@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from fgpbench.errors import InputError
 from fgpbench.solving.grid import number_range, split
-from fgpbench.solving.sizes import Shape, chunk_rows, row_seconds
+from fgpbench.solving.sizes import chunk_rows, row_seconds
 from fgpbench.store.coverage import Coverage
 from fgpbench.study.experiment import Experiment, Job
 from fgpbench.study.sources import Source
@@ -71,12 +71,20 @@ class Schedule:
         return source, payoff
 
     def _pieces(self, prepared: Prepared) -> Iterator[tuple[Piece, float]]:
-        record, settings = prepared.record, self._experiment.settings
-        shape = Shape(*(record.get(f"{name}_count", 1) for name in ("variable", "constraint", "nonzero", "objective")))
-        for job in self._missing.pop(record["instance"], ()):
-            piece = Piece(record["instance"], prepared.pickled, None, prepared.levels, job.variant, (0, 0))
+        record = prepared.record
+        settings = self._experiment.settings
+        shape = prepared.shape
+        for job in self._missing.pop(record.instance, ()):
+            piece = Piece(
+                name=record.instance,
+                pickled=prepared.pickled,
+                cause=None,
+                levels=prepared.levels,
+                variant=job.variant,
+                span=(0, 0),
+            )
             if prepared.pickled is None:
-                piece = replace(piece, cause=f"the instance could not be prepared: {record['message']}")
+                piece = replace(piece, cause=f"the instance could not be prepared: {record.message}")
             if prepared.levels and not self._fits(job, prepared):
                 cause = "its objectives differ in number from those of the first instance of its grid point"
                 piece = replace(piece, pickled=None, cause=f"{cause}, so the weight design does not fit", levels=())

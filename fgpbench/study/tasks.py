@@ -22,9 +22,11 @@ from fgpbench.procedure.prepare import prepare
 from fgpbench.solving.designs import Dirichlet, Levels
 from fgpbench.solving.grid import Span, Sweep, subgrids
 from fgpbench.solving.rows import Settings, Stopwatch, failed_rows, solve_rows
+from fgpbench.solving.sizes import Shape
 from fgpbench.solving.variants import Variant
 from fgpbench.solving.warm_up import tiny_instance
 from fgpbench.store.machine import peak_memory
+from fgpbench.store.manifest import InstanceRecord
 from fgpbench.store.parts import Chunk, Part, encode
 from fgpbench.store.summary import tally
 from fgpbench.store.writer import OWN_PART_BYTES
@@ -35,12 +37,26 @@ from fgpbench.study.sources import Source
 class Prepared:
     """An instance, or why there is none."""
 
-    record: dict[str, Any]  # its row in `instances/`
+    record: InstanceRecord
     pickled: bytes | None  # as bytes, it crosses any transport once, and its arrays arrive writable
 
     @property
     def levels(self) -> Levels:
-        return tuple(self.record.get("objective_levels", ()))
+        return tuple(self.record.objective_levels or ())
+
+    @property
+    def shape(self) -> Shape:
+        """That of the smallest problem, if this one could not be made."""
+
+        def known(count: int | None) -> int:
+            return 1 if count is None else count
+
+        return Shape(
+            variables=known(self.record.variable_count),
+            constraints=known(self.record.constraint_count),
+            nonzeros=known(self.record.nonzero_count),
+            objectives=known(self.record.objective_count),
+        )
 
 
 @dataclass
@@ -64,10 +80,10 @@ class PrepareTask:
         return Outcome(prepared, seconds={"prepare": now() - started}, peak_memory=peak_memory())
 
     def give_up(self, cause: str) -> Outcome:
-        return Outcome([Prepared(_origin(source) | {"message": cause}, None) for source, _ in self.items])
+        return Outcome([Prepared(replace(_new_record(source), message=cause), None) for source, _ in self.items])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Piece:
     """A chunk that is still to be solved."""
 
@@ -133,39 +149,49 @@ def compile_kernels() -> None:
 
 
 def _prepare(source: Source, payoff: bool) -> Prepared:
-    started, record, effort = now(), _origin(source), Effort()
+    started = now()
+    record = _new_record(source)
+    effort = Effort()
     try:
         problem = source.make()
-        record |= _sizes(problem)
+        record = _with_problem(record, problem)
         instance = prepare(problem, payoff=payoff, effort=effort)
     except Exception as error:
-        return Prepared(record | {"message": failure(error)[1]}, None)
-    record |= {name: getattr(instance, name).tolist() for name in ("goals", "limits", "decision", "tolerances")}
-    record |= {"notes": list(instance.notes), "preparation_lp_solves": effort.lp_solves}
-    return Prepared(record | {"preparation_seconds": now() - started}, pickle.dumps(instance, protocol=4))
+        return Prepared(replace(record, message=failure(error)[1]), None)
+    record = replace(
+        record,
+        goals=instance.goals.tolist(),
+        limits=instance.limits.tolist(),
+        decision=instance.decision.tolist(),
+        tolerances=instance.tolerances.tolist(),
+        notes=list(instance.notes),
+        preparation_lp_solves=effort.lp_solves,
+        preparation_seconds=now() - started,
+    )
+    return Prepared(record, pickle.dumps(instance, protocol=4))
 
 
-def _origin(source: Source) -> dict[str, Any]:
+def _new_record(source: Source) -> InstanceRecord:
     parameters = {key: value.name if isinstance(value, Path) else value for key, value in source.parameters.items()}
-    seed = None if source.seed is None else str(source.seed)
-    return {
-        "instance": source.name,
-        "family": source.family,
-        "parameters": json.dumps(parameters, default=str),
-        "seed": seed,
-    }
+    return InstanceRecord(
+        instance=source.name,
+        family=source.family,
+        parameters=json.dumps(parameters, default=str),
+        seed=None if source.seed is None else str(source.seed),
+    )
 
 
-def _sizes(problem: Problem) -> dict[str, Any]:
-    return {
-        "content_hash": problem.content_hash(),
-        "variable_count": len(problem.variables),
-        "constraint_count": len(problem.constraints),
-        "nonzero_count": problem.matrix.nnz,
-        "objective_count": len(problem.objectives),
-        "follower_count": problem.follower_count,
-        "variables": list(problem.variables),
-        "decision_variables": np.array(problem.variables, object)[problem.decision_variables].tolist(),
-        "objective_names": list(problem.objectives),
-        "objective_levels": problem.objective_levels.tolist(),
-    }
+def _with_problem(record: InstanceRecord, problem: Problem) -> InstanceRecord:
+    return replace(
+        record,
+        content_hash=problem.content_hash(),
+        variable_count=len(problem.variables),
+        constraint_count=len(problem.constraints),
+        nonzero_count=problem.matrix.nnz,
+        objective_count=len(problem.objectives),
+        follower_count=problem.follower_count,
+        variables=list(problem.variables),
+        decision_variables=np.array(problem.variables, object)[problem.decision_variables].tolist(),
+        objective_names=list(problem.objectives),
+        objective_levels=problem.objective_levels.tolist(),
+    )
