@@ -14,7 +14,7 @@ from typing import Any
 from fgpbench.study.processes import interrupted
 
 _STOPS = (signal.SIGINT, signal.SIGTERM)
-_INTERRUPTED = 130
+_INTERRUPTED_EXIT_CODE = 130
 _GRACE_SECONDS = 3.0
 
 
@@ -45,7 +45,7 @@ class Interruption:
                 if any(number in _STOPS for number in numbers):
                     time.sleep(_GRACE_SECONDS)
                     self.say()
-                    os._exit(_INTERRUPTED)
+                    os._exit(_INTERRUPTED_EXIT_CODE)
 
 
 def _ignore(unraisable: Any) -> None:
@@ -56,7 +56,7 @@ def _leave() -> None:
     """Taking the interpreter apart would stop `insist`, and might then wait for a query that is still running."""
     with suppress(OSError):  # the reader of a pipe got the same Ctrl-C
         sys.stdout.flush()
-    os._exit(_INTERRUPTED)
+    os._exit(_INTERRUPTED_EXIT_CODE)
 
 
 @contextmanager
@@ -77,7 +77,7 @@ def interruptible() -> Iterator[Interruption]:
         finally:
             if interrupted.is_set():  # whatever has come out
                 interruption.say()
-                sys.exit(_INTERRUPTED)
+                sys.exit(_INTERRUPTED_EXIT_CODE)
             atexit.unregister(_leave)
             for stop, handler in handlers.items():
                 signal.signal(stop, handler)

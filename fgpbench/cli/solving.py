@@ -15,11 +15,11 @@ from fgpbench.plugins.catalog import load_problem
 from fgpbench.solving import single
 from fgpbench.solving.variants import variants_sharing
 
-_TINY = 400  # coefficients
+_TINY_PROBLEM_SIZE = 400  # coefficients
 
 
 def _quick_start(problem: Problem) -> AbstractContextManager[None]:
-    return interpreted(problem.matrix.nnz + 2 * problem.numerators.size <= _TINY)
+    return interpreted(problem.matrix.nnz + 2 * problem.numerators.size <= _TINY_PROBLEM_SIZE)
 
 
 def solve(

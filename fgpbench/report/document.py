@@ -34,9 +34,9 @@ class Table:
     folded: str = ""  # the title under which the page keeps it folded away
 
     def without_empty_columns(self) -> "Table":
-        kept = [place for place in range(len(self.columns)) if not all(is_absent(row[place]) for row in self.rows)]
-        rows = [[row[place] for place in kept] for row in self.rows]
-        return Table(self.name, self.caption, [self.columns[place] for place in kept], rows, self.folded)
+        kept = [index for index in range(len(self.columns)) if not all(is_absent(row[index]) for row in self.rows)]
+        rows = [[row[index] for index in kept] for row in self.rows]
+        return Table(self.name, self.caption, [self.columns[index] for index in kept], rows, self.folded)
 
     @property
     def texts(self) -> list[list[str]]:

@@ -21,9 +21,9 @@ class Region:
 def region(problem: Problem, landmarks: Floats) -> Region:
     """The frame holds the vertices of G and the landmarks, of which at least one lies in G."""
     size = np.abs(landmarks).max(axis=0)
-    reach = _HORIZON * np.maximum(size, 1.0)
-    far = _clipped(problem, np.array([-reach, reach]))
-    is_vertex = (np.abs(far) < 0.999 * reach).all(axis=1)
+    radius = _HORIZON * np.maximum(size, 1.0)
+    far = _clipped(problem, np.array([-radius, radius]))
+    is_vertex = (np.abs(far) < 0.999 * radius).all(axis=1)
     shown, is_cut = np.vstack([far[is_vertex], landmarks]), not is_vertex.all()
     low, high = shown.min(axis=0), shown.max(axis=0)
     extent = np.where(high - low > 1e-6 * np.maximum(size, 1.0), high - low, np.where(size > 1e-6, size, 1.0))

@@ -1,10 +1,10 @@
 """The report of a run: its sections in order, and what a reader must know first."""
 
 from fgpbench.errors import listing
-from fgpbench.report.analysis.aggregates import Evidence
+from fgpbench.report.analysis.aggregates import Aggregates
 from fgpbench.report.analysis.database import open_database
 from fgpbench.report.analysis.groups import families, sizes, varied_options
-from fgpbench.report.analysis.plan import DEFAULT_BASELINE, Method, Plan
+from fgpbench.report.analysis.plan import DEFAULT_BASELINE, Plan, ReportedMethod
 from fgpbench.report.document import Report, Section
 from fgpbench.report.notation import counted, joined
 from fgpbench.report.sections.breakdown import breakdown_section
@@ -36,34 +36,34 @@ def run_report(results: Results, baseline: str | None) -> Report:
     sections: list[Section] = []
     if results.run_parts:
         with open_database(results, plan) as database:
-            evidence = Evidence.gathered(plan, database)
+            aggregates = Aggregates.gathered(plan, database)
             if chosen is None:
-                chosen = plan.default_baseline(evidence.stored)
+                chosen = plan.default_baseline(aggregates.stored)
                 if chosen.name != DEFAULT_BASELINE and len(plan.methods) > 1:
                     scope += f" There are no results of {DEFAULT_BASELINE}, so the baseline is {chosen.label}."
-            scope += _confined(evidence)
-            sections = _sections(evidence, chosen, results)
+            scope += _confined(aggregates)
+            sections = _sections(aggregates, chosen, results)
     sections.append(settings_section(results.manifest, plan, _LIMITS))
     return Report(experiment.name, scope, warnings, [section for section in sections if section.blocks])
 
 
-def _sections(evidence: Evidence, baseline: Method, results: Results) -> list[Section]:
-    plan = evidence.plan
+def _sections(aggregates: Aggregates, baseline: ReportedMethod, results: Results) -> list[Section]:
+    plan = aggregates.plan
     return [
-        satisfaction_section(evidence),
-        comparison_section(evidence, baseline),
-        ranks_section(evidence),
-        outcomes_section(evidence),
-        linearising_section(evidence),
-        tolerance_section(evidence),
-        weights_section(evidence),
-        breakdown_section(evidence, families(plan), sizes(plan, results), varied_options(plan)),
-        effort_section(evidence),
+        satisfaction_section(aggregates),
+        comparison_section(aggregates, baseline),
+        ranks_section(aggregates),
+        outcomes_section(aggregates),
+        linearising_section(aggregates),
+        tolerance_section(aggregates),
+        weights_section(aggregates),
+        breakdown_section(aggregates, families(plan), sizes(plan, results), varied_options(plan)),
+        effort_section(aggregates),
     ]
 
 
-def _confined(evidence: Evidence) -> str:
-    names = [method.label for method in evidence.plan.methods if method not in evidence.everywhere]
+def _confined(aggregates: Aggregates) -> str:
+    names = [method.label for method in aggregates.plan.methods if method not in aggregates.everywhere]
     if not names:
         return ""
     return f" Only some instances were given to {joined(names)}: pairs use the common ones, and means stand apart."

@@ -17,11 +17,11 @@ from fgpbench.store.manifest import (
 )
 from fgpbench.store.speedup import PHASES, Measured, Scaling, analyse, read_trials
 
-_MEASURED: dict[str, Any] = {"color": "#332288", "marker": "o"}  # the colour of no built-in method
-_WHOLE_RUN: dict[str, Any] = {"color": "#44aa99", "marker": "s"}
-_CROWDED: dict[str, Any] = _MEASURED | {"linestyle": "none", "markerfacecolor": "white"}
-_IDEAL: dict[str, Any] = {"color": GUIDE, "linestyle": "--"}
-_FITTED: dict[str, Any] = {"color": "#999933", "linestyle": ":"}
+_MEASURED_STYLE: dict[str, Any] = {"color": "#332288", "marker": "o"}  # the colour of no built-in method
+_WHOLE_RUN_STYLE: dict[str, Any] = {"color": "#44aa99", "marker": "s"}
+_CROWDED_STYLE: dict[str, Any] = _MEASURED_STYLE | {"linestyle": "none", "markerfacecolor": "white"}
+_IDEAL_STYLE: dict[str, Any] = {"color": GUIDE, "linestyle": "--"}
+_FITTED_STYLE: dict[str, Any] = {"color": "#999933", "linestyle": ":"}
 _TIMES = [
     Column("Rows", count),
     Column("Repeats", count),
@@ -88,13 +88,13 @@ def _speedup_chart(scaling: Scaling) -> Chart:
     for panel, (title, series) in zip(axes, studies.items(), strict=True):
         _speedups(panel, series)
         panel.set(title=title, xlabel="Workers", ylabel="Speed-up", ylim=(0, None))
-    legend = [("Measured", _MEASURED), ("Ideal", _IDEAL)]
+    legend = [("Measured", _MEASURED_STYLE), ("Ideal", _IDEAL_STYLE)]
     if (serial := scaling.serial_fraction) is not None and 0 <= serial <= 1:
         jobs = np.linspace(1, max(m.jobs for m in scaling.strong if not m.oversubscribed))
-        axes[0].plot(jobs, 1 / (serial + (1 - serial) / jobs), **_FITTED)
-        legend.append(("Amdahl's law", _FITTED))
+        axes[0].plot(jobs, 1 / (serial + (1 - serial) / jobs), **_FITTED_STYLE)
+        legend.append(("Amdahl's law", _FITTED_STYLE))
     if any(m.oversubscribed for m in scaling.strong):
-        legend.append(("More workers than cores", _CROWDED))
+        legend.append(("More workers than cores", _CROWDED_STYLE))
     add_legend(figure, legend)
     return Chart("speed-up", "Speed-up against the ideal: the median of the repeats, with their range.", figure)
 
@@ -102,10 +102,10 @@ def _speedup_chart(scaling: Scaling) -> Chart:
 def _speedups(panel: Axes, series: list[Measured]) -> None:
     measured = np.array([(m.jobs, m.speedup, m.wall_seconds, m.fastest, m.slowest) for m in series], float)
     (jobs, speedup, median, fastest, slowest), crowded = measured.T, np.array([m.oversubscribed for m in series])
-    panel.plot([1, jobs.max()], [1, jobs.max()], **_IDEAL)
-    panel.vlines(jobs, speedup * median / slowest, speedup * median / fastest, _MEASURED["color"], linewidth=0.8)
-    panel.plot(jobs[~crowded], speedup[~crowded], **_MEASURED)
-    panel.plot(jobs[crowded], speedup[crowded], **_CROWDED)
+    panel.plot([1, jobs.max()], [1, jobs.max()], **_IDEAL_STYLE)
+    panel.vlines(jobs, speedup * median / slowest, speedup * median / fastest, _MEASURED_STYLE["color"], linewidth=0.8)
+    panel.plot(jobs[~crowded], speedup[~crowded], **_MEASURED_STYLE)
+    panel.plot(jobs[crowded], speedup[crowded], **_CROWDED_STYLE)
     panel.locator_params(axis="x", integer=True)
 
 
@@ -117,13 +117,13 @@ def _size(scaling: Scaling) -> Section:
     whole = np.array([1e6 * m.wall_seconds / m.rows for m in scaling.size])
     timed = solving > 0
     figure, (panel,) = panels(1, 1, 3.0, 5.2)
-    panel.plot(sizes, whole, **_WHOLE_RUN)
-    panel.plot(sizes[timed], solving[timed], **_MEASURED)
-    legend, findings = [("The whole run", _WHOLE_RUN), ("Solving", _MEASURED)], []
+    panel.plot(sizes, whole, **_WHOLE_RUN_STYLE)
+    panel.plot(sizes[timed], solving[timed], **_MEASURED_STYLE)
+    legend, findings = [("The whole run", _WHOLE_RUN_STYLE), ("Solving", _MEASURED_STYLE)], []
     if (exponent := scaling.size_exponent) is not None:
         trend = sizes[timed] ** exponent
-        panel.plot(sizes[timed], trend * np.exp(np.log(solving[timed] / trend).mean()), **_FITTED)
-        legend.append((f"Power {hundredths(exponent)}", _FITTED))
+        panel.plot(sizes[timed], trend * np.exp(np.log(solving[timed] / trend).mean()), **_FITTED_STYLE)
+        legend.append((f"Power {hundredths(exponent)}", _FITTED_STYLE))
         findings.append(
             f"From {sizes[0]:,.0f} to {sizes[-1]:,.0f} variables, the time to solve a scenario goes roughly as the "
             f"number of variables to the power {hundredths(exponent)}."

@@ -30,7 +30,7 @@ from fgpbench.report.render.style import (
 
 _MOST_OBJECTIVES, _MOST_DECISIONS = 12, 6
 _COLUMNS = 3
-_STILL = 1e-7  # a smaller move, relative to the decision, is none
+_MOVE_TOL = 1e-7  # a smaller move, relative to the decision, is none
 _INK, _FILL = "#444444", "#e9edf1"
 
 _log = logging.getLogger(__name__)
@@ -89,7 +89,7 @@ def decision_curves(instance: Instance, answers: Floats, scale: float) -> list[C
     ):
         values, knots = answers[:, column], [decision - below, decision, decision + above]
         moves, widths = np.abs(values - decision), np.where(values < decision, below, above)
-        forbidden = (moves > _STILL * (1 + abs(decision))).astype(float)
+        forbidden = (moves > _MOVE_TOL * (1 + abs(decision))).astype(float)
         used = np.divide(moves, widths, out=forbidden, where=widths > 0)
         curves.append(Curve("Decision goal", problem.variables[column], knots, [0, 1, 0], values, (1 - used).clip(0)))
     return curves
@@ -97,7 +97,7 @@ def decision_curves(instance: Instance, answers: Floats, scale: float) -> list[C
 
 def _least_satisfied(curves: list[Curve], most: int) -> list[Curve]:
     order = np.argsort([curve.memberships.min(initial=1.0) for curve in curves], kind="stable")
-    return [curves[place] for place in sorted(order[:most])]
+    return [curves[index] for index in sorted(order[:most])]
 
 
 def _figure(instance: Instance, points: Sequence[tuple[str, str, list[float] | None]], scale: float) -> Figure:
@@ -123,10 +123,10 @@ def _figure(instance: Instance, points: Sequence[tuple[str, str, list[float] | N
     if len(problem.variables) == 2:
         _draw_region(figure.add_subplot(grid[0, :]), instance, answers, marks, scale)
         first = columns
-    for place, curve in enumerate(curves, first):
-        panel = figure.add_subplot(grid[divmod(place, columns)])
+    for index, curve in enumerate(curves, first):
+        panel = figure.add_subplot(grid[divmod(index, columns)])
         _draw_curve(panel, curve, marks)
-        panel.set_ylabel("" if place % columns else "Membership")
+        panel.set_ylabel("" if index % columns else "Membership")
     title, total = wrapped(problem.name, 90), len(objectives) + len(decisions)
     figure.suptitle(title + f"\n{len(curves)} of {total} memberships: the least satisfied" * (len(curves) < total))
     if legend:
@@ -137,7 +137,7 @@ def _figure(instance: Instance, points: Sequence[tuple[str, str, list[float] | N
 def _draw_curve(panel: Axes, curve: Curve, marks: list[dict[str, Any]]) -> None:
     shown = np.concatenate([curve.knots, curve.values])
     size = max(float(np.abs(shown).max()), 1.0)
-    margin = 0.15 * (np.ptp(shown) if np.ptp(shown) > _STILL * size else size)
+    margin = 0.15 * (np.ptp(shown) if np.ptp(shown) > _MOVE_TOL * size else size)
     low, high = shown.min() - margin, shown.max() + margin
     panel.plot([low, *curve.knots, high], [curve.levels[0], *curve.levels, curve.levels[-1]], color=_INK, linewidth=1)
     for value, membership, mark in zip(curve.values, curve.memberships, marks, strict=True):

@@ -72,7 +72,7 @@ def solve_rows(
         _label_unproved(points, f"the defaults are {instance.unproved}")
     watch.lap("solve")
     columns = judged(instance, scenarios, points, settings, watch)
-    return _table(instance.problem.name, variant, scenarios, numbering, {**columns, **_outcome(points)})
+    return _table(instance.problem.name, variant, scenarios, numbering, {**columns, **_solver_columns(points)})
 
 
 def _label_unproved(points: Points, reason: str) -> None:
@@ -86,7 +86,7 @@ def failed_rows(
 ) -> pa.Table:
     points = Points.blank(len(scenarios), 0)
     points.fail(slice(None), status, cause)
-    return _table(name, variant, scenarios, numbering, _outcome(points))
+    return _table(name, variant, scenarios, numbering, _solver_columns(points))
 
 
 def judged(
@@ -134,7 +134,7 @@ def judged(
     return columns
 
 
-def _outcome(points: Points) -> dict[str, Any]:
+def _solver_columns(points: Points) -> dict[str, Any]:
     columns = {name: numbers(getattr(points, name)) for name in ("z", "gap", "seconds")}
     for name in ("iterations", "lp_solves", "rounds"):
         columns[name] = numbers(getattr(points, name), getattr(points, name) >= 0)

@@ -22,7 +22,7 @@ def flags(values: Flags, present: Flags | None = None) -> pa.Array:
 
 
 def vectors(values: Floats, present: Flags | None = None) -> pa.Array:
-    """One list for each line."""
+    """One list for each row."""
     count, width = values.shape
     if present is None:
         offsets = np.arange(count + 1, dtype=np.int32) * np.int32(width)

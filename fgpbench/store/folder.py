@@ -20,7 +20,7 @@ from fgpbench.store.parts import parts_in
 
 REPORT_LIST = "report/files.json"  # the paths that the last report wrote, relative to its folder
 SCALING = "scaling.parquet"
-_UNFINISHED = ".fgpbench-unfinished"
+_UNFINISHED_PREFIX = ".fgpbench-unfinished"
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _PROBLEM_NAME = re.compile(r"[0-9a-f]{64}\.toml")
 
@@ -34,7 +34,7 @@ class Store:
 
     def write(self, name: str, content: bytes) -> None:
         """Write beside the target's folder, sync, and rename: readers never see a part of a file."""
-        unfinished = self.folder / f"{_UNFINISHED}-{secrets.token_hex(4)}"
+        unfinished = self.folder / f"{_UNFINISHED_PREFIX}-{secrets.token_hex(4)}"
         target = self.folder / name
         try:
             target.parent.mkdir(exist_ok=True)
@@ -81,7 +81,7 @@ def open_store(folder: Path) -> Iterator[Store]:
             raise InputError(
                 f"{folder}: cannot write there, or lock it ({error.strerror}). Give another --out"
             ) from None
-        store.remove(list(folder.glob(f"{_UNFINISHED}*")))
+        store.remove(list(folder.glob(f"{_UNFINISHED_PREFIX}*")))
         yield store
 
 

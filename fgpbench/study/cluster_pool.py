@@ -11,7 +11,7 @@ from functools import partial
 from fgpbench.errors import RunError
 from fgpbench.study.cluster import Call, Cluster, WorkerDied
 from fgpbench.study.retry import DIED_TWICE, attempt, item_by_item
-from fgpbench.study.tasks import Outcome, Task
+from fgpbench.study.tasks import Task, TaskResult
 
 _TASKS_PER_THREAD = 2  # one runs while the next travels
 _POLL_SECONDS = 0.5
@@ -39,8 +39,8 @@ class ClusterPool:
         self._under_way: list[_Assignment] = []
         self._retries: deque[Task] = deque()
 
-    def outcomes(self, supply: Callable[[], Task | None]) -> Generator[Outcome, None, None]:
-        """One outcome for every item of every task, until `supply` has nothing and nothing is under way."""
+    def results(self, supply: Callable[[], Task | None]) -> Generator[TaskResult, None, None]:
+        """One result for every item of every task, until `supply` has nothing and nothing is under way."""
         upcoming = supply()
         while upcoming is not None or self._retries or self._under_way:
             if not self._threads:
@@ -120,25 +120,25 @@ class ClusterPool:
         call = self._cluster.submit(partial(attempt, task), worker)
         self._under_way.append(_Assignment(task=task, call=call, is_retry=is_retry))
 
-    def _collect(self) -> Iterator[Outcome]:
+    def _collect(self) -> Iterator[TaskResult]:
         assignments = self._under_way
         self._under_way = []
         for assignment in assignments:
             result = self._result(assignment.call)
             if result is None:
                 self._under_way.append(assignment)
-            elif isinstance(result, Outcome):
+            elif isinstance(result, TaskResult):
                 yield result
             elif assignment.is_retry:
                 yield assignment.task.give_up(result)
             else:
                 self._retries.extend(item_by_item(assignment.task))
 
-    def _result(self, call: Call) -> Outcome | str | None:
-        """The outcome, or the cause to give if this was the last try, or None while the call is under way."""
+    def _result(self, call: Call) -> TaskResult | str | None:
+        """The result, or the cause to give if this was the last try, or None while the call is under way."""
         if call.reply.done():
             try:
-                result: Outcome | str = self._cluster.result(call)
+                result: TaskResult | str = self._cluster.result(call)
             except WorkerDied:
                 return DIED_TWICE
             return result

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from fgpbench.algorithms.scenario_loop import failure
-from fgpbench.study.tasks import Outcome, Task
+from fgpbench.study.tasks import Task, TaskResult
 
 DIED_TWICE = "its worker died twice: it crashed, was killed, or ran out of memory"
 
 
-def attempt(task: Task) -> Outcome | str:
-    """The outcome, or why there is none."""
+def attempt(task: Task) -> TaskResult | str:
+    """The result, or why there is none."""
     try:
         return task.run()
     except Exception as error:

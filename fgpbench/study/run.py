@@ -26,7 +26,7 @@ from fgpbench.study.experiment import Experiment, load_experiment
 from fgpbench.study.processes import interrupted
 from fgpbench.study.resume import earlier_manifest, new_manifest, outdated, require_same_experiment
 from fgpbench.study.schedule import Schedule
-from fgpbench.study.tasks import Outcome, compile_kernels
+from fgpbench.study.tasks import TaskResult, compile_kernels
 from fgpbench.study.workers import pool
 
 Progress = Callable[[int, int], None]  # rows done, and rows planned
@@ -145,17 +145,17 @@ class _Work:
         if jobs > 1 and scheduler is None and not seems_cached():  # once here, and not in every worker
             compile_kernels()
         try:
-            with pool(jobs, scheduler) as workers, closing(workers.outcomes(self.schedule.next_task)) as outcomes:
-                for outcome in outcomes:
-                    if interrupted.is_set():  # the outcome may hold errors that the interruption caused
+            with pool(jobs, scheduler) as workers, closing(workers.results(self.schedule.next_task)) as results:
+                for result in results:
+                    if interrupted.is_set():  # the result may hold errors that the interruption caused
                         raise KeyboardInterrupt
                     received = perf_counter()
-                    self._review(outcome)
-                    self.schedule.accept(outcome)
-                    self.writer.add([prepared.record for prepared in outcome.prepared], outcome.rows, outcome.chunks)
-                    watch.add(outcome.seconds | {"write": perf_counter() - received})
-                    memory = max(memory, outcome.peak_memory)
-                    done += sum(chunk.rows for chunk in outcome.chunks)
+                    self._review(result)
+                    self.schedule.accept(result)
+                    self.writer.add([prepared.record for prepared in result.prepared], result.rows, result.chunks)
+                    watch.add(result.seconds | {"write": perf_counter() - received})
+                    memory = max(memory, result.peak_memory)
+                    done += sum(chunk.rows for chunk in result.chunks)
                     progress(done, planned)
         except BaseException:
             with suppress(RunError):  # the first failure is the one to report
@@ -173,10 +173,10 @@ class _Work:
         )
         self._store.write_manifest(replace(manifest, complete=True, attempts=[*manifest.attempts, attempt]))
 
-    def _review(self, outcome: Outcome) -> None:
-        if outcome.has_compiled and not has_compiled():
+    def _review(self, result: TaskResult) -> None:
+        if result.has_compiled and not has_compiled():
             self.notes["the workers had to compile the kernels, which is in no row's time"] = None
-        for record in (prepared.record for prepared in outcome.prepared):
+        for record in (prepared.record for prepared in result.prepared):
             name, now = record.instance, record.content_hash
             if now and self._hashes.get(name) not in (None, now):
                 raise outdated(self._store.folder, [f"the family {record.family} now makes another {name}"])

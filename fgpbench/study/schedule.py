@@ -11,7 +11,7 @@ from fgpbench.solving.sizes import chunk_rows, row_seconds
 from fgpbench.store.coverage import Coverage
 from fgpbench.study.experiment import Experiment, Job
 from fgpbench.study.sources import Source
-from fgpbench.study.tasks import Outcome, Piece, Prepared, PrepareTask, SolveTask, Task
+from fgpbench.study.tasks import Piece, Prepared, PrepareTask, SolveTask, Task, TaskResult
 
 _TASK_SECONDS = 0.15  # small chunks travel together, until a task is worth its trip
 _CHUNK_OVERHEAD = 0.002
@@ -57,12 +57,12 @@ class Schedule:
             sources = [self._unprepared.popleft() for _ in range(min(self._bundle, len(self._unprepared)))]
             return PrepareTask([self._order(source) for source in sources]) if sources else None
 
-    def accept(self, outcome: Outcome) -> None:
-        if outcome.prepared:
-            each = outcome.seconds.get("prepare", _TASK_SECONDS) / len(outcome.prepared)
+    def accept(self, result: TaskResult) -> None:
+        if result.prepared:
+            each = result.seconds.get("prepare", _TASK_SECONDS) / len(result.prepared)
             with self._lock:
                 self._bundle = max(1, min(2 * self._bundle, _MOST_BUNDLED, int(_TASK_SECONDS / each)))
-                self._ready.extend(self._pieces(prepared) for prepared in outcome.prepared)
+                self._ready.extend(self._pieces(prepared) for prepared in result.prepared)
 
     def _order(self, source: Source) -> tuple[Source, bool]:
         payoff = any(job.variant.method.needs_payoff for job in self._missing[source.name])

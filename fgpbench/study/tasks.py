@@ -60,7 +60,7 @@ class Prepared:
 
 
 @dataclass
-class Outcome:
+class TaskResult:
     prepared: list[Prepared] = field(default_factory=list)
     chunks: list[Chunk] = field(default_factory=list)
     rows: pa.Table | Part | None = None
@@ -73,14 +73,14 @@ class Outcome:
 class PrepareTask:
     items: list[tuple[Source, bool]]  # with whether a method needs its payoff points
 
-    def run(self) -> Outcome:
+    def run(self) -> TaskResult:
         load_kernels()
         started = now()
         prepared = [_prepare(source, payoff) for source, payoff in self.items]
-        return Outcome(prepared, seconds={"prepare": now() - started}, peak_memory=peak_memory())
+        return TaskResult(prepared, seconds={"prepare": now() - started}, peak_memory=peak_memory())
 
-    def give_up(self, cause: str) -> Outcome:
-        return Outcome([Prepared(replace(_new_record(source), message=cause), None) for source, _ in self.items])
+    def give_up(self, cause: str) -> TaskResult:
+        return TaskResult([Prepared(replace(_new_record(source), message=cause), None) for source, _ in self.items])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +93,7 @@ class Piece:
     levels: Levels
     variant: Variant
     span: Span
-    wanted: Flags | None = None  # for each place of the span, where some of its rows are stored already
+    wanted: Flags | None = None  # for each position of the span, where some of its rows are stored already
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class SolveTask:
     sweep: Sweep
     settings: Settings
 
-    def run(self) -> Outcome:
+    def run(self) -> TaskResult:
         watch, tables, chunks = Stopwatch(), [], []
         instances: dict[str, Instance] = {}
         for piece, scenarios, numbering in self._grids():
@@ -120,9 +120,9 @@ class SolveTask:
         if rows.get_total_buffer_size() > OWN_PART_BYTES:
             rows = encode(rows, chunks)
         watch.lap("encode")
-        return Outcome(chunks=chunks, rows=rows, seconds=watch.seconds, peak_memory=peak_memory())
+        return TaskResult(chunks=chunks, rows=rows, seconds=watch.seconds, peak_memory=peak_memory())
 
-    def give_up(self, cause: str) -> Outcome:
+    def give_up(self, cause: str) -> TaskResult:
         return replace(self, items=[replace(piece, pickled=None, cause=cause) for piece in self.items]).run()
 
     def _grids(self) -> Iterator[tuple[Piece, Scenarios, Any]]:

@@ -23,8 +23,18 @@ from fgpbench.store.parts import PART_NAME, JobKey, read_part
 from fgpbench.store.results import Results, open_results
 
 _AGREEMENT = 1e-6
-_DEFINITE = ("optimal", "feasible", "infeasible")
-_SAMPLED = ["instance", "method", "options", "scenario", "weights", *(axis.name for axis in AXES), "status", "z", "gap"]
+_DEFINITE_STATUSES = ("optimal", "feasible", "infeasible")
+_SAMPLED_COLUMNS = [
+    "instance",
+    "method",
+    "options",
+    "scenario",
+    "weights",
+    *(axis.name for axis in AXES),
+    "status",
+    "z",
+    "gap",
+]
 
 
 @dataclass
@@ -88,23 +98,23 @@ def _count_rows(results: Results, verdict: Verdict) -> None:
 
 def _sample(results: Results, size: int) -> dict[str, list[dict[str, Any]]]:
     """Rows by instance, drawn in turn from each method, so that a large sweep does not crowd out the others."""
-    places: dict[tuple[str, str], list[tuple[Path, int, int]]] = defaultdict(list)
+    chunks_by_method: dict[tuple[str, str], list[tuple[Path, int, int]]] = defaultdict(list)
     for path, chunks in results.run_parts.items():
         first = 0
         for chunk in chunks:
-            if any(status in chunk.tally for status in _DEFINITE):
-                places[chunk.method, chunk.options].append((path, first, chunk.rows))
+            if any(status in chunk.tally for status in _DEFINITE_STATUSES):
+                chunks_by_method[chunk.method, chunk.options].append((path, first, chunk.rows))
             first += chunk.rows
-    random, pools, chosen = np.random.default_rng(0), list(places.values()), defaultdict(set)
+    random, pools, chosen = np.random.default_rng(0), list(chunks_by_method.values()), defaultdict(set)
     for turn in range(size if pools else 0):
         pool = pools[turn % len(pools)]
         path, first, count = pool[random.integers(len(pool))]
         chosen[path].add(first + int(random.integers(count)))
     rows = defaultdict(list)
     for path, numbers in chosen.items():
-        table: pa.Table = read_part(path, _SAMPLED)
+        table: pa.Table = read_part(path, _SAMPLED_COLUMNS)
         for row in (row for number in sorted(numbers) for row in table.slice(number, 1).to_pylist()):
-            if row["status"] in _DEFINITE:
+            if row["status"] in _DEFINITE_STATUSES:
                 rows[row["instance"]].append(row)
     return rows
 

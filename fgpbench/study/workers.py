@@ -11,28 +11,28 @@ from typing import Any, Protocol
 
 from fgpbench.study.processes import shielding_children, start_worker
 from fgpbench.study.retry import DIED_TWICE, attempt, item_by_item
-from fgpbench.study.tasks import Outcome, Task
+from fgpbench.study.tasks import Task, TaskResult
 
 
 class Pool(Protocol):
     @property
     def size(self) -> int: ...
 
-    def outcomes(self, supply: Callable[[], Task | None]) -> Generator[Outcome, None, None]: ...
+    def results(self, supply: Callable[[], Task | None]) -> Generator[TaskResult, None, None]: ...
 
 
 @dataclass(frozen=True)
 class LocalPool:
     size: int
 
-    def outcomes(self, supply: Callable[[], Task | None]) -> Generator[Outcome, None, None]:
-        """One outcome for every item of every task, until `supply` has nothing and nothing is under way."""
+    def results(self, supply: Callable[[], Task | None]) -> Generator[TaskResult, None, None]:
+        """One result for every item of every task, until `supply` has nothing and nothing is under way."""
         while (first := supply()) is not None:
             in_flight: dict[int, Task] = {}
             try:
                 with closing(self._run(self._feed(first, supply, in_flight))) as results:
                     for number, result in results:
-                        if isinstance(result, Outcome):
+                        if isinstance(result, TaskResult):
                             del in_flight[number]
                             yield result
             except BrokenExecutor:
@@ -54,15 +54,15 @@ class LocalPool:
             yield number, task
             task = supply() if len(in_flight) < 6 * self.size + 2 else None
 
-    def _retry(self, task: Task) -> Iterator[Outcome]:
+    def _retry(self, task: Task) -> Iterator[TaskResult]:
         for alone in item_by_item(task):
             try:
                 ((_, result),) = self._run([(0, alone)])
             except BrokenExecutor:
                 result = DIED_TWICE
-            yield result if isinstance(result, Outcome) else alone.give_up(result)
+            yield result if isinstance(result, TaskResult) else alone.give_up(result)
 
-    def _run(self, tasks: Iterable[tuple[int, Task]]) -> Generator[tuple[int, Outcome | str], None, None]:
+    def _run(self, tasks: Iterable[tuple[int, Task]]) -> Generator[tuple[int, TaskResult | str], None, None]:
         from joblib import Parallel, delayed
 
         has_processes = self.size > 1
@@ -94,5 +94,5 @@ def pool(jobs: int, scheduler: str | None) -> Iterator[Pool]:
         yield ClusterPool(cluster)
 
 
-def _numbered_attempt(number: int, task: Task) -> tuple[int, Outcome | str]:
+def _numbered_attempt(number: int, task: Task) -> tuple[int, TaskResult | str]:
     return number, attempt(task)

@@ -8,7 +8,7 @@ import numpy as np
 from fgpbench.model.arrays import Flags, Floats
 from fgpbench.report.analysis.database import Database
 from fgpbench.report.analysis.metrics import LEAST, METRICS, Metric
-from fgpbench.report.analysis.plan import Cohort, Method, Plan
+from fgpbench.report.analysis.plan import Cohort, Plan, ReportedMethod
 from fgpbench.report.document import Column, Table
 from fgpbench.report.notation import count, extremes, is_absent
 
@@ -17,20 +17,20 @@ INSTANCES = Column("Instances", count)
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Aggregates:
     plan: Plan
     database: Database
     cohorts: list[Cohort]
     grids: dict[str, Floats]  # by a metric's key
 
     @classmethod
-    def gathered(cls, plan: Plan, database: Database) -> "Evidence":
-        aggregates = ", ".join(f"{metric.aggregate} AS {metric.key}" for metric in METRICS)
-        grids = database.grids(f"SELECT i, m, count(*) AS stored, {aggregates} FROM runs GROUP BY i, m")
+    def gathered(cls, plan: Plan, database: Database) -> "Aggregates":
+        selected = ", ".join(f"{metric.aggregate} AS {metric.key}" for metric in METRICS)
+        grids = database.grids(f"SELECT i, m, count(*) AS stored, {selected} FROM runs GROUP BY i, m")
         return cls(plan, database, plan.cohorts(), grids)
 
     @property
-    def everywhere(self) -> list[Method]:
+    def everywhere(self) -> list[ReportedMethod]:
         """The methods that were planned on every instance."""
         return self.cohorts[0].methods
 
@@ -46,12 +46,12 @@ class Evidence:
     def has(self, metric: Metric) -> bool:
         return not np.isnan(self.grids[metric.key]).all()
 
-    def values(self, metric: Metric, method: Method, instances: Flags | None = None) -> Floats:
+    def values(self, metric: Metric, method: ReportedMethod, instances: Flags | None = None) -> Floats:
         """Those that exist, one an instance."""
-        values = self.grids[metric.key][slice(None) if instances is None else instances, method.place]
+        values = self.grids[metric.key][slice(None) if instances is None else instances, method.index]
         return values[~np.isnan(values)]
 
-    def overall(self, metric: Metric, method: Method, instances: Flags | None = None) -> float:
+    def overall(self, metric: Metric, method: ReportedMethod, instances: Flags | None = None) -> float:
         return metric.overall(self.values(metric, method, instances))
 
     def span(self, metric: Metric) -> str | None:
@@ -65,7 +65,7 @@ class Evidence:
         tables = []
         for cohort in self.cohorts:
             rows = [
-                [method.label, counted[cohort.instances, method.place].sum()]
+                [method.label, counted[cohort.instances, method.index].sum()]
                 + [self.overall(metric, method, cohort.instances) for metric in metrics]
                 for method in cohort.methods
             ]

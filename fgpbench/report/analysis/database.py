@@ -23,10 +23,10 @@ _SETTINGS: dict[str, Any] = {
     "autoload_known_extensions": False,
 }
 
-# i is the instance's place in the plan, and m the method's.
+# i is the instance's index in the plan, and m the method's.
 _RUNS = "CREATE VIEW runs AS FROM parts JOIN instances USING (instance) JOIN methods USING (method, options)"
 
-# One line for each instance, method and tolerance scale: the weight vectors are averaged out.
+# One row for each instance, method and tolerance scale: the weight vectors are averaged out.
 _CELLS = f"""
     CREATE TABLE cells AS
     SELECT i, m, tolerance, count(*) AS vectors, min({LEAST.key}) AS worst, max({LEAST.key}) AS best,
@@ -57,10 +57,10 @@ class Database:
     def grids(self, query: str, **parameters: Any) -> dict[str, Floats]:
         """Each column but i and m, as an array by instance and method. What is missing is NaN."""
         columns = self._connection.execute(query, parameters).fetchnumpy()
-        places = np.asarray(columns.pop("i")), np.asarray(columns.pop("m"))
+        indices = np.asarray(columns.pop("i")), np.asarray(columns.pop("m"))
         grids = {name: np.full(self._shape, np.nan) for name in columns}
         for name, values in columns.items():
-            grids[name][places] = np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
+            grids[name][indices] = np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
         return grids
 
 
@@ -91,5 +91,5 @@ def _patterns(paths: Sequence[Path]) -> list[str]:
 
 def _number(connection: duckdb.DuckDBPyConnection, table: str, number: str, **texts: Sequence[str]) -> None:
     columns = ", ".join(f"unnest(${name}) AS {name}" for name in texts)
-    places = f"(generate_subscripts(${next(iter(texts))}, 1) - 1)::INTEGER AS {number}"
-    connection.execute(f"CREATE TABLE {table} AS SELECT {places}, {columns}", {k: list(v) for k, v in texts.items()})
+    indices = f"(generate_subscripts(${next(iter(texts))}, 1) - 1)::INTEGER AS {number}"
+    connection.execute(f"CREATE TABLE {table} AS SELECT {indices}, {columns}", {k: list(v) for k, v in texts.items()})

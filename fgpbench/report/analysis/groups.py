@@ -23,7 +23,7 @@ _UNSET = "default"
 class Factor:
     name: str
     file_name: str
-    levels: dict[str, Flags]  # the instances at each level, in order
+    groups: dict[str, Flags]  # the instances in each group, in order
 
 
 def families(plan: Plan) -> Factor:
@@ -36,10 +36,10 @@ def sizes(plan: Plan, results: Results) -> Factor:
     parts = (read_part(path, ["instance", "variable_count"]).to_pylist() for path in results.instance_parts)
     stored = {row["instance"]: row["variable_count"] for part in parts for row in part}
     counts = np.array([stored.get(entry.name) or 0 for entry in plan.instances])
-    distinct, levels = np.unique(counts[counts > 0]), {}
+    distinct, groups = np.unique(counts[counts > 0]), {}
     for band in np.array_split(distinct, min(len(distinct), _MOST_SIZES)) if len(distinct) else []:
-        levels[f"{band[0]}{ABSENT}{band[-1]}" if len(band) > 1 else str(band[0])] = np.isin(counts, band)
-    return Factor("variables", "by-size", levels)
+        groups[f"{band[0]}{ABSENT}{band[-1]}" if len(band) > 1 else str(band[0])] = np.isin(counts, band)
+    return Factor("variables", "by-size", groups)
 
 
 def varied_options(plan: Plan) -> list[Factor]:
@@ -59,9 +59,9 @@ def varied_options(plan: Plan) -> list[Factor]:
         texts = np.array([value_text(value) for value in values])
         within = np.array([entry.family in owners[key] for entry in plan.instances])
         ordered = sorted((value for value, counts in zip(values, within, strict=True) if counts), key=_numbers_first)
-        levels = {text: within & (texts == text) for text in dict.fromkeys(map(value_text, ordered))}
-        factors.append(Factor(key, "by-option-" + re.sub(r"[^A-Za-z0-9]", "-", key), levels))
-    return [factor for factor in factors if len(factor.levels) > 1]
+        groups = {text: within & (texts == text) for text in dict.fromkeys(map(value_text, ordered))}
+        factors.append(Factor(key, "by-option-" + re.sub(r"[^A-Za-z0-9]", "-", key), groups))
+    return [factor for factor in factors if len(factor.groups) > 1]
 
 
 def _numbers_first(value: Any) -> tuple[float, str]:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fgpbench.model.arrays import Flags, Floats
-from fgpbench.report.analysis.aggregates import Evidence
+from fgpbench.report.analysis.aggregates import Aggregates
 from fgpbench.report.analysis.metrics import LEAST, SCORES, Metric
-from fgpbench.report.analysis.plan import Method
-from fgpbench.report.analysis.statistics import LEVEL, Paired, holm, paired
+from fgpbench.report.analysis.plan import ReportedMethod
+from fgpbench.report.analysis.statistics import ALPHA, Paired, holm, paired
 
 _DIFFERENCES = f"""
     WITH answered AS NOT MATERIALIZED (FROM cells_by_scale WHERE {LEAST.key} IS NOT NULL)
@@ -26,7 +26,7 @@ _COMMON = f"""
 
 @dataclass(frozen=True)
 class Comparison:
-    method: Method
+    method: ReportedMethod
     score: Metric
     result: Paired
     adjusted_p: float | None = None
@@ -35,27 +35,27 @@ class Comparison:
     def verdict(self) -> int:
         """1 for better and -1 for worse, where the test rejects and the ranks and the mean agree. Otherwise 0."""
         side = int(np.sign(self.result.mean)) * self.score.direction
-        rejected = self.adjusted_p is not None and self.adjusted_p < LEVEL
+        rejected = self.adjusted_p is not None and self.adjusted_p < ALPHA
         return side if rejected and side * self.result.effect > 0 else 0
 
 
-def compare(evidence: Evidence, baseline: Method) -> list[Comparison]:
+def compare(aggregates: Aggregates, baseline: ReportedMethod) -> list[Comparison]:
     """Every other method on every score that the run has, with Holm's correction over all of them."""
-    differences = evidence.database.grids(_DIFFERENCES, baseline=baseline.place)
+    differences = aggregates.database.grids(_DIFFERENCES, baseline=baseline.index)
     comparisons = []
-    for score in filter(evidence.has, SCORES):
-        for method in evidence.plan.methods:
+    for score in filter(aggregates.has, SCORES):
+        for method in aggregates.plan.methods:
             if method != baseline:
-                sample = differences[score.key][:, method.place]
+                sample = differences[score.key][:, method.index]
                 comparisons.append(Comparison(method, score, paired(sample[~np.isnan(sample)], score.direction)))
     adjusted = iter(holm([each.result.p for each in comparisons if each.result.p is not None]))
     return [each if each.result.p is None else replace(each, adjusted_p=next(adjusted)) for each in comparisons]
 
 
-def common_scores(evidence: Evidence, methods: Sequence[Method], instances: Flags) -> dict[Metric, Floats]:
+def common_scores(aggregates: Aggregates, methods: Sequence[ReportedMethod], instances: Flags) -> dict[Metric, Floats]:
     """By instance and method, over the scales at which all have a point. Instances with no such scale are left out."""
-    places = [method.place for method in methods]
-    grids = evidence.database.grids(_COMMON, methods=places)
-    blocks = {score: grids[score.key][instances][:, places] for score in SCORES}
+    indices = [method.index for method in methods]
+    grids = aggregates.database.grids(_COMMON, methods=indices)
+    blocks = {score: grids[score.key][instances][:, indices] for score in SCORES}
     whole = {score: block[~np.isnan(block).any(axis=1)] for score, block in blocks.items()}
     return {score: block for score, block in whole.items() if len(block)}

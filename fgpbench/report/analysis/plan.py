@@ -18,10 +18,10 @@ DEFAULT_BASELINE = "shih"
 
 
 @dataclass(frozen=True)
-class Method:
+class ReportedMethod:
     """A method with its options."""
 
-    place: int  # in the manifest, and so in every array
+    index: int  # in the manifest, and so in every array
     name: str
     options: str
     uses: tuple[str, ...]
@@ -37,14 +37,14 @@ class Cohort:
     """Some instances, and the methods that were planned on every one of them."""
 
     instances: Flags
-    methods: list[Method]
+    methods: list[ReportedMethod]
     suffix: str  # for file names
     scope: str  # for captions
 
 
 @dataclass(frozen=True)
 class Plan:
-    methods: list[Method]
+    methods: list[ReportedMethod]
     instances: list[PlannedInstance]
     rows: NDArray[np.int64]  # planned, by instance and method
 
@@ -53,17 +53,17 @@ class Plan:
         entries, instances = experiment.methods, experiment.instances
         styled = zip(entries, looks([entry.name for entry in entries]), strict=True)
         methods = [
-            Method(place, entry.name, entry.options, tuple(entry.uses), look)
-            for place, (entry, look) in enumerate(styled)
+            ReportedMethod(index, entry.name, entry.options, tuple(entry.uses), look)
+            for index, (entry, look) in enumerate(styled)
         ]
         rows = np.zeros((len(instances), len(methods)), np.int64)
-        for line, instance in zip(rows, instances, strict=True):
-            for place, planned in instance.rows:
-                line[place] = planned
+        for row, instance in zip(rows, instances, strict=True):
+            for index, planned in instance.rows:
+                row[index] = planned
         return cls(methods, instances, rows)
 
-    def covering(self, instances: Flags) -> list[Method]:
-        return [method for method in self.methods if self.rows[instances, method.place].all()]
+    def covering(self, instances: Flags) -> list[ReportedMethod]:
+        return [method for method in self.methods if self.rows[instances, method.index].all()]
 
     def cohorts(self) -> list[Cohort]:
         """First every instance, then each smaller set that some method was confined to."""
@@ -71,13 +71,13 @@ class Plan:
         scope = f"all {counted(len(everything), 'instance')}" if len(everything) > 1 else "the one instance"
         found = [Cohort(everything, self.covering(everything), "", scope)]
         planned = self.rows.T > 0
-        for instances in {line.tobytes(): line for line in planned if not line.all()}.values():
-            owners = joined(method.label for method in self.methods if (planned[method.place] == instances).all())
+        for instances in {row.tobytes(): row for row in planned if not row.all()}.values():
+            owners = joined(method.label for method in self.methods if (planned[method.index] == instances).all())
             scope = f"the {counted(instances.sum(), 'instance')} given to {owners}"
             found.append(Cohort(instances, self.covering(instances), f"-subset-{len(found)}", scope))
         return found
 
-    def named(self, text: str) -> Method:
+    def named(self, text: str) -> ReportedMethod:
         """By its label, or by its name alone where that leaves no doubt."""
         labelled = [method for method in self.methods if method.label == text]
         matches = labelled or [method for method in self.methods if method.name == text]
@@ -85,11 +85,11 @@ class Plan:
             raise unknown("baseline", text, [method.label for method in self.methods])
         return matches[0]
 
-    def default_baseline(self, stored: Flags) -> Method:
+    def default_baseline(self, stored: Flags) -> ReportedMethod:
         """Among the methods with stored rows: `shih`, plain if possible, or else the first on the most instances."""
 
-        def preference(method: Method) -> tuple[bool, bool, int, bool]:
-            usual, reach = method.name == DEFAULT_BASELINE, int(stored[:, method.place].sum())
-            return reach > 0, usual, reach, usual and not method.options
+        def preference(method: ReportedMethod) -> tuple[bool, bool, int, bool]:
+            usual, instance_count = method.name == DEFAULT_BASELINE, int(stored[:, method.index].sum())
+            return instance_count > 0, usual, instance_count, usual and not method.options
 
         return max(self.methods, key=preference)

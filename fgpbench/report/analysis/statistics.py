@@ -10,7 +10,7 @@ from fgpbench.model.arrays import Floats
 from fgpbench.report.notation import Interval
 
 TIE = 1e-6  # the tolerance to which points are checked
-LEVEL = 0.05
+ALPHA = 0.05
 LEAST_INSTANCES = 6  # with fewer, no two-sided signed-rank test can reach the level
 RESAMPLES = 2000
 MOST_RESAMPLED = 5000  # beyond this many instances Student's interval is the same, and far quicker
@@ -49,10 +49,10 @@ def mean_interval(sample: Floats) -> Interval | None:
     if np.ptp(sample) == 0:
         return Interval(float(sample[0]), float(sample[0]))
     if len(sample) > MOST_RESAMPLED:
-        low, high = stats.t.interval(1 - LEVEL, len(sample) - 1, sample.mean(), stats.sem(sample))
+        low, high = stats.t.interval(1 - ALPHA, len(sample) - 1, sample.mean(), stats.sem(sample))
         return Interval(float(low), float(high))
     found = stats.bootstrap(
-        (sample,), np.mean, n_resamples=RESAMPLES, batch=500, confidence_level=1 - LEVEL, method="percentile", rng=_SEED
+        (sample,), np.mean, n_resamples=RESAMPLES, batch=500, confidence_level=1 - ALPHA, method="percentile", rng=_SEED
     ).confidence_interval
     return Interval(float(found.low), float(found.high))
 
@@ -101,7 +101,7 @@ def tolerant_ranks(values: Floats) -> Floats:
 
 
 def friedman(scores: Floats, direction: int) -> Ranking:
-    """One line an instance, and one column a method. The test needs three methods."""
+    """One row an instance, and one column a method. The test needs three methods."""
     ranks = tolerant_ranks(-direction * scores)
     instances, methods = ranks.shape
     if methods < 3 or instances < LEAST_INSTANCES:

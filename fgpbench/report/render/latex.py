@@ -10,7 +10,7 @@ from fgpbench.report.notation import ABSENT, MINUS
 
 _MOST_LINES = 44  # a float cannot break across pages
 _PROSE_WIDTH = 44
-_SPECIAL = {letter: "\\" + letter for letter in "&%$#_{}"} | {
+_ESCAPES = {letter: "\\" + letter for letter in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
@@ -29,13 +29,13 @@ _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
     "omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 )
-_SPECIAL |= {html.unescape(f"&{name};"): f"$\\{name}$" for name in _GREEK.split()}
+_ESCAPES |= {html.unescape(f"&{name};"): f"$\\{name}$" for name in _GREEK.split()}
 
 
 def escaped(text: str) -> str:
     """Text that pdfLaTeX prints as it stands, in any font encoding."""
     apart = re.sub(r"([-,'])(?=\1)", "\\1\0", unicodedata.normalize("NFC", text).replace("\0", " "))  # no ligatures
-    return "".join("{}" if letter == "\0" else _SPECIAL.get(letter) or _letter(letter) for letter in apart)
+    return "".join("{}" if letter == "\0" else _ESCAPES.get(letter) or _letter(letter) for letter in apart)
 
 
 def _letter(letter: str) -> str:

@@ -12,8 +12,8 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def csv_table(table: Table) -> str:
     columns: list[list[Any]] = []
-    for place, column in enumerate(table.columns):
-        values = [row[place] for row in table.rows]
+    for index, column in enumerate(table.columns):
+        values = [row[index] for row in table.rows]
         if any(isinstance(value, Interval) for value in values):
             for side, end in enumerate(Interval._fields):
                 columns.append([f"{column.label}, {end}", *(value[side] if value else None for value in values)])

@@ -57,8 +57,8 @@ _SETTINGS: dict[str, Any] = {
     "svg.hashsalt": "fgpbench",
     "savefig.dpi": 200,
 }
-_UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
-FORMATS = tuple(_UNDATED)
+_METADATA_WITHOUT_DATE: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+FORMATS = tuple(_METADATA_WITHOUT_DATE)
 
 
 @dataclass(frozen=True)
@@ -84,9 +84,9 @@ def looks(names: Sequence[str]) -> list[Look]:
     order = list(dict.fromkeys([*_COLOURS, *names]))
     seen, found = Counter[str](), []
     for name in names:
-        place, variant = order.index(name), seen[name]
-        colour = _COLOURS.get(name, _OTHER_COLOURS[place % len(_OTHER_COLOURS)])
-        marker = _MARKERS[(place + 3 * variant) % len(_MARKERS)]
+        index, variant = order.index(name), seen[name]
+        colour = _COLOURS.get(name, _OTHER_COLOURS[index % len(_OTHER_COLOURS)])
+        marker = _MARKERS[(index + 3 * variant) % len(_MARKERS)]
         found.append(Look(colour, marker, _DASHES[variant % len(_DASHES)], variant % 2 == 1))
         seen[name] += 1
     return found
@@ -110,7 +110,7 @@ def panels(count: int, columns: int, height: float, width: float = WIDTH) -> tup
     rows = -(-count // columns)
     figure = Figure(figsize=(width, rows * height), layout="constrained")
     grid = figure.add_gridspec(rows, columns)
-    axes = [figure.add_subplot(grid[divmod(place, columns)]) for place in range(count)]
+    axes = [figure.add_subplot(grid[divmod(index, columns)]) for index in range(count)]
     for axis in (axis for each in axes for axis in (each.xaxis, each.yaxis)):
         axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     return figure, axes
@@ -164,6 +164,6 @@ def rendered(figure: Figure, formats: Sequence[str]) -> dict[str, bytes]:
     files = {}
     for suffix in formats:
         sink = io.BytesIO()
-        figure.savefig(sink, format=suffix, metadata=_UNDATED[suffix])
+        figure.savefig(sink, format=suffix, metadata=_METADATA_WITHOUT_DATE[suffix])
         files[suffix] = sink.getvalue()
     return files

@@ -1,16 +1,16 @@
 """Every method against the baseline."""
 
-from fgpbench.report.analysis.aggregates import METHOD, Evidence
+from fgpbench.report.analysis.aggregates import METHOD, Aggregates
 from fgpbench.report.analysis.metrics import FOLLOWER, LEADER, LEAST, MEAN, SCORES, Metric
 from fgpbench.report.analysis.pairing import Comparison, compare
-from fgpbench.report.analysis.plan import Method
-from fgpbench.report.analysis.statistics import LEAST_INSTANCES, LEVEL, TIE
+from fgpbench.report.analysis.plan import ReportedMethod
+from fgpbench.report.analysis.statistics import ALPHA, LEAST_INSTANCES, TIE
 from fgpbench.report.document import Chart, Column, Section, Table
 from fgpbench.report.notation import count, counted, fixed, hundredths, joined, p_value, signed, significant
 from fgpbench.report.render.style import GUIDE, name_rows, panels, row_height, wrapped
 
 _HEADLINE = (LEAST, MEAN)
-_DRAWN = (LEAST, MEAN, LEADER, FOLLOWER)
+_FIGURE_METRICS = (LEAST, MEAN, LEADER, FOLLOWER)
 _COLUMNS = [
     METHOD,
     *(Column(label, count) for label in ("Pairs", "Wins", "Ties", "Losses")),
@@ -22,10 +22,10 @@ _COLUMNS = [
 ]
 
 
-def comparison_section(evidence: Evidence, baseline: Method) -> Section:
+def comparison_section(aggregates: Aggregates, baseline: ReportedMethod) -> Section:
     section = Section(f"Against {baseline.label}")
-    comparisons = compare(evidence, baseline)
-    if len(evidence.plan.methods) == 1:
+    comparisons = compare(aggregates, baseline)
+    if len(aggregates.plan.methods) == 1:
         section = Section("Comparison", ["Only one method ran, so there is nothing to compare."])
     elif not any(each.result.instances for each in comparisons):
         section.blocks.append(f"No other method has a point where {baseline.label} has one, so there are no pairs.")
@@ -34,15 +34,15 @@ def comparison_section(evidence: Evidence, baseline: Method) -> Section:
         by_score = {score: found for score, found in by_score.items() if any(each.result.instances for each in found)}
         section.blocks += [_explanation(baseline, comparisons), _chart(by_score, baseline)]
         section.blocks += [_table(score, found, baseline) for score, found in by_score.items()]
-        section.blocks += _unpaired(evidence, baseline, by_score[LEAST])
-        section.findings += [_finding(evidence, score, by_score[score], baseline) for score in _HEADLINE]
-    spans = [(score, evidence.span(score)) for score in ((LEADER, FOLLOWER) if section.findings else _DRAWN)]
+        section.blocks += _unpaired(aggregates, baseline, by_score[LEAST])
+        section.findings += [_finding(aggregates, score, by_score[score], baseline) for score in _HEADLINE]
+    spans = [(score, aggregates.span(score)) for score in ((LEADER, FOLLOWER) if section.findings else _FIGURE_METRICS)]
     if parts := [f"the {score.label.lower()} averages {span}" for score, span in spans if span]:
         section.findings.append(f"Where there is a point, {'; '.join(parts)}.")
     return section
 
 
-def _explanation(baseline: Method, comparisons: list[Comparison]) -> str:
+def _explanation(baseline: ReportedMethod, comparisons: list[Comparison]) -> str:
     tests = sum(each.result.p is not None for each in comparisons)
     text = (
         "Each instance gives one pair. A method with weights is represented by its mean over the weight vectors, "
@@ -61,7 +61,7 @@ def _explanation(baseline: Method, comparisons: list[Comparison]) -> str:
     return text + "The effect size is the rank-biserial correlation: 1 if every untied pair is a win."
 
 
-def _table(score: Metric, comparisons: list[Comparison], baseline: Method) -> Table:
+def _table(score: Metric, comparisons: list[Comparison], baseline: ReportedMethod) -> Table:
     rows = []
     for each in comparisons:
         found = each.result
@@ -75,12 +75,12 @@ def _table(score: Metric, comparisons: list[Comparison], baseline: Method) -> Ta
     return Table(f"paired-{score.key.replace('_', '-')}", caption, _COLUMNS, rows, folded).without_empty_columns()
 
 
-def _unpaired(evidence: Evidence, baseline: Method, comparisons: list[Comparison]) -> list[Table]:
+def _unpaired(aggregates: Aggregates, baseline: ReportedMethod, comparisons: list[Comparison]) -> list[Table]:
     """The instances that both methods ran on, and that still gave no pair."""
-    rows, stored, answered = [], evidence.stored, evidence.answered
+    rows, stored, answered = [], aggregates.stored, aggregates.answered
     for each in comparisons:
-        both = stored[:, each.method.place] & stored[:, baseline.place]
-        own, base = answered[both, each.method.place], answered[both, baseline.place]
+        both = stored[:, each.method.index] & stored[:, baseline.index]
+        own, base = answered[both, each.method.index], answered[both, baseline.index]
         if both.sum() > each.result.instances:
             apart = (own & base).sum() - each.result.instances
             rows.append([each.method.label, (own & ~base).sum(), (base & ~own).sum(), (~own & ~base).sum(), apart])
@@ -89,8 +89,8 @@ def _unpaired(evidence: Evidence, baseline: Method, comparisons: list[Comparison
     return [Table("unpaired", caption, [METHOD, *(Column(label, count) for label in labels)], rows)] if rows else []
 
 
-def _chart(by_score: dict[Metric, list[Comparison]], baseline: Method) -> Chart:
-    scores = [score for score in _DRAWN if score in by_score]
+def _chart(by_score: dict[Metric, list[Comparison]], baseline: ReportedMethod) -> Chart:
+    scores = [score for score in _FIGURE_METRICS if score in by_score]
     pairs = {each.method: each.result.instances for each in by_score[LEAST] if each.result.instances}
     most = max(pairs.values())
     labels = [method.label + f", n={number:,}" * (number < most) for method, number in pairs.items()]
@@ -113,7 +113,7 @@ def _chart(by_score: dict[Metric, list[Comparison]], baseline: Method) -> Chart:
     return Chart("differences", caption, figure)
 
 
-def _finding(evidence: Evidence, score: Metric, comparisons: list[Comparison], baseline: Method) -> str:
+def _finding(aggregates: Aggregates, score: Metric, comparisons: list[Comparison], baseline: ReportedMethod) -> str:
     most = max(each.result.instances for each in comparisons)
     groups: dict[str, list[str]] = {"higher": [], "lower": [], "not clearly different": [], "the same": [], "": []}
     for each in sorted((each for each in comparisons if each.result.instances), key=lambda each: -each.result.mean):
@@ -125,14 +125,14 @@ def _finding(evidence: Evidence, score: Metric, comparisons: list[Comparison], b
         else:
             groups[verdict].append(f"{each.method.label} [{signed(found.mean)}{subset}]")
     untested = groups.pop("")
-    text = f"The {score.label.lower()} of {baseline.label} averages {fixed(evidence.overall(score, baseline))}."
+    text = f"The {score.label.lower()} of {baseline.label} averages {fixed(aggregates.overall(score, baseline))}."
     if clauses := [f"{verdict} for {joined(names)}" for verdict, names in groups.items() if names]:
-        test = f" (mean differences in brackets; Wilcoxon with Holm's correction, at {LEVEL:.0%})" * (
+        test = f" (mean differences in brackets; Wilcoxon with Holm's correction, at {ALPHA:.0%})" * (
             most >= LEAST_INSTANCES
         )
         text += f" Paired on {counted(most, 'instance')}{test}, it is {'; '.join(clauses)}."
     if untested:
         text += f" There are too few instances to test the difference of {joined(untested)}."
-    if score == LEAST and "shih" in (method.name for method in evidence.plan.methods):
+    if score == LEAST and "shih" in (method.name for method in aggregates.plan.methods):
         text += " By definition, shih maximises the least membership (taken with the decision goals)."
     return text

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from fgpbench.report.analysis.aggregates import METHOD, Evidence
+from fgpbench.report.analysis.aggregates import METHOD, Aggregates
 from fgpbench.report.analysis.metrics import FOLLOWER, LEADER, LEAST, MEAN
-from fgpbench.report.analysis.plan import Method
+from fgpbench.report.analysis.plan import ReportedMethod
 from fgpbench.report.document import Chart, Column, Table
 from fgpbench.report.notation import count, counted, share
 from fgpbench.report.render.style import WIDTH, panels, unit_square, wrapped
@@ -29,17 +29,19 @@ _COMMONEST = f"""
            hits / sum(hits) OVER own, first, {", ".join(score.key for score in _SCORES)}
     FROM compromises WINDOW own AS (PARTITION BY m) QUALIFY rank <= $most ORDER BY m, rank"""
 
-Found = dict[Method, list[tuple[Any, ...]]]  # the number of compromises, then the rank, share, scenario and scores
+Found = dict[
+    ReportedMethod, list[tuple[Any, ...]]
+]  # the number of compromises, then the rank, share, scenario and scores
 
 
-def example_blocks(evidence: Evidence, methods: list[Method], instance: int) -> list[Chart | Table]:
+def example_blocks(aggregates: Aggregates, methods: list[ReportedMethod], instance: int) -> list[Chart | Table]:
     """At the tolerance scale nearest to 1 at which the first method has a point."""
-    database, places = evidence.database, [method.place for method in methods]
-    ((scale,),) = database.rows(_NEAREST_SCALE, instance=instance, method=places[0])
-    rows = database.rows(_COMMONEST, instance=instance, scale=scale, methods=places, most=_MOST_DRAWN)
-    found = {method: own for method in methods if (own := [row[1:] for row in rows if row[0] == method.place])}
-    where = f"{evidence.plan.instances[instance].name} at tolerance scale {scale:g}"
-    if len(evidence.plan.instances) > 1:
+    database, indices = aggregates.database, [method.index for method in methods]
+    ((scale,),) = database.rows(_NEAREST_SCALE, instance=instance, method=indices[0])
+    rows = database.rows(_COMMONEST, instance=instance, scale=scale, methods=indices, most=_MOST_DRAWN)
+    found = {method: own for method in methods if (own := [row[1:] for row in rows if row[0] == method.index])}
+    where = f"{aggregates.plan.instances[instance].name} at tolerance scale {scale:g}"
+    if len(aggregates.plan.instances) > 1:
         where += f", the instance with the median number of them for {methods[0].label}"
     columns = [METHOD, Column("Rank", count), Column("Share", share), Column("First scenario", lambda n: f"{n:.0f}")]
     listed = [[method.label, *row[1:]] for method, own in found.items() for row in own[:_MOST_LISTED]]

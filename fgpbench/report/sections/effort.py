@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.ticker import PercentFormatter
 
 from fgpbench.model.arrays import Floats
-from fgpbench.report.analysis.aggregates import Evidence
+from fgpbench.report.analysis.aggregates import Aggregates
 from fgpbench.report.analysis.metrics import EFFORT, FAILED, TIME
 from fgpbench.report.document import Chart, Section
 from fgpbench.report.render.style import UNIT_RANGE, add_legend, panels, plain_log_ticks
@@ -13,18 +13,18 @@ _MOST_STEPS = 200
 _TICK = 1e-6  # milliseconds: no clock tells less from nothing
 
 
-def effort_section(evidence: Evidence) -> Section:
+def effort_section(aggregates: Aggregates) -> Section:
     text = (
         "Times are those of solving alone, without preparation, scores or audits. The scenarios of a sweep share "
         "their set-up and start from each other's answers, so a method with many of them looks quicker for each than "
         "it would be on one. Rounds and Accepted belong to the interactive methods."
     )
     caption = "Work for one scenario on {scope}, as means over instances."
-    section = Section("Effort", [text, *evidence.tables("effort", caption, EFFORT, evidence.stored)])
-    section.blocks += _profile(evidence)
-    if evidence.answered.any() and (span := evidence.span(TIME)):
+    section = Section("Effort", [text, *aggregates.tables("effort", caption, EFFORT, aggregates.stored)])
+    section.blocks += _profile(aggregates)
+    if aggregates.answered.any() and (span := aggregates.span(TIME)):
         caveat = " A sweep shares its set-up, which favours the methods that have more scenarios."
-        uneven = len({method.uses for method in evidence.everywhere}) > 1
+        uneven = len({method.uses for method in aggregates.everywhere}) > 1
         section.findings.append(f"The mean time for a scenario, in milliseconds, is {span}.{caveat * uneven}")
     return section
 
@@ -36,11 +36,11 @@ def performance_ratios(times: Floats) -> Floats:
     return np.asarray(times / np.where(np.isfinite(best), best, 1.0))
 
 
-def _profile(evidence: Evidence) -> list[Chart]:
-    methods = evidence.everywhere
-    places = [method.place for method in methods]
-    solved = evidence.answered & (evidence.grids[FAILED.key] == 0)
-    times = np.where(solved, evidence.grids[TIME.key], np.nan)[evidence.stored[:, places].all(axis=1)][:, places]
+def _profile(aggregates: Aggregates) -> list[Chart]:
+    methods = aggregates.everywhere
+    indices = [method.index for method in methods]
+    solved = aggregates.answered & (aggregates.grids[FAILED.key] == 0)
+    times = np.where(solved, aggregates.grids[TIME.key], np.nan)[aggregates.stored[:, indices].all(axis=1)][:, indices]
     if len(methods) < 2 or np.isnan(times).all():
         return []
     ratios = performance_ratios(times)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Evidence
+from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
 from fgpbench.report.analysis.statistics import TIE, mean_interval
 from fgpbench.report.document import Column, Section, Table
 from fgpbench.report.notation import count, counted, joined, share, significant
@@ -35,20 +35,20 @@ _COST_COLUMNS = [
 _KINDS = {"compared": "Compared", "no_point": "No point", "unproved": "Not proved", "past_limit": "Past a limit"}
 
 
-def linearising_section(evidence: Evidence) -> Section:
-    section, ran = Section("The cost of linearising"), evidence.stored.sum(axis=0)
-    exacts = [method for method in evidence.plan.methods if method.name == _EXACT and ran[method.place]]
-    methods = [method for method in evidence.plan.methods if method.name in _LINEAR]
+def linearising_section(aggregates: Aggregates) -> Section:
+    section, ran = Section("The cost of linearising"), aggregates.stored.sum(axis=0)
+    exacts = [method for method in aggregates.plan.methods if method.name == _EXACT and ran[method.index]]
+    methods = [method for method in aggregates.plan.methods if method.name in _LINEAR]
     if not (exacts and methods):
         return section
-    exact = max(exacts, key=lambda method: (ran[method.place], not method.options))
-    grids = evidence.database.grids(_COSTS, tie=TIE, exact=exact.place, methods=[method.place for method in methods])
+    exact = max(exacts, key=lambda method: (ran[method.index], not method.options))
+    grids = aggregates.database.grids(_COSTS, tie=TIE, exact=exact.index, methods=[method.index for method in methods])
     costs, counts, clauses = [], [], []
     for method in methods:
-        counts.append([method.label, *(np.nansum(grids[kind][:, method.place]) for kind in _KINDS)])
-        compared = grids["compared"][:, method.place] > 0
+        counts.append([method.label, *(np.nansum(grids[kind][:, method.index]) for kind in _KINDS)])
+        compared = grids["compared"][:, method.index] > 0
         if compared.any():
-            excess, shortfall, equal = (grids[key][compared, method.place] for key in ("excess", "shortfall", "equal"))
+            excess, shortfall, equal = (grids[key][compared, method.index] for key in ("excess", "shortfall", "equal"))
             shares = np.divide(excess, shortfall, out=np.zeros_like(excess), where=shortfall > 0)
             summary = excess.mean(), shares.mean(), mean_interval(shares), np.median(shares), equal.mean()
             costs.append([method.label, len(shares), *summary])

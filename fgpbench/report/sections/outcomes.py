@@ -3,22 +3,22 @@
 from collections import Counter
 
 from fgpbench.model.status import ROW_STATUSES
-from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Evidence
+from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
 from fgpbench.report.analysis.metrics import AUDITS, INFEASIBLE, NOT_EFFICIENT, PAST_LIMIT, QUALITY
 from fgpbench.report.document import Column, Section, Table
 from fgpbench.report.notation import count, counted, joined, share, without_folders
 
-_MOST_CAUSES = 25
+_MOST_FAILURES = 25
 _LONGEST_MESSAGE = 300
-_CAUSES = """
+_FAILURES = """
     SELECT m, status, message, count(*) AS scenarios, count(DISTINCT i), min(i), count(*) OVER ()
     FROM runs WHERE status NOT IN ('optimal', 'feasible') GROUP BY m, status, message
     ORDER BY status = 'infeasible', scenarios DESC, m, status, message LIMIT $most"""
 
 
-def outcomes_section(evidence: Evidence) -> Section:
-    counts = evidence.database.rows("SELECT m, status, count(*) FROM runs GROUP BY ALL")
-    tally = Counter({(place, status): number for place, status, number in counts})
+def outcomes_section(aggregates: Aggregates) -> Section:
+    counts = aggregates.database.rows("SELECT m, status, count(*) FROM runs GROUP BY ALL")
+    tally = Counter({(index, status): number for index, status, number in counts})
     text = (
         "A point is past a limit if some objective is worse than its limit. Tied means that another point is as good "
         "for the method. Rows from release 0.1.0 say only that one may be."
@@ -27,13 +27,13 @@ def outcomes_section(evidence: Evidence) -> Section:
         "Failures and the quality of points on {scope}, as means over instances. Infeasible and Error or limit are "
         "shares of scenarios; the other shares are of the points for which the answer is known."
     )
-    tables = evidence.tables("quality", caption, QUALITY, evidence.stored)
-    blocks = [*tables, _statuses(evidence, tally), *_causes(evidence), *_audits(evidence)]
-    return Section("Failures and quality", [text, *blocks], _findings(evidence, tally))
+    tables = aggregates.tables("quality", caption, QUALITY, aggregates.stored)
+    blocks = [*tables, _statuses(aggregates, tally), *_failures(aggregates), *_audits(aggregates)]
+    return Section("Failures and quality", [text, *blocks], _findings(aggregates, tally))
 
 
-def _audits(evidence: Evidence) -> list[str | Table]:
-    if not evidence.has(NOT_EFFICIENT):
+def _audits(aggregates: Aggregates) -> list[str | Table]:
+    if not aggregates.has(NOT_EFFICIENT):
         return ["No point was audited for efficiency: that needs audit = true under [output]."]
     text = (
         "A point is not efficient if another point of G is better in one objective and worse in none, decision goals "
@@ -41,13 +41,13 @@ def _audits(evidence: Evidence) -> list[str | Table]:
         "A gain is roughly the sum of the memberships that could be won."
     )
     caption = "Audits on {scope}: shares of the points and mean gains, as means over instances."
-    return [text, *evidence.tables("audits", caption, AUDITS, evidence.answered)]
+    return [text, *aggregates.tables("audits", caption, AUDITS, aggregates.answered)]
 
 
-def _statuses(evidence: Evidence, tally: Counter[tuple[int, str]]) -> Table:
+def _statuses(aggregates: Aggregates, tally: Counter[tuple[int, str]]) -> Table:
     rows = []
-    for method in evidence.plan.methods:
-        planned, ended = evidence.plan.rows[:, method.place], [tally[method.place, status] for status in ROW_STATUSES]
+    for method in aggregates.plan.methods:
+        planned, ended = aggregates.plan.rows[:, method.index], [tally[method.index, status] for status in ROW_STATUSES]
         rows.append([method.label, (planned > 0).sum(), planned.sum(), *ended, planned.sum() - sum(ended)])
     labels = ["Planned", *(status.capitalize() for status in ROW_STATUSES), "Missing"]
     caption = (
@@ -57,8 +57,8 @@ def _statuses(evidence: Evidence, tally: Counter[tuple[int, str]]) -> Table:
     return Table("statuses", caption, [METHOD, INSTANCES, *(Column(label, count) for label in labels)], rows)
 
 
-def _causes(evidence: Evidence) -> list[Table]:
-    found, plan = evidence.database.rows(_CAUSES, most=_MOST_CAUSES), evidence.plan
+def _failures(aggregates: Aggregates) -> list[Table]:
+    found, plan = aggregates.database.rows(_FAILURES, most=_MOST_FAILURES), aggregates.plan
     if not found:
         return []
     rows = [
@@ -77,25 +77,25 @@ def _brief(message: str) -> str:
     return text if len(text) <= _LONGEST_MESSAGE else text[:_LONGEST_MESSAGE] + "..."
 
 
-def _findings(evidence: Evidence, tally: Counter[tuple[int, str]]) -> list[str]:
+def _findings(aggregates: Aggregates, tally: Counter[tuple[int, str]]) -> list[str]:
     failures = []
     infeasible = sum(number for (_, status), number in tally.items() if status == "infeasible")
     if infeasible == tally.total():
         return ["Every scenario was infeasible, so no method has a score."]
-    if not evidence.answered.any():
+    if not aggregates.answered.any():
         failures.append("No scenario gave a point, so no method has a score.")
     if infeasible:
         failures.append(f"The scores leave out {counted(infeasible, 'infeasible scenario')} of {tally.total():,}.")
-        if span := evidence.span(INFEASIBLE):
+        if span := aggregates.span(INFEASIBLE):
             failures.append(f"Their share is {span}.")
     for status, ending in (("error", "ended in an error"), ("limit", "stopped at a limit")):
-        numbers = {method.label: tally[method.place, status] for method in evidence.plan.methods}
+        numbers = {method.label: tally[method.index, status] for method in aggregates.plan.methods}
         if owners := [label for label, number in numbers.items() if number]:
             failures.append(f"{counted(sum(numbers.values()), 'scenario')} of {joined(owners)} {ending}.")
     sentences = failures or ["No scenario was infeasible, and none failed."]
-    past = {method.label: evidence.overall(PAST_LIMIT, method) for method in evidence.everywhere}
+    past = {method.label: aggregates.overall(PAST_LIMIT, method) for method in aggregates.everywhere}
     if named := [f"{share(value)} for {label}" for label, value in past.items() if value > 0]:
         sentences.append(f"The share of points past an objective's limit is {joined(named)}.")
-    if span := evidence.span(NOT_EFFICIENT):
+    if span := aggregates.span(NOT_EFFICIENT):
         sentences.append(f"The share of points that are not efficient is {span}.")
     return [" ".join(sentences)]

@@ -1,6 +1,6 @@
 """All methods at once: Friedman's ranks."""
 
-from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Evidence
+from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
 from fgpbench.report.analysis.pairing import common_scores
 from fgpbench.report.analysis.plan import Cohort
 from fgpbench.report.analysis.statistics import LEAST_INSTANCES, friedman
@@ -8,18 +8,18 @@ from fgpbench.report.document import Column, Section, Table
 from fgpbench.report.notation import hundredths, joined, p_value
 
 
-def ranks_section(evidence: Evidence) -> Section:
+def ranks_section(aggregates: Aggregates) -> Section:
     section = Section("Ranks")
-    for cohort in evidence.cohorts:
-        section.blocks += _ranked(evidence, cohort)
+    for cohort in aggregates.cohorts:
+        section.blocks += _ranked(aggregates, cohort)
     return section
 
 
-def _ranked(evidence: Evidence, cohort: Cohort) -> list[str | Table]:
-    methods = [method for method in cohort.methods if evidence.answered[cohort.instances, method.place].any()]
+def _ranked(aggregates: Aggregates, cohort: Cohort) -> list[str | Table]:
+    methods = [method for method in cohort.methods if aggregates.answered[cohort.instances, method.index].any()]
     if len(methods) < 2:
         return []
-    blocks = common_scores(evidence, methods, cohort.instances)
+    blocks = common_scores(aggregates, methods, cohort.instances)
     if not blocks:
         return [f"On {cohort.scope}, the methods never all have a point at one tolerance scale, so none is ranked."]
     rankings = {score: friedman(block, score.direction) for score, block in blocks.items()}

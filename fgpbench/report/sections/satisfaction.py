@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
 
 from fgpbench.model.arrays import Flags, Floats
-from fgpbench.report.analysis.aggregates import Evidence
+from fgpbench.report.analysis.aggregates import Aggregates
 from fgpbench.report.analysis.metrics import FOLLOWER, LEADER, SCORES
-from fgpbench.report.analysis.plan import Method
+from fgpbench.report.analysis.plan import ReportedMethod
 from fgpbench.report.analysis.statistics import LEAST_INSTANCES, mean_interval
 from fgpbench.report.document import Chart, Section
 from fgpbench.report.notation import counted
@@ -17,9 +17,9 @@ _MOST_DOTS = 150
 _BINS = 25
 
 
-def satisfaction_section(evidence: Evidence) -> Section:
+def satisfaction_section(aggregates: Aggregates) -> Section:
     section = Section("Scores")
-    if not evidence.answered.any():
+    if not aggregates.answered.any():
         section.blocks.append("No scenario gave a point, so there is nothing to score.")
         return section
     section.blocks.append(
@@ -31,28 +31,30 @@ def satisfaction_section(evidence: Evidence) -> Section:
         "Scores on {scope}: the mean over instances of each one's mean over the scenarios that gave a point. "
         "Instances counts those with a point; where it differs, so do the instances behind the means."
     )
-    section.blocks += evidence.tables("scores", caption, SCORES, evidence.answered)
-    if evidence.has(FOLLOWER):
-        section.blocks.append(_means_chart(evidence))
-        if len(evidence.plan.instances) > 1:
-            section.blocks.append(_instances_chart(evidence))
+    section.blocks += aggregates.tables("scores", caption, SCORES, aggregates.answered)
+    if aggregates.has(FOLLOWER):
+        section.blocks.append(_means_chart(aggregates))
+        if len(aggregates.plan.instances) > 1:
+            section.blocks.append(_instances_chart(aggregates))
     else:
         section.blocks.append("No instance with a point has a follower, so the two sides are not drawn.")
     return section
 
 
-def _sides(evidence: Evidence, method: Method, instances: Flags) -> tuple[Floats, Floats]:
-    bilevel = instances & ~np.isnan(evidence.grids[FOLLOWER.key][:, method.place])
-    return evidence.values(LEADER, method, bilevel), evidence.values(FOLLOWER, method, bilevel)
+def _sides(aggregates: Aggregates, method: ReportedMethod, instances: Flags) -> tuple[Floats, Floats]:
+    bilevel = instances & ~np.isnan(aggregates.grids[FOLLOWER.key][:, method.index])
+    return aggregates.values(LEADER, method, bilevel), aggregates.values(FOLLOWER, method, bilevel)
 
 
-def _means_chart(evidence: Evidence) -> Chart:
-    cohorts = [each for each in evidence.cohorts if not np.isnan(evidence.grids[FOLLOWER.key][each.instances]).all()]
+def _means_chart(aggregates: Aggregates) -> Chart:
+    cohorts = [
+        each for each in aggregates.cohorts if not np.isnan(aggregates.grids[FOLLOWER.key][each.instances]).all()
+    ]
     figure, axes = panels(len(cohorts), min(len(cohorts), 2), 3.3, WIDTH if len(cohorts) > 1 else 4.8)
     drawn = set()
     for panel, cohort in zip(axes, cohorts, strict=True):
         for method in cohort.methods:
-            leader, follower = _sides(evidence, method, cohort.instances)
+            leader, follower = _sides(aggregates, method, cohort.instances)
             if not len(leader):
                 continue
             drawn.add(method)
@@ -64,9 +66,9 @@ def _means_chart(evidence: Evidence) -> Chart:
         view = corners.min() - 0.03, corners.max() + 0.03
         panel.plot(view, view, color=GUIDE, linewidth=0.6, linestyle="--", zorder=1)
         panel.set(xlim=view, ylim=view, xlabel=LEADER.label, ylabel=FOLLOWER.label)
-        one_level = (evidence.answered & np.isnan(evidence.grids[FOLLOWER.key]))[cohort.instances].any()
+        one_level = (aggregates.answered & np.isnan(aggregates.grids[FOLLOWER.key]))[cohort.instances].any()
         panel.set_title(wrapped(f"On {cohort.scope}{', less those with no follower' if one_level else ''}", 50))
-    add_legend(figure, [(method.label, method.look.point) for method in evidence.plan.methods if method in drawn])
+    add_legend(figure, [(method.label, method.look.point) for method in aggregates.plan.methods if method in drawn])
     caption = (
         "The leader's satisfaction against the followers': means over the instances that have a follower, with 95% "
         f"intervals where there are at least {LEAST_INSTANCES}. On the dashed line the two sides fare alike."
@@ -74,8 +76,8 @@ def _means_chart(evidence: Evidence) -> Chart:
     return Chart("leader-follower", caption, figure)
 
 
-def _instances_chart(evidence: Evidence) -> Chart:
-    sides = {method: _sides(evidence, method, evidence.cohorts[0].instances) for method in evidence.plan.methods}
+def _instances_chart(aggregates: Aggregates) -> Chart:
+    sides = {method: _sides(aggregates, method, aggregates.cohorts[0].instances) for method in aggregates.plan.methods}
     sides = {method: pair for method, pair in sides.items() if len(pair[0])}
     columns, crowded = min(len(sides), 4), max(len(leader) for leader, _ in sides.values()) > _MOST_DOTS
     figure, axes = panels(len(sides), columns, 2.1 if columns == 4 else 2.5, min(WIDTH, 0.5 + 2.3 * columns))

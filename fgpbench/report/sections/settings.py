@@ -36,7 +36,7 @@ def settings_section(manifest: Manifest, plan: Plan, limits: str) -> Section:
             f"{attempt.wall_seconds:,.1f} s on {counted(attempt.jobs, 'worker')}" for attempt in manifest.attempts
         )
     methods = [
-        [method.label, (plan.rows[:, method.place] > 0).sum(), ", ".join(method.uses) or "neither", _stated(settings)]
+        [method.label, (plan.rows[:, method.index] > 0).sum(), ", ".join(method.uses) or "neither", _stated(settings)]
         for method, settings in zip(plan.methods, (entry.settings for entry in experiment.methods), strict=True)
     ]
     columns = [Column("Method"), Column("Instances", count), Column("Swept over"), Column("Options", prose=True)]

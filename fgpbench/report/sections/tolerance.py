@@ -5,22 +5,22 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
-from fgpbench.report.analysis.aggregates import METHOD, Evidence
+from fgpbench.report.analysis.aggregates import METHOD, Aggregates
 from fgpbench.report.analysis.metrics import FOLLOWER, INFEASIBLE, LEADER, LEAST, MEAN
-from fgpbench.report.analysis.plan import Method
+from fgpbench.report.analysis.plan import ReportedMethod
 from fgpbench.report.document import Chart, Column, Section, Table
 from fgpbench.report.notation import count, extremes, joined, signed, significant
 from fgpbench.report.render.style import UNIT_RANGE, add_legend, panels, plain_log_ticks
 
 _MOST_SCALES = 20
-_SHOWN = (LEAST, MEAN, LEADER, FOLLOWER, INFEASIBLE)
+_SHOWN_METRICS = (LEAST, MEAN, LEADER, FOLLOWER, INFEASIBLE)
 _BY_SCALE = f"""
     WITH bands AS (SELECT tolerance, ntile($most) OVER (ORDER BY tolerance) AS band FROM scales),
     centres AS (SELECT band, avg(tolerance) AS centre FROM bands GROUP BY band),
     means AS (
-        SELECT i, m, band, {", ".join(f"avg({metric.key}) AS {metric.key}" for metric in _SHOWN)}
+        SELECT i, m, band, {", ".join(f"avg({metric.key}) AS {metric.key}" for metric in _SHOWN_METRICS)}
         FROM cells_by_scale JOIN bands USING (tolerance) GROUP BY ALL)
-    SELECT m, centre, count({LEAST.key}), {", ".join(f"avg({metric.key})" for metric in _SHOWN)}
+    SELECT m, centre, count({LEAST.key}), {", ".join(f"avg({metric.key})" for metric in _SHOWN_METRICS)}
     FROM means JOIN centres USING (band) GROUP BY ALL ORDER BY m, centre"""
 _CHANGE = f"""
     SELECT m, avg(change) FROM (
@@ -29,11 +29,11 @@ _CHANGE = f"""
     GROUP BY m"""
 
 
-def tolerance_section(evidence: Evidence) -> Section:
-    section, database = Section("Tolerances"), evidence.database
+def tolerance_section(aggregates: Aggregates) -> Section:
+    section, database = Section("Tolerances"), aggregates.database
     ((scales, low, high),) = database.rows("SELECT count(*), min(tolerance), max(tolerance) FROM scales")
     found = database.rows(_BY_SCALE, most=_MOST_SCALES) if scales > 1 else []
-    lines = {method: [row[1:] for row in found if row[0] == method.place] for method in evidence.everywhere}
+    lines = {method: [row[1:] for row in found if row[0] == method.index] for method in aggregates.everywhere}
     lines = {method: rows for method, rows in lines.items() if rows}
     if not lines:
         section.blocks.append("The results hold no sweep of the tolerance scale, so they cannot show its effect.")
@@ -44,14 +44,14 @@ def tolerance_section(evidence: Evidence) -> Section:
     if scales > _MOST_SCALES:
         notes += f" The {scales:,} scales are pooled into {_MOST_SCALES} bands."
     columns = [METHOD, Column("Scale", significant), Column("Instances with a point", count)]
-    columns += [metric.column for metric in _SHOWN]
+    columns += [metric.column for metric in _SHOWN_METRICS]
     rows = [[method.label, *row] for method, series in lines.items() for row in series]
-    caption = f"Satisfaction and infeasibility by tolerance scale, on {evidence.cohorts[0].scope}.{notes}"
+    caption = f"Satisfaction and infeasibility by tolerance scale, on {aggregates.cohorts[0].scope}.{notes}"
     table = Table("by-tolerance", caption, columns, rows, "The values at each scale").without_empty_columns()
     section.blocks += [_chart(lines, caption), table]
 
     changes = dict(database.rows(_CHANGE))
-    if known := [(changes[m.place], signed(changes[m.place]), m.label) for m in lines if m.place in changes]:
+    if known := [(changes[m.index], signed(changes[m.index]), m.label) for m in lines if m.index in changes]:
         section.findings.append(
             f"Tolerance scales run from {low:g} to {high:g}. From the smallest that gives a point to the largest, the "
             f"mean change in the least membership is {extremes(known)}."
@@ -59,10 +59,14 @@ def tolerance_section(evidence: Evidence) -> Section:
     return section
 
 
-def _chart(lines: dict[Method, list[tuple[Any, ...]]], caption: str) -> Chart:
+def _chart(lines: dict[ReportedMethod, list[tuple[Any, ...]]], caption: str) -> Chart:
     series = {method: np.array(rows, float).T for method, rows in lines.items()}
     pooled = np.hstack(list(series.values()))
-    drawn = {metric: row for row, metric in enumerate(_SHOWN, 2) if metric != MEAN and not np.isnan(pooled[row]).all()}
+    drawn = {
+        metric: row
+        for row, metric in enumerate(_SHOWN_METRICS, 2)
+        if metric != MEAN and not np.isnan(pooled[row]).all()
+    }
     figure, axes = panels(len(drawn), min(len(drawn), 2), 2.2)
     scales = np.unique(pooled[0])
     for panel, (metric, row) in zip(axes, drawn.items(), strict=True):

@@ -5,9 +5,9 @@ from matplotlib.colors import to_rgba
 from matplotlib.ticker import PercentFormatter
 
 from fgpbench.model.arrays import Floats
-from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Evidence
+from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
 from fgpbench.report.analysis.metrics import LEAST
-from fgpbench.report.analysis.plan import Method
+from fgpbench.report.analysis.plan import ReportedMethod
 from fgpbench.report.document import Chart, Column, Section, Table
 from fgpbench.report.notation import extremes, fixed, share, significant
 from fgpbench.report.render.style import name_rows, panels, row_height
@@ -39,29 +39,29 @@ _COLUMNS = {
     "best": Column("Best vector", fixed),
 }
 
-Means = dict[Method, dict[str, float]]
+Means = dict[ReportedMethod, dict[str, float]]
 
 
-def weights_section(evidence: Evidence) -> Section:
-    section, database = Section("Weights"), evidence.database
+def weights_section(aggregates: Aggregates) -> Section:
+    section, database = Section("Weights"), aggregates.database
     varied = {m for (m,) in database.rows("SELECT DISTINCT m FROM cells WHERE vectors > 1 AND best IS NOT NULL")}
-    methods = [method for method in evidence.plan.methods if "weights" in method.uses and method.place in varied]
+    methods = [method for method in aggregates.plan.methods if "weights" in method.uses and method.index in varied]
     if not methods:
         section.blocks.append(
             "No method has points for several weight vectors, so the results cannot show their effect."
         )
         return section
-    places = [method.place for method in methods]
-    grids = database.grids(_RANGES, methods=places) | database.grids(_COMPROMISES, methods=places)
+    indices = [method.index for method in methods]
+    grids = database.grids(_RANGES, methods=indices) | database.grids(_COMPROMISES, methods=indices)
     section.blocks.append(
         "At one tolerance scale, many weight vectors may lead to one compromise. Two points are the same compromise "
         "if their memberships agree to six decimals. The best and the worst vector are picked afterwards, for each "
         "instance and scale: they bound what tuning within this design could do."
     )
-    for cohort in evidence.cohorts:
-        known = {method: cohort.instances & (grids["vectors"][:, method.place] > 0) for method in cohort.methods}
+    for cohort in aggregates.cohorts:
+        known = {method: cohort.instances & (grids["vectors"][:, method.index] > 0) for method in cohort.methods}
         means = {
-            method: {name: float(grid[instances, method.place].mean()) for name, grid in grids.items()}
+            method: {name: float(grid[instances, method.index].mean()) for name, grid in grids.items()}
             for method, instances in known.items()
             if instances.any()
         }
@@ -75,7 +75,7 @@ def weights_section(evidence: Evidence) -> Section:
         if not section.findings:
             section.blocks.append(_chart(means, cohort.scope))
             section.findings.append(_finding(means, cohort.scope if cohort.suffix else ""))
-    section.blocks += example_blocks(evidence, methods, _typical(grids["compromises"][:, places[0]]))
+    section.blocks += example_blocks(aggregates, methods, _typical(grids["compromises"][:, indices[0]]))
     return section
 
 
