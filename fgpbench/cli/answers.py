@@ -6,19 +6,11 @@ from typing import Any
 
 from fgpbench.cli.display import cell, print_table
 from fgpbench.solving.single import Answer
+from fgpbench.store.columns import SCORES
 
 _MOST_VARIABLES = 40
-_SCORES = {
-    "mu_min": "least membership",
-    "mu_mean": "mean membership",
-    "mu_leader": "leader's least",
-    "mu_follower": "followers' least",
-    "mu_decision": "decision goals' least",
-    "distance": "distance from ideal",
-    "beyond_limit": "past a limit",
-    "violation": "violation of G",
-    "pareto_gain": "pareto_gain",
-    "follower_gain": "follower_gain",
+_LABELS = {
+    **{score.name: score.terminal_label for score in SCORES if score.terminal_label},
     "gap": "proven gap",
     "rounds": "rounds",
     "accepted": "accepted",
@@ -69,6 +61,6 @@ def _rows(answers: Sequence[Answer]) -> Iterator[list[Any] | None]:
     for k, name in enumerate(first.objective_names):
         yield [f"membership of {name}", *(answer.memberships and answer.memberships[k] for answer in answers)]
     yield None
-    for key, title in _SCORES.items():
+    for key, title in _LABELS.items():
         if any(getattr(answer, key) is not None for answer in answers):
             yield [title, *(getattr(answer, key) for answer in answers)]

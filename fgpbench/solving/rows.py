@@ -20,7 +20,7 @@ from fgpbench.scoring.scores import MOST_VIOLATION, decision_membership, score_p
 from fgpbench.solving.variants import Variant
 from fgpbench.solving.warm_up import warm_up
 from fgpbench.store.arrow_arrays import flags, labels, numbers, vectors
-from fgpbench.store.columns import RUNS
+from fgpbench.store.columns import RUNS, SCORES
 
 
 @dataclass(frozen=True)
@@ -114,11 +114,13 @@ def judged(
         return values.take(point, axis=0, mode="clip")
 
     scales, memberships = scenarios.column("tolerance"), each(scores.memberships)
-    names = ["mu_min", "mu_mean", "mu_leader", "mu_follower", "distance", "violation"]
-    columns = {name: numbers(each(getattr(scores, name)), present) for name in names}
+    columns = {}
+    for score in SCORES:
+        if score.of_point_alone:
+            as_array = flags if score.is_flag else numbers
+            columns[score.name] = as_array(each(getattr(scores, score.name)), present)
     columns["objectives"] = vectors(each(scores.objectives), present)
     columns["memberships"] = vectors(memberships, present)
-    columns["beyond_limit"] = flags(each(scores.beyond_limit), present)
     shortfall = weighted_shortfall(instance, scenarios, memberships, each(scores.move_cost))
     columns["shortfall"] = numbers(shortfall, present)
     if len(instance.decision):

@@ -1,4 +1,7 @@
-"""The schemas of stored results."""
+"""The schemas of stored results, and the declaration of each score."""
+
+from dataclasses import dataclass
+from typing import Literal
 
 import pyarrow as pa
 
@@ -6,6 +9,50 @@ from fgpbench.model.scenarios import AXES
 
 _TEXT, _REAL, _FLAG, _COUNT = pa.string(), pa.float64(), pa.bool_(), pa.int32()
 _VECTOR = pa.list_(_REAL)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Score:
+    """A column that judges a row's point, whatever method found it. `Answer` needs a field of the same name."""
+
+    name: str
+    type: pa.DataType = _REAL
+    of_point_alone: bool = True  # then it is the attribute of this name in what `score_points` gives
+    terminal_label: str | None = None  # None leaves it out of the table of `fgpbench solve`
+    report_label: str | None = None  # None leaves it out of the scores on which a report compares methods
+    direction: Literal[1, -1] = 1  # 1 where more is better
+    summary_rows: str | None = None  # for a mean in a run's summary: the score whose rows with a value are counted
+
+    @property
+    def is_flag(self) -> bool:
+        return bool(self.type == _FLAG)
+
+
+SCORES = (
+    Score(name="mu_min", terminal_label="least membership", report_label="Least membership", summary_rows="mu_min"),
+    Score(name="mu_mean", terminal_label="mean membership", report_label="Mean membership", summary_rows="mu_min"),
+    Score(
+        name="mu_leader", terminal_label="leader's least", report_label="Leader's satisfaction", summary_rows="mu_min"
+    ),
+    Score(
+        name="mu_follower",
+        terminal_label="followers' least",
+        report_label="Followers' satisfaction",
+        summary_rows="mu_follower",
+    ),
+    Score(
+        name="mu_decision",
+        of_point_alone=False,
+        terminal_label="decision goals' least",
+        report_label="Decision membership",
+    ),
+    Score(name="distance", terminal_label="distance from ideal", report_label="Distance from the ideal", direction=-1),
+    Score(name="beyond_limit", type=_FLAG, terminal_label="past a limit", direction=-1),
+    Score(name="violation", terminal_label="violation of G", direction=-1),
+    Score(name="pareto_gain", of_point_alone=False, terminal_label="pareto_gain", direction=-1),
+    Score(name="follower_gain", of_point_alone=False, terminal_label="follower_gain", direction=-1),
+    Score(name="shortfall", of_point_alone=False, direction=-1),
+)
 
 RUNS = pa.schema(
     {
@@ -22,17 +69,7 @@ RUNS = pa.schema(
         "objectives": _VECTOR,
         "memberships": _VECTOR,
         "x": _VECTOR,
-        "mu_min": _REAL,
-        "mu_mean": _REAL,
-        "mu_leader": _REAL,
-        "mu_follower": _REAL,
-        "mu_decision": _REAL,
-        "distance": _REAL,
-        "beyond_limit": _FLAG,
-        "violation": _REAL,
-        "pareto_gain": _REAL,
-        "follower_gain": _REAL,
-        "shortfall": _REAL,
+        **{score.name: score.type for score in SCORES},
         "tied": _FLAG,
         "accepted": _FLAG,
         "engine": _TEXT,

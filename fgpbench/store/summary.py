@@ -9,9 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fgpbench.model.status import ROW_STATUSES
+from fgpbench.store.columns import SCORES
 from fgpbench.store.parts import Chunk
 
-SCORES = ("mu_min", "mu_mean", "mu_leader", "mu_follower")
+# The scores that are averaged, each with the score whose rows count for it.
+AVERAGED_SCORES = {score.name: score.summary_rows for score in SCORES if score.summary_rows}
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,8 @@ def tally(table: pa.Table) -> dict[str, float]:
         return float(pc.sum(table[name]).as_py() or 0.0)
 
     sums = {status["values"]: status["counts"] for status in pc.value_counts(table["status"]).to_pylist()}
-    sums |= {name: total(name) for name in (*SCORES, "seconds", "beyond_limit")}
-    sums |= {f"{name}_rows": len(table) - table[name].null_count for name in ("mu_min", "mu_follower")}
+    sums |= {name: total(name) for name in (*AVERAGED_SCORES, "seconds", "beyond_limit")}
+    sums |= {f"{name}_rows": len(table) - table[name].null_count for name in AVERAGED_SCORES.values()}
     return {name: value for name, value in sums.items() if value}
 
 
@@ -52,10 +54,18 @@ def _summary(method: tuple[str, str], instances: list[Counter[str]]) -> MethodSu
         return sum(sums[name] for sums in instances)
 
     def mean(name: str) -> float | None:
-        rows = "mu_follower_rows" if name == "mu_follower" else "mu_min_rows"
+        rows = f"{AVERAGED_SCORES[name]}_rows"
         means = [sums[name] / sums[rows] for sums in instances if sums[rows]]
         return fmean(means) if means else None
 
     statuses = {status: int(total(status)) for status in ROW_STATUSES}
-    means = {name: mean(name) for name in SCORES}
-    return MethodSummary(*method, statuses, means, int(total("beyond_limit")), total("seconds"))
+    means = {name: mean(name) for name in AVERAGED_SCORES}
+    name, options = method
+    return MethodSummary(
+        method=name,
+        options=options,
+        statuses=statuses,
+        means=means,
+        beyond_limit=int(total("beyond_limit")),
+        seconds=total("seconds"),
+    )

@@ -9,6 +9,7 @@ import numpy as np
 from fgpbench.model.arrays import Floats
 from fgpbench.report.document import Column
 from fgpbench.report.notation import fixed, share, significant
+from fgpbench.store import columns
 
 
 @dataclass(frozen=True)
@@ -39,13 +40,16 @@ def _share(key: str, label: str, direction: Literal[1, -1, 0], condition: str) -
     return Metric(key, label, direction, f"avg(({condition})::INTEGER)", share)
 
 
-LEAST = _score("mu_min", "Least membership")
-MEAN = _score("mu_mean", "Mean membership")
-LEADER = _score("mu_leader", "Leader's satisfaction")
-FOLLOWER = _score("mu_follower", "Followers' satisfaction")
-DECISION = _score("mu_decision", "Decision membership")
-DISTANCE = _score("distance", "Distance from the ideal", -1)
-SCORES = (LEAST, MEAN, LEADER, FOLLOWER, DECISION, DISTANCE)
+_SCORE_BY_NAME = {
+    score.name: _score(score.name, score.report_label, score.direction)
+    for score in columns.SCORES
+    if score.report_label
+}
+SCORES = tuple(_SCORE_BY_NAME.values())
+LEAST = _SCORE_BY_NAME["mu_min"]
+MEAN = _SCORE_BY_NAME["mu_mean"]
+LEADER = _SCORE_BY_NAME["mu_leader"]
+FOLLOWER = _SCORE_BY_NAME["mu_follower"]
 
 INFEASIBLE = _share("infeasible", "Infeasible", -1, "status = 'infeasible'")
 FAILED = _share("failed", "Error or limit", -1, "status IN ('error', 'limit')")
