@@ -1,23 +1,28 @@
 """The report of a run: its sections in order, and what a reader must know first."""
 
+from importlib import import_module
+
 from fgpbench.errors import listing
 from fgpbench.report.analysis.aggregates import Aggregates
 from fgpbench.report.analysis.database import open_database
-from fgpbench.report.analysis.groups import families, sizes, varied_options
-from fgpbench.report.analysis.plan import DEFAULT_BASELINE, Plan, ReportedMethod
+from fgpbench.report.analysis.plan import DEFAULT_BASELINE, Plan
 from fgpbench.report.document import Report, Section
 from fgpbench.report.notation import counted, joined
-from fgpbench.report.sections.breakdown import breakdown_section
-from fgpbench.report.sections.comparison import comparison_section
-from fgpbench.report.sections.effort import effort_section
-from fgpbench.report.sections.linearising import linearising_section
-from fgpbench.report.sections.outcomes import outcomes_section
-from fgpbench.report.sections.ranks import ranks_section
-from fgpbench.report.sections.satisfaction import satisfaction_section
 from fgpbench.report.sections.settings import settings_section
-from fgpbench.report.sections.tolerance import tolerance_section
-from fgpbench.report.sections.weights import weights_section
 from fgpbench.store.results import Results
+
+# In the order of the page. Each is a module of `sections/` with a function `build_section(aggregates) -> Section`.
+_SECTIONS = (
+    "satisfaction",
+    "comparison",
+    "ranks",
+    "outcomes",
+    "linearising",
+    "tolerance",
+    "weights",
+    "breakdown",
+    "effort",
+)
 
 _LIMITS = (
     "The tests and intervals treat the instances as independent draws, and speak only for instances made in the same "
@@ -36,30 +41,25 @@ def run_report(results: Results, baseline: str | None) -> Report:
     sections: list[Section] = []
     if results.run_parts:
         with open_database(results, plan) as database:
-            aggregates = Aggregates.gathered(plan, database)
+            aggregates = Aggregates.gathered(results, plan, database, chosen)
             if chosen is None:
-                chosen = plan.default_baseline(aggregates.stored)
-                if chosen.name != DEFAULT_BASELINE and len(plan.methods) > 1:
-                    scope += f" There are no results of {DEFAULT_BASELINE}, so the baseline is {chosen.label}."
+                scope += _substitute_baseline(aggregates)
             scope += _confined(aggregates)
-            sections = _sections(aggregates, chosen, results)
+            sections = [_section(name, aggregates) for name in _SECTIONS]
     sections.append(settings_section(results.manifest, plan, _LIMITS))
     return Report(experiment.name, scope, warnings, [section for section in sections if section.blocks])
 
 
-def _sections(aggregates: Aggregates, baseline: ReportedMethod, results: Results) -> list[Section]:
-    plan = aggregates.plan
-    return [
-        satisfaction_section(aggregates),
-        comparison_section(aggregates, baseline),
-        ranks_section(aggregates),
-        outcomes_section(aggregates),
-        linearising_section(aggregates),
-        tolerance_section(aggregates),
-        weights_section(aggregates),
-        breakdown_section(aggregates, families(plan), sizes(plan, results), varied_options(plan)),
-        effort_section(aggregates),
-    ]
+def _section(name: str, aggregates: Aggregates) -> Section:
+    section: Section = import_module(f"fgpbench.report.sections.{name}").build_section(aggregates)
+    return section
+
+
+def _substitute_baseline(aggregates: Aggregates) -> str:
+    baseline = aggregates.baseline
+    if baseline.name == DEFAULT_BASELINE or len(aggregates.plan.methods) == 1:
+        return ""
+    return f" There are no results of {DEFAULT_BASELINE}, so the baseline is {baseline.label}."
 
 
 def _confined(aggregates: Aggregates) -> str:

@@ -11,6 +11,7 @@ from fgpbench.report.analysis.metrics import LEAST, METRICS, Metric
 from fgpbench.report.analysis.plan import Cohort, Plan, ReportedMethod
 from fgpbench.report.document import Column, Table
 from fgpbench.report.notation import count, extremes, is_absent
+from fgpbench.store.results import Results
 
 METHOD = Column("Method")
 INSTANCES = Column("Instances", count)
@@ -18,16 +19,23 @@ INSTANCES = Column("Instances", count)
 
 @dataclass(frozen=True)
 class Aggregates:
+    results: Results
     plan: Plan
     database: Database
     cohorts: list[Cohort]
     grids: dict[str, Floats]  # by a metric's key
+    baseline: ReportedMethod  # the method that the others are set against
 
     @classmethod
-    def gathered(cls, plan: Plan, database: Database) -> "Aggregates":
+    def gathered(
+        cls, results: Results, plan: Plan, database: Database, baseline: ReportedMethod | None
+    ) -> "Aggregates":
         selected = ", ".join(f"{metric.aggregate} AS {metric.key}" for metric in METRICS)
         grids = database.grids(f"SELECT i, m, count(*) AS stored, {selected} FROM runs GROUP BY i, m")
-        return cls(plan, database, plan.cohorts(), grids)
+        baseline = baseline or plan.default_baseline(stored=grids["stored"] > 0)
+        return cls(
+            results=results, plan=plan, database=database, cohorts=plan.cohorts(), grids=grids, baseline=baseline
+        )
 
     @property
     def everywhere(self) -> list[ReportedMethod]:

@@ -26,12 +26,12 @@ class Factor:
     groups: dict[str, Flags]  # the instances in each group, in order
 
 
-def families(plan: Plan) -> Factor:
+def by_family(plan: Plan) -> Factor:
     names = np.array([entry.family for entry in plan.instances])
     return Factor("family", "by-family", {str(name): names == name for name in dict.fromkeys(names)})
 
 
-def sizes(plan: Plan, results: Results) -> Factor:
+def by_size(plan: Plan, results: Results) -> Factor:
     """By the number of variables. Many different sizes are pooled into ranges."""
     parts = (read_part(path, ["instance", "variable_count"]).to_pylist() for path in results.instance_parts)
     stored = {row["instance"]: row["variable_count"] for part in parts for row in part}

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from fgpbench.model.arrays import Flags
 from fgpbench.report.analysis.aggregates import METHOD, Aggregates
-from fgpbench.report.analysis.groups import Factor
+from fgpbench.report.analysis.groups import Factor, by_family, by_size, varied_options
 from fgpbench.report.analysis.metrics import FOLLOWER, INFEASIBLE, LEADER, LEAST, MEAN, NOT_EFFICIENT, TIME, Metric
 from fgpbench.report.analysis.plan import ReportedMethod
 from fgpbench.report.document import Chart, Column, Section, Table
@@ -17,7 +17,10 @@ _TABLE_METRICS = (LEAST, MEAN, LEADER, FOLLOWER, INFEASIBLE, NOT_EFFICIENT, TIME
 _MOST_TICKS = 7
 
 
-def breakdown_section(aggregates: Aggregates, families: Factor, sizes: Factor, options: list[Factor]) -> Section:
+def build_section(aggregates: Aggregates) -> Section:
+    families = by_family(aggregates.plan)
+    sizes = by_size(aggregates.plan, aggregates.results)
+    options = varied_options(aggregates.plan)
     section = Section("Families and sizes")
     if aggregates.answered.any() and len(aggregates.plan.instances) > 1:
         section.blocks += _distributions(aggregates, families, sizes)

@@ -22,7 +22,8 @@ _COLUMNS = [
 ]
 
 
-def comparison_section(aggregates: Aggregates, baseline: ReportedMethod) -> Section:
+def build_section(aggregates: Aggregates) -> Section:
+    baseline = aggregates.baseline
     section = Section(f"Against {baseline.label}")
     comparisons = compare(aggregates, baseline)
     if len(aggregates.plan.methods) == 1:

@@ -13,7 +13,7 @@ _MOST_STEPS = 200
 _TICK = 1e-6  # milliseconds: no clock tells less from nothing
 
 
-def effort_section(aggregates: Aggregates) -> Section:
+def build_section(aggregates: Aggregates) -> Section:
     text = (
         "Times are those of solving alone, without preparation, scores or audits. The scenarios of a sweep share "
         "their set-up and start from each other's answers, so a method with many of them looks quicker for each than "

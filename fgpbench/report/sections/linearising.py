@@ -35,7 +35,7 @@ _COST_COLUMNS = [
 _KINDS = {"compared": "Compared", "no_point": "No point", "unproved": "Not proved", "past_limit": "Past a limit"}
 
 
-def linearising_section(aggregates: Aggregates) -> Section:
+def build_section(aggregates: Aggregates) -> Section:
     section, ran = Section("The cost of linearising"), aggregates.stored.sum(axis=0)
     exacts = [method for method in aggregates.plan.methods if method.name == _EXACT and ran[method.index]]
     methods = [method for method in aggregates.plan.methods if method.name in _LINEAR]

@@ -16,7 +16,7 @@ _FAILURES = """
     ORDER BY status = 'infeasible', scenarios DESC, m, status, message LIMIT $most"""
 
 
-def outcomes_section(aggregates: Aggregates) -> Section:
+def build_section(aggregates: Aggregates) -> Section:
     counts = aggregates.database.rows("SELECT m, status, count(*) FROM runs GROUP BY ALL")
     tally = Counter({(index, status): number for index, status, number in counts})
     text = (

@@ -8,7 +8,7 @@ from fgpbench.report.document import Column, Section, Table
 from fgpbench.report.notation import hundredths, joined, p_value
 
 
-def ranks_section(aggregates: Aggregates) -> Section:
+def build_section(aggregates: Aggregates) -> Section:
     section = Section("Ranks")
     for cohort in aggregates.cohorts:
         section.blocks += _ranked(aggregates, cohort)

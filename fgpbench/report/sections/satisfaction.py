@@ -17,7 +17,7 @@ _MOST_DOTS = 150
 _BINS = 25
 
 
-def satisfaction_section(aggregates: Aggregates) -> Section:
+def build_section(aggregates: Aggregates) -> Section:
     section = Section("Scores")
     if not aggregates.answered.any():
         section.blocks.append("No scenario gave a point, so there is nothing to score.")

@@ -29,7 +29,7 @@ _CHANGE = f"""
     GROUP BY m"""
 
 
-def tolerance_section(aggregates: Aggregates) -> Section:
+def build_section(aggregates: Aggregates) -> Section:
     section, database = Section("Tolerances"), aggregates.database
     ((scales, low, high),) = database.rows("SELECT count(*), min(tolerance), max(tolerance) FROM scales")
     found = database.rows(_BY_SCALE, most=_MOST_SCALES) if scales > 1 else []

@@ -42,7 +42,7 @@ _COLUMNS = {
 Means = dict[ReportedMethod, dict[str, float]]
 
 
-def weights_section(aggregates: Aggregates) -> Section:
+def build_section(aggregates: Aggregates) -> Section:
     section, database = Section("Weights"), aggregates.database
     varied = {m for (m,) in database.rows("SELECT DISTINCT m FROM cells WHERE vectors > 1 AND best IS NOT NULL")}
     methods = [method for method in aggregates.plan.methods if "weights" in method.uses and method.index in varied]
