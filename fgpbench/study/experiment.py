@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from pydantic import Field, create_model
 from fgpbench.errors import InputError, RunError, located
 from fgpbench.formats.text import as_list, read_toml
 from fgpbench.model.options import Options
+from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import AXES, WEIGHTS
 from fgpbench.model.status import EngineChoice
 from fgpbench.solving.axes import checked_axes
@@ -23,6 +24,7 @@ from fgpbench.study.sources import MOST_INSTANCES, Source, entry_sources
 
 MOST_ROWS = 10_000_000_000
 MOST_JOBS = 10_000_000
+_MOST_KEPT_BYTES = 2**26  # of all the problems that are kept from planning for their preparation
 
 
 class _File(Options):
@@ -137,6 +139,7 @@ def _jobs(file: _File, folder: Path, sweep: Sweep) -> list[Job]:
     shared = _variants(file.methods)
     jobs: list[Job] = []
     names: set[str] = set()
+    kept_bytes = 0
     for number, entry in enumerate(as_list(file.instances), 1):
         with located(f"instances, entry {number}"):
             variants = shared
@@ -145,7 +148,15 @@ def _jobs(file: _File, folder: Path, sweep: Sweep) -> list[Job]:
                 variants = list({variant.label: variant for variant in shared + extra}.values())
             room = min(MOST_INSTANCES - len(names), (MOST_JOBS - len(jobs)) // len(variants))
             for sources in entry_sources(entry, folder, file.seed, room):
-                shapes = _shapes(sources[0], variants, sweep)  # one instance of a grid point speaks for the rest
+                first = sources[0]  # one instance of a grid point speaks for the rest
+                with located(first.name):
+                    problem = _problem_for_planning(first, variants, sweep)
+                    shapes = _shapes(problem, variants, sweep)
+                if problem is not None and first.problem is None:
+                    size = _approximate_bytes(problem)
+                    if kept_bytes + size <= _MOST_KEPT_BYTES:
+                        kept_bytes += size
+                        sources[0] = replace(first, generated=problem)
                 for source in sources:
                     if source.name in names:
                         mend = "Rename one" if source.problem or source.reads_files else "Remove one, or use `count`"
@@ -159,15 +170,28 @@ def _jobs(file: _File, folder: Path, sweep: Sweep) -> list[Job]:
     return jobs
 
 
-def _shapes(source: Source, variants: list[Variant], sweep: Sweep) -> list[tuple[int, int]]:
-    uses = [variant.method.uses for variant in variants]
-    weighted = any(WEIGHTS in axes for axes in uses)
-    levels: Levels = ()
-    with located(source.name):
-        if source.reads_files or (weighted and sweep.design.depends_on_objectives):
-            try:
-                levels = tuple(source.make().objective_levels.tolist())
-            except RunError as error:
-                raise InputError(str(error)) from None
-        vectors = sweep.design.size(levels) if weighted else 1
-    return [sweep.shape(axes, vectors) for axes in uses]
+def _problem_for_planning(source: Source, variants: list[Variant], sweep: Sweep) -> Problem | None:
+    """The problem, if its files must be checked now or its objectives decide how many weight vectors there are."""
+    if not (source.reads_files or (_uses_weights(variants) and sweep.design.depends_on_objectives)):
+        return None
+    try:
+        return source.make()
+    except RunError as error:
+        raise InputError(str(error)) from None
+
+
+def _shapes(problem: Problem | None, variants: list[Variant], sweep: Sweep) -> list[tuple[int, int]]:
+    levels: Levels = () if problem is None else tuple(problem.objective_levels.tolist())
+    vectors = sweep.design.size(levels) if _uses_weights(variants) else 1
+    return [sweep.shape(variant.method.uses, vectors) for variant in variants]
+
+
+def _uses_weights(variants: list[Variant]) -> bool:
+    return any(WEIGHTS in variant.method.uses for variant in variants)
+
+
+def _approximate_bytes(problem: Problem) -> int:
+    matrix = 12 * problem.matrix.nnz  # a value and an index
+    objectives = problem.numerators.nbytes + problem.denominators.nbytes
+    names_and_bounds = 100 * (len(problem.variables) + len(problem.constraints))
+    return int(matrix + objectives + names_and_bounds)

@@ -43,6 +43,7 @@ def scale_experiment(
     counts = sorted({1, *(counts or [*(2**power for power in range(cores.bit_length())), cores])})
     if counts[0] < 1 or counts[-1] > _MOST_JOBS:
         raise InputError(f"jobs: give worker counts from 1 to {_MOST_JOBS}, such as 1,2,4")
+    experiment = _without_generated_problems(experiment)
     trials: list[dict[str, Any]] = []
     with open_store(folder) as store:
         if earlier_manifest(store, overwrite) is not None:
@@ -64,6 +65,12 @@ def scale_experiment(
                 say(f"{count}: {setting.study}, {what}: {trials[-1]['wall_seconds']:.2f} s")
         store.write_manifest(replace(manifest, complete=True))
     return analyse(trials)
+
+
+def _without_generated_problems(experiment: Experiment) -> Experiment:
+    """A trial times the making of every instance, even one that planning has made already."""
+    sources = {source.name: replace(source, generated=None) for source in experiment.sources}
+    return replace(experiment, jobs=[replace(job, source=sources[job.source.name]) for job in experiment.jobs])
 
 
 def _copied(experiment: Experiment, copies: int) -> Experiment:

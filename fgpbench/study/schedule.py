@@ -67,7 +67,7 @@ class Schedule:
     def _order(self, source: Source) -> tuple[Source, bool]:
         payoff = any(job.variant.method.needs_payoff for job in self._missing[source.name])
         if self._remote and source.reads_files:  # workers may not see our files
-            source = replace(source, problem=source.make())
+            source = replace(source, generated=source.make())
         return source, payoff
 
     def _pieces(self, prepared: Prepared) -> Iterator[tuple[Piece, float]]:

@@ -32,10 +32,11 @@ class Source:
     parameters: Mapping[str, Any]
     fingerprint: str  # of whatever the name does not already fix: the content of files
     seed: int | None = None
-    problem: Problem | None = None
+    problem: Problem | None = None  # that of a file or of the catalogue
+    generated: Problem | None = None  # that of the recipe, if planning had to make it and had room to keep it
 
     def make(self) -> Problem:
-        problem = copy(self.problem) or generate(self.family, self.seed or 0, **self.parameters)
+        problem = copy(self.problem or self.generated) or generate(self.family, self.seed or 0, **self.parameters)
         problem.name = self.name
         return problem
 

@@ -1,4 +1,5 @@
 import re
+from unittest.mock import Mock
 
 import pytest
 
@@ -112,3 +113,14 @@ def test_as_windows_saves_it(encoding, tmp_path):
     path = tmp_path / "study.toml"
     path.write_bytes(f'name = "étude"\nmethods = "shih"\n{PAPER}'.replace("\n", "\r\n").encode(encoding))
     assert (load_experiment(path).name, load_experiment(path).rows) == ("étude", 1)
+
+
+@pytest.mark.parametrize(("room", "builds"), [(2**26, 1), (0, 2)])
+def test_a_problem_made_for_the_plan_is_kept_while_there_is_room(tmp_path, monkeypatch, room, builds):
+    generate = Mock(wraps=fgpbench.generate)
+    monkeypatch.setattr("fgpbench.study.sources.generate", generate)
+    monkeypatch.setattr("fgpbench.study.experiment._MOST_KEPT_BYTES", room)
+    text = 'instances = [{ generator = "dense" }]\nsweep.weights = { design = "lattice", divisions = 3 }'
+    (source,) = loaded(tmp_path, text).sources
+    assert source.make().name == source.name
+    assert generate.call_count == builds
