@@ -16,7 +16,6 @@ from fgpbench.store.folder import Store, open_store
 from fgpbench.store.machine import peak_memory, usable_cores
 from fgpbench.store.manifest import (
     Attempt,
-    Manifest,
 )
 from fgpbench.store.repair import defaults_differ, forget_instance, repair, repair_notes, stored_defaults
 from fgpbench.store.results import Results, open_results
@@ -64,6 +63,7 @@ def run_experiment(
     overwrite: bool = False,
     progress: Progress = lambda done, planned: None,
 ) -> RunSummary:
+    """`run`, for an experiment that is loaded already."""
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs: give 1 or more, not {jobs}. Leave it out to use every core")
     started = perf_counter()
@@ -91,33 +91,38 @@ def _resume(
     experiment: Experiment, store: Store, jobs: int, scheduler: str | None, overwrite: bool, progress: Progress
 ) -> RunSummary:
     started = perf_counter()
-    folder = store.folder
-    manifest = new_manifest("run", experiment, folder)
-    earlier = earlier_manifest(store, overwrite)
-    if earlier and earlier.kind != "run":
-        raise outdated(folder, ["it is the folder of a scaling study"])
-    stored = Results.scan(folder, earlier or manifest)
-    require_same_experiment(stored, manifest.experiment)
-    manifest = replace(manifest, attempts=stored.manifest.attempts)
-    stored = replace(stored, manifest=manifest)  # the plan may have grown
-    work = _Work(experiment, store, stored, remote=scheduler is not None)
+    stored, was_complete = _stored_under_new_plan(experiment, store, overwrite)
+    work = _Work(experiment, store, stored, progress, remote=scheduler is not None)
     is_sound = not (stored.damaged or stored.coverage.surplus)
-    has_work = not (work.schedule.is_empty and is_sound and earlier and earlier.complete)
+    has_work = not (was_complete and is_sound and work.schedule.is_empty)
     if has_work:
-        store.write_manifest(manifest)  # first, so that the format version is raised before any part changes
+        store.write_manifest(stored.manifest)  # first, so that the format version is raised before any part changes
     kept = repair(store, stored)
     _keep_problems(experiment, store)
     if has_work:
-        work.do(manifest, jobs, scheduler, progress)
+        attempt = work.do(jobs, scheduler)
+        store.write_manifest(replace(stored.manifest, complete=True, attempts=[*stored.manifest.attempts, attempt]))
     variants = [(variant.name, variant.text) for variant in experiment.variants]
     return RunSummary(
-        folder=folder,
+        folder=store.folder,
         rows=experiment.rows,
         new_rows=stored.coverage.missing_rows,
         seconds=perf_counter() - started,
         methods=summarise(kept + work.writer.chunks, variants),
         notes=[*repair_notes(stored), *work.notes],
     )
+
+
+def _stored_under_new_plan(experiment: Experiment, store: Store, overwrite: bool) -> tuple[Results, bool]:
+    """What the folder holds, set against a plan that may have grown, and whether its earlier plan was complete."""
+    manifest = new_manifest("run", experiment, store.folder)
+    earlier = earlier_manifest(store, overwrite)
+    if earlier and earlier.kind != "run":
+        raise outdated(store.folder, ["it is the folder of a scaling study"])
+    stored = Results.scan(store.folder, earlier or manifest)
+    require_same_experiment(stored, manifest.experiment)
+    manifest = replace(manifest, attempts=stored.manifest.attempts)
+    return replace(stored, manifest=manifest), earlier is not None and earlier.complete
 
 
 def _keep_problems(experiment: Experiment, store: Store) -> None:
@@ -129,49 +134,62 @@ def _keep_problems(experiment: Experiment, store: Store) -> None:
 
 
 class _Work:
-    def __init__(self, experiment: Experiment, store: Store, stored: Results, remote: bool) -> None:
+    """One attempt at the rows that a folder lacks."""
+
+    def __init__(self, experiment: Experiment, store: Store, stored: Results, progress: Progress, remote: bool) -> None:
         self._store = store
         self._hashes = stored.content_hashes
         self._defaults = stored_defaults(stored) if stored.coverage.missing_rows else {}
         self._missing_rows = stored.coverage.missing_rows
+        self._planned_rows = experiment.rows
+        self._done_rows = self._planned_rows - self._missing_rows
+        self._progress = progress
+        self._watch = Stopwatch()
+        self._peak_memory = 0
         self.schedule = Schedule(experiment, stored.coverage, self._hashes, remote)
         self.writer = Writer(store, set(self._hashes))
         self.notes: dict[str, None] = {}
 
-    def do(self, manifest: Manifest, jobs: int, scheduler: str | None, progress: Progress) -> None:
-        started, watch, memory, planned = perf_counter(), Stopwatch(), 0, manifest.planned_rows
-        done = planned - self._missing_rows
-        progress(done, planned)
+    def do(self, jobs: int, scheduler: str | None) -> Attempt:
+        started = perf_counter()
+        self._progress(self._done_rows, self._planned_rows)
         if jobs > 1 and scheduler is None and not seems_cached():  # once here, and not in every worker
             compile_kernels()
         try:
-            with pool(jobs, scheduler) as workers, closing(workers.results(self.schedule.next_task)) as results:
-                for result in results:
-                    if interrupted.is_set():  # the result may hold errors that the interruption caused
-                        raise KeyboardInterrupt
-                    received = perf_counter()
-                    self._review(result)
-                    self.schedule.accept(result)
-                    self.writer.add([prepared.record for prepared in result.prepared], result.rows, result.chunks)
-                    watch.add(result.seconds | {"write": perf_counter() - received})
-                    memory = max(memory, result.peak_memory)
-                    done += sum(chunk.rows for chunk in result.chunks)
-                    progress(done, planned)
+            worker_count = self._run_tasks(jobs, scheduler)
         except BaseException:
             with suppress(RunError):  # the first failure is the one to report
                 self.writer.flush()
             raise
         self.writer.flush()
-        if done != planned:
-            raise RunError(f"{planned - done:,} rows were lost with their workers. Run the same command again")
-        attempt = Attempt(
-            jobs=workers.size,
+        if lost_rows := self._planned_rows - self._done_rows:
+            raise RunError(f"{lost_rows:,} rows were lost with their workers. Run the same command again")
+        return Attempt(
+            jobs=worker_count,
             rows=self._missing_rows,
             wall_seconds=perf_counter() - started,
-            phase_seconds=watch.seconds,
-            peak_memory_bytes=max(memory, peak_memory()),
+            phase_seconds=self._watch.seconds,
+            peak_memory_bytes=max(self._peak_memory, peak_memory()),
         )
-        self._store.write_manifest(replace(manifest, complete=True, attempts=[*manifest.attempts, attempt]))
+
+    def _run_tasks(self, jobs: int, scheduler: str | None) -> int:
+        """Gives the number of workers."""
+        with pool(jobs, scheduler) as workers, closing(workers.results(self.schedule.next_task)) as results:
+            for result in results:
+                if interrupted.is_set():  # the result may hold errors that the interruption caused
+                    raise KeyboardInterrupt
+                received = perf_counter()
+                self._review(result)
+                self.schedule.accept(result)
+                self.writer.add([prepared.record for prepared in result.prepared], result.rows, result.chunks)
+                self._account_for(result, write_seconds=perf_counter() - received)
+        return workers.size
+
+    def _account_for(self, result: TaskResult, write_seconds: float) -> None:
+        self._watch.add(result.seconds | {"write": write_seconds})
+        self._peak_memory = max(self._peak_memory, result.peak_memory)
+        self._done_rows += sum(chunk.rows for chunk in result.chunks)
+        self._progress(self._done_rows, self._planned_rows)
 
     def _review(self, result: TaskResult) -> None:
         if result.has_compiled and not has_compiled():
