@@ -41,7 +41,9 @@ def print_steps(instance: Instance, variants: Sequence[Variant], scenario: Scena
     for model, optimum in models:
         found = "infeasible"
         if optimum is not None:
-            found = f"Z = {cell(optimum.z)} at {point_text(problem, optimum.x)}{', one of many optima' * optimum.tied}"
+            found = f"Z = {cell(optimum.z)} at {point_text(problem, optimum.x)}"
+            if optimum.tied:
+                found += ", one of many optima"
         print(f"  {model.title}: {found}")
     _print_decision(instance, scenario.tolerance)
     _step(8, "The followers' membership functions, and their goal rows")
@@ -56,7 +58,9 @@ def print_steps(instance: Instance, variants: Sequence[Variant], scenario: Scena
 
 
 def _step(number: int, title: str) -> None:
-    print(f"{chr(10) * (number > 1)}Step {number}. {title}\n")
+    if number > 1:
+        print()
+    print(f"Step {number}. {title}\n")
 
 
 def _print_extremes(instance: Instance) -> None:

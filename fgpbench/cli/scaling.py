@@ -23,7 +23,7 @@ def scale(path: Path, jobs: str | None, out: Path | None, overwrite: bool) -> No
     ):
         print(title)
         rows = (
-            [f"{m.jobs}{' *' * m.oversubscribed}", *_cells(m), f"{m.speedup:.2f}", f"{m.efficiency:.0%}"]
+            [f"{m.jobs} *" if m.oversubscribed else str(m.jobs), *_cells(m), f"{m.speedup:.2f}", f"{m.efficiency:.0%}"]
             for m in series
         )
         print_table(["jobs", *_COLUMNS, "speed-up", "efficiency"], rows)

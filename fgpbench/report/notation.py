@@ -68,7 +68,8 @@ def extremes(values: Sequence[tuple[float, str, str]]) -> str:
     first, last = (joined(names) if len(names) < 4 else f"{len(names)} methods" for names in owners)
     if low == high:
         return f"{low} for {first}"
-    return f"between {low} for {first}{',' * (' and ' in first)} and {high} for {last}"
+    comma = "," if " and " in first else ""
+    return f"between {low} for {first}{comma} and {high} for {last}"
 
 
 def without_folders(message: str) -> str:

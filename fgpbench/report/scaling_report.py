@@ -73,7 +73,7 @@ def _workers(scaling: Scaling) -> Section:
     if scaling.serial_fraction is not None:
         outside = " That is outside 0 to 1, so the law does not describe these times."
         text = f"Amdahl's law fits a serial fraction of {hundredths(scaling.serial_fraction)}."
-        section.findings.append(text + outside * (not 0 <= scaling.serial_fraction <= 1))
+        section.findings.append(text if 0 <= scaling.serial_fraction <= 1 else text + outside)
     if any(m.oversubscribed for m in scaling.strong):
         section.findings.append("Runs with more workers than usable cores are shown, and left out of the fit.")
     columns = [Column("Workers", count), *(Column(phase.capitalize(), hundredths) for phase in PHASES)]

@@ -117,7 +117,9 @@ def _figure(instance: Instance, points: Sequence[tuple[str, str, list[float] | N
     objectives, decisions = objective_curves(instance, answers), decision_curves(instance, answers, scale)
     curves = _least_satisfied(objectives, _MOST_OBJECTIVES) + _least_satisfied(decisions, _MOST_DECISIONS)
     columns = min(len(curves), _COLUMNS)
-    heights = [3.2] * (len(problem.variables) == 2) + [1.7] * -(-len(curves) // columns)
+    heights = [1.7] * -(-len(curves) // columns)
+    if len(problem.variables) == 2:  # G is drawn above the curves
+        heights.insert(0, 3.2)
     figure = Figure(figsize=(WIDTH, sum(heights) + 0.4), layout="constrained")
     grid, first = figure.add_gridspec(len(heights), columns, height_ratios=heights), 0
     if len(problem.variables) == 2:
@@ -128,7 +130,9 @@ def _figure(instance: Instance, points: Sequence[tuple[str, str, list[float] | N
         _draw_curve(panel, curve, marks)
         panel.set_ylabel("" if index % columns else "Membership")
     title, total = wrapped(problem.name, 90), len(objectives) + len(decisions)
-    figure.suptitle(title + f"\n{len(curves)} of {total} memberships: the least satisfied" * (len(curves) < total))
+    if len(curves) < total:
+        title += f"\n{len(curves)} of {total} memberships: the least satisfied"
+    figure.suptitle(title)
     if legend:
         add_legend(figure, legend)
     return figure
@@ -150,7 +154,9 @@ def _draw_region(panel: Axes, instance: Instance, answers: Floats, marks: list[d
     problem = instance.problem
     landmarks = np.vstack([instance.feasible_point, instance.payoff, answers])
     found = region(problem, landmarks[np.isfinite(landmarks).all(axis=1)])
-    title = "The feasible set G" + ", which goes on beyond the frame" * found.is_cut
+    title = "The feasible set G"
+    if found.is_cut:
+        title += ", which goes on beyond the frame"
     panel.fill(*found.corners.T, facecolor=_FILL, edgecolor=_INK, linewidth=1.2)
     if len(found.corners) and (np.ptp(found.corners, axis=0) < 1e-3 * np.ptp(found.frame, axis=0)).all():
         panel.plot(*found.corners[0], marker=".", color=_INK)
@@ -161,7 +167,8 @@ def _draw_region(panel: Axes, instance: Instance, answers: Floats, marks: list[d
         rule = panel.axhline if column else panel.axvline
         for value, dashes in ((decision, "--"), (decision - below, ":"), (decision + above, ":")):
             rule(value, color=GUIDE, linestyle=dashes, linewidth=0.9)
-    title += "\nDashed: the leader's decision. Dotted: its tolerances" * bool(len(instance.decision))
+    if len(instance.decision):
+        title += "\nDashed: the leader's decision. Dotted: its tolerances"
     for x, mark in zip(answers, marks, strict=True):
         panel.plot(*x, **mark, clip_on=False)
     panel.set(xlim=found.frame[:, 0], ylim=found.frame[:, 1], title=title)

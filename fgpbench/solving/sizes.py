@@ -38,7 +38,9 @@ def row_seconds(shape: Shape, variant: Variant, settings: Settings) -> float:
         seconds = kernel if settings.engine == "auto" else highs
     else:
         seconds = 30 * highs
-    return float(seconds + highs * (settings.audit + 2 * variant.polish))
+    audit_lps = 1 if settings.audit else 0
+    polish_lps = 2 if variant.polish else 0
+    return float(seconds + highs * (audit_lps + polish_lps))
 
 
 def chunk_rows(shape: Shape, variant: Variant, settings: Settings) -> int:

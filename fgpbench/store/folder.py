@@ -103,6 +103,6 @@ def report_files(folder: Path) -> list[Path]:
         paths = [listed.parent / name for name in json.loads(listed.read_bytes())]
     except (OSError, ValueError, TypeError):
         return []
-    return [path for path in paths if path.is_file() and path.resolve().is_relative_to(listed.parent.resolve())] + [
-        listed
-    ]
+    report = listed.parent.resolve()
+    inside = [path for path in paths if path.is_file() and path.resolve().is_relative_to(report)]
+    return [*inside, listed]

@@ -99,10 +99,9 @@ def _trial(setting: _Setting, folder: Path) -> dict[str, Any]:
         finished = subprocess.run(command, input=order, capture_output=True, check=False)
         wall = perf_counter() - started
         if finished.returncode:
-            lines = finished.stderr.decode(errors="replace").strip().splitlines() or [
-                f"exit status {finished.returncode}"
-            ]
-            raise RunError(f"a trial with {setting.jobs} workers failed: {lines[-1]}")
+            lines = finished.stderr.decode(errors="replace").strip().splitlines()
+            cause = lines[-1] if lines else f"exit status {finished.returncode}"
+            raise RunError(f"a trial with {setting.jobs} workers failed: {cause}")
         (attempt,) = read_manifest(Path(scratch)).attempts
     return {
         "study": setting.study,

@@ -94,7 +94,7 @@ def _chart(by_score: dict[Metric, list[Comparison]], baseline: ReportedMethod) -
     scores = [score for score in _FIGURE_METRICS if score in by_score]
     pairs = {each.method: each.result.instances for each in by_score[LEAST] if each.result.instances}
     most = max(pairs.values())
-    labels = [method.label + f", n={number:,}" * (number < most) for method, number in pairs.items()]
+    labels = [f"{method.label}, n={number:,}" if number < most else method.label for method, number in pairs.items()]
     figure, axes = panels(len(scores), len(scores), 0.9 + row_height(labels))
     for panel, score in zip(axes, scores, strict=True):
         panel.axvline(0, color=GUIDE, linewidth=0.8)
@@ -120,7 +120,7 @@ def _finding(aggregates: Aggregates, score: Metric, comparisons: list[Comparison
     for each in sorted((each for each in comparisons if each.result.instances), key=lambda each: -each.result.mean):
         found = each.result
         verdict = {1: "higher", -1: "lower", 0: "not clearly different"}[each.verdict] if found.p is not None else ""
-        subset = f" on {counted(found.instances, 'instance')}" * (found.instances < most)
+        subset = f" on {counted(found.instances, 'instance')}" if found.instances < most else ""
         if found.ties == found.instances:
             groups["the same"].append(each.method.label + subset)
         else:
@@ -128,9 +128,9 @@ def _finding(aggregates: Aggregates, score: Metric, comparisons: list[Comparison
     untested = groups.pop("")
     text = f"The {score.label.lower()} of {baseline.label} averages {fixed(aggregates.overall(score, baseline))}."
     if clauses := [f"{verdict} for {joined(names)}" for verdict, names in groups.items() if names]:
-        test = f" (mean differences in brackets; Wilcoxon with Holm's correction, at {ALPHA:.0%})" * (
-            most >= LEAST_INSTANCES
-        )
+        test = ""
+        if most >= LEAST_INSTANCES:
+            test = f" (mean differences in brackets; Wilcoxon with Holm's correction, at {ALPHA:.0%})"
         text += f" Paired on {counted(most, 'instance')}{test}, it is {'; '.join(clauses)}."
     if untested:
         text += f" There are too few instances to test the difference of {joined(untested)}."

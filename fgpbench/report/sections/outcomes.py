@@ -68,8 +68,9 @@ def _failures(aggregates: Aggregates) -> list[Table]:
     columns = [METHOD, Column("Status"), Column("Scenarios", count), INSTANCES]
     columns += [Column("First instance", prose=True), Column("Message", prose=True)]
     caption, kinds = "Why scenarios failed, with errors and limits first.", found[0][-1]
-    caption += f" These are {len(found)} of {kinds:,} causes; the stored rows have them all." * (kinds > len(found))
-    return [Table("failures", caption, columns, rows, "Why scenarios failed" * (len(rows) > 8))]
+    if kinds > len(found):
+        caption += f" These are {len(found)} of {kinds:,} causes; the stored rows have them all."
+    return [Table("failures", caption, columns, rows, "Why scenarios failed" if len(rows) > 8 else "")]
 
 
 def _brief(message: str) -> str:

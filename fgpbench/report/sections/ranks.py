@@ -31,7 +31,7 @@ def _ranked(aggregates: Aggregates, cohort: Cohort) -> list[str | Table]:
         caption += f" With no point at all, and not ranked: {joined(unranked)}."
     columns = [METHOD, *(Column(score.label, hundredths) for score in rankings)]
     rows = [[method.label, *(each.mean_ranks[row] for each in rankings.values())] for row, method in enumerate(methods)]
-    ranks = Table(f"ranks{cohort.suffix}", caption, columns, rows, f"Ranks on {cohort.scope}" * bool(cohort.suffix))
+    ranks = Table(f"ranks{cohort.suffix}", caption, columns, rows, f"Ranks on {cohort.scope}" if cohort.suffix else "")
     if all(each.p is None for each in rankings.values()):
         needs = f"Friedman's test needs three methods and {LEAST_INSTANCES} instances, so there is no p-value."
         return [ranks, f"On {cohort.scope}: {needs}" if cohort.suffix else needs]
@@ -41,6 +41,6 @@ def _ranked(aggregates: Aggregates, cohort: Cohort) -> list[str | Table]:
         "rank the methods alike.",
         [Column("Score"), INSTANCES, Column("Kendall's W", hundredths), Column("p", p_value)],
         [[score.label, len(blocks[score]), each.concordance, each.p] for score, each in rankings.items()],
-        f"Friedman's test on {cohort.scope}" * bool(cohort.suffix),
+        f"Friedman's test on {cohort.scope}" if cohort.suffix else "",
     )
     return [ranks, tests]

@@ -69,7 +69,7 @@ def build_section(aggregates: Aggregates) -> Section:
             continue
         rows = [[m.label, known[m].sum(), *(values[name] for name in _COLUMNS)] for m, values in means.items()]
         caption = f"Sensitivity to the weights on {cohort.scope}: means over instances and tolerance scales."
-        folded = f"On {cohort.scope}" * bool(cohort.suffix)
+        folded = f"On {cohort.scope}" if cohort.suffix else ""
         columns = [METHOD, INSTANCES, *_COLUMNS.values()]
         section.blocks.append(Table(f"weights{cohort.suffix}", caption, columns, rows, folded))
         if not section.findings:
