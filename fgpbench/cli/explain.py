@@ -16,7 +16,8 @@ from fgpbench.procedure.denominators import point_text
 from fgpbench.solving.models import goal_rows, leader_models, method_formula, method_model
 from fgpbench.solving.variants import Variant
 
-_MOST_LINES, _MOST_TERMS = 60, 12
+_MOST_LINES = 60
+_MOST_TERMS = 12
 
 
 def print_steps(instance: Instance, variants: Sequence[Variant], scenario: Scenario) -> None:
@@ -78,7 +79,8 @@ def _print_extremes(instance: Instance) -> None:
 
 
 def _print_memberships(instance: Instance, *, leaders: bool) -> None:
-    problem, rows = instance.problem, goal_rows(instance)
+    problem = instance.problem
+    rows = goal_rows(instance)
     chosen = np.flatnonzero((problem.objective_levels == 0) == leaders).tolist()
     for k in chosen:
         name = problem.objectives[k]

@@ -48,7 +48,8 @@ def verify(folder: Path, sample: int) -> int:
 
 
 def _print_plan(experiment: Experiment, folder: Path) -> None:
-    sources, rows = experiment.sources, Counter[str]()
+    sources = experiment.sources
+    rows = Counter[str]()
     for job in experiment.jobs:
         rows[job.variant.label] += job.rows
     print(f"{experiment.name}, into {folder}")
@@ -79,7 +80,9 @@ def _print_summary(summary: RunSummary) -> None:
 @contextmanager
 def _progress() -> Iterator[Progress]:
     """A bar on a terminal, and an occasional line in a log."""
-    started, logged, first = monotonic(), monotonic(), None
+    started = monotonic()
+    logged = monotonic()
+    first = None
 
     def describe(done: int, planned: int) -> str:
         nonlocal first

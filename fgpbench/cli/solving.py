@@ -33,7 +33,8 @@ def solve(
     plot: Path | None,
     time_limit: float | None,
 ) -> int:
-    variants, problem = variants_sharing(methods, arguments.settings(options)), load_problem(source)
+    variants = variants_sharing(methods, arguments.settings(options))
+    problem = load_problem(source)
     scenario = single.one_scenario(problem, arguments.priorities(weights), scale)
     with _quick_start(problem):
         with located(source):
@@ -76,7 +77,8 @@ def score(source: str, at: str, weights: str | None, scale: float, as_json: bool
 def export(source: str, method: str, options: list[str], weights: str | None, scale: float, out: Path) -> None:
     from fgpbench.solving.models import export_model
 
-    (variant,), problem = variants_sharing([method], arguments.settings(options)), load_problem(source)
+    (variant,) = variants_sharing([method], arguments.settings(options))
+    problem = load_problem(source)
     scenario = single.one_scenario(problem, arguments.priorities(weights), scale)
     with _quick_start(problem):
         with located(source):

@@ -63,7 +63,8 @@ def joined(items: Iterable[str]) -> str:
 
 def extremes(values: Sequence[tuple[float, str, str]]) -> str:
     """The ends of a series of (value, its text, its owner), as in "between 0% for a and 9% for b"."""
-    low, high = min(values)[1], max(values)[1]
+    low = min(values)[1]
+    high = max(values)[1]
     owners = ([owner for _, text, owner in values if text == end] for end in (low, high))
     first, last = (joined(names) if len(names) < 4 else f"{len(names)} methods" for names in owners)
     if low == high:

@@ -34,7 +34,8 @@ _LIMITS = (
 
 def run_report(results: Results, baseline: str | None) -> Report:
     experiment = results.manifest.experiment
-    plan, warnings = Plan.of(experiment), _gaps(results)
+    plan = Plan.of(experiment)
+    warnings = _gaps(results)
     chosen = None if baseline is None else plan.named(baseline)
     scope = f"{counted(len(plan.methods), 'method')} on {counted(len(plan.instances), 'instance')}"
     scope += f", {counted(plan.rows.sum(), 'scenario')} in all."
@@ -70,7 +71,8 @@ def _confined(aggregates: Aggregates) -> str:
 
 
 def _gaps(results: Results) -> list[str]:
-    warnings, planned = [], results.manifest.planned_rows
+    warnings = []
+    planned = results.manifest.planned_rows
     if not results.run_parts:
         warnings.append(f"The run is incomplete: it has no rows yet, of {planned:,} planned. Run the experiment again.")
     elif missing := results.coverage.missing_rows:

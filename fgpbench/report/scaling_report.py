@@ -37,7 +37,8 @@ _LIMITS = (
 
 def scaling_report(folder: Path, manifest: Manifest) -> Report:
     trials = read_trials(folder) if manifest.complete or (folder / SCALING).exists() else []
-    scaling, experiment = analyse(trials), manifest.experiment
+    scaling = analyse(trials)
+    experiment = manifest.experiment
     sections = [_workers(scaling), _size(scaling), settings_section(manifest, Plan.of(experiment), _LIMITS)]
     cores = counted(manifest.machine.usable_cores, "usable core")
     warnings = [] if manifest.complete else ["The study is incomplete. Run it again with --overwrite to finish it."]
@@ -65,7 +66,8 @@ def _workers(scaling: Scaling) -> Section:
         table = Table(f"{name}-scaling", caption, [*columns, Column("More workers than cores")], rows)
         section.blocks += [table.without_empty_columns()] if rows else []
         if usable := [m for m in series if m.jobs > 1 and not m.oversubscribed and m.speedup]:
-            jobs, speedup = usable[-1].jobs, usable[-1].speedup or 0
+            jobs = usable[-1].jobs
+            speedup = usable[-1].speedup or 0
             section.findings.append(
                 f"With {work}, {jobs} workers give {speedup:.2f} times the rate of one: "
                 f"an efficiency of {speedup / jobs:.0%}."
@@ -101,7 +103,8 @@ def _speedup_chart(scaling: Scaling) -> Chart:
 
 def _speedups(panel: Axes, series: list[Measured]) -> None:
     measured = np.array([(m.jobs, m.speedup, m.wall_seconds, m.fastest, m.slowest) for m in series], float)
-    (jobs, speedup, median, fastest, slowest), crowded = measured.T, np.array([m.oversubscribed for m in series])
+    (jobs, speedup, median, fastest, slowest) = measured.T
+    crowded = np.array([m.oversubscribed for m in series])
     panel.plot([1, jobs.max()], [1, jobs.max()], **_IDEAL_STYLE)
     panel.vlines(jobs, speedup * median / slowest, speedup * median / fastest, _MEASURED_STYLE["color"], linewidth=0.8)
     panel.plot(jobs[~crowded], speedup[~crowded], **_MEASURED_STYLE)
@@ -119,7 +122,8 @@ def _size(scaling: Scaling) -> Section:
     figure, (panel,) = panels(1, 1, 3.0, 5.2)
     panel.plot(sizes, whole, **_WHOLE_RUN_STYLE)
     panel.plot(sizes[timed], solving[timed], **_MEASURED_STYLE)
-    legend, findings = [("The whole run", _WHOLE_RUN_STYLE), ("Solving", _MEASURED_STYLE)], []
+    legend = [("The whole run", _WHOLE_RUN_STYLE), ("Solving", _MEASURED_STYLE)]
+    findings = []
     if (exponent := scaling.size_exponent) is not None:
         trend = sizes[timed] ** exponent
         panel.plot(sizes[timed], trend * np.exp(np.log(solving[timed] / trend).mean()), **_FITTED_STYLE)

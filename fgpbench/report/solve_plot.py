@@ -28,10 +28,12 @@ from fgpbench.report.render.style import (
     wrapped,
 )
 
-_MOST_OBJECTIVES, _MOST_DECISIONS = 12, 6
+_MOST_OBJECTIVES = 12
+_MOST_DECISIONS = 6
 _COLUMNS = 3
 _MOVE_TOL = 1e-7  # a smaller move, relative to the decision, is none
-_INK, _FILL = "#444444", "#e9edf1"
+_INK = "#444444"
+_FILL = "#e9edf1"
 
 _log = logging.getLogger(__name__)
 
@@ -67,11 +69,14 @@ def plot_answers(
 
 
 def objective_curves(instance: Instance, answers: Floats) -> list[Curve]:
-    problem, curves = instance.problem, []
+    problem = instance.problem
+    curves = []
     above = answers @ problem.numerators.T + problem.numerator_constants
     ratios = above / (answers @ problem.denominators.T + problem.denominator_constants)
     for k, (name, values) in enumerate(zip(problem.objectives, ratios.T, strict=True)):
-        goal, limit, owner = instance.goals[k], instance.limits[k], level_name(problem.objective_levels[k])
+        goal = instance.goals[k]
+        limit = instance.limits[k]
+        owner = level_name(problem.objective_levels[k])
         if goal == limit:
             curves.append(Curve(f"Of {owner}, constant", name, [goal], [1], values, np.ones(len(values))))
         else:
@@ -83,12 +88,15 @@ def objective_curves(instance: Instance, answers: Floats) -> list[Curve]:
 
 
 def decision_curves(instance: Instance, answers: Floats, scale: float) -> list[Curve]:
-    problem, curves = instance.problem, []
+    problem = instance.problem
+    curves = []
     for column, decision, (below, above) in zip(
         problem.decision_variables, instance.decision, scale * instance.tolerances, strict=True
     ):
-        values, knots = answers[:, column], [decision - below, decision, decision + above]
-        moves, widths = np.abs(values - decision), np.where(values < decision, below, above)
+        values = answers[:, column]
+        knots = [decision - below, decision, decision + above]
+        moves = np.abs(values - decision)
+        widths = np.where(values < decision, below, above)
         forbidden = (moves > _MOVE_TOL * (1 + abs(decision))).astype(float)
         used = np.divide(moves, widths, out=forbidden, where=widths > 0)
         curves.append(Curve("Decision goal", problem.variables[column], knots, [0, 1, 0], values, (1 - used).clip(0)))
@@ -114,14 +122,16 @@ def _figure(instance: Instance, points: Sequence[tuple[str, str, list[float] | N
             marks.append(look.point | {"markerfacecolor": "none", "markersize": size, "markeredgewidth": 1.1})
             legend.append((method_label(name, options), marks[-1] | {"markersize": 6}))
 
-    objectives, decisions = objective_curves(instance, answers), decision_curves(instance, answers, scale)
+    objectives = objective_curves(instance, answers)
+    decisions = decision_curves(instance, answers, scale)
     curves = _least_satisfied(objectives, _MOST_OBJECTIVES) + _least_satisfied(decisions, _MOST_DECISIONS)
     columns = min(len(curves), _COLUMNS)
     heights = [1.7] * -(-len(curves) // columns)
     if len(problem.variables) == 2:  # G is drawn above the curves
         heights.insert(0, 3.2)
     figure = Figure(figsize=(WIDTH, sum(heights) + 0.4), layout="constrained")
-    grid, first = figure.add_gridspec(len(heights), columns, height_ratios=heights), 0
+    grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
+    first = 0
     if len(problem.variables) == 2:
         _draw_region(figure.add_subplot(grid[0, :]), instance, answers, marks, scale)
         first = columns
@@ -129,7 +139,8 @@ def _figure(instance: Instance, points: Sequence[tuple[str, str, list[float] | N
         panel = figure.add_subplot(grid[divmod(index, columns)])
         _draw_curve(panel, curve, marks)
         panel.set_ylabel("" if index % columns else "Membership")
-    title, total = wrapped(problem.name, 90), len(objectives) + len(decisions)
+    title = wrapped(problem.name, 90)
+    total = len(objectives) + len(decisions)
     if len(curves) < total:
         title += f"\n{len(curves)} of {total} memberships: the least satisfied"
     figure.suptitle(title)
@@ -142,7 +153,8 @@ def _draw_curve(panel: Axes, curve: Curve, marks: list[dict[str, Any]]) -> None:
     shown = np.concatenate([curve.knots, curve.values])
     size = max(float(np.abs(shown).max()), 1.0)
     margin = 0.15 * (np.ptp(shown) if np.ptp(shown) > _MOVE_TOL * size else size)
-    low, high = shown.min() - margin, shown.max() + margin
+    low = shown.min() - margin
+    high = shown.max() + margin
     panel.plot([low, *curve.knots, high], [curve.levels[0], *curve.levels, curve.levels[-1]], color=_INK, linewidth=1)
     for value, membership, mark in zip(curve.values, curve.memberships, marks, strict=True):
         panel.plot(value, membership, **mark, clip_on=False)

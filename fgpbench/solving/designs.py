@@ -102,7 +102,8 @@ class Lattice(Design):
         return math.comb(self.divisions + len(levels) - 1, len(levels) - 1)
 
     def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
-        places, count = self.divisions + len(levels) - 1, len(levels) - 1
+        places = self.divisions + len(levels) - 1
+        count = len(levels) - 1
         bars = np.fromiter(chain.from_iterable(islice(combinations(range(places), count), start, stop)), float)
         return np.asarray(np.diff(bars.reshape(stop - start, count), prepend=-1.0, append=places) - 1)
 
@@ -137,7 +138,8 @@ class LeaderShare(Design):
         return len(self.shares)
 
     def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
-        is_leader, shares = np.array(levels) == 0, np.array(self.shares[start:stop])[:, None]
+        is_leader = np.array(levels) == 0
+        shares = np.array(self.shares[start:stop])[:, None]
         return np.asarray(np.where(is_leader, shares / is_leader.sum(), (1 - shares) / (~is_leader).sum()))
 
 

@@ -48,7 +48,8 @@ class Stopwatch:
 
     def lap(self, phase: str) -> None:
         """Book the time since the last lap."""
-        before, self._last = self._last, now()
+        before = self._last
+        self._last = now()
         self.add({phase: self._last - before})
 
     def add(self, seconds: dict[str, float]) -> None:
@@ -108,12 +109,14 @@ def judged(
     found: Flags = points.point >= 0
     if not found.any():
         return {}
-    point, present = points.point.astype(np.intp), None if found.all() else found
+    point = points.point.astype(np.intp)
+    present = None if found.all() else found
 
     def each(values: Floats | Flags) -> Any:
         return values.take(point, axis=0, mode="clip")
 
-    scales, memberships = scenarios.column("tolerance"), each(scores.memberships)
+    scales = scenarios.column("tolerance")
+    memberships = each(scores.memberships)
     columns = {}
     for score in SCORES:
         if score.of_point_alone:
@@ -142,7 +145,8 @@ def _solver_columns(points: Points) -> dict[str, Any]:
         columns[name] = numbers(getattr(points, name), getattr(points, name) >= 0)
     for name in ("tied", "accepted"):
         columns[name] = flags(getattr(points, name) > 0, getattr(points, name) >= 0)
-    columns["status"], columns["engine"] = labels(points.status, ROW_STATUSES), labels(points.engine, ENGINES)
+    columns["status"] = labels(points.status, ROW_STATUSES)
+    columns["engine"] = labels(points.engine, ENGINES)
     columns["message"] = labels(points.message, list(points.messages))
     return columns
 

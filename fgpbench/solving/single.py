@@ -89,7 +89,8 @@ def solve(
     **options: Any,
 ) -> Answer:
     """Solve one scenario: priorities `weights` (all 1 by default), and every tolerance times `tolerance`."""
-    variant, scenario = Variant.checked(method, options), one_scenario(problem, weights, tolerance)
+    variant = Variant.checked(method, options)
+    scenario = one_scenario(problem, weights, tolerance)
     return answer(prepared(problem, [variant], ranges=True), variant, scenario, time_limit)
 
 
@@ -97,7 +98,8 @@ def score(
     problem: Problem, at: Mapping[str, float] | ArrayLike, *, weights: ArrayLike | None = None, tolerance: float = 1.0
 ) -> Answer:
     """Score and audit any point, given by variable name or in the order of `problem.variables`."""
-    x, scenario = _point(problem, at), one_scenario(problem, weights, tolerance)
+    x = _point(problem, at)
+    scenario = one_scenario(problem, weights, tolerance)
     return scored(prepared(problem, [], ranges=True), x, scenario)
 
 
@@ -191,7 +193,8 @@ def _with_tied_ranges(result: Answer, instance: Instance, variant: Variant, scen
 
 def scored(instance: Instance, x: Floats, scenario: Scenario) -> Answer:
     points = Points.blank(1, len(x))
-    points.x, points.point[0] = x[None].copy(), 0
+    points.x = x[None].copy()
+    points.point[0] = 0
     settings = Settings(solutions=True, audit=True)
     columns = judged(instance, Scenarios.of(scenario), points, settings, Stopwatch(), keep_outside=True)
     row = dict.fromkeys(RUNS.names) | {name: column[0].as_py() for name, column in columns.items()}

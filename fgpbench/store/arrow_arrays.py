@@ -27,7 +27,8 @@ def vectors(values: Floats, present: Flags | None = None) -> pa.Array:
     if present is None:
         offsets = np.arange(count + 1, dtype=np.int32) * np.int32(width)
     else:
-        offsets, values = np.cumsum(np.append(0, present * width), dtype=np.int32), values[present]
+        offsets = np.cumsum(np.append(0, present * width), dtype=np.int32)
+        values = values[present]
     items = numbers(values.ravel())
     return _array(pa.list_(pa.float64()), count, present, offsets, children=[items])
 

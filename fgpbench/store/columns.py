@@ -7,7 +7,10 @@ import pyarrow as pa
 
 from fgpbench.model.scenarios import AXES
 
-_TEXT, _REAL, _FLAG, _COUNT = pa.string(), pa.float64(), pa.bool_(), pa.int32()
+_TEXT = pa.string()
+_REAL = pa.float64()
+_FLAG = pa.bool_()
+_COUNT = pa.int32()
 _VECTOR = pa.list_(_REAL)
 
 

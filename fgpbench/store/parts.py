@@ -54,7 +54,8 @@ class Part:
 
 
 def encode(table: pa.Table, contents: Sequence[Any]) -> Part:
-    footer, sink = json.dumps(contents, separators=(",", ":")), pa.BufferOutputStream()
+    footer = json.dumps(contents, separators=(",", ":"))
+    sink = pa.BufferOutputStream()
     # Without the Arrow schema, readers see dictionary arrays as the plain strings that they are in Parquet.
     options = {"store_schema": False, "use_dictionary": _LABELS, "write_statistics": _LABELS, "write_batch_size": 2**14}
     with pq.ParquetWriter(sink, table.schema, compression="zstd", compression_level=-1, **options) as writer:

@@ -89,7 +89,8 @@ def analyse(trials: list[dict[str, Any]]) -> Scaling:
 
 
 def _measured(trials: list[dict[str, Any]], base_rate: float | None) -> Measured:
-    first, walls = trials[0], [trial["wall_seconds"] for trial in trials]
+    first = trials[0]
+    walls = [trial["wall_seconds"] for trial in trials]
     return Measured(
         jobs=first["jobs"],
         variables=first["variables"],

@@ -20,7 +20,8 @@ class Writer:
 
     def __init__(self, store: Store, recorded: set[str]) -> None:
         self.chunks: list[Chunk] = []  # all that have been written
-        self._store, self._recorded = store, recorded
+        self._store = store
+        self._recorded = recorded
         self._records: list[InstanceRecord] = []
         self._waiting: list[tuple[pa.Table, list[Chunk]]] = []
         self._waiting_bytes = 0
@@ -40,7 +41,9 @@ class Writer:
 
     def flush(self) -> None:
         # Taken before it is written: if an interruption falls between, work is redone, and never stored twice.
-        waiting, self._waiting, self._waiting_bytes = self._waiting, [], 0
+        waiting = self._waiting
+        self._waiting = []
+        self._waiting_bytes = 0
         if waiting:
             chunks = [chunk for _, listed in waiting for chunk in listed]
             self._write_rows(encode(pa.concat_tables(rows for rows, _ in waiting).combine_chunks(), chunks), chunks)
@@ -54,7 +57,8 @@ class Writer:
         self.chunks += chunks
 
     def _write_records(self) -> None:
-        records, self._records = self._records, []
+        records = self._records
+        self._records = []
         if records:
             contents = [(record.instance, record.content_hash) for record in records]
             part = encode(table_of([vars(record) for record in records], INSTANCES), contents)

@@ -80,7 +80,8 @@ def _planned_instance(source: Source, folder: Path) -> PlannedInstance:
 
 def earlier_manifest(store: Store, overwrite: bool) -> Manifest | None:
     """The manifest to go on from. With `overwrite` there is none, and what fgpbench wrote is removed."""
-    own, manifest = store.own_files(), None
+    own = store.own_files()
+    manifest = None
     if (store.folder / MANIFEST).exists():
         try:
             manifest = read_manifest(store.folder)

@@ -195,7 +195,8 @@ class _Work:
         if result.has_compiled and not has_compiled():
             self.notes["the workers had to compile the kernels, which is in no row's time"] = None
         for record in (prepared.record for prepared in result.prepared):
-            name, now = record.instance, record.content_hash
+            name = record.instance
+            now = record.content_hash
             if now and self._hashes.get(name) not in (None, now):
                 raise outdated(self._store.folder, [f"the family {record.family} now makes another {name}"])
             if name in self._defaults and defaults_differ(self._defaults[name], record):

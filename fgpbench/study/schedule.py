@@ -45,7 +45,8 @@ class Schedule:
     def next_task(self) -> Task | None:
         """None if nothing can start until a preparation under way has ended."""
         with self._lock:
-            pieces, seconds = [], 0.0
+            pieces = []
+            seconds = 0.0
             while self._ready and seconds < _TASK_SECONDS:
                 if (found := next(self._ready[0], None)) is None:
                     self._ready.popleft()

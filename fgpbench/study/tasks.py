@@ -103,7 +103,9 @@ class SolveTask:
     settings: Settings
 
     def run(self) -> TaskResult:
-        watch, tables, chunks = Stopwatch(), [], []
+        watch = Stopwatch()
+        tables = []
+        chunks = []
         instances: dict[str, Instance] = {}
         for piece, scenarios, numbering in self._grids():
             if piece.pickled is None:

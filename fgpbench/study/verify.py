@@ -47,7 +47,8 @@ class Verdict:
 
 
 def verify_results(folder: str | os.PathLike[str], sample: int = 30) -> Verdict:
-    results, verdict = open_results(folder), Verdict()
+    results = open_results(folder)
+    verdict = Verdict()
     verdict.faults += [f"{path} is damaged. The next `fgpbench run` replaces it" for path in results.damaged]
     for name in ("runs", "instances"):
         _find_strays(results.folder / name, verdict)
@@ -105,7 +106,9 @@ def _sample(results: Results, size: int) -> dict[str, list[dict[str, Any]]]:
             if any(status in chunk.tally for status in _DEFINITE_STATUSES):
                 chunks_by_method[chunk.method, chunk.options].append((path, first, chunk.rows))
             first += chunk.rows
-    random, pools, chosen = np.random.default_rng(0), list(chunks_by_method.values()), defaultdict(set)
+    random = np.random.default_rng(0)
+    pools = list(chunks_by_method.values())
+    chosen = defaultdict(set)
     for turn in range(size if pools else 0):
         pool = pools[turn % len(pools)]
         path, first, count = pool[random.integers(len(pool))]
@@ -133,7 +136,8 @@ def _solve_again(results: Results, name: str, rows: list[dict[str, Any]], verdic
             verdict.notes.append(f"{row['method']} on {name} ran out of time when solved again")
             continue
         verdict.solved += 1
-        stored, found = row["z"] or 0.0, again["z"] or 0.0
+        stored = row["z"] or 0.0
+        found = again["z"] or 0.0
         allowed = (_AGREEMENT + (row["gap"] or 0.0) + (again["gap"] or 0.0)) * max(1.0, abs(stored))
         if again["status"] != row["status"] or abs(stored - found) > allowed:
             verdict.faults.append(

@@ -49,7 +49,8 @@ class Database:
     """Has the relations `runs`, `cells`, `scales` and `cells_by_scale`."""
 
     def __init__(self, connection: duckdb.DuckDBPyConnection, plan: Plan) -> None:
-        self._connection, self._shape = connection, plan.rows.shape
+        self._connection = connection
+        self._shape = plan.rows.shape
 
     def rows(self, query: str, **parameters: Any) -> list[tuple[Any, ...]]:
         return self._connection.execute(query, parameters).fetchall()

@@ -36,7 +36,8 @@ def by_size(plan: Plan, results: Results) -> Factor:
     parts = (read_part(path, ["instance", "variable_count"]).to_pylist() for path in results.instance_parts)
     stored = {row["instance"]: row["variable_count"] for part in parts for row in part}
     counts = np.array([stored.get(entry.name) or 0 for entry in plan.instances])
-    distinct, groups = np.unique(counts[counts > 0]), {}
+    distinct = np.unique(counts[counts > 0])
+    groups = {}
     for band in np.array_split(distinct, min(len(distinct), _MOST_SIZES)) if len(distinct) else []:
         groups[f"{band[0]}{ABSENT}{band[-1]}" if len(band) > 1 else str(band[0])] = np.isin(counts, band)
     return Factor("variables", "by-size", groups)

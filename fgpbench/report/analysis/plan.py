@@ -50,7 +50,8 @@ class Plan:
 
     @classmethod
     def of(cls, experiment: PlannedExperiment) -> "Plan":
-        entries, instances = experiment.methods, experiment.instances
+        entries = experiment.methods
+        instances = experiment.instances
         styled = zip(entries, looks([entry.name for entry in entries]), strict=True)
         methods = [
             ReportedMethod(index, entry.name, entry.options, tuple(entry.uses), look)
@@ -89,7 +90,8 @@ class Plan:
         """Among the methods with stored rows: `shih`, plain if possible, or else the first on the most instances."""
 
         def preference(method: ReportedMethod) -> tuple[bool, bool, int, bool]:
-            usual, instance_count = method.name == DEFAULT_BASELINE, int(stored[:, method.index].sum())
+            usual = method.name == DEFAULT_BASELINE
+            instance_count = int(stored[:, method.index].sum())
             return instance_count > 0, usual, instance_count, usual and not method.options
 
         return max(self.methods, key=preference)

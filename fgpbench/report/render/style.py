@@ -82,9 +82,11 @@ class Look:
 
 def looks(names: Sequence[str]) -> list[Look]:
     order = list(dict.fromkeys([*_COLOURS, *names]))
-    seen, found = Counter[str](), []
+    seen = Counter[str]()
+    found = []
     for name in names:
-        index, variant = order.index(name), seen[name]
+        index = order.index(name)
+        variant = seen[name]
         colour = _COLOURS.get(name, _OTHER_COLOURS[index % len(_OTHER_COLOURS)])
         marker = _MARKERS[(index + 3 * variant) % len(_MARKERS)]
         found.append(Look(colour, marker, _DASHES[variant % len(_DASHES)], variant % 2 == 1))

@@ -81,7 +81,8 @@ def _distributions(aggregates: Aggregates, families: Factor, sizes: Factor) -> l
 
 
 def _boxes(panel: Axes, aggregates: Aggregates, score: Metric, groups: list[Flags]) -> set[ReportedMethod]:
-    methods, covering = aggregates.plan.methods, [aggregates.plan.covering(group) for group in groups]
+    methods = aggregates.plan.methods
+    covering = [aggregates.plan.covering(group) for group in groups]
     step = min(0.84 / len(methods), 0.07 * len(groups))
     room = 200 * step / len(groups)  # in points, for one method
     drawn = set()

@@ -78,10 +78,13 @@ def _table(score: Metric, comparisons: list[Comparison], baseline: ReportedMetho
 
 def _unpaired(aggregates: Aggregates, baseline: ReportedMethod, comparisons: list[Comparison]) -> list[Table]:
     """The instances that both methods ran on, and that still gave no pair."""
-    rows, stored, answered = [], aggregates.stored, aggregates.answered
+    rows = []
+    stored = aggregates.stored
+    answered = aggregates.answered
     for each in comparisons:
         both = stored[:, each.method.index] & stored[:, baseline.index]
-        own, base = answered[both, each.method.index], answered[both, baseline.index]
+        own = answered[both, each.method.index]
+        base = answered[both, baseline.index]
         if both.sum() > each.result.instances:
             apart = (own & base).sum() - each.result.instances
             rows.append([each.method.label, (own & ~base).sum(), (base & ~own).sum(), (~own & ~base).sum(), apart])

@@ -14,7 +14,8 @@ from fgpbench.report.render.style import WIDTH, panels, unit_square, wrapped
 # The odd offset keeps round numbers, such as 1/128, away from the edges where noise would split a compromise.
 COMPROMISE = "hash([floor(mu * 1e6 + 0.37)::INTEGER FOR mu IN memberships])"
 
-_MOST_DRAWN, _MOST_LISTED = 50, 10
+_MOST_DRAWN = 50
+_MOST_LISTED = 10
 _SCORES = (LEAST, MEAN, LEADER, FOLLOWER)
 _NEAREST_SCALE = f"""
     SELECT tolerance FROM cells_by_scale WHERE i = $instance AND m = $method AND {LEAST.key} IS NOT NULL
@@ -36,7 +37,8 @@ Found = dict[
 
 def example_blocks(aggregates: Aggregates, methods: list[ReportedMethod], instance: int) -> list[Chart | Table]:
     """At the tolerance scale nearest to 1 at which the first method has a point."""
-    database, indices = aggregates.database, [method.index for method in methods]
+    database = aggregates.database
+    indices = [method.index for method in methods]
     ((scale,),) = database.rows(_NEAREST_SCALE, instance=instance, method=indices[0])
     rows = database.rows(_COMMONEST, instance=instance, scale=scale, methods=indices, most=_MOST_DRAWN)
     found = {method: own for method in methods if (own := [row[1:] for row in rows if row[0] == method.index])}
@@ -57,7 +59,9 @@ def _chart(found: Found, where: str) -> Chart:
     columns = 2 if len(found) == 4 else min(len(found), 3)
     figure, axes = panels(len(found), columns, 2.6, min(WIDTH, 0.6 + 2.4 * columns))
     for panel, (method, (totals, _, shares, _, *scores)) in zip(axes, series.items(), strict=True):
-        x, y, colour = scores[_SCORES.index(across)], scores[_SCORES.index(up)], method.look.colour
+        x = scores[_SCORES.index(across)]
+        y = scores[_SCORES.index(up)]
+        colour = method.look.colour
         areas = np.maximum(350 * shares, 2)
         panel.scatter(x, y, areas, color=(colour, 0.4), edgecolors=colour, linewidths=0.6, zorder=3)
         unit_square(panel, f"{wrapped(method.label)}\n{counted(totals[0], 'compromise')}")

@@ -7,7 +7,8 @@ from fgpbench.report.analysis.statistics import TIE, mean_interval
 from fgpbench.report.document import Column, Section, Table
 from fgpbench.report.notation import count, counted, joined, share, significant
 
-_EXACT, _LINEAR = "fgp-exact", ("fgp", "fgp-taylor")
+_EXACT = "fgp-exact"
+_LINEAR = ("fgp", "fgp-taylor")
 # Unless the sides are materialised, DuckDB may join on the scenario first, and so pair every instance with every other.
 _COSTS = """
     WITH exact AS MATERIALIZED (SELECT i, scenario, shortfall, status = 'optimal' AS proved FROM runs WHERE m = $exact),
@@ -36,14 +37,17 @@ _KINDS = {"compared": "Compared", "no_point": "No point", "unproved": "Not prove
 
 
 def build_section(aggregates: Aggregates) -> Section:
-    section, ran = Section("The cost of linearising"), aggregates.stored.sum(axis=0)
+    section = Section("The cost of linearising")
+    ran = aggregates.stored.sum(axis=0)
     exacts = [method for method in aggregates.plan.methods if method.name == _EXACT and ran[method.index]]
     methods = [method for method in aggregates.plan.methods if method.name in _LINEAR]
     if not (exacts and methods):
         return section
     exact = max(exacts, key=lambda method: (ran[method.index], not method.options))
     grids = aggregates.database.grids(_COSTS, tie=TIE, exact=exact.index, methods=[method.index for method in methods])
-    costs, counts, clauses = [], [], []
+    costs = []
+    counts = []
+    clauses = []
     for method in methods:
         counts.append([method.label, *(np.nansum(grids[kind][:, method.index]) for kind in _KINDS)])
         compared = grids["compared"][:, method.index] > 0

@@ -47,7 +47,8 @@ def _audits(aggregates: Aggregates) -> list[str | Table]:
 def _statuses(aggregates: Aggregates, tally: Counter[tuple[int, str]]) -> Table:
     rows = []
     for method in aggregates.plan.methods:
-        planned, ended = aggregates.plan.rows[:, method.index], [tally[method.index, status] for status in ROW_STATUSES]
+        planned = aggregates.plan.rows[:, method.index]
+        ended = [tally[method.index, status] for status in ROW_STATUSES]
         rows.append([method.label, (planned > 0).sum(), planned.sum(), *ended, planned.sum() - sum(ended)])
     labels = ["Planned", *(status.capitalize() for status in ROW_STATUSES), "Missing"]
     caption = (
@@ -58,7 +59,8 @@ def _statuses(aggregates: Aggregates, tally: Counter[tuple[int, str]]) -> Table:
 
 
 def _failures(aggregates: Aggregates) -> list[Table]:
-    found, plan = aggregates.database.rows(_FAILURES, most=_MOST_FAILURES), aggregates.plan
+    found = aggregates.database.rows(_FAILURES, most=_MOST_FAILURES)
+    plan = aggregates.plan
     if not found:
         return []
     rows = [
@@ -67,7 +69,8 @@ def _failures(aggregates: Aggregates) -> list[Table]:
     ]
     columns = [METHOD, Column("Status"), Column("Scenarios", count), INSTANCES]
     columns += [Column("First instance", prose=True), Column("Message", prose=True)]
-    caption, kinds = "Why scenarios failed, with errors and limits first.", found[0][-1]
+    caption = "Why scenarios failed, with errors and limits first."
+    kinds = found[0][-1]
     if kinds > len(found):
         caption += f" These are {len(found)} of {kinds:,} causes; the stored rows have them all."
     return [Table("failures", caption, columns, rows, "Why scenarios failed" if len(rows) > 8 else "")]

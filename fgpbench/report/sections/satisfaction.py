@@ -58,7 +58,8 @@ def _means_chart(aggregates: Aggregates) -> Chart:
             if not len(leader):
                 continue
             drawn.add(method)
-            x, y = leader.mean(), follower.mean()
+            x = leader.mean()
+            y = follower.mean()
             if (across := mean_interval(leader)) and (up := mean_interval(follower)):
                 panel.plot([*across, np.nan, x, x], [y, y, np.nan, *up], color=method.look.colour, linewidth=0.8)
             panel.plot(x, y, **method.look.point, markersize=6, zorder=3)
@@ -79,7 +80,8 @@ def _means_chart(aggregates: Aggregates) -> Chart:
 def _instances_chart(aggregates: Aggregates) -> Chart:
     sides = {method: _sides(aggregates, method, aggregates.cohorts[0].instances) for method in aggregates.plan.methods}
     sides = {method: pair for method, pair in sides.items() if len(pair[0])}
-    columns, crowded = min(len(sides), 4), max(len(leader) for leader, _ in sides.values()) > _MOST_DOTS
+    columns = min(len(sides), 4)
+    crowded = max(len(leader) for leader, _ in sides.values()) > _MOST_DOTS
     figure, axes = panels(len(sides), columns, 2.1 if columns == 4 else 2.5, min(WIDTH, 0.5 + 2.3 * columns))
     for panel, (method, (leader, follower)) in zip(axes, sides.items(), strict=True):
         if crowded:

@@ -16,7 +16,8 @@ _LONGEST_VALUE = 300
 
 
 def settings_section(manifest: Manifest, plan: Plan, limits: str) -> Section:
-    experiment, machine = manifest.experiment, manifest.machine
+    experiment = manifest.experiment
+    machine = manifest.machine
     families = Counter(entry.family for entry in plan.instances)
     hardware = [machine.processor, counted(machine.usable_cores, "usable core")]
     hardware += [f"{machine.memory_bytes / 2**30:.1f} GiB", machine.system]

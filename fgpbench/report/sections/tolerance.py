@@ -30,7 +30,8 @@ _CHANGE = f"""
 
 
 def build_section(aggregates: Aggregates) -> Section:
-    section, database = Section("Tolerances"), aggregates.database
+    section = Section("Tolerances")
+    database = aggregates.database
     ((scales, low, high),) = database.rows("SELECT count(*), min(tolerance), max(tolerance) FROM scales")
     found = database.rows(_BY_SCALE, most=_MOST_SCALES) if scales > 1 else []
     lines = {method: [row[1:] for row in found if row[0] == method.index] for method in aggregates.everywhere}

@@ -43,7 +43,8 @@ Means = dict[ReportedMethod, dict[str, float]]
 
 
 def build_section(aggregates: Aggregates) -> Section:
-    section, database = Section("Weights"), aggregates.database
+    section = Section("Weights")
+    database = aggregates.database
     varied = {m for (m,) in database.rows("SELECT DISTINCT m FROM cells WHERE vectors > 1 AND best IS NOT NULL")}
     methods = [method for method in aggregates.plan.methods if "weights" in method.uses and method.index in varied]
     if not methods:
@@ -100,7 +101,8 @@ def _chart(means: Means, scope: str) -> Chart:
     figure, (shares, ranges) = panels(2, 2, 0.8 + 1.3 * row_height(labels))
     for row, (method, each) in enumerate(means.items()):
         parts = [each[name] for name in _SHARES]
-        edges, fades = np.cumsum([0, *parts]), [to_rgba(method.look.colour, 0.75**rank) for rank in range(_TOP)]
+        edges = np.cumsum([0, *parts])
+        fades = [to_rgba(method.look.colour, 0.75**rank) for rank in range(_TOP)]
         widths = [*parts, max(1 - edges[-1], 0)]
         shares.barh(row, widths, 0.6, left=edges, color=[*fades, to_rgba("#dddddd")], edgecolor="white", linewidth=0.6)
         ranges.plot([each["worst"], each["best"]], [row, row], color=method.look.colour, marker="|", markersize=7)
