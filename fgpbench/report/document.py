@@ -25,7 +25,7 @@ class Column:
         return self.notation(value)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Table:
     name: str  # of its files
     caption: str
@@ -36,7 +36,13 @@ class Table:
     def without_empty_columns(self) -> "Table":
         kept = [index for index in range(len(self.columns)) if not all(is_absent(row[index]) for row in self.rows)]
         rows = [[row[index] for index in kept] for row in self.rows]
-        return Table(self.name, self.caption, [self.columns[index] for index in kept], rows, self.folded)
+        return Table(
+            name=self.name,
+            caption=self.caption,
+            columns=[self.columns[index] for index in kept],
+            rows=rows,
+            folded=self.folded,
+        )
 
     @property
     def texts(self) -> list[list[str]]:
@@ -57,7 +63,7 @@ class Section:
     findings: list[str] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Report:
     title: str
     scope: str

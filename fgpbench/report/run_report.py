@@ -48,7 +48,12 @@ def run_report(results: Results, baseline: str | None) -> Report:
             scope += _confined(aggregates)
             sections = [_section(name, aggregates) for name in _SECTIONS]
     sections.append(settings_section(results.manifest, plan, _LIMITS))
-    return Report(experiment.name, scope, warnings, [section for section in sections if section.blocks])
+    return Report(
+        title=experiment.name,
+        scope=scope,
+        warnings=warnings,
+        sections=[section for section in sections if section.blocks],
+    )
 
 
 def _section(name: str, aggregates: Aggregates) -> Section:

@@ -43,7 +43,12 @@ def scaling_report(folder: Path, manifest: Manifest) -> Report:
     cores = counted(manifest.machine.usable_cores, "usable core")
     warnings = [] if manifest.complete else ["The study is incomplete. Run it again with --overwrite to finish it."]
     scope = f"A scaling study of {counted(len(trials), 'timed run')} on {cores}."
-    return Report(experiment.name, scope, warnings, [section for section in sections if section.blocks])
+    return Report(
+        title=experiment.name,
+        scope=scope,
+        warnings=warnings,
+        sections=[section for section in sections if section.blocks],
+    )
 
 
 def _times(m: Measured) -> list[float]:
@@ -63,7 +68,9 @@ def _workers(scaling: Scaling) -> Section:
     for name, (work, series) in studies.items():
         rows = [[m.jobs, *_times(m), m.speedup, m.efficiency, "yes" if m.oversubscribed else None] for m in series]
         caption = f"{name.capitalize()} scaling: {work}. Speed-up is rows a second, over those of one worker."
-        table = Table(f"{name}-scaling", caption, [*columns, Column("More workers than cores")], rows)
+        table = Table(
+            name=f"{name}-scaling", caption=caption, columns=[*columns, Column("More workers than cores")], rows=rows
+        )
         section.blocks += [table.without_empty_columns()] if rows else []
         if usable := [m for m in series if m.jobs > 1 and not m.oversubscribed and m.speedup]:
             jobs = usable[-1].jobs
@@ -80,7 +87,14 @@ def _workers(scaling: Scaling) -> Section:
         section.findings.append("Runs with more workers than usable cores are shown, and left out of the fit.")
     columns = [Column("Workers", count), *(Column(phase.capitalize(), hundredths) for phase in PHASES)]
     rows = [[m.jobs, *(m.phase_seconds[phase] for phase in PHASES)] for m in scaling.strong]
-    section.blocks.append(Table("phases", "Strong scaling: seconds by phase, summed over the workers.", columns, rows))
+    section.blocks.append(
+        Table(
+            name="phases",
+            caption="Strong scaling: seconds by phase, summed over the workers.",
+            columns=columns,
+            rows=rows,
+        )
+    )
     return section
 
 
@@ -139,4 +153,8 @@ def _size(scaling: Scaling) -> Section:
     columns = [Column("Variables", count), *_TIMES, Column("Solving a row (microseconds)", significant)]
     rows = [[m.variables, *_times(m), each] for m, each in zip(scaling.size, solving, strict=True)]
     chart = Chart("time-by-size", "Time against size on one worker, on logarithmic axes.", figure)
-    return Section("Size", [chart, Table("size-scaling", "Growth with size, on one worker.", columns, rows)], findings)
+    return Section(
+        "Size",
+        [chart, Table(name="size-scaling", caption="Growth with size, on one worker.", columns=columns, rows=rows)],
+        findings,
+    )

@@ -38,7 +38,7 @@ _FILL = "#e9edf1"
 _log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Curve:
     """A membership function, and where each answer lies on it."""
 
@@ -78,12 +78,30 @@ def objective_curves(instance: Instance, answers: Floats) -> list[Curve]:
         limit = instance.limits[k]
         owner = level_name(problem.objective_levels[k])
         if goal == limit:
-            curves.append(Curve(f"Of {owner}, constant", name, [goal], [1], values, np.ones(len(values))))
+            curves.append(
+                Curve(
+                    title=f"Of {owner}, constant",
+                    label=name,
+                    knots=[goal],
+                    levels=[1],
+                    values=values,
+                    memberships=np.ones(len(values)),
+                )
+            )
         else:
             title = f"Of {owner}, {'minimised' if limit > goal else 'maximised'}"
             memberships = np.clip((limit - values) / (limit - goal), 0, 1)
             levels = [1.0, 0.0] if limit > goal else [0.0, 1.0]
-            curves.append(Curve(title, name, sorted([goal, limit]), levels, values, memberships))
+            curves.append(
+                Curve(
+                    title=title,
+                    label=name,
+                    knots=sorted([goal, limit]),
+                    levels=levels,
+                    values=values,
+                    memberships=memberships,
+                )
+            )
     return curves
 
 
@@ -99,7 +117,16 @@ def decision_curves(instance: Instance, answers: Floats, scale: float) -> list[C
         widths = np.where(values < decision, below, above)
         forbidden = (moves > _MOVE_TOL * (1 + abs(decision))).astype(float)
         used = np.divide(moves, widths, out=forbidden, where=widths > 0)
-        curves.append(Curve("Decision goal", problem.variables[column], knots, [0, 1, 0], values, (1 - used).clip(0)))
+        curves.append(
+            Curve(
+                title="Decision goal",
+                label=problem.variables[column],
+                knots=knots,
+                levels=[0, 1, 0],
+                values=values,
+                memberships=(1 - used).clip(0),
+            )
+        )
     return curves
 
 

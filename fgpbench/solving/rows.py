@@ -23,7 +23,7 @@ from fgpbench.store.arrow_arrays import flags, labels, numbers, vectors
 from fgpbench.store.columns import RUNS, SCORES
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Settings:
     engine: EngineChoice = "auto"
     time_limit: float | None = None
@@ -36,7 +36,7 @@ class Settings:
             raise unknown("engine", str(engine), get_args(EngineChoice))
         if time_limit is not None and not time_limit > 0:
             raise InputError(f"time_limit: give seconds above 0, not {time_limit}")
-        return cls(engine, time_limit, solutions, audit)
+        return cls(engine=engine, time_limit=time_limit, solutions=solutions, audit=audit)
 
 
 @dataclass

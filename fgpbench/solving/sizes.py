@@ -22,7 +22,12 @@ class Shape(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem) -> "Shape":
-        return cls(len(problem.variables), len(problem.constraints), problem.matrix.nnz, len(problem.objectives))
+        return cls(
+            variables=len(problem.variables),
+            constraints=len(problem.constraints),
+            nonzeros=problem.matrix.nnz,
+            objectives=len(problem.objectives),
+        )
 
 
 def row_seconds(shape: Shape, variant: Variant, settings: Settings) -> float:

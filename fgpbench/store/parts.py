@@ -38,7 +38,7 @@ class Chunk(NamedTuple):
             return cls(*entry)
         # Format 1 gave a range of places in an order that varied between processors. Only its length is of use.
         instance, method, options, start, stop, tally = entry
-        return cls(instance, method, options, rows=stop - start, tally=tally)
+        return cls(instance=instance, method=method, options=options, rows=stop - start, tally=tally)
 
     @property
     def job(self) -> JobKey:

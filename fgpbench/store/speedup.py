@@ -30,7 +30,7 @@ TRIALS = pa.schema(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Measured:
     """The repeats of one setting. Times are medians."""
 
@@ -51,7 +51,7 @@ class Measured:
         return None if self.speedup is None else self.speedup / self.jobs
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Scaling:
     strong: list[Measured]
     weak: list[Measured]
@@ -85,7 +85,13 @@ def analyse(trials: list[dict[str, Any]]) -> Scaling:
         ]
         for study in ("strong", "weak", "size")
     )
-    return Scaling(strong, weak, size, _serial_fraction(strong), _size_exponent(size))
+    return Scaling(
+        strong=strong,
+        weak=weak,
+        size=size,
+        serial_fraction=_serial_fraction(strong),
+        size_exponent=_size_exponent(size),
+    )
 
 
 def _measured(trials: list[dict[str, Any]], base_rate: float | None) -> Measured:

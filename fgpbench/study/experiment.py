@@ -68,7 +68,7 @@ class Job:
         return self.shape[0] * self.shape[1]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Experiment:
     name: str
     sweep: Sweep
@@ -110,12 +110,19 @@ def load_experiment(path: str | os.PathLike[str], engine: EngineChoice = "auto")
             given = dict(_Sweep.read(file.sweep))
             sweep = Sweep(design=read_design(given[WEIGHTS]), axes=checked_axes(given), seed=file.seed)
         jobs = _jobs(file, path.parent, sweep)
-    settings = Settings(engine, file.time_limit, output.solutions, output.audit)
+    settings = Settings(engine=engine, time_limit=file.time_limit, solutions=output.solutions, audit=output.audit)
     stated = {
         axis.key: given[axis.key] if isinstance(given[axis.key], Mapping) else sweep.axes[axis.name].tolist()
         for axis in AXES
     }
-    return Experiment(file.name or path.stem, sweep, settings, scaling.repeats, jobs, stated)
+    return Experiment(
+        name=file.name or path.stem,
+        sweep=sweep,
+        settings=settings,
+        repeats=scaling.repeats,
+        jobs=jobs,
+        stated_axes=stated,
+    )
 
 
 def _variants(entries: Any) -> list[Variant]:

@@ -27,7 +27,7 @@ from fgpbench.study.resume import earlier_manifest, new_manifest
 _MOST_JOBS = 4096
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class _Setting:
     study: str
     jobs: int
@@ -48,13 +48,18 @@ def scale_experiment(
     with open_store(folder) as store:
         if earlier_manifest(store, overwrite) is not None:
             raise InputError(f"{folder} holds results already. Give another --out, or pass --overwrite to replace them")
-        settings = [_Setting("strong", jobs, experiment) for jobs in counts]
-        settings += [_Setting("weak", jobs, _copied(experiment, jobs)) for jobs in counts[1:]]
-        settings += [_Setting("size", 1, replace(experiment, jobs=jobs), size) for size, jobs in _by_size(experiment)]
+        settings = [_Setting(study="strong", jobs=jobs, experiment=experiment) for jobs in counts]
+        settings += [_Setting(study="weak", jobs=jobs, experiment=_copied(experiment, jobs)) for jobs in counts[1:]]
+        settings += [
+            _Setting(study="size", jobs=1, experiment=replace(experiment, jobs=jobs), variables=size)
+            for size, jobs in _by_size(experiment)
+        ]
         manifest = replace(new_manifest("scaling", experiment, folder), jobs=counts, repeats=experiment.repeats)
         store.write_manifest(manifest)
         say("warming up")
-        _trial(_Setting("strong", min(cores, counts[-1]), experiment), folder)  # fills the caches of kernels and files
+        _trial(
+            _Setting(study="strong", jobs=min(cores, counts[-1]), experiment=experiment), folder
+        )  # fills the caches of kernels and files
         for repeat in range(experiment.repeats):
             # Interleaved, and reversed in turn, so that a drift in the machine's speed favours no setting.
             for setting in settings[:: -1 if repeat % 2 else 1]:

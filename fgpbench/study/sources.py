@@ -23,7 +23,7 @@ MOST_INSTANCES = 1_000_000
 _KINDS = ("catalog", "file", "generator")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Source:
     """One instance: a problem in hand, or the recipe for one."""
 
@@ -66,7 +66,11 @@ def entry_sources(entry: Any, folder: Path, seed: int, room: int) -> Iterator[li
     for kind in entry:
         for text in _texts(entry, kind):
             problem = catalog_problem(text) if kind == "catalog" else load_problem(_path(folder, text))
-            yield [Source(problem.name, kind, {}, problem.content_hash(), problem=problem)]
+            yield [
+                Source(
+                    name=problem.name, family=kind, parameters={}, fingerprint=problem.content_hash(), problem=problem
+                )
+            ]
 
 
 def _texts(entry: Mapping[str, Any], key: str) -> list[str]:
@@ -100,7 +104,16 @@ def _generated(name: str, entry: dict[str, Any], folder: Path, seed: int, room: 
             fingerprint = _digest([_file_digest(key, parameters[key]) for key in files]) if files else ""
             first = _first_seed(name, options, seed) if repeats.seed is None else repeats.seed
             seeds = range(first, first + repeats.count)
-            yield [Source(instance_name(name, options, own), name, parameters, fingerprint, own) for own in seeds]
+            yield [
+                Source(
+                    name=instance_name(name, options, own),
+                    family=name,
+                    parameters=parameters,
+                    fingerprint=fingerprint,
+                    seed=own,
+                )
+                for own in seeds
+            ]
 
 
 def _first_seed(name: str, options: Options, seed: int) -> int:

@@ -59,7 +59,7 @@ class Prepared:
         )
 
 
-@dataclass
+@dataclass(kw_only=True)
 class TaskResult:
     prepared: list[Prepared] = field(default_factory=list)
     chunks: list[Chunk] = field(default_factory=list)
@@ -77,10 +77,12 @@ class PrepareTask:
         load_kernels()
         started = now()
         prepared = [_prepare(source, payoff) for source, payoff in self.items]
-        return TaskResult(prepared, seconds={"prepare": now() - started}, peak_memory=peak_memory())
+        return TaskResult(prepared=prepared, seconds={"prepare": now() - started}, peak_memory=peak_memory())
 
     def give_up(self, cause: str) -> TaskResult:
-        return TaskResult([Prepared(replace(_new_record(source), message=cause), None) for source, _ in self.items])
+        return TaskResult(
+            prepared=[Prepared(replace(_new_record(source), message=cause), None) for source, _ in self.items]
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,7 +118,15 @@ class SolveTask:
                 watch.lap("design")
                 table = solve_rows(instances[piece.name], piece.variant, scenarios, numbering, self.settings, watch)
             tables.append(table)
-            chunks.append(Chunk(piece.name, piece.variant.name, piece.variant.text, len(table), tally(table)))
+            chunks.append(
+                Chunk(
+                    instance=piece.name,
+                    method=piece.variant.name,
+                    options=piece.variant.text,
+                    rows=len(table),
+                    tally=tally(table),
+                )
+            )
             watch.lap("encode")
         rows = pa.concat_tables(tables).combine_chunks()
         if rows.get_total_buffer_size() > OWN_PART_BYTES:

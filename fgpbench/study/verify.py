@@ -37,7 +37,7 @@ _SAMPLED_COLUMNS = [
 ]
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Verdict:
     rows: int = 0
     parts: int = 0
@@ -130,7 +130,7 @@ def _solve_again(results: Results, name: str, rows: list[dict[str, Any]], verdic
     for row, variant in zip(rows, variants, strict=True):
         values = {axis.name: np.array([row[axis.name]]) for axis in AXES if row[axis.name] is not None}
         scenario = Scenarios.grid(np.array([row["weights"] or np.ones(len(instance.goals))]), **values)
-        cold = Settings("highs", experiment.time_limit)
+        cold = Settings(engine="highs", time_limit=experiment.time_limit)
         (again,) = solve_rows(instance, variant, scenario, np.zeros(1, np.int64), cold, Stopwatch()).to_pylist()
         if again["status"] == "limit":
             verdict.notes.append(f"{row['method']} on {name} ran out of time when solved again")

@@ -50,7 +50,12 @@ def test_in_figures(folder, figure):
 def test_in_csv(folder):
     (line,) = read_csv(folder, "failures")
     assert line["Method"] == line["First instance"] == line["Message"] == "'" + NAME
-    table = Table("t", "", [Column("Name"), Column("Value", signed)], [["-1+2", -0.5], ["@a,b", None], ["-0.5", 1]])
+    table = Table(
+        name="t",
+        caption="",
+        columns=[Column("Name"), Column("Value", signed)],
+        rows=[["-1+2", -0.5], ["@a,b", None], ["-0.5", 1]],
+    )
     assert csv_table(table).splitlines() == ["Name,Value", "'-1+2,-0.5", '"\'@a,b",', "-0.5,1"]
 
 
@@ -65,7 +70,10 @@ def test_a_reports_tables_compile(folder, tmp_path):
 def test_a_long_table_of_any_letters_compiles_and_fits(tmp_path):
     letters = "".join(map(chr, [*range(0x250), *range(0x370, 0x400), 0x4E2D, 0x1F600]))
     rows = [[start + "x", letters[at : at + 8] * 9] for at in range(0, len(letters), 8) for start in "[*"]
-    log = compiled(tmp_path, latex_table(Table("t", "a--b\n\nc", [Column("[a]"), Column("b", prose=True)], rows)))
+    log = compiled(
+        tmp_path,
+        latex_table(Table(name="t", caption="a--b\n\nc", columns=[Column("[a]"), Column("b", prose=True)], rows=rows)),
+    )
     assert "Overfull" not in log and "too large" not in log
 
 

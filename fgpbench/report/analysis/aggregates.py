@@ -17,7 +17,7 @@ METHOD = Column("Method")
 INSTANCES = Column("Instances", count)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Aggregates:
     results: Results
     plan: Plan
@@ -79,6 +79,12 @@ class Aggregates:
             ]
             columns = [METHOD, INSTANCES, *(metric.column for metric in metrics)]
             folded = f"On {cohort.scope}" if cohort.suffix else ""
-            table = Table(name + cohort.suffix, caption.format(scope=cohort.scope), columns, rows, folded)
+            table = Table(
+                name=name + cohort.suffix,
+                caption=caption.format(scope=cohort.scope),
+                columns=columns,
+                rows=rows,
+                folded=folded,
+            )
             tables.append(table.without_empty_columns())
         return tables

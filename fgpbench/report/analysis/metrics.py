@@ -12,7 +12,7 @@ from fgpbench.report.notation import fixed, share, significant
 from fgpbench.store import columns
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Metric:
     key: str
     label: str
@@ -32,12 +32,12 @@ class Metric:
 
 
 def _score(column: str, label: str, direction: Literal[1, -1] = 1) -> Metric:
-    return Metric(column, label, direction, f"avg({column})")
+    return Metric(key=column, label=label, direction=direction, aggregate=f"avg({column})")
 
 
 def _share(key: str, label: str, direction: Literal[1, -1, 0], condition: str) -> Metric:
     """Rows where the condition is null do not count."""
-    return Metric(key, label, direction, f"avg(({condition})::INTEGER)", share)
+    return Metric(key=key, label=label, direction=direction, aggregate=f"avg(({condition})::INTEGER)", notation=share)
 
 
 _SCORE_BY_NAME = {
@@ -59,7 +59,14 @@ QUALITY = (
     FAILED,
     PAST_LIMIT,
     _share("tied", "Tied", 0, "tied"),
-    Metric("violation", "Largest violation", -1, "max(violation)", significant, np.max),
+    Metric(
+        key="violation",
+        label="Largest violation",
+        direction=-1,
+        aggregate="max(violation)",
+        notation=significant,
+        over_instances=np.max,
+    ),
 )
 
 NOT_EFFICIENT = _share("not_efficient", "Not efficient", -1, "pareto_gain > 0")
@@ -70,14 +77,27 @@ AUDITS = (
     _score("follower_gain", "Follower gain", -1),
 )
 
-TIME = Metric("milliseconds", "Time a scenario (ms)", -1, "1000 * avg(seconds)", significant)
+TIME = Metric(
+    key="milliseconds",
+    label="Time a scenario (ms)",
+    direction=-1,
+    aggregate="1000 * avg(seconds)",
+    notation=significant,
+)
 EFFORT = (
-    Metric("rounds", "Rounds", -1, "avg(rounds)", significant),
+    Metric(key="rounds", label="Rounds", direction=-1, aggregate="avg(rounds)", notation=significant),
     _share("accepted", "Accepted", 1, "accepted"),
-    Metric("lp_solves", "LP solves", -1, "avg(lp_solves)", significant),
-    Metric("iterations", "Iterations", -1, "avg(iterations)", significant),
+    Metric(key="lp_solves", label="LP solves", direction=-1, aggregate="avg(lp_solves)", notation=significant),
+    Metric(key="iterations", label="Iterations", direction=-1, aggregate="avg(iterations)", notation=significant),
     TIME,
-    Metric("total_seconds", "Time in all (s)", 0, "sum(seconds)", significant, np.sum),
+    Metric(
+        key="total_seconds",
+        label="Time in all (s)",
+        direction=0,
+        aggregate="sum(seconds)",
+        notation=significant,
+        over_instances=np.sum,
+    ),
 )
 
 METRICS = (*SCORES, *QUALITY, *AUDITS, *EFFORT)

@@ -24,7 +24,7 @@ _COMMON = f"""
     USING (i, tolerance) GROUP BY i, m"""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Comparison:
     method: ReportedMethod
     score: Metric
@@ -47,7 +47,9 @@ def compare(aggregates: Aggregates, baseline: ReportedMethod) -> list[Comparison
         for method in aggregates.plan.methods:
             if method != baseline:
                 sample = differences[score.key][:, method.index]
-                comparisons.append(Comparison(method, score, paired(sample[~np.isnan(sample)], score.direction)))
+                comparisons.append(
+                    Comparison(method=method, score=score, result=paired(sample[~np.isnan(sample)], score.direction))
+                )
     adjusted = iter(holm([each.result.p for each in comparisons if each.result.p is not None]))
     return [each if each.result.p is None else replace(each, adjusted_p=next(adjusted)) for each in comparisons]
 

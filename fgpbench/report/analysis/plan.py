@@ -17,7 +17,7 @@ from fgpbench.store.manifest import (
 DEFAULT_BASELINE = "shih"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ReportedMethod:
     """A method with its options."""
 
@@ -32,7 +32,7 @@ class ReportedMethod:
         return method_label(self.name, self.options)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Cohort:
     """Some instances, and the methods that were planned on every one of them."""
 
@@ -54,7 +54,7 @@ class Plan:
         instances = experiment.instances
         styled = zip(entries, looks([entry.name for entry in entries]), strict=True)
         methods = [
-            ReportedMethod(index, entry.name, entry.options, tuple(entry.uses), look)
+            ReportedMethod(index=index, name=entry.name, options=entry.options, uses=tuple(entry.uses), look=look)
             for index, (entry, look) in enumerate(styled)
         ]
         rows = np.zeros((len(instances), len(methods)), np.int64)
@@ -70,12 +70,16 @@ class Plan:
         """First every instance, then each smaller set that some method was confined to."""
         everything = np.ones(len(self.instances), bool)
         scope = f"all {counted(len(everything), 'instance')}" if len(everything) > 1 else "the one instance"
-        found = [Cohort(everything, self.covering(everything), "", scope)]
+        found = [Cohort(instances=everything, methods=self.covering(everything), suffix="", scope=scope)]
         planned = self.rows.T > 0
         for instances in {row.tobytes(): row for row in planned if not row.all()}.values():
             owners = joined(method.label for method in self.methods if (planned[method.index] == instances).all())
             scope = f"the {counted(instances.sum(), 'instance')} given to {owners}"
-            found.append(Cohort(instances, self.covering(instances), f"-subset-{len(found)}", scope))
+            found.append(
+                Cohort(
+                    instances=instances, methods=self.covering(instances), suffix=f"-subset-{len(found)}", scope=scope
+                )
+            )
         return found
 
     def named(self, text: str) -> ReportedMethod:

@@ -18,7 +18,7 @@ _MOST_ENUMERATED = 13
 _SEED = 2010
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Paired:
     """A method against the baseline."""
 

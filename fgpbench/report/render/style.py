@@ -61,7 +61,7 @@ _METADATA_WITHOUT_DATE: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": Non
 FORMATS = tuple(_METADATA_WITHOUT_DATE)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Look:
     """A method keeps its colour in every report. Its variants differ in marker and dashes."""
 
@@ -89,7 +89,9 @@ def looks(names: Sequence[str]) -> list[Look]:
         variant = seen[name]
         colour = _COLOURS.get(name, _OTHER_COLOURS[index % len(_OTHER_COLOURS)])
         marker = _MARKERS[(index + 3 * variant) % len(_MARKERS)]
-        found.append(Look(colour, marker, _DASHES[variant % len(_DASHES)], variant % 2 == 1))
+        found.append(
+            Look(colour=colour, marker=marker, dashes=_DASHES[variant % len(_DASHES)], hollow=variant % 2 == 1)
+        )
         seen[name] += 1
     return found
 

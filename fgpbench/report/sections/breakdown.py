@@ -50,7 +50,9 @@ def _table(aggregates: Aggregates, factor: Factor) -> Table:
         *(m.column for m in _TABLE_METRICS),
     ]
     caption = f"Means by {factor.name}. A method is listed where it was given every instance of the group."
-    return Table(factor.file_name, caption, columns, rows, f"Means by {factor.name}").without_empty_columns()
+    return Table(
+        name=factor.file_name, caption=caption, columns=columns, rows=rows, folded=f"Means by {factor.name}"
+    ).without_empty_columns()
 
 
 def _distributions(aggregates: Aggregates, families: Factor, sizes: Factor) -> list[Chart]:

@@ -73,7 +73,9 @@ def _table(score: Metric, comparisons: list[Comparison], baseline: ReportedMetho
         f"A win is a {'higher' if score.direction > 0 else 'lower'} value."
     )
     folded = "" if score in _HEADLINE else score.label
-    return Table(f"paired-{score.key.replace('_', '-')}", caption, _COLUMNS, rows, folded).without_empty_columns()
+    return Table(
+        name=f"paired-{score.key.replace('_', '-')}", caption=caption, columns=_COLUMNS, rows=rows, folded=folded
+    ).without_empty_columns()
 
 
 def _unpaired(aggregates: Aggregates, baseline: ReportedMethod, comparisons: list[Comparison]) -> list[Table]:
@@ -90,7 +92,18 @@ def _unpaired(aggregates: Aggregates, baseline: ReportedMethod, comparisons: lis
             rows.append([each.method.label, (own & ~base).sum(), (base & ~own).sum(), (~own & ~base).sum(), apart])
     labels = "Only it has a point", "Only the baseline has", "Neither has", "Never at the same scale"
     caption = f"Instances that gave no pair with {baseline.label}, and so count in no test."
-    return [Table("unpaired", caption, [METHOD, *(Column(label, count) for label in labels)], rows)] if rows else []
+    return (
+        [
+            Table(
+                name="unpaired",
+                caption=caption,
+                columns=[METHOD, *(Column(label, count) for label in labels)],
+                rows=rows,
+            )
+        ]
+        if rows
+        else []
+    )
 
 
 def _chart(by_score: dict[Metric, list[Comparison]], baseline: ReportedMethod) -> Chart:

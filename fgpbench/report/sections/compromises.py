@@ -48,7 +48,13 @@ def example_blocks(aggregates: Aggregates, methods: list[ReportedMethod], instan
     columns = [METHOD, Column("Rank", count), Column("Share", share), Column("First scenario", lambda n: f"{n:.0f}")]
     listed = [[method.label, *row[1:]] for method, own in found.items() for row in own[:_MOST_LISTED]]
     caption = f"The commonest compromises of {where}; at most {_MOST_LISTED} for a method."
-    table = Table("compromises", caption, columns + [s.column for s in _SCORES], listed, "The commonest compromises")
+    table = Table(
+        name="compromises",
+        caption=caption,
+        columns=columns + [s.column for s in _SCORES],
+        rows=listed,
+        folded="The commonest compromises",
+    )
     return [_chart(found, where), table.without_empty_columns()]
 
 

@@ -65,7 +65,9 @@ def build_section(aggregates: Aggregates) -> Section:
     )
     if costs:
         caption = f"The cost of linearising, against {exact.label}: means over instances."
-        section.blocks.append(Table("linearising", caption, _COST_COLUMNS, costs).without_empty_columns())
+        section.blocks.append(
+            Table(name="linearising", caption=caption, columns=_COST_COLUMNS, rows=costs).without_empty_columns()
+        )
         section.findings.append(
             f"Where {exact.label} proved its optimum and no limit was passed, the mean share of the weighted shortfall "
             f"that linearising causes is {joined(clauses)}."
@@ -75,5 +77,5 @@ def build_section(aggregates: Aggregates) -> Section:
         "proved, or if the linear model's point is past a limit, where clipping hides part of its shortfall."
     )
     columns = [METHOD, *(Column(label, count) for label in _KINDS.values())]
-    section.blocks.append(Table("linearising-scenarios", caption, columns, counts))
+    section.blocks.append(Table(name="linearising-scenarios", caption=caption, columns=columns, rows=counts))
     return section

@@ -55,7 +55,12 @@ def _statuses(aggregates: Aggregates, tally: Counter[tuple[int, str]]) -> Table:
         "Every planned scenario, by status. Feasible is a point that was not proved optimal. "
         "A scenario that reached a limit may still have a point, which is then scored."
     )
-    return Table("statuses", caption, [METHOD, INSTANCES, *(Column(label, count) for label in labels)], rows)
+    return Table(
+        name="statuses",
+        caption=caption,
+        columns=[METHOD, INSTANCES, *(Column(label, count) for label in labels)],
+        rows=rows,
+    )
 
 
 def _failures(aggregates: Aggregates) -> list[Table]:
@@ -73,7 +78,15 @@ def _failures(aggregates: Aggregates) -> list[Table]:
     kinds = found[0][-1]
     if kinds > len(found):
         caption += f" These are {len(found)} of {kinds:,} causes; the stored rows have them all."
-    return [Table("failures", caption, columns, rows, "Why scenarios failed" if len(rows) > 8 else "")]
+    return [
+        Table(
+            name="failures",
+            caption=caption,
+            columns=columns,
+            rows=rows,
+            folded="Why scenarios failed" if len(rows) > 8 else "",
+        )
+    ]
 
 
 def _brief(message: str) -> str:

@@ -31,16 +31,22 @@ def _ranked(aggregates: Aggregates, cohort: Cohort) -> list[str | Table]:
         caption += f" With no point at all, and not ranked: {joined(unranked)}."
     columns = [METHOD, *(Column(score.label, hundredths) for score in rankings)]
     rows = [[method.label, *(each.mean_ranks[row] for each in rankings.values())] for row, method in enumerate(methods)]
-    ranks = Table(f"ranks{cohort.suffix}", caption, columns, rows, f"Ranks on {cohort.scope}" if cohort.suffix else "")
+    ranks = Table(
+        name=f"ranks{cohort.suffix}",
+        caption=caption,
+        columns=columns,
+        rows=rows,
+        folded=f"Ranks on {cohort.scope}" if cohort.suffix else "",
+    )
     if all(each.p is None for each in rankings.values()):
         needs = f"Friedman's test needs three methods and {LEAST_INSTANCES} instances, so there is no p-value."
         return [ranks, f"On {cohort.scope}: {needs}" if cohort.suffix else needs]
     tests = Table(
-        f"friedman{cohort.suffix}",
-        f"Friedman's test of equal mean ranks on {cohort.scope}, uncorrected. Kendall's W is 1 where all instances "
+        name=f"friedman{cohort.suffix}",
+        caption=f"Friedman's test of equal mean ranks on {cohort.scope}, uncorrected. Kendall's W is 1 where all instances "
         "rank the methods alike.",
-        [Column("Score"), INSTANCES, Column("Kendall's W", hundredths), Column("p", p_value)],
-        [[score.label, len(blocks[score]), each.concordance, each.p] for score, each in rankings.items()],
-        f"Friedman's test on {cohort.scope}" if cohort.suffix else "",
+        columns=[Column("Score"), INSTANCES, Column("Kendall's W", hundredths), Column("p", p_value)],
+        rows=[[score.label, len(blocks[score]), each.concordance, each.p] for score, each in rankings.items()],
+        folded=f"Friedman's test on {cohort.scope}" if cohort.suffix else "",
     )
     return [ranks, tests]

@@ -45,8 +45,13 @@ def settings_section(manifest: Manifest, plan: Plan, limits: str) -> Section:
     return Section(
         "Settings and limits",
         [
-            Table("settings", "The experiment, and the machine that ran it.", listed, list(facts.items())),
-            Table("methods", "The methods, with every option written out.", columns, methods),
+            Table(
+                name="settings",
+                caption="The experiment, and the machine that ran it.",
+                columns=listed,
+                rows=list(facts.items()),
+            ),
+            Table(name="methods", caption="The methods, with every option written out.", columns=columns, rows=methods),
             limits,
         ],
     )

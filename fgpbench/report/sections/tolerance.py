@@ -48,7 +48,9 @@ def build_section(aggregates: Aggregates) -> Section:
     columns += [metric.column for metric in _SHOWN_METRICS]
     rows = [[method.label, *row] for method, series in lines.items() for row in series]
     caption = f"Satisfaction and infeasibility by tolerance scale, on {aggregates.cohorts[0].scope}.{notes}"
-    table = Table("by-tolerance", caption, columns, rows, "The values at each scale").without_empty_columns()
+    table = Table(
+        name="by-tolerance", caption=caption, columns=columns, rows=rows, folded="The values at each scale"
+    ).without_empty_columns()
     section.blocks += [_chart(lines, caption), table]
 
     changes = dict(database.rows(_CHANGE))

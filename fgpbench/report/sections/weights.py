@@ -72,7 +72,9 @@ def build_section(aggregates: Aggregates) -> Section:
         caption = f"Sensitivity to the weights on {cohort.scope}: means over instances and tolerance scales."
         folded = f"On {cohort.scope}" if cohort.suffix else ""
         columns = [METHOD, INSTANCES, *_COLUMNS.values()]
-        section.blocks.append(Table(f"weights{cohort.suffix}", caption, columns, rows, folded))
+        section.blocks.append(
+            Table(name=f"weights{cohort.suffix}", caption=caption, columns=columns, rows=rows, folded=folded)
+        )
         if not section.findings:
             section.blocks.append(_chart(means, cohort.scope))
             section.findings.append(_finding(means, cohort.scope if cohort.suffix else ""))
