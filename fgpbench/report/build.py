@@ -27,10 +27,19 @@ _log = logging.getLogger(__name__)
 
 
 def write_report(folder: str | os.PathLike[str], *, baseline: str | None = None) -> Path:
-    """Write the report of a run or a scaling study into `folder`/report, and return the path of its page.
+    """Write the report of a run or a scaling study into `folder`/report. Only stored results are read.
 
-    `baseline` is the method that the others are set against, such as "fgp" or "compensatory (gamma=0.2)".
-    The default is "shih". Only stored results are read.
+    Args:
+        folder: A result folder. Its run need not be complete.
+        baseline: The method that the others are set against, such as "fgp" or "compensatory (gamma=0.2)". The default
+            is "shih" if it has rows, and otherwise the first method with rows on the most instances.
+
+    Returns:
+        The path of the HTML page. Beside it are `figures/` (PDF and SVG) and `tables/` (CSV and LaTeX).
+
+    Raises:
+        InputError: The folder holds no results, or the baseline is unknown or is given for a scaling study.
+        FgpbenchError: The rows cannot be aggregated, or the report cannot be written.
     """
     folder = Path(folder)
     manifest = read_manifest(folder)

@@ -31,7 +31,50 @@ Numbers = list[float]
 
 @dataclass(frozen=True)
 class Answer:
-    """One result row, with the preparation behind it. Lists are in file order, and what is missing is None."""
+    """One result row, with the preparation behind it. Lists are in file order, and what is missing is None.
+
+    Attributes:
+        instance: The problem's name.
+        method: The method's name; None from `score`.
+        options: The options that were set, as text such as "gamma=0.2".
+        weights: The priorities p; None if the method does not use them.
+        tolerance: The tolerance scale s; None if the method does not use it.
+        status: "optimal", "feasible" (a point, not proved optimal), "infeasible", "limit" (out of time) or "error".
+        message: The cause of that status.
+        z: The method's own objective. It cannot be compared between methods.
+        gap: A global solver's proven relative gap.
+        objectives: The value of each objective at the point.
+        memberships: The membership of each objective, clipped to [0, 1].
+        x: The point, with one value for each of `variables`.
+        mu_min: The least of `memberships`.
+        mu_mean: Their mean.
+        mu_leader: The least membership of the leader's objectives.
+        mu_follower: The least membership of the followers' objectives.
+        mu_decision: The least membership of the decision goals.
+        distance: From `memberships` to all ones.
+        beyond_limit: Whether an objective is past its limit.
+        violation: The largest scaled violation of the feasible set G.
+        pareto_gain: Above 0 if another point of G is better in some objective and worse in none.
+        follower_gain: Above 0 if a follower could do better by changing its own variables.
+        shortfall: The objective of "fgp-exact" at this point and scenario.
+        tied: Whether another x is as good; None if that is not known.
+        accepted: Whether the leader of "shih-interactive" accepted, or "sakawa" reached its ratio.
+        engine: What answered: "kernel", "highs", "rational", "scip", or "external" for a user's method.
+        iterations: Simplex pivots.
+        lp_solves: LPs solved.
+        rounds: Rounds of an interactive method.
+        seconds: The time to propose the point, without compiling or preparation.
+        variables: The variables' names.
+        objective_names: The objectives' names.
+        best: The best value of each objective over G.
+        worst: The worst value of each objective over G.
+        goals: The value at which each objective's membership reaches 1.
+        limits: The value at which each objective's membership falls to 0.
+        decision: The value that the leader prefers for each of its decision variables.
+        tolerances: How far each of those may move, as [below, above], at scale 1.
+        notes: What else there is to know of the preparation or the answer.
+        tied_ranges: [least, greatest] of each objective among the tied optima, if the method can say.
+    """
 
     instance: str
     method: str | None
@@ -72,10 +115,14 @@ class Answer:
     decision: Numbers
     tolerances: list[Numbers]
     notes: list[str]
-    tied_ranges: list[Numbers] | None = None  # [least, greatest] of each objective among the tied optima
+    tied_ranges: list[Numbers] | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """As JSON can hold it: an infinite value becomes None."""
+        """The answer as JSON can hold it.
+
+        Returns:
+            A new dictionary of every attribute, in which a number that is not finite has become None.
+        """
         return {key: _finite(value) for key, value in asdict(self).items()}
 
 
@@ -88,7 +135,26 @@ def solve(
     time_limit: float | None = None,
     **options: Any,
 ) -> Answer:
-    """Solve one scenario: priorities `weights` (all 1 by default), and every tolerance times `tolerance`."""
+    """Solve one scenario of a problem with one method.
+
+    The goals, limits, decision and tolerances that the problem leaves out are found first. The method then proposes a
+    point of the feasible set G, which is scored and audited.
+
+    Args:
+        problem: From `load_problem` or `generate`, or built as a `Problem`.
+        method: The name of an installed method, such as "fgp" or "shih".
+        weights: The priorities p, one for each of `problem.objectives`. All are 1 by default.
+        tolerance: The scale s, by which every tolerance of the leader's decision is multiplied.
+        time_limit: Seconds for one scenario. There is no limit by default.
+        **options: The method's own options, such as `gamma=0.2`, and `polish`.
+
+    Returns:
+        The point with its scores. A method that finds none does not raise: see `status` and `message`.
+
+    Raises:
+        InputError: An argument is not valid, or the problem is refused, as when G is empty.
+        FgpbenchError: The goals, limits or decision could not be found for another reason.
+    """
     variant = Variant.checked(method, options)
     scenario = one_scenario(problem, weights, tolerance)
     return answer(prepared(problem, [variant], ranges=True), variant, scenario, time_limit)
@@ -97,7 +163,22 @@ def solve(
 def score(
     problem: Problem, at: Mapping[str, float] | ArrayLike, *, weights: ArrayLike | None = None, tolerance: float = 1.0
 ) -> Answer:
-    """Score and audit any point, given by variable name or in the order of `problem.variables`."""
+    """Score and audit any point, as if a method had proposed it.
+
+    Args:
+        problem: From `load_problem` or `generate`, or built as a `Problem`.
+        at: A value for every variable: by name, or in the order of `problem.variables`.
+        weights: The priorities p, one for each of `problem.objectives`. All are 1 by default.
+        tolerance: The scale s, by which every tolerance of the leader's decision is multiplied.
+
+    Returns:
+        An answer with no method. Its status is "feasible" if the point is in G. Otherwise it is "infeasible", the
+        message names what the point breaks, and there are scores but no audits.
+
+    Raises:
+        InputError: An argument is not valid, or the problem is refused, as when G is empty.
+        FgpbenchError: The goals, limits or decision could not be found for another reason.
+    """
     x = _point(problem, at)
     scenario = one_scenario(problem, weights, tolerance)
     return scored(prepared(problem, [], ranges=True), x, scenario)
@@ -115,7 +196,27 @@ def sweep(
     time_limit: float | None = None,
     **options: Any,
 ) -> pa.Table:
-    """One row for each priority vector and tolerance scale that the method uses, in that order. Writes no files."""
+    """Solve a grid of scenarios of one problem with one method, in memory.
+
+    Args:
+        problem: From `load_problem` or `generate`, or built as a `Problem`.
+        method: The name of an installed method, such as "fgp" or "shih".
+        weights: One priority vector, or an array of shape (vectors, objectives). By default, one vector of ones.
+        tolerances: One tolerance scale, or several.
+        solutions: Whether to fill the column `x`.
+        audit: Whether to fill the columns `pareto_gain` and `follower_gain`, which takes further LPs.
+        engine: "auto" uses the compiled kernel where it can, and "highs" uses HiGHS instead.
+        time_limit: Seconds for one scenario. There is no limit by default.
+        **options: The method's own options, such as `gamma=0.2`, and `polish`.
+
+    Returns:
+        An Arrow table with the columns of `load_results`: one row for each vector and scale, with the scale changing
+        fastest. An axis that the method does not use is not swept. A scenario that fails has a row that says why.
+
+    Raises:
+        InputError: An argument is not valid, or the problem is refused, as when G is empty.
+        FgpbenchError: The goals, limits or decision could not be found for another reason.
+    """
     variant = Variant.checked(method, options)
     settings = Settings.checked(engine, time_limit, solutions, audit)
     scenarios = _used_by(variant, _checked_weights(problem, weights), checked_axes({"tolerances": tolerances}))

@@ -74,7 +74,19 @@ def open_results(folder: str | os.PathLike[str]) -> Results:
 
 
 def load_results(folder: str | os.PathLike[str], columns: list[str] | None = None) -> pa.Table:
-    """Every stored row, in no set order. Warns if rows are missing or repeated."""
+    """Read every stored row of a run. A warning is given if rows are missing or repeated.
+
+    Args:
+        folder: A result folder that `run` wrote.
+        columns: The names of the columns to read. All are read by default.
+
+    Returns:
+        An Arrow table with one row for each instance, method and scenario, in no set order. Its columns are
+        `scenario` and the attributes of `Answer` from `instance` to `seconds`. Damaged parts are left out.
+
+    Raises:
+        InputError: The folder cannot be read, holds no run or has a newer format, or a column is unknown.
+    """
     results = open_results(folder)
     if strange := [name for name in columns or () if name not in RUNS.names]:
         raise InputError(f"unknown column {listing(strange)}. Valid: {listing(RUNS.names, 50)}")
@@ -90,5 +102,16 @@ def load_results(folder: str | os.PathLike[str], columns: list[str] | None = Non
 
 
 def load_instances(folder: str | os.PathLike[str]) -> pa.Table:
-    """One row for each instance: its origin, sizes and preparation."""
+    """Read what a run recorded of its instances.
+
+    Args:
+        folder: A result folder that `run` wrote.
+
+    Returns:
+        An Arrow table with one row for each instance: its origin, sizes, goals, limits, decision and tolerances, or
+        in `message` why it could not be prepared. The column `instance` joins it to `load_results`.
+
+    Raises:
+        InputError: The folder cannot be read, holds no run or has a newer format.
+    """
     return open_results(folder).instances()

@@ -33,9 +33,21 @@ Progress = Callable[[int, int], None]  # rows done, and rows planned
 
 @dataclass(frozen=True)
 class RunSummary:
+    """What a result folder holds after `run`.
+
+    Attributes:
+        folder: The result folder.
+        rows: How many rows it holds.
+        new_rows: How many of them this call made.
+        seconds: The wall time of this call, without reading the experiment file.
+        methods: One summary for each method with its options. It has `method`, `options`, `rows`, `statuses` (rows by
+            status), `means` (by score, over instances), `beyond_limit` (a count of rows) and `seconds`.
+        notes: What was repaired, which instances could not be prepared, and the like.
+    """
+
     folder: Path
     rows: int
-    new_rows: int  # made by this call
+    new_rows: int
     seconds: float
     methods: list[MethodSummary]
     notes: list[str]
@@ -50,7 +62,23 @@ def run(
     scheduler: str | None = None,
     overwrite: bool = False,
 ) -> RunSummary:
-    """Run an experiment file into `out` (results/NAME by default), going on from whatever is there."""
+    """Run an experiment file into a result folder, going on from whatever is there.
+
+    Args:
+        experiment: The path of the experiment's TOML file.
+        out: The result folder. The default is results/NAME, after the experiment's name.
+        jobs: The number of worker processes. By default every usable core has one.
+        engine: "auto" uses the compiled kernel where it can, and "highs" uses HiGHS instead.
+        scheduler: The address of a Dask scheduler, whose workers then do the work.
+        overwrite: Whether to remove the folder's results first. Files that fgpbench did not write stay.
+
+    Returns:
+        A summary of the whole folder. A scenario that fails does not raise: its row has the status "error".
+
+    Raises:
+        InputError: The file or an argument is not valid, or the folder holds the results of another experiment.
+        RunError: The work could not be finished, as when the disk is full. Finished rows are kept for the next call.
+    """
     loaded = load_experiment(experiment, engine)
     return run_experiment(loaded, Path(out or loaded.default_folder()), jobs, scheduler, overwrite)
 
