@@ -11,6 +11,8 @@ from typing import Any
 from fgpbench.cli.display import print_table, say, say_notes
 from fgpbench.errors import listing
 from fgpbench.model.scenarios import AXES
+from fgpbench.store.columns import SCORES
+from fgpbench.store.summary import MethodSummary
 from fgpbench.study.experiment import Experiment, load_experiment
 from fgpbench.study.run import Progress, RunSummary, run_experiment
 
@@ -63,13 +65,14 @@ def _print_plan(experiment: Experiment, folder: Path) -> None:
 
 
 def _print_summary(summary: RunSummary) -> None:
-    def row(method: Any) -> list[Any]:
+    def row(method: MethodSummary) -> list[Any]:
         means = [None if mean is None else f"{mean:.3f}" for mean in method.means.values()]
         failed = method.statuses["limit"] + method.statuses["error"]
         counts = method.rows, method.statuses["infeasible"], failed, method.beyond_limit
         return [f"{method.method} {method.options}".strip(), *counts, *means]
 
-    header = ["method", "rows", "infeas.", "failed", "beyond", "least", "mean", "leader", "follower"]
+    header = ["method", "rows", "infeas.", "failed", "beyond"]
+    header += [score.summary_label for score in SCORES if score.summary_label]
     print_table(header, map(row, summary.methods))
     print("\nfailed: errors and time limits. beyond: points past an objective's limit.")
     print("The last four columns are memberships, averaged over instances.")

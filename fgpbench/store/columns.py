@@ -24,7 +24,8 @@ class Score:
     terminal_label: str | None = None  # None leaves it out of the table of `fgpbench solve`
     report_label: str | None = None  # None leaves it out of the scores on which a report compares methods
     direction: Literal[1, -1] = 1  # 1 where more is better
-    summary_rows: str | None = None  # for a mean in a run's summary: the score whose rows with a value are counted
+    summary_label: str | None = None  # None leaves it out of the means that end a run
+    summary_rows: str = "mu_min"  # the score whose rows with a value are counted for that mean
 
     @property
     def is_flag(self) -> bool:
@@ -32,15 +33,16 @@ class Score:
 
 
 SCORES = (
-    Score(name="mu_min", terminal_label="least membership", report_label="Least membership", summary_rows="mu_min"),
-    Score(name="mu_mean", terminal_label="mean membership", report_label="Mean membership", summary_rows="mu_min"),
+    Score(name="mu_min", terminal_label="least membership", report_label="Least membership", summary_label="least"),
+    Score(name="mu_mean", terminal_label="mean membership", report_label="Mean membership", summary_label="mean"),
     Score(
-        name="mu_leader", terminal_label="leader's least", report_label="Leader's satisfaction", summary_rows="mu_min"
+        name="mu_leader", terminal_label="leader's least", report_label="Leader's satisfaction", summary_label="leader"
     ),
     Score(
         name="mu_follower",
         terminal_label="followers' least",
         report_label="Followers' satisfaction",
+        summary_label="follower",
         summary_rows="mu_follower",
     ),
     Score(

@@ -13,7 +13,7 @@ from fgpbench.store.columns import SCORES
 from fgpbench.store.parts import Chunk
 
 # The scores that are averaged, each with the score whose rows count for it.
-AVERAGED_SCORES = {score.name: score.summary_rows for score in SCORES if score.summary_rows}
+AVERAGED_SCORES = {score.name: score.summary_rows for score in SCORES if score.summary_label}
 
 
 @dataclass(frozen=True)
