@@ -190,7 +190,7 @@ def read_manifest(folder: Path) -> Manifest:
     except OSError as error:
         raise InputError(f"{path}: cannot read it ({error.strerror})") from None
     except ValueError:
-        raise InputError(f"{path}: it is damaged. Restore it, or run the experiment again with --overwrite") from None
+        raise _damaged(path) from None
     if not isinstance(manifest, dict) or manifest.get("format") != "fgpbench":
         raise InputError(f"{path}: fgpbench did not write it. Give another folder")
     if manifest.get("format_version") not in range(1, FORMAT_VERSION + 1):
@@ -198,4 +198,11 @@ def read_manifest(folder: Path) -> Manifest:
         raise InputError(
             f"{path}: its format version is {version}, and this fgpbench reads up to {FORMAT_VERSION}. Upgrade it"
         )
-    return Manifest.from_json(manifest)
+    try:
+        return Manifest.from_json(manifest)
+    except (KeyError, TypeError):
+        raise _damaged(path) from None
+
+
+def _damaged(path: Path) -> InputError:
+    return InputError(f"{path}: it is damaged. Restore it, or run the experiment again with --overwrite")
