@@ -16,9 +16,7 @@ from fgpbench.report.render.style import house_style, rendered
 from fgpbench.report.run_report import run_report
 from fgpbench.report.scaling_report import scaling_report
 from fgpbench.store.folder import REPORT_LIST
-from fgpbench.store.manifest import (
-    read_manifest,
-)
+from fgpbench.store.manifest import read_manifest
 from fgpbench.store.results import open_results
 
 _PAGE = "index.html"

@@ -12,9 +12,7 @@ from fgpbench.report.notation import count, counted, hundredths, share, signific
 from fgpbench.report.render.style import GUIDE, add_legend, panels, plain_log_ticks
 from fgpbench.report.sections.settings import settings_section
 from fgpbench.store.folder import SCALING
-from fgpbench.store.manifest import (
-    Manifest,
-)
+from fgpbench.store.manifest import Manifest
 from fgpbench.store.speedup import PHASES, Measured, Scaling, analyse, read_trials
 
 _MEASURED_STYLE: dict[str, Any] = {"color": "#332288", "marker": "o"}  # the colour of no built-in method
@@ -117,7 +115,7 @@ def _speedup_chart(scaling: Scaling) -> Chart:
 
 def _speedups(panel: Axes, series: list[Measured]) -> None:
     measured = np.array([(m.jobs, m.speedup, m.wall_seconds, m.fastest, m.slowest) for m in series], float)
-    (jobs, speedup, median, fastest, slowest) = measured.T
+    jobs, speedup, median, fastest, slowest = measured.T
     crowded = np.array([m.oversubscribed for m in series])
     panel.plot([1, jobs.max()], [1, jobs.max()], **_IDEAL_STYLE)
     panel.vlines(jobs, speedup * median / slowest, speedup * median / fastest, _MEASURED_STYLE["color"], linewidth=0.8)

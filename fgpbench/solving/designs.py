@@ -102,10 +102,10 @@ class Lattice(Design):
         return math.comb(self.divisions + len(levels) - 1, len(levels) - 1)
 
     def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
-        places = self.divisions + len(levels) - 1
+        slots = self.divisions + len(levels) - 1
         count = len(levels) - 1
-        bars = np.fromiter(chain.from_iterable(islice(combinations(range(places), count), start, stop)), float)
-        return np.asarray(np.diff(bars.reshape(stop - start, count), prepend=-1.0, append=places) - 1)
+        bars = np.fromiter(chain.from_iterable(islice(combinations(range(slots), count), start, stop)), float)
+        return np.asarray(np.diff(bars.reshape(stop - start, count), prepend=-1.0, append=slots) - 1)
 
 
 class OneAtATime(Design):

@@ -12,10 +12,7 @@ from pathlib import Path
 from fgpbench.errors import InputError, RunError
 from fgpbench.store import files
 from fgpbench.store.lock import Lease, locked
-from fgpbench.store.manifest import (
-    MANIFEST,
-    Manifest,
-)
+from fgpbench.store.manifest import MANIFEST, Manifest
 from fgpbench.store.parts import parts_in
 
 REPORT_LIST = "report/files.json"  # the paths that the last report wrote, relative to its folder

@@ -14,9 +14,7 @@ from fgpbench.model.status import EngineChoice
 from fgpbench.solving.rows import Stopwatch
 from fgpbench.store.folder import Store, open_store
 from fgpbench.store.machine import peak_memory, usable_cores
-from fgpbench.store.manifest import (
-    Attempt,
-)
+from fgpbench.store.manifest import Attempt
 from fgpbench.store.repair import defaults_differ, forget_instance, repair, repair_notes, stored_defaults
 from fgpbench.store.results import Results, open_results
 from fgpbench.store.summary import MethodSummary, summarise

@@ -16,9 +16,7 @@ from fgpbench.errors import InputError, RunError
 from fgpbench.store.arrow_arrays import table_of
 from fgpbench.store.folder import SCALING, open_store
 from fgpbench.store.machine import usable_cores
-from fgpbench.store.manifest import (
-    read_manifest,
-)
+from fgpbench.store.manifest import read_manifest
 from fgpbench.store.parts import encode
 from fgpbench.store.speedup import PHASES, TRIALS, Scaling, analyse
 from fgpbench.study.experiment import Experiment, Job
@@ -57,9 +55,8 @@ def scale_experiment(
         manifest = replace(new_manifest("scaling", experiment, folder), jobs=counts, repeats=experiment.repeats)
         store.write_manifest(manifest)
         say("warming up")
-        _trial(
-            _Setting(study="strong", jobs=min(cores, counts[-1]), experiment=experiment), folder
-        )  # fills the caches of kernels and files
+        warm_up = _Setting(study="strong", jobs=min(cores, counts[-1]), experiment=experiment)
+        _trial(warm_up, folder)  # fills the caches of kernels and files
         for repeat in range(experiment.repeats):
             # Interleaved, and reversed in turn, so that a drift in the machine's speed favours no setting.
             for setting in settings[:: -1 if repeat % 2 else 1]:

@@ -9,10 +9,7 @@ from fgpbench.errors import unknown
 from fgpbench.model.arrays import Flags
 from fgpbench.report.notation import counted, joined
 from fgpbench.report.render.style import Look, looks, method_label
-from fgpbench.store.manifest import (
-    PlannedExperiment,
-    PlannedInstance,
-)
+from fgpbench.store.manifest import PlannedExperiment, PlannedInstance
 
 DEFAULT_BASELINE = "shih"
 

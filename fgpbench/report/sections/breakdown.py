@@ -31,16 +31,16 @@ def build_section(aggregates: Aggregates) -> Section:
 
 def _is_scored(aggregates: Aggregates, factor: Factor) -> bool:
     return any(
-        len(aggregates.values(LEAST, m, level)) for m in aggregates.everywhere for level in factor.groups.values()
+        len(aggregates.values(LEAST, m, group)) for m in aggregates.everywhere for group in factor.groups.values()
     )
 
 
 def _table(aggregates: Aggregates, factor: Factor) -> Table:
     answered = aggregates.answered
     rows = [
-        [level, method.label, answered[instances, method.index].sum()]
+        [group, method.label, answered[instances, method.index].sum()]
         + [aggregates.overall(metric, method, instances) for metric in _TABLE_METRICS]
-        for level, instances in factor.groups.items()
+        for group, instances in factor.groups.items()
         for method in aggregates.plan.covering(instances)
     ]
     columns = [
@@ -106,7 +106,7 @@ def _boxes(panel: Axes, aggregates: Aggregates, score: Metric, groups: list[Flag
 def _trend(aggregates: Aggregates, factor: Factor) -> Chart:
     figure, axes = panels(len(_FIGURE_METRICS), len(_FIGURE_METRICS), 2.5)
     stride = -(-len(factor.groups) // _MOST_TICKS)
-    ticks = [wrapped(level, 42 // min(len(factor.groups), _MOST_TICKS)) for level in factor.groups][::stride]
+    ticks = [wrapped(group, 42 // min(len(factor.groups), _MOST_TICKS)) for group in factor.groups][::stride]
     for panel, score in zip(axes, _FIGURE_METRICS, strict=True):
         for method in aggregates.everywhere:
             means = [aggregates.overall(score, method, instances) for instances in factor.groups.values()]

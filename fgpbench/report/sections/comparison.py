@@ -92,18 +92,10 @@ def _unpaired(aggregates: Aggregates, baseline: ReportedMethod, comparisons: lis
             rows.append([each.method.label, (own & ~base).sum(), (base & ~own).sum(), (~own & ~base).sum(), apart])
     labels = "Only it has a point", "Only the baseline has", "Neither has", "Never at the same scale"
     caption = f"Instances that gave no pair with {baseline.label}, and so count in no test."
-    return (
-        [
-            Table(
-                name="unpaired",
-                caption=caption,
-                columns=[METHOD, *(Column(label, count) for label in labels)],
-                rows=rows,
-            )
-        ]
-        if rows
-        else []
-    )
+    if not rows:
+        return []
+    columns = [METHOD, *(Column(label, count) for label in labels)]
+    return [Table(name="unpaired", caption=caption, columns=columns, rows=rows)]
 
 
 def _chart(by_score: dict[Metric, list[Comparison]], baseline: ReportedMethod) -> Chart:

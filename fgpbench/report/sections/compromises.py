@@ -30,9 +30,8 @@ _COMMONEST = f"""
            hits / sum(hits) OVER own, first, {", ".join(score.key for score in _SCORES)}
     FROM compromises WINDOW own AS (PARTITION BY m) QUALIFY rank <= $most ORDER BY m, rank"""
 
-Found = dict[
-    ReportedMethod, list[tuple[Any, ...]]
-]  # the number of compromises, then the rank, share, scenario and scores
+# By method: the number of compromises, then the rank, share, scenario and scores.
+Found = dict[ReportedMethod, list[tuple[Any, ...]]]
 
 
 def example_blocks(aggregates: Aggregates, methods: list[ReportedMethod], instance: int) -> list[Chart | Table]:

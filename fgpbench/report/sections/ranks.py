@@ -43,8 +43,8 @@ def _ranked(aggregates: Aggregates, cohort: Cohort) -> list[str | Table]:
         return [ranks, f"On {cohort.scope}: {needs}" if cohort.suffix else needs]
     tests = Table(
         name=f"friedman{cohort.suffix}",
-        caption=f"Friedman's test of equal mean ranks on {cohort.scope}, uncorrected. Kendall's W is 1 where all instances "
-        "rank the methods alike.",
+        caption=f"Friedman's test of equal mean ranks on {cohort.scope}, uncorrected. "
+        "Kendall's W is 1 where all instances rank the methods alike.",
         columns=[Column("Score"), INSTANCES, Column("Kendall's W", hundredths), Column("p", p_value)],
         rows=[[score.label, len(blocks[score]), each.concordance, each.p] for score, each in rankings.items()],
         folded=f"Friedman's test on {cohort.scope}" if cohort.suffix else "",

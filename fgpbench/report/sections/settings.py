@@ -8,9 +8,7 @@ from fgpbench.model.scenarios import TOLERANCE
 from fgpbench.report.analysis.plan import Plan
 from fgpbench.report.document import Column, Section, Table
 from fgpbench.report.notation import count, counted
-from fgpbench.store.manifest import (
-    Manifest,
-)
+from fgpbench.store.manifest import Manifest
 
 _LONGEST_VALUE = 300
 
