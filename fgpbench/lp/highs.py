@@ -37,6 +37,7 @@ _OPTIONS: dict[str, Any] = {
     "primal_feasibility_tolerance": SOLVER_TOL,
     "dual_feasibility_tolerance": SOLVER_TOL,
     "small_matrix_value": SMALLEST_ENTRY,
+    "ipm_iteration_limit": 300,
 }
 _DENSE_COLUMN = 50  # with more entries a column, the dual simplex method takes a third of the pivots
 _DEFAULT_TOLERANCES = {
@@ -73,6 +74,8 @@ class Solver(LiveModel):
             self._note_cancellation(program.cancellation)
         self._columns = np.arange(self.n, dtype=np.int32)
         self._options = _OPTIONS | ({"simplex_strategy": 1} if len(program.value) > _DENSE_COLUMN * self.n else {})
+        # With no limit on iterations, HiGHS can go on for ever on a badly scaled model.
+        self._options["simplex_iteration_limit"] = min(10_000 + 200 * (self.n + self.m), 2**31 - 1)
         self._start()
 
     def _new_gauge(self) -> Gauge:

@@ -36,7 +36,12 @@ def prepare(problem: Problem, *, payoff: bool = False, ranges: bool = False, eff
     last, so that they cannot change a default by so much as a rounding.
     """
     effort = effort or Effort()
-    steps, unproved = settle(effort, lambda: _Steps(problem, effort), lambda: _Steps(ExactProblem.of(problem), effort))
+    try:
+        steps, unproved = settle(
+            effort, lambda: _Steps(problem, effort), lambda: _Steps(ExactProblem.of(problem), effort)
+        )
+    except InputError as error:  # how the input was read may be the cause
+        raise InputError("\nnote: ".join([str(error), *problem.notes])) from None
     wanted = {"payoff": payoff, "ranges": ranges}
     instance = steps.with_extras()
     if unproved:  # rationals have failed once, and are not asked again
