@@ -14,9 +14,9 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.points import ENGINES, Points
 from fgpbench.model.rationals import floats, rationals
 from fgpbench.model.scenarios import Scenario, Scenarios
-from fgpbench.model.status import Effort, Status, Unaffordable
+from fgpbench.model.status import SolveBudget, Status, Unaffordable
 from fgpbench.procedure.accuracy import LAST_DIGIT_MESSAGE, survives_rounding
-from fgpbench.procedure.goal_model import GoalModel, spelt_out
+from fgpbench.procedure.goal_model import GoalModel, full_lp
 from fgpbench.procedure.prepare import in_rationals
 
 _LOOK_AHEAD = 2000  # scenarios that each exact optimum is offered to
@@ -27,7 +27,7 @@ def settle_goal_rows(
     build: Callable[[Instance], GoalModel],
     scenarios: Scenarios,
     unsettled: Flags,
-    effort: Effort,
+    budget: SolveBudget,
     points: Points,
 ) -> None:
     """Replace these rows of `points`. One that rationals cannot afford keeps its point, and is labelled."""
@@ -35,15 +35,15 @@ def settle_goal_rows(
     order = order[unsettled[order]]
     work = _ExactRows(scenarios, unsettled, points)
     try:
-        effort.restart()
-        work.solve(build(in_rationals(instance)), order, effort)
+        budget.restart()
+        work.solve(build(in_rationals(instance)), order, budget)
     except Unaffordable as obstacle:
         reason = unproved("the answer's certificate is too weak", obstacle)
         has_point = points.point >= 0
         points.status[unsettled & has_point] = Status.FEASIBLE
         points.explain(unsettled & has_point, reason)
         points.fail(unsettled & ~has_point, Status.ERROR, reason)
-        if effort.seconds_left() < 0:
+        if budget.seconds_left() < 0:
             points.status[unsettled] = Status.LIMIT
     points.x = np.vstack([points.x, *work.found])
 
@@ -55,14 +55,14 @@ class _ExactRows:
         self._points = points
         self.found: list[Floats] = []
 
-    def solve(self, model: GoalModel, order: Numbers, effort: Effort) -> None:
+    def solve(self, model: GoalModel, order: Numbers, budget: SolveBudget) -> None:
         """From the largest scale down, since one that is infeasible settles all that are smaller."""
         scales = self._scenarios.column("tolerance")
         objective_count = len(model.instance.goals)
         solver = None
         for scale in np.unique(scales[order])[::-1].tolist():
-            program = spelt_out(model, Scenario(np.zeros(objective_count), scale))
-            solver = solver or RationalSolver(program, effort)
+            program = full_lp(model, Scenario(np.zeros(objective_count), scale))
+            solver = solver or RationalSolver(program, budget)
             moves = np.arange(model.program.column_count, program.column_count, dtype=np.int32)
             solver.set_bounds(moves, program.lower[moves], program.upper[moves])
             # One row of costs for each priority, and a last one for the moves.
@@ -83,7 +83,7 @@ class _ExactRows:
         for position, row in enumerate(rows):
             if not self._unsettled[row]:
                 continue
-            solver.effort.restart()
+            solver.budget.restart()
             solver.set_cost(rationals(factors[position]) @ group_costs)
             if solver.solve() != Status.OPTIMAL:  # no cost is negative, so it is not unbounded
                 return False

@@ -15,7 +15,7 @@ from fgpbench.model.arrays import Floats
 from fgpbench.model.clock import now
 from fgpbench.model.options import Options
 from fgpbench.model.points import Proposal
-from fgpbench.model.status import Effort, Status, Unsolved
+from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.thresholds import ACCURACY, GLOBAL_GAP, LARGE_DENOMINATOR, LARGE_WEIGHT_RATIO, PROOF_MARGIN
 
 
@@ -39,10 +39,10 @@ class GlobalPoint:
         return Proposal(status="optimal", x=self.x, z=z, gap=gap, engine="scip")
 
 
-def scip_seconds(options: Options, effort: Effort) -> float:
+def scip_seconds(options: Options, budget: SolveBudget) -> float:
     """The method's own `time_limit` where that is set; else the scenario's, if it has one; else the default."""
-    if "time_limit" not in options.model_fields_set and effort.time_limit < np.inf:
-        return effort.time_limit
+    if "time_limit" not in options.model_fields_set and budget.time_limit < np.inf:
+        return budget.time_limit
     return float(dict(options)["time_limit"])
 
 
@@ -52,7 +52,7 @@ class GlobalSearch:
         self._ratios = local.ratios
         self._program = local.program
         self._q = local.q
-        self._effort = local.effort
+        self._budget = local.budget
 
     def solve(self, start: Floats, seconds: float) -> GlobalPoint:
         """Branch and bound. `start` is feasible, and is the answer if nothing better is found."""
@@ -63,7 +63,7 @@ class GlobalSearch:
         negligible = ACCURACY * min(weights, default=0.0)
         if cost <= negligible:  # no cost is negative
             return GlobalPoint(x=x, cost=cost, distance=cost, negligible=negligible, finished=True)
-        deadline = now() + min(seconds, self._effort.seconds_left())
+        deadline = now() + min(seconds, self._budget.seconds_left())
         unproved = None
         try:
             program = self._with_denominator_bounds(self._no_dearer_than(cost))
@@ -115,7 +115,7 @@ class GlobalSearch:
 
     def _with_denominator_bounds(self, program: LinearProgram) -> LinearProgram:
         """Tight bounds on the denominators are what makes the search short."""
-        ranges = Solver(self._program, self._effort)
+        ranges = Solver(self._program, self._budget)
         lower = program.lower.copy()
         upper = program.upper.copy()
         for column in self._ratios.d:

@@ -16,43 +16,43 @@ from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import Points
 from fgpbench.model.scenarios import Scenarios
-from fgpbench.model.status import Effort, Status, Unsolved
+from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.procedure.accuracy import needs_rationals, prefers_rationals
 from fgpbench.procedure.goal_model import GoalModel
 from fgpbench.thresholds import ACCURACY
 
 
-def optimal_set(program: LinearProgram, effort: Effort) -> LinearProgram:
-    solver = solver_for(program, effort)
+def optimal_set(program: LinearProgram, budget: SolveBudget) -> LinearProgram:
+    solver = solver_for(program, budget)
     solver.optimum()
     solver.restrict(solver.optimal_face())
     return solver.current_program()
 
 
 def sweep_goal_model(
-    instance: Instance, build: Callable[[Instance], GoalModel], scenarios: Scenarios, effort: Effort
+    instance: Instance, build: Callable[[Instance], GoalModel], scenarios: Scenarios, budget: SolveBudget
 ) -> Points:
     """All scenarios in floats, and then in rationals those that the certificate does not settle."""
     started = now()
     model = build(instance)
     try:
-        points, unsettled = _sweep_in_floats(model, scenarios, effort)
+        points, unsettled = _sweep_in_floats(model, scenarios, budget)
     except Unsolved as error:
         points = Points.blank(len(scenarios), len(instance.problem.variables))
         points.fail(slice(None), error.status, str(error))
         unsettled = np.ones(len(scenarios), dtype=bool)
     points.lp_solves[:] = 1
     if unsettled.any():
-        settle_goal_rows(instance, build, scenarios, unsettled, effort, points)
+        settle_goal_rows(instance, build, scenarios, unsettled, budget, points)
     points.seconds[:] = (now() - started) / len(scenarios)
     return points
 
 
-def _sweep_in_floats(model: GoalModel, scenarios: Scenarios, effort: Effort) -> tuple[Points, Flags]:
+def _sweep_in_floats(model: GoalModel, scenarios: Scenarios, budget: SolveBudget) -> tuple[Points, Flags]:
     """The answers, and which of them are not proved."""
     reduced = reduced_model(model)
     order = walking_order(scenarios, reduced.variable_count)
-    points, certificates = solve_batch(reduced.batch(scenarios), order, effort)
+    points, certificates = solve_batch(reduced.batch(scenarios), order, budget)
     points.x = reduced.restore(points.x)
     if points.status.any():
         for status, message in MESSAGES.items():

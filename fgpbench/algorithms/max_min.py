@@ -21,7 +21,7 @@ from fgpbench.lp.solver import generic_direction
 from fgpbench.model.arrays import Flags, Number, Numbers
 from fgpbench.model.points import Proposal
 from fgpbench.model.rationals import floats, like, rounded_up
-from fgpbench.model.status import Effort, Status, Unsolved
+from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.procedure.accuracy import prefers_rationals
 from fgpbench.procedure.goal_model import with_window_rows
 from fgpbench.thresholds import CONVERGENCE_TOL, EXACT_FACE_WIDTH_TOL, EXACT_LAMBDA_GAP, LAMBDA_GAP, TIED_LEVEL_SLACK
@@ -91,7 +91,7 @@ class _Step:
 class MaxMin:
     """One live model for a series of max-min problems on an instance. Each starts from the point before."""
 
-    def __init__(self, ratios: RatioColumns, effort: Effort, *, decision_goals: bool = True) -> None:
+    def __init__(self, ratios: RatioColumns, budget: SolveBudget, *, decision_goals: bool = True) -> None:
         instance = ratios.instance
         self.is_leader: Flags = instance.problem.objective_levels[instance.active] == 0
         self._ratios = ratios
@@ -104,7 +104,7 @@ class MaxMin:
             program, scale_row = program.with_rows(None, entries, lower=0.0, upper=0.0)
             self._scale = program.entries(scale_row, self._theta)
             program, _, _ = with_window_rows(program, instance, stretch[0])
-        self._solver = solver_for(program, effort)
+        self._solver = solver_for(program, budget)
         self._last: Numbers | None = None
 
     def solve(
@@ -139,7 +139,7 @@ class MaxMin:
         try:
             best = self._minimise(_Criterion(limit_fraction=limit_fraction, free=self.is_leader, scale=None))
         except Unsolved as error:
-            self._solver.effort.note_doubt("the leader's best among tied points was not found")
+            self._solver.budget.note_doubt("the leader's best among tied points was not found")
             return replace(point, failure=error)
         return replace(point, x=best.x, failure=best.failure)
 
@@ -171,7 +171,7 @@ class MaxMin:
                 raise
             failure = error
             if error.status != Status.LIMIT:
-                self._solver.effort.note_doubt("max-min does not settle")
+                self._solver.budget.note_doubt("max-min does not settle")
         self._last = bracket.x
         lam = self._ratios.number(min(max(1 - bracket.theta, 0), 1))
         return MaxMinPoint(x=bracket.x, lam=lam, tied=tied, failure=failure)
@@ -253,11 +253,11 @@ class MaxMin:
         proved_floor = max(last.target - (last.promise + solver.z_error()) * last.heaviest_weight, 0.0)
         is_accurate = self._ratios.is_accurate(solver, criterion.scale or np.inf)
         if abs(bracket.theta - proved_floor) > LAMBDA_GAP or not is_accurate:
-            solver.effort.note_doubt("the bounds on lambda do not meet")
+            solver.budget.note_doubt("the bounds on lambda do not meet")
         if not self._ratios.is_linear:  # the LP whose optima are those of max-min has the least theta as its target
             solver.allow_for(entry_error=last.promise * last.heaviest_weight)
         if solver.may_be_tied() and prefers_rationals(self._ratios.instance):
-            solver.effort.note_doubt("a tie is unclear")
+            solver.budget.note_doubt("a tie is unclear")
         return solver.tied()
 
     def _is_far(self, x: Numbers) -> bool:
@@ -273,7 +273,7 @@ class MaxMin:
         x = bracket.x
         theta = rounded_up(bracket.theta, _TARGET_BITS)
         self._set_target(criterion, theta, 0 * criterion.limit_fraction)
-        optima = solver_for(solver.current_program(), solver.effort)
+        optima = solver_for(solver.current_program(), solver.budget)
         optima.set_bounds(self._theta, theta, theta)
         direction = like(x, generic_direction(len(x)) / (1 + np.abs(floats(x))))
         for sign in (1, -1):

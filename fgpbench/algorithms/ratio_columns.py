@@ -13,7 +13,7 @@ from fgpbench.lp.solver import LiveModel
 from fgpbench.model.arrays import Indices, Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats, is_exact, like, number_like
-from fgpbench.model.status import Effort, Unsolved
+from fgpbench.model.status import SolveBudget, Unsolved
 from fgpbench.procedure.accuracy import sensitivity
 from fgpbench.procedure.goal_model import goal_region, shortfall_rows, with_cancellation
 from fgpbench.thresholds import ACCURACY, MOVE_NOISE, MOVE_TOL, ROUNDING
@@ -115,7 +115,7 @@ def _least_denominators(instance: Instance) -> Numbers:
     least = instance.denominator_floors[active]
     if len(loose := np.flatnonzero(4 * least < slopes @ instance.feasible_point + constants)):
         with suppress(Unsolved):
-            solver = solver_for(LinearProgram.region(problem), Effort())
+            solver = solver_for(LinearProgram.region(problem), SolveBudget())
             for k in loose:
                 if (value := least_value(solver, slopes[k])) > -np.inf:
                     least[k] = max(least[k], value + constants[k] - solver.z_error())

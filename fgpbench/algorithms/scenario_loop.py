@@ -15,26 +15,26 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.points import ENGINES, Points, Proposal
 from fgpbench.model.rationals import floats, is_exact
 from fgpbench.model.scenarios import Scenario, Scenarios
-from fgpbench.model.status import ROW_STATUSES, Effort, Status, Unsolved
+from fgpbench.model.status import ROW_STATUSES, SolveBudget, Status, Unsolved
 from fgpbench.procedure.accuracy import LAST_DIGIT_MESSAGE, survives_rounding
 from fgpbench.procedure.prepare import settle_on
 
 
 def one_by_one(
-    instance: Instance, scenarios: Scenarios, effort: Effort, solve: Callable[[Scenario], Proposal]
+    instance: Instance, scenarios: Scenarios, budget: SolveBudget, solve: Callable[[Scenario], Proposal]
 ) -> Points:
     """Call `solve` for each scenario, from the smallest scale up. A failure costs only its own row."""
     variable_count = len(instance.problem.variables)
     points = Points.blank(len(scenarios), variable_count)
     found = list[Floats]()
     for row in np.argsort(scenarios.column("tolerance"), kind="stable").tolist():
-        effort.restart()
+        budget.restart()
         started = now()
         try:
             proposal = solve(scenarios[row])
             x = _checked_point(proposal, variable_count)
             _store(points, row, proposal)
-            if proposal.engine == "external" and effort.seconds_left() < 0:  # it could not be stopped
+            if proposal.engine == "external" and budget.seconds_left() < 0:  # it could not be stopped
                 points.status[row] = Status.LIMIT
                 points.explain(row, MESSAGES[Status.LIMIT])
             if x is not None:
@@ -42,9 +42,9 @@ def one_by_one(
                 found.append(x)
         except (Exception, SystemExit) as error:
             points.fail(row, *failure(error))
-        if effort.lp_solves:
-            points.iterations[row] = effort.iterations
-            points.lp_solves[row] = effort.lp_solves
+        if budget.lp_solves:
+            points.iterations[row] = budget.iterations
+            points.lp_solves[row] = budget.lp_solves
             points.engine[row] = max(points.engine[row], ENGINES.index("highs"))
         points.seconds[row] = now() - started
     points.x = np.array(found).reshape(len(found), variable_count)
@@ -54,7 +54,7 @@ def one_by_one(
 Solve = Callable[[Scenario], Proposal]
 
 
-def settled(instance: Instance, effort: Effort, solve_on: Callable[[Instance], Solve]) -> Solve:
+def settled(instance: Instance, budget: SolveBudget, solve_on: Callable[[Instance], Solve]) -> Solve:
     """Solve each scenario on the instance, and again on its exact twin where floats leave a doubt.
 
     `solve_on` is called at most once for each of the two, so the function that it gives may keep a model alive.
@@ -71,7 +71,7 @@ def settled(instance: Instance, effort: Effort, solve_on: Callable[[Instance], S
         return replace(proposal, x=floats(x), z=None if proposal.z is None else float(proposal.z), engine="rational")
 
     def solve(scenario: Scenario) -> Proposal:
-        proposal, unproved = settle_on(instance, effort, lambda twin: attempt(twin, scenario))
+        proposal, unproved = settle_on(instance, budget, lambda twin: attempt(twin, scenario))
         if unproved and proposal.status == "optimal":
             return replace(proposal, status="feasible", message=unproved)
         return proposal

@@ -13,7 +13,7 @@ from fgpbench.lp.solver import LiveModel
 from fgpbench.model.arrays import Floats, Indices, Numbers
 from fgpbench.model.points import Proposal
 from fgpbench.model.rationals import floats
-from fgpbench.model.status import Effort, Unsolved
+from fgpbench.model.status import SolveBudget, Unsolved
 from fgpbench.procedure.accuracy import prefers_rationals
 from fgpbench.thresholds import ACCURACY, CONVERGENCE_TOL, TRUST_RADIUS_TOL
 
@@ -34,19 +34,19 @@ class SumOfRatios:
         q: Indices,
         cost_at: Callable[[Floats], float],
         scale: float,
-        effort: Effort,
+        budget: SolveBudget,
     ) -> None:
         self.ratios = ratios
         self.program = program
         self.q = q
         self.cost_at = cost_at
         self._scale = scale
-        self.effort = effort
+        self.budget = budget
         self._linearised, self._rows = ratios.with_target_rows(program, q)
 
     @cached_property
     def _solver(self) -> LiveModel:
-        return solver_for(self._linearised, self.effort)
+        return solver_for(self._linearised, self.budget)
 
     def _step(self, x: Numbers, radius: float | None = None) -> Numbers:
         """The optimum with each ratio expanded at x. The error comes from D_k alone, so `radius` bounds its change."""
@@ -60,7 +60,7 @@ class SumOfRatios:
         """A point within the limits and windows, which is the optimum where every objective is linear."""
         x = self._step(self.ratios.instance.feasible_point)
         if not self.ratios.admits(x, self._scale):
-            self.effort.note_doubt("the first point breaks a limit")
+            self.budget.note_doubt("the first point breaks a limit")
         return x
 
     def linear_optimum(self, cheapest_membership: float) -> Proposal:
@@ -69,9 +69,9 @@ class SumOfRatios:
         solver = self._solver
         is_accurate = self.ratios.is_accurate(solver, self._scale)
         if not is_accurate or solver.z_error() > ACCURACY * cheapest_membership:
-            self.effort.note_doubt("the answer's certificate is too weak")
+            self.budget.note_doubt("the answer's certificate is too weak")
         if solver.may_be_tied() and prefers_rationals(self.ratios.instance):
-            self.effort.note_doubt("a tie is unclear")
+            self.budget.note_doubt("a tie is unclear")
         return Proposal(status="optimal", x=x, z=solver.z, tied=solver.tied(), engine="highs")
 
     def linear_optima(self) -> LinearProgram:
@@ -106,7 +106,7 @@ class SumOfRatios:
 
     def snapped(self, solution: Floats, fallback: Floats) -> Floats:
         """SCIP's point may lie a tolerance outside G. One short LP step lands on it, through the usual check."""
-        self.effort.deadline = np.inf  # the point is in hand: time running out must not lose it
+        self.budget.deadline = np.inf  # the point is in hand: time running out must not lose it
         x = floats(self.ratios.point(solution))
         landed = [fallback]
         for radius in _SNAP_RADII:

@@ -12,7 +12,7 @@ from fgpbench.lp.kernel.simplex import Changes, Output, Work, reoptimise
 from fgpbench.lp.program import LinearProgram
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.points import ENGINES, Points
-from fgpbench.model.status import Effort, Status
+from fgpbench.model.status import SolveBudget, Status
 
 _FEWEST_SCENARIOS = 4  # to repay building the inverse
 _MOST_ORDER = 4000  # the lesser of rows and columns, which bounds the inverse: 128 MB
@@ -49,9 +49,9 @@ def suits_kernel(program: LinearProgram, scenario_count: int) -> bool:
     return scenario_count >= _FEWEST_SCENARIOS and min(program.row_count, program.column_count) <= _MOST_ORDER
 
 
-def solve_batch(batch: Batch, order: Indices, effort: Effort) -> tuple[Points, Certificates]:
+def solve_batch(batch: Batch, order: Indices, budget: SolveBudget) -> tuple[Points, Certificates]:
     """Solve the scenarios in the given order, each from the basis of the one before. A point is a whole solution."""
-    work = _BatchWork(batch, effort)
+    work = _BatchWork(batch, budget)
     feasible = work.without_infeasible(order)
     work.solve_in_turn(feasible)
     work.settle_ties()
@@ -59,11 +59,11 @@ def solve_batch(batch: Batch, order: Indices, effort: Effort) -> tuple[Points, C
 
 
 class _BatchWork:
-    def __init__(self, batch: Batch, effort: Effort) -> None:
+    def __init__(self, batch: Batch, budget: SolveBudget) -> None:
         count = len(batch.scales)
         n = batch.program.column_count
-        self._effort = effort
-        self._solver = solver = Solver(batch.program, effort)
+        self._budget = budget
+        self._solver = solver = Solver(batch.program, budget)
         self._units = solver.units[:n]
         windows = np.flatnonzero(np.isfinite(batch.max_move)).astype(np.int32)
         self._changes = Changes(
@@ -86,7 +86,7 @@ class _BatchWork:
             certificates=np.zeros((CERTIFICATE_SIZE, count)),
         )
         self._in_doubt = np.zeros(count, dtype=bool)
-        self._use_kernel = effort.engine == "auto" and suits_kernel(batch.program, count)
+        self._use_kernel = budget.engine == "auto" and suits_kernel(batch.program, count)
         points.status[:] = Status.OPTIMAL
         points.iterations[:] = 0
         points.engine[:] = ENGINES.index("kernel")  # HiGHS marks those that it answers
@@ -106,7 +106,7 @@ class _BatchWork:
         solver = self._solver
         changes = self._changes
         if self._last_solved is None or self._last_solved[:2] != (scenario, scale):
-            self._effort.restart()
+            self._budget.restart()
             np.multiply(changes.cost, changes.factors[scenario][changes.group], out=solver.model.cost)
             self._open_windows(scale)
             solver.send_costs()
@@ -122,7 +122,7 @@ class _BatchWork:
         def is_feasible(scale: float) -> bool:
             nonlocal proved_up_to
             feasible = self._solve_by_highs(order[0], scale) != Status.INFEASIBLE
-            if not feasible and self._effort.doubt is None:
+            if not feasible and self._budget.doubt is None:
                 proved_up_to = max(proved_up_to, scale)
             return feasible
 
@@ -154,9 +154,9 @@ class _BatchWork:
     def _store(self, scenario: int, status: Status) -> None:
         out = self._out
         self._points.status[scenario] = status
-        self._in_doubt[scenario] = self._effort.doubt is not None
+        self._in_doubt[scenario] = self._budget.doubt is not None
         self._points.engine[scenario] = ENGINES.index("highs")
-        out.iterations[scenario] = self._effort.iterations
+        out.iterations[scenario] = self._budget.iterations
         if status == Status.OPTIMAL:
             point = out.point[scenario] = out.solution_count[0]
             out.solution_count[0] += 1
@@ -185,7 +185,7 @@ class _BatchWork:
         if self._solve_by_highs(scenario, self._changes.scales[scenario]) != Status.OPTIMAL:
             return True, True
         tied = self._solver.tied()
-        return tied, self._effort.doubt is not None
+        return tied, self._budget.doubt is not None
 
     def finish(self) -> tuple[Points, Certificates]:
         out = self._out

@@ -16,7 +16,7 @@ from fgpbench.lp.kernel.scaling import scaled
 from fgpbench.lp.program import Cancellation, Entries, LinearProgram
 from fgpbench.lp.solver import Bounds, LiveModel
 from fgpbench.model.arrays import Flags, Floats, Indices
-from fgpbench.model.status import Effort, Status, Unsolved
+from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.thresholds import (
     ACCURACY,
     CHECK_TOL,
@@ -66,8 +66,8 @@ _DOUBTS = {
 class Solver(LiveModel):
     """The solver in floats."""
 
-    def __init__(self, program: LinearProgram, effort: Effort | None = None, *, rescale: bool = True) -> None:
-        super().__init__(program, effort)
+    def __init__(self, program: LinearProgram, budget: SolveBudget | None = None, *, rescale: bool = True) -> None:
+        super().__init__(program, budget)
         self.model, self.units = scaled(program, rescale=rescale)
         self.gauge = self._new_gauge()
         if program.cancellation is not None:
@@ -143,7 +143,7 @@ class Solver(LiveModel):
 
     def solve(self) -> Status:
         """Anything but a checked optimum or a proof of infeasibility is tried again cold, and then noted as a doubt."""
-        self.effort.lp_solves += 1
+        self.budget.lp_solves += 1
         self._forget_optimum()
         status = self._attempt(CHECK_TOL)
         for options, tolerance in _RETRIES:
@@ -160,7 +160,7 @@ class Solver(LiveModel):
             if status == Status.ERROR and options.get("presolve") == "on":
                 status = earlier
         if not self._is_final(status):
-            self.effort.note_doubt(_DOUBTS[status])
+            self.budget.note_doubt(_DOUBTS[status])
         return status
 
     def _is_final(self, status: Status) -> bool:
@@ -308,7 +308,7 @@ class Solver(LiveModel):
 
     def _attempt(self, tolerance: float) -> Status:
         highs = self._highs
-        seconds = self.effort.seconds_left()
+        seconds = self.budget.seconds_left()
         if seconds <= 0:
             return Status.LIMIT
         if seconds < np.inf:  # HiGHS counts time over the object's whole life
@@ -319,7 +319,7 @@ class Solver(LiveModel):
         highs.resetGlobalScheduler(True)  # or its next run with another number would fail; it takes microseconds
         known, iterations = highs.getInfoValue("simplex_iteration_count")
         if known == highspy.HighsStatus.kOk:  # after a failed run the number is uninitialised
-            self.effort.iterations += max(0, iterations)
+            self.budget.iterations += max(0, iterations)
         status = _STATUSES.get(highs.getModelStatus(), Status.ERROR)
         if status != Status.OPTIMAL:
             return status
@@ -346,5 +346,5 @@ class Solver(LiveModel):
 
     def _accept(self, status: Any) -> None:
         if status == highspy.HighsStatus.kError:
-            self.effort.note_doubt("an LP's numbers span too wide a range")
+            self.budget.note_doubt("an LP's numbers span too wide a range")
             raise Unsolved(Status.ERROR, "HiGHS refused the model: its numbers span too wide a range. Rescale them")

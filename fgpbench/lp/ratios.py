@@ -13,7 +13,7 @@ from fgpbench.model.arrays import Floats, Number, Numbers
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, is_exact, is_finite, like, number_like
 from fgpbench.model.region import Region
-from fgpbench.model.status import Effort, Status, Unsolved
+from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.thresholds import CANCELLATION_TOL, ROUNDING
 
 _MOST_STEPS = 200
@@ -104,9 +104,9 @@ def minimise_ratio(solver: LiveModel, ratio: Ratio, start: Numbers) -> Extreme:
             return _certified(solver, ratio, Extreme(value=value, x=x, rounding=rounding), parameter)
         else:  # no point is as good as the limit along a ray; or floats have lost sight of the point in hand
             if not is_exact(x):
-                solver.effort.note_doubt("the optimum of a ratio is unclear")
+                solver.budget.note_doubt("the optimum of a ratio is unclear")
             return replace(best, x_error=np.zeros(solver.n))
-    solver.effort.note_doubt("the optimum of a ratio is unclear")
+    solver.budget.note_doubt("the optimum of a ratio is unclear")
     raise Unsolved(Status.ERROR, "the search for the optimum of a ratio did not settle")
 
 
@@ -119,7 +119,7 @@ def _certified(solver: LiveModel, ratio: Ratio, found: Extreme, parameter: Numbe
     is_sound = solver.is_sound()
     tied = solver.tied()
     if tied or not is_sound:
-        solver.effort.note_doubt("the optimum of an objective cannot be told from its neighbours")
+        solver.budget.note_doubt("the optimum of an objective cannot be told from its neighbours")
     return replace(found, x_error=solver.x_error() if is_sound else np.zeros(solver.n), may_be_tied=tied)
 
 
@@ -135,7 +135,7 @@ def _best_ray(solver: LiveModel, ratio: Ratio) -> Number:
     bounds = {name: getattr(program, name) for name in ("lower", "upper", "row_lower", "row_upper")}
     at_origin = {name: like(bound, np.where(is_finite(bound), 0.0, floats(bound))) for name, bound in bounds.items()}
     cone, _ = replace(program, **at_origin).with_rows(ratio.denominator[None], lower=1.0, upper=1.0)  # type: ignore[arg-type]
-    rays = solver_for(cone, solver.effort)
+    rays = solver_for(cone, solver.budget)
     rays.set_cost(ratio.numerator)
     status = rays.solve()
     if status in (Status.INFEASIBLE, Status.UNBOUNDED):  # the ray that was found lowers N and leaves D alone
@@ -152,7 +152,7 @@ def least_value(solver: LiveModel, coefficients: Numbers) -> Number:
     if status == Status.LIMIT:
         raise Unsolved(status, MESSAGES[status])
     if status not in (Status.OPTIMAL, Status.UNBOUNDED):  # "infeasible" can only be the solver's failure
-        solver.effort.note_doubt("a feasible LP seems infeasible")
+        solver.budget.note_doubt("a feasible LP seems infeasible")
         raise Unsolved(Status.ERROR, MESSAGES[Status.ERROR])
     return solver.z if status == Status.OPTIMAL else -np.inf
 
@@ -160,10 +160,10 @@ def least_value(solver: LiveModel, coefficients: Numbers) -> Number:
 def affine_range(region: Region, coefficients: Floats, constant: float) -> tuple[float, float] | None:
     """The infimum and supremum of an affine function on a region, or None where that is empty."""
     in_floats = LinearProgram.over(region.matrix, region.row_lower, region.row_upper, region.lower, region.upper)
-    effort = Effort()
+    budget = SolveBudget()
 
     def range_on(program: LinearProgram) -> tuple[float, float] | None:
-        solver = solver_for(program, effort)
+        solver = solver_for(program, budget)
         is_empty = solver.solve() == Status.INFEASIBLE
         if is_empty and not (isinstance(solver, RationalSolver) and solver.mend_last_digits()):
             return None
@@ -171,8 +171,8 @@ def affine_range(region: Region, coefficients: Floats, constant: float) -> tuple
         for sign in (1, -1):
             least = least_value(solver, sign * like(program.value, coefficients))
             if least > -np.inf and not solver.is_sound():
-                effort.note_doubt("a vertex is not proved optimal")
+                budget.note_doubt("a vertex is not proved optimal")
             ends.append(float(number_like(program.value, constant) + sign * least))
         return ends[0], ends[1]
 
-    return settle(effort, lambda: range_on(in_floats), lambda: range_on(in_floats.in_rationals())).result
+    return settle(budget, lambda: range_on(in_floats), lambda: range_on(in_floats.in_rationals())).result

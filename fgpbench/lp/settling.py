@@ -10,7 +10,7 @@ from fgpbench.lp.highs import Solver
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.rational.simplex import RationalSolver
 from fgpbench.lp.solver import LiveModel
-from fgpbench.model.status import Effort, Status, Unaffordable, Unsolved
+from fgpbench.model.status import SolveBudget, Status, Unaffordable, Unsolved
 
 T = TypeVar("T")
 
@@ -20,26 +20,26 @@ class Settled(NamedTuple, Generic[T]):
     unproved: str | None = None  # why the result is that of floats, though they left a doubt
 
 
-def solver_for(program: LinearProgram, effort: Effort | None = None) -> LiveModel:
+def solver_for(program: LinearProgram, budget: SolveBudget | None = None) -> LiveModel:
     """A solver in the program's own arithmetic."""
-    return RationalSolver(program, effort) if program.is_exact else Solver(program, effort)
+    return RationalSolver(program, budget) if program.is_exact else Solver(program, budget)
 
 
-def settle(effort: Effort, in_floats: Callable[[], T], in_rationals: Callable[[], T]) -> Settled[T]:
-    """Do a piece of work in floats, and again in rationals if that leaves a doubt in `effort`.
+def settle(budget: SolveBudget, in_floats: Callable[[], T], in_rationals: Callable[[], T]) -> Settled[T]:
+    """Do a piece of work in floats, and again in rationals if that leaves a doubt in `budget`.
 
     A failure in floats is raised only if it is beyond doubt, or if rationals cannot be afforded.
     """
-    effort.doubt = None
+    budget.doubt = None
     outcome: Settled[T] | Exception
     try:
         with np.errstate(all="ignore"):  # the certificate catches what overflows
             outcome = Settled(in_floats())
     except (FgpbenchError, ArithmeticError) as error:
-        if effort.doubt is None or (isinstance(error, Unsolved) and error.status == Status.LIMIT):
+        if budget.doubt is None or (isinstance(error, Unsolved) and error.status == Status.LIMIT):
             raise
         outcome = error
-    doubt = effort.doubt
+    doubt = budget.doubt
     if isinstance(outcome, Settled) and doubt is None:
         return outcome
     try:

@@ -8,7 +8,7 @@ import numpy as np
 
 from fgpbench.lp.program import Entries, LinearProgram
 from fgpbench.model.arrays import Floats, Indices, Number, Numbers
-from fgpbench.model.status import Effort, Status, Unsolved
+from fgpbench.model.status import SolveBudget, Status, Unsolved
 
 MESSAGES = {
     Status.INFEASIBLE: "no point meets the limits and tolerances",
@@ -34,12 +34,12 @@ class Bounds:
 class LiveModel(ABC):
     """Change costs, bounds or coefficients, and solve again. Arguments and answers are in the program's units.
 
-    In floats, a verdict that is not proved is still given, and is noted as a doubt in `effort`.
+    In floats, a verdict that is not proved is still given, and is noted as a doubt in `budget`.
     """
 
-    def __init__(self, program: LinearProgram, effort: Effort | None = None) -> None:
+    def __init__(self, program: LinearProgram, budget: SolveBudget | None = None) -> None:
         self.program = program
-        self.effort = effort or Effort()
+        self.budget = budget or SolveBudget()
         self.n = program.column_count
         self.m = program.row_count
 
@@ -112,7 +112,7 @@ class LiveModel(ABC):
         if not self.may_be_tied():
             return False
         if not self.is_sound():
-            self.effort.note_doubt("a basis is not proved optimal")
+            self.budget.note_doubt("a basis is not proved optimal")
         size = self.program.point_size
         direction, noise = self._probe_direction(generic_direction(size))
         here = direction @ self.x[:size]
@@ -122,7 +122,7 @@ class LiveModel(ABC):
             if face.solve() != Status.OPTIMAL or sign * here - face.z > noise:
                 return True
             if face.z_error() > noise:
-                self.effort.note_doubt("a tie could not be ruled out")
+                self.budget.note_doubt("a tie could not be ruled out")
         return False
 
     @abstractmethod

@@ -25,7 +25,7 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
 from fgpbench.model.scenarios import Scenario, Scenarios
-from fgpbench.model.status import Effort, Status
+from fgpbench.model.status import SolveBudget, Status
 from fgpbench.procedure.goal_model import with_window_rows
 
 
@@ -41,7 +41,7 @@ class CompensatoryOptions(Options):
         return self
 
 
-def _search(ratios: RatioColumns, gamma: float, scale: float, effort: Effort) -> SumOfRatios:
+def _search(ratios: RatioColumns, gamma: float, scale: float, budget: SolveBudget) -> SumOfRatios:
     """The cost is 1 - z, written in shortfalls."""
     instance = ratios.instance
     gamma = ratios.number(gamma)
@@ -56,10 +56,10 @@ def _search(ratios: RatioColumns, gamma: float, scale: float, effort: Effort) ->
         shortfalls = np.concatenate([ratios.at(x)[0], moves(instance, x) / scale]).clip(0, 1)
         return float(gamma * shortfalls.max(initial=0.0) + share * shortfalls.sum())
 
-    return SumOfRatios(ratios, program, q, cost_at, scale, effort)
+    return SumOfRatios(ratios, program, q, cost_at, scale, budget)
 
 
-def solve_batch(instance: Instance, scenarios: Scenarios, options: CompensatoryOptions, effort: Effort) -> Points:
+def solve_batch(instance: Instance, scenarios: Scenarios, options: CompensatoryOptions, budget: SolveBudget) -> Points:
     ratios = RatioColumns(instance)
 
     def start_on(twin: Instance) -> Solve:
@@ -67,25 +67,25 @@ def solve_batch(instance: Instance, scenarios: Scenarios, options: CompensatoryO
 
         def start(scenario: Scenario) -> Proposal:
             if not own.is_linear:  # afresh: a local search must not depend on the scenario before
-                return MaxMin(own, effort).solve(scenario.tolerance).proposal()
+                return MaxMin(own, budget).solve(scenario.tolerance).proposal()
             share = (1 - options.gamma) / (len(instance.goals) + len(instance.decision))
-            found = _search(own, options.gamma, scenario.tolerance, effort).linear_optimum(share or 1.0)
+            found = _search(own, options.gamma, scenario.tolerance, budget).linear_optimum(share or 1.0)
             return replace(found, z=1 - (found.z or 0), gap=0.0 if options.exact else None)
 
         return start
 
-    start = settled(instance, effort, start_on)
+    start = settled(instance, budget, start_on)
 
     def solve(scenario: Scenario) -> Proposal:
         first = start(scenario)
         if ratios.is_linear:
             return first
-        search = _search(ratios, options.gamma, scenario.tolerance, effort)
+        search = _search(ratios, options.gamma, scenario.tolerance, budget)
         x = search.descend(np.asarray(first.x))
         if options.exact:
-            point = GlobalSearch(search).solve(x, scip_seconds(options, effort))
+            point = GlobalSearch(search).solve(x, scip_seconds(options, budget))
             return point.proposal(1 - point.cost)
-        if effort.seconds_left() < 0:
+        if budget.seconds_left() < 0:
             return Proposal(
                 status="limit", x=x, z=1 - search.cost_at(x), message=MESSAGES[Status.LIMIT], engine="highs"
             )
@@ -97,12 +97,14 @@ def solve_batch(instance: Instance, scenarios: Scenarios, options: CompensatoryO
             engine="highs",
         )
 
-    return one_by_one(instance, scenarios, effort, solve)
+    return one_by_one(instance, scenarios, budget, solve)
 
 
-def optimal_face(instance: Instance, scenario: Scenario, options: CompensatoryOptions, effort: Effort) -> LinearProgram:
+def optimal_face(
+    instance: Instance, scenario: Scenario, options: CompensatoryOptions, budget: SolveBudget
+) -> LinearProgram:
     """An answer is only ever tied where every objective is linear."""
-    return _search(RatioColumns(instance), options.gamma, scenario.tolerance, effort).linear_optima()
+    return _search(RatioColumns(instance), options.gamma, scenario.tolerance, budget).linear_optima()
 
 
 METHOD = Method(

@@ -23,8 +23,8 @@ from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
 from fgpbench.model.rationals import floats
 from fgpbench.model.scenarios import Scenario, Scenarios
-from fgpbench.model.status import Effort
-from fgpbench.procedure.goal_model import GoalModel, inverse_squares, spelt_out
+from fgpbench.model.status import SolveBudget
+from fgpbench.procedure.goal_model import GoalModel, full_lp, inverse_squares
 
 
 class ExactOptions(Options):
@@ -51,7 +51,7 @@ def _goal_model(ratios: RatioColumns) -> GoalModel:
     )
 
 
-def _search(ratios: RatioColumns, model: GoalModel, scenario: Scenario, effort: Effort) -> SumOfRatios:
+def _search(ratios: RatioColumns, model: GoalModel, scenario: Scenario, budget: SolveBudget) -> SumOfRatios:
     instance = ratios.instance
     weights = floats(model.costs(scenario.weights)[model.weighted])
     below, above = floats(model.move_costs.T) / scenario.tolerance**2
@@ -60,10 +60,10 @@ def _search(ratios: RatioColumns, model: GoalModel, scenario: Scenario, effort: 
         change = x[instance.problem.decision_variables] - instance.decision
         return float(weights @ ratios.at(x)[0].clip(0) + np.maximum(-change * below, change * above).sum())
 
-    return SumOfRatios(ratios, spelt_out(model, scenario), model.weighted, cost_at, scenario.tolerance, effort)
+    return SumOfRatios(ratios, full_lp(model, scenario), model.weighted, cost_at, scenario.tolerance, budget)
 
 
-def solve_batch(instance: Instance, scenarios: Scenarios, options: ExactOptions, effort: Effort) -> Points:
+def solve_batch(instance: Instance, scenarios: Scenarios, options: ExactOptions, budget: SolveBudget) -> Points:
     ratios = RatioColumns(instance)
     model = _goal_model(ratios)
 
@@ -72,30 +72,30 @@ def solve_batch(instance: Instance, scenarios: Scenarios, options: ExactOptions,
         own_model = _goal_model(own)
 
         def start(scenario: Scenario) -> Proposal:
-            search = _search(own, own_model, scenario, effort)
+            search = _search(own, own_model, scenario, budget)
             if own.is_linear:
                 return replace(search.linear_optimum(model.cheapest_membership(Scenarios.of(scenario))[0]), gap=0.0)
             return Proposal("feasible", search.first_point())
 
         return start
 
-    start = settled(instance, effort, start_on)
+    start = settled(instance, budget, start_on)
 
     def solve(scenario: Scenario) -> Proposal:
         first = start(scenario)
         if ratios.is_linear:
             return first
-        search = _search(ratios, model, scenario, effort)
-        point = GlobalSearch(search).solve(search.descend(np.asarray(first.x)), scip_seconds(options, effort))
+        search = _search(ratios, model, scenario, budget)
+        point = GlobalSearch(search).solve(search.descend(np.asarray(first.x)), scip_seconds(options, budget))
         return point.proposal(point.cost)
 
-    return one_by_one(instance, scenarios, effort, solve)
+    return one_by_one(instance, scenarios, budget, solve)
 
 
-def optimal_face(instance: Instance, scenario: Scenario, options: ExactOptions, effort: Effort) -> LinearProgram:
+def optimal_face(instance: Instance, scenario: Scenario, options: ExactOptions, budget: SolveBudget) -> LinearProgram:
     """An answer is only ever tied where every objective is linear."""
     ratios = RatioColumns(instance)
-    return _search(ratios, _goal_model(ratios), scenario, effort).linear_optima()
+    return _search(ratios, _goal_model(ratios), scenario, budget).linear_optima()
 
 
 METHOD = Method(

@@ -13,8 +13,8 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
 from fgpbench.model.scenarios import Scenario, Scenarios
-from fgpbench.model.status import Effort
-from fgpbench.procedure.goal_model import GoalModel, spelt_out, spelt_out_names
+from fgpbench.model.status import SolveBudget
+from fgpbench.procedure.goal_model import GoalModel, full_lp, full_lp_names
 
 Ability = Callable[[Any], bool]  # of the method's options
 
@@ -50,12 +50,12 @@ class Method:
     needs_payoff: bool = False
 
     # In place of `solve`: a function of a whole batch, which can keep a model alive; or a model for the fast path.
-    solve_batch: Callable[[Instance, Scenarios, Any, Effort], Points] | None = None
+    solve_batch: Callable[[Instance, Scenarios, Any, SolveBudget], Points] | None = None
     goal_model: Callable[[Instance, Any], GoalModel] | None = None
 
     # An LP whose optimum is z, and the polyhedron of a tied answer's optima. A goal model gives both by itself.
     export_lp: Callable[[Instance, Scenario, Any], NamedModel] | None = None
-    optimal_face: Callable[[Instance, Scenario, Any, Effort], LinearProgram] | None = None
+    optimal_face: Callable[[Instance, Scenario, Any, SolveBudget], LinearProgram] | None = None
 
     # What can make its model infeasible, so that `solve` can say which. None if that is not known.
     enforces_limits: Ability | None = None
@@ -68,23 +68,23 @@ class Method:
 
         def export_lp(instance: Instance, scenario: Scenario, options: Any) -> NamedModel:
             model = build(instance, options)
-            columns, rows = spelt_out_names(model)
-            return NamedModel(program=spelt_out(model, scenario), columns=columns, rows=rows)
+            columns, rows = full_lp_names(model)
+            return NamedModel(program=full_lp(model, scenario), columns=columns, rows=rows)
 
-        def optimal_face(instance: Instance, scenario: Scenario, options: Any, effort: Effort) -> LinearProgram:
-            return optimal_set(spelt_out(build(instance, options), scenario), effort)
+        def optimal_face(instance: Instance, scenario: Scenario, options: Any, budget: SolveBudget) -> LinearProgram:
+            return optimal_set(full_lp(build(instance, options), scenario), budget)
 
         object.__setattr__(self, "export_lp", export_lp)
         object.__setattr__(self, "optimal_face", optimal_face)
 
-    def propose(self, instance: Instance, scenarios: Scenarios, options: Any, effort: Effort) -> Points:
+    def propose(self, instance: Instance, scenarios: Scenarios, options: Any, budget: SolveBudget) -> Points:
         """One answer for each scenario, by whichever of its three forms the method has. Not public."""
         if (build := self.goal_model) is not None:
-            return sweep_goal_model(instance, lambda twin: build(twin, options), scenarios, effort)
+            return sweep_goal_model(instance, lambda twin: build(twin, options), scenarios, budget)
         if self.solve_batch is not None:
-            return self.solve_batch(instance, scenarios, options, effort)
+            return self.solve_batch(instance, scenarios, options, budget)
         if (solve := self.solve) is None:
             raise FgpbenchError("the method has no `solve` function")
         # Copies, so that a method which writes into its arguments cannot change what it is scored on.
         own = deepcopy(instance)
-        return one_by_one(instance, scenarios, effort, lambda scenario: solve(own, deepcopy(scenario), options))
+        return one_by_one(instance, scenarios, budget, lambda scenario: solve(own, deepcopy(scenario), options))

@@ -21,7 +21,7 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
 from fgpbench.model.scenarios import Scenario, Scenarios
-from fgpbench.model.status import Effort, Status, Unsolved
+from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.thresholds import ACCEPTANCE_TOL, DELTA_TOL
 
 
@@ -37,9 +37,9 @@ class SakawaOptions(Options):
 
 
 class _Bisection:
-    def __init__(self, instance: Instance, options: SakawaOptions, effort: Effort) -> None:
+    def __init__(self, instance: Instance, options: SakawaOptions, budget: SolveBudget) -> None:
         self._ratios = RatioColumns(instance)
-        self._model = MaxMin(self._ratios, effort, decision_goals=False)
+        self._model = MaxMin(self._ratios, budget, decision_goals=False)
         self._least, self._most = options.ratio
 
     def __call__(self, scenario: Scenario) -> Proposal:
@@ -87,9 +87,9 @@ class _Bisection:
         return float(point.lam) / leader if leader > ACCEPTANCE_TOL else math.inf
 
 
-def solve_batch(instance: Instance, scenarios: Scenarios, options: SakawaOptions, effort: Effort) -> Points:
-    solve = settled(instance, effort, lambda twin: _Bisection(twin, options, effort))
-    return one_by_one(instance, scenarios, effort, solve)
+def solve_batch(instance: Instance, scenarios: Scenarios, options: SakawaOptions, budget: SolveBudget) -> Points:
+    solve = settled(instance, budget, lambda twin: _Bisection(twin, options, budget))
+    return one_by_one(instance, scenarios, budget, solve)
 
 
 METHOD = Method(

@@ -16,22 +16,22 @@ from fgpbench.model.options import Options
 from fgpbench.model.points import Points
 from fgpbench.model.rationals import floats
 from fgpbench.model.scenarios import Scenario, Scenarios
-from fgpbench.model.status import Effort
+from fgpbench.model.status import SolveBudget
 from fgpbench.procedure.goal_model import labelled, shortfall_rows, with_window_rows
 from fgpbench.procedure.prepare import settle_on
 
 
-def solve_batch(instance: Instance, scenarios: Scenarios, options: Options, effort: Effort) -> Points:
+def solve_batch(instance: Instance, scenarios: Scenarios, options: Options, budget: SolveBudget) -> Points:
     def solve_on(twin: Instance) -> Solve:
-        model = MaxMin(RatioColumns(twin), effort)
+        model = MaxMin(RatioColumns(twin), budget)
         return lambda scenario: model.solve(scenario.tolerance).proposal()
 
-    return one_by_one(instance, scenarios, effort, settled(instance, effort, solve_on))
+    return one_by_one(instance, scenarios, budget, settled(instance, budget, solve_on))
 
 
-def optimal_face(instance: Instance, scenario: Scenario, options: Options, effort: Effort) -> LinearProgram:
+def optimal_face(instance: Instance, scenario: Scenario, options: Options, budget: SolveBudget) -> LinearProgram:
     ratios = RatioColumns(instance)
-    model = MaxMin(ratios, effort)
+    model = MaxMin(ratios, budget)
     theta = model.theta_with_slack(model.solve(scenario.tolerance))
     program, _ = ratios.program.with_rows(None, [(ratios.s, 1.0), (ratios.d, -theta)], upper=0.0)
     program, (stretch,) = program.with_columns(1, upper=theta)
@@ -46,9 +46,9 @@ def export_lp(instance: Instance, scenario: Scenario, options: Options) -> Named
     problem = instance.problem
     active = instance.active
     decided = instance.problem.decision_variables
-    effort = Effort()
+    budget = SolveBudget()
     point = settle_on(
-        instance, effort, lambda twin: MaxMin(RatioColumns(twin), effort).solve(scenario.tolerance)
+        instance, budget, lambda twin: MaxMin(RatioColumns(twin), budget).solve(scenario.tolerance)
     ).result
     point = replace(point, x=floats(point.x), lam=float(point.lam))
     coefficients, constants = shortfall_rows(instance, active)

@@ -19,7 +19,7 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
 from fgpbench.model.scenarios import Scenarios
-from fgpbench.model.status import Effort, Status, Unsolved
+from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.thresholds import ACCEPTANCE_TOL, LEAST_LIMIT_FRACTION
 
 
@@ -29,8 +29,8 @@ class InteractiveOptions(Options):
     max_rounds: int = Field(50, ge=1, le=10_000, description="the most models to solve")
 
 
-def _negotiate(ratios: RatioColumns, scale: float, options: InteractiveOptions, effort: Effort) -> Proposal:
-    model = MaxMin(ratios, effort)  # afresh: among tied points, the last scenario must not sway the leader
+def _negotiate(ratios: RatioColumns, scale: float, options: InteractiveOptions, budget: SolveBudget) -> Proposal:
+    model = MaxMin(ratios, budget)  # afresh: among tied points, the last scenario must not sway the leader
 
     def offer(limit_fraction: Numbers | None = None) -> MaxMinPoint:
         return model.best_for_leader(model.solve(scale, limit_fraction), scale)
@@ -54,12 +54,12 @@ def _negotiate(ratios: RatioColumns, scale: float, options: InteractiveOptions, 
     return replace(point.proposal(), rounds=rounds, accepted=True)
 
 
-def solve_batch(instance: Instance, scenarios: Scenarios, options: InteractiveOptions, effort: Effort) -> Points:
+def solve_batch(instance: Instance, scenarios: Scenarios, options: InteractiveOptions, budget: SolveBudget) -> Points:
     def solve_on(twin: Instance) -> Solve:
         ratios = RatioColumns(twin)
-        return lambda scenario: _negotiate(ratios, scenario.tolerance, options, effort)
+        return lambda scenario: _negotiate(ratios, scenario.tolerance, options, budget)
 
-    return one_by_one(instance, scenarios, effort, settled(instance, effort, solve_on))
+    return one_by_one(instance, scenarios, budget, settled(instance, budget, solve_on))
 
 
 METHOD = Method(

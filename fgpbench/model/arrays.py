@@ -13,7 +13,7 @@ Number = Any  # a float, or an exact rational: see rationals.py
 Numbers = NDArray[Any]
 
 
-def rounded(points: Floats) -> Floats:
+def point_keys(points: Floats) -> Floats:
     """Points to about eleven digits, so that two visits to one vertex compare equal."""
     fraction, exponent = np.frexp(points)
     return np.asarray(np.ldexp(np.rint(np.ldexp(fraction, 36)), exponent - 36) + 0.0)

@@ -38,7 +38,7 @@ class Unaffordable(RunError):
 
 
 @dataclass
-class Effort:
+class SolveBudget:
     """What one scenario may spend, what it has spent, and what floats have left in doubt. Its solvers share it."""
 
     engine: EngineChoice = "auto"

@@ -10,7 +10,7 @@ from fgpbench.model.arrays import Floats, Indices, Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, is_missing, like, number_like
-from fgpbench.model.status import Effort, Status, Unsolved
+from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.procedure.extremes import Extremes, settle_last_ties
 from fgpbench.procedure.goal_model import shortfall_model
 from fgpbench.procedure.goals import payoff_table
@@ -29,7 +29,7 @@ def leader_objectives(instance: Instance) -> Indices:
     return instance.active.compress(instance.problem.objective_levels[instance.active] == 0)
 
 
-def leader_optimum(instance: Instance, effort: Effort) -> LeaderOptimum:
+def leader_optimum(instance: Instance, budget: SolveBudget) -> LeaderOptimum:
     """`fgp` on the leader's objectives alone, at priorities 1. Ties go to the followers' weighted shortfall.
 
     Where the leader's limits cannot all be met they are dropped, so that there is still a decision.
@@ -39,7 +39,7 @@ def leader_optimum(instance: Instance, effort: Effort) -> LeaderOptimum:
     is_leader = (problem.objective_levels == 0).astype(float)
     for within_limits in (True, False):
         model = shortfall_model(instance, limited if within_limits else limited[:0], windows=False)
-        solver = solver_for(replace(model.program, cost=model.costs(is_leader)), effort)
+        solver = solver_for(replace(model.program, cost=model.costs(is_leader)), budget)
         if (status := solver.solve()) != Status.INFEASIBLE:
             break
     if status != Status.OPTIMAL:
@@ -50,7 +50,7 @@ def leader_optimum(instance: Instance, effort: Effort) -> LeaderOptimum:
     x_error = solver.x_error()[:size]
     tied = solver.tied()
     if not model.program.is_exact and (tied or not solver.is_sound()):
-        effort.note_doubt("the leader's optimum cannot be told from its neighbours")
+        budget.note_doubt("the leader's optimum cannot be told from its neighbours")
     if tied:
         solver.restrict(solver.optimal_face())
         solver.set_cost(model.costs(1 - is_leader))
@@ -74,9 +74,9 @@ def tolerances(problem: Problem, extremes: Extremes, decision: Numbers, decision
         error = decision_error + np.array([payoff.x_error for payoff in table])[:, decided].max(axis=0)
         least_move = number_like(decision, MOVE_TOL) * (1 + np.abs(decision))
         if (missing & (floats(np.abs(distance - least_move)) < error)).any():
-            extremes.effort.note_doubt("a tolerance cannot be told from 0")
+            extremes.budget.note_doubt("a tolerance cannot be told from 0")
         widths[missing] = like(widths, np.where(distance < least_move, 0, distance))[missing, None]
         errors[missing] = error[missing, None]
     if ((widths > 0) & (errors > ACCURACY * floats(widths))).any():
-        extremes.effort.note_doubt("a tolerance is too small for the error of the decision")
+        extremes.budget.note_doubt("a tolerance is too small for the error of the decision")
     return widths

@@ -13,7 +13,7 @@ from fgpbench.model.arrays import Number, Numbers
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, is_exact, is_finite, like
 from fgpbench.model.status import Status, Unsolved
-from fgpbench.procedure.obstacles import conflicting_constraints
+from fgpbench.procedure.infeasibility import conflicting_constraints
 from fgpbench.thresholds import DENOMINATOR_TOL
 
 
@@ -27,7 +27,7 @@ def feasible_point(problem: Problem, solver: LiveModel) -> tuple[Problem, Number
             setattr(problem, name, getattr(mended, name))
         problem.notes += ("the constraints conflict in their last digits only, which is taken for rounding",)
     elif status == Status.INFEASIBLE:
-        culprits = listing(conflicting_constraints(problem, solver.effort), most=8)
+        culprits = listing(conflicting_constraints(problem, solver.budget), most=8)
         raise InputError(
             f"constraints: G is empty, so the problem is infeasible. No point within the bounds meets {culprits}. "
             "Check their signs and right-hand sides, and [bounds] (the default is x >= 0)"
@@ -35,7 +35,7 @@ def feasible_point(problem: Problem, solver: LiveModel) -> tuple[Problem, Number
     elif status != Status.OPTIMAL:
         raise Unsolved(status, MESSAGES[status])
     if not solver.is_sound():
-        solver.effort.note_doubt("it is not clear that G has a point")
+        solver.budget.note_doubt("it is not clear that G has a point")
     return problem, solver.x
 
 
@@ -72,13 +72,13 @@ def _floor(problem: Problem, k: int, sign: int, solver: LiveModel, point: Number
         return coefficients @ corner + constant
     if least_value(solver, coefficients) == -np.inf:
         beyond, _ = solver.program.with_rows(coefficients[None], upper=-constant - max(1, abs(constant)))
-        witness = solver_for(beyond, solver.effort).optimum()
+        witness = solver_for(beyond, solver.budget).optimum()
     elif is_positive(witness := solver.x):
         least = coefficients @ witness + constant
         if solver.z_error() > least / 2:
-            solver.effort.note_doubt(f"the denominator of {problem.objectives[k]} may reach 0")
+            solver.budget.note_doubt(f"the denominator of {problem.objectives[k]} may reach 0")
         return least if is_exact(witness) else least - min(solver.z_error(), least / 2)
-    solver.effort.note_doubt(f"the denominator of {problem.objectives[k]} seems to reach 0")
+    solver.budget.note_doubt(f"the denominator of {problem.objectives[k]} seems to reach 0")
     value, other = (float(sign * (coefficients @ x + constant)) + 0.0 for x in (witness, point))
     shown = f"{value:.6g} at {point_text(problem, floats(witness))}"
     if is_positive(point):

@@ -17,7 +17,7 @@ class Extremes:
         self._problem = problem
         self._solver = solver
         self._point = point
-        self.effort = solver.effort
+        self.budget = solver.budget
         # The optimum of another objective is a far worse start than a plain feasible vertex: four times the pivots.
         self._rewind = solver.bookmark()
         self.ratios = [Ratio.of(problem, k) for k in range(len(problem.objectives))]

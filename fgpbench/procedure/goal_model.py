@@ -15,7 +15,7 @@ from fgpbench.model.scenarios import Scenario, Scenarios
 
 @dataclass(frozen=True)
 class GoalModel:
-    """A goal program without its decision goals, which `spelt_out` and `reduced_model` add in their own ways."""
+    """A goal program without its decision goals, which `full_lp` and `reduced_model` add in their own ways."""
 
     instance: Instance
     program: LinearProgram  # x and then the deviations, with no costs
@@ -139,7 +139,7 @@ def labelled(prefix: str, instance: Instance, objectives: Indices) -> tuple[str,
     return tuple(f"{prefix}_{instance.problem.objectives[k]}" for k in objectives)
 
 
-def spelt_out(model: GoalModel, scenario: Scenario) -> LinearProgram:
+def full_lp(model: GoalModel, scenario: Scenario) -> LinearProgram:
     """One scenario's LP as it is written on paper, with the rows x_j + eL_j - eR_j = x*_j."""
     instance = model.instance
     scale = number_like(model.move_costs, scenario.tolerance)
@@ -153,8 +153,8 @@ def spelt_out(model: GoalModel, scenario: Scenario) -> LinearProgram:
     return program.with_rows(None, entries, lower=instance.decision, upper=instance.decision)[0]
 
 
-def spelt_out_names(model: GoalModel) -> tuple[list[str], list[str]]:
-    """The names of the columns and rows of `spelt_out`."""
+def full_lp_names(model: GoalModel) -> tuple[list[str], list[str]]:
+    """The names of the columns and rows of `full_lp`."""
     problem = model.instance.problem
     decided = [problem.variables[j] for j in problem.decision_variables]
     columns = [

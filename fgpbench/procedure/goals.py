@@ -118,7 +118,7 @@ class _Scale:
         distance = self._sign * (first.number - second.number)
         error = first.error + second.error
         if error and abs(distance) * ACCURACY <= error:
-            self._extremes.effort.note_doubt(f"two values of {self._problem.objectives[self._k]} are nearly equal")
+            self._extremes.budget.note_doubt(f"two values of {self._problem.objectives[self._k]} are nearly equal")
         return bool(distance > 100 * error)
 
     def _reached(self, extreme: Extreme, which: str, setting: str) -> Value:

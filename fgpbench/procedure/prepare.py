@@ -15,7 +15,7 @@ from fgpbench.model.arrays import Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import ExactProblem, Problem
 from fgpbench.model.rationals import floats, is_missing
-from fgpbench.model.status import TOO_LARGE, Effort, Unaffordable
+from fgpbench.model.status import TOO_LARGE, SolveBudget, Unaffordable
 from fgpbench.procedure.accuracy import is_wide_at, needs_rationals
 from fgpbench.procedure.decision import leader_optimum, tolerances
 from fgpbench.procedure.denominators import denominator_floors, feasible_point, with_signs
@@ -29,16 +29,18 @@ _WIDE = "the numbers span too wide a range"
 _ROUNDED_FIELDS = ("goals", "limits", "decision", "tolerances", "feasible_point", "best", "worst", "payoff")
 
 
-def prepare(problem: Problem, *, payoff: bool = False, ranges: bool = False, effort: Effort | None = None) -> Instance:
+def prepare(
+    problem: Problem, *, payoff: bool = False, ranges: bool = False, budget: SolveBudget | None = None
+) -> Instance:
     """Fill in every default, solving only what the defaults need.
 
     `payoff` asks for the payoff points as well, and `ranges` for each objective's best and worst. These extras come
     last, so that they cannot change a default by so much as a rounding.
     """
-    effort = effort or Effort()
+    budget = budget or SolveBudget()
     try:
         steps, unproved = settle(
-            effort, lambda: _Steps(problem, effort), lambda: _Steps(ExactProblem.of(problem), effort)
+            budget, lambda: _Steps(problem, budget), lambda: _Steps(ExactProblem.of(problem), budget)
         )
     except InputError as error:  # how the input was read may be the cause
         raise InputError("\nnote: ".join([str(error), *problem.notes])) from None
@@ -55,12 +57,12 @@ def prepare(problem: Problem, *, payoff: bool = False, ranges: bool = False, eff
         return instance
 
     def extras_in_floats() -> Instance:
-        return (_Steps(problem, effort) if steps.is_exact else steps).with_extras(**wanted)
+        return (_Steps(problem, budget) if steps.is_exact else steps).with_extras(**wanted)
 
     def extras_in_rationals() -> Instance:
-        return _Steps(ExactProblem.of(problem), effort).with_extras(**wanted)
+        return _Steps(ExactProblem.of(problem), budget).with_extras(**wanted)
 
-    extras, unproved = settle(effort, extras_in_floats, extras_in_rationals)
+    extras, unproved = settle(budget, extras_in_floats, extras_in_rationals)
     instance = _with_extras_of(instance, extras)
     if unproved:
         return replace(instance, notes=(*instance.notes, f"the best and worst values are {unproved}"))
@@ -77,22 +79,22 @@ def in_rationals(instance: Instance) -> Instance:
     return exact
 
 
-def settle_on(instance: Instance, effort: Effort, work: Callable[[Instance], T]) -> Settled[T]:
+def settle_on(instance: Instance, budget: SolveBudget, work: Callable[[Instance], T]) -> Settled[T]:
     """Do some work on the instance, and again on its exact twin if floats leave a doubt."""
 
     def in_floats() -> T:
         if needs_rationals(instance):
-            effort.note_doubt(_WIDE)
+            budget.note_doubt(_WIDE)
         return work(instance)
 
-    return settle(effort, in_floats, lambda: work(in_rationals(instance)))
+    return settle(budget, in_floats, lambda: work(in_rationals(instance)))
 
 
 @lru_cache(maxsize=2)
 def _prepared_exactly(instance: Instance) -> Instance | None:
     """It has an allowance of its own, so that no row depends on which scenario asked first."""
     try:
-        steps = _Steps(ExactProblem.of(instance.problem), Effort())
+        steps = _Steps(ExactProblem.of(instance.problem), SolveBudget())
         return steps.with_extras(payoff=not np.isnan(instance.payoff).all())
     except (Unaffordable, InputError):
         return None
@@ -101,16 +103,16 @@ def _prepared_exactly(instance: Instance) -> Instance | None:
 class _Steps:
     """The preparation in the problem's own arithmetic."""
 
-    def __init__(self, problem: Problem, effort: Effort) -> None:
+    def __init__(self, problem: Problem, budget: SolveBudget) -> None:
         self.is_exact = isinstance(problem, ExactProblem)
-        solver = solver_for(LinearProgram.region(problem), effort)
+        solver = solver_for(LinearProgram.region(problem), budget)
         problem, point = feasible_point(problem, solver)
         signs, floors = denominator_floors(problem, solver, point)
         problem = with_signs(problem, signs)
         self._extremes = Extremes(problem, solver, point)
         self.instance = self._with_decision_and_tolerances(self._with_goals_and_limits(problem, point, floors))
         if needs_rationals(self.instance):
-            effort.note_doubt(_WIDE)
+            budget.note_doubt(_WIDE)
 
     def _with_goals_and_limits(self, problem: Problem, point: Numbers, floors: Numbers) -> Instance:
         """Steps 1 to 3, and 8."""
@@ -141,7 +143,7 @@ class _Steps:
         decision_error = np.zeros(len(decision))
         notes = instance.notes
         if (missing := is_missing(decision)).any():
-            leader = leader_optimum(instance, self._extremes.effort)
+            leader = leader_optimum(instance, self._extremes.budget)
             decision = np.where(missing, leader.x[decided], decision)
             decision_error = np.where(missing, leader.x_error[decided], 0.0)
             if not leader.within_limits:

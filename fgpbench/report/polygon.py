@@ -12,13 +12,13 @@ _SLACK = 1e-11  # keeps a segment or a point from being clipped away by rounding
 
 
 @dataclass(frozen=True)
-class Region:
+class Polygon:
     corners: Floats  # in order around the part of G inside the frame, or a little more
     frame: Floats  # the lower left and the upper right corner
     is_cut: bool  # whether G goes on beyond the frame
 
 
-def region(problem: Problem, landmarks: Floats) -> Region:
+def region(problem: Problem, landmarks: Floats) -> Polygon:
     """The frame holds the vertices of G and the landmarks, of which at least one lies in G."""
     size = np.abs(landmarks).max(axis=0)
     radius = _HORIZON * np.maximum(size, 1.0)
@@ -31,7 +31,7 @@ def region(problem: Problem, landmarks: Floats) -> Region:
     extent = np.where(high - low > 1e-6 * np.maximum(size, 1.0), high - low, np.where(size > 1e-6, size, 1.0))
     margin = extent * (0.3 if is_cut else 0.08)
     corners = _clipped(problem, np.array([low - 2 * margin, high + 2 * margin]))
-    return Region(corners, np.array([low - margin, high + margin]), is_cut)
+    return Polygon(corners, np.array([low - margin, high + margin]), is_cut)
 
 
 def _clipped(problem: Problem, box: Floats) -> Floats:

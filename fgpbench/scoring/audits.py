@@ -15,10 +15,10 @@ import numpy as np
 
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.settling import solver_for
-from fgpbench.model.arrays import Floats, Indices, Numbers, rounded
+from fgpbench.model.arrays import Floats, Indices, Numbers, point_keys
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import is_exact, is_finite, like
-from fgpbench.model.status import Effort, Status, Unsolved
+from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.procedure.prepare import settle_on
 from fgpbench.thresholds import ACCURACY, AUDIT_TOL, ROUNDING
 
@@ -26,7 +26,7 @@ from fgpbench.thresholds import ACCURACY, AUDIT_TOL, ROUNDING
 class _Gain:
     """One live LP for some objectives and the variables that may move."""
 
-    def __init__(self, instance: Instance, objectives: Indices, variables: Indices, effort: Effort) -> None:
+    def __init__(self, instance: Instance, objectives: Indices, variables: Indices, budget: SolveBudget) -> None:
         problem = instance.problem
         count = len(objectives)
         self._problem = problem
@@ -46,7 +46,7 @@ class _Gain:
         program, rows = program.with_rows(None, entries, upper=0.0)
         self._denominator_entries = program.entries(rows, parts[count:])
         self._gain_entries = program.entries(rows, gains)
-        self._solver = solver_for(program, effort)
+        self._solver = solver_for(program, budget)
         self._entry_sizes = abs(problem.matrix)
 
     def _ratios(self, x: Numbers) -> tuple[Numbers, Numbers]:
@@ -72,7 +72,7 @@ class _Gain:
         if is_solved and not is_exact(x):  # the rows divide differences of values by u - g
             solver.allow_for(precision=ROUNDING * (1 + (np.abs(values / self._spans)).max()))
         if not is_solved or solver.z_error() > ACCURACY:
-            solver.effort.note_doubt("an audit is unclear")
+            solver.budget.note_doubt("an audit is unclear")
         if not is_solved:
             return np.nan
         return -float(solver.z) if -solver.z > AUDIT_TOL else 0.0
@@ -89,19 +89,19 @@ def audit_points(instance: Instance, points: Floats) -> tuple[Floats, Floats]:
     """pareto_gain and follower_gain, solved once for each distinct point. NaN where there is none to give."""
     problem = instance.problem
     active = instance.active
-    effort = Effort()
+    budget = SolveBudget()
     gains = np.full((2, len(points)), np.nan)
-    _, firsts, groups = np.unique(rounded(points), axis=0, return_index=True, return_inverse=True)
+    _, firsts, groups = np.unique(point_keys(points), axis=0, return_index=True, return_inverse=True)
     walk = np.sort(firsts)  # in the order of their finding, neighbours are alike
 
     def gain(objectives: Indices, variables: Indices) -> Floats:
         found = np.zeros(len(points))
-        model_on = cache(lambda twin: _Gain(twin, objectives, variables, effort))
+        model_on = cache(lambda twin: _Gain(twin, objectives, variables, budget))
 
         def gain_at(x: Floats) -> float:
-            effort.restart()
+            budget.restart()
             try:
-                return settle_on(instance, effort, lambda twin: model_on(twin).at(x)).result
+                return settle_on(instance, budget, lambda twin: model_on(twin).at(x)).result
             except Unsolved:
                 return np.nan
 

@@ -12,27 +12,27 @@ from fgpbench.lp.solver import generic_direction
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats, like
-from fgpbench.model.status import Effort, Unaffordable
+from fgpbench.model.status import SolveBudget, Unaffordable
 from fgpbench.procedure.accuracy import is_small
 from fgpbench.procedure.prepare import in_rationals
 from fgpbench.thresholds import ACCURACY
 
 
 def settled_tied_ranges(
-    instance: Instance, optima: Callable[[Instance], LinearProgram], effort: Effort
+    instance: Instance, optima: Callable[[Instance], LinearProgram], budget: SolveBudget
 ) -> Floats | None:
     """`tied_ranges` of the optima. Only rationals tell a tie from a near one, so they are used where they are cheap."""
     if is_small(instance.problem) or instance.exact is not None:
         with suppress(Unaffordable):
             exact = in_rationals(instance)
-            return tied_ranges(exact, optima(exact), effort)
-    return tied_ranges(instance, optima(instance), effort)
+            return tied_ranges(exact, optima(exact), budget)
+    return tied_ranges(instance, optima(instance), budget)
 
 
-def tied_ranges(instance: Instance, optima: LinearProgram, effort: Effort) -> Floats | None:
+def tied_ranges(instance: Instance, optima: LinearProgram, budget: SolveBudget) -> Floats | None:
     """One row (least, greatest) an objective, or None where `optima` is a single point."""
     problem = instance.problem
-    solver = solver_for(optima, effort)
+    solver = solver_for(optima, budget)
     solver.set_cost(0 * optima.cost)
     x = solver.optimum()[: len(problem.variables)]
     ratios = [Ratio.of(problem, k) for k in range(len(problem.objectives))]

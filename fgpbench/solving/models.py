@@ -19,10 +19,10 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats
 from fgpbench.model.region import Region
 from fgpbench.model.scenarios import Scenario
-from fgpbench.model.status import Effort, Status
+from fgpbench.model.status import SolveBudget, Status
 from fgpbench.plugins import registry
 from fgpbench.procedure.decision import leader_objectives, leader_optimum
-from fgpbench.procedure.goal_model import GoalModel, shortfall_model, shortfall_rows, spelt_out_names
+from fgpbench.procedure.goal_model import GoalModel, full_lp_names, shortfall_model, shortfall_rows
 from fgpbench.procedure.prepare import settle_on
 from fgpbench.scoring.ties import settled_tied_ranges
 from fgpbench.solving.variants import METHOD_GROUP, Variant, method_named, method_names
@@ -47,7 +47,7 @@ def leader_models(instance: Instance) -> list[tuple[NamedModel, Optimum | None]]
 
 
 def _leader_model(instance: Instance, *, as_printed: bool) -> tuple[NamedModel, Optimum | None]:
-    effort = Effort()
+    budget = SolveBudget()
 
     def build(twin: Instance) -> GoalModel:
         own = leader_objectives(twin)
@@ -58,19 +58,19 @@ def _leader_model(instance: Instance, *, as_printed: bool) -> tuple[NamedModel, 
         return replace(model.program, cost=model.costs(np.ones(len(twin.goals))))
 
     def solve_on(twin: Instance) -> tuple[float, Floats] | None:
-        solver = solver_for(program_on(twin), effort)
+        solver = solver_for(program_on(twin), budget)
         if solver.solve() != Status.OPTIMAL:
             return None
-        x = solver.x[: len(twin.problem.variables)] if as_printed else leader_optimum(twin, effort).x
+        x = solver.x[: len(twin.problem.variables)] if as_printed else leader_optimum(twin, budget).x
         return float(solver.z), floats(x)
 
     program = program_on(instance)
-    columns, rows = spelt_out_names(build(instance))
+    columns, rows = full_lp_names(build(instance))
     title = "as printed" if as_printed else "shortfall"
     named = NamedModel(program, columns[: program.column_count], rows[: program.row_count], title=title)
-    if (found := settle_on(instance, effort, solve_on).result) is None:
+    if (found := settle_on(instance, budget, solve_on).result) is None:
         return named, None
-    ranges = settled_tied_ranges(instance, lambda twin: optimal_set(program_on(twin), effort), effort)
+    ranges = settled_tied_ranges(instance, lambda twin: optimal_set(program_on(twin), budget), budget)
     return named, Optimum(*found, tied=ranges is not None)
 
 

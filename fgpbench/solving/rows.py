@@ -14,7 +14,7 @@ from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import ENGINES, Points
 from fgpbench.model.scenarios import AXES, WEIGHTS, Scenarios
-from fgpbench.model.status import ROW_STATUSES, Effort, EngineChoice, Status
+from fgpbench.model.status import ROW_STATUSES, EngineChoice, SolveBudget, Status
 from fgpbench.scoring.audits import audit_points
 from fgpbench.scoring.scores import MOST_VIOLATION, decision_membership, score_points, weighted_shortfall
 from fgpbench.solving.variants import Variant
@@ -61,12 +61,12 @@ def solve_rows(
     instance: Instance, variant: Variant, scenarios: Scenarios, numbering: Any, settings: Settings, watch: Stopwatch
 ) -> pa.Table:
     """One row for each scenario, whatever happens. Text columns are dictionary arrays."""
-    effort = Effort(settings.engine, settings.time_limit or np.inf)
+    budget = SolveBudget(settings.engine, settings.time_limit or np.inf)
     try:
         warm_up(variant, settings.engine, len(scenarios))
-        points = variant.method.propose(instance, scenarios, variant.options, effort)
+        points = variant.method.propose(instance, scenarios, variant.options, budget)
         if variant.polish:
-            polish(instance, scenarios, points, effort)
+            polish(instance, scenarios, points, budget)
     except Exception as error:
         return failed_rows(instance.problem.name, variant, scenarios, numbering, *failure(error))
     if instance.unproved:

@@ -14,8 +14,8 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.points import Points
 from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import WEIGHTS, Scenario, Scenarios, settings_of
-from fgpbench.model.status import Effort, EngineChoice, Unsolved
-from fgpbench.procedure.obstacles import obstacles
+from fgpbench.model.status import EngineChoice, SolveBudget, Unsolved
+from fgpbench.procedure.infeasibility import explain_infeasibility
 from fgpbench.procedure.prepare import prepare, settle_on
 from fgpbench.scoring.scores import violated
 from fgpbench.scoring.ties import settled_tied_ranges
@@ -274,9 +274,11 @@ def _infeasibility(instance: Instance, variant: Variant, scenario: Scenario) -> 
         "windows": method.enforces_windows(variant.options),
         "decisions": "tolerance" in method.uses,
     }
-    effort = Effort()
+    budget = SolveBudget()
     try:
-        return settle_on(instance, effort, lambda twin: obstacles(twin, scenario.tolerance, effort, **enforced)).result
+        return settle_on(
+            instance, budget, lambda twin: explain_infeasibility(twin, scenario.tolerance, budget, **enforced)
+        ).result
     except Unsolved:
         return None
 
@@ -284,9 +286,9 @@ def _infeasibility(instance: Instance, variant: Variant, scenario: Scenario) -> 
 def _with_tied_ranges(result: Answer, instance: Instance, variant: Variant, scenario: Scenario) -> Answer:
     if (face := variant.method.optimal_face) is None:
         return result
-    effort = Effort()
+    budget = SolveBudget()
     try:
-        ranges = settled_tied_ranges(instance, lambda twin: face(twin, scenario, variant.options, effort), effort)
+        ranges = settled_tied_ranges(instance, lambda twin: face(twin, scenario, variant.options, budget), budget)
     except Unsolved as error:
         return replace(result, notes=[*result.notes, f"the extent of the tie is not known: {error}"])
     return replace(result, tied=ranges is not None, tied_ranges=None if ranges is None else ranges.tolist())

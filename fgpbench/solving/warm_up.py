@@ -12,7 +12,7 @@ from fgpbench.model.clock import off_the_clock
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import DecisionMaker, Objective, Problem
 from fgpbench.model.scenarios import Scenarios
-from fgpbench.model.status import Effort, EngineChoice
+from fgpbench.model.status import EngineChoice, SolveBudget
 from fgpbench.procedure.prepare import prepare
 from fgpbench.solving.variants import Variant
 
@@ -39,6 +39,6 @@ def warm_up(variant: Variant, engine: EngineChoice, scenario_count: int) -> None
     _warmed.add(key)
     scenarios = Scenarios.grid(np.ones((count if method.goal_model else 1, 2)), tolerance=np.ones(1))
     with off_the_clock(), suppress(FgpbenchError):
-        points = method.propose(tiny_instance(), scenarios, variant.options, Effort(engine))
+        points = method.propose(tiny_instance(), scenarios, variant.options, SolveBudget(engine))
         if variant.polish:
-            polish(tiny_instance(), scenarios, points, Effort(engine))
+            polish(tiny_instance(), scenarios, points, SolveBudget(engine))

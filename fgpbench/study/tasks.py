@@ -17,7 +17,7 @@ from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import Scenarios
-from fgpbench.model.status import Effort, Status
+from fgpbench.model.status import SolveBudget, Status
 from fgpbench.procedure.prepare import prepare
 from fgpbench.solving.designs import Dirichlet, Levels
 from fgpbench.solving.grid import Span, Sweep, subgrids
@@ -163,11 +163,11 @@ def compile_kernels() -> None:
 def _prepare(source: Source, payoff: bool) -> Prepared:
     started = now()
     record = _new_record(source)
-    effort = Effort()
+    budget = SolveBudget()
     try:
         problem = source.make()
         record = _with_problem(record, problem)
-        instance = prepare(problem, payoff=payoff, effort=effort)
+        instance = prepare(problem, payoff=payoff, budget=budget)
     except Exception as error:
         return Prepared(replace(record, message=failure(error)[1]), None)
     record = replace(
@@ -177,7 +177,7 @@ def _prepare(source: Source, payoff: bool) -> Prepared:
         decision=instance.decision.tolist(),
         tolerances=instance.tolerances.tolist(),
         notes=list(instance.notes),
-        preparation_lp_solves=effort.lp_solves,
+        preparation_lp_solves=budget.lp_solves,
         preparation_seconds=now() - started,
     )
     return Prepared(record, pickle.dumps(instance, protocol=4))

@@ -5,7 +5,7 @@ from fgpbench import solve
 from fgpbench.algorithms.polish import polish
 from fgpbench.model.points import Points
 from fgpbench.model.scenarios import Scenarios
-from fgpbench.model.status import Effort
+from fgpbench.model.status import SolveBudget
 from fgpbench.procedure.prepare import prepare
 from fgpbench.solving.variants import method_names
 from tests import reference
@@ -16,7 +16,9 @@ from tests.problems import boxed_ratios, two_level_problem
 def polished(instance, x, scale=1.0):
     points = Points.blank(1, len(x))
     points.x, points.point[0] = np.array([x], float), 0
-    polish(instance, Scenarios.grid(np.ones((1, len(instance.goals))), tolerance=np.array([scale])), points, Effort())
+    polish(
+        instance, Scenarios.grid(np.ones((1, len(instance.goals))), tolerance=np.array([scale])), points, SolveBudget()
+    )
     assert not points.messages
     return points.x[0]
 

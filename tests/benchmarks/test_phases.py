@@ -6,8 +6,8 @@ import pytest
 import fgpbench
 from fgpbench.methods import fgp
 from fgpbench.model.scenarios import Scenario
-from fgpbench.model.status import Effort, Status
-from fgpbench.procedure.goal_model import spelt_out
+from fgpbench.model.status import SolveBudget, Status
+from fgpbench.procedure.goal_model import full_lp
 from fgpbench.procedure.prepare import prepare
 from fgpbench.solving.designs import Dirichlet
 from fgpbench.solving.grid import Sweep, split
@@ -22,7 +22,7 @@ PEERS = [peers.warm_loop, peers.cold_highs, peers.scipy_linprog, peers.pyomo_app
 
 
 def propose(instance, scenarios, engine="auto"):
-    return fgp.METHOD.propose(instance, scenarios, fgp.FgpOptions(), Effort(engine))
+    return fgp.METHOD.propose(instance, scenarios, fgp.FgpOptions(), SolveBudget(engine))
 
 
 @sizes
@@ -30,7 +30,7 @@ def propose(instance, scenarios, engine="auto"):
 def test_assembly(tool, variables, benchmark, figure):
     instance = recipe.instance(variables)
     builders = {
-        "numba": lambda: spelt_out(fgp.build(instance, fgp.FgpOptions()), Scenario(np.ones(6), 1.0)),
+        "numba": lambda: full_lp(fgp.build(instance, fgp.FgpOptions()), Scenario(np.ones(6), 1.0)),
         "scipy.sparse": lambda: peers.compact(instance),
     }
     assert abs(builders["numba"]().matrix() - builders["scipy.sparse"]().matrix).max() < 1e-12

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fgpbench import load_problem, solve
-from fgpbench.model.status import Effort
+from fgpbench.model.status import SolveBudget
 from fgpbench.procedure.prepare import prepare
 from fgpbench.solving.models import goal_rows, leader_models
 from tests import reference
@@ -174,6 +174,6 @@ def test_a_default_tolerance_that_is_only_rounding_is_0():
 )
 def test_no_lp_is_solved_that_is_not_needed(stated, settings, asked, lps):
     """One LP finds a point of G. Then each best or worst of these linear objectives takes one."""
-    ends, effort = ('maximize = "2 x + y"' + stated, 'maximize = "x + 2 y"' + stated), Effort()
-    prepare(two_level_problem(*ends, ["x + y <= 4"], settings=settings), effort=effort, **asked)
-    assert effort.lp_solves == lps
+    ends, budget = ('maximize = "2 x + y"' + stated, 'maximize = "x + 2 y"' + stated), SolveBudget()
+    prepare(two_level_problem(*ends, ["x + y <= 4"], settings=settings), budget=budget, **asked)
+    assert budget.lp_solves == lps

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from fgpbench.model.arrays import Number
-from fgpbench.model.status import Effort
+from fgpbench.model.status import SolveBudget
 
 Sparse = dict[int, Number]  # the nonzeros of a vector
 
@@ -27,8 +27,8 @@ def operation_cost(value: Number) -> float:
 class Factors:
     """The LU factors of a block, given by its rows. Of a singular block, the largest regular part is factored."""
 
-    def __init__(self, rows: dict[int, Sparse], effort: Effort) -> None:
-        self._effort = effort
+    def __init__(self, rows: dict[int, Sparse], budget: SolveBudget) -> None:
+        self._budget = budget
         self._steps: list[_Step] = []
         rows_of_column: dict[int, set[int]] = defaultdict(set)
         for row, entries in rows.items():
@@ -62,7 +62,7 @@ class Factors:
                     del target[position]
                     rows_of_column[position].discard(other)
         self._steps.append(_Step(row=row, column=column, pivot=pivot, rest=rest, multipliers=multipliers))
-        self._effort.spend_on_rationals(len(others) * len(rest) * operation_cost(pivot) + len(rows) / 4)
+        self._budget.spend_on_rationals(len(others) * len(rest) * operation_cost(pivot) + len(rows) / 4)
 
     def solve(self, sides: Sparse) -> Sparse:
         """The x with B x = sides. `sides` is by row, and x by column."""
@@ -95,4 +95,4 @@ class Factors:
         return {row: price for row, price in y.items() if price}
 
     def _charge(self, solution: Iterable[Number]) -> None:
-        self._effort.spend_on_rationals(self._entry_count * operation_cost(next(iter(solution), 1)))
+        self._budget.spend_on_rationals(self._entry_count * operation_cost(next(iter(solution), 1)))

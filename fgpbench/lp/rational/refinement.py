@@ -15,13 +15,13 @@ from fgpbench.lp.rational.factors import Sparse
 from fgpbench.lp.rational.vertex import Vertex
 from fgpbench.model.arrays import Floats, Number
 from fgpbench.model.rationals import floats, rational
-from fgpbench.model.status import Effort, Unsolved
+from fgpbench.model.status import SolveBudget, Unsolved
 
 _LARGEST_COST = 10**6  # a greater one holds its variable no better, and drowns the others
 _LARGEST_BOUND = 10**12
 
 
-def refine_basis(vertex: Vertex, program: LinearProgram, reduced: Sparse, effort: Effort) -> None:
+def refine_basis(vertex: Vertex, program: LinearProgram, reduced: Sparse, budget: SolveBudget) -> None:
     """Give `vertex` a basis nearer to the optimum, if HiGHS finds one."""
     rounded = program.in_floats()
     model, units = scaled(rounded)
@@ -46,7 +46,9 @@ def refine_basis(vertex: Vertex, program: LinearProgram, reduced: Sparse, effort
     at_upper = np.zeros(n + 2 * m, dtype=bool)
     at_upper[: n + m] = upper == 0
     try:
-        proposal = Solver(equations, Effort(deadline=effort.deadline), rescale=False).propose_basis(basic, at_upper)
+        proposal = Solver(equations, SolveBudget(deadline=budget.deadline), rescale=False).propose_basis(
+            basic, at_upper
+        )
     except Unsolved:  # its entries span more than HiGHS takes
         return
     if proposal is not None:

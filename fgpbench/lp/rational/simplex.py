@@ -13,7 +13,7 @@ from fgpbench.lp.rational.vertex import Vertex
 from fgpbench.lp.solver import Bounds, LiveModel
 from fgpbench.model.arrays import Floats, Indices, Number, Numbers
 from fgpbench.model.rationals import rational, rationals
-from fgpbench.model.status import Effort, Status
+from fgpbench.model.status import SolveBudget, Status
 from fgpbench.thresholds import DATA_CONFLICT_TOL
 
 _SMALL_MODEL = 250  # entries. Up to here a rational pivot is much cheaper than a call of HiGHS
@@ -24,9 +24,9 @@ _PATIENCE = 20  # degenerate pivots, before Bland's rule takes over to prevent a
 class RationalSolver(LiveModel):
     """One live model of an exact program."""
 
-    def __init__(self, program: LinearProgram, effort: Effort | None = None) -> None:
-        super().__init__(program, effort)
-        self.vertex = Vertex(program, self.effort)
+    def __init__(self, program: LinearProgram, budget: SolveBudget | None = None) -> None:
+        super().__init__(program, budget)
+        self.vertex = Vertex(program, self.budget)
         self._value = program.value.copy()
         self._cost: Sparse = {}
         self._reduced: Sparse = {}
@@ -52,7 +52,7 @@ class RationalSolver(LiveModel):
         self._is_stale = True
 
     def solve(self) -> Status:
-        self.effort.lp_solves += 1
+        self.budget.lp_solves += 1
         if self._is_stale:
             self.vertex.refresh()
         self._is_stale = True  # should the allowance run out in the middle of a pivot
@@ -76,7 +76,7 @@ class RationalSolver(LiveModel):
             if refinements and pivots == refinements[0]:
                 refinements.pop(0)
                 reduced = vertex.reduced_costs(self._cost) if excesses else self._reduced
-                refine_basis(vertex, self.current_program(), reduced, self.effort)
+                refine_basis(vertex, self.current_program(), reduced, self.budget)
                 continue
             if degenerate_pivots < _PATIENCE:
                 entering = max(candidates, key=lambda variable: abs(self._reduced[variable]))
@@ -89,7 +89,7 @@ class RationalSolver(LiveModel):
                 return Status.UNBOUNDED
             vertex.move(entering, direction * length, rates, leaving)
             pivots += 1
-            self.effort.iterations += 1
+            self.budget.iterations += 1
             degenerate_pivots = 0 if length else degenerate_pivots + 1
 
     def mend_last_digits(self) -> bool:
@@ -182,7 +182,7 @@ class RationalSolver(LiveModel):
         self._is_stale = True
 
     def on_optimal_face(self) -> "RationalSolver":
-        twin = RationalSolver(self.current_program(), self.effort)
+        twin = RationalSolver(self.current_program(), self.budget)
         twin.restrict(self.optimal_face())
         twin.vertex.basic = set(self.vertex.basic)
         twin.vertex.at_upper = set(self.vertex.at_upper)

@@ -10,13 +10,13 @@ from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.rational.factors import Factors, Sparse, operation_cost
 from fgpbench.model.arrays import Number
 from fgpbench.model.rationals import rational
-from fgpbench.model.status import Effort
+from fgpbench.model.status import SolveBudget
 
 
 class Vertex:
     """An LP's rows and bounds, with a basis. After a change to any of those, call `refresh`."""
 
-    def __init__(self, program: LinearProgram, effort: Effort) -> None:
+    def __init__(self, program: LinearProgram, budget: SolveBudget) -> None:
         self.n = program.column_count
         self.lower: list[Number] = [*program.lower, *program.row_lower]
         self.upper: list[Number] = [*program.upper, *program.row_upper]
@@ -30,9 +30,9 @@ class Vertex:
         self.basic = set(self.rows)
         self.at_upper: set[int] = set()  # the non-basic variables that prefer their upper bound
         self.primal: list[Number] = []
-        self._effort = effort
+        self._budget = budget
         self._zero = rational(0)
-        self._factors = Factors({}, effort)
+        self._factors = Factors({}, budget)
 
     def set_entry(self, row: int, column: int, value: Number) -> None:
         if value:
@@ -63,7 +63,7 @@ class Vertex:
             for row, entries in self.rows.items()
             if row not in self.basic
         }
-        self._factors = Factors(block, self._effort)
+        self._factors = Factors(block, self._budget)
         basic = self._factors.columns | (self.rows.keys() - self._factors.rows)
         if basic != self.basic:
             self.basic = basic
@@ -133,4 +133,4 @@ class Vertex:
         self._charge(factors, sum(len(self.rows[row]) for row in factors))
 
     def _charge(self, vector: Sparse, entry_count: int) -> None:
-        self._effort.spend_on_rationals(entry_count * operation_cost(next(iter(vector.values()), 1)))
+        self._budget.spend_on_rationals(entry_count * operation_cost(next(iter(vector.values()), 1)))

@@ -18,8 +18,8 @@ from fgpbench.lp.program import LinearProgram
 from fgpbench.methods import fgp
 from fgpbench.model.points import ENGINES
 from fgpbench.model.scenarios import Scenarios
-from fgpbench.model.status import Effort, Status
-from fgpbench.procedure.goal_model import spelt_out
+from fgpbench.model.status import SolveBudget, Status
+from fgpbench.procedure.goal_model import full_lp
 from fgpbench.procedure.prepare import prepare
 from tests.problems import random_problem
 from tests.support import NETLIB, NETLIB_OPTIMA, needs_netlib
@@ -71,7 +71,7 @@ def random_batch(seed, count=40, degenerate=False, bounded=True):
 
 
 def solved(b, engine="auto"):
-    return solve_batch(b, np.arange(len(b.scales), dtype=np.int32), Effort(engine))[0]
+    return solve_batch(b, np.arange(len(b.scales), dtype=np.int32), SolveBudget(engine))[0]
 
 
 def by_kernel(points):
@@ -126,9 +126,9 @@ def assert_sweep_agrees(problem, vectors, sample, record_property):
     scenarios = Scenarios.grid(
         rng.dirichlet(np.ones(len(instance.goals)), vectors), tolerance=np.array([0.3, 1.0, 3.0])
     )
-    points = fgp.METHOD.propose(instance, scenarios, fgp.FgpOptions(), Effort())
+    points = fgp.METHOD.propose(instance, scenarios, fgp.FgpOptions(), SolveBudget())
     rows, model = rng.choice(len(scenarios), sample, replace=False), fgp.build(instance, fgp.FgpOptions())
-    assert_agrees(points, (spelt_out(model, scenarios[row]) for row in rows), rows)
+    assert_agrees(points, (full_lp(model, scenarios[row]) for row in rows), rows)
     optimal = points.status == Status.OPTIMAL
     by_highs = np.count_nonzero(optimal & (points.engine == 0))
     record_property("hand_overs", f"{max(by_highs - 1, 0)} of {optimal.sum()}")
@@ -248,4 +248,4 @@ def test_a_failed_run_adds_nothing_to_the_count_of_pivots():
             )
 
     solver._highs = Uncounted()
-    assert (solver.solve(), solver.effort.iterations) == (Status.OPTIMAL, 0)
+    assert (solver.solve(), solver.budget.iterations) == (Status.OPTIMAL, 0)

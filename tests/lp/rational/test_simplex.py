@@ -44,7 +44,7 @@ def test_refinement_finds_a_cost_that_is_1e_30_of_the_others_in_few_pivots():
         solver.set_cost(np.tile(np.array([1 + rational(light), rational(1)], object), pairs))
         assert solver.optimum().tolist() == ([0, 1] if light > 0 else [1, 0]) * pairs
         assert not solver.tied()
-    assert solver.effort.iterations < pairs / 10
+    assert solver.budget.iterations < pairs / 10
 
 
 def test_a_basis_that_new_entries_make_singular_is_mended():
@@ -73,7 +73,7 @@ def test_a_verdict_of_infeasible_is_in_doubt_unless_its_ray_holds(monkeypatch):
         csr_array([[1.0, 1], [1, 2]]), np.array([5, -np.inf]), np.array([np.inf, 4]), np.zeros(2), np.full(2, np.inf)
     )
     honest = Solver(region)
-    assert (honest.solve(), honest.effort.doubt) == (Status.INFEASIBLE, None)
+    assert (honest.solve(), honest.budget.doubt) == (Status.INFEASIBLE, None)
     monkeypatch.setattr(Solver, "_attempt", lambda *_: Status.INFEASIBLE)
     mistaken = Solver(replace(region, row_upper=np.array([np.inf, 9])))
-    assert mistaken.solve() == Status.INFEASIBLE and "no ray proves it" in mistaken.effort.doubt
+    assert mistaken.solve() == Status.INFEASIBLE and "no ray proves it" in mistaken.budget.doubt

@@ -12,20 +12,20 @@ from fgpbench.model.arrays import Indices
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, like
-from fgpbench.model.status import Effort, Status
+from fgpbench.model.status import SolveBudget, Status
 from fgpbench.procedure.goal_model import goal_region, with_limit_rows, with_window_rows
 from fgpbench.thresholds import PROOF_MARGIN
 
 
-def conflicting_constraints(problem: Problem, effort: Effort) -> list[str]:
+def conflicting_constraints(problem: Problem, budget: SolveBudget) -> list[str]:
     """Constraints that leave G empty."""
     rows = np.arange(len(problem.constraints), dtype=np.int32)
-    culprits = _conflict(LinearProgram.region(problem), rows, effort)
+    culprits = _conflict(LinearProgram.region(problem), rows, budget)
     return [f"constraint {problem.constraints[row]}" for row in culprits]
 
 
-def obstacles(
-    instance: Instance, scale: float, effort: Effort, *, limits: bool, windows: bool, decisions: bool
+def explain_infeasibility(
+    instance: Instance, scale: float, budget: SolveBudget, *, limits: bool, windows: bool, decisions: bool
 ) -> str | None:
     """Why no point of G keeps to the limits and windows, or None if one does. `decisions`: tolerances of 0 hold."""
     problem = instance.problem
@@ -36,7 +36,7 @@ def obstacles(
     if not decisions:
         program.row_lower[below] = -np.inf
         program.row_upper[above] = np.inf
-    if solver_for(program, effort).solve() != Status.INFEASIBLE:
+    if solver_for(program, budget).solve() != Status.INFEASIBLE:
         return None
 
     names = {
@@ -47,14 +47,14 @@ def obstacles(
         edges = floats(instance.decision) + sign * scale * floats(instance.tolerances[:, side])
         for row, column, edge in zip(rows, problem.decision_variables, edges, strict=True):
             names[int(row)] = f"the tolerance of {problem.variables[column]} ({word} {edge:.6g})"
-    culprits = [names[row] for row in _conflict(program, np.array(sorted(names), np.int32), effort)]
+    culprits = [names[row] for row in _conflict(program, np.array(sorted(names), np.int32), budget)]
     message = f"no point of G meets {'all of ' if len(culprits) > 1 else ''}{listing(culprits, most=8)}. "
 
-    widest = solver_for(replace(program, upper=np.append(problem.upper, np.inf)), effort)
+    widest = solver_for(replace(program, upper=np.append(problem.upper, np.inf)), budget)
     widest.set_cost(like(program.cost, np.append(np.zeros(stretch), 1.0)))
     if widest.solve() == Status.OPTIMAL:
         if widest.z_error() > PROOF_MARGIN * widest.z:
-            effort.note_doubt("the least feasible scale is unclear")
+            budget.note_doubt("the least feasible scale is unclear")
         return f"{message}Loosen one, or take a tolerance scale of at least {_rounded_up(float(widest.z)):.6g}"
     return f"{message}Loosen {'one' if len(culprits) > 1 else 'it'}"
 
@@ -64,12 +64,12 @@ def _rounded_up(scale: float) -> float:
     return float(Context(prec=6, rounding=ROUND_CEILING).create_decimal(f"{scale:.12g}"))
 
 
-def _conflict(program: LinearProgram, rows: Indices, effort: Effort) -> list[int]:
+def _conflict(program: LinearProgram, rows: Indices, budget: SolveBudget) -> list[int]:
     """A deletion filter: drop ever smaller blocks of rows while the rest stays infeasible.
 
     What is left always conflicts. It is irreducible unless it is so large that the search is cut short.
     """
-    solver = solver_for(program, effort)
+    solver = solver_for(program, budget)
     size = len(rows)
     budget = 150
     while size > 1 and budget > 0:
