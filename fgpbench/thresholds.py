@@ -1,4 +1,7 @@
-"""Every tolerance that decides a verdict, with its reason. docs/mathematics.md lists those that users meet."""
+"""Every tolerance that decides a verdict, with its reason. docs/mathematics.md lists those that users meet.
+
+The constants of the families stay with them, as they are part of each recipe.
+"""
 
 # What is promised
 ACCURACY = 1e-6  # of a membership: what `optimal` means. It is below what any table prints
@@ -56,3 +59,13 @@ SCIP_TOL = 1e-7  # for feasibility and its relative gap. SoPlex cannot keep a ti
 SCIP_ABSOLUTE_GAP = 1e-8  # of the heaviest membership
 LARGE_WEIGHT_RATIO = 1e4  # objectives that are so much lighter than the heaviest get a search of their own
 LARGE_DENOMINATOR = 1e6  # where one varies by more, SCIP is not believed
+
+# Reading input
+INFINITE_BOUND = 1e20  # as in MPS files and in HiGHS
+NEGLIGIBLE_COEFFICIENT = 1e-9  # in a model file: the solvers that it was written for drop these
+EXCESSIVE_COEFFICIENT = 1e15  # and refuse these
+SIGN_MARGIN = 1e-9  # of a constraint's denominator's largest coefficient: less may be the solver's rounding
+
+# Showing results
+PRINT_TOL = 1e-13  # the terminal shows less as 0, which it is as a rule
+CLIP_TOL = 1e-11  # keeps a segment or a point of a plotted G from being clipped away by rounding

@@ -9,6 +9,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from fgpbench.thresholds import PRINT_TOL
+
 
 def cell(value: Any) -> str:
     if value is None:
@@ -16,7 +18,7 @@ def cell(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return "-" if value != value else f"{0.0 if abs(value) < 1e-13 else value:.7g}"
+        return "-" if value != value else f"{0.0 if abs(value) < PRINT_TOL else value:.7g}"
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 

@@ -12,8 +12,7 @@ from fgpbench.errors import InputError, listing
 from fgpbench.formats.algebra.terms import Affine, Constraint, Row
 from fgpbench.model.arrays import Floats, Indices
 from fgpbench.model.region import Region
-
-_SIGN_MARGIN = 1e-9  # of the denominator's largest coefficient: less than this may be the solver's rounding
+from fgpbench.thresholds import SIGN_MARGIN
 
 
 class Columns:
@@ -108,7 +107,7 @@ def _is_negative(denominator: Affine, row: Row, region: Region, columns: Columns
         cause = "the linear constraints and the bounds are infeasible, so this denominator has no sign. Relax them"
         raise row.formula.error(position, cause)
     low, high = extremes
-    margin = _SIGN_MARGIN * np.abs(coefficients).max()
+    margin = SIGN_MARGIN * np.abs(coefficients).max()
     if low > margin or high < -margin:
         return high < 0
     raise row.formula.error(

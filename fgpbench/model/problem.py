@@ -16,8 +16,8 @@ from fgpbench.errors import InputError, listing, located, unknown
 from fgpbench.model.arrays import Floats, Indices, Numbers
 from fgpbench.model.rationals import rationals
 from fgpbench.model.region import Region
+from fgpbench.thresholds import INFINITE_BOUND
 
-INFINITE_BOUND = 1e20  # as in MPS files and in HiGHS
 _NUMERIC_ATTRIBUTES = (
     *("row_lower", "row_upper", "lower", "upper"),
     *("numerators", "numerator_constants", "denominators", "denominator_constants", "signs"),

@@ -6,9 +6,9 @@ import numpy as np
 
 from fgpbench.model.arrays import Floats
 from fgpbench.model.problem import Problem
+from fgpbench.thresholds import CLIP_TOL
 
 _HORIZON = 1e3  # in multiples of the landmarks' size: beyond it, G is taken to have no end
-_SLACK = 1e-11  # keeps a segment or a point from being clipped away by rounding
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def _clipped(problem: Problem, box: Floats) -> Floats:
     sides = np.concatenate([problem.row_upper, problem.upper, -problem.row_lower, -problem.lower])
     for normal, side in zip(np.vstack([rows, -rows]), sides, strict=True):
         if np.isfinite(side):
-            polygon = _cut(polygon, polygon @ normal - side - _SLACK * (np.abs(normal) @ np.abs(box).max(axis=0)))
+            polygon = _cut(polygon, polygon @ normal - side - CLIP_TOL * (np.abs(normal) @ np.abs(box).max(axis=0)))
     return polygon
 
 

@@ -27,11 +27,11 @@ from fgpbench.report.render.style import (
     rendered,
     wrapped,
 )
+from fgpbench.thresholds import MOVE_TOL
 
 _MOST_OBJECTIVES = 12
 _MOST_DECISIONS = 6
 _COLUMNS = 3
-_MOVE_TOL = 1e-7  # a smaller move, relative to the decision, is none
 _INK = "#444444"
 _FILL = "#e9edf1"
 
@@ -115,7 +115,7 @@ def decision_curves(instance: Instance, answers: Floats, scale: float) -> list[C
         knots = [decision - below, decision, decision + above]
         moves = np.abs(values - decision)
         widths = np.where(values < decision, below, above)
-        forbidden = (moves > _MOVE_TOL * (1 + abs(decision))).astype(float)
+        forbidden = (moves > MOVE_TOL * (1 + abs(decision))).astype(float)
         used = np.divide(moves, widths, out=forbidden, where=widths > 0)
         curves.append(
             Curve(
@@ -179,7 +179,7 @@ def _figure(instance: Instance, points: Sequence[tuple[str, str, list[float] | N
 def _draw_curve(panel: Axes, curve: Curve, marks: list[dict[str, Any]]) -> None:
     shown = np.concatenate([curve.knots, curve.values])
     size = max(float(np.abs(shown).max()), 1.0)
-    margin = 0.15 * (np.ptp(shown) if np.ptp(shown) > _MOVE_TOL * size else size)
+    margin = 0.15 * (np.ptp(shown) if np.ptp(shown) > MOVE_TOL * size else size)
     low = shown.min() - margin
     high = shown.max() + margin
     panel.plot([low, *curve.knots, high], [curve.levels[0], *curve.levels, curve.levels[-1]], color=_INK, linewidth=1)

@@ -12,8 +12,6 @@ from fgpbench.model.rationals import rationals
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.thresholds import ACCURACY, FEASIBILITY_TOL, LIMIT_TOL, MOVE_TOL, ROUNDING
 
-MOST_VIOLATION = FEASIBILITY_TOL
-
 
 @dataclass(frozen=True)
 class Scores:

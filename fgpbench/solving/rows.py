@@ -16,11 +16,12 @@ from fgpbench.model.points import ENGINES, Points
 from fgpbench.model.scenarios import AXES, WEIGHTS, Scenarios
 from fgpbench.model.status import ROW_STATUSES, EngineChoice, SolveBudget, Status
 from fgpbench.scoring.audits import audit_points
-from fgpbench.scoring.scores import MOST_VIOLATION, decision_membership, score_points, weighted_shortfall
+from fgpbench.scoring.scores import decision_membership, score_points, weighted_shortfall
 from fgpbench.solving.variants import Variant
 from fgpbench.solving.warm_up import warm_up
 from fgpbench.store.arrow_arrays import flags, labels, numbers, vectors
 from fgpbench.store.columns import RUNS, SCORES
+from fgpbench.thresholds import FEASIBILITY_TOL
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,7 +102,7 @@ def judged(
 ) -> dict[str, Any]:
     """The columns that come from the points. A point outside G turns its rows into errors, unless `keep_outside`."""
     scores = score_points(instance, points.x)
-    inside = (scores.violation <= MOST_VIOLATION) & np.isfinite(scores.least_unclipped)
+    inside = (scores.violation <= FEASIBILITY_TOL) & np.isfinite(scores.least_unclipped)
     if not (keep_outside or inside.all()):
         rows = (points.point >= 0) & ~inside[points.point]
         worst = scores.violation[~inside].max()

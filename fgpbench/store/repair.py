@@ -14,7 +14,7 @@ from fgpbench.store.manifest import InstanceRecord
 from fgpbench.store.parts import Chunk, encode, read_part
 from fgpbench.store.results import Results
 from fgpbench.store.summary import tally
-from fgpbench.thresholds import ACCURACY
+from fgpbench.thresholds import ACCURACY, PROOF_MARGIN
 
 _DEFAULTS = ("goals", "limits", "decision", "tolerances")
 
@@ -53,14 +53,14 @@ def defaults_differ(before: InstanceRecord, now: InstanceRecord) -> bool:
     width = new["tolerances"].reshape(-1, 2).max(axis=1, initial=0.0)
     for name, unit in zip(_DEFAULTS, (span, span, width, width[:, None]), strict=True):
         change = np.abs(old[name] - new[name])
-        if change.size and (change > ACCURACY * unit + 1e-9 * np.abs(new[name]) + _noise(unit)).any():
+        if change.size and (change > ACCURACY * unit + PROOF_MARGIN * np.abs(new[name]) + _noise(unit)).any():
             return True
     return False
 
 
 def _noise(unit: Floats) -> Floats:
     """A constant objective or a fixed variable has no unit, and its value 0 may have been stored as rounding."""
-    return np.where(unit == 0, 1e-9, 0.0)
+    return np.where(unit == 0, PROOF_MARGIN, 0.0)
 
 
 def forget_instance(store: Store, stored: Results, name: str) -> None:

@@ -21,8 +21,8 @@ from fgpbench.store.coverage import Coverage
 from fgpbench.store.files import is_desktop_file, stored_path
 from fgpbench.store.parts import PART_NAME, JobKey, read_part
 from fgpbench.store.results import Results, open_results
+from fgpbench.thresholds import ACCURACY
 
-_AGREEMENT = 1e-6
 _DEFINITE_STATUSES = ("optimal", "feasible", "infeasible")
 _SAMPLED_COLUMNS = [
     "instance",
@@ -138,7 +138,7 @@ def _solve_again(results: Results, name: str, rows: list[dict[str, Any]], verdic
         verdict.solved += 1
         stored = row["z"] or 0.0
         found = again["z"] or 0.0
-        allowed = (_AGREEMENT + (row["gap"] or 0.0) + (again["gap"] or 0.0)) * max(1.0, abs(stored))
+        allowed = (ACCURACY + (row["gap"] or 0.0) + (again["gap"] or 0.0)) * max(1.0, abs(stored))
         if again["status"] != row["status"] or abs(stored - found) > allowed:
             verdict.faults.append(
                 f"{row['method']} on {name}, scenario {row['scenario']}: stored as {row['status']} with "

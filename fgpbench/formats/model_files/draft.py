@@ -8,12 +8,8 @@ from scipy.sparse import coo_array
 
 from fgpbench.errors import InputError, listing
 from fgpbench.formats.algebra.caret import error_on_line
-from fgpbench.model.problem import INFINITE_BOUND
 from fgpbench.model.region import Region
-
-# HiGHS drops a matrix coefficient up to the first size, and refuses one from the second.
-_NEGLIGIBLE_COEFFICIENT = 1e-9
-_EXCESSIVE_COEFFICIENT = 1e15
+from fgpbench.thresholds import EXCESSIVE_COEFFICIENT, INFINITE_BOUND, NEGLIGIBLE_COEFFICIENT
 
 _Interval = tuple[float, float]
 
@@ -60,9 +56,9 @@ class Draft:
         return len(self.row_names) - 1
 
     def add_entry(self, row: int, column: int, value: float, position: int) -> None:
-        if not abs(value) < _EXCESSIVE_COEFFICIENT:
+        if not abs(value) < EXCESSIVE_COEFFICIENT:
             raise self.error(position, "a coefficient of 1e15 or more is beyond the solver. Use larger units")
-        if abs(value) > _NEGLIGIBLE_COEFFICIENT:
+        if abs(value) > NEGLIGIBLE_COEFFICIENT:
             self._entry_rows.append(row)
             self._entry_columns.append(column)
             self._entry_values.append(value)

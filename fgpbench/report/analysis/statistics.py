@@ -8,8 +8,8 @@ from scipy import stats
 
 from fgpbench.model.arrays import Floats
 from fgpbench.report.notation import Interval
+from fgpbench.thresholds import ACCURACY
 
-TIE = 1e-6  # the tolerance to which points are checked
 ALPHA = 0.05
 LEAST_INSTANCES = 6  # with fewer, no two-sided signed-rank test can reach the level
 RESAMPLES = 2000
@@ -59,7 +59,7 @@ def mean_interval(sample: Floats) -> Interval | None:
 
 def paired(differences: Floats, direction: int) -> Paired:
     """`direction` is 1 where a positive difference is a win, and -1 where it is a loss."""
-    differences = np.where(np.abs(differences) > TIE, differences, 0.0)
+    differences = np.where(np.abs(differences) > ACCURACY, differences, 0.0)
     gains = direction * differences[differences != 0]
     signed_ranks = np.sign(gains) * tolerant_ranks(np.abs(gains))
     return Paired(
@@ -90,11 +90,11 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 
 def tolerant_ranks(values: Floats) -> Floats:
-    """Ranks along the last axis, 1 for the least. Neighbours within TIE of each other share their mean rank."""
+    """Ranks along the last axis, 1 for the least. Neighbours within ACCURACY of each other share their mean rank."""
     if not values.size:
         return values
     order = np.argsort(values, axis=-1)
-    steps = np.diff(np.take_along_axis(values, order, -1), axis=-1, prepend=-np.inf) > TIE
+    steps = np.diff(np.take_along_axis(values, order, -1), axis=-1, prepend=-np.inf) > ACCURACY
     groups = np.empty(values.shape)
     np.put_along_axis(groups, order, steps.cumsum(axis=-1), -1)
     return np.asarray(stats.rankdata(groups, axis=-1), float)

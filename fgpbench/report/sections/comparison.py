@@ -4,10 +4,11 @@ from fgpbench.report.analysis.aggregates import METHOD, Aggregates
 from fgpbench.report.analysis.metrics import FOLLOWER, LEADER, LEAST, MEAN, SCORES, Metric
 from fgpbench.report.analysis.pairing import Comparison, compare
 from fgpbench.report.analysis.plan import ReportedMethod
-from fgpbench.report.analysis.statistics import ALPHA, LEAST_INSTANCES, TIE
+from fgpbench.report.analysis.statistics import ALPHA, LEAST_INSTANCES
 from fgpbench.report.document import Chart, Column, Section, Table
 from fgpbench.report.notation import count, counted, fixed, hundredths, joined, p_value, signed, significant
 from fgpbench.report.render.style import GUIDE, name_rows, panels, row_height, wrapped
+from fgpbench.thresholds import ACCURACY
 
 _HEADLINE = (LEAST, MEAN)
 _FIGURE_METRICS = (LEAST, MEAN, LEADER, FOLLOWER)
@@ -50,7 +51,7 @@ def _explanation(baseline: ReportedMethod, comparisons: list[Comparison]) -> str
         "which is what a user would expect from a vector picked from the design at random, not from a tuned one. "
         f"That is set against {baseline.label} at the same tolerance scale, and the differences are averaged over the "
         "scales at which both have a point. A method that takes no tolerance stands at every scale. "
-        f"A difference within {TIE:g} is a tie. "
+        f"A difference within {ACCURACY:g} is a tie. "
     )
     if tests:
         text += (

@@ -3,9 +3,10 @@
 import numpy as np
 
 from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
-from fgpbench.report.analysis.statistics import TIE, mean_interval
+from fgpbench.report.analysis.statistics import mean_interval
 from fgpbench.report.document import Column, Section, Table
 from fgpbench.report.notation import count, counted, joined, share, significant
+from fgpbench.thresholds import ACCURACY
 
 _EXACT = "fgp-exact"
 _LINEAR = ("fgp", "fgp-taylor")
@@ -44,7 +45,9 @@ def build_section(aggregates: Aggregates) -> Section:
     if not (exacts and methods):
         return section
     exact = max(exacts, key=lambda method: (ran[method.index], not method.options))
-    grids = aggregates.database.grids(_COSTS, tie=TIE, exact=exact.index, methods=[method.index for method in methods])
+    grids = aggregates.database.grids(
+        _COSTS, tie=ACCURACY, exact=exact.index, methods=[method.index for method in methods]
+    )
     costs = []
     counts = []
     clauses = []
