@@ -71,12 +71,12 @@ def _conflict(program: LinearProgram, rows: Indices, budget: SolveBudget) -> lis
     """
     solver = solver_for(program, budget)
     size = len(rows)
-    budget = 150
-    while size > 1 and budget > 0:
+    solves_left = 150
+    while size > 1 and solves_left > 0:
         size = (size + 1) // 2
         kept = []
         for block in np.split(rows, range(size, len(rows), size)):
-            budget -= 1
+            solves_left -= 1
             solver.set_row_bounds(block, -np.inf, np.inf)
             if solver.solve() != Status.INFEASIBLE:
                 solver.set_row_bounds(block, program.row_lower[block], program.row_upper[block])

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from fgpbench import load_problem, solve, sweep
+from fgpbench import DecisionMaker, InputError, Objective, Problem, load_problem, solve, sweep
 from tests.by_vertices import Truth
 from tests.problems import typed_problem
 from tests.support import NETLIB, cli, needs_netlib
@@ -113,3 +113,14 @@ def test_a_tie_is_seen_where_one_step_of_max_min_lands_on_the_optimum():
 def test_a_preparation_in_which_floats_lose_the_point_in_hand():
     answer = solve(problem("lost-in-a-huge-box"))
     assert answer.status == "optimal" and answer.goals == answer.best and not answer.beyond_limit
+
+
+@pytest.mark.parametrize("method", ["fgp", "fgp-published", "fgp-taylor"])
+def test_a_model_on_which_highs_would_never_end(method):
+    assert solve(problem("highs-never-ends"), method).status == "optimal"
+
+
+def test_a_refusal_says_how_the_input_was_read():
+    open_ended = Problem(matrix=[[0]], leader=DecisionMaker([0], [Objective("f", [1])]), notes=["x has no upper bound"])
+    with pytest.raises(InputError, match="Give `limit`\nnote: x has no upper bound"):
+        solve(open_ended)
