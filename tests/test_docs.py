@@ -1,5 +1,6 @@
 """Runs the examples in the manual."""
 
+import inspect
 import re
 import shlex
 import shutil
@@ -83,3 +84,20 @@ def test_shipped_experiments_run_in_small(path, tmp_path):
     summary = fgpbench.run(written(tmp_path / path.name, small), tmp_path / "out", jobs=1)
     assert summary.rows < 2000
     assert not any(method.statuses["error"] for method in summary.methods)
+
+
+def test_the_files_that_the_architecture_names_exist():
+    text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    names = re.findall(r"`([\w/]+\.py)`", text)
+    assert len(names) > 30
+    assert [name for name in names if not ((ROOT / "fgpbench" / name).exists() or (ROOT / name).exists())] == []
+
+
+@pytest.mark.parametrize("name", fgpbench.__all__)
+def test_help_names_every_argument_of_a_public_name(name):
+    public = getattr(fgpbench, name)
+    text = public.__doc__
+    assert text and not text.startswith(f"{name}(")  # which a dataclass writes for itself
+    if inspect.isfunction(public):
+        assert "Returns:" in text and "Raises:" in text
+        assert [argument for argument in inspect.signature(public).parameters if f"{argument}:" not in text] == []
