@@ -18,13 +18,14 @@ if TYPE_CHECKING:
     from fgpbench.plugins.catalog import load_problem
     from fgpbench.plugins.families import generate
     from fgpbench.report.build import write_report
-    from fgpbench.solving.single import Answer, score, solve, sweep
+    from fgpbench.solving.answer import Answer
+    from fgpbench.solving.single import score, solve, sweep
     from fgpbench.store.results import load_instances, load_results
     from fgpbench.study.run import RunSummary, run
 
 # Imported on first use, so that `fgpbench --help` does not wait for Numba, SciPy and Arrow.
 _HOMES = {
-    "Answer": "solving.single",
+    "Answer": "solving.answer",
     "DecisionMaker": "model.problem",
     "Family": "model.family",
     "Instance": "model.instance",

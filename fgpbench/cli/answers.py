@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from fgpbench.cli.display import cell, print_table
-from fgpbench.solving.single import Answer
+from fgpbench.solving.answer import Answer
 from fgpbench.store.columns import SCORES
 
 _MOST_VARIABLES = 40

@@ -8,7 +8,8 @@ import numpy as np
 from fgpbench.lp.highs import Solver
 from fgpbench.lp.kernel.basis import empty_basis
 from fgpbench.lp.kernel.error_bounds import CERTIFICATE_SIZE, FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING
-from fgpbench.lp.kernel.simplex import Changes, Output, Work, reoptimise
+from fgpbench.lp.kernel.pivots import Work
+from fgpbench.lp.kernel.simplex import Changes, Output, reoptimise
 from fgpbench.lp.program import LinearProgram
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.points import ENGINES, Points

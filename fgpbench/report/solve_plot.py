@@ -45,7 +45,7 @@ class Curve:
     title: str
     label: str
     knots: list[float]  # it is linear between these, and level outside them
-    levels: list[float]
+    heights: list[float]
     values: Floats
     memberships: Floats
 
@@ -83,7 +83,7 @@ def objective_curves(instance: Instance, answers: Floats) -> list[Curve]:
                     title=f"Of {owner}, constant",
                     label=name,
                     knots=[goal],
-                    levels=[1],
+                    heights=[1],
                     values=values,
                     memberships=np.ones(len(values)),
                 )
@@ -91,13 +91,13 @@ def objective_curves(instance: Instance, answers: Floats) -> list[Curve]:
         else:
             title = f"Of {owner}, {'minimised' if limit > goal else 'maximised'}"
             memberships = np.clip((limit - values) / (limit - goal), 0, 1)
-            levels = [1.0, 0.0] if limit > goal else [0.0, 1.0]
+            heights = [1.0, 0.0] if limit > goal else [0.0, 1.0]
             curves.append(
                 Curve(
                     title=title,
                     label=name,
                     knots=sorted([goal, limit]),
-                    levels=levels,
+                    heights=heights,
                     values=values,
                     memberships=memberships,
                 )
@@ -122,7 +122,7 @@ def decision_curves(instance: Instance, answers: Floats, scale: float) -> list[C
                 title="Decision goal",
                 label=problem.variables[column],
                 knots=knots,
-                levels=[0, 1, 0],
+                heights=[0, 1, 0],
                 values=values,
                 memberships=(1 - used).clip(0),
             )
@@ -182,7 +182,9 @@ def _draw_curve(panel: Axes, curve: Curve, marks: list[dict[str, Any]]) -> None:
     margin = 0.15 * (np.ptp(shown) if np.ptp(shown) > MOVE_TOL * size else size)
     low = shown.min() - margin
     high = shown.max() + margin
-    panel.plot([low, *curve.knots, high], [curve.levels[0], *curve.levels, curve.levels[-1]], color=_INK, linewidth=1)
+    panel.plot(
+        [low, *curve.knots, high], [curve.heights[0], *curve.heights, curve.heights[-1]], color=_INK, linewidth=1
+    )
     for value, membership, mark in zip(curve.values, curve.memberships, marks, strict=True):
         panel.plot(value, membership, **mark, clip_on=False)
     panel.set(xlim=(low, high), ylim=(-0.15, 1.15), yticks=[0, 0.5, 1], title=curve.title, xlabel=wrapped(curve.label))

@@ -1,7 +1,7 @@
 """One problem, in memory: `solve`, `score` and `sweep`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -19,111 +19,13 @@ from fgpbench.procedure.infeasibility import explain_infeasibility
 from fgpbench.procedure.prepare import prepare, settle_on
 from fgpbench.scoring.scores import violated
 from fgpbench.scoring.ties import settled_tied_ranges
+from fgpbench.solving.answer import Answer
 from fgpbench.solving.axes import checked_axes, checked_weights
 from fgpbench.solving.grid import chunks
 from fgpbench.solving.rows import Settings, Stopwatch, judged, solve_rows
 from fgpbench.solving.sizes import Shape, chunk_rows
 from fgpbench.solving.variants import Variant
 from fgpbench.store.columns import RUNS
-
-Numbers = list[float]
-
-
-@dataclass(frozen=True)
-class Answer:
-    """One result row, with the preparation behind it. Lists are in file order, and what is missing is None.
-
-    Attributes:
-        instance: The problem's name.
-        method: The method's name; None from `score`.
-        options: The options that were set, as text such as "gamma=0.2".
-        weights: The priorities p; None if the method does not use them.
-        tolerance: The tolerance scale s; None if the method does not use it.
-        status: "optimal", "feasible" (a point, not proved optimal), "infeasible", "limit" (out of time) or "error".
-        message: The cause of that status.
-        z: The method's own objective. It cannot be compared between methods.
-        gap: A global solver's proven relative gap.
-        objectives: The value of each objective at the point.
-        memberships: The membership of each objective, clipped to [0, 1].
-        x: The point, with one value for each of `variables`.
-        mu_min: The least of `memberships`.
-        mu_mean: Their mean.
-        mu_leader: The least membership of the leader's objectives.
-        mu_follower: The least membership of the followers' objectives.
-        mu_decision: The least membership of the decision goals.
-        distance: From `memberships` to all ones.
-        beyond_limit: Whether an objective is past its limit.
-        violation: The largest scaled violation of the feasible set G.
-        pareto_gain: Above 0 if another point of G is better in some objective and worse in none.
-        follower_gain: Above 0 if a follower could do better by changing its own variables.
-        shortfall: The objective of "fgp-exact" at this point and scenario.
-        tied: Whether another x is as good; None if that is not known.
-        accepted: Whether the leader of "shih-interactive" accepted, or "sakawa" reached its ratio.
-        engine: What answered: "kernel", "highs", "rational", "scip", or "external" for a user's method.
-        iterations: Simplex pivots.
-        lp_solves: LPs solved.
-        rounds: Rounds of an interactive method.
-        seconds: The time to propose the point, without compiling or preparation.
-        variables: The variables' names.
-        objective_names: The objectives' names.
-        best: The best value of each objective over G.
-        worst: The worst value of each objective over G.
-        goals: The value at which each objective's membership reaches 1.
-        limits: The value at which each objective's membership falls to 0.
-        decision: The value that the leader prefers for each of its decision variables.
-        tolerances: How far each of those may move, as [below, above], at scale 1.
-        notes: What else there is to know of the preparation or the answer.
-        tied_ranges: [least, greatest] of each objective among the tied optima, if the method can say.
-    """
-
-    instance: str
-    method: str | None
-    options: str | None
-    weights: Numbers | None
-    tolerance: float | None
-    status: str
-    message: str | None
-    z: float | None
-    gap: float | None
-    objectives: Numbers | None
-    memberships: Numbers | None
-    x: Numbers | None
-    mu_min: float | None
-    mu_mean: float | None
-    mu_leader: float | None
-    mu_follower: float | None
-    mu_decision: float | None
-    distance: float | None
-    beyond_limit: bool | None
-    violation: float | None
-    pareto_gain: float | None
-    follower_gain: float | None
-    shortfall: float | None
-    tied: bool | None
-    accepted: bool | None
-    engine: str | None
-    iterations: int | None
-    lp_solves: int | None
-    rounds: int | None
-    seconds: float | None
-    variables: list[str]
-    objective_names: list[str]
-    best: Numbers
-    worst: Numbers
-    goals: Numbers
-    limits: Numbers
-    decision: Numbers
-    tolerances: list[Numbers]
-    notes: list[str]
-    tied_ranges: list[Numbers] | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        """The answer as JSON can hold it.
-
-        Returns:
-            A new dictionary of every attribute, in which a number that is not finite has become None.
-        """
-        return {key: _finite(value) for key, value in asdict(self).items()}
 
 
 def solve(
@@ -339,9 +241,3 @@ def _point(problem: Problem, at: Mapping[str, float] | ArrayLike) -> Floats:
         if x.shape != (len(problem.variables),) or not np.isfinite(x).all():
             raise InputError(f"give {len(problem.variables)} finite numbers, one for each variable")
     return x
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not np.isfinite(value) else value

@@ -171,7 +171,7 @@ def lose_a_number(model, basis):
 @pytest.mark.parametrize("corrupt", [stop_early, leave_the_region, step_off_the_vertex, lose_a_number])
 def test_a_corrupted_answer_is_caught_and_never_stored(corrupt, monkeypatch):
     """The kernel runs as plain Python here, so that its answers can be spoilt just before the check."""
-    honest = simplex._primal_pivots
+    honest = simplex.primal_pivots
 
     def dishonest(model, basis, *rest):
         if corrupt is not stop_early:
@@ -183,7 +183,7 @@ def test_a_corrupted_answer_is_caught_and_never_stored(corrupt, monkeypatch):
     right = solved(b)
     assert by_kernel(right)[1:].all()
     monkeypatch.setattr(batch, "reoptimise", simplex.reoptimise.__wrapped__)
-    monkeypatch.setattr(simplex, "_primal_pivots", dishonest)
+    monkeypatch.setattr(simplex, "primal_pivots", dishonest)
     result = solved(b)
     assert_agrees(result, programs_of(b))
     still_optimal = (right.iterations == 0) & by_kernel(right) & (corrupt is stop_early)
