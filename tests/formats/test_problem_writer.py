@@ -97,3 +97,10 @@ def test_the_text_reads_like_a_typed_file():
 def test_an_unwritable_path_is_named(tmp_path, load, small):
     with pytest.raises(InputError, match=r"a\.toml: cannot write"):
         write_problem(load(small()), tmp_path / "missing" / "a.toml")
+
+
+def test_a_name_with_a_line_break_may_stand_in_a_ranged_row(tmp_path):
+    leader = DecisionMaker([0], [Objective("f", [1])])
+    problem = Problem(matrix=[[2]], row_lower=-1, row_upper=1, variables=["a\nb"], leader=leader)
+    write_problem(problem, tmp_path / "p.toml")
+    assert load_problem(tmp_path / "p.toml").content_hash() == problem.content_hash()

@@ -58,7 +58,7 @@ def _chain(parser: Parser, first_side: Quotient) -> tuple[list[Quotient], list[i
     positions: list[int] = []
     while parser.kind in _DIRECTIONS:
         # Two constraints on two lines would otherwise pass for a chain, if the second starts with a sign.
-        if positions and formula.text.find("\n", positions[-1], parser.position) >= 0:
+        if positions and _has_line_break(formula.text[positions[-1] : parser.position]):
             raise formula.error(parser.position, "a second comparison on a new line. Give each its own quotes")
         directions.append(_DIRECTIONS[parser.kind])
         positions.append(parser.position)
@@ -121,3 +121,8 @@ def _row(formula: Formula, position: int, left: Quotient, direction: int, right:
         upper=math.inf if direction == _AT_LEAST else bound,
         denominator=denominator,
     )
+
+
+def _has_line_break(text: str) -> bool:
+    """One inside a quoted name does not count."""
+    return "\n" in re.sub(QUOTED_NAME, "", text)
