@@ -8,7 +8,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from fgpbench.lp.highs_certificate import HighsCertificate
+from fgpbench.lp.highs_certificate import HighsCertificate, basis_order
 from fgpbench.lp.kernel.certificate import is_optimal, unit_of
 from fgpbench.lp.kernel.error_bounds import FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING, Gauge, gauge_for
 from fgpbench.lp.kernel.implied_bounds import implied_bounds, proves_infeasible
@@ -167,7 +167,11 @@ class Solver(LiveModel):
         if status != Status.INFEASIBLE:
             return status in (Status.OPTIMAL, Status.LIMIT)
         _, has_ray, ray = self._highs.getDualRay()
-        return has_ray and proves_infeasible(self.model, np.asarray(ray), self.gauge.hidden_terms)
+        if not has_ray:
+            return False
+        basic = np.zeros(self.n + self.m, dtype=bool)
+        basic[basis_order(self._highs, self.model)] = True
+        return proves_infeasible(self.model, np.asarray(ray), basic, self.gauge.hidden_terms)
 
     @property
     def x(self) -> Floats:

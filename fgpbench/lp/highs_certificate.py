@@ -38,7 +38,7 @@ class HighsCertificate:
         self._primal = primal
         self._reduced = reduced
         self._gauge = gauge
-        self._order = self._basis_order()
+        self._order = basis_order(highs, model)
         self._is_column = self._order < self._n
         self.basic: Flags = np.zeros(self._n + self._m, dtype=bool)
         self.basic[self._order] = True
@@ -81,14 +81,6 @@ class HighsCertificate:
             self._x_errors = errors[: self._n]
         return self._x_errors
 
-    def _basis_order(self) -> Any:
-        """The basic variables, in the order of the factors. Without a basis the rows stand in, and fail the check."""
-        if self._model.value.any():  # HiGHS solves the others without the simplex method
-            status, basic = self._highs.getBasicVariables()
-            if status == highspy.HighsStatus.kOk:
-                return np.where(basic >= 0, basic, self._n - 1 - basic)
-        return np.arange(self._n, self._n + self._m)
-
     def _inverse_norm(self) -> float:
         """Hutchinson's estimate of the Frobenius norm."""
         if not self._is_column.any():
@@ -106,6 +98,16 @@ class HighsCertificate:
             status, response = solve(sides)
             total += np.abs(response) if status == highspy.HighsStatus.kOk else np.inf
         return np.asarray(total * (size / _MAGNIFIED))
+
+
+def basis_order(highs: Any, model: ScaledModel) -> Any:
+    """The basic variables, in the order of the factors. Without a basis the rows stand in, and fail any check."""
+    n = len(model.cost)
+    if model.value.any():  # HiGHS solves the others without the simplex method
+        status, basic = highs.getBasicVariables()
+        if status == highspy.HighsStatus.kOk:
+            return np.where(basic >= 0, basic, n - 1 - basic)
+    return np.arange(n, len(model.lower))
 
 
 @lru_cache(maxsize=16)

@@ -4,7 +4,7 @@ import numpy as np
 
 from fgpbench.lp.kernel.certificate import ScaledModel
 from fgpbench.lp.kernel.compiled import inner, kernel
-from fgpbench.model.arrays import Floats
+from fgpbench.model.arrays import Flags, Floats
 from fgpbench.thresholds import PROOF_MARGIN, RAY_TOL
 
 _PASSES = 4
@@ -70,15 +70,18 @@ def _least_term(factor: float, lower: float, upper: float) -> float:
     return factor * (lower if factor > 0.0 else upper)
 
 
-def proves_infeasible(model: ScaledModel, ray: Floats, hidden_terms: Floats) -> bool:
-    """Farkas's test: ray . (A x - r) is 0 at any feasible point, yet keeps clear of 0 on the whole box."""
+def proves_infeasible(model: ScaledModel, ray: Floats, basic: Flags, hidden_terms: Floats) -> bool:
+    """Farkas's test: ray . (A x - r) is 0 at any feasible point, yet keeps clear of 0 on the whole box.
+
+    The true ray is a row of the basis's inverse. So where a basic variable's factor is only rounding, it is 0.
+    """
     n = len(model.cost)
     lower, upper = implied_bounds(model)
     ray = np.where(np.abs(ray) > RAY_TOL * np.abs(ray).max(initial=0.0), ray, 0.0)
     terms = model.value * np.repeat(ray, np.diff(model.start))
     factors = np.concatenate([np.bincount(model.column, terms, n), -ray])
     sizes = np.concatenate([np.bincount(model.column, np.abs(terms), n), np.abs(ray)])
-    used = sizes > 0
+    used = (sizes > 0) & ~(basic & (np.abs(factors) <= RAY_TOL * sizes))
     blurred = factors[used] + np.outer([-PROOF_MARGIN, PROOF_MARGIN], sizes[used])
     with np.errstate(invalid="ignore"):
         corners = np.concatenate([blurred * lower[used], blurred * upper[used]])

@@ -65,7 +65,9 @@ def test_no_ray_proves_a_feasible_model_infeasible_and_no_point_leaves_the_impli
         lower, upper = implied_bounds(solver.model)
         assert (lower - 1e-9 <= solver.primal).all() and (solver.primal <= upper + 1e-9).all()
         for ray in rng.integers(-1, 2, (10, solver.m)):
-            assert not proves_infeasible(solver.model, ray.astype(float), np.zeros(solver.m))
+            assert not proves_infeasible(
+                solver.model, ray.astype(float), solver.certificate().basic, np.zeros(solver.m)
+            )
 
 
 def test_a_verdict_of_infeasible_is_in_doubt_unless_its_ray_holds(monkeypatch):
