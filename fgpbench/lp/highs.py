@@ -175,7 +175,7 @@ class Solver(LiveModel):
 
     @property
     def x(self) -> Floats:
-        inside = np.clip(self.primal[: self.n], self.model.lower[: self.n], self.model.upper[: self.n])
+        inside = np.minimum(np.maximum(self.primal, self.model.lower), self.model.upper)[: self.n]
         return inside * self.units[: self.n] + 0.0
 
     @property

@@ -1,6 +1,7 @@
 """Exact optima of a ratio of affine functions over a polyhedron, by Dinkelbach's iteration."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -47,15 +48,22 @@ class Ratio:
     def times(self, sign: Number) -> Self:
         return replace(self, numerator=sign * self.numerator, numerator_constant=sign * self.numerator_constant)
 
+    @cached_property
+    def _sizes(self) -> "Ratio":
+        return Ratio(
+            numerator=np.abs(self.numerator),
+            numerator_constant=abs(self.numerator_constant),
+            denominator=np.abs(self.denominator),
+            denominator_constant=abs(self.denominator_constant),
+        )
+
     def with_error(self, x: Numbers, x_error: Floats | None = None) -> tuple[Number, Number]:
         """The value at x, and how far rounding and any error in x may have moved it."""
         numerator, denominator = self.parts(x)
         value = numerator / denominator
         if is_exact(x):
             return value, 0 * value
-        size = np.abs(x[..., : len(self.numerator)])
-        above = size @ np.abs(self.numerator) + abs(self.numerator_constant)
-        below = size @ np.abs(self.denominator) + abs(self.denominator_constant)
+        above, below = self._sizes.parts(np.abs(x))
         error = ROUNDING * (above + abs(value) * below)
         if x_error is not None:
             slopes = np.abs(self.numerator - np.multiply.outer(value, self.denominator))
@@ -96,6 +104,9 @@ def minimise_ratio(solver: LiveModel, ratio: Ratio, start: Numbers) -> Extreme:
                 return best
             continue
         x = solver.x
+        if not is_linear and (value := ratio.at(x)) < parameter - abs(parameter) / 1000:  # too far to weigh rounding
+            best = Extreme(value, x)
+            continue
         value, rounding = ratio.with_error(x)
         noise = 100 * rounding
         if not is_linear and value < parameter - noise:
@@ -125,8 +136,10 @@ def _certified(solver: LiveModel, ratio: Ratio, found: Extreme, parameter: Numbe
 
 def optimise_ratio(solver: LiveModel, ratio: Ratio, sign: Number, start: Numbers) -> Extreme:
     """The least value for sign = +1, and the greatest for sign = -1."""
+    if sign > 0:
+        return minimise_ratio(solver, ratio, start)
     extreme = minimise_ratio(solver, ratio.times(sign), start)
-    return replace(extreme, value=int(sign) * extreme.value + 0)
+    return replace(extreme, value=0 - extreme.value)
 
 
 def _best_ray(solver: LiveModel, ratio: Ratio) -> Number:

@@ -293,7 +293,7 @@ def _vector(entry: str, values: Any, count: int) -> Floats:
         given = np.asarray(values.toarray().ravel() if hasattr(values, "toarray") else values, dtype=np.float64)
         if given.ndim and given.shape != (count,):
             raise ValueError
-        return np.array(np.broadcast_to(given, count))
+        return np.full(count, given)
     except (TypeError, ValueError, OverflowError):
         wanted = "one number" if count == 1 else f"one number, or a list of {count}"
         raise InputError(f"{entry}: give {wanted}") from None

@@ -95,47 +95,52 @@ def _measure(model: ScaledModel, gauge: Gauge) -> None:
 def judge_vertex(
     model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats, amplification: float
 ) -> tuple[float, bool]:
-    """A coarse bound on the tight rows' residuals, infinite if this is no feasible vertex; and if it may be degenerate.
+    """A coarse bound on the tight rows' residuals, infinite if this is no feasible vertex.
 
-    It is not called so where the errors are too small to matter.
+    It also says whether `may_break_a_bound` has anything to look at.
     """
     n = len(model.cost)
     x_sum = 1.0
     for column in range(n):
         x_sum += abs(primal[column])
+    # Slices, and no branch in any loop, so that they compile to SIMD.
+    row_value = primal[n:]
+    row_lower = model.lower[n:]
+    row_upper = model.upper[n:]
+    row_is_basic = basic[n:]
     residual = 0.0
-    for row in range(len(model.dense_prefix)):
-        terms = gauge.largest[row] * x_sum + gauge.hidden_terms[row]
-        size = 0.0 if basic[n + row] else gauge.precision * terms + _off_bound(model, n + row, primal[n + row])
+    for row in range(len(row_value)):
+        rounding = gauge.precision * (gauge.largest[row] * x_sum + gauge.hidden_terms[row])
+        size = (rounding + _distance(row_value[row], row_lower[row], row_upper[row])) * (not row_is_basic[row])
         residual = size if size > residual else residual
     x_error = amplification * residual
     faults = 0
-    on_bounds = 0
+    unclear = 0
     for column in range(n):
-        value = primal[column]
-        on_bounds += basic[column] & (
-            (value <= model.lower[column] + x_error) | (value >= model.upper[column] - x_error)
-        )
-        faults += (value < model.lower[column] - x_error) | (value > model.upper[column] + x_error)
-        faults += (not basic[column]) & (_off_bound(model, column, value) > x_error)
-    for row in range(len(model.dense_prefix)):
-        at = np.uint64(n + row)
-        terms = gauge.largest[row] * x_sum + gauge.hidden_terms[row]
-        error = gauge.row_norm[row] * x_error + gauge.precision * terms + residual
-        faults += (primal[at] < model.lower[at] - error) | (primal[at] > model.upper[at] + error)
-        on_bounds += basic[at] & ((primal[at] <= model.lower[at] + error) | (primal[at] >= model.upper[at] - error))
+        room = _room(primal[column], model.lower[column], model.upper[column])
+        faults += (room < -x_error) | ((not basic[column]) & (room > x_error) & (room < np.inf))
+        unclear += basic[column] & (room <= (x_error if gauge.is_wide else -EXCESS_TOL))
+    for row in range(len(row_value)):
+        rounding = gauge.precision * (gauge.largest[row] * x_sum + gauge.hidden_terms[row])
+        error = gauge.row_norm[row] * x_error + rounding + residual
+        room = _room(row_value[row], row_lower[row], row_upper[row])
+        faults += room < -error
+        unclear += row_is_basic[row] & (room <= (error if gauge.is_wide else -EXCESS_TOL))
     is_vertex = faults == 0 and residual < CHECK_TOL * x_sum < np.inf
-    return residual if is_vertex else np.inf, on_bounds > 0 and x_error > SMALL_ERROR
+    return residual if is_vertex else np.inf, unclear > 0 and x_error > SMALL_ERROR
 
 
 @inner
-def _off_bound(model: ScaledModel, variable: int, value: float) -> float:
-    """The distance to the nearer bound. A free variable may rest anywhere."""
-    at = np.uint64(variable)
-    to_lower = abs(value - model.lower[at])
-    to_upper = abs(value - model.upper[at])
-    distance = to_lower if to_lower < to_upper else to_upper
-    return float(distance if distance < np.inf else 0.0)
+def _room(value: float, lower: float, upper: float) -> float:
+    """How far inside its nearer bound a value lies."""
+    return value - lower if value - lower < upper - value else upper - value
+
+
+@inner
+def _distance(value: float, lower: float, upper: float) -> float:
+    """To the nearer bound. A free variable may rest anywhere."""
+    distance = abs(_room(value, lower, upper))
+    return distance if distance < np.inf else 0.0
 
 
 @inner
@@ -149,7 +154,8 @@ def write_row_residuals(model: ScaledModel, gauge: Gauge, basic: Flags, primal: 
                 terms += (abs(model.value[entry]) + gauge.cancelled[entry]) * abs(
                     primal[np.uint32(model.column[entry])]
                 )
-            gauge.residuals[n + row] = gauge.precision * terms + _off_bound(model, n + row, primal[n + row])
+            off_bound = _distance(primal[n + row], model.lower[n + row], model.upper[n + row])
+            gauge.residuals[n + row] = gauge.precision * terms + off_bound
 
 
 @inner
@@ -330,7 +336,7 @@ def certify(
 ) -> tuple[bool, bool]:
     """The coarse certificate of one answer, with its residuals. Says if x, and if the prices, need sharp errors."""
     _measure(model, gauge)
-    residual, may_be_degenerate = judge_vertex(model, gauge, basic, primal, amplification)
+    residual, is_near_a_bound = judge_vertex(model, gauge, basic, primal, amplification)
     write_row_residuals(model, gauge, basic, primal)
     z_rounding = 0.0
     for row in range(len(model.cost), len(primal)):
@@ -344,7 +350,7 @@ def certify(
     _, all_held = judge_prices(model, gauge, basic, primal, reduced, amplification)
     if not all_held:
         write_column_residuals(model, gauge, basic, reduced)
-    return may_be_degenerate, not all_held
+    return is_near_a_bound, not all_held
 
 
 @kernel

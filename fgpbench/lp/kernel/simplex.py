@@ -139,14 +139,14 @@ def _certify_vertex(
 ) -> tuple[float, float]:
     """From the model's own data: the residual, infinite if the vertex fails, and the error of the memberships."""
     write_primal(model, basis.primal, work.checked_primal)
-    residual, may_be_degenerate = judge_vertex(model, gauge, basis.basic, work.checked_primal, amplification)
+    residual, is_near_a_bound = judge_vertex(model, gauge, basis.basic, work.checked_primal, amplification)
     if residual == np.inf:
         return residual, residual
     total_sensitivity = 0.0
     for column in range(len(sensitivity)):
-        total_sensitivity += sensitivity[column]
+        total_sensitivity += sensitivity[column] if basis.basic[column] else 0.0
     membership_error = amplification * residual * total_sensitivity
-    if may_be_degenerate or membership_error > ACCURACY:
+    if is_near_a_bound or membership_error > ACCURACY:
         return _sharp_errors(model, gauge, basis, work.checked_primal, sensitivity)
     return residual, membership_error
 
