@@ -244,9 +244,6 @@ class Solver(LiveModel):
         basis = self._highs.getBasis()
         return lambda: self._accept(self._highs.setBasis(basis)) if basis.valid else None
 
-    def bounds(self) -> Bounds:
-        return Bounds(self.model.lower.copy(), self.model.upper.copy())
-
     def nearest_bounds(self) -> Floats:
         """For each variable, the bound that is nearer to its value at the last optimum."""
         lower = self.model.lower

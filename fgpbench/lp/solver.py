@@ -134,9 +134,6 @@ class LiveModel(ABC):
         """A function that returns to the present basis."""
 
     @abstractmethod
-    def bounds(self) -> Bounds: ...
-
-    @abstractmethod
     def optimal_face(self) -> Bounds:
         """The set of optima: each variable with a reduced cost is held at its bound. Unlike a cut, this is exact."""
 
