@@ -15,7 +15,7 @@ from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.points import ENGINES, Points
 from fgpbench.model.status import SolveBudget, Status
 
-_FEWEST_SCENARIOS = 4  # to repay building the inverse
+FEWEST_KERNEL_SCENARIOS = 4  # to repay building the inverse
 _MOST_ORDER = 4000  # the lesser of rows and columns, which bounds the inverse: 128 MB
 # A pivot costs the kernel the entries of its inverse, and HiGHS about those of the model. It still won at 10 to 1.
 _MOST_FILL = 12
@@ -47,7 +47,7 @@ class Certificates:
 
 def suits_kernel(program: LinearProgram, scenario_count: int) -> bool:
     """Decided by shape alone, so that results repeat."""
-    return scenario_count >= _FEWEST_SCENARIOS and min(program.row_count, program.column_count) <= _MOST_ORDER
+    return scenario_count >= FEWEST_KERNEL_SCENARIOS and min(program.row_count, program.column_count) <= _MOST_ORDER
 
 
 def solve_batch(batch: Batch, order: Indices, budget: SolveBudget) -> tuple[Points, Certificates]:

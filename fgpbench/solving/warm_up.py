@@ -7,6 +7,7 @@ import numpy as np
 
 from fgpbench.algorithms.polish import polish
 from fgpbench.errors import FgpbenchError
+from fgpbench.lp.batch import FEWEST_KERNEL_SCENARIOS
 from fgpbench.methods.method import Method
 from fgpbench.model.clock import off_the_clock
 from fgpbench.model.instance import Instance
@@ -16,7 +17,6 @@ from fgpbench.model.status import EngineChoice, SolveBudget
 from fgpbench.procedure.prepare import prepare
 from fgpbench.solving.variants import Variant
 
-_ENOUGH_FOR_THE_KERNEL = 4  # scenarios
 _warmed: set[tuple[Method, bool, EngineChoice, int]] = set()
 
 
@@ -32,9 +32,11 @@ def tiny_instance() -> Instance:
 def warm_up(variant: Variant, engine: EngineChoice, scenario_count: int) -> None:
     """Once in a process for each method. A user's `solve` is never called on a problem that they did not give."""
     method = variant.method
-    count = _ENOUGH_FOR_THE_KERNEL if scenario_count >= _ENOUGH_FOR_THE_KERNEL else 1
+    if method.solve is not None:
+        return
+    count = FEWEST_KERNEL_SCENARIOS if scenario_count >= FEWEST_KERNEL_SCENARIOS else 1
     key = method, variant.polish, engine, count
-    if key in _warmed or method.solve is not None:
+    if key in _warmed:
         return
     _warmed.add(key)
     scenarios = Scenarios.grid(np.ones((count if method.goal_model else 1, 2)), tolerance=np.ones(1))

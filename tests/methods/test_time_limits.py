@@ -4,13 +4,13 @@ import logging
 
 import pytest
 
-from fgpbench import load_problem, solve, sweep
+from fgpbench import Method, Proposal, load_problem, solve, sweep
 from fgpbench.algorithms import global_search
 from fgpbench.lp import bilinear
 from fgpbench.lp.kernel import compiled
 from fgpbench.methods import fgp
 from fgpbench.model import clock
-from fgpbench.solving import warm_up
+from fgpbench.solving import variants, warm_up
 
 
 @pytest.fixture
@@ -86,3 +86,15 @@ def test_a_crash_of_scip_costs_the_proof_and_not_the_point(monkeypatch):
     assert crashed.status == "feasible" and "SCIP's process ended" in crashed.message
     assert crashed.z == pytest.approx(crashed.shortfall) and crashed.z >= right.z - 1e-6
     assert solve(problem, "fgp-exact").status == "optimal"
+
+
+def test_a_users_method_is_not_warmed_up_and_may_list_its_axes(monkeypatch):
+    seen = []
+
+    def own(instance, scenario, options):
+        seen.append(instance.problem.name)
+        return Proposal("feasible", instance.feasible_point)
+
+    monkeypatch.setattr(variants, "method_named", lambda name: Method(summary="own", solve=own, uses=["tolerance"]))
+    assert solve(load_problem("one-level"), "own").status == "feasible"
+    assert seen == ["one-level"]
