@@ -58,7 +58,7 @@ def _print_plan(experiment: Experiment, folder: Path) -> None:
     print(f"instances: {len(sources):,} ({listing((source.name for source in sources), 4)})")
     axes = "; ".join(f"{axis.noun}s: {len(experiment.sweep.axes[axis.name]):,}" for axis in AXES)
     print(f"weights: {experiment.sweep.design.design}; {axes}\n")
-    uses = {each.label: ", ".join(each.method.uses) or "-" for each in experiment.variants}
+    uses = {each.label: ", ".join(each.method.axes) or "-" for each in experiment.variants}
     print_table(["method", "uses", "rows"], ([label, uses[label], count] for label, count in rows.items()), left=2)
     print(f"\n{experiment.rows} rows planned")
     say_notes(f"{source.name}: {note}" for source in sources if source.problem for note in source.problem.notes)

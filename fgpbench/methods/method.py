@@ -12,7 +12,7 @@ from fgpbench.lp.program import LinearProgram, NamedModel
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
-from fgpbench.model.scenarios import Scenario, Scenarios
+from fgpbench.model.scenarios import LIMIT_SCALE, Scenario, Scenarios
 from fgpbench.model.status import SolveBudget
 from fgpbench.procedure.goal_model import GoalModel, full_lp, full_lp_names
 
@@ -35,8 +35,8 @@ class Method:
         summary: One row, for `fgpbench list`.
         solve: A function of an `Instance`, a `Scenario` and an instance of `options`, which returns a `Proposal`.
             It gets copies of the first two. An exception or a malformed result makes that row an `error`.
-        uses: The axes that the answer depends on, of "weights" and "tolerance". It is run once for each
-            combination of their values.
+        uses: The axes that the answer depends on, of "weights", "tolerance" and "decision_weight". It is run once
+            for each combination of their values, and for each limit scale, which is only another instance to it.
         options: A subclass of `Options`, with one field for each option.
         needs_payoff: Whether it reads `Instance.payoff`, which is otherwise found only if a default needs it.
 
@@ -61,6 +61,7 @@ class Method:
     enforces_limits: Ability | None = None
     enforces_windows: Ability = never
     branches_and_bounds: Ability = never
+    takes_weighting: bool = True  # False where the weighting would change nothing
 
     def __post_init__(self) -> None:
         if (build := self.goal_model) is None:
@@ -76,6 +77,11 @@ class Method:
 
         object.__setattr__(self, "export_lp", export_lp)
         object.__setattr__(self, "optimal_face", optimal_face)
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        """Every axis that it is swept over: those that it uses, and the limit scale."""
+        return tuple(dict.fromkeys([*self.uses, LIMIT_SCALE.name]))
 
     def propose(self, instance: Instance, scenarios: Scenarios, options: Any, budget: SolveBudget) -> Points:
         """One answer for each scenario, by whichever of its three forms the method has. Not public."""

@@ -1,5 +1,6 @@
 """A bilevel multiobjective linear fractional program, checked as it is built."""
 
+import copy
 import hashlib
 import json
 import math
@@ -16,12 +17,13 @@ from fgpbench.errors import InputError, listing, located, unknown
 from fgpbench.model.arrays import Floats, Indices, Numbers
 from fgpbench.model.rationals import rationals
 from fgpbench.model.region import Region
+from fgpbench.model.weighting import PAPER, Weighting, checked_weighting
 from fgpbench.thresholds import INFINITE_BOUND
 
 _NUMERIC_ATTRIBUTES = (
     *("row_lower", "row_upper", "lower", "upper"),
     *("numerators", "numerator_constants", "denominators", "denominator_constants", "signs"),
-    *("stated_goals", "stated_limits", "stated_decision", "stated_tolerances"),
+    *("stated_goals", "stated_limits", "stated_decision", "stated_tolerances", "stated_windows"),
 )
 
 
@@ -101,6 +103,10 @@ class Problem:
         decision: The leader's preferred value for any of its variables, by name. The rest are computed.
         tolerance: How far any of them may move from that value, by name: (below, above), or one number for both.
             The rest are computed.
+        window: The range (low, high) of any of them, by name, in place of its tolerance. If the decision lies outside,
+            it moves to the nearer end.
+        weighting: "paper", the weights (3.14), which depend on the problem's units; or "unit-free". None is "paper",
+            unless an experiment says otherwise.
         limits: Where an objective with no limit gets one: "payoff", its worst value in the payoff table, or "range",
             its worst value on G.
         notes: What the user should hear about the way the input was read.
@@ -126,10 +132,12 @@ class Problem:
         objective_levels: int32, (K,): the level that has each objective.
         decision_variables: int32, (d,): the columns that have decision goals. They are the leader's, or none if
             there is no follower.
-        stated_goals: float64, (K,). Here and in the next three, a value that is left to its default is NaN.
+        stated_goals: float64, (K,). Here and in the next four, a value that is left to its default is NaN.
         stated_limits: float64, (K,).
         stated_decision: float64, (d,).
         stated_tolerances: float64, (d, 2): below, and above.
+        stated_windows: float64, (d, 2): low, and high.
+        stated_weighting: The argument `weighting`.
         limit_rule: The argument `limits`.
 
     Raises:
@@ -153,6 +161,8 @@ class Problem:
         constraints: Sequence[str] | None = None,
         decision: Mapping[str, float] | None = None,
         tolerance: Mapping[str, float | Sequence[float]] | None = None,
+        window: Mapping[str, Sequence[float]] | None = None,
+        weighting: Weighting | None = None,
         limits: Literal["payoff", "range"] = "payoff",
         notes: Sequence[str] = (),
     ) -> None:
@@ -167,6 +177,7 @@ class Problem:
         if limits not in ("payoff", "range"):
             raise unknown("rule for limits", str(limits), ["payoff", "range"])
         self.limit_rule = limits
+        self.stated_weighting = None if weighting is None else checked_weighting(weighting)
 
         makers = [leader, *followers]
         self.follower_count = len(followers)
@@ -177,6 +188,30 @@ class Problem:
         self.decision_variables: Indices = leader_columns if followers else np.empty(0, dtype=np.int32)
         self.stated_decision = self._per_decision_variable("decision", decision or {}, 1)[:, 0].copy()
         self.stated_tolerances = self._per_decision_variable("tolerance", tolerance or {}, 2)
+        self.stated_windows = self._per_decision_variable("window", window or {}, 2)
+        for variable in (window or {}).keys() & (tolerance or {}).keys():
+            raise InputError(f"window of {variable}: it has a tolerance too. Keep one of them")
+
+    @property
+    def weighting(self) -> Weighting:
+        """The weighting in force: "paper" or "unit-free"."""
+        return self.stated_weighting or PAPER
+
+    def with_weighting(self, weighting: Weighting) -> Self:
+        """The same problem under another weighting.
+
+        Args:
+            weighting: "paper" or "unit-free".
+
+        Returns:
+            A copy, which shares this one's arrays.
+
+        Raises:
+            InputError: There is no such weighting.
+        """
+        problem = copy.copy(self)
+        problem.stated_weighting = checked_weighting(weighting)
+        return problem
 
     @property
     def region(self) -> Region:
@@ -216,6 +251,8 @@ class Problem:
             values[indices[variable]] = _finite(f"{entry} of {variable}", value, width)
             if entry == "tolerance" and values[indices[variable]].min() < 0:
                 raise InputError(f"tolerance of {variable}: it is a distance, so give 0 or more, not {value}")
+            if entry == "window":
+                _check_window(variable, value)
         return values
 
     def content_hash(self) -> str:
@@ -229,6 +266,11 @@ class Problem:
         arrays += [self.lower, self.upper, self.variable_levels, self.objective_levels, self.signs]
         arrays += [self.numerators, self.numerator_constants, self.denominators, self.denominator_constants]
         arrays += [self.stated_goals, self.stated_limits, self.stated_decision, self.stated_tolerances]
+        # These two count only where they are used, so that a problem keeps the hash that stored results give it.
+        if not np.isnan(self.stated_windows).all():
+            arrays.append(self.stated_windows)
+        if self.weighting != PAPER:
+            digest.update(self.weighting.encode())
         for array in arrays:
             # Adding 0 makes -0.0 into 0.0, and NaN has many bit patterns.
             values = np.where(np.isnan(array), np.inf, array + 0.0).astype("<f8")
@@ -304,6 +346,14 @@ def _finite(entry: str, values: Any, count: int) -> Floats:
     if not np.isfinite(vector).all():
         raise InputError(f"{entry}: NaN and infinity are not allowed here. Give a finite number")
     return vector
+
+
+def _check_window(variable: str, ends: Any) -> None:
+    if np.shape(ends) != (2,):
+        raise InputError(f"window of {variable}: give [low, high], not {ends}")
+    low, high = np.asarray(ends, dtype=float)
+    if low > high:
+        raise InputError(f"window of {variable}: [{low:g}, {high:g}] is empty. Give [low, high], with low <= high")
 
 
 def _bounds(entry: str, names: Sequence[str], lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:

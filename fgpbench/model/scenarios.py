@@ -25,7 +25,11 @@ class Axis:
 
 
 TOLERANCE = Axis(name="tolerance", key="tolerances", noun="tolerance scale", default=1.0, least=1e-9, most=1e9)
-AXES = (TOLERANCE,)
+DECISION_WEIGHT = Axis(
+    name="decision_weight", key="decision_weights", noun="decision weight", default=1.0, least=0.0, most=1e12
+)
+LIMIT_SCALE = Axis(name="limit_scale", key="limit_scales", noun="limit scale", default=1.0, least=1e-6, most=1e6)
+AXES = (TOLERANCE, DECISION_WEIGHT, LIMIT_SCALE)  # in a grid, the first changes fastest
 
 
 @dataclass(frozen=True)
@@ -35,10 +39,14 @@ class Scenario:
     Attributes:
         weights: The priorities p, as float64 of shape (objectives,), in the order of `Problem.objectives`.
         tolerance: The scale s, a float above 0, by which every tolerance is multiplied.
+        decision_weight: q, a float from 0 up, by which the cost of every decision goal is multiplied.
+        limit_scale: r, a float above 0. The instance that comes with the scenario has its limits scaled already.
     """
 
     weights: Floats
     tolerance: float
+    decision_weight: float = DECISION_WEIGHT.default
+    limit_scale: float = LIMIT_SCALE.default
 
 
 def setting_count(values: Mapping[str, Floats], uses: Collection[str]) -> int:
@@ -47,9 +55,9 @@ def setting_count(values: Mapping[str, Floats], uses: Collection[str]) -> int:
 
 
 def settings_of(values: Mapping[str, Floats], uses: Collection[str]) -> dict[str, Floats]:
-    """Every combination of the axes' values, with the last axis changing fastest. Any other axis has its default."""
+    """Every combination of the axes' values, with the first axis changing fastest. Any other axis has its default."""
     lists = [values[axis.name] if axis.name in uses and axis.name in values else [axis.default] for axis in AXES]
-    grids = np.meshgrid(*lists, indexing="ij")
+    grids = np.meshgrid(*lists[::-1], indexing="ij")[::-1]
     return {axis.name: grid.ravel() for axis, grid in zip(AXES, grids, strict=True)}
 
 

@@ -23,6 +23,8 @@ class Scores:
     mu_mean: Floats
     mu_leader: Floats
     mu_follower: Floats  # infinite where there is no follower
+    mu_leader_mean: Floats
+    mu_follower_mean: Floats  # NaN where there is no follower
     distance: Floats
     least_unclipped: Floats
     violation: Floats
@@ -48,7 +50,7 @@ def score_points(instance: Instance, points: Floats) -> Scores:
     bounds = problem.row_lower, problem.row_upper, problem.lower, problem.upper
     _violations(points, matrix, bounds, _row_units(problem), violation)
     _moves(points, problem.decision_variables, instance.decision, instance.tolerances, moves)
-    least, mean, leader, follower, distance, unclipped = summary
+    least, mean, leader, follower, distance, unclipped, leader_mean, follower_mean = summary
     return Scores(
         objectives=values,
         memberships=memberships,
@@ -56,6 +58,8 @@ def score_points(instance: Instance, points: Floats) -> Scores:
         mu_mean=mean,
         mu_leader=leader,
         mu_follower=follower,
+        mu_leader_mean=leader_mean,
+        mu_follower_mean=follower_mean,
         distance=distance,
         least_unclipped=unclipped,
         violation=violation,
@@ -67,7 +71,7 @@ def score_points(instance: Instance, points: Floats) -> Scores:
 def _objective_scores(instance: Instance, points: Numbers) -> tuple[Floats, Floats, Floats]:
     problem = instance.problem
     values, memberships = np.empty((2, len(points), len(problem.objectives)))
-    summary = np.empty((6, len(points)))
+    summary = np.empty((8, len(points)))
     ratios = problem.numerators, problem.numerator_constants, problem.denominators, problem.denominator_constants
     _objectives(points, ratios, instance.goals, instance.limits, problem.objective_levels, values, memberships, summary)
     return values, memberships, summary
@@ -128,9 +132,13 @@ def _objectives(
     summary: Floats,
 ) -> None:
     numerators, numerator_constants, denominators, denominator_constants = ratios
+    leader_count = 0
+    for level in levels:
+        leader_count += int(level == 0)
+    follower_count = len(levels) - leader_count
     for point in range(len(points)):
         leader = follower = unclipped = np.inf
-        total = squares = 0.0
+        total = squares = leader_total = follower_total = 0.0
         for k in range(len(goals)):
             above = numerator_constants[k]
             below = denominator_constants[k]
@@ -145,14 +153,18 @@ def _objectives(
             squares = squares + (1.0 - membership) ** 2
             if levels[k] == 0:
                 leader = min(leader, membership)
+                leader_total = leader_total + membership
             else:
                 follower = min(follower, membership)
+                follower_total = follower_total + membership
         summary[0, point] = min(leader, follower)
         summary[1, point] = total / len(goals)
         summary[2, point] = leader
         summary[3, point] = follower
         summary[4, point] = np.sqrt(squares)
         summary[5, point] = unclipped
+        summary[6, point] = leader_total / leader_count
+        summary[7, point] = follower_total / follower_count if follower_count else np.nan
 
 
 @kernel

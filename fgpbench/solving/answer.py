@@ -53,6 +53,11 @@ class Answer:
         tolerances: How far each of those may move, as [below, above], at scale 1.
         notes: What else there is to know of the preparation or the answer.
         tied_ranges: [least, greatest] of each objective among the tied optima, if the method can say.
+        decision_weight: q, the factor on the decision goals' costs; None if the method does not use it.
+        limit_scale: r, the factor on the distance from each goal to the limit that the method saw.
+        mu_leader_mean: The mean membership of the leader's objectives.
+        mu_follower_mean: The mean membership of the followers' objectives.
+        label: The label that the user gave the method, if any.
     """
 
     instance: str
@@ -95,6 +100,11 @@ class Answer:
     tolerances: list[Numbers]
     notes: list[str]
     tied_ranges: list[Numbers] | None = None
+    decision_weight: float | None = None
+    limit_scale: float | None = None
+    mu_leader_mean: float | None = None
+    mu_follower_mean: float | None = None
+    label: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The answer as JSON can hold it.

@@ -15,8 +15,8 @@ _MOST_PRIORITY = 1e12
 
 
 class ValueRange(Options):
-    start: float = Field(gt=0)
-    stop: float = Field(gt=0)
+    start: float
+    stop: float
     count: int = Field(ge=1, le=10_000_000)
     log: bool = False
 
@@ -24,7 +24,12 @@ class ValueRange(Options):
     def _spans(self) -> Self:
         if (self.count == 1) != (self.start == self.stop):
             raise ValueError("count must be 1 where start equals stop, and more where they differ")
+        if self.log and min(self.start, self.stop) <= 0:
+            raise ValueError("with log = true, start and stop must be above 0")
         return self
+
+    def values(self) -> Floats:
+        return np.asarray((np.geomspace if self.log else np.linspace)(self.start, self.stop, self.count))
 
 
 def checked_axes(given: Mapping[str, Any]) -> dict[str, Floats]:
@@ -36,8 +41,7 @@ def checked_values(axis: Axis, given: Any) -> Floats:
     """From one number, a list, or a table with `start`, `stop` and `count`."""
     with located(axis.key):
         if isinstance(given, Mapping):
-            span = ValueRange.read(given)
-            given = (np.geomspace if span.log else np.linspace)(span.start, span.stop, span.count)
+            given = ValueRange.read(given).values()
         values = _numbers(given, "a number, a list of numbers, or { start = 0.5, stop = 2, count = 10 }", 1)
         if len(bad := values[~((values >= axis.least) & (values <= axis.most))]):
             sign = "above 0, " if axis.least > 0 else ""

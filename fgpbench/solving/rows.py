@@ -158,10 +158,10 @@ def _table(name: str, variant: Variant, scenarios: Scenarios, numbering: Any, co
     for column, text in (("instance", name), ("method", variant.name), ("options", variant.text)):
         columns[column] = labels(first, [text])
     columns["scenario"] = numbers(numbering)
-    if WEIGHTS in variant.method.uses and scenarios.weights.shape[1]:
+    if WEIGHTS in variant.method.axes and scenarios.weights.shape[1]:
         columns[WEIGHTS] = vectors(scenarios.column(WEIGHTS))
     for axis in AXES:
-        if axis.name in variant.method.uses:
+        if axis.name in variant.method.axes:
             columns[axis.name] = numbers(scenarios.column(axis.name))
     arrays = [columns[field.name] if field.name in columns else pa.nulls(count, field.type) for field in RUNS]
     return pa.Table.from_arrays(arrays, names=RUNS.names)

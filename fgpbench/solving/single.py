@@ -135,7 +135,7 @@ def _checked_weights(problem: Problem, weights: ArrayLike | None) -> Floats:
 
 def _used_by(variant: Variant, weights: Floats, axes: Mapping[str, Floats]) -> Scenarios:
     """The grid of the axes that the method uses, with every other at its default."""
-    uses = variant.method.uses
+    uses = variant.method.axes
     vectors = weights if WEIGHTS in uses else np.ones((1, weights.shape[1]))
     return Scenarios(weights=vectors, settings=settings_of(axes, uses))
 
@@ -143,13 +143,20 @@ def _used_by(variant: Variant, weights: Floats, axes: Mapping[str, Floats]) -> S
 def prepared(problem: Problem, variants: Sequence[Variant], *, ranges: bool = False, payoff: bool = False) -> Instance:
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, not a {type(problem).__name__}: read one with fgpbench.load_problem")
-    return prepare(problem, ranges=ranges, payoff=payoff or any(variant.method.needs_payoff for variant in variants))
+    return prepare(problem, ranges=ranges, payoff=payoff or any(variant.needs_payoff for variant in variants))
 
 
-def one_scenario(problem: Problem, weights: ArrayLike | None, tolerance: float) -> Scenario:
-    scenarios = Scenarios.grid(_checked_weights(problem, weights), **checked_axes({"tolerances": tolerance}))
+def one_scenario(
+    problem: Problem,
+    weights: ArrayLike | None,
+    tolerance: float,
+    decision_weight: float = 1.0,
+    limit_scale: float = 1.0,
+) -> Scenario:
+    given = {"tolerances": tolerance, "decision_weights": decision_weight, "limit_scales": limit_scale}
+    scenarios = Scenarios.grid(_checked_weights(problem, weights), **checked_axes(given))
     if len(scenarios) > 1:
-        raise InputError("give one vector of weights and one tolerance scale; `sweep` takes several")
+        raise InputError("give one vector of weights and one value for each other axis; `sweep` takes several")
     return scenarios[0]
 
 

@@ -10,11 +10,13 @@ from typing import Any, get_args, get_origin
 from fgpbench.errors import InputError, located, unknown
 from fgpbench.methods.method import Method
 from fgpbench.model.options import Options, options_text
+from fgpbench.model.weighting import Weighting, checked_weighting
 from fgpbench.plugins import registry
 
 METHOD_GROUP = "fgpbench.methods"
 _LARGEST_GRID = 1_000_000
 POLISH_HELP = "move the answer to a point that is no worse in anything and cannot be bettered"
+WEIGHTING_HELP = "paper or unit-free, in place of the problem's own, for a method that has weights"
 
 
 def method_names() -> list[str]:
@@ -41,7 +43,10 @@ class Variant:
                     raise unknown("option", key, option_names(method))
             if not isinstance(settings.get("polish", False), bool):
                 raise InputError(f"polish: give true or false, not {settings['polish']!r}")
-            options = cls(name, settings).options
+            variant = cls(name, settings)
+            if variant.weighting is not None:
+                checked_weighting(variant.weighting)
+            options = variant.options
         return cls(name, {key: getattr(options, key, value) for key, value in settings.items()})
 
     def __reduce__(self) -> tuple[type["Variant"], tuple[str, Mapping[str, Any]]]:
@@ -55,9 +60,20 @@ class Variant:
     def polish(self) -> bool:
         return bool(self.settings.get("polish", False))
 
+    @property
+    def weighting(self) -> Weighting | None:
+        """None leaves it to the problem. A user's method may have an option of this name, which is then its own."""
+        return None if "weighting" in self.method.options.model_fields else self.settings.get("weighting")
+
+    @property
+    def needs_payoff(self) -> bool:
+        """Unit-free weights measure each denominator at the payoff points."""
+        return self.method.needs_payoff or self.weighting == "unit-free"
+
     @cached_property
     def options(self) -> Options:
-        return self.method.options.read({key: value for key, value in self.settings.items() if key != "polish"})
+        shared = _shared_options(self.method)
+        return self.method.options.read({key: value for key, value in self.settings.items() if key not in shared})
 
     @property
     def text(self) -> str:
@@ -69,7 +85,13 @@ class Variant:
 
 
 def option_names(method: Method) -> list[str]:
-    return [*method.options.model_fields, "polish"]
+    return [*method.options.model_fields, *_shared_options(method)]
+
+
+def _shared_options(method: Method) -> list[str]:
+    """The options that fgpbench itself applies, around the method."""
+    has_weights = "weights" in method.uses and method.takes_weighting
+    return ["polish", "weighting"] if has_weights and "weighting" not in method.options.model_fields else ["polish"]
 
 
 def option_grid(schema: type[Options], settings: Mapping[str, Any]) -> list[dict[str, Any]]:

@@ -45,6 +45,8 @@ SCORES = (
         summary_label="follower",
         summary_rows="mu_follower",
     ),
+    Score(name="mu_leader_mean", terminal_label="leader's mean", report_label="Leader's mean membership"),
+    Score(name="mu_follower_mean", terminal_label="followers' mean", report_label="Followers' mean membership"),
     Score(
         name="mu_decision",
         of_point_alone=False,

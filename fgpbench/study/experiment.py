@@ -190,11 +190,11 @@ def _problem_for_planning(source: Source, variants: list[Variant], sweep: Sweep)
 def _shapes(problem: Problem | None, variants: list[Variant], sweep: Sweep) -> list[tuple[int, int]]:
     levels: Levels = () if problem is None else tuple(problem.objective_levels.tolist())
     vectors = sweep.design.size(levels) if _uses_weights(variants) else 1
-    return [sweep.shape(variant.method.uses, vectors) for variant in variants]
+    return [sweep.shape(variant.method.axes, vectors) for variant in variants]
 
 
 def _uses_weights(variants: list[Variant]) -> bool:
-    return any(WEIGHTS in variant.method.uses for variant in variants)
+    return any(WEIGHTS in variant.method.axes for variant in variants)
 
 
 def _approximate_bytes(problem: Problem) -> int:

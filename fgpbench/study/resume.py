@@ -61,7 +61,7 @@ def _planned_method(variant: Variant) -> PlannedMethod:
         name=variant.name,
         options=variant.text,
         settings=variant.options.model_dump(mode="json") | {"polish": variant.polish},
-        uses=sorted(variant.method.uses),
+        uses=sorted(variant.method.axes),
     )
 
 

@@ -66,7 +66,7 @@ class Schedule:
                 self._ready.extend(self._pieces(prepared) for prepared in result.prepared)
 
     def _order(self, source: Source) -> tuple[Source, bool]:
-        payoff = any(job.variant.method.needs_payoff for job in self._missing[source.name])
+        payoff = any(job.variant.needs_payoff for job in self._missing[source.name])
         if self._remote and source.reads_files:  # workers may not see our files
             source = replace(source, generated=source.make())
         return source, payoff
@@ -102,7 +102,7 @@ class Schedule:
             return piece
         if nearby.all():
             return None
-        _, numbers = self._experiment.sweep.scenarios(job.variant.method.uses, piece.levels, piece.span)
+        _, numbers = self._experiment.sweep.scenarios(job.variant.method.axes, piece.levels, piece.span)
         wanted = ~stored[numbers]
         if wanted.all():
             return piece
@@ -111,6 +111,6 @@ class Schedule:
     def _fits(self, job: Job, prepared: Prepared) -> bool:
         try:
             design = self._experiment.sweep.design
-            return "weights" not in job.variant.method.uses or design.size(prepared.levels) == job.shape[0]
+            return "weights" not in job.variant.method.axes or design.size(prepared.levels) == job.shape[0]
         except InputError:
             return False

@@ -139,7 +139,7 @@ class SolveTask:
 
     def _grids(self) -> Iterator[tuple[Piece, Scenarios, Any]]:
         for piece in self.items:
-            whole = self.sweep.scenarios(piece.variant.method.uses, piece.levels, piece.span)
+            whole = self.sweep.scenarios(piece.variant.method.axes, piece.levels, piece.span)
             for scenarios, numbering in [whole] if piece.wanted is None else subgrids(*whole, piece.wanted):
                 yield piece, scenarios, numbering
 

@@ -126,7 +126,7 @@ def _solve_again(results: Results, name: str, rows: list[dict[str, Any]], verdic
     experiment = results.manifest.experiment
     settings = {(method.name, method.options): method.settings for method in experiment.methods}
     variants = [Variant.checked(row["method"], settings[row["method"], row["options"]]) for row in rows]
-    instance = _instance(results, name, any(variant.method.needs_payoff for variant in variants))
+    instance = _instance(results, name, any(variant.needs_payoff for variant in variants))
     for row, variant in zip(rows, variants, strict=True):
         values = {axis.name: np.array([row[axis.name]]) for axis in AXES if row[axis.name] is not None}
         scenario = Scenarios.grid(np.array([row["weights"] or np.ones(len(instance.goals))]), **values)

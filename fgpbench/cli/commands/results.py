@@ -1,0 +1,23 @@
+"""The arguments of the commands that read result folders. Each imports its work only when it runs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import fgpbench
+
+app = typer.Typer()
+
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder of results.")]
+
+
+@app.command()
+def report(
+    folder: Folder,
+    baseline: Annotated[
+        str | None, typer.Option(metavar="METHOD", help="The method that the others are set against. [default: shih]")
+    ] = None,
+) -> None:
+    """Write DIR/report/index.html, with figures and tables."""
+    print(fgpbench.write_report(folder, baseline=baseline))
