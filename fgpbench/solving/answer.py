@@ -58,6 +58,9 @@ class Answer:
         mu_leader_mean: The mean membership of the leader's objectives.
         mu_follower_mean: The mean membership of the followers' objectives.
         label: The label that the user gave the method, if any.
+        payoff: The payoff table: row k has the value of each objective at the optimum of objective k, or NaN where
+            that is never reached. None if the table was not needed.
+        traceback: Where a user's own method failed, cut to the frames of the user's code.
     """
 
     instance: str
@@ -105,6 +108,8 @@ class Answer:
     mu_leader_mean: float | None = None
     mu_follower_mean: float | None = None
     label: str | None = None
+    payoff: list[Numbers] | None = None
+    traceback: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The answer as JSON can hold it.
