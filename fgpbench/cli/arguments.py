@@ -1,5 +1,6 @@
 """Values typed on the command line."""
 
+import math
 import tomllib
 from collections.abc import Callable, Iterable
 from fractions import Fraction
@@ -24,6 +25,24 @@ def settings(pairs: Iterable[str]) -> dict[str, Any]:
         except (ValueError, RecursionError):
             result[key] = text
     return result
+
+
+def parameter_values(pairs: Iterable[str]) -> dict[str, float]:
+    """The NAME=VALUE pairs of --set."""
+    values = {}
+    for pair in pairs:
+        name, equals, text = (part.strip() for part in pair.rpartition("="))
+        if not (name and equals) or "=" in name:
+            raise InputError(f"--set {pair}: write it as NAME=VALUE, such as budget=100, with one --set for each")
+        if name in values:
+            raise InputError(f"--set {name} is given twice. Keep one")
+        try:
+            values[name] = _number(text)
+        except (ValueError, ArithmeticError):
+            values[name] = math.nan
+        if not math.isfinite(values[name]):
+            raise InputError(f"--set {pair}: give one finite number, such as 100, 0.5 or 2/3")
+    return values
 
 
 def priorities(text: str | None) -> list[float] | None:

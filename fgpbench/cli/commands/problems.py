@@ -5,29 +5,37 @@ from typing import Annotated
 
 import typer
 
+from fgpbench.cli.commands.flags import (
+    AsJson,
+    DecisionWeight,
+    LimitScale,
+    Parameters,
+    ProblemName,
+    Settings,
+    ToleranceScale,
+    WeightingName,
+    Weights,
+)
+
 app = typer.Typer()
 
-ProblemName = Annotated[str, typer.Argument(metavar="PROBLEM", help="A problem file, or a name from the catalogue.")]
 OutFile = Annotated[Path, typer.Option("--out", metavar="FILE", help="The file to write.")]
-Settings = Annotated[
-    list[str] | None, typer.Option("--option", metavar="KEY=VALUE", help="An option; may be repeated.")
-]
-Weights = Annotated[
-    str | None, typer.Option(metavar="P1,P2,...", help="One priority for each objective. [default: all 1]")
-]
-Scale = Annotated[float, typer.Option("--tolerance", metavar="S", help="The factor on every tolerance.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, one object a line.")]
+_METHOD_HELP = "A method's name, or a Python file that defines METHOD. This executes the file."
 
 
 @app.command()
 def solve(
     problem: ProblemName,
     method: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="A method; may be repeated. [default: fgp]")
+        list[str] | None, typer.Option(metavar="NAME|FILE.py", help=f"{_METHOD_HELP} May be repeated. [default: fgp]")
     ] = None,
     option: Settings = None,
+    parameters: Parameters = None,
+    weighting: WeightingName = None,
     weights: Weights = None,
-    tolerance: Scale = 1.0,
+    tolerance: ToleranceScale = 1.0,
+    decision_weight: DecisionWeight = 1.0,
+    limit_scale: LimitScale = 1.0,
     explain: Annotated[bool, typer.Option("--explain", help="Print the ten steps, with their models.")] = False,
     as_json: AsJson = False,
     plot: Annotated[
@@ -36,39 +44,78 @@ def solve(
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each method.")] = None,
 ) -> None:
     """Solve one problem, by one method or several."""
-    from fgpbench.cli import solving
+    from fgpbench.cli.request import Request
+    from fgpbench.cli.solving import actions
 
-    arguments = method or ["fgp"], option or [], weights, tolerance
-    raise typer.Exit(solving.solve(problem, *arguments, explain, as_json, plot, time_limit))
+    request = Request(
+        source=problem,
+        parameters=parameters or [],
+        weighting=weighting,
+        weights=weights,
+        tolerance=tolerance,
+        decision_weight=decision_weight,
+        limit_scale=limit_scale,
+    )
+    outputs = actions.Outputs(explain=explain, as_json=as_json, plot=plot)
+    status = actions.solve(request, outputs, methods=method or ["fgp"], options=option or [], time_limit=time_limit)
+    raise typer.Exit(status)
 
 
 @app.command()
 def score(
     problem: ProblemName,
     at: Annotated[str, typer.Option(metavar="POINT", help='Every variable, as in "x1=3,x2=2".')],
+    parameters: Parameters = None,
+    weighting: WeightingName = None,
     weights: Weights = None,
-    tolerance: Scale = 1.0,
+    tolerance: ToleranceScale = 1.0,
+    decision_weight: DecisionWeight = 1.0,
+    limit_scale: LimitScale = 1.0,
     as_json: AsJson = False,
 ) -> None:
     """Score and audit any point, such as one from a paper."""
-    from fgpbench.cli import solving
+    from fgpbench.cli.request import Request
+    from fgpbench.cli.solving import actions
 
-    solving.score(problem, at, weights, tolerance, as_json)
+    request = Request(
+        source=problem,
+        parameters=parameters or [],
+        weighting=weighting,
+        weights=weights,
+        tolerance=tolerance,
+        decision_weight=decision_weight,
+        limit_scale=limit_scale,
+    )
+    actions.score(request, at=at, as_json=as_json)
 
 
 @app.command()
 def export(
     problem: ProblemName,
     out: OutFile,
-    method: Annotated[str, typer.Option(metavar="NAME")] = "fgp",
+    method: Annotated[str, typer.Option(metavar="NAME|FILE.py", help=_METHOD_HELP)] = "fgp",
     option: Settings = None,
+    parameters: Parameters = None,
+    weighting: WeightingName = None,
     weights: Weights = None,
-    tolerance: Scale = 1.0,
+    tolerance: ToleranceScale = 1.0,
+    decision_weight: DecisionWeight = 1.0,
+    limit_scale: LimitScale = 1.0,
 ) -> None:
     """Write a method's LP as .lp or .mps, for another solver."""
-    from fgpbench.cli import solving
+    from fgpbench.cli.request import Request
+    from fgpbench.cli.solving import actions
 
-    solving.export(problem, method, option or [], weights, tolerance, out)
+    request = Request(
+        source=problem,
+        parameters=parameters or [],
+        weighting=weighting,
+        weights=weights,
+        tolerance=tolerance,
+        decision_weight=decision_weight,
+        limit_scale=limit_scale,
+    )
+    actions.export(request, method=method, options=option or [], out=out)
 
 
 @app.command()

@@ -2,16 +2,17 @@
 
 import sys
 from contextlib import AbstractContextManager, redirect_stdout
+from dataclasses import dataclass
 from pathlib import Path
 
 from fgpbench.cli import arguments
-from fgpbench.cli.answers import label, print_answers, print_json
 from fgpbench.cli.display import say, say_notes
+from fgpbench.cli.request import Request
+from fgpbench.cli.solving.answers import label, print_answers, print_json
 from fgpbench.errors import located
 from fgpbench.formats.algebra.point import parse_point
 from fgpbench.lp.kernel.compiled import interpreted
 from fgpbench.model.problem import Problem
-from fgpbench.plugins.catalog import load_problem
 from fgpbench.solving import single
 from fgpbench.solving.variants import variants_sharing
 
@@ -22,66 +23,64 @@ def _quick_start(problem: Problem) -> AbstractContextManager[None]:
     return interpreted(problem.matrix.nnz + 2 * problem.numerators.size <= _TINY_PROBLEM_SIZE)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Outputs:
+    """What `solve` is to print and write."""
+
+    explain: bool
+    as_json: bool
+    plot: Path | None
+
+
 def solve(
-    source: str,
-    methods: list[str],
-    options: list[str],
-    weights: str | None,
-    scale: float,
-    explain: bool,
-    as_json: bool,
-    plot: Path | None,
-    time_limit: float | None,
+    request: Request, outputs: Outputs, *, methods: list[str], options: list[str], time_limit: float | None
 ) -> int:
     variants = variants_sharing(methods, arguments.settings(options))
-    problem = load_problem(source)
-    scenario = single.one_scenario(problem, arguments.priorities(weights), scale)
+    problem, scenario = request.load()
     with _quick_start(problem):
-        with located(source):
-            instance = single.prepared(problem, variants, ranges=True, payoff=explain)
+        with located(request.source):
+            instance = single.prepared(problem, variants, ranges=True, payoff=True)
         answers = [single.answer(instance, variant, scenario, time_limit) for variant in variants]
-        if explain:
-            from fgpbench.cli.explain import print_steps
+        if outputs.explain:
+            from fgpbench.cli.solving.explain import print_steps
 
-            with redirect_stdout(sys.stderr if as_json else sys.stdout):
+            with redirect_stdout(sys.stderr if outputs.as_json else sys.stdout):
                 print_steps(instance, variants, scenario)
-    (print_json if as_json else print_answers)(answers)
+    (print_json if outputs.as_json else print_answers)(answers)
     say_notes(note for answer in answers for note in answer.notes)
     for answer in answers:
         if answer.message:
             say(f"{label(answer)}: {answer.status}: {answer.message}")
-    if plot is not None:
+    if outputs.plot is not None:
         from fgpbench.report.solve_plot import plot_answers
 
         plot_answers(
             instance,
             [(each.name, each.text, answer.x) for each, answer in zip(variants, answers, strict=True)],
-            scale,
-            plot,
+            scenario.tolerance,
+            outputs.plot,
         )
-        say(f"Wrote {plot}")
+        say(f"Wrote {outputs.plot}")
     return int(any(answer.x is None for answer in answers))
 
 
-def score(source: str, at: str, weights: str | None, scale: float, as_json: bool) -> None:
-    problem = load_problem(source)
+def score(request: Request, *, at: str, as_json: bool) -> None:
+    problem, scenario = request.load()
     with located("--at"):
         x = parse_point(at, problem.variables)
-    scenario = single.one_scenario(problem, arguments.priorities(weights), scale)
-    with _quick_start(problem), located(source):
+    with _quick_start(problem), located(request.source):
         answer = single.scored(single.prepared(problem, [], ranges=True), x, scenario)
     (print_json if as_json else print_answers)([answer])
     say_notes([*answer.notes, *filter(None, [answer.message])])
 
 
-def export(source: str, method: str, options: list[str], weights: str | None, scale: float, out: Path) -> None:
+def export(request: Request, *, method: str, options: list[str], out: Path) -> None:
     from fgpbench.solving.models import export_model
 
     (variant,) = variants_sharing([method], arguments.settings(options))
-    problem = load_problem(source)
-    scenario = single.one_scenario(problem, arguments.priorities(weights), scale)
+    problem, scenario = request.load()
     with _quick_start(problem):
-        with located(source):
+        with located(request.source):
             instance = single.prepared(problem, [variant])
         notes = export_model(instance, variant, scenario, out)
     say_notes([*instance.notes, *notes])

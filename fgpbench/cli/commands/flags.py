@@ -1,0 +1,28 @@
+"""The arguments that the commands on one problem share. `cli/request.py` reads their values."""
+
+from typing import Annotated
+
+import typer
+
+ProblemName = Annotated[str, typer.Argument(metavar="PROBLEM", help="A problem file, or a name from the catalogue.")]
+Parameters = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="A value for one of the problem's parameters; may be repeated."),
+]
+WeightingName = Annotated[
+    str | None, typer.Option("--weighting", metavar="paper|unit-free", help="In place of the problem's own weighting.")
+]
+Weights = Annotated[
+    str | None, typer.Option("--weights", metavar="P1,P2,...", help="One priority for each objective. [default: all 1]")
+]
+ToleranceScale = Annotated[float, typer.Option("--tolerance", metavar="S", help="The factor on every tolerance.")]
+DecisionWeight = Annotated[
+    float, typer.Option("--decision-weight", metavar="Q", help="The factor on the cost of every decision goal.")
+]
+LimitScale = Annotated[
+    float, typer.Option("--limit-scale", metavar="R", help="The factor on the distance from each goal to its limit.")
+]
+Settings = Annotated[
+    list[str] | None, typer.Option("--option", metavar="KEY=VALUE", help="An option; may be repeated.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, one object a line.")]

@@ -1,0 +1,66 @@
+"""The problem and the scenario that a command on one problem is asked for."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from fgpbench.cli import arguments
+from fgpbench.errors import InputError, located
+from fgpbench.model.problem import Problem
+from fgpbench.model.scenarios import AXES, Axis, Scenario
+from fgpbench.model.weighting import checked_weighting
+from fgpbench.plugins.catalog import load_problem
+from fgpbench.solving.axes import checked_values, checked_weights
+from fgpbench.solving.single import one_scenario
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The flags as they were typed. Each of `AXES` has the field, and the flag, of its name."""
+
+    source: str
+    parameters: Sequence[str] = ()  # NAME=VALUE
+    weighting: str | None = None
+    weights: str | None = None
+    tolerance: float = 1.0
+    decision_weight: float = 1.0
+    limit_scale: float = 1.0
+
+    def load(self) -> tuple[Problem, Scenario]:
+        """Read the problem, and check every flag. A refusal names the flag."""
+        problem = self._problem()
+        if self.weighting is not None:
+            with _blaming("--weighting", "weighting"):
+                problem = problem.with_weighting(checked_weighting(self.weighting))
+        priorities = arguments.priorities(self.weights)
+        if priorities is not None:
+            with _blaming("--weights", "weights"):
+                checked_weights(priorities, len(problem.objectives))
+        for axis in AXES:
+            with _blaming(_flag(axis), axis.key):
+                checked_values(axis, getattr(self, axis.name))
+        return problem, one_scenario(problem, priorities, self.tolerance, self.decision_weight, self.limit_scale)
+
+    def _problem(self) -> Problem:
+        values = arguments.parameter_values(self.parameters)
+        if not values:
+            return load_problem(self.source)
+        try:
+            return load_problem(self.source, parameters=values)
+        except InputError:
+            load_problem(self.source)  # a fault of the file itself is not the flag's
+            with located(" ".join(f"--set {pair}" for pair in self.parameters)):
+                raise
+
+
+def _flag(axis: Axis) -> str:
+    return "--" + axis.name.replace("_", "-")
+
+
+@contextmanager
+def _blaming(flag: str, key: str) -> Iterator[None]:
+    """The checks name the key of a file. Here the user typed a flag."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{flag}: {str(error).removeprefix(f'{key}: ')}") from None

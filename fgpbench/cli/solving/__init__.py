@@ -1,0 +1,1 @@
+"""`solve`, `score` and `export`: their work, and what they print."""
