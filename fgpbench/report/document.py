@@ -1,7 +1,7 @@
 """What a report is made of, whichever files it is written to. All its text is plain: each writer escapes it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -32,17 +32,12 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Any]]
     folded: str = ""  # the title under which the page keeps it folded away
+    whole: "Table | None" = None  # what the CSV file holds, where the page and LaTeX show only a part
 
     def without_empty_columns(self) -> "Table":
         kept = [index for index in range(len(self.columns)) if not all(is_absent(row[index]) for row in self.rows)]
         rows = [[row[index] for index in kept] for row in self.rows]
-        return Table(
-            name=self.name,
-            caption=self.caption,
-            columns=[self.columns[index] for index in kept],
-            rows=rows,
-            folded=self.folded,
-        )
+        return replace(self, columns=[self.columns[index] for index in kept], rows=rows)
 
     @property
     def texts(self) -> list[list[str]]:
@@ -56,10 +51,23 @@ class Chart:
     figure: Figure
 
 
+@dataclass(frozen=True)
+class Mathematics:
+    """Typeset formulas. Unlike all other text here, `mathml` and `latex` are markup, which their maker escapes."""
+
+    name: str  # of its LaTeX file
+    caption: str
+    mathml: str
+    latex: str
+
+
+Block = str | Table | Chart | Mathematics  # a string is a paragraph
+
+
 @dataclass
 class Section:
     title: str
-    blocks: list[str | Table | Chart] = field(default_factory=list)  # a string is a paragraph
+    blocks: list[Block] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
 
 
@@ -75,9 +83,17 @@ class Report:
         return [finding for section in self.sections for finding in section.findings]
 
     @property
+    def blocks(self) -> list[Block]:
+        return [block for section in self.sections for block in section.blocks]
+
+    @property
     def tables(self) -> list[Table]:
-        return [block for section in self.sections for block in section.blocks if isinstance(block, Table)]
+        return [block for block in self.blocks if isinstance(block, Table)]
 
     @property
     def charts(self) -> list[Chart]:
-        return [block for section in self.sections for block in section.blocks if isinstance(block, Chart)]
+        return [block for block in self.blocks if isinstance(block, Chart)]
+
+    @property
+    def formulas(self) -> list[Mathematics]:
+        return [block for block in self.blocks if isinstance(block, Mathematics)]

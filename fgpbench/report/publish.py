@@ -9,24 +9,48 @@ from pathlib import Path
 
 from fgpbench.errors import InputError
 from fgpbench.store import files
-from fgpbench.store.folder import REPORT_LIST, report_files
+
+PAGE = "index.html"
+_LIST = "files.json"
 
 
-def check_writable(folder: Path) -> None:
+def check_writable(directory: Path) -> None:
     """So that it is found out before the work, and not after it."""
-    with _staging(folder):
+    with _staging(directory):
         pass
 
 
-def publish(folder: Path, contents: Mapping[str, bytes]) -> None:
-    """`folder` holds the results. The files take their places in the order given, and users' own files stay."""
-    listed = folder / REPORT_LIST
+def check_replaceable(directory: Path) -> None:
+    """For a directory that the user names: a page or a list there must be that of an earlier report."""
+    if PAGE in _listed_names(directory / _LIST):
+        return
+    for path in (directory / PAGE, directory / _LIST):
+        if path.exists():
+            raise InputError(f"{path}: fgpbench did not write it, and a report would replace it. Give another folder")
+
+
+def _listed_names(listed: Path) -> list[str]:
+    try:
+        names = json.loads(listed.read_bytes())
+    except (OSError, ValueError):
+        return []
+    return [name for name in names if isinstance(name, str)] if isinstance(names, list) else []
+
+
+def _listed_files(directory: Path) -> list[Path]:
+    paths = [directory / name for name in _listed_names(directory / _LIST)]
+    return [path for path in paths if path.is_file() and path.resolve().is_relative_to(directory.resolve())]
+
+
+def publish(directory: Path, contents: Mapping[str, bytes]) -> None:
+    """The files take their places in the order given, and users' own files stay."""
+    listed = directory / _LIST
     # The list goes in first, so that not even a kill leaves a file unlisted.
     new = {listed: json.dumps(sorted(contents), indent=0).encode() + b"\n"}
-    new |= {listed.parent / name: content for name, content in contents.items()}
-    stale = [path for path in report_files(folder) if path not in new]
+    new |= {directory / name: content for name, content in contents.items()}
+    stale = [path for path in _listed_files(directory) if path not in new]
 
-    with _staging(folder) as staging:
+    with _staging(directory) as staging:
         drafts = {path: staging / f"new-{number}" for number, path in enumerate(new)}
         for path, draft in drafts.items():
             draft.write_bytes(new[path])
@@ -70,16 +94,15 @@ def _blaming(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _staging(folder: Path) -> Iterator[Path]:
+def _staging(directory: Path) -> Iterator[Path]:
     """A folder inside the report's, so that its files can be renamed into place."""
-    report = (folder / REPORT_LIST).parent
-    staging = report / f".unfinished-{secrets.token_hex(4)}"
+    staging = directory / f".unfinished-{secrets.token_hex(4)}"
     try:
         staging.mkdir(parents=True)
         yield staging
     except OSError as error:
         raise InputError(
-            f"{report}: cannot write the report there ({error.strerror}). Mend that, or copy the results elsewhere"
+            f"{directory}: cannot write the report there ({error.strerror}). Mend that, or use another folder"
         ) from None
     finally:
         shutil.rmtree(staging, ignore_errors=True)

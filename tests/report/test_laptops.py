@@ -48,7 +48,7 @@ def denied(times):
 
 @pytest.fixture
 def folder(tmp_path):
-    publish(tmp_path, OLD)
+    publish(tmp_path / "report", OLD)
     written(tmp_path / "report/tables/mine.txt", "mine")
     return tmp_path
 
@@ -58,7 +58,7 @@ def test_with_one_file_held_open_the_report_stays_as_it_was(name, folder, monkey
     before = contents(folder)
     refuse(monkeypatch, name, denied(100))
     with pytest.raises(fgpbench.InputError, match=f"{name}: cannot replace it .* Close any program"):
-        publish(folder, NEW)
+        publish(folder / "report", NEW)
     assert contents(folder) == before
 
 
@@ -70,13 +70,13 @@ def test_so_it_does_after_an_interruption_or_on_a_full_disk(error, expected, fol
     before = contents(folder)
     refuse(monkeypatch, "index.html", iter([error]))
     with pytest.raises(expected):
-        publish(folder, NEW)
+        publish(folder / "report", NEW)
     assert contents(folder) == before
 
 
 def test_a_rename_that_is_refused_once_is_tried_again(folder, monkeypatch):
     refuse(monkeypatch, "scores.csv", denied(1))
-    publish(folder, NEW)
+    publish(folder / "report", NEW)
     found = contents(folder)
     del found["files.json"]
     assert found == NEW | {"tables/mine.txt": b"mine"}

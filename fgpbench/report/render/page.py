@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from fgpbench.report.document import Chart, Report, Table
+from fgpbench.report.document import Chart, Mathematics, Report, Table
 
 
 def html_page(report: Report, drawings: Mapping[str, bytes]) -> str:
@@ -19,5 +19,6 @@ def html_page(report: Report, drawings: Mapping[str, bytes]) -> str:
     )
     environment.tests["table"] = lambda block: isinstance(block, Table)
     environment.tests["chart"] = lambda block: isinstance(block, Chart)
+    environment.tests["mathematics"] = lambda block: isinstance(block, Mathematics)
     images = {name: b64encode(drawing).decode() for name, drawing in drawings.items()}
     return environment.get_template("page.html.jinja").render(report=report, images=images)

@@ -31,8 +31,11 @@ _COLOURS = {
     "shih-interactive": "#e69f00",
     "compensatory": "#cc79a7",
     "sakawa": "#882255",
+    "fgp-local": "#332288",
+    "fgp-minmax": "#999933",
+    "stackelberg": "#777777",
 }
-_OTHER_COLOURS = ("#332288", "#999933", "#44aa99", "#777777")
+_OTHER_COLOURS = ("#aa4499", "#117733", "#cc6677", "#44aa99")
 _MARKERS = "os^Dv<>ph"
 _DASHES = ("-", "--", ":", "-.")
 

@@ -1,0 +1,45 @@
+"""From a `Report` to the files in its directory."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from fgpbench.report.document import Report
+from fgpbench.report.publish import PAGE, publish
+from fgpbench.report.render.fonts import add_fallback_fonts
+from fgpbench.report.render.latex import latex_table
+from fgpbench.report.render.page import html_page
+from fgpbench.report.render.spreadsheet import csv_table
+from fgpbench.report.render.style import house_style, rendered
+
+_log = logging.getLogger(__name__)
+
+
+def write_document(report: Report, directory: Path, extra_files: Mapping[str, bytes] | None = None) -> Path:
+    """Replace the report in `directory`, whole or not at all, and give the path of its page.
+
+    The report's figures must have been made inside `house_style`. `extra_files` are by their paths in the directory.
+    """
+    with house_style():
+        if note := add_fallback_fonts(chart.figure for chart in report.charts):
+            _log.warning("note: %s", note)
+            report = replace(report, warnings=[*report.warnings, note])
+        files = _files(report)
+    publish(directory, {**(extra_files or {}), **files})
+    return directory / PAGE
+
+
+def _files(report: Report) -> dict[str, bytes]:
+    files: dict[str, bytes] = {}
+    drawings = {}
+    for chart in report.charts:
+        formats = rendered(chart.figure, ["pdf", "svg"])
+        files |= {f"figures/{chart.name}.{suffix}": content for suffix, content in formats.items()}
+        drawings[chart.name] = formats["svg"]
+    for table in report.tables:
+        files[f"tables/{table.name}.tex"] = latex_table(table).encode()
+        files[f"tables/{table.name}.csv"] = csv_table(table.whole or table).encode("utf-8-sig")  # Excel needs the mark
+    for formulas in report.formulas:
+        files[f"tables/{formulas.name}.tex"] = formulas.latex.encode()
+    return files | {PAGE: html_page(report, drawings).encode()}
