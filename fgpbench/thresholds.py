@@ -17,6 +17,7 @@ DENOMINATOR_TOL = 1e-11  # of the sizes of its terms: floats could not score a r
 ACCEPTANCE_TOL = 1e-9  # a simulated leader is not swayed by less, so that a demand met exactly is met
 DELTA_TOL = 1e-6  # the width at which `sakawa` stops bisecting
 LEAST_LIMIT_FRACTION = 1e-7  # a limit any nearer to its goal is the goal, as far as max-min can tell
+DOMINANT_COST_RATIO = 1e3  # between two goals: beyond it the priorities hardly matter, and a note says so
 
 # Floats, and the numbers that they stand for
 ROUNDING = 2e-15  # the error of a sum, as a share of the sizes of its terms

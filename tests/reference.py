@@ -125,8 +125,19 @@ def preparation(problem):
         decision = np.where(
             np.isnan(problem.stated_decision), leader_alone(given)[-1][columns], problem.stated_decision
         )
+        low, high = problem.stated_windows.T
+        decision = np.where(np.isnan(low), decision, np.clip(decision, low, high))
         given = replace(given, decision=decision, tolerances=tolerances(problem, decision, payoff))
     return given
+
+
+def seen(given, weighting=None, limit_scale=1.0):
+    """What one method works on: the same decision and tolerances, with its own weighting and limits."""
+    problem = given.problem.with_weighting(weighting or given.problem.weighting)
+    limits = given.goals + limit_scale * (given.limits - given.goals)
+    return Preparation(
+        problem, given.best, given.worst, given.payoff, given.goals, limits, given.decision, given.tolerances
+    )
 
 
 def _same(a, b):
@@ -146,7 +157,8 @@ def _payoff_point(problem, first):
 def tolerances(problem, decision, payoff):
     reach = np.abs(payoff[:, problem.decision_variables] - decision).max(axis=0)
     reach[reach < 1e-7 * (1 + np.abs(decision))] = 0
-    return np.where(np.isnan(problem.stated_tolerances), reach[:, None], problem.stated_tolerances)
+    widths = np.where(np.isnan(problem.stated_tolerances), reach[:, None], problem.stated_tolerances)
+    return np.where(np.isnan(problem.stated_windows), widths, np.abs(problem.stated_windows - decision[:, None]))
 
 
 def leader_alone(given, at=None):
@@ -184,6 +196,25 @@ def _varying(given):
     return np.flatnonzero(given.limits != given.goals)
 
 
+def _is_unit_free(given):
+    return given.problem.weighting == "unit-free"
+
+
+def _true_weight(given, k):
+    return 1.0 if _is_unit_free(given) else 1 / abs(given.limits[k] - given.goals[k])
+
+
+def _linearised_weight(given, k):
+    if not _is_unit_free(given):
+        return _true_weight(given, k)
+    return 1 / _affine(ratios(given.problem)[1], given.payoff.mean(axis=0))[k]
+
+
+def _decision_weight(given, width):
+    """The cost of a whole decision membership."""
+    return 1 / max((given.tolerances > 0).any(axis=1).sum(), 1) if _is_unit_free(given) else 1 / width
+
+
 def _goal_rows(model, given, priorities, paid, capped):
     """Add (3.11), and (3.12) for the deviation that is paid for. Returns the costs (3.14)."""
     bottom, costs = ratios(given.problem)[1], {}
@@ -193,7 +224,7 @@ def _goal_rows(model, given, priorities, paid, capped):
         model.require(c, {deviation["under"]: 1, deviation["over"]: -1}, g, g)
         if np.broadcast_to(capped, len(bottom))[k]:
             model.require(-bottom[k, :-1], {deviation[paid]: 1}, high=bottom[k, -1])
-        costs[deviation[paid]] = np.broadcast_to(priorities, len(bottom))[k] / abs(given.limits[k] - given.goals[k])
+        costs[deviation[paid]] = np.broadcast_to(priorities, len(bottom))[k] * _linearised_weight(given, k)
     return costs
 
 
@@ -208,34 +239,35 @@ def _sides(model, given, scale):
                 yield way * unit / width, 1 - way * centre / width, width
 
 
-def _decision_rows(model, given, scale, *, windows, both=False):
+def _decision_rows(model, given, scale, q, *, windows, both=False):
     """Add the decision goals (3.5). Returns their costs: on the under-deviation, or on `both`."""
     costs = {}
     for terms, constant, width in _sides(model, given, scale):
         under, over = model.column(high=1 if windows else np.inf), model.column()
         model.require(terms, {under: 1, over: -1}, 1 - constant, 1 - constant)
-        costs |= {under: 1 / width, over: both / width}
+        costs |= {under: q * _decision_weight(given, width), over: both * q * _decision_weight(given, width)}
     return costs
 
 
-def goal_program(given, weights=1.0, scale=1.0, *, published=False, hard_limits=True):
+def goal_program(given, weights=1.0, scale=1.0, q=1.0, *, published=False, hard_limits=True):
     """Model (3.13) and its costs: as printed, or with the shortfall in place of D+."""
+    given = seen(given, "paper") if published else given
     model = Model(given.problem)
     costs = _goal_rows(model, given, weights, "over" if published else "under", hard_limits)
-    costs |= _decision_rows(model, given, scale, windows=hard_limits and not published, both=published)
+    costs |= _decision_rows(model, given, scale, q, windows=hard_limits and not published, both=published)
     return model, costs
 
 
-def taylor_program(given, weights=1.0, scale=1.0):
+def taylor_program(given, weights=1.0, scale=1.0, q=1.0):
     model, (top, bottom) = Model(given.problem), ratios(given.problem)
-    costs = _decision_rows(model, given, scale, windows=True)
+    costs = _decision_rows(model, given, scale, q, windows=True)
     for k in _varying(given):
         at, span = given.payoff[k], given.limits[k] - given.goals[k]
         n, d = _affine(top, at)[k], _affine(bottom, at)[k]
         gradient = -(top[k, :-1] * d - n * bottom[k, :-1]) / d**2 / span
         under = model.column()
         model.require(gradient, {under: 1}, low=1 - (given.limits[k] - n / d) / span + gradient @ at)
-        costs[under] = np.broadcast_to(weights, len(top))[k] / abs(span)
+        costs[under] = np.broadcast_to(weights, len(top))[k] * _true_weight(given, k)
     return model, costs
 
 
@@ -294,6 +326,28 @@ def max_min(given, scale=1.0, *, leader_floor=None, others_floor=None):
         middle = (low + high) / 2
         low, high, x = (low, middle, x) if (better := point_at(middle)) is None else (middle, high, better)
     return None if x is None else (low, x)
+
+
+def min_max(given, weights, scale=1.0, q=1.0):
+    """The least possible largest weighted shortfall, by bisection."""
+
+    def is_reached(largest):
+        model = Model(given.problem)
+        margin = model.column(-np.inf, 1)
+        for k, top, bottom in _membership_forms(model, given, scale):
+            weight = weights[k] if k >= 0 else q
+            form = top - (max(0, 1 - largest / weight) if weight else 0) * bottom
+            model.require(form[:-1], {margin: -1}, low=-form[-1])
+        found = model.minimise(0, {margin: -1})
+        return bool(found) and found[0] <= 1e-9
+
+    low, high = 0.0, max(*weights, q)
+    if not is_reached(high):
+        return None
+    while high - low > 2e-8:
+        middle = (low + high) / 2
+        low, high = (low, middle) if is_reached(middle) else (middle, high)
+    return high
 
 
 def interactive(given, scale=1.0, *, demand=0.6, step=0.1, max_rounds=50):
@@ -373,13 +427,18 @@ def within_limits(given, x, scale=1.0, slack=0.0):
     return (unclipped(given, x) >= -slack).all(axis=-1) & (move <= widths * (1 + slack)).all(axis=-1)
 
 
-def true_shortfall(given, x, weights=1.0, scale=1.0):
+def true_shortfall(given, x, weights=1.0, scale=1.0, q=1.0):
     """Z of the nonlinear model (3.7), with memberships clipped. A move past a tolerance of 0 has no cost term."""
-    spans, (move, widths) = np.abs(given.limits - given.goals), _moves(given, x, scale)
-    costs = weights / np.where(spans == 0, np.inf, spans)
-    return (costs * (1 - memberships(given, x))).sum(axis=-1) + np.where(widths > 1e-100, move / widths**2, 0).sum(
-        axis=-1
-    )
+    costs = np.zeros(len(given.goals))
+    costs[_varying(given)] = [_true_weight(given, k) for k in _varying(given)]
+    move, widths = _moves(given, x, scale)
+    move_costs = np.where(widths > 1e-100, move / widths * _decision_weight(given, widths), 0)
+    return (weights * costs * (1 - memberships(given, x))).sum(axis=-1) + q * move_costs.sum(axis=-1)
+
+
+def largest_weighted_shortfall(given, x, weights=1.0, scale=1.0, q=1.0):
+    shortfalls = np.append(weights * (1 - memberships(given, x)), q * (1 - decision_memberships(given, x, scale)))
+    return shortfalls.max()
 
 
 def werners(given, x, scale=1.0, gamma=0.5):

@@ -15,7 +15,7 @@ from tests.support import ROOT
 PACKAGE = ROOT / "fgpbench"
 # From the ground up. Each folder or module may import only from the ranks below its own.
 LAYERS = [
-    ["errors", "thresholds", "version"],
+    ["errors", "thresholds", "tracebacks", "version"],
     ["model"],
     ["lp", "store"],
     ["formats", "procedure"],

@@ -16,7 +16,7 @@ from fgpbench.model.rationals import floats, rationals
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import SolveBudget, Status, Unaffordable
 from fgpbench.procedure.accuracy import LAST_DIGIT_MESSAGE, survives_rounding
-from fgpbench.procedure.goal_model import GoalModel, full_lp
+from fgpbench.procedure.goal_model import GoalProgram, full_lp
 from fgpbench.procedure.prepare import in_rationals
 
 _LOOK_AHEAD = 2000  # scenarios that each exact optimum is offered to
@@ -24,7 +24,7 @@ _LOOK_AHEAD = 2000  # scenarios that each exact optimum is offered to
 
 def settle_goal_rows(
     instance: Instance,
-    build: Callable[[Instance], GoalModel],
+    build: Callable[[Instance], GoalProgram],
     scenarios: Scenarios,
     unsettled: Flags,
     budget: SolveBudget,
@@ -55,7 +55,7 @@ class _ExactRows:
         self._points = points
         self.found: list[Floats] = []
 
-    def solve(self, model: GoalModel, order: Numbers, budget: SolveBudget) -> None:
+    def solve(self, model: GoalProgram, order: Numbers, budget: SolveBudget) -> None:
         """From the largest scale down, since one that is infeasible settles all that are smaller."""
         scales = self._scenarios.column("tolerance")
         objective_count = len(model.instance.goals)
@@ -65,10 +65,11 @@ class _ExactRows:
             solver = solver or RationalSolver(program, budget)
             moves = np.arange(model.program.column_count, program.column_count, dtype=np.int32)
             solver.set_bounds(moves, program.lower[moves], program.upper[moves])
-            # One row of costs for each priority, and a last one for the moves.
-            group_costs = np.tile(0 * program.cost, (objective_count + 1, 1))
-            group_costs[model.objectives, model.weighted] = model.costs(np.ones(objective_count))[model.weighted]
-            group_costs[-1] = program.cost
+            # One row of costs for each priority, one for the moves, and one for the rest.
+            group_costs = np.tile(0 * program.cost, (objective_count + 2, 1))
+            group_costs[model.objectives, model.weighted] = model.unit_costs
+            group_costs[-2, moves] = program.cost[moves]
+            group_costs[-1, : model.program.column_count] = model.program.cost
             if not self._solve_scale(model.instance, solver, group_costs, order[scales[order] == scale]):
                 infeasible = self._unsettled & (scales <= scale)
                 self._points.fail(infeasible, Status.INFEASIBLE, MESSAGES[Status.INFEASIBLE])
@@ -78,15 +79,23 @@ class _ExactRows:
     def _solve_scale(self, exact: Instance, solver: RationalSolver, group_costs: Numbers, rows: Numbers) -> bool:
         """False if the model is infeasible at this scale."""
         points = self._points
-        weights = self._scenarios.weights[rows // self._scenarios.shape[1]]
-        factors = np.column_stack([weights, np.ones(len(rows))])
+        scenarios = self._scenarios
+        vectors, settings = np.divmod(rows, scenarios.shape[1])
+        factors = np.column_stack(
+            [scenarios.weights[vectors], scenarios.decision_weights[settings], np.ones(len(rows))]
+        )
         for position, row in enumerate(rows):
             if not self._unsettled[row]:
                 continue
             solver.budget.restart()
             solver.set_cost(rationals(factors[position]) @ group_costs)
-            if solver.solve() != Status.OPTIMAL:  # no cost is negative, so it is not unbounded
+            status = solver.solve()
+            if status == Status.INFEASIBLE:
                 return False
+            if status == Status.UNBOUNDED:  # only a user's model can have negative costs
+                points.fail(row, Status.ERROR, MESSAGES[status])
+                self._settled(row)
+                continue
             later = position + 1 + np.flatnonzero(self._unsettled[rows[position + 1 : position + _LOOK_AHEAD]])
             if len(later):
                 later = later[share_the_optimum(solver, group_costs, factors[later])]

@@ -18,7 +18,7 @@ from fgpbench.model.points import Points
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.procedure.accuracy import needs_rationals, prefers_rationals
-from fgpbench.procedure.goal_model import GoalModel
+from fgpbench.procedure.goal_model import GoalProgram
 from fgpbench.thresholds import ACCURACY
 
 
@@ -30,7 +30,7 @@ def optimal_set(program: LinearProgram, budget: SolveBudget) -> LinearProgram:
 
 
 def sweep_goal_model(
-    instance: Instance, build: Callable[[Instance], GoalModel], scenarios: Scenarios, budget: SolveBudget
+    instance: Instance, build: Callable[[Instance], GoalProgram], scenarios: Scenarios, budget: SolveBudget
 ) -> Points:
     """All scenarios in floats, and then in rationals those that the certificate does not settle."""
     started = now()
@@ -48,7 +48,7 @@ def sweep_goal_model(
     return points
 
 
-def _sweep_in_floats(model: GoalModel, scenarios: Scenarios, budget: SolveBudget) -> tuple[Points, Flags]:
+def _sweep_in_floats(model: GoalProgram, scenarios: Scenarios, budget: SolveBudget) -> tuple[Points, Flags]:
     """The answers, and which of them are not proved."""
     reduced = reduced_model(model)
     order = walking_order(scenarios, reduced.variable_count)
@@ -59,11 +59,11 @@ def _sweep_in_floats(model: GoalModel, scenarios: Scenarios, budget: SolveBudget
             if (rows := points.status == status).any():
                 points.fail(rows, Status.ERROR if status == Status.UNBOUNDED else status, message)
     is_inaccurate = certificates.membership_error > ACCURACY
-    may_hide = _may_hide_a_membership(model, scenarios, points.z, certificates)
+    may_hide = _may_hide_a_membership(model, scenarios, np.abs(points.z), certificates)
     return points, certificates.in_doubt | is_inaccurate | may_hide | needs_rationals(model.instance)
 
 
-def _may_hide_a_membership(model: GoalModel, scenarios: Scenarios, z: Floats, certificates: Certificates) -> Flags:
+def _may_hide_a_membership(model: GoalProgram, scenarios: Scenarios, z: Floats, certificates: Certificates) -> Flags:
     """Whether the error of z is worth more than ACCURACY of the cheapest membership."""
     suspects: Flags = (certificates.hidden_gain > 0) | (certificates.z_rounding > ACCURACY * z)
     if len(rows := np.flatnonzero(suspects)):

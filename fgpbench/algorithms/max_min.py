@@ -21,6 +21,7 @@ from fgpbench.lp.solver import generic_direction
 from fgpbench.model.arrays import Flags, Number, Numbers
 from fgpbench.model.points import Proposal
 from fgpbench.model.rationals import floats, like, rounded_up
+from fgpbench.model.scenarios import Scenario
 from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.procedure.accuracy import prefers_rationals
 from fgpbench.procedure.goal_model import with_window_rows
@@ -65,6 +66,7 @@ class _Criterion:
     limit_fraction: Numbers
     free: Flags
     scale: Number | None  # None where the moves take no part
+    least_weight: Number = 1  # of a membership in theta. The smaller it is, the finer theta must be known
 
 
 @dataclass(kw_only=True)
@@ -91,17 +93,21 @@ class _Step:
 class MaxMin:
     """One live model for a series of max-min problems on an instance. Each starts from the point before."""
 
-    def __init__(self, ratios: RatioColumns, budget: SolveBudget, *, decision_goals: bool = True) -> None:
+    def __init__(
+        self, ratios: RatioColumns, budget: SolveBudget, *, decision_goals: bool = True, weighted: bool = False
+    ) -> None:
         instance = ratios.instance
         self.is_leader: Flags = instance.problem.objective_levels[instance.active] == 0
         self._ratios = ratios
         self._decision_goals = decision_goals
-        program, self._theta = ratios.program.with_columns(1, upper=1.0, cost=1.0)
+        program = ratios.within_limits() if weighted else ratios.program  # otherwise theta <= 1 keeps the limits
+        program, self._theta = program.with_columns(1, upper=1.0, cost=1.0)
         program, self._target_rows = ratios.with_target_rows(program, self._theta)
         if decision_goals:  # through a column that holds s t, so that a new scale changes one coefficient
             program, stretch = program.with_columns(1)
+            self._stretch = stretch
             entries = [(stretch, 1.0), (self._theta, -1.0)]
-            program, scale_row = program.with_rows(None, entries, lower=0.0, upper=0.0)
+            program, scale_row = program.with_rows(None, entries, upper=0.0)
             self._scale = program.entries(scale_row, self._theta)
             program, _, _ = with_window_rows(program, instance, stretch[0])
         self._solver = solver_for(program, budget)
@@ -125,6 +131,27 @@ class MaxMin:
             scale=ratios.number(scale) if self._decision_goals else None,
         )
         return self._minimise(criterion)
+
+    def solve_weighted(self, scenario: Scenario) -> tuple[MaxMinPoint, Number]:
+        """Minimise the largest weighted shortfall. Gives that too."""
+        ratios = self._ratios
+        priorities = like(ratios.program.value, scenario.weights[ratios.instance.active])
+        scale = ratios.number(scenario.tolerance)
+        decision_weight = ratios.number(scenario.decision_weight)
+        weights = np.append(priorities, decision_weight)
+        heaviest = weights.max() or 1
+        move_scale = scale * heaviest / decision_weight if decision_weight else None
+        self._set_windows(move_scale or 0, 0 if decision_weight else scale)
+        self._solver.set_bounds(self._stretch, 0, scale)
+        self._last = None
+        criterion = _Criterion(
+            limit_fraction=heaviest / np.where(priorities > 0, priorities, heaviest),
+            free=np.asarray(priorities > 0, dtype=bool),
+            scale=move_scale,
+            least_weight=weights[weights > 0].min(initial=heaviest) / heaviest,
+        )
+        point = self._minimise(criterion)
+        return point, heaviest * self._theta_at(criterion, point.x)
 
     def best_for_leader(self, point: MaxMinPoint, scale: float = 1.0) -> MaxMinPoint:
         """Among the points tied with the last answer, one where the leader's least membership is greatest.
@@ -156,7 +183,7 @@ class MaxMin:
         """Each move may be (slope t + constant) times its tolerance."""
         if self._decision_goals:
             self._solver.set_entries(self._scale, -slope)
-            self._solver.set_row_bounds(self._scale.rows, constant, constant)
+            self._solver.set_row_bounds(self._scale.rows, -np.inf, constant)
 
     def _minimise(self, criterion: _Criterion) -> MaxMinPoint:
         """A failure that comes after the first point keeps the best one so far."""
@@ -252,7 +279,10 @@ class MaxMin:
         solver = self._solver
         proved_floor = max(last.target - (last.promise + solver.z_error()) * last.heaviest_weight, 0.0)
         is_accurate = self._ratios.is_accurate(solver, criterion.scale or np.inf)
-        if abs(bracket.theta - proved_floor) > LAMBDA_GAP or not is_accurate:
+        if (
+            abs(bracket.theta - proved_floor) > LAMBDA_GAP * max(bracket.theta, criterion.least_weight)
+            or not is_accurate
+        ):
             solver.budget.note_doubt("the bounds on lambda do not meet")
         if not self._ratios.is_linear:  # the LP whose optima are those of max-min has the least theta as its target
             solver.allow_for(entry_error=last.promise * last.heaviest_weight)

@@ -32,7 +32,7 @@ def walking_order(scenarios: Scenarios, variable_count: int) -> Indices:
     """Snake through the grid, taking the axis with the cheaper steps most often."""
     weights = scenarios.weights
     vectors = np.arange(len(weights), dtype=np.int32) if scenarios.is_ordered else near_order(weights)
-    scales = np.argsort(scenarios.scales, kind="stable").astype(np.int32)
+    scales = np.lexsort((scenarios.decision_weights, scenarios.scales)).astype(np.int32)
     grid = vectors[:, None] * np.int32(len(scales)) + scales
     if min(grid.shape) > 1:
         weight_step = np.linalg.norm(np.diff(_coordinates(scenarios.weights[vectors[:1000]]), axis=1), axis=0).mean()

@@ -90,9 +90,11 @@ def _is_in_region(problem: Problem, x: Floats) -> bool:
     return bool((np.maximum(lower - values, values - upper) <= FEASIBILITY_TOL * sizes).all())
 
 
-def polish(instance: Instance, scenarios: Scenarios, points: Points, budget: SolveBudget) -> None:
-    """Polish each distinct point once, in place. z stays the method's own optimum."""
-    rows = np.flatnonzero(points.point >= 0)
+def polish(
+    instance: Instance, scenarios: Scenarios, points: Points, budget: SolveBudget, only: Flags | bool = True
+) -> None:
+    """Polish each distinct point once, in place, for all rows or `only` some. z stays the method's own optimum."""
+    rows = np.flatnonzero((points.point >= 0) & only)
     if not len(rows):
         return
     started = now()
@@ -107,7 +109,8 @@ def polish(instance: Instance, scenarios: Scenarios, points: Points, budget: Sol
     keys = np.column_stack([point_keys(points.x)[points.point[rows]], outside])
     _, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     results = points.x[points.point[rows[firsts]]]
-    points.point[rows] = groups.ravel()
+    first_result = len(points.x)
+    points.point[rows] = first_result + groups.ravel()
     for group, first in enumerate(firsts):
         if not _is_in_region(instance.problem, results[group]):
             continue
@@ -115,9 +118,10 @@ def polish(instance: Instance, scenarios: Scenarios, points: Points, budget: Sol
         try:
             results[group], unproved = polished(results[group], outside[first])
             if unproved:
-                points.explain(points.point == group, f"polished, but {unproved}")
+                points.explain(points.point == first_result + group, f"polished, but {unproved}")
         except Unsolved as error:
-            points.explain(points.point == group, f"not polished: {error}")
+            points.explain(points.point == first_result + group, f"not polished: {error}")
         points.lp_solves[rows[first]] = max(points.lp_solves[rows[first]], 0) + budget.lp_solves
-    points.x = results
+    points.x = np.vstack([points.x, results])
+    points.drop_unused_points()
     points.seconds += (now() - started) / len(scenarios)

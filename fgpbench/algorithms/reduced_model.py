@@ -16,7 +16,8 @@ from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.instance import Instance
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.procedure.accuracy import objective_rates, sensitivity
-from fgpbench.procedure.goal_model import GoalModel
+from fgpbench.procedure.goal_costs import MoveCosts
+from fgpbench.procedure.goal_model import GoalProgram
 
 _UP = 1
 
@@ -24,8 +25,9 @@ _UP = 1
 @dataclass(frozen=True)
 class ReducedModel:
     instance: Instance
-    program: LinearProgram  # with the costs of p = 1 and s = 1
-    group: Indices  # k for the column weighted by p_k; one past the last objective for every other
+    program: LinearProgram  # with the costs of p = 1, s = 1 and q = 1
+    group: Indices  # k for a column weighted by p_k; then one for the moves, and one for the rest
+    move_costs: MoveCosts
     max_move: Floats
     first: Indices  # old column j became the columns from first[j] to first[j + 1]
     sign: Floats
@@ -34,10 +36,9 @@ class ReducedModel:
     hidden_terms: Floats  # for each row, the size of the terms that the shift moved into its bounds
 
     def batch(self, scenarios: Scenarios) -> Batch:
-        vectors, objectives = scenarios.weights.shape
-        factors = np.empty((vectors, len(scenarios.scales), objectives + 1))
-        factors[:, :, :-1] = scenarios.weights[:, None]
-        factors[:, :, -1] = scenarios.scales**-2.0
+        factors = np.ones((*scenarios.shape, scenarios.weights.shape[1] + 2))
+        factors[:, :, :-2] = scenarios.weights[:, None]
+        factors[:, :, -2] = self.move_costs.factor(scenarios.scales, scenarios.decision_weights)
         return Batch(
             program=self.program,
             group=self.group,
@@ -64,7 +65,7 @@ class ReducedModel:
         return points
 
 
-def reduced_model(model: GoalModel) -> ReducedModel:
+def reduced_model(model: GoalProgram) -> ReducedModel:
     old = model.program
     problem = model.instance.problem
     columns = _Columns(model)
@@ -80,7 +81,9 @@ def reduced_model(model: GoalModel) -> ReducedModel:
     row_lower, row_upper, hidden_terms = _shifted_row_bounds(old, shift, row_shift, emptied=np.diff(start) == 0)
 
     program = LinearProgram(
-        cost=columns.of(ordinary=model.costs(np.ones(len(problem.objectives))), moves=model.move_costs)[kept],
+        cost=columns.of(ordinary=model.costs(np.ones(len(problem.objectives))), moves=model.move_costs.at_scale_one)[
+            kept
+        ],
         lower=lower[kept],
         upper=upper[kept],
         row_lower=row_lower,
@@ -97,6 +100,7 @@ def reduced_model(model: GoalModel) -> ReducedModel:
         instance=model.instance,
         program=program,
         group=columns.groups()[kept],
+        move_costs=model.move_costs,
         max_move=columns.of(ordinary=np.inf, moves=model.max_moves())[kept],
         first=first,
         sign=sign,
@@ -109,7 +113,7 @@ def reduced_model(model: GoalModel) -> ReducedModel:
 class _Columns:
     """Two candidates for each old column: a move down and a move up. An ordinary column is a move up from 0."""
 
-    def __init__(self, model: GoalModel) -> None:
+    def __init__(self, model: GoalProgram) -> None:
         self._model = model
         self._decided = model.instance.problem.decision_variables
 
@@ -133,7 +137,9 @@ class _Columns:
 
     def groups(self) -> Indices:
         model = self._model
-        groups = np.full((model.program.column_count, 2), len(model.instance.goals), np.int32)
+        objective_count = len(model.instance.goals)
+        groups = np.full((model.program.column_count, 2), objective_count + 1, np.int32)
+        groups[self._decided] = objective_count
         groups[model.weighted, _UP] = model.objectives
         return groups
 

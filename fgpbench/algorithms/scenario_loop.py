@@ -9,7 +9,7 @@ import numpy as np
 
 from fgpbench.errors import FgpbenchError, unknown
 from fgpbench.lp.solver import MESSAGES
-from fgpbench.model.arrays import Floats
+from fgpbench.model.arrays import Floats, Numbers
 from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import ENGINES, Points, Proposal
@@ -18,35 +18,53 @@ from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import ROW_STATUSES, SolveBudget, Status, Unsolved
 from fgpbench.procedure.accuracy import LAST_DIGIT_MESSAGE, survives_rounding
 from fgpbench.procedure.prepare import settle_on
+from fgpbench.tracebacks import place_in_user_code, user_traceback
 
 
 def one_by_one(
     instance: Instance, scenarios: Scenarios, budget: SolveBudget, solve: Callable[[Scenario], Proposal]
 ) -> Points:
     """Call `solve` for each scenario, from the smallest scale up. A failure costs only its own row."""
-    variable_count = len(instance.problem.variables)
-    points = Points.blank(len(scenarios), variable_count)
+    points = Points.blank(len(scenarios), len(instance.problem.variables))
+    rows = np.argsort(scenarios.column("tolerance"), kind="stable")
+    return _answer_rows(points, rows, budget, lambda row: solve(scenarios[row]))
+
+
+def improve_each(
+    starts: Points, scenarios: Scenarios, budget: SolveBudget, improve: Callable[[Scenario, Floats], Proposal]
+) -> Points:
+    """Call `improve` for each scenario that has a point. The others keep their status."""
+    rows = np.flatnonzero(starts.point >= 0)
+    x = starts.x
+    start_of_row = starts.point.copy()
+    starts.message[rows] = starts.tied[rows] = -1
+    return _answer_rows(starts, rows, budget, lambda row: improve(scenarios[row], x[start_of_row[row]]))
+
+
+def _answer_rows(points: Points, rows: Numbers, budget: SolveBudget, solve: Callable[[int], Proposal]) -> Points:
+    variable_count = points.x.shape[1]
     found = list[Floats]()
-    for row in np.argsort(scenarios.column("tolerance"), kind="stable").tolist():
+    for row in rows.tolist():
         budget.restart()
         started = now()
         try:
-            proposal = solve(scenarios[row])
+            proposal = solve(row)
             x = _checked_point(proposal, variable_count)
             _store(points, row, proposal)
             if proposal.engine == "external" and budget.seconds_left() < 0:  # it could not be stopped
                 points.status[row] = Status.LIMIT
                 points.explain(row, MESSAGES[Status.LIMIT])
+            points.point[row] = -1 if x is None else len(found)
             if x is not None:
-                points.point[row] = len(found)
                 found.append(x)
         except (Exception, SystemExit) as error:
             points.fail(row, *failure(error))
+            points.traceback = points.traceback or user_traceback(error)
         if budget.lp_solves:
-            points.iterations[row] = budget.iterations
-            points.lp_solves[row] = budget.lp_solves
+            points.iterations[row] = max(points.iterations[row], 0) + budget.iterations
+            points.lp_solves[row] = max(points.lp_solves[row], 0) + budget.lp_solves
             points.engine[row] = max(points.engine[row], ENGINES.index("highs"))
-        points.seconds[row] = now() - started
+        points.seconds[row] = np.nan_to_num(points.seconds[row]) + now() - started
     points.x = np.array(found).reshape(len(found), variable_count)
     return points
 
@@ -82,7 +100,9 @@ def settled(instance: Instance, budget: SolveBudget, solve_on: Callable[[Instanc
 def failure(error: BaseException) -> tuple[Status, str]:
     """The status and message of the rows that an exception costs."""
     status = error.status if isinstance(error, Unsolved) else Status.ERROR
-    return status, str(error) if isinstance(error, FgpbenchError) else f"{type(error).__name__}: {error}"
+    message = str(error) if isinstance(error, FgpbenchError) else f"{type(error).__name__}: {error}"
+    place = place_in_user_code(error)
+    return status, f"{message} ({place})" if place else message
 
 
 def _checked_point(proposal: Proposal, variable_count: int) -> Any:

@@ -9,11 +9,11 @@ import numpy as np
 from fgpbench.algorithms.ratio_columns import RatioColumns
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.settling import solver_for
-from fgpbench.lp.solver import LiveModel
+from fgpbench.lp.solver import MESSAGES, LiveModel
 from fgpbench.model.arrays import Floats, Indices, Numbers
 from fgpbench.model.points import Proposal
 from fgpbench.model.rationals import floats
-from fgpbench.model.status import SolveBudget, Unsolved
+from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.procedure.accuracy import prefers_rationals
 from fgpbench.thresholds import ACCURACY, CONVERGENCE_TOL, TRUST_RADIUS_TOL
 
@@ -100,6 +100,11 @@ class SumOfRatios:
             if gained < promised / 4:
                 radius = change / 4
         return x
+
+    def local_proposal(self, x: Floats, z: float, how_to_prove: str) -> Proposal:
+        if self.budget.seconds_left() < 0:
+            return Proposal(status="limit", x=x, z=z, message=MESSAGES[Status.LIMIT], engine="highs")
+        return Proposal(status="feasible", x=x, z=z, message=f"a local search: {how_to_prove}", engine="highs")
 
     def cost_if_admitted(self, x: Floats) -> float:
         return self.cost_at(x) if self.ratios.admits(x, self._scale) else np.inf

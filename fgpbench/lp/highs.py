@@ -236,6 +236,9 @@ class Solver(LiveModel):
 
     def _probe_direction(self, generic: Floats) -> tuple[Floats, float]:
         direction = generic / (1 + np.abs(self.primal[: len(generic)]))
+        mirror = self.gauge.mirror[: len(generic)]
+        is_second = mirror < np.arange(len(generic))
+        direction[is_second] = -direction[mirror[is_second]]  # two moves that undo each other are no tie
         noise = FACE_WIDTH_TOL + 10 * self.certificate().x_errors()[: len(generic)] @ np.abs(direction)
         return direction / self.units[: len(generic)], float(noise)
 

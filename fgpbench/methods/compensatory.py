@@ -18,14 +18,13 @@ from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
 from fgpbench.algorithms.sum_of_ratios import SumOfRatios
 from fgpbench.lp.bilinear import require_scip
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.solver import MESSAGES
 from fgpbench.methods.method import Method, always
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
 from fgpbench.model.scenarios import Scenario, Scenarios
-from fgpbench.model.status import SolveBudget, Status
+from fgpbench.model.status import SolveBudget
 from fgpbench.procedure.goal_model import with_window_rows
 
 
@@ -85,17 +84,7 @@ def solve_batch(instance: Instance, scenarios: Scenarios, options: CompensatoryO
         if options.exact:
             point = GlobalSearch(search).solve(x, scip_seconds(options, budget))
             return point.proposal(1 - point.cost)
-        if budget.seconds_left() < 0:
-            return Proposal(
-                status="limit", x=x, z=1 - search.cost_at(x), message=MESSAGES[Status.LIMIT], engine="highs"
-            )
-        return Proposal(
-            status="feasible",
-            x=x,
-            z=1 - search.cost_at(x),
-            message="a local search: exact = true solves it globally",
-            engine="highs",
-        )
+        return search.local_proposal(x, 1 - search.cost_at(x), "exact = true solves it globally")
 
     return one_by_one(instance, scenarios, budget, solve)
 

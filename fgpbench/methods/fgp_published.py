@@ -1,25 +1,29 @@
 """Model (3.13) of Abo-Sinna and Baky (2010) as printed. It charges D+, the amount by which a goal is beaten.
 
-minimise    sum w_k D+_k + sum abs(x_j - x*_j) (1 / tL_j^2 + 1 / tR_j^2)
+minimise    sum w_k D+_k + q sum abs(x_j - x*_j) (1 / tL_j^2 + 1 / tR_j^2)
 subject to  x in G    D-_k - D+_k = S_k(x)    D+_k <= D_k(x)    D-_k, D+_k >= 0
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from fgpbench.methods.method import Method, never
+from fgpbench.methods.method import EVERY_AXIS, Method, never
 from fgpbench.model.arrays import Indices
 from fgpbench.model.instance import Instance
+from fgpbench.model.weighting import PAPER
+from fgpbench.procedure.goal_costs import linearised_shortfall_costs, move_costs
 from fgpbench.procedure.goal_model import (
-    GoalModel,
+    GoalProgram,
     goal_region,
-    inverse_squares,
     labelled,
     shortfall_rows,
     with_cancellation,
 )
+from fgpbench.procedure.views import viewed
 
 
-def printed_model(instance: Instance, objectives: Indices) -> GoalModel:
+def printed_model(instance: Instance, objectives: Indices) -> GoalProgram:
     """With the leader's objectives alone, and without the decision goals, this is model (4.2) as printed."""
     problem = instance.problem
     coefficients, constants = shortfall_rows(instance, objectives)
@@ -30,15 +34,19 @@ def printed_model(instance: Instance, objectives: Indices) -> GoalModel:
     program, _ = program.with_rows(
         -problem.denominators[objectives], [(over, 1.0)], upper=problem.denominator_constants[objectives]
     )
-    move_costs = np.repeat(inverse_squares(instance.tolerances).sum(axis=1, keepdims=True), 2, axis=1)
+    as_printed = viewed(instance, PAPER, limit_scale=1.0)
+    one_sided = move_costs(as_printed)
+    both_sides = np.repeat(one_sided.at_scale_one.sum(axis=1, keepdims=True), 2, axis=1)
     columns = labelled("shortfall", instance, objectives) + labelled("excess", instance, objectives)
     rows = labelled("goal", instance, objectives) + labelled("cap", instance, objectives)
-    return GoalModel(
+    return GoalProgram(
         instance=instance,
         program=program,
         weighted=over,
         objectives=objectives,
-        move_costs=move_costs,
+        unit_costs=linearised_shortfall_costs(as_printed)[objectives],
+        least_per_membership=instance.denominator_floors[objectives],
+        move_costs=replace(one_sided, at_scale_one=both_sides),
         windows=False,
         column_names=columns,
         row_names=rows,
@@ -47,7 +55,9 @@ def printed_model(instance: Instance, objectives: Indices) -> GoalModel:
 
 METHOD = Method(
     summary="The paper's model (3.13) as printed, which charges for beating a goal",
-    goal_model=lambda instance, options: printed_model(instance, instance.active),
+    uses=EVERY_AXIS,
+    goal_program=lambda instance, options: printed_model(instance, instance.active),
     enforces_limits=never,
     enforces_windows=never,
+    takes_weighting=False,
 )

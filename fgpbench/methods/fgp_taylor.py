@@ -1,6 +1,6 @@
 """FGP on first-order expansions: with T_k the expansion of the unclipped mu_k at payoff point k,
 
-minimise    sum w_k d-_k + sum (eL_j / tL_j^2 + eR_j / tR_j^2)
+minimise    sum w_k d-_k + the cost of the moves
 subject to  x in G    d-_k >= 1 - T_k(x)    d-_k >= 0    and the decision goals and windows of `fgp`
 """
 
@@ -8,12 +8,13 @@ import numpy as np
 
 from fgpbench.errors import InputError
 from fgpbench.lp.ratios import Ratio, difference
-from fgpbench.methods.method import Method, always, never
+from fgpbench.methods.method import EVERY_AXIS, Method, always, never
 from fgpbench.model.arrays import Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.rationals import is_missing
-from fgpbench.procedure.goal_model import GoalModel, goal_region, inverse_squares, labelled, with_cancellation
+from fgpbench.procedure.goal_costs import move_costs, true_shortfall_costs
+from fgpbench.procedure.goal_model import GoalProgram, goal_region, labelled, with_cancellation
 
 
 def _expansion_points(instance: Instance) -> Numbers:
@@ -46,27 +47,29 @@ def _expansions(instance: Instance) -> tuple[Numbers, Numbers, Numbers]:
     return slopes, constants, denominators
 
 
-def build(instance: Instance, options: Options) -> GoalModel:
+def build(instance: Instance, options: Options) -> GoalProgram:
     active = instance.active
     slopes, constants, denominators = _expansions(instance.exact or instance)
     program, shortfalls = goal_region(instance).with_columns(len(active))
     program, goal_rows = program.with_rows(slopes, [(shortfalls, -1.0)], upper=-constants)
-    return GoalModel(
+    return GoalProgram(
         instance=instance,
         program=with_cancellation(program, instance, goal_rows, active, denominators),
         weighted=shortfalls,
         objectives=active,
-        move_costs=inverse_squares(instance.tolerances),
+        unit_costs=true_shortfall_costs(instance)[active],
+        least_per_membership=np.ones(len(active), dtype=int),
+        move_costs=move_costs(instance),
         windows=True,
         column_names=labelled("shortfall", instance, active),
         row_names=labelled("goal", instance, active),
-        is_times_denominator=False,
     )
 
 
 METHOD = Method(
     summary="FGP with each membership expanded to first order at its payoff point",
-    goal_model=build,
+    uses=EVERY_AXIS,
+    goal_program=build,
     needs_payoff=True,
     enforces_limits=never,
     enforces_windows=always,

@@ -3,18 +3,25 @@
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from fgpbench.algorithms.goal_sweep import optimal_set, sweep_goal_model
 from fgpbench.algorithms.scenario_loop import one_by_one
-from fgpbench.errors import FgpbenchError
+from fgpbench.errors import FgpbenchError, InputError
 from fgpbench.lp.program import LinearProgram, NamedModel
+from fgpbench.methods.goal_model import GoalModel, goal_program_of
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
-from fgpbench.model.scenarios import LIMIT_SCALE, Scenario, Scenarios
+from fgpbench.model.scenarios import DECISION_WEIGHT, LIMIT_SCALE, TOLERANCE, WEIGHTS, Scenario, Scenarios
 from fgpbench.model.status import SolveBudget
-from fgpbench.procedure.goal_model import GoalModel, full_lp, full_lp_names
+from fgpbench.procedure.goal_model import GoalProgram, full_lp, full_lp_names
+from fgpbench.procedure.prepare import in_floats
+from fgpbench.tracebacks import call_user_code
+
+EVERY_AXIS = (WEIGHTS, TOLERANCE.name, DECISION_WEIGHT.name)
+_DEFAULT_AXES = (WEIGHTS, TOLERANCE.name)
 
 Ability = Callable[[Any], bool]  # of the method's options
 
@@ -29,29 +36,35 @@ def never(options: Any) -> bool:
 
 @dataclass(frozen=True, kw_only=True)
 class Method:
-    """A way to propose a compromise. It takes its name from its entry point in the group `fgpbench.methods`.
+    """A way to propose a compromise. Give it a `solve` or a `goal_model`.
 
     Attributes:
-        summary: One row, for `fgpbench list`.
+        summary: One line, for `fgpbench list` and for reports.
         solve: A function of an `Instance`, a `Scenario` and an instance of `options`, which returns a `Proposal`.
             It gets copies of the first two. An exception or a malformed result makes that row an `error`.
+        goal_model: A function of an `Instance` and an instance of `options`, which returns a `GoalModel`. Such a
+            method is as fast as `fgp`, and gets every axis, ties and `export`.
         uses: The axes that the answer depends on, of "weights", "tolerance" and "decision_weight". It is run once
             for each combination of their values, and for each limit scale, which is only another instance to it.
+            The default is the first two, or all three with a `goal_model`.
         options: A subclass of `Options`, with one field for each option.
         needs_payoff: Whether it reads `Instance.payoff`, which is otherwise found only if a default needs it.
+        name: Its name in results, where it is passed as an object. One from a file or an entry point takes that name.
 
     The other fields serve the built-in methods, and may change.
     """
 
-    summary: str
+    summary: str = ""
     solve: Callable[[Instance, Scenario, Any], Proposal] | None = None
-    uses: tuple[str, ...] = ("weights", "tolerance")
+    goal_model: Callable[[Instance, Any], GoalModel] | None = None
+    uses: tuple[str, ...] = _DEFAULT_AXES
     options: type[Options] = Options
     needs_payoff: bool = False
+    name: str | None = None
 
     # In place of `solve`: a function of a whole batch, which can keep a model alive; or a model for the fast path.
     solve_batch: Callable[[Instance, Scenarios, Any, SolveBudget], Points] | None = None
-    goal_model: Callable[[Instance, Any], GoalModel] | None = None
+    goal_program: Callable[[Instance, Any], GoalProgram] | None = None
 
     # An LP whose optimum is z, and the polyhedron of a tied answer's optima. A goal model gives both by itself.
     export_lp: Callable[[Instance, Scenario, Any], NamedModel] | None = None
@@ -64,7 +77,14 @@ class Method:
     takes_weighting: bool = True  # False where the weighting would change nothing
 
     def __post_init__(self) -> None:
-        if (build := self.goal_model) is None:
+        if self.goal_model is not None:
+            if self.solve is not None:
+                raise InputError("a Method takes a `solve` or a `goal_model`, not both. Remove one")
+            object.__setattr__(self, "goal_program", partial(_users_goal_program, self.goal_model))
+            object.__setattr__(self, "needs_payoff", True)  # for the typical denominators
+            if self.uses is _DEFAULT_AXES:
+                object.__setattr__(self, "uses", EVERY_AXIS)
+        if (build := self.goal_program) is None:
             return
 
         def export_lp(instance: Instance, scenario: Scenario, options: Any) -> NamedModel:
@@ -85,12 +105,25 @@ class Method:
 
     def propose(self, instance: Instance, scenarios: Scenarios, options: Any, budget: SolveBudget) -> Points:
         """One answer for each scenario, by whichever of its three forms the method has. Not public."""
-        if (build := self.goal_model) is not None:
+        if (build := self.goal_program) is not None:
             return sweep_goal_model(instance, lambda twin: build(twin, options), scenarios, budget)
         if self.solve_batch is not None:
             return self.solve_batch(instance, scenarios, options, budget)
         if (solve := self.solve) is None:
-            raise FgpbenchError("the method has no `solve` function")
+            raise FgpbenchError("the method has neither a `solve` nor a `goal_model`")
         # Copies, so that a method which writes into its arguments cannot change what it is scored on.
         own = deepcopy(instance)
-        return one_by_one(instance, scenarios, budget, lambda scenario: solve(own, deepcopy(scenario), options))
+        return one_by_one(
+            instance, scenarios, budget, lambda scenario: call_user_code(solve, own, deepcopy(scenario), options)
+        )
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.solve is None and self.goal_model is None
+
+
+def _users_goal_program(state: Callable[[Instance, Any], GoalModel], twin: Instance, options: Any) -> GoalProgram:
+    model = call_user_code(state, deepcopy(in_floats(twin)), options)
+    if not isinstance(model, GoalModel):
+        raise FgpbenchError(f"the method's `goal_model` must return a GoalModel, not a {type(model).__name__}")
+    return goal_program_of(model, twin)

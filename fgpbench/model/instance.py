@@ -10,6 +10,14 @@ from fgpbench.model.rationals import floats
 from fgpbench.thresholds import ROUNDING
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class View:
+    """How an instance that one method sees was made from the prepared one."""
+
+    origin: "Instance"
+    limit_scale: float
+
+
 @dataclass(frozen=True, eq=False)
 class Instance:
     """A prepared problem, as a method is given it.
@@ -19,8 +27,9 @@ class Instance:
 
     Attributes:
         problem: The `Problem`, with N and D negated where needed, so that every denominator is positive on G.
+            Its `weighting` is the one that the method is to use.
         goals: g, of shape (K,).
-        limits: u, of shape (K,). That of an objective which is constant on G is its goal.
+        limits: u, of shape (K,), at the scenario's limit scale. That of an objective constant on G is its goal.
         decision: The leader's decision x*, of shape (m,).
         tolerances: The tolerances (below, above) at scale 1, of shape (m, 2).
         feasible_point: A point of G, of shape (n,).
@@ -47,6 +56,9 @@ class Instance:
     exact: "Instance | None" = None  # the same in rationals, where floats did not settle the preparation
     is_wide: bool = False  # whether some terms dwarf their rows' constants, as with huge bounds
     unproved: str | None = None  # why the preparation is not proved, where rationals did not settle it either
+    best_points: Floats = field(default_factory=lambda: np.empty((0, 0)))  # where each `best` is reached, or NaN
+    worst_points: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    view: View | None = None
 
     @property
     def spans(self) -> Floats:

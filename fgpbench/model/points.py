@@ -1,16 +1,20 @@
 """What methods propose: one point, or a batch of them as arrays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fgpbench.model.arrays import Codes, Flags, Floats, Indices
+from fgpbench.model.arrays import Codes, Flags, Floats, Indices, Numbers
 from fgpbench.model.status import Status
 
 Rows = Flags | Indices | int | slice
 ENGINES = ("highs", "kernel", "scip", "external", "rational")
+_MEASURES = ("z", "gap", "seconds")
+_CODES = ("tied", "accepted", "engine")
+_COUNTS = ("iterations", "lp_solves", "rounds")
 
 
 @dataclass(frozen=True)
@@ -61,15 +65,35 @@ class Points:
     rounds: Indices
     seconds: Floats
     messages: dict[str, int] = field(default_factory=dict)
+    traceback: str | None = None  # of the first failure in a user's own code
 
     @classmethod
     def blank(cls, count: int, variable_count: int) -> Self:
-        columns: dict[str, Any] = {name: np.full(count, np.nan) for name in ("z", "gap", "seconds")}
-        columns |= {name: np.full(count, -1, np.int8) for name in ("tied", "accepted", "engine")}
-        columns |= {
-            name: np.full(count, -1, np.int32) for name in ("point", "message", "iterations", "lp_solves", "rounds")
-        }
+        columns: dict[str, Any] = {name: np.full(count, np.nan) for name in _MEASURES}
+        columns |= {name: np.full(count, -1, np.int8) for name in _CODES}
+        columns |= {name: np.full(count, -1, np.int32) for name in ("point", "message", *_COUNTS)}
         return cls(np.empty((0, variable_count)), status=np.full(count, Status.ERROR, np.int8), **columns)
+
+    @classmethod
+    def gathered(cls, parts: Sequence[tuple[Numbers, Self]]) -> Self:
+        """One batch from several. Each part comes with the places of its scenarios in the whole."""
+        whole = cls.blank(sum(len(rows) for rows, _ in parts), 0)
+        whole.x = np.vstack([part.x for _, part in parts])
+        first_point = 0
+        for rows, part in parts:
+            for name in (*_MEASURES, *_CODES, *_COUNTS, "status"):
+                getattr(whole, name)[rows] = getattr(part, name)
+            whole.point[rows] = np.where(part.point >= 0, part.point + first_point, -1)
+            first_point += len(part.x)
+            whole.traceback = whole.traceback or part.traceback
+            for message, code in part.messages.items():
+                whole.explain(rows[part.message == code], message)
+        return whole
+
+    def drop_unused_points(self) -> None:
+        has_point = self.point >= 0
+        used, self.point[has_point] = np.unique(self.point[has_point], return_inverse=True)
+        self.x = self.x[used]
 
     def explain(self, rows: Rows, message: str) -> None:
         self.message[rows] = self.messages.setdefault(message, len(self.messages))

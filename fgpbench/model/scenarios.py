@@ -88,6 +88,11 @@ class Scenarios:
         return self.settings[TOLERANCE.name]
 
     @property
+    def decision_weights(self) -> Floats:
+        """The decision weight of each setting."""
+        return self.settings[DECISION_WEIGHT.name]
+
+    @property
     def shape(self) -> tuple[int, int]:
         return len(self.weights), len(self.scales)
 

@@ -9,12 +9,12 @@ from fgpbench.lp.solver import MESSAGES
 from fgpbench.model.arrays import Floats, Indices, Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
-from fgpbench.model.rationals import floats, is_missing, like, number_like
+from fgpbench.model.rationals import floats, is_exact, is_missing, like, number_like
 from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.procedure.extremes import Extremes, settle_last_ties
 from fgpbench.procedure.goal_model import shortfall_model
 from fgpbench.procedure.goals import payoff_table
-from fgpbench.thresholds import ACCURACY, MOVE_TOL
+from fgpbench.thresholds import ACCURACY, MOVE_TOL, ROUNDING
 
 
 @dataclass(frozen=True)
@@ -61,11 +61,32 @@ def leader_optimum(instance: Instance, budget: SolveBudget) -> LeaderOptimum:
     return LeaderOptimum(z=z, x=x[:size], x_error=x_error, within_limits=within_limits)
 
 
+def within_windows(problem: Problem, decision: Numbers, decision_error: Floats) -> tuple[Numbers, list[str]]:
+    """A decision that lies outside its window moves to the nearer end. Gives the decision, and a note for each move."""
+    decision = decision.copy()
+    notes = []
+    for index in np.flatnonzero(~is_missing(problem.stated_windows[:, 0])):
+        low, high = problem.stated_windows[index]
+        nearest = min(max(decision[index], low), high)
+        if abs(nearest - decision[index]) > decision_error[index]:
+            notes.append(
+                f"the decision {problem.variables[problem.decision_variables[index]]} = {float(decision[index]):.6g} "
+                f"is outside its window [{float(low):.6g}, {float(high):.6g}], so it moves to {float(nearest):.6g}"
+            )
+        decision[index] = nearest
+    return decision, notes
+
+
 def tolerances(problem: Problem, extremes: Extremes, decision: Numbers, decision_error: Floats) -> Numbers:
-    """The default on both sides is the largest distance from x*_j to a payoff point."""
+    """A window gives the distances to its ends. The default on both sides is the largest one to a payoff point."""
     decided = problem.decision_variables
     widths = problem.stated_tolerances.copy()
     errors = np.column_stack([decision_error, decision_error])
+    has_window = ~is_missing(problem.stated_windows[:, 0])
+    widths[has_window] = np.abs(problem.stated_windows[has_window] - decision[has_window, None])
+    errors[has_window] += ROUNDING * np.abs(floats(decision[has_window, None])) * (not is_exact(decision))
+    if ((widths[has_window] == 0) & (decision_error[has_window, None] > 0)).any():
+        extremes.budget.note_doubt("the decision cannot be told from the end of its window")
     missing = is_missing(widths[:, 0])
     if missing.any():
         variable = problem.variables[decided[missing][0]]

@@ -11,43 +11,48 @@ from fgpbench.model.arrays import Floats, Indices, Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats, like, number_like
 from fgpbench.model.scenarios import Scenario, Scenarios
+from fgpbench.procedure.goal_costs import MoveCosts, linearised_shortfall_costs, move_costs
 
 
 @dataclass(frozen=True)
-class GoalModel:
+class GoalProgram:
     """A goal program without its decision goals, which `full_lp` and `reduced_model` add in their own ways."""
 
     instance: Instance
-    program: LinearProgram  # x and then the deviations, with no costs
-    weighted: Indices  # the column that costs w_k, for each of `objectives`
-    objectives: Indices
-    move_costs: Numbers  # (below, above) for each decision variable: the cost of a unit move at scale 1
+    program: LinearProgram  # x and then the deviations, with the costs that no priority multiplies
+    weighted: Indices  # the columns whose costs a priority multiplies
+    objectives: Indices  # whose priority that is, for each of them
+    unit_costs: Numbers  # and its cost at priority 1
+    least_per_membership: Numbers  # and the least that it can grow by, as a whole membership is lost
+    move_costs: MoveCosts
     windows: bool  # whether moves end at the tolerances
     column_names: tuple[str, ...] = ()  # of the columns after x
     row_names: tuple[str, ...] = ()  # of the rows after those of G
-    is_times_denominator: bool = True  # whether a deviation is a share of a membership times D_k(x)
 
     def costs(self, priorities: Numbers) -> Numbers:
-        """w_k = p_k / abs(u_k - g_k), equation (3.14), on the weighted columns."""
+        """The cost of every column of `program`."""
         cost = self.program.cost.copy()
-        cost[self.weighted] = like(cost, priorities[self.objectives]) / np.abs(self.instance.spans[self.objectives])
+        cost[self.weighted] = like(cost, priorities[self.objectives]) * self.unit_costs
         return cost
 
     def cheapest_membership(self, scenarios: Scenarios) -> Floats:
         """For each scenario, the least that a whole membership can cost, of those that cost anything."""
-        instance = self.instance
-        costs = scenarios.weights[:, self.objectives] / np.abs(instance.spans[self.objectives])
-        if self.is_times_denominator:
-            costs *= instance.denominator_floors[self.objectives]
-        cheapest_objective = costs.min(axis=1, initial=np.inf, where=costs > 0)
-        move_costs = self.move_costs * instance.tolerances
-        cheapest_move = move_costs.min(initial=np.inf, where=move_costs > 0) / scenarios.scales
+        costs = scenarios.weights[:, self.objectives] * floats(np.abs(self.unit_costs) * self.least_per_membership)
+        fixed_costs = np.abs(floats(self.program.cost))
+        cheapest_objective = np.minimum(_least_positive(costs), _least_positive(fixed_costs))
+        whole_move = _least_positive(floats(self.move_costs.at_scale_one * self.instance.tolerances).ravel())
+        factors = self.move_costs.factor(scenarios.scales, scenarios.decision_weights) * scenarios.scales
+        cheapest_move = np.multiply(whole_move, factors, out=np.full(len(factors), np.inf), where=factors > 0)
         return floats(np.minimum.outer(cheapest_objective, cheapest_move)).ravel()
 
     def max_moves(self, scale: Number = 1) -> Numbers:
         """How far each decision variable may move. A tolerance of 0 always forbids the move."""
         tolerances = self.instance.tolerances
         return scale * tolerances if self.windows else like(tolerances, np.where(tolerances > 0, np.inf, 0.0))
+
+
+def _least_positive(values: Floats) -> Floats:
+    return np.asarray(values.min(axis=-1, initial=np.inf, where=values > 0))
 
 
 def goal_region(instance: Instance) -> LinearProgram:
@@ -99,17 +104,9 @@ def with_window_rows(
     return program, above, below
 
 
-def inverse_squares(tolerances: Numbers) -> Numbers:
-    """1 / t^2: the weight 1 / t of (3.14), on a deviation of e / t. A tolerance of 0 has no cost term."""
-    may_move = floats(tolerances) > 0
-    costs = like(tolerances, np.zeros(tolerances.shape))
-    costs[may_move] = 1 / tolerances[may_move] ** 2
-    return costs
-
-
 def shortfall_model(
     instance: Instance, limited: Indices, *, windows: bool, objectives: Indices | None = None
-) -> GoalModel:
+) -> GoalProgram:
     """D-_k >= S_k(x) and D-_k >= 0 for `objectives` (all by default), and D-_k <= D_k(x) for those in `limited`."""
     problem = instance.problem
     active = instance.active if objectives is None else objectives
@@ -123,12 +120,14 @@ def shortfall_model(
     )
     columns = labelled("shortfall", instance, active)
     rows = labelled("goal", instance, active) + labelled("limit", instance, limited)
-    return GoalModel(
+    return GoalProgram(
         instance=instance,
         program=program,
         weighted=shortfalls,
         objectives=active,
-        move_costs=inverse_squares(instance.tolerances),
+        unit_costs=linearised_shortfall_costs(instance)[active],
+        least_per_membership=instance.denominator_floors[active],
+        move_costs=move_costs(instance),
         windows=windows,
         column_names=columns,
         row_names=rows,
@@ -139,12 +138,13 @@ def labelled(prefix: str, instance: Instance, objectives: Indices) -> tuple[str,
     return tuple(f"{prefix}_{instance.problem.objectives[k]}" for k in objectives)
 
 
-def full_lp(model: GoalModel, scenario: Scenario) -> LinearProgram:
+def full_lp(model: GoalProgram, scenario: Scenario) -> LinearProgram:
     """One scenario's LP as it is written on paper, with the rows x_j + eL_j - eR_j = x*_j."""
     instance = model.instance
-    scale = number_like(model.move_costs, scenario.tolerance)
+    scale = number_like(instance.goals, scenario.tolerance)
+    decision_weight = number_like(instance.goals, scenario.decision_weight)
     program = replace(model.program, cost=model.costs(scenario.weights))
-    costs = model.move_costs / scale**2
+    costs = model.move_costs.at_scale_one * model.move_costs.factor(scale, decision_weight)
     max_moves = model.max_moves(scale)
     count = len(instance.decision)
     program, below = program.with_columns(count, upper=max_moves[:, 0], cost=costs[:, 0])
@@ -153,7 +153,7 @@ def full_lp(model: GoalModel, scenario: Scenario) -> LinearProgram:
     return program.with_rows(None, entries, lower=instance.decision, upper=instance.decision)[0]
 
 
-def full_lp_names(model: GoalModel) -> tuple[list[str], list[str]]:
+def full_lp_names(model: GoalProgram) -> tuple[list[str], list[str]]:
     """The names of the columns and rows of `full_lp`."""
     problem = model.instance.problem
     decided = [problem.variables[j] for j in problem.decision_variables]

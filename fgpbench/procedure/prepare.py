@@ -14,19 +14,23 @@ from fgpbench.lp.settling import Settled, settle, solver_for
 from fgpbench.model.arrays import Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import ExactProblem, Problem
-from fgpbench.model.rationals import floats, is_missing
+from fgpbench.model.rationals import floats, is_exact, is_missing
 from fgpbench.model.status import TOO_LARGE, SolveBudget, Unaffordable
+from fgpbench.model.weighting import UNIT_FREE
 from fgpbench.procedure.accuracy import is_wide_at, needs_rationals
-from fgpbench.procedure.decision import leader_optimum, tolerances
+from fgpbench.procedure.decision import leader_optimum, tolerances, within_windows
 from fgpbench.procedure.denominators import denominator_floors, feasible_point, with_signs
 from fgpbench.procedure.extremes import Extremes
+from fgpbench.procedure.goal_costs import units_note
 from fgpbench.procedure.goals import goals_and_limits, shortcoming
+from fgpbench.procedure.views import viewed
 from fgpbench.thresholds import ROUNDING
 
 T = TypeVar("T")
 
 _WIDE = "the numbers span too wide a range"
-_ROUNDED_FIELDS = ("goals", "limits", "decision", "tolerances", "feasible_point", "best", "worst", "payoff")
+_EXTRAS = ("best", "worst", "payoff", "best_points", "worst_points")
+_ROUNDED_FIELDS = ("goals", "limits", "decision", "tolerances", "feasible_point", *_EXTRAS)
 
 
 def prepare(
@@ -37,7 +41,12 @@ def prepare(
     `payoff` asks for the payoff points as well, and `ranges` for each objective's best and worst. These extras come
     last, so that they cannot change a default by so much as a rounding.
     """
-    budget = budget or SolveBudget()
+    instance = _prepared(problem, payoff, ranges, budget or SolveBudget())
+    note = units_note(instance)
+    return instance if note is None else replace(instance, notes=(*instance.notes, note))
+
+
+def _prepared(problem: Problem, payoff: bool, ranges: bool, budget: SolveBudget) -> Instance:
     try:
         steps, unproved = settle(
             budget, lambda: _Steps(problem, budget), lambda: _Steps(ExactProblem.of(problem), budget)
@@ -71,7 +80,11 @@ def prepare(
 
 def in_rationals(instance: Instance) -> Instance:
     """The same instance in exact arithmetic, or raise Unaffordable."""
+    if (view := instance.view) is not None:
+        return viewed(in_rationals(view.origin), instance.problem.weighting, view.limit_scale)
     if instance.exact is not None:
+        if is_missing(instance.exact.payoff).all() and not is_missing(instance.payoff).all():
+            raise Unaffordable(TOO_LARGE)  # the payoff points were beyond it
         return instance.exact
     exact = None if instance.unproved else _prepared_exactly(instance)
     if exact is None:
@@ -79,15 +92,27 @@ def in_rationals(instance: Instance) -> Instance:
     return exact
 
 
+def in_floats(twin: Instance) -> Instance:
+    """An instance in floats, whichever arithmetic it came in."""
+    return _rounded(twin, _problem_in_floats(twin.problem)) if isinstance(twin.problem, ExactProblem) else twin
+
+
+def _problem_in_floats(exact: ExactProblem) -> Problem:
+    problem = Problem.__new__(Problem)
+    for name, value in vars(exact).items():
+        setattr(problem, name, floats(value) if isinstance(value, np.ndarray) and is_exact(value) else value)
+    return problem
+
+
 def settle_on(instance: Instance, budget: SolveBudget, work: Callable[[Instance], T]) -> Settled[T]:
     """Do some work on the instance, and again on its exact twin if floats leave a doubt."""
 
-    def in_floats() -> T:
+    def work_in_floats() -> T:
         if needs_rationals(instance):
             budget.note_doubt(_WIDE)
         return work(instance)
 
-    return settle(budget, in_floats, lambda: work(in_rationals(instance)))
+    return settle(budget, work_in_floats, lambda: work(in_rationals(instance)))
 
 
 @lru_cache(maxsize=2)
@@ -110,7 +135,10 @@ class _Steps:
         signs, floors = denominator_floors(problem, solver, point)
         problem = with_signs(problem, signs)
         self._extremes = Extremes(problem, solver, point)
-        self.instance = self._with_decision_and_tolerances(self._with_goals_and_limits(problem, point, floors))
+        self.instance = self._with_goals_and_limits(problem, point, floors)
+        if problem.weighting == UNIT_FREE and problem.denominators.any():  # its weights rest on the payoff points
+            self.instance = replace(self.instance, payoff=self.with_extras(payoff=True).payoff)
+        self.instance = self._with_decision_and_tolerances(self.instance)
         if needs_rationals(self.instance):
             budget.note_doubt(_WIDE)
 
@@ -120,6 +148,7 @@ class _Steps:
         found = [*self._extremes.found["best"].values(), *self._extremes.found["worst"].values()]
         points = np.array([extreme.x for extreme in found if extreme.x is not None])
         constant = [problem.objectives[k] for k in np.flatnonzero(goals == limits)]
+        no_points = np.full((len(goals), len(point)), np.nan, goals.dtype)
         return Instance(
             problem=problem,
             goals=goals,
@@ -129,7 +158,9 @@ class _Steps:
             feasible_point=point,
             best=np.full(len(goals), np.nan, goals.dtype),
             worst=np.full(len(goals), np.nan, goals.dtype),
-            payoff=np.full((len(goals), len(point)), np.nan, goals.dtype),
+            payoff=no_points,
+            best_points=no_points,
+            worst_points=no_points,
             notes=(*problem.notes, *(f"{name} is constant on G: its membership is 1" for name in constant)),
             denominator_floors=floors,
             is_wide=is_wide_at(problem, points),
@@ -148,8 +179,9 @@ class _Steps:
             decision_error = np.where(missing, leader.x_error[decided], 0.0)
             if not leader.within_limits:
                 notes += ("the leader's own limits cannot all be met, so its decision was found without them",)
+        decision, window_notes = within_windows(instance.problem, decision, decision_error)
         widths = tolerances(instance.problem, self._extremes, decision, decision_error)
-        return replace(instance, decision=decision, tolerances=widths, notes=notes)
+        return replace(instance, decision=decision, tolerances=widths, notes=(*notes, *window_notes))
 
     def with_extras(self, *, payoff: bool = False, ranges: bool = False) -> Instance:
         """The instance, with every best, worst and payoff point that has been found or is asked for."""
@@ -162,16 +194,18 @@ class _Steps:
                 extremes.best(k)
                 extremes.worst(k)
         notes = list(instance.notes)
-        values = {"best": instance.best.copy(), "worst": instance.worst.copy()}
+        extras = {name: getattr(instance, name).copy() for name in _EXTRAS}
         for which, found in extremes.found.items():
             for k, extreme in sorted(found.items()):
-                values[which][k] = extreme.value
+                extras[which][k] = extreme.value
                 if extreme.x is None:
                     notes.append(f"the {which} of {instance.problem.objectives[k]} on G {shortcoming(extreme)}")
-        table = instance.payoff.copy()
+                else:
+                    extras[f"{which}_points"][k] = extreme.x
         for k, extreme in extremes.payoffs.items():
-            table[k] = np.nan if extreme.x is None else extreme.x
-        return replace(instance, best=values["best"], worst=values["worst"], payoff=table, notes=tuple(notes))
+            if extreme.x is not None:
+                extras["payoff"][k] = extras["best_points"][k] = extreme.x
+        return replace(instance, notes=tuple(notes), **extras)
 
 
 def _precision(extremes: Extremes, goals: Numbers, limits: Numbers) -> float:
@@ -187,7 +221,7 @@ def _precision(extremes: Extremes, goals: Numbers, limits: Numbers) -> float:
 def _with_extras_of(instance: Instance, other: Instance) -> Instance:
     """What the defaults rest on stays, so that a default goal is its best to the last digit."""
     extras = {}
-    for name in ("best", "worst", "payoff"):
+    for name in _EXTRAS:
         own = getattr(instance, name)
         extras[name] = np.where(np.isnan(own), floats(getattr(other, name)), own)
     return replace(instance, notes=other.notes, **extras)  # type: ignore[arg-type]

@@ -10,6 +10,7 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import rationals
 from fgpbench.model.scenarios import Scenarios
+from fgpbench.model.weighting import PAPER
 from fgpbench.thresholds import ACCURACY, FEASIBILITY_TOL, LIMIT_TOL, MOVE_TOL, ROUNDING
 
 
@@ -29,7 +30,7 @@ class Scores:
     least_unclipped: Floats
     violation: Floats
     move: Floats  # the largest move of a decision variable, as a share of its tolerance at scale 1
-    move_cost: Floats  # the sum of each move over its tolerance squared, at scale 1
+    move_cost: Floats  # of all moves under the problem's weighting, at s = 1 and q = 1
 
     @property
     def beyond_limit(self) -> Flags:
@@ -45,7 +46,7 @@ def score_points(instance: Instance, points: Floats) -> Scores:
             exact = _objective_scores(instance.exact, rationals(points[blurred]))
         values[blurred], memberships[blurred], summary[:, blurred] = exact
     violation = np.empty(count)
-    moves = np.empty((2, count))
+    moves = np.empty((3, count))
     matrix = problem.matrix.indptr, problem.matrix.indices, problem.matrix.data
     bounds = problem.row_lower, problem.row_upper, problem.lower, problem.upper
     _violations(points, matrix, bounds, _row_units(problem), violation)
@@ -64,7 +65,7 @@ def score_points(instance: Instance, points: Floats) -> Scores:
         least_unclipped=unclipped,
         violation=violation,
         move=moves[0],
-        move_cost=moves[1],
+        move_cost=moves[1] if problem.weighting == PAPER else moves[2] / max(instance.tolerances.any(axis=1).sum(), 1),
     )
 
 
@@ -114,10 +115,12 @@ def decision_membership(move: Floats, scales: Floats) -> Floats:
 def weighted_shortfall(instance: Instance, scenarios: Scenarios, memberships: Floats, move_cost: Floats) -> Floats:
     """The objective of the nonlinear model (3.7) at each scenario's point: one yardstick for all methods."""
     spans = np.abs(instance.spans)
-    weights = np.divide(scenarios.weights, spans, out=np.zeros_like(scenarios.weights), where=spans > 0)
+    is_paper = instance.problem.weighting == PAPER
+    units = np.where(spans == 0, np.inf, spans if is_paper else 1.0)
     grid = scenarios.shape
-    shortfalls = np.einsum("wk,wsk->ws", weights, 1.0 - memberships.reshape(*grid, -1))
-    return np.asarray(shortfalls + move_cost.reshape(grid) / scenarios.scales**2).ravel()
+    shortfalls = np.einsum("wk,wsk->ws", scenarios.weights / units, 1.0 - memberships.reshape(*grid, -1))
+    move_factors = scenarios.decision_weights / scenarios.scales ** (2 if is_paper else 1)
+    return np.asarray(shortfalls + move_cost.reshape(grid) * move_factors).ravel()
 
 
 @kernel
@@ -211,15 +214,18 @@ def _violations(
 
 @kernel
 def _moves(points: Floats, variables: Indices, decision: Floats, tolerances: Floats, out: Floats) -> None:
+    """For each point, the largest share of a tolerance, the sum of the shares over their tolerances, and their sum."""
     for point in range(len(points)):
-        largest = cost = 0.0
+        largest = cost = total = 0.0
         for position in range(len(variables)):
             change = points[point, variables[position]] - decision[position]
             width = tolerances[position, 0] if change < 0.0 else tolerances[position, 1]
             if width > 0.0:
                 largest = max(largest, abs(change) / width)
                 cost = cost + abs(change) / width**2
+                total = total + abs(change) / width
             elif abs(change) > MOVE_TOL * (1.0 + abs(decision[position])):
                 largest = np.inf
         out[0, point] = largest
         out[1, point] = cost
+        out[2, point] = total

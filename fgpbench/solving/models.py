@@ -2,7 +2,6 @@
 
 import inspect
 from dataclasses import dataclass, replace
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -20,12 +19,12 @@ from fgpbench.model.rationals import floats
 from fgpbench.model.region import Region
 from fgpbench.model.scenarios import Scenario
 from fgpbench.model.status import SolveBudget, Status
-from fgpbench.plugins import registry
 from fgpbench.procedure.decision import leader_objectives, leader_optimum
-from fgpbench.procedure.goal_model import GoalModel, full_lp_names, shortfall_model, shortfall_rows
+from fgpbench.procedure.goal_model import GoalProgram, full_lp_names, shortfall_model, shortfall_rows
 from fgpbench.procedure.prepare import settle_on
 from fgpbench.scoring.ties import settled_tied_ranges
-from fgpbench.solving.variants import METHOD_GROUP, Variant, method_named, method_names
+from fgpbench.solving.rows import seen_by
+from fgpbench.solving.variants import Variant, method_named, method_names
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ def leader_models(instance: Instance) -> list[tuple[NamedModel, Optimum | None]]
 def _leader_model(instance: Instance, *, as_printed: bool) -> tuple[NamedModel, Optimum | None]:
     budget = SolveBudget()
 
-    def build(twin: Instance) -> GoalModel:
+    def build(twin: Instance) -> GoalProgram:
         own = leader_objectives(twin)
         return printed_model(twin, own) if as_printed else shortfall_model(twin, own, windows=False, objectives=own)
 
@@ -79,17 +78,19 @@ def method_model(instance: Instance, variant: Variant, scenario: Scenario) -> Na
     method = variant.method
     if method.export_lp is not None:
         return replace(
-            method.export_lp(instance, scenario, variant.options),
+            method.export_lp(seen_by(variant, instance, scenario.limit_scale), scenario, variant.options),
             title=f"{variant.label}, as an LP whose optimum is z",
         )
     return None
 
 
 def method_formula(variant: Variant) -> str:
-    """The docstring of the method's module, or its summary."""
-    return (
-        inspect.getdoc(import_module(registry.registered(METHOD_GROUP)[variant.name].module)) or variant.method.summary
-    )
+    """The docstring of the module that has the method's function, or else its summary."""
+    method = variant.method
+    function = method.goal_model or method.solve or method.solve_batch or method.goal_program
+    docstring = getattr(function, "__globals__", {}).get("__doc__")
+    is_in_its_own_file = getattr(function, "__globals__", {}).get("METHOD") is not None
+    return inspect.cleandoc(docstring) if docstring and is_in_its_own_file else method.summary
 
 
 def export_model(instance: Instance, variant: Variant, scenario: Scenario, path: Path) -> list[str]:

@@ -13,8 +13,9 @@ from fgpbench.model.arrays import Flags, Floats
 from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import ENGINES, Points
-from fgpbench.model.scenarios import AXES, WEIGHTS, Scenarios
+from fgpbench.model.scenarios import AXES, LIMIT_SCALE, WEIGHTS, Scenarios
 from fgpbench.model.status import ROW_STATUSES, EngineChoice, SolveBudget, Status
+from fgpbench.procedure.views import viewed
 from fgpbench.scoring.audits import audit_points
 from fgpbench.scoring.scores import decision_membership, score_points, weighted_shortfall
 from fgpbench.solving.variants import Variant
@@ -22,6 +23,7 @@ from fgpbench.solving.warm_up import warm_up
 from fgpbench.store.arrow_arrays import flags, labels, numbers, vectors
 from fgpbench.store.columns import RUNS, SCORES
 from fgpbench.thresholds import FEASIBILITY_TOL
+from fgpbench.tracebacks import user_traceback
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,19 +64,58 @@ def solve_rows(
     instance: Instance, variant: Variant, scenarios: Scenarios, numbering: Any, settings: Settings, watch: Stopwatch
 ) -> pa.Table:
     """One row for each scenario, whatever happens. Text columns are dictionary arrays."""
-    budget = SolveBudget(settings.engine, settings.time_limit or np.inf)
+    points = propose(instance, variant, scenarios, settings)
+    return rows_of(instance, variant, scenarios, numbering, points, settings, watch)
+
+
+def propose(instance: Instance, variant: Variant, scenarios: Scenarios, settings: Settings) -> Points:
     try:
         warm_up(variant, settings.engine, len(scenarios))
-        points = variant.method.propose(instance, scenarios, variant.options, budget)
-        if variant.polish:
-            polish(instance, scenarios, points, budget)
-    except Exception as error:
-        return failed_rows(instance.problem.name, variant, scenarios, numbering, *failure(error))
+        points = _by_limit_scale(instance, variant, scenarios, settings)
+    except (Exception, SystemExit) as error:
+        points = Points.blank(len(scenarios), len(instance.problem.variables))
+        points.fail(slice(None), *failure(error))
+        points.traceback = user_traceback(error)
     if instance.unproved:
         _label_unproved(points, f"the defaults are {instance.unproved}")
+    return points
+
+
+def rows_of(
+    instance: Instance,
+    variant: Variant,
+    scenarios: Scenarios,
+    numbering: Any,
+    points: Points,
+    settings: Settings,
+    watch: Stopwatch,
+) -> pa.Table:
     watch.lap("solve")
     columns = judged(instance, scenarios, points, settings, watch)
     return _table(instance.problem.name, variant, scenarios, numbering, {**columns, **_solver_columns(points)})
+
+
+def seen_by(variant: Variant, instance: Instance, limit_scale: float) -> Instance:
+    """The instance as a method is given it: under its weighting, and with its limits scaled."""
+    return viewed(instance, variant.weighting, limit_scale)
+
+
+def _by_limit_scale(instance: Instance, variant: Variant, scenarios: Scenarios, settings: Settings) -> Points:
+    """To a method, each limit scale is another instance."""
+    limit_scales = scenarios.settings[LIMIT_SCALE.name]
+    parts = []
+    for limit_scale in dict.fromkeys(limit_scales.tolist()):
+        seen = seen_by(variant, instance, limit_scale)
+        is_chosen = limit_scales == limit_scale
+        part = scenarios.part(slice(None), is_chosen)
+        budget = SolveBudget(settings.engine, settings.time_limit or np.inf)
+        points = variant.method.propose(seen, part, variant.options, budget)
+        if variant.polish:
+            polish(seen, part, points, budget)
+        if is_chosen.all():
+            return points
+        parts.append((np.flatnonzero(np.tile(is_chosen, scenarios.shape[0])), points))
+    return Points.gathered(parts)
 
 
 def _label_unproved(points: Points, reason: str) -> None:

@@ -9,6 +9,7 @@ import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from fgpbench.errors import InputError, listing, located, unknown
+from fgpbench.lp.ratios import Ratio
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import Points
@@ -22,7 +23,7 @@ from fgpbench.scoring.ties import settled_tied_ranges
 from fgpbench.solving.answer import Answer
 from fgpbench.solving.axes import checked_axes, checked_weights
 from fgpbench.solving.grid import chunks
-from fgpbench.solving.rows import Settings, Stopwatch, judged, solve_rows
+from fgpbench.solving.rows import Settings, Stopwatch, judged, propose, rows_of, seen_by, solve_rows
 from fgpbench.solving.sizes import Shape, chunk_rows
 from fgpbench.solving.variants import Variant
 from fgpbench.store.columns import RUNS
@@ -34,6 +35,8 @@ def solve(
     *,
     weights: ArrayLike | None = None,
     tolerance: float = 1.0,
+    decision_weight: float = 1.0,
+    limit_scale: float = 1.0,
     time_limit: float | None = None,
     **options: Any,
 ) -> Answer:
@@ -47,8 +50,10 @@ def solve(
         method: The name of an installed method, such as "fgp" or "shih".
         weights: The priorities p, one for each of `problem.objectives`. All are 1 by default.
         tolerance: The scale s, by which every tolerance of the leader's decision is multiplied.
+        decision_weight: q, by which the cost of every decision goal is multiplied.
+        limit_scale: r. The method sees the limits g + r (u - g), and is scored on the problem's own.
         time_limit: Seconds for one scenario. There is no limit by default.
-        **options: The method's own options, such as `gamma=0.2`, and `polish`.
+        **options: The method's own options, such as `gamma=0.2`; `polish`; and `weighting`.
 
     Returns:
         The point with its scores. A method that finds none does not raise: see `status` and `message`.
@@ -58,12 +63,17 @@ def solve(
         FgpbenchError: The goals, limits or decision could not be found for another reason.
     """
     variant = Variant.checked(method, options)
-    scenario = one_scenario(problem, weights, tolerance)
-    return answer(prepared(problem, [variant], ranges=True), variant, scenario, time_limit)
+    scenario = one_scenario(problem, weights, tolerance, decision_weight, limit_scale)
+    return answer(prepared(problem, [variant], ranges=True, payoff=True), variant, scenario, time_limit)
 
 
 def score(
-    problem: Problem, at: Mapping[str, float] | ArrayLike, *, weights: ArrayLike | None = None, tolerance: float = 1.0
+    problem: Problem,
+    at: Mapping[str, float] | ArrayLike,
+    *,
+    weights: ArrayLike | None = None,
+    tolerance: float = 1.0,
+    decision_weight: float = 1.0,
 ) -> Answer:
     """Score and audit any point, as if a method had proposed it.
 
@@ -72,6 +82,7 @@ def score(
         at: A value for every variable: by name, or in the order of `problem.variables`.
         weights: The priorities p, one for each of `problem.objectives`. All are 1 by default.
         tolerance: The scale s, by which every tolerance of the leader's decision is multiplied.
+        decision_weight: q, by which the cost of every decision goal is multiplied.
 
     Returns:
         An answer with no method. Its status is "feasible" if the point is in G. Otherwise it is "infeasible", the
@@ -82,8 +93,8 @@ def score(
         FgpbenchError: The goals, limits or decision could not be found for another reason.
     """
     x = _point(problem, at)
-    scenario = one_scenario(problem, weights, tolerance)
-    return scored(prepared(problem, [], ranges=True), x, scenario)
+    scenario = one_scenario(problem, weights, tolerance, decision_weight)
+    return scored(prepared(problem, [], ranges=True, payoff=True), x, scenario)
 
 
 def sweep(
@@ -92,6 +103,8 @@ def sweep(
     *,
     weights: ArrayLike | None = None,
     tolerances: ArrayLike = 1.0,
+    decision_weights: ArrayLike = 1.0,
+    limit_scales: ArrayLike = 1.0,
     solutions: bool = False,
     audit: bool = False,
     engine: EngineChoice = "auto",
@@ -105,11 +118,13 @@ def sweep(
         method: The name of an installed method, such as "fgp" or "shih".
         weights: One priority vector, or an array of shape (vectors, objectives). By default, one vector of ones.
         tolerances: One tolerance scale, or several.
+        decision_weights: One decision weight q, or several.
+        limit_scales: One limit scale r, or several.
         solutions: Whether to fill the column `x`.
         audit: Whether to fill the columns `pareto_gain` and `follower_gain`, which takes further LPs.
         engine: "auto" uses the compiled kernel where it can, and "highs" uses HiGHS instead.
         time_limit: Seconds for one scenario. There is no limit by default.
-        **options: The method's own options, such as `gamma=0.2`, and `polish`.
+        **options: The method's own options, such as `gamma=0.2`; `polish`; and `weighting`.
 
     Returns:
         An Arrow table with the columns of `load_results`: one row for each vector and scale, with the scale changing
@@ -121,7 +136,8 @@ def sweep(
     """
     variant = Variant.checked(method, options)
     settings = Settings.checked(engine, time_limit, solutions, audit)
-    scenarios = _used_by(variant, _checked_weights(problem, weights), checked_axes({"tolerances": tolerances}))
+    axes = checked_axes({"tolerances": tolerances, "decision_weights": decision_weights, "limit_scales": limit_scales})
+    scenarios = _used_by(variant, _checked_weights(problem, weights), axes)
     instance = prepared(problem, [variant])
     parts = chunks(scenarios, chunk_rows(Shape.of(problem), variant, settings))
     tables = (solve_rows(instance, variant, part, numbers, settings, Stopwatch()) for part, numbers in parts)
@@ -165,12 +181,14 @@ def answer(instance: Instance, variant: Variant, scenario: Scenario, time_limit:
     scenarios = _used_by(variant, scenario.weights[None], Scenarios.of(scenario).settings)
     scenario = scenarios[0]
     settings = Settings.checked("auto", time_limit, solutions=True, audit=True)
-    table = solve_rows(instance, variant, scenarios, np.zeros(1, np.int64), settings, Stopwatch())
-    result = _answer(instance, table.to_pylist()[0])
+    points = propose(instance, variant, scenarios, settings)
+    table = rows_of(instance, variant, scenarios, np.zeros(1, np.int64), points, settings, Stopwatch())
+    result = replace(_answer(instance, table.to_pylist()[0]), traceback=points.traceback)
+    seen = seen_by(variant, instance, scenario.limit_scale)
     if result.status == "infeasible":
-        return replace(result, message=_infeasibility(instance, variant, scenario) or result.message)
+        return replace(result, message=_infeasibility(seen, variant, scenario) or result.message)
     if result.tied and not variant.polish:
-        return _with_tied_ranges(result, instance, variant, scenario)
+        return _with_tied_ranges(result, seen, variant, scenario)
     return result
 
 
@@ -210,7 +228,12 @@ def scored(instance: Instance, x: Floats, scenario: Scenario) -> Answer:
     settings = Settings(solutions=True, audit=True)
     columns = judged(instance, Scenarios.of(scenario), points, settings, Stopwatch(), keep_outside=True)
     row = dict.fromkeys(RUNS.names) | {name: column[0].as_py() for name, column in columns.items()}
-    row |= {"instance": instance.problem.name, **asdict(scenario), WEIGHTS: scenario.weights.tolist()}
+    row |= {
+        "instance": instance.problem.name,
+        **asdict(scenario),
+        WEIGHTS: scenario.weights.tolist(),
+        "limit_scale": None,
+    }
     if broken := violated(instance.problem, x):
         row |= {
             "status": "infeasible",
@@ -229,6 +252,8 @@ def _answer(instance: Instance, row: dict[str, Any]) -> Answer:
         for name in ("best", "worst", "goals", "limits", "decision", "tolerances")
     }
     names = {"variables": list(problem.variables), "objective_names": list(problem.objectives)}
+    ratios = [Ratio.of(problem, k) for k in range(len(problem.objectives))]
+    arrays["payoff"] = np.column_stack([ratio.at(instance.payoff) for ratio in ratios]).tolist()
     return Answer(**row, **arrays, **names, notes=list(instance.notes))  # type: ignore[arg-type]
 
 

@@ -39,7 +39,7 @@ def row_seconds(shape: Shape, variant: Variant, settings: Settings) -> float:
     method = variant.method
     if method.branches_and_bounds(variant.options):
         seconds = CHUNK_SECONDS / 4
-    elif method.goal_model:
+    elif method.goal_program:
         seconds = kernel if settings.engine == "auto" else highs
     else:
         seconds = 30 * highs
@@ -50,6 +50,6 @@ def row_seconds(shape: Shape, variant: Variant, settings: Settings) -> float:
 
 def chunk_rows(shape: Shape, variant: Variant, settings: Settings) -> int:
     method = variant.method
-    fewest = _FEWEST_WARM if method.goal_model else 1
+    fewest = _FEWEST_WARM if method.goal_program else 1
     rows = max(fewest, int(CHUNK_SECONDS / row_seconds(shape, variant, settings)))
     return max(1, min(rows, _MOST_ROWS, _MOST_VALUES // (shape.variables + 2 * shape.objectives)))

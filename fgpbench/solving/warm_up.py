@@ -30,16 +30,16 @@ def tiny_instance() -> Instance:
 
 
 def warm_up(variant: Variant, engine: EngineChoice, scenario_count: int) -> None:
-    """Once in a process for each method. A user's `solve` is never called on a problem that they did not give."""
+    """Once in a process for each method. A user's code is never called on a problem that they did not give."""
     method = variant.method
-    if method.solve is not None:
+    if not method.is_built_in:
         return
     count = FEWEST_KERNEL_SCENARIOS if scenario_count >= FEWEST_KERNEL_SCENARIOS else 1
     key = method, variant.polish, engine, count
     if key in _warmed:
         return
     _warmed.add(key)
-    scenarios = Scenarios.grid(np.ones((count if method.goal_model else 1, 2)), tolerance=np.ones(1))
+    scenarios = Scenarios.grid(np.ones((count if method.goal_program else 1, 2)), tolerance=np.ones(1))
     with off_the_clock(), suppress(FgpbenchError):
         points = method.propose(tiny_instance(), scenarios, variant.options, SolveBudget(engine))
         if variant.polish:

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.parametrize("method", method_names())
 @pytest.mark.parametrize("seed", [1, 7, 11])
 def test_contract(method, seed):
     problem, instance = case(seed)
-    axes = {"weights": priorities(problem, seed, 2), "tolerances": [1, 2]}
+    axes = {"weights": priorities(problem, seed, 2), "tolerances": [1, 2], "decision_weights": [1, 0.2]}
     first, again = (rows(problem, method, **axes) for _ in range(2))
     assert len(first) == 2 ** len(method_named(method).uses)
     assert [each | {"seconds": 0} for each in first] == [each | {"seconds": 0} for each in again]

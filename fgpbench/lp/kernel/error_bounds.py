@@ -280,6 +280,8 @@ def judge_suspects(
     face = 1.0
     open_count = 0
     for variable in range(len(primal)):
+        if gauge.is_open[variable] and _undoes_its_mirror(model, gauge, basic, variable):
+            continue
         if gauge.is_open[variable]:
             open_count += 1
             slope = errors[variable] + abs(reduced[variable])
@@ -295,6 +297,13 @@ def _is_held_by_its_mirror(model: ScaledModel, gauge: Gauge, basic: Flags, prima
     """While a move up is basic, the move down has the sum of their costs as its reduced cost, however small that is."""
     mirror = gauge.mirror[variable]
     return bool(basic[mirror] and primal[variable] == model.lower[variable] and model.cost[variable] > 0.0)
+
+
+@inner
+def _undoes_its_mirror(model: ScaledModel, gauge: Gauge, basic: Flags, variable: int) -> bool:
+    """Where moves cost nothing, a move down that only raises a basic move up changes neither the point nor z."""
+    mirror = gauge.mirror[variable]
+    return bool(basic[mirror] and model.cost[variable] == 0.0 and model.cost[mirror] == 0.0)
 
 
 @inner
