@@ -11,7 +11,7 @@ from fgpbench.model.stream import RandomStream
 
 @dataclass(frozen=True)
 class Family:
-    """A recipe for random problems. It takes its name from its entry point in the group `fgpbench.generators`.
+    """A recipe for random problems. Give it as it is, as `FAMILY` in a Python file, or by an entry point.
 
     Attributes:
         summary: One line, for `fgpbench list`.
@@ -20,8 +20,10 @@ class Family:
             For instances that are the same on every machine, it must draw only from the stream.
         options: A subclass of `Options`; by default the family has no option. None may be called `family`, `seed`,
             `generator`, `count`, `catalog` or `extra_methods`. Give one that names a file the type `pathlib.Path`.
+        name: Its name in results, where it is given as an object. The default is the name of `build`.
     """
 
     summary: str
     build: Callable[[Any, RandomStream], Problem]
     options: type[Options] = Options
+    name: str | None = None

@@ -1,8 +1,11 @@
-"""From a family's name, its options and a seed to a problem."""
+"""From a family, its options and a seed to a problem."""
 
+import os
+import traceback
 from copy import copy
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self, cast
 
 from fgpbench.errors import FgpbenchError, InputError, RunError, located
 from fgpbench.model.family import Family
@@ -10,6 +13,7 @@ from fgpbench.model.options import Options, options_text
 from fgpbench.model.problem import Problem
 from fgpbench.model.stream import RandomStream
 from fgpbench.plugins import registry
+from fgpbench.plugins.registry import OwnCode
 
 GROUP = "fgpbench.generators"
 
@@ -24,21 +28,67 @@ def family_names() -> list[str]:
 
 def family(name: str) -> Family:
     """The family registered under `name`."""
-    found = registry.load(GROUP, "family", name, Family)
-    options: object = found.options
-    if not (isinstance(options, type) and issubclass(options, Options)):
-        raise InputError(f"family {name}: its options must be a subclass of fgpbench.Options")
-    for key in _RESERVED_KEYS:
-        if key in options.model_fields:
-            raise InputError(f"family {name}: fgpbench itself uses the name {key!r}. Rename that option")
-    return found
+    return Generator(name=name).family
 
 
-def generate(family: str, seed: int = 0, **options: Any) -> Problem:
+@dataclass(frozen=True, kw_only=True)
+class Generator:
+    """A family with its name, in a form that travels to workers."""
+
+    name: str
+    code: OwnCode | None = None  # None for an installed family
+
+    @classmethod
+    def of(cls, given: str | os.PathLike[str] | Family) -> Self:
+        """From what the user named. This executes a Python file."""
+        unnamed = registry.name_of_function(getattr(given, "build", None), "family")
+        code = registry.own_code(GROUP, "family", given, Family, unnamed)
+        return cls(name=code.name if code else str(given), code=code)
+
+    @property
+    def family(self) -> Family:
+        found = cast(Family, self.code.load()) if self.code else registry.load(GROUP, "family", self.name, Family)
+        options: object = found.options
+        if not (isinstance(options, type) and issubclass(options, Options)):
+            raise InputError(f"family {self.name}: its options must be a subclass of fgpbench.Options")
+        for key in _RESERVED_KEYS:
+            if key in options.model_fields:
+                raise InputError(f"family {self.name}: fgpbench itself uses the name {key!r}. Rename that option")
+        return found
+
+    def problem(self, seed: int, given: dict[str, Any]) -> Problem:
+        stream = RandomStream(seed)
+        recipe = self.family
+        try:
+            with located(f"family {self.name}"):
+                options = recipe.options.read(given)
+                built: object = recipe.build(options, stream)
+        except FgpbenchError:
+            raise
+        except Exception as error:
+            cause = f"{type(error).__name__}: {error}{_place_in(recipe, error)}"
+            raise RunError(f"family {self.name} failed with seed {stream.seed}: {cause}") from error
+        if not isinstance(built, Problem):
+            kind = type(built).__name__
+            raise RunError(f"family {self.name} returned {kind}. Its build function must return a Problem")
+        problem = copy(built)  # a family may hand out one object twice
+        problem.name = instance_name(self.name, options, stream.seed)
+        return problem
+
+
+def _place_in(recipe: Family, error: Exception) -> str:
+    """The last line of the family's own file that the error passed, as in " (mine.py, line 7)"."""
+    file = getattr(getattr(recipe.build, "__code__", None), "co_filename", "")
+    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]
+    return f" ({Path(file).name}, line {lines[-1]})" if lines else ""
+
+
+def generate(family: str | os.PathLike[str] | Family, seed: int = 0, **options: Any) -> Problem:
     """One instance of a family. The same family, seed and options give the same problem on any machine.
 
     Args:
-        family: "sparse", "dense", "production", "transport", "from-file", or the name of an installed `Family`.
+        family: "sparse", "dense", "production", "transport", "from-file", or the name of an installed `Family`; a
+            `Family` itself; or the path of a Python file that sets `FAMILY`, which is then executed.
         seed: A whole number from 0 to 2^63 - 1.
         **options: The family's options, such as `variables=100`. `fgpbench list` shows them, with their defaults.
 
@@ -49,24 +99,7 @@ def generate(family: str, seed: int = 0, **options: Any) -> Problem:
         InputError: The family is unknown or cannot be loaded, or the seed or an option is refused.
         RunError: The family's own code failed, or returned no `Problem`.
     """
-    return _instance(family, RandomStream(seed), options)
-
-
-def _instance(name: str, stream: RandomStream, given: dict[str, Any]) -> Problem:
-    recipe = family(name)
-    try:
-        with located(f"family {name}"):
-            options = recipe.options.read(given)
-            built: object = recipe.build(options, stream)
-    except FgpbenchError:
-        raise
-    except Exception as error:
-        raise RunError(f"family {name} failed with seed {stream.seed}: {type(error).__name__}: {error}") from error
-    if not isinstance(built, Problem):
-        raise RunError(f"family {name} returned {type(built).__name__}. Its build function must return a Problem")
-    problem = copy(built)  # a family may hand out one object twice
-    problem.name = instance_name(name, options, stream.seed)
-    return problem
+    return Generator.of(family).problem(seed, options)
 
 
 def instance_name(name: str, options: Options, seed: int) -> str:

@@ -2,14 +2,14 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from itertools import chain, combinations, islice
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, field_validator
+from pydantic import Field, SerializeAsAny, field_validator
 
 from fgpbench.errors import InputError, located, unknown
 from fgpbench.formats.text import as_list
@@ -22,6 +22,7 @@ Draws = NDArray[Any]
 
 _TABLE_BITS = 16
 _SHARE_BITS = 24
+_MOST_IN_MEMORY = 2**28  # priorities
 
 
 class Design(Options):
@@ -31,13 +32,33 @@ class Design(Options):
     """
 
     design: str = "equal"
-    depends_on_objectives: ClassVar[bool] = False  # whether `size` needs the levels
+    is_sized_by_objectives: ClassVar[bool] = False
+
+    @property
+    def members(self) -> tuple["Design", ...]:
+        """The designs that it is made of."""
+        return (self,)
+
+    @property
+    def depends_on_objectives(self) -> bool:
+        """Whether `size` needs the levels."""
+        return any(member.is_sized_by_objectives for member in self.members)
 
     def size(self, levels: Levels) -> int:
         return 1
 
+    def stretches(self, levels: Levels, start: int, stop: int) -> Iterator[tuple["Design", int, int]]:
+        """Its vectors from `start` up to `stop`, as a stretch of each member in turn."""
+        for member in self.members:
+            size = member.size(levels)
+            if max(start, 0) < min(stop, size):
+                yield member, max(start, 0), min(stop, size)
+            start -= size
+            stop -= size
+
     def vectors(self, levels: Levels, seed: int, start: int, stop: int) -> Floats:
-        return self.vectors_of(self.draws(levels, seed, start, stop))
+        stretches = self.stretches(levels, start, stop)
+        return np.concatenate([member.vectors_of(member.draws(levels, seed, *ends)) for member, *ends in stretches])
 
     def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
         """One line for each vector."""
@@ -95,7 +116,7 @@ class Sobol(Dirichlet):
 class Lattice(Design):
     """Every way to share `divisions` equal parts among the objectives, zeros included."""
 
-    depends_on_objectives = True
+    is_sized_by_objectives = True
     divisions: int = Field(ge=1, le=10**7)
 
     def size(self, levels: Levels) -> int:
@@ -111,7 +132,7 @@ class Lattice(Design):
 class OneAtATime(Design):
     """Each objective in turn has each factor times the priority of the others."""
 
-    depends_on_objectives = True
+    is_sized_by_objectives = True
     factors: tuple[Annotated[float, Field(gt=0, le=1e9)], ...] = Field(min_length=1)
     _single = field_validator("factors", mode="before")(as_list)
 
@@ -128,7 +149,7 @@ class OneAtATime(Design):
 class LeaderShare(Design):
     """The leader's objectives share this part of the total equally, and the followers' the rest."""
 
-    depends_on_objectives = True
+    is_sized_by_objectives = True
     shares: tuple[Annotated[float, Field(ge=0, le=1)], ...] = Field(min_length=1)
     _single = field_validator("shares", mode="before")(as_list)
 
@@ -146,7 +167,7 @@ class LeaderShare(Design):
 class Listed(Design):
     """Vectors used as given."""
 
-    depends_on_objectives = True
+    is_sized_by_objectives = True
     given: tuple[tuple[float, ...], ...]
 
     def size(self, levels: Levels) -> int:
@@ -160,6 +181,19 @@ class Listed(Design):
         return draws
 
 
+class Several(Design):
+    """Designs one after another. The draws are those of its members."""
+
+    designs: tuple[SerializeAsAny[Design], ...]
+
+    @property
+    def members(self) -> tuple[Design, ...]:
+        return self.designs
+
+    def size(self, levels: Levels) -> int:
+        return sum(member.size(levels) for member in self.designs)
+
+
 DESIGNS: dict[str, type[Design]] = {
     "equal": Design,
     "dirichlet": Dirichlet,
@@ -171,7 +205,50 @@ DESIGNS: dict[str, type[Design]] = {
 
 
 def read_design(given: Any) -> Design:
-    """From a design's name, a table with the key `design`, a vector, or a list of vectors."""
+    """From a design's name, a table with the key `design`, a vector, or a list of any of these."""
+    if not (isinstance(given, list | tuple) and any(isinstance(entry, str | Mapping) for entry in given)):
+        return _one_design(given)
+    members: list[Design] = []
+    for number, entry in enumerate(given, 1):
+        try:
+            _append(members, _one_design(entry), entry)
+        except InputError as error:
+            raise InputError(f"weights, entry {number}: {str(error).removeprefix('weights: ')}") from None
+    return members[0] if len(members) == 1 else Several(design="several", designs=tuple(members))
+
+
+def stored_design(stored: Mapping[str, Any]) -> Design:
+    """The design that a manifest records."""
+    if stored["design"] == "several":
+        return Several(design="several", designs=tuple(map(stored_design, stored["designs"])))
+    return (DESIGNS | {"list": Listed})[stored["design"]].read(stored)
+
+
+def weight_vectors(given: Any, levels: Levels, seed: int = 0) -> Floats:
+    """Every vector of what `read_design` takes, as a run with this seed has them."""
+    design = read_design(given)
+    if (size := design.size(levels)) * len(levels) > _MOST_IN_MEMORY:
+        raise InputError(f"weights: {size:,} vectors are too many to hold in memory. Use fewer, or `run`")
+    return design.vectors(levels, seed, 0, size)
+
+
+def _append(members: list[Design], design: Design, entry: Any) -> None:
+    """Vectors that follow each other make one list."""
+    if not isinstance(design, Listed):
+        if isinstance(design, Dirichlet) and any(member.design == design.design for member in members):
+            raise InputError(f"a second {design.design} design would repeat the vectors of the first. Raise its count")
+        if design in members:
+            raise InputError(f"the design {design.design} is listed twice. Remove one")
+        members.append(design)
+    elif np.ndim(entry) == 0:
+        raise InputError(f"give a design, or a vector in brackets of its own, not {entry}")
+    elif members and isinstance(last := members[-1], Listed) and len(last.given[0]) == len(design.given[0]):
+        members[-1] = Listed(design="list", given=last.given + design.given)
+    else:
+        members.append(design)
+
+
+def _one_design(given: Any) -> Design:
     if not isinstance(given, str | Mapping):
         return Listed(design="list", given=tuple(map(tuple, checked_weights(given, None).tolist())))
     table = {"design": given} if isinstance(given, str) else given

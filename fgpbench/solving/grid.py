@@ -59,8 +59,14 @@ class Sweep:
 
 @lru_cache(maxsize=4)
 def _block(design: Design, levels: Levels, seed: int, start: int) -> tuple[Indices, Floats]:
-    draws = design.draws(levels, seed, start, min(start + _BLOCK, design.size(levels)))
-    return near_order(design.positions_of(draws)), design.vectors_of(draws)
+    """Each design is ordered by itself, since their positions are on different scales."""
+    orders = []
+    vectors: list[Floats] = []
+    for member, first, last in design.stretches(levels, start, start + _BLOCK):
+        draws = member.draws(levels, seed, first, last)
+        orders.append(near_order(member.positions_of(draws)) + sum(map(len, vectors)))
+        vectors.append(member.vectors_of(draws))
+    return np.concatenate(orders), np.concatenate(vectors)
 
 
 def split(shape: tuple[int, int], most_rows: int) -> Iterator[Span]:

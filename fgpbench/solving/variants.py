@@ -1,19 +1,24 @@
-"""Methods by name, with their options checked."""
+"""Methods, by name, file or object, with their options checked."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from math import prod
-from typing import Any, get_args, get_origin
+from typing import Any, cast, get_args, get_origin
 
 from fgpbench.errors import InputError, located, unknown
 from fgpbench.methods.method import Method
 from fgpbench.model.options import Options, options_text
 from fgpbench.model.weighting import Weighting, checked_weighting
 from fgpbench.plugins import registry
+from fgpbench.plugins.registry import OwnCode
+
+GivenMethod = str | os.PathLike[str] | Method  # a name, a Python file or an object
 
 METHOD_GROUP = "fgpbench.methods"
+LABEL = "label"
 _LARGEST_GRID = 1_000_000
 POLISH_HELP = "move the answer to a point that is no worse in anything and cannot be bettered"
 WEIGHTING_HELP = "paper or unit-free, in place of the problem's own, for a method that has weights"
@@ -29,32 +34,60 @@ def method_named(name: str) -> Method:
 
 @dataclass(frozen=True)
 class Variant:
-    """A method with the options that the user set. It travels to workers by name, and finds the rest there, once."""
+    """A method with the options that the user set. It travels to workers by name, or with the user's code."""
 
     name: str
     settings: Mapping[str, Any]
+    code: OwnCode | None = None  # None for an installed method
+    given_label: str | None = None  # it is only shown: rows are known by `key`
 
     @classmethod
-    def checked(cls, name: str, settings: Mapping[str, Any]) -> "Variant":
-        method = method_named(name)
-        with located(f"method {name}"):
+    def of(cls, method: GivenMethod) -> "Variant":
+        """With no option set. This executes a Python file."""
+        function = getattr(method, "solve", None) or getattr(method, "goal_model", None)
+        code = registry.own_code(METHOD_GROUP, "method", method, Method, registry.name_of_function(function, "method"))
+        variant = cls(code.name if code else str(method), {}, code)
+        options: object = variant.method.options
+        if not (isinstance(options, type) and issubclass(options, Options)):
+            raise InputError(f"method {variant.name}: its options must be a subclass of fgpbench.Options")
+        return variant
+
+    @classmethod
+    def checked(cls, method: GivenMethod, settings: Mapping[str, Any]) -> "Variant":
+        """`settings` may hold a `label` beside the options."""
+        return cls.of(method).with_settings(settings)
+
+    def with_settings(self, settings: Mapping[str, Any]) -> "Variant":
+        settings = dict(settings)
+        valid = option_names(self.method)
+        with located(f"method {self.name}"):
+            label = checked_label(settings.pop(LABEL)) if LABEL in settings and LABEL not in valid else None
             for key in settings:
-                if key not in option_names(method):
-                    raise unknown("option", key, option_names(method))
+                if key not in valid:
+                    raise unknown("option", str(key), dict.fromkeys([*valid, LABEL]))
             if not isinstance(settings.get("polish", False), bool):
                 raise InputError(f"polish: give true or false, not {settings['polish']!r}")
-            variant = cls(name, settings)
+            variant = replace(self, settings=settings, given_label=label)
             if variant.weighting is not None:
                 checked_weighting(variant.weighting)
             options = variant.options
-        return cls(name, {key: getattr(options, key, value) for key, value in settings.items()})
+        return replace(variant, settings={key: getattr(options, key, value) for key, value in settings.items()})
 
-    def __reduce__(self) -> tuple[type["Variant"], tuple[str, Mapping[str, Any]]]:
-        return Variant, (self.name, self.settings)
+    def __reduce__(self) -> tuple[type["Variant"], tuple[Any, ...]]:
+        return Variant, (self.name, self.settings, self.code, self.given_label)
 
     @cached_property
     def method(self) -> Method:
-        return method_named(self.name)
+        return cast(Method, self.code.load()) if self.code else method_named(self.name)
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.code is None and registry.is_built_in(METHOD_GROUP, self.name)
+
+    @property
+    def digest(self) -> str | None:
+        """Of a user's code, by which a run tells that it has changed."""
+        return self.code.digest if self.code else registry.installed_digest(METHOD_GROUP, self.name)
 
     @property
     def polish(self) -> bool:
@@ -80,8 +113,24 @@ class Variant:
         return options_text(self.settings)
 
     @property
-    def label(self) -> str:
+    def key(self) -> tuple[str, str]:
+        """As in the columns `method` and `options`."""
+        return self.name, self.text
+
+    @property
+    def full_name(self) -> str:
         return f"{self.name} ({self.text})" if self.settings else self.name
+
+    @property
+    def label(self) -> str:
+        """What to call it in front of the user."""
+        return self.given_label or self.full_name
+
+
+def checked_label(label: object) -> str:
+    if not isinstance(label, str) or not label.strip() or len(label.splitlines()) > 1:
+        raise InputError(f"label: give one line of text in quotes, not {label!r}")
+    return label.strip()
 
 
 def option_names(method: Method) -> list[str]:
@@ -100,7 +149,7 @@ def option_grid(schema: type[Options], settings: Mapping[str, Any]) -> list[dict
     for key, value in settings.items():
         annotation = schema.model_fields[key].annotation if key in schema.model_fields else None
         takes_list = any(get_origin(kind) in (tuple, list) for kind in (annotation, *get_args(annotation)))
-        if value == []:
+        if isinstance(value, list) and not value:
             raise InputError(f"{key}: the list is empty. Give at least one value")
         is_axis = isinstance(value, list) and (not takes_list or all(isinstance(item, list) for item in value))
         axes.append(value if is_axis else [value])
@@ -109,14 +158,21 @@ def option_grid(schema: type[Options], settings: Mapping[str, Any]) -> list[dict
     return [dict(zip(settings, values, strict=True)) for values in product(*axes)]
 
 
-def variants_sharing(names: list[str], settings: Mapping[str, Any]) -> list[Variant]:
-    """Several methods under one set of options: each takes those that it has."""
-    known = {name: option_names(method_named(name)) for name in names}
+def variants_sharing(methods: Sequence[GivenMethod], settings: Mapping[str, Any]) -> list[Variant]:
+    """Several methods under one set of options: each takes those that it has. One given twice counts once."""
+    plain: dict[str, Variant] = {}
+    for variant in map(Variant.of, methods):
+        if plain.setdefault(variant.name, variant).method is not variant.method:
+            raise InputError(f"two different methods are called {variant.name!r}. Give each a name of its own")
+    if len(plain) == 1:
+        return [variant.with_settings(settings) for variant in plain.values()]
+    known = {name: option_names(variant.method) for name, variant in plain.items()}
     valid = list(dict.fromkeys(key for keys in known.values() for key in keys))
     for key in settings:
         if key not in valid:
             with located(f"method {', '.join(known)}"):
                 raise unknown("option", key, valid)
     return [
-        Variant.checked(name, {key: settings[key] for key in keys if key in settings}) for name, keys in known.items()
+        plain[name].with_settings({key: settings[key] for key in keys if key in settings})
+        for name, keys in known.items()
     ]
