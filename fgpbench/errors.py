@@ -27,6 +27,10 @@ class InputError(FgpbenchError, ValueError):
     """
 
 
+class EmptyRegion(InputError):
+    """G has no point, as when two bounds cross. In a grid of parameters this is a result, and the run goes on."""
+
+
 class RunError(FgpbenchError):
     """Good input, but the work could not be finished, as when a family's own code fails.
 
@@ -41,7 +45,8 @@ def located(where: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{where}: {error}") from None
+        kind = EmptyRegion if isinstance(error, EmptyRegion) else InputError
+        raise kind(f"{where}: {error}") from None
 
 
 def listing(names: Iterable[object], most: int = _MAX_LISTED_NAMES) -> str:

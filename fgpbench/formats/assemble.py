@@ -1,17 +1,19 @@
 """A description to a Problem, whatever it was read from."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import chain
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from fgpbench.errors import InputError, located
+from fgpbench.errors import InputError, located, unknown
 from fgpbench.formats import problem_tables as tables
+from fgpbench.formats.algebra.parameters import Parameters
 from fgpbench.formats.algebra.terms import Affine
 from fgpbench.formats.description import Description, MatrixBlock, ObjectiveDescription
-from fgpbench.formats.patterns import NameIndex
+from fgpbench.formats.patterns import NameIndex, selectors
 from fgpbench.formats.rows import Columns, add_rows, overruled_row_notes, row_names
 from fgpbench.model.problem import DecisionMaker, Objective, Problem
 from fgpbench.model.region import Region
@@ -28,9 +30,7 @@ def assemble(description: Description) -> Problem:
     levels = description.levels
     block = description.block or _empty_block()
 
-    # A variable that nobody controls gets a column too, so that Problem can name it in its refusal.
-    controlled = chain.from_iterable(level.controls for level in levels)
-    names = NameIndex(dict.fromkeys(chain(controlled, description.variables)))
+    names = NameIndex(_column_names(description))
     columns = Columns(names.indices, description.variables)
     _check_objective_size(description, len(columns.names))
 
@@ -42,24 +42,41 @@ def assemble(description: Description) -> Problem:
     row_notes = overruled_row_notes(rows, description.variables, with_bounds={*bounds, *block_variables})
 
     leader, *followers = [
-        DecisionMaker(level.controls, [_objective(objective, columns) for objective in level.objectives])
+        DecisionMaker(
+            controls=level.controls,
+            objectives=[_objective(objective, columns, description.parameters) for objective in level.objectives],
+            name=level.name,
+        )
         for level in levels
     ]
     constraints = row_names(description.constraints, block.row_names)
-    decision = _by_leader_variable("decision", description.decision, levels[0].controls)
-    tolerance = _by_leader_variable("tolerance", description.tolerance, levels[0].controls)
-    return Problem(
+    problem = Problem(
         **vars(region),
+        **_decision_goals(description),
         name=description.name,
         variables=columns.names,
         constraints=constraints,
         leader=leader,
         followers=followers,
-        decision={name: value for name, (value,) in decision.items()},
-        tolerance=tolerance,
+        weighting=description.weighting,
         limits=description.limits,
         notes=[*description.notes, *row_notes],
     )
+    problem.parameters = dict(description.parameters.values)
+    return problem
+
+
+def _column_names(description: Description) -> list[str]:
+    # A variable that nobody controls gets a column too, so that Problem can name it in its refusal.
+    controlled = chain.from_iterable(level.controls for level in description.levels)
+    names = NameIndex(dict.fromkeys(chain(controlled, description.variables)))
+    first: list[str] = []
+    with located("order"):
+        for text, is_pattern in chain.from_iterable(selectors(typed, names.indices) for typed in description.order):
+            if not is_pattern and text not in names.indices:
+                raise unknown("variable", text, names.indices)
+            first += names.matches(text) if is_pattern else [text]
+    return list(dict.fromkeys(chain(first, names.indices)))
 
 
 def _empty_block() -> MatrixBlock:
@@ -91,7 +108,7 @@ def _base_region(block: Region, bounds: Mapping[str, tuple[float, ...]], columns
     return Region(matrix=matrix, row_lower=block.row_lower, row_upper=block.row_upper, lower=lower, upper=upper)
 
 
-def _objective(objective: ObjectiveDescription, columns: Columns) -> Objective:
+def _objective(objective: ObjectiveDescription, columns: Columns, parameters: Parameters) -> Objective:
     numerator = objective.function.numerator
     denominator = objective.function.denominator or Affine(constant=1.0)
     return Objective(
@@ -101,17 +118,32 @@ def _objective(objective: ObjectiveDescription, columns: Columns) -> Objective:
         denominator=columns.vector(denominator),
         denominator_constant=denominator.constant,
         sense=objective.sense,
-        goal=_optional_number(f"objective {objective.name}: goal", objective.goal),
-        limit=_optional_number(f"objective {objective.name}: limit", objective.limit),
+        goal=_optional_number(f"objective {objective.name}: goal", objective.goal, parameters),
+        limit=_optional_number(f"objective {objective.name}: limit", objective.limit, parameters),
     )
 
 
-def _optional_number(entry: str, stated: object) -> float | None:
+def _optional_number(entry: str, stated: object, parameters: Parameters) -> float | None:
     with located(entry):
-        return None if stated is None else tables.number(stated)
+        return None if stated is None else tables.number(stated, parameters)
 
 
-def _by_leader_variable(entry: str, stated: object, variables: Sequence[str]) -> dict[str, tuple[float, ...]]:
-    by_pattern = tables.by_variable(entry, stated)
-    with located(entry):
-        return NameIndex(variables).spread(by_pattern, "variable of the leader")
+def _decision_goals(description: Description) -> dict[str, Any]:
+    """The arguments `decision`, `tolerance` and `window` of Problem."""
+    names = NameIndex(description.levels[0].controls)
+
+    def spread(entry: str, stated: object) -> tuple[dict[str, tuple[float, ...]], set[str]]:
+        by_pattern = tables.by_variable(entry, stated, description.parameters)
+        with located(entry):
+            return names.spread(by_pattern, "variable of the leader"), names.spelt_out(by_pattern)
+
+    decision, _ = spread("decision", description.decision)
+    tolerance, named_in_tolerance = spread("tolerance", description.tolerance)
+    window, named_in_window = spread("window", description.window)
+    # A name beats a pattern, and of two patterns the window wins. Problem refuses a variable that both name.
+    for name in tolerance.keys() & window.keys():
+        if name not in named_in_tolerance:
+            del tolerance[name]
+        elif name not in named_in_window:
+            del window[name]
+    return {"decision": {name: value for name, (value,) in decision.items()}, "tolerance": tolerance, "window": window}

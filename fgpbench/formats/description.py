@@ -7,8 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from fgpbench.formats.algebra.parameters import Parameters
 from fgpbench.formats.algebra.terms import Constraint, Quotient
 from fgpbench.model.region import Region
+from fgpbench.model.weighting import Weighting
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +30,7 @@ class LevelDescription:
 
     controls: Sequence[str]  # names, not patterns
     objectives: Sequence[ObjectiveDescription]
+    name: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,11 +49,15 @@ class Description:
         name: The problem's name.
         variables: Every variable that a term or the block uses.
         levels: The leader, then the followers. Their `controls` give the order of the problem's columns.
+        order: Names or patterns of the variables that come first, whoever controls them.
         constraints: Those that come as terms. They become the first rows.
         block: Those that come as arrays, if any. They become the last rows.
         bounds: (lower, upper), by name or pattern. These overrule the block's, and the default of [0, inf].
         decision: The leader's preferred values, as the user gave them: by name or pattern, or one for all.
         tolerance: The leader's tolerances, likewise.
+        window: The leader's windows, likewise.
+        weighting: The weighting, if one is stated.
+        parameters: The named numbers that goals, limits, decisions, tolerances and windows may use.
         limits: The rule for objectives that state no limit.
         notes: What the user should hear about the way the input was read.
     """
@@ -58,10 +65,14 @@ class Description:
     name: str
     variables: Sequence[str]
     levels: Sequence[LevelDescription]
+    order: Sequence[str] = ()
     constraints: Sequence[Constraint] = ()
     block: MatrixBlock | None = None
     bounds: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     decision: object = None
     tolerance: object = None
+    window: object = None
+    weighting: Weighting | None = None
+    parameters: Parameters = field(default_factory=Parameters)
     limits: Literal["payoff", "range"] = "payoff"
     notes: Sequence[str] = ()

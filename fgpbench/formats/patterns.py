@@ -1,4 +1,4 @@
-"""Names and patterns such as `x*`, as `controls`, `bounds`, `decision` and `tolerance` take them."""
+"""Names and patterns such as `x*`, as `controls`, `bounds`, `decision`, `tolerance` and `window` take them."""
 
 import re
 from bisect import bisect_left
@@ -8,12 +8,13 @@ from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from fgpbench.errors import InputError, listing, unknown
-from fgpbench.formats.algebra.tokens import SPACES, is_bare, is_quoted, name_of
+from fgpbench.formats.algebra.tokens import SPACES, is_bare, is_quoted, name_of, without_gaps
 
 MAX_PATTERN_TRIALS = 10_000_000
 
 _TRIMMED_TEXT = re.compile(rf"[{SPACES}]*+(.*[^{SPACES}])?", re.DOTALL)
 _WILDCARD = re.compile(r"[*?]")
+_LIST_ENTRY = re.compile(rf"(?:\[[^\[\]]*+\]|[^,;{SPACES}])++")  # an index keeps its commas and spaces
 _Value = TypeVar("_Value")
 
 
@@ -32,10 +33,20 @@ def selectors(typed: str, known: Container[str]) -> list[Selector]:
         return [Selector(text, is_pattern=False)]
     if not text:
         raise InputError("a name is empty. Fill it in, or remove it")
-    parts = re.split(rf"[,;{SPACES}]+", text)
-    if all(is_bare(_WILDCARD.sub("x", part)) for part in parts):  # one name, or several as in "x1, x2"
-        return [Selector(name_of(part), is_pattern=bool(_WILDCARD.search(part))) for part in parts]
-    return [Selector(text, is_pattern=bool(_WILDCARD.search(text)))]
+    whole = Selector(text, is_pattern=bool(_WILDCARD.search(text)))
+    parts = _LIST_ENTRY.findall(text) if "[" in text else re.split(rf"[,;{SPACES}]+", text)
+    if not all(is_bare(_WILDCARD.sub("x", part)) for part in parts):  # one name, or several as in "x1, x2"
+        return [whole]
+    listed = [_bare_selector(part) for part in parts]
+    if "[" in text and not any(is_pattern or name in known for name, is_pattern in listed):
+        return [whole]  # a variable that no expression uses keeps its spelling
+    return listed
+
+
+def _bare_selector(part: str) -> Selector:
+    is_pattern = bool(_WILDCARD.search(part))
+    # Names in backquotes may have gaps in their indices, so a pattern keeps its own until it is matched.
+    return Selector(part if is_pattern and "[" in part else name_of(part), is_pattern)
 
 
 class NameIndex:
@@ -71,6 +82,8 @@ class NameIndex:
         if pattern not in (f"{fixed[0]}*", f"*{fixed[-1]}"):  # for these two, all that were found fit
             expression = re.compile(translate(pattern.replace("[", "[[]")))
             found = list(filter(expression.match, found))
+        if not found and without_gaps(pattern) != pattern:
+            return self.matches(without_gaps(pattern))
         if not found:
             raise InputError(f"the pattern {pattern[:100]!r} fits no name. Choose from: {listing(self.indices)}")
         return sorted(found, key=self.indices.__getitem__)
@@ -87,6 +100,10 @@ class NameIndex:
                 if best_rank == rank and value != table[key]:
                     raise InputError(f"{best_key!r} and {key!r} give {name} different values. Keep one, or name it")
         return {name: value for name, (_, _, value) in chosen.items()}
+
+    def spelt_out(self, keys: Iterable[str]) -> set[str]:
+        """The names that these keys select by no pattern."""
+        return {name for key in keys for name, is_pattern in selectors(key, self.indices) if not is_pattern}
 
 
 def _rank(selector: Selector) -> float:

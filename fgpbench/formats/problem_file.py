@@ -10,26 +10,33 @@ from fgpbench.formats import problem_tables as tables
 from fgpbench.formats.algebra.comparison import parse_constraint
 from fgpbench.formats.algebra.expression import parse_expression
 from fgpbench.formats.algebra.formula import Formula
+from fgpbench.formats.algebra.parameters import Parameters
 from fgpbench.formats.algebra.terms import Affine
 from fgpbench.formats.algebra.vocabulary import Vocabulary
 from fgpbench.formats.assemble import assemble
 from fgpbench.formats.constraints_file import ConstraintsFile, read_constraints
 from fgpbench.formats.description import Description, LevelDescription, MatrixBlock, ObjectiveDescription
 from fgpbench.formats.foreign import explain_format
+from fgpbench.formats.parameter_table import checked_setting, naming_setting, read_parameters, refuse_unused
 from fgpbench.formats.text import as_list, decode, read_bytes
 from fgpbench.formats.typed_toml import parse_toml
 from fgpbench.formats.variables import assign_variables
-from fgpbench.model.problem import Problem, level_name
+from fgpbench.model.problem import Problem, level_name, level_names
 
 
-def load_problem(path: str | os.PathLike[str]) -> Problem:
-    """Read a problem file. An InputError names the file, the entry and the mend."""
+def load_problem(path: str | os.PathLike[str], parameters: Mapping[str, float] | None = None) -> Problem:
+    """Read a problem file at a setting of its parameters. An InputError names the file, the entry and the mend."""
     file = Path(path)
     with located(file):
         if file.name.lower().endswith((".mps", ".lp", ".gz")):
             raise InputError(f'this is not a problem file. Write one that says constraints_file = "{file.name}"')
         top = tables.ProblemTable.read(_read_table(file))
-        return assemble(_describe(top, file))
+        setting = checked_setting(parameters)
+        in_force = read_parameters(top.parameters, setting)
+        with naming_setting(setting):
+            problem = assemble(_describe(top, file, in_force))
+        refuse_unused(in_force)
+        return problem
 
 
 def _read_table(file: Path) -> dict[str, Any]:
@@ -43,30 +50,38 @@ def _read_table(file: Path) -> dict[str, Any]:
         raise
 
 
-def _describe(top: tables.ProblemTable, file: Path) -> Description:
+def _describe(top: tables.ProblemTable, file: Path, parameters: Parameters) -> Description:
     leader, followers = _decision_makers(top)
     makers = [leader, *followers]
-    bounds = tables.by_variable("bounds", top.bounds)
+    maker_names = level_names([maker.name for maker in makers])
+    bounds = tables.by_variable("bounds", top.bounds, parameters)
     imported = _imported(top, file.parent)
 
-    vocabulary = _vocabulary(imported)
+    vocabulary = _vocabulary(imported, parameters)
     formulas = [Formula(f"constraint {number}", text) for number, text in enumerate(top.constraints, 1)]
     constraints = [parse_constraint(formula, vocabulary) for formula in formulas]
     constrained = set(vocabulary.mentions)
-    objectives = _parse_objectives(makers, vocabulary)
-    controls, notes = assign_variables([maker.controls for maker in makers], vocabulary, constrained, bounds)
+    objectives = _parse_objectives(makers, maker_names, vocabulary)
+    controls, notes = assign_variables(
+        [maker.controls for maker in makers], maker_names, vocabulary, constrained, bounds
+    )
 
     return Description(
         name=file.stem if top.name is None else top.name,
         variables=list(vocabulary.numbers),
         levels=[
-            LevelDescription(controls=names, objectives=own) for names, own in zip(controls, objectives, strict=True)
+            LevelDescription(controls=names, objectives=own, name=maker.name)
+            for maker, names, own in zip(makers, controls, objectives, strict=True)
         ],
+        order=top.order,
         constraints=constraints,
         block=MatrixBlock(region=imported.region, row_names=imported.constraints) if imported else None,
         bounds=bounds,
         decision=leader.decision,
         tolerance=leader.tolerance,
+        window=leader.window,
+        weighting=top.weighting,
+        parameters=parameters,
         limits=top.limits,
         notes=[*imported.notes, *notes] if imported else notes,
     )
@@ -94,15 +109,15 @@ def _imported(top: tables.ProblemTable, folder: Path) -> ConstraintsFile | None:
         return read_constraints(folder / top.constraints_file.strip().replace("\\", "/"), top.relax_integers)
 
 
-def _vocabulary(imported: ConstraintsFile | None) -> Vocabulary:
+def _vocabulary(imported: ConstraintsFile | None, parameters: Parameters) -> Vocabulary:
     if imported is None:
-        return Vocabulary()
+        return Vocabulary(parameters=parameters)
     terms = {column: cost for column, cost in enumerate(imported.objective.tolist()) if cost}
-    return Vocabulary(imported.variables, Affine(terms, imported.objective_constant))
+    return Vocabulary(imported.variables, Affine(terms, imported.objective_constant), parameters)
 
 
 def _parse_objectives(
-    makers: Sequence[tables.FollowerTable], vocabulary: Vocabulary
+    makers: Sequence[tables.FollowerTable], maker_names: Sequence[str], vocabulary: Vocabulary
 ) -> list[list[ObjectiveDescription]]:
     """The objectives of each level. Those with no name are f1, f2, ... through the file."""
     by_level: list[list[ObjectiveDescription]] = [[] for _ in makers]
@@ -111,7 +126,7 @@ def _parse_objectives(
         for number, entry in enumerate(maker.objectives, 1):
             count += 1
             given_name = entry.get("name") if isinstance(entry, Mapping) else None
-            with located(f"objective {given_name or number} of {level_name(level)}"):
+            with located(f"objective {given_name or number} of {maker_names[level]}"):
                 table = tables.read_objective(entry)
             name = f"f{count}" if table.name is None else table.name
             by_level[level].append(_parse_objective(name, table, vocabulary))

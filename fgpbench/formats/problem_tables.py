@@ -1,7 +1,8 @@
 """The keys of a problem file, and the values that each takes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, StrictBool
@@ -9,6 +10,7 @@ from pydantic import BeforeValidator, StrictBool
 from fgpbench.errors import InputError, located
 from fgpbench.formats.algebra.expression import parse_number
 from fgpbench.formats.algebra.formula import Formula
+from fgpbench.formats.algebra.parameters import Parameters
 from fgpbench.formats.text import as_list
 from fgpbench.model.options import Options
 
@@ -34,12 +36,16 @@ class ProblemTable(Options):
     constraints_file: str | None = None
     relax_integers: StrictBool = False
     limits: Literal["payoff", "range"] = "payoff"
+    weighting: Any = None
+    order: Annotated[tuple[_Text, ...], BeforeValidator(as_list)] = ()
+    parameters: Any = None
     bounds: Any = None
     leader: Any
     follower: Annotated[tuple[Any, ...], BeforeValidator(as_list)] = ()
 
 
 class FollowerTable(Options):
+    name: _Text | None = None
     controls: Annotated[tuple[_Text, ...] | None, BeforeValidator(as_list)] = None
     objectives: Annotated[tuple[Any, ...], BeforeValidator(as_list)]
 
@@ -47,6 +53,7 @@ class FollowerTable(Options):
 class LeaderTable(FollowerTable):
     decision: Any = None
     tolerance: Any = None
+    window: Any = None
 
 
 class ObjectiveTable(Options):
@@ -72,14 +79,29 @@ def refuse_stray_keys(table: Any) -> None:
     if not isinstance(table, Mapping):
         return
     for key in table:
+        if key in ProblemTable.model_fields and key not in FollowerTable.model_fields:
+            raise _stray_key(key)
+
+
+@contextmanager
+def suspecting_stray_key(key: str) -> Iterator[None]:
+    """In a table of users' own names, a key of the whole problem is taken for one only if its value is refused."""
+    try:
+        yield
+    except InputError:
         if key in ProblemTable.model_fields:
-            raise InputError(f"the key {key!r} belongs to the whole problem. Move it above the first [table]")
+            raise _stray_key(key) from None
+        raise
 
 
-def number(value: Any) -> float:
-    """A TOML number, or arithmetic in quotes such as "20/17"."""
+def _stray_key(key: str) -> InputError:
+    return InputError(f"the key {key!r} belongs to the whole problem. Move it above the first [table]")
+
+
+def number(value: Any, parameters: Parameters) -> float:
+    """A TOML number, or arithmetic in quotes such as "20/17" or "2 budget"."""
     if isinstance(value, str):
-        return parse_number(Formula("", value))
+        return parse_number(Formula("", value), parameters)
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise InputError(f"give one number, not {str(value)[:60]}")
     if isinstance(value, int) and value.bit_length() > 1023:
@@ -89,43 +111,48 @@ def number(value: Any) -> float:
     return float(value)
 
 
-def bound_pair(value: Any) -> tuple[float, ...]:
+def bound_pair(value: Any, parameters: Parameters) -> tuple[float, ...]:
     if value == "free":
         return -math.inf, math.inf
     if not isinstance(value, list) or len(value) != 2:
         raise InputError('give [lower, upper], such as [0, 40] or [-inf, 2.5], or "free". Decimals take a point')
-    return tuple(map(number, value))
+    return tuple(number(side, parameters) for side in value)
 
 
-def tolerance_pair(value: Any) -> tuple[float, ...]:
+def tolerance_pair(value: Any, parameters: Parameters) -> tuple[float, ...]:
     sides = as_list(value)
     if len(sides) not in (1, 2):
         raise InputError("give [below, above], or one number for both. Decimals take a point")
-    return number(sides[0]), number(sides[-1])
+    return number(sides[0], parameters), number(sides[-1], parameters)
 
 
-def decision_value(value: Any) -> tuple[float, ...]:
+def window_pair(value: Any, parameters: Parameters) -> tuple[float, ...]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise InputError("give [low, high], such as [25, 35]. Decimals take a point")
+    return tuple(number(end, parameters) for end in value)
+
+
+def decision_value(value: Any, parameters: Parameters) -> tuple[float, ...]:
     if isinstance(value, list) and len(value) == 1:
         [value] = value
-    return (number(value),)
+    return (number(value, parameters),)
 
 
-def by_variable(entry: str, table: Any) -> dict[str, tuple[float, ...]]:
-    """The table `bounds`, `decision` or `tolerance`, by name or pattern. One value with no table is for all."""
-    read = {"bounds": bound_pair, "decision": decision_value, "tolerance": tolerance_pair}[entry]
+def by_variable(entry: str, table: Any, parameters: Parameters) -> dict[str, tuple[float, ...]]:
+    """The table `bounds`, `decision`, `tolerance` or `window`, by name or pattern. A lone value is for all."""
+    read = {"bounds": bound_pair, "decision": decision_value, "tolerance": tolerance_pair, "window": window_pair}[entry]
     if table is None:
         return {}
     if not isinstance(table, Mapping):
         with located(entry):
-            return {"**": read(table)}  # unlike *, no variable is likely to have this name
+            return {"**": read(table, parameters)}  # unlike *, no variable is likely to have this name
     values = {}
     for key, value in table.items():
         with located(f"{entry} of {key}"):
+            if key in parameters.values:
+                raise InputError(f"the parameter {key} is named like a variable. Rename one of them")
             if isinstance(value, Mapping):
                 raise InputError('expected numbers, not a table. A name with a dot goes in quotes, as in "x.1"')
-            try:
-                values[key] = read(value)
-            except InputError:
-                refuse_stray_keys({key: value})
-                raise
+            with suspecting_stray_key(key):
+                values[key] = read(value, parameters)
     return values

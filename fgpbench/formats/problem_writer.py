@@ -13,15 +13,15 @@ import numpy as np
 from fgpbench.errors import InputError, located
 from fgpbench.formats.algebra.caret import printable
 from fgpbench.formats.algebra.tokens import spelling
-from fgpbench.formats.text import check_size
+from fgpbench.formats.text import check_size, checked_path
 from fgpbench.model.arrays import Floats
-from fgpbench.model.problem import Problem
+from fgpbench.model.problem import Problem, level_name
 
 _LINE_WIDTH = 120
 
 
 def write_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
-    with located(os.fspath(path)):
+    with located(checked_path("path", path)):
         content = problem_text(problem).encode()
         check_size(len(content))
         try:
@@ -31,12 +31,16 @@ def write_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
 
 
 def problem_text(problem: Problem) -> str:
-    """The file's text. A file orders variables by decision maker, so any other order changes on the way back."""
+    """The file's text. Parameters are written as the numbers that they stand for."""
     algebra = _Algebra(problem.variables)
     lines = [f"# {printable(note)}" for note in problem.notes]
     lines.append(f"name = {_string(problem.name)}")
     if problem.limit_rule != "payoff":
         lines.append(f"limits = {_string(problem.limit_rule)}")
+    if problem.stated_weighting is not None:
+        lines.append(f"weighting = {_string(problem.stated_weighting)}")
+    if (np.diff(problem.variable_levels) < 0).any():  # a file orders variables by decision maker
+        lines += _name_list("order", algebra.names)
     if problem.constraints:
         lines += ["constraints = [", *(f"  {_string(text)}," for text in _constraints(problem, algebra)), "]"]
     if bounds := _bounds(problem):
@@ -103,22 +107,24 @@ def _bounds(problem: Problem) -> list[str]:
 def _decision_maker(problem: Problem, level: int, algebra: _Algebra) -> list[str]:
     columns = np.flatnonzero(problem.variable_levels == level)
     objectives = np.flatnonzero(problem.objective_levels == level)
-    lines = _controls([algebra.names[column] for column in columns])
+    name = problem.level_names[level]
+    lines = [] if name == level_name(level) else [f"name = {_string(name)}"]
+    lines += _name_list("controls", [algebra.names[column] for column in columns])
     lines += ["objectives = [", *(f"  {_objective(problem, int(k), algebra)}," for k in objectives), "]"]
     if level == 0:
         return ["[leader]", *lines, *_decision_goals(problem)]
     return ["[follower]" if problem.follower_count == 1 else "[[follower]]", *lines]
 
 
-def _controls(names: Sequence[str]) -> list[str]:
+def _name_list(key: str, names: Sequence[str]) -> list[str]:
     entries = [_string(name) for name in names]
-    line = f"controls = [{', '.join(entries)}]"
+    line = f"{key} = [{', '.join(entries)}]"
     if len(line) <= _LINE_WIDTH:
         return [line]
     entry_width = max(map(len, entries)) + len(", ")
     per_line = max(1, _LINE_WIDTH // entry_width - 1)
     lines = [", ".join(entries[start : start + per_line]) + "," for start in range(0, len(entries), per_line)]
-    return ["controls = [", textwrap.indent("\n".join(lines), "  "), "]"]
+    return [f"{key} = [", textwrap.indent("\n".join(lines), "  "), "]"]
 
 
 def _objective(problem: Problem, k: int, algebra: _Algebra) -> str:
@@ -141,17 +147,22 @@ def _objective(problem: Problem, k: int, algebra: _Algebra) -> str:
 def _decision_goals(problem: Problem) -> list[str]:
     decisions = []
     tolerances = []
-    stated = zip(problem.decision_variables, problem.stated_decision, problem.stated_tolerances, strict=True)
-    for column, decision, (below, above) in stated:
+    windows = []
+    for index, column in enumerate(problem.decision_variables):
+        decision = problem.stated_decision[index]
+        below, above = problem.stated_tolerances[index]
+        low, high = problem.stated_windows[index]
         key = _key(problem.variables[column])
         if not math.isnan(decision):
             decisions.append(f"{key} = {_number(decision)}")
         if not math.isnan(below):
             sides = _number(below) if below == above else f"[{_number(below)}, {_number(above)}]"
             tolerances.append(f"{key} = {sides}")
+        if not math.isnan(low):
+            windows.append(f"{key} = [{_number(low)}, {_number(high)}]")
     inline = []
     headed = []  # these come last, as a header takes in every key below it
-    for title, entries in (("decision", decisions), ("tolerance", tolerances)):
+    for title, entries in (("decision", decisions), ("tolerance", tolerances), ("window", windows)):
         line = f"{title} = {{ {', '.join(entries)} }}"
         if len(line) > _LINE_WIDTH:
             headed += ["", f"[leader.{title}]", *entries]
@@ -167,7 +178,7 @@ def _number(value: float) -> str:
 
 def _key(name: str) -> str:
     token = spelling(name)
-    return token if token.isascii() and token == name else _string(token)
+    return token if token.isascii() and token.isidentifier() else _string(token)
 
 
 def _string(text: str) -> str:

@@ -105,7 +105,7 @@ def _is_negative(denominator: Affine, row: Row, region: Region, columns: Columns
     position = max(row.formula.text.find("/"), 0)
     if extremes is None:
         cause = "the linear constraints and the bounds are infeasible, so this denominator has no sign. Relax them"
-        raise row.formula.error(position, cause)
+        raise row.formula.empty_region(position, cause)
     low, high = extremes
     margin = SIGN_MARGIN * np.abs(coefficients).max()
     if low > margin or high < -margin:

@@ -1,6 +1,7 @@
 """The one place that reads typed files, however an editor saved them."""
 
 import codecs
+import os
 import re
 import unicodedata
 from pathlib import Path
@@ -38,6 +39,13 @@ def read_toml(path: Path) -> dict[str, Any]:
 def as_list(value: Any) -> list[Any]:
     """A single value may stand where a list is expected."""
     return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def checked_path(entry: str, path: object) -> str:
+    """The text of a path that a caller gave."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f'{entry}: give a path, such as "plant.toml", not {type(path).__name__}')
+    return os.fsdecode(path)
 
 
 def read_bytes(path: Path) -> bytes:

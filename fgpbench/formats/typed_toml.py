@@ -22,7 +22,7 @@ _PIECES = re.compile(
     | ['{_SINGLE_QUOTES}](?P<single>[^'{_SINGLE_QUOTES}\n]*+)['{_SINGLE_QUOTES}]
     | (?P<unclosed>["'{_DOUBLE_QUOTES}{_SINGLE_QUOTES}][^\n]*+)
     | (?P<fence>(?m:^```\w*+[ ]*+$))
-    | (?P<key>`[^`\n]*+`|(?<!-)[\w*?-]++)(?=[{SPACES}]*+=)
+    | (?P<key>`[^`\n]*+`|(?<!-)[\w*?-]++(?:\[[\w*?,.\ -]++\])?+)(?=[{SPACES}]*+=)
     | (?P<word>[\w*?][\w*?-]*+|\u221e)
     | (?P<open>[\[{{]) | (?P<close>[\]}}]) | (?P<dot>\.) | (?P<stop>[=,\n])
     | (?P<minus>[{MINUS_SIGNS}])

@@ -12,7 +12,6 @@ from typing import NamedTuple
 from fgpbench.errors import InputError, listing, located, unknown
 from fgpbench.formats.algebra.vocabulary import Vocabulary
 from fgpbench.formats.patterns import NameIndex, Selector, selectors
-from fgpbench.model.problem import level_name
 
 _CONFIRM = "If it is a variable, name it in `controls` or [bounds]"
 _LOOK_ALIKES = str.maketrans("lo", "10", "_")
@@ -28,6 +27,7 @@ class _Doubts(NamedTuple):
 
 def assign_variables(
     controls: Sequence[Sequence[str] | None],
+    level_names: Sequence[str],
     vocabulary: Vocabulary,
     constrained: Collection[str],
     bounds: Collection[str],
@@ -38,15 +38,16 @@ def assign_variables(
     """
     omitted = [level for level, typed in enumerate(controls) if typed is None]
     if len(omitted) > 1:
-        makers = " and ".join(map(level_name, omitted[:2]))
+        makers = " and ".join(level_names[level] for level in omitted[:2])
         raise InputError(f"controls: {makers} both omit it, but only one can take the rest. Add it to the others")
-    chosen = [_selectors(level, typed or [], vocabulary) for level, typed in enumerate(controls)]
+    chosen = [_selectors(maker, typed or [], vocabulary) for maker, typed in zip(level_names, controls, strict=True)]
     listed = dict.fromkeys(selector.text for selector in chain(*chosen) if not selector.is_pattern)
     used = dict.fromkeys([*vocabulary.imported, *sorted(vocabulary.mentions, key=_natural_order)])
     candidates = used | listed
-    _refuse_hidden_names(vocabulary, candidates)
+    _refuse_parameters_among(candidates, vocabulary)
+    vocabulary.refuse_hidden_names(candidates)
 
-    owned = _expand(chosen, NameIndex(candidates))
+    owned = _expand(chosen, level_names, NameIndex(candidates))
     taken = dict.fromkeys(chain(*owned))
     with located("bounds"):
         bounded = [selector for key in bounds for selector in selectors(key, used)]
@@ -64,9 +65,14 @@ def assign_variables(
     unused = [name for name in listed if name not in used]
     if unused and omitted:
         level = next(level for level, names in enumerate(owned) if unused[0] in names)
-        raise InputError(f"controls of {level_name(level)}: {unknown('variable', unused[0], used)}")
+        raise InputError(f"controls of {level_names[level]}: {unknown('variable', unused[0], used)}")
     for level in omitted:
         owned[level] = [name for name in used if name not in taken]
+        if not owned[level] and vocabulary.parameters.values:
+            raise InputError(
+                f"controls of {level_names[level]}: no variable is left for it. "
+                f"Is a parameter named like one? The parameters are {listing(vocabulary.parameters.values)}"
+            )
     if not any(owned):
         raise InputError("the problem has no variable. Use one in an objective")
     return owned, _notes(unused, doubts.used_once)
@@ -77,8 +83,9 @@ def _refuse_mistyped_names(
 ) -> None:
     """All doubts are settled before one is reported, so that a message never suggests a name that is refused too."""
     refused = [*doubts.uncontrolled, *doubts.unconstrained]
-    slips = _slips(doubts.used_once, trusted=_without(used, [*doubts.used_once, *refused]))
-    known = _without(dict.fromkeys(chain(taken, used)), [*refused, *slips])
+    parameters = vocabulary.parameters.values
+    slips = _slips(doubts.used_once, trusted=_without(chain(used, parameters), [*doubts.used_once, *refused]))
+    known = _without(dict.fromkeys(chain(taken, used, parameters)), [*refused, *slips])
     if doubts.uncontrolled:
         raise _unknown_variable(doubts.uncontrolled[0], known, vocabulary, "If it is a variable, add it to `controls`")
     if doubts.unconstrained:
@@ -101,33 +108,32 @@ def _notes(unused: Sequence[str], used_once: Sequence[str]) -> list[str]:
     return notes
 
 
-def _selectors(level: int, typed: Sequence[str], vocabulary: Vocabulary) -> list[Selector]:
-    with located(f"controls of {level_name(level)}"):
+def _selectors(maker: str, typed: Sequence[str], vocabulary: Vocabulary) -> list[Selector]:
+    with located(f"controls of {maker}"):
         return list(dict.fromkeys(selector for text in typed for selector in selectors(text, vocabulary.numbers)))
 
 
-def _expand(chosen: list[list[Selector]], index: NameIndex) -> list[list[str]]:
+def _expand(chosen: list[list[Selector]], level_names: Sequence[str], index: NameIndex) -> list[list[str]]:
     owners: dict[str, int] = {}
     owned: list[list[str]] = [[] for _ in chosen]
     for level, choices in enumerate(chosen):
-        with located(f"controls of {level_name(level)}"):
+        with located(f"controls of {level_names[level]}"):
             selections = (index.matches(text) if is_pattern else [text] for text, is_pattern in choices)
             for name in chain.from_iterable(selections):
                 if name not in owners:
                     owners[name] = level
                     owned[level].append(name)
                 elif owners[name] != level:
-                    raise InputError(f"{name} belongs to both {level_name(owners[name])} and this one. Keep it in one")
+                    raise InputError(f"{name} belongs to both {level_names[owners[name]]} and this one. Keep it in one")
     return owned
 
 
-def _refuse_hidden_names(vocabulary: Vocabulary, names: Collection[str]) -> None:
-    for name, mention in vocabulary.exponents.items():
-        if name in names:
-            raise mention.error(
-                f"ambiguous: a number with an exponent, or a multiple of the variable {name}? "
-                f"Put a space or * before {name}, or write the number with no exponent"
-            )
+def _refuse_parameters_among(variables: Collection[str], vocabulary: Vocabulary) -> None:
+    for name in vocabulary.parameters.values:
+        if name in variables:
+            raise InputError(f"parameter {name}: it is named like a variable. Rename one of them")
+        if name == "objective" and vocabulary.objective is not None:
+            raise InputError("parameter objective: the word stands for that of the `constraints_file`. Rename it")
 
 
 def _fitting_patterns(bounded: Sequence[Selector], index: NameIndex) -> set[str]:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, issparse
 
-from fgpbench.errors import InputError, listing, located, unknown
+from fgpbench.errors import EmptyRegion, InputError, listing, located, unknown
 from fgpbench.model.arrays import Floats, Indices, Numbers
 from fgpbench.model.rationals import rationals
 from fgpbench.model.region import Region
@@ -63,10 +63,12 @@ class DecisionMaker:
     Attributes:
         controls: Its variables, by name or by column number from 0. Each variable has exactly one decision maker.
         objectives: Its objectives, at least one.
+        name: What messages and reports call it. None is "the leader", "follower 1", and so on.
     """
 
     controls: Sequence[str | int]
     objectives: Sequence[Objective]
+    name: str | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -114,6 +116,8 @@ class Problem:
     Attributes:
         name: As given.
         notes: A tuple of str.
+        parameters: The values in force of a problem file's `[parameters]`, a dict by name.
+        level_names: What the leader and each follower are called, a tuple of str.
         variables: The names, a tuple of n str, in the order of the columns.
         constraints: The names, a tuple of m str.
         objectives: The names, a tuple of K str.
@@ -168,6 +172,7 @@ class Problem:
     ) -> None:
         self.name = name
         self.notes = tuple(notes)
+        self.parameters: dict[str, float] = {}
         self.matrix = _matrix(matrix)
         rows, columns = self.matrix.shape
         self.variables = _names("variables", variables, "x", columns)
@@ -181,7 +186,8 @@ class Problem:
 
         makers = [leader, *followers]
         self.follower_count = len(followers)
-        self.variable_levels = _variable_levels(makers, self.variables)
+        self.level_names = level_names([maker.name for maker in makers])
+        self.variable_levels = _variable_levels(makers, self.level_names, self.variables)
         self._stack_objectives(makers)
         # With no follower there are no decision goals.
         leader_columns = np.flatnonzero(self.variable_levels == 0).astype(np.int32)
@@ -224,7 +230,7 @@ class Problem:
     def _stack_objectives(self, makers: Sequence[DecisionMaker]) -> None:
         for level, maker in enumerate(makers):
             if not maker.objectives:
-                raise InputError(f"{level_name(level)} has no objective: give it at least one")
+                raise InputError(f"{self.level_names[level]} has no objective: give it at least one")
         objectives = [objective for maker in makers for objective in maker.objectives]
         self.objectives = _names("objectives", [objective.name for objective in objectives], "f", len(objectives))
         self.objective_levels: Indices = np.repeat(
@@ -259,7 +265,8 @@ class Problem:
         """SHA-256 of everything that affects an answer or its labels. The problem's own name is left out.
 
         Returns:
-            64 hexadecimal digits, as results record them. Notes and the names of constraints do not change them.
+            64 hexadecimal digits, as results record them. Notes, and the names of parameters, constraints and decision
+            makers, do not change them.
         """
         digest = hashlib.sha256(json.dumps([self.variables, self.objectives, self.limit_rule]).encode())
         arrays: list[Any] = [self.matrix.indptr, self.matrix.indices, self.matrix.data, self.row_lower, self.row_upper]
@@ -299,6 +306,15 @@ class ExactProblem(Problem):
 
 def level_name(level: int) -> str:
     return f"follower {level}" if level else "the leader"
+
+
+def level_names(stated: Sequence[object]) -> tuple[str, ...]:
+    """What the leader and each follower are called, given the name that each states, or None."""
+    for level, name in enumerate(stated):
+        if name is not None and not (isinstance(name, str) and name.strip()):
+            raise InputError(f"name of {level_name(level)}: give some text, not {repr(name)[:60]}")
+    names = [str(name or level_name(level)) for level, name in enumerate(stated)]
+    return _names("decision makers", names, "", len(names))
 
 
 def _matrix(matrix: Any) -> "csr_array[np.float64, tuple[int, int]]":
@@ -365,23 +381,25 @@ def _bounds(entry: str, names: Sequence[str], lower: ArrayLike, upper: ArrayLike
     is_empty = ~(low <= high) | (low >= INFINITE_BOUND) | (high <= -INFINITE_BOUND)
     if is_empty.any():
         i = int(is_empty.argmax())
-        cause = "NaN is not a bound" if np.isnan([low[i], high[i]]).any() else "no value lies between them"
-        raise InputError(f"{entry} {names[i]}: [{low[i]:g}, {high[i]:g}]: {cause}. Give [lower, upper]")
+        place = f"{entry} {names[i]}: [{low[i]:g}, {high[i]:g}]"
+        if np.isnan([low[i], high[i]]).any():
+            raise InputError(f"{place}: NaN is not a bound. Give [lower, upper]")
+        raise EmptyRegion(f"{place}: no value lies between them. Give [lower, upper]")
     return low, high
 
 
-def _variable_levels(makers: Sequence[DecisionMaker], variables: Sequence[str]) -> Indices:
+def _variable_levels(makers: Sequence[DecisionMaker], maker_names: Sequence[str], variables: Sequence[str]) -> Indices:
     columns: dict[str | int, int] = {name: column for column, name in enumerate(variables)}
     columns.update({column: column for column in range(len(variables))})
     levels = np.full(len(variables), -1, dtype=np.int32)
     for level, maker in enumerate(makers):
         for control in maker.controls:
             if control not in columns:
-                with located(f"controls of {level_name(level)}"):
+                with located(f"controls of {maker_names[level]}"):
                     raise unknown("variable", str(control), variables)
             column = columns[control]
             if levels[column] not in (-1, level):
-                owners = f"{level_name(int(levels[column]))} and {level_name(level)}"
+                owners = f"{maker_names[levels[column]]} and {maker_names[level]}"
                 raise InputError(f"controls: {variables[column]} belongs to both {owners}. Keep it in one")
             levels[column] = level
     if (levels < 0).any():

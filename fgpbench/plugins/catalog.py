@@ -1,10 +1,12 @@
 """Problems by catalogue name or by path."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 
 from fgpbench.errors import InputError, listing, unknown
 from fgpbench.formats import problem_file
+from fgpbench.formats.text import checked_path
 from fgpbench.model.problem import Problem
 from fgpbench.plugins import registry
 
@@ -17,19 +19,20 @@ def catalog() -> dict[str, Path]:
     return {path.stem: path for folder in reversed(folders) for path in sorted(folder.glob("*.toml"))}
 
 
-def catalog_problem(name: str) -> Problem:
+def catalog_problem(name: str, parameters: Mapping[str, float] | None = None) -> Problem:
     paths = catalog()
     if name not in paths:
         raise unknown("catalogue problem", name, paths)
-    return problem_file.load_problem(paths[name])
+    return problem_file.load_problem(paths[name], parameters)
 
 
-def load_problem(source: str | os.PathLike[str]) -> Problem:
+def load_problem(source: str | os.PathLike[str], parameters: Mapping[str, float] | None = None) -> Problem:
     """Read a problem file, or take a problem from the catalogue by its name.
 
     Args:
         source: The path of a TOML problem file, or a name such as "abo-sinna-baky-2010". A bare name, with no folder
             and no suffix, is looked up in the catalogue unless a file has it. `fgpbench list` shows the catalogue.
+        parameters: Values for some of the file's `[parameters]`, by name. The rest keep the file's values.
 
     Returns:
         The problem, with its variables in the order of `controls`, the leader's first. Its `notes` say what was
@@ -37,12 +40,12 @@ def load_problem(source: str | os.PathLike[str]) -> Problem:
 
     Raises:
         InputError: There is no such file or name, or the file is no valid problem. The message names the file, the
-            entry and the mend.
+            entry and the mend. A parameter is unknown, or its value is no finite number.
     """
-    text = os.fspath(source)
+    text = checked_path("source", source)
     looks_like_path = bool(Path(text).suffix) or Path(text).name != text
     if looks_like_path or os.path.isfile(text):  # noqa: PTH113  (it never raises)
-        return problem_file.load_problem(text)
+        return problem_file.load_problem(text, parameters)
     if text not in catalog():
         raise InputError(f"{text}: there is no such file, and the catalogue has only {listing(catalog())}")
-    return catalog_problem(text)
+    return catalog_problem(text, parameters)

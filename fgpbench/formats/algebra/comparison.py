@@ -82,7 +82,7 @@ def _range_rows(formula: Formula, positions: list[int], sides: list[Quotient], d
     """One row with two sides. A ratio needs two, as each end multiplies out to other terms."""
     low, middle, high = sides if direction == _AT_MOST else reversed(sides)
     if low.numerator.constant > high.numerator.constant:
-        raise formula.error(positions[0], "no value lies between the ends of this chain. Swap them")
+        raise formula.empty_region(positions[0], "no value lies between the ends of this chain. Swap them")
     at_least = _row(formula, positions[0], middle, _AT_LEAST, low)
     at_most = _row(formula, positions[1], middle, _AT_MOST, high)
     if middle.denominator:

@@ -2,16 +2,17 @@
 
 sum     = product {("+" | "-") product}
 product = factor {["*" | "/"] factor}
-factor  = {"+" | "-"} (number | name | "(" sum ")")
+factor  = {"+" | "-"} (number | parameter | variable | "(" sum ")")
 """
 
 import math
 import re
 import unicodedata
 
-from fgpbench.errors import InputError
+from fgpbench.errors import InputError, unknown
 from fgpbench.formats.algebra import syntax_errors
 from fgpbench.formats.algebra.formula import Formula
+from fgpbench.formats.algebra.parameters import Parameters
 from fgpbench.formats.algebra.terms import Affine, Quotient
 from fgpbench.formats.algebra.tokens import MINUS_SIGNS, name_of, tokens
 from fgpbench.formats.algebra.vocabulary import Mention, Vocabulary
@@ -27,7 +28,7 @@ _EXPONENT = re.compile(r"[eE]\w*")
 # A whole term such as "- 2.5 x1", with nothing about it that could be wrong or ambiguous.
 _PLAIN_TERM = re.compile(
     r" ?([-+]?) ?(?:([0-9]{1,30}+(?:\.[0-9]{1,30}+)?+)(?![eE]) ?)?"
-    r"(?!(?i:inf|nan)|objective)([A-Za-z_]\w*+)(?= ?[-+<>=)]|\Z)",
+    r"(?!(?i:inf|nan)|objective)([A-Za-z_]\w*+(?:\[\w++(?:,\w++)*+\])?+)(?= ?[-+<>=)]|\Z)",
     re.ASCII,
 )
 
@@ -39,14 +40,18 @@ def parse_expression(formula: Formula, vocabulary: Vocabulary) -> Quotient:
     return value
 
 
-def parse_number(formula: Formula) -> float:
-    """Arithmetic with no variable, such as 20/17, or an infinity."""
-    vocabulary = Vocabulary()
+def parse_number(formula: Formula, parameters: Parameters | None = None) -> float:
+    """Arithmetic with no variable, such as 20/17 or 2 budget, or an infinity."""
+    vocabulary = Vocabulary(parameters=parameters)
+    known = vocabulary.parameters.values
     parser = Parser(formula, vocabulary)
     value = parser.side()
     parser.finish()
     for name, mention in vocabulary.mentions.items():
+        if known:
+            raise mention.error(f"expected a number: {unknown('parameter', name, known)}")
         raise mention.error(f"expected a number, not {name[:100]!r}. Write one such as 0.5, 1e-3 or 20/17")
+    vocabulary.refuse_hidden_names(variables=())
     return value.numerator.constant
 
 
@@ -125,9 +130,12 @@ class Parser:
         """Take a run of plain terms at one match each. Large files hold little else, and this is much faster."""
         formula = self.formula
         terms = total.terms
+        parameters = self._vocabulary.parameters.values
         position = self.position
         while term := _PLAIN_TERM.match(formula.text, position):
             sign, digits, name = term.groups()
+            if name in parameters:
+                break
             variable = self._vocabulary.number(name, formula, term.start(3))
             terms[variable] = terms.get(variable, 0.0) + float(sign + (digits or "1"))
             position = term.end()
@@ -148,10 +156,12 @@ class Parser:
         denominator: Affine | None = None
         is_dividing = False
         follows_bracket = False
+        has_parameter = False
         while True:
             sign = self._sign()
             position = self.position
-            kind = self.kind
+            kind = "parameter" if self._is_parameter() else self.kind
+            has_parameter |= kind == "parameter"
             factor = self._factor()
             if isinstance(factor, float):
                 multiplier *= sign
@@ -189,7 +199,8 @@ class Parser:
                 self.advance()
             elif self.kind in _NAME_KINDS or self.kind == "open":
                 has_variable = numerator is not None or denominator is not None
-                if is_dividing and has_variable:  # 3/4 x has one reading, x/2 y has two
+                # 3/4 x has one reading. x/2 y has two, and so has a/2 b, where those are parameters.
+                if is_dividing and (has_variable or (has_parameter and self._is_parameter())):
                     raise self.formula.error(self.position, syntax_errors.LOOSE_FACTOR)
                 if kind in _NAME_KINDS and self.kind == "open":
                     raise self.formula.error(position, syntax_errors.CALL)
@@ -198,6 +209,10 @@ class Parser:
                 return Quotient(Affine(constant=multiplier / divisor), denominator)
             else:
                 return Quotient(numerator.scaled(multiplier, divisor), denominator)
+
+    def _is_parameter(self) -> bool:
+        parameters = self._vocabulary.parameters.values
+        return bool(parameters) and self.kind in _NAME_KINDS and name_of(self.word) in parameters
 
     def _sign(self) -> float:
         sign = 1.0
@@ -210,6 +225,8 @@ class Parser:
         value: Quotient | float
         if self.kind == "number":
             value = self._number()
+        elif self._is_parameter():
+            value = self._vocabulary.parameters.use(name_of(self.word))
         elif self.word == "objective" and self._vocabulary.objective is not None:
             value = Quotient(Affine({_OBJECTIVE: 1.0}))
         elif self.kind in _NAME_KINDS:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from fgpbench.errors import InputError
+from fgpbench.errors import EmptyRegion, InputError
 from fgpbench.formats.algebra.caret import error_at
 
 
@@ -14,3 +14,6 @@ class Formula(NamedTuple):
 
     def error(self, position: int, cause: str) -> InputError:
         return error_at(self.text, position, f"{self.entry}: {cause}" if self.entry else cause)
+
+    def empty_region(self, position: int, cause: str) -> EmptyRegion:
+        return EmptyRegion(str(self.error(position, cause)))

@@ -7,7 +7,7 @@ PRODUCT = "a product of variables is a nonlinear term. If a + or a - is missing,
 POWER = "a power is a nonlinear term. Only sums and one ratio are allowed; write a power of ten as in 1e-3"
 CALL = (
     "a name before a bracket: a function is a nonlinear term. "
-    "If this multiplies, write *; if it is one name, put it in backquotes, as in `x[1]`"
+    "If this multiplies, write *; if it is one name, write it as x[1], or put it in backquotes, as in `x(1)`"
 )
 NESTED_RATIO = "dividing twice by variables is nonlinear. Write one ratio, as (...) / (...)"
 SUM_OF_RATIOS = (

@@ -12,7 +12,11 @@ _FRACTIONS = r"\u00bc-\u00be\u2150-\u215e"
 
 _NAME_PART = rf"(?:[^\W{_SUPERSCRIPTS}{_FRACTIONS}]|[\u0300-\u036f])"
 _NOT_A_NUMBER = rf"(?ai:infinity|inf|nan)(?!{_NAME_PART})"
-BARE_NAME = rf"(?!{_NOT_A_NUMBER})[^\W\d{_SUPERSCRIPTS}{_FRACTIONS}]{_NAME_PART}*+"
+_STEM = rf"(?!{_NOT_A_NUMBER})[^\W\d{_SUPERSCRIPTS}{_FRACTIONS}]{_NAME_PART}*+"
+# An index holds labels such as 1, -2.5, 2024-01 or sugar beet. With a sum in it, as in a[b + 1], it is no index.
+_LABEL_WORD = rf"-?{_NAME_PART}++(?:[-.]{_NAME_PART}++)*+"
+_LABEL = rf" *+{_LABEL_WORD}(?: (?!-){_LABEL_WORD})*+ *+"
+BARE_NAME = rf"{_STEM}(?:\[{_LABEL}(?:,{_LABEL})*+\])?+"
 QUOTED_NAME = r"`(?:[^`]++|``)*+`"
 
 _KINDS = {
@@ -63,7 +67,13 @@ def name_of(token: str) -> str:
     """The name that a bare or backquoted token means. In a bare one, pasted italics and subscripts become plain."""
     if token.startswith("`"):
         return token[1:-1].replace("``", "`")
-    return token if token.isascii() else unicodedata.normalize("NFKC", token)
+    name = token if token.isascii() else unicodedata.normalize("NFKC", token)
+    return without_gaps(name) if " " in name else name
+
+
+def without_gaps(indexed_name: str) -> str:
+    """`area[North, sugar beet]` is `area[North,sugar beet]`."""
+    return re.sub(r" ++(?=[,\]])|(?<=[,\[]) ++", "", indexed_name)
 
 
 def spelling(name: str) -> str:
