@@ -16,6 +16,7 @@ PACKAGE = ROOT / "fgpbench"
 # From the ground up. Each folder or module may import only from the ranks below its own.
 LAYERS = [
     ["errors", "thresholds", "tracebacks", "version"],
+    ["algebra"],
     ["model"],
     ["lp", "store"],
     ["formats", "procedure"],

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from fgpbench.algebra.parameters import Parameters
+from fgpbench.algebra.terms import Affine
 from fgpbench.errors import InputError, located, unknown
 from fgpbench.formats import problem_tables as tables
-from fgpbench.formats.algebra.parameters import Parameters
-from fgpbench.formats.algebra.terms import Affine
 from fgpbench.formats.description import Description, MatrixBlock, ObjectiveDescription
 from fgpbench.formats.patterns import NameIndex, selectors
 from fgpbench.formats.rows import Columns, add_rows, overruled_row_notes, row_names

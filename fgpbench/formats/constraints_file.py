@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from fgpbench.algebra.tokens import MINUS_SIGNS, SPACES
 from fgpbench.errors import InputError, listing, located
 from fgpbench.formats import text as typed_files
-from fgpbench.formats.algebra.tokens import MINUS_SIGNS, SPACES
 from fgpbench.formats.foreign import explain_format
 from fgpbench.formats.model_files.draft import Draft
 from fgpbench.formats.model_files.lp.reader import read_lp

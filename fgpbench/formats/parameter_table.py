@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
 from numbers import Real
 
+from fgpbench.algebra.parameters import Parameters
+from fgpbench.algebra.tokens import is_bare, is_quoted, name_of
 from fgpbench.errors import InputError, listing, located, unknown
 from fgpbench.formats import problem_tables as tables
-from fgpbench.formats.algebra.parameters import Parameters
-from fgpbench.formats.algebra.tokens import is_bare, is_quoted, name_of
 from fgpbench.model.options import value_text
 
 

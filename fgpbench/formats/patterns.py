@@ -7,8 +7,8 @@ from fnmatch import translate
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
+from fgpbench.algebra.tokens import SPACES, is_bare, is_quoted, name_of, without_gaps
 from fgpbench.errors import InputError, listing, unknown
-from fgpbench.formats.algebra.tokens import SPACES, is_bare, is_quoted, name_of, without_gaps
 
 MAX_PATTERN_TRIALS = 10_000_000
 

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from fgpbench.algebra.comparison import parse_constraint
+from fgpbench.algebra.expression import parse_expression
+from fgpbench.algebra.formula import Formula
+from fgpbench.algebra.parameters import Parameters
+from fgpbench.algebra.terms import Affine
+from fgpbench.algebra.vocabulary import Vocabulary
 from fgpbench.errors import InputError, located
 from fgpbench.formats import problem_tables as tables
-from fgpbench.formats.algebra.comparison import parse_constraint
-from fgpbench.formats.algebra.expression import parse_expression
-from fgpbench.formats.algebra.formula import Formula
-from fgpbench.formats.algebra.parameters import Parameters
-from fgpbench.formats.algebra.terms import Affine
-from fgpbench.formats.algebra.vocabulary import Vocabulary
 from fgpbench.formats.assemble import assemble
 from fgpbench.formats.constraints_file import ConstraintsFile, read_constraints
 from fgpbench.formats.description import Description, LevelDescription, MatrixBlock, ObjectiveDescription

@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, StrictBool
 
+from fgpbench.algebra.expression import parse_number
+from fgpbench.algebra.formula import Formula
+from fgpbench.algebra.parameters import Parameters
 from fgpbench.errors import InputError, located
-from fgpbench.formats.algebra.expression import parse_number
-from fgpbench.formats.algebra.formula import Formula
-from fgpbench.formats.algebra.parameters import Parameters
 from fgpbench.formats.text import as_list
 from fgpbench.model.options import Options
 

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
+from fgpbench.algebra.caret import printable
+from fgpbench.algebra.tokens import spelling
 from fgpbench.errors import InputError, located
-from fgpbench.formats.algebra.caret import printable
-from fgpbench.formats.algebra.tokens import spelling
 from fgpbench.formats.text import check_size, checked_path
 from fgpbench.model.arrays import Floats
 from fgpbench.model.problem import Problem, level_name

@@ -8,8 +8,8 @@ from itertools import chain
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from fgpbench.algebra.terms import Affine, Constraint, Row
 from fgpbench.errors import InputError, listing
-from fgpbench.formats.algebra.terms import Affine, Constraint, Row
 from fgpbench.model.arrays import Floats, Indices
 from fgpbench.model.region import Region
 from fgpbench.thresholds import SIGN_MARGIN

@@ -4,9 +4,9 @@ import re
 import tomllib
 from typing import Any
 
+from fgpbench.algebra.caret import error_on_line
+from fgpbench.algebra.tokens import MINUS_SIGNS, SPACES
 from fgpbench.errors import InputError
-from fgpbench.formats.algebra.caret import error_on_line
-from fgpbench.formats.algebra.tokens import MINUS_SIGNS, SPACES
 
 MAX_TOML_NESTING = 32
 

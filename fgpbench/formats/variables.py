@@ -9,8 +9,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+from fgpbench.algebra.vocabulary import Vocabulary
 from fgpbench.errors import InputError, listing, located, unknown
-from fgpbench.formats.algebra.vocabulary import Vocabulary
 from fgpbench.formats.patterns import NameIndex, Selector, selectors
 
 _CONFIRM = "If it is a variable, name it in `controls` or [bounds]"

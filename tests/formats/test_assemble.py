@@ -8,8 +8,8 @@ import pytest
 from scipy.sparse import csr_array
 
 from fgpbench import InputError
-from fgpbench.formats.algebra.formula import Formula
-from fgpbench.formats.algebra.terms import Affine, Constraint, Quotient, Row
+from fgpbench.algebra.formula import Formula
+from fgpbench.algebra.terms import Affine, Constraint, Quotient, Row
 from fgpbench.formats.assemble import assemble
 from fgpbench.formats.description import Description, LevelDescription, MatrixBlock, ObjectiveDescription
 from fgpbench.model.region import Region

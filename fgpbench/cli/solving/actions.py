@@ -10,7 +10,7 @@ from fgpbench.cli.display import say, say_notes
 from fgpbench.cli.request import Request
 from fgpbench.cli.solving.answers import label, print_answers, print_json
 from fgpbench.errors import located
-from fgpbench.formats.algebra.point import parse_point
+from fgpbench.formats.point import parse_point
 from fgpbench.lp.kernel.compiled import interpreted
 from fgpbench.model.problem import Problem
 from fgpbench.solving import single

@@ -6,8 +6,8 @@ from array import array
 import numpy as np
 from scipy.sparse import coo_array
 
+from fgpbench.algebra.caret import error_on_line
 from fgpbench.errors import InputError, listing
-from fgpbench.formats.algebra.caret import error_on_line
 from fgpbench.model.region import Region
 from fgpbench.thresholds import EXCESSIVE_COEFFICIENT, INFINITE_BOUND, NEGLIGIBLE_COEFFICIENT
 

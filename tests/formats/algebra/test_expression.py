@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fgpbench import InputError
-from fgpbench.formats.algebra.comparison import parse_constraint
-from fgpbench.formats.algebra.expression import MAX_NESTING, Parser, parse_expression
-from fgpbench.formats.algebra.formula import Formula
-from fgpbench.formats.algebra.vocabulary import Vocabulary
+from fgpbench.algebra.comparison import parse_constraint
+from fgpbench.algebra.expression import MAX_NESTING, Parser, parse_expression
+from fgpbench.algebra.formula import Formula
+from fgpbench.algebra.vocabulary import Vocabulary
 
 
 def parts(problem):

@@ -4,8 +4,8 @@ import re
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
+from fgpbench.algebra.caret import error_on_line
 from fgpbench.errors import InputError
-from fgpbench.formats.algebra.caret import error_on_line
 
 # Longer keywords come before those that start them.
 _KEYWORDS = {

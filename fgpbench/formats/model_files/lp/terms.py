@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from fgpbench.algebra import syntax_errors
 from fgpbench.errors import InputError
-from fgpbench.formats.algebra import syntax_errors
 from fgpbench.formats.model_files import unsupported
 from fgpbench.formats.model_files.draft import Draft
 from fgpbench.formats.model_files.lp.tokens import NUMBER, Tokens

@@ -7,7 +7,7 @@ Either way the same reader takes them.
 import re
 from collections.abc import Iterable, Iterator
 
-from fgpbench.formats.algebra.caret import error_on_line
+from fgpbench.algebra.caret import error_on_line
 from fgpbench.formats.model_files.mps.numbers import NUMBER
 from fgpbench.formats.model_files.mps.sections import Card, Sections
 

@@ -2,8 +2,8 @@
 
 import re
 
-from fgpbench.formats.algebra import syntax_errors
-from fgpbench.formats.algebra.caret import error_on_line
+from fgpbench.algebra import syntax_errors
+from fgpbench.algebra.caret import error_on_line
 from fgpbench.formats.model_files.mps.sections import Card
 
 # Fortran programs write D for the exponent.

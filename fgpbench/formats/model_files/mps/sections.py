@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from fgpbench.formats.algebra.caret import error_on_line
+from fgpbench.algebra.caret import error_on_line
 from fgpbench.formats.model_files import unsupported
 
 ROW_SECTIONS = ("ROWS", "LAZYCONS", "USERCUTS")

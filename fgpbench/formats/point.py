@@ -7,12 +7,12 @@ from collections.abc import Container, Sequence
 
 import numpy as np
 
+from fgpbench.algebra import syntax_errors
+from fgpbench.algebra.caret import error_at
+from fgpbench.algebra.expression import parse_number
+from fgpbench.algebra.formula import Formula
+from fgpbench.algebra.tokens import QUOTED_NAME, SPACES, is_bare, is_quoted, name_of
 from fgpbench.errors import InputError, listing, unknown
-from fgpbench.formats.algebra import syntax_errors
-from fgpbench.formats.algebra.caret import error_at
-from fgpbench.formats.algebra.expression import parse_number
-from fgpbench.formats.algebra.formula import Formula
-from fgpbench.formats.algebra.tokens import QUOTED_NAME, SPACES, is_bare, is_quoted, name_of
 from fgpbench.model.arrays import Floats
 
 # A comma inside square brackets belongs to the name, as in x[1,2].

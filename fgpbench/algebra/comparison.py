@@ -4,12 +4,12 @@ import math
 import re
 from itertools import pairwise
 
-from fgpbench.formats.algebra import syntax_errors
-from fgpbench.formats.algebra.expression import Parser
-from fgpbench.formats.algebra.formula import Formula
-from fgpbench.formats.algebra.terms import Affine, Constraint, Quotient, Row
-from fgpbench.formats.algebra.tokens import BARE_NAME, QUOTED_NAME, SPACES, name_of
-from fgpbench.formats.algebra.vocabulary import Vocabulary
+from fgpbench.algebra import syntax_errors
+from fgpbench.algebra.expression import Parser
+from fgpbench.algebra.formula import Formula
+from fgpbench.algebra.terms import Affine, Constraint, Quotient, Row
+from fgpbench.algebra.tokens import BARE_NAME, QUOTED_NAME, SPACES, name_of
+from fgpbench.algebra.vocabulary import Vocabulary
 
 # Changing a direction's sign swaps the sides of its comparison.
 _AT_MOST = 1

@@ -1,7 +1,7 @@
 import pytest
 
 from fgpbench import InputError
-from fgpbench.formats.algebra.point import parse_point
+from fgpbench.formats.point import parse_point
 
 
 @pytest.mark.parametrize("typed", ["x1=-3,x2=20/17", " x2 = 20/17 ; x1 = \u22123, ", "x\u2081=-3e0,\n`x2`=(40/2)/17"])

@@ -3,11 +3,11 @@
 from collections.abc import Container
 from dataclasses import dataclass
 
+from fgpbench.algebra.formula import Formula
+from fgpbench.algebra.parameters import Parameters
+from fgpbench.algebra.terms import Affine
+from fgpbench.algebra.tokens import name_of, tokens
 from fgpbench.errors import InputError
-from fgpbench.formats.algebra.formula import Formula
-from fgpbench.formats.algebra.parameters import Parameters
-from fgpbench.formats.algebra.terms import Affine
-from fgpbench.formats.algebra.tokens import name_of, tokens
 
 
 @dataclass(slots=True)

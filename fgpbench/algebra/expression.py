@@ -9,13 +9,13 @@ import math
 import re
 import unicodedata
 
+from fgpbench.algebra import syntax_errors
+from fgpbench.algebra.formula import Formula
+from fgpbench.algebra.parameters import Parameters
+from fgpbench.algebra.terms import Affine, Quotient
+from fgpbench.algebra.tokens import MINUS_SIGNS, name_of, tokens
+from fgpbench.algebra.vocabulary import Mention, Vocabulary
 from fgpbench.errors import InputError, unknown
-from fgpbench.formats.algebra import syntax_errors
-from fgpbench.formats.algebra.formula import Formula
-from fgpbench.formats.algebra.parameters import Parameters
-from fgpbench.formats.algebra.terms import Affine, Quotient
-from fgpbench.formats.algebra.tokens import MINUS_SIGNS, name_of, tokens
-from fgpbench.formats.algebra.vocabulary import Mention, Vocabulary
 
 MAX_NESTING = 100
 # A run of divisors is applied early once its product leaves this range, so that it cannot overflow or vanish.

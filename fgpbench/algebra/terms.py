@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fgpbench.formats.algebra.formula import Formula
+from fgpbench.algebra.formula import Formula
 
 
 @dataclass(slots=True)

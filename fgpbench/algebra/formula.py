@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from fgpbench.algebra.caret import error_at
 from fgpbench.errors import EmptyRegion, InputError
-from fgpbench.formats.algebra.caret import error_at
 
 
 class Formula(NamedTuple):
