@@ -7,6 +7,7 @@ from fgpbench.errors import FgpbenchError, InputError, RunError
 from fgpbench.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from fgpbench.methods.goal_model import GoalModel
     from fgpbench.methods.method import Method
     from fgpbench.model.family import Family
     from fgpbench.model.instance import Instance
@@ -28,6 +29,7 @@ _HOMES = {
     "Answer": "solving.answer",
     "DecisionMaker": "model.problem",
     "Family": "model.family",
+    "GoalModel": "methods.goal_model",
     "Instance": "model.instance",
     "Method": "methods.method",
     "Objective": "model.problem",
@@ -53,6 +55,7 @@ __all__ = [
     "DecisionMaker",
     "Family",
     "FgpbenchError",
+    "GoalModel",
     "InputError",
     "Instance",
     "Method",

@@ -14,7 +14,9 @@ from fgpbench.store.columns import INSTANCES, RUNS
 from fgpbench.study.experiment import load_experiment
 from tests.support import ROOT, cli, install_manual_plugin, written
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+GUIDES = ROOT / "docs" / "guides"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+_FILE_NAME = re.compile(r"# ([\w-]+\.(?:py|toml))\n")
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -23,12 +25,53 @@ def blocks(page, language):
 
 
 def commands(page):
-    lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
-    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("fgpbench ")]
+    return commands_in("".join(blocks(page, "sh")))
+
+
+def commands_in(block):
+    return [shlex.split(line, comments=True)[1:] for line in block.splitlines() if line.startswith("fgpbench ")]
+
+
+def run_script(source, folder):
+    script = written(folder / "example.py", source)
+    done = subprocess.run([sys.executable, script], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("guide", sorted(GUIDES.glob("*.md")), ids=lambda page: page.name)
+def test_a_guide_runs_from_top_to_bottom(guide, tmp_path):
+    """It starts beside the guides' data. A block that opens with `# name.py` or `# name.toml` is saved as that file.
+
+    Python blocks with no command between them are one script. What a `text` block quotes must have been printed.
+    """
+    shutil.copytree(GUIDES, tmp_path, ignore=shutil.ignore_patterns("*.md"), dirs_exist_ok=True)
+    steps = []  # a file as (name, text), a script as its text, or a command as a list of arguments
+    for language, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```$", guide.read_text(encoding="utf-8")):
+        if file := _FILE_NAME.match(block):
+            steps.append((file[1], block))
+        elif language == "sh":
+            steps += commands_in(block)
+        elif language == "python" and steps and isinstance(steps[-1], str):
+            steps[-1] += block
+        elif language == "python":
+            steps.append(block)
+
+    printed = ""
+    for step in steps:
+        if isinstance(step, tuple):
+            written(tmp_path / step[0], step[1])
+        else:
+            printed += run_script(step, tmp_path) if isinstance(step, str) else cli(*step, cwd=tmp_path).stdout
+    assert steps
+    quoted = {line for block in blocks(guide, "text") for line in block.splitlines()}
+    assert quoted - {"..."} <= {line.rstrip() for line in printed.splitlines()} | {""}
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if commands(page) or blocks(page, "python")], ids=lambda page: page.name
+    "page",
+    [page for page in PAGES if page.parent != GUIDES and (commands(page) or blocks(page, "python"))],
+    ids=lambda page: page.name,
 )
 def test_commands_and_then_python_run(page, tmp_path):
     shutil.copytree(ROOT / "experiments", tmp_path / "experiments")
@@ -38,13 +81,11 @@ def test_commands_and_then_python_run(page, tmp_path):
     if page.name == "paper-example.md":
         quoted = {line for block in blocks(page, "text") for line in block.splitlines()}
         assert quoted <= {line.rstrip() for line in printed.splitlines()}
-    script = written(tmp_path / "example.py", "\n".join(blocks(page, "python")))
-    done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    run_script("\n".join(blocks(page, "python")), tmp_path)
 
 
 def test_problems_and_experiments_load(tmp_path):
-    texts = [text for page in PAGES for text in blocks(page, "toml")]
+    texts = [text for page in PAGES if page.parent != GUIDES for text in blocks(page, "toml")]
     problems = [text for text in texts if "[leader]" in text]
     experiments = [
         text for text in texts if "[[instances]]" in text and not re.search("file|knapsack|weighted-sum", text)
