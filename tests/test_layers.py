@@ -29,6 +29,8 @@ LAYERS = [
 ]
 RANKS = {name: rank for rank, names in enumerate(LAYERS) for name in names}
 SOLVER_LIBRARIES = {"highspy", "pyscipopt", "numba"}
+# `Problem.save` hands over to the writer. It imports that inside the method, so the model still loads on its own.
+UPWARD_CALLS = ["model/problem/definition.py imports fgpbench.formats.problem_writer.write_problem"]
 
 
 def top_level(package):
@@ -67,7 +69,15 @@ def breaches(package):
 
 def test_every_layer_has_a_rank_and_imports_only_from_below():
     assert top_level(PACKAGE).keys() == RANKS.keys()
-    assert list(breaches(PACKAGE)) == []
+    assert list(breaches(PACKAGE)) == UPWARD_CALLS
+
+
+def test_the_model_loads_without_the_layers_above_it_or_pandas():
+    script = "import sys, fgpbench.model.problem; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    layers = {name.split(".")[1] for name in loaded if name.startswith("fgpbench.")}
+    assert max(RANKS[layer] for layer in layers) == RANKS["model"]
+    assert "pandas" not in loaded
 
 
 def test_no_folder_has_more_than_fifteen_modules():

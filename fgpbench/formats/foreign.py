@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+MODEL_FILE_SUFFIXES = (".mps", ".lp", ".gz")  # of what `constraints_file` reads
+
 _THEN_NAME_IT = 'then write a problem file that says constraints_file = "model.mps"'
 _SPREADSHEET = (
     "a spreadsheet",

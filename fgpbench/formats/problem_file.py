@@ -16,7 +16,7 @@ from fgpbench.formats import problem_tables as tables
 from fgpbench.formats.assemble import assemble
 from fgpbench.formats.constraints_file import ConstraintsFile, read_constraints
 from fgpbench.formats.description import Description, LevelDescription, MatrixBlock, ObjectiveDescription
-from fgpbench.formats.foreign import explain_format
+from fgpbench.formats.foreign import MODEL_FILE_SUFFIXES, explain_format
 from fgpbench.formats.parameter_table import checked_setting, naming_setting, read_parameters, refuse_unused
 from fgpbench.formats.text import as_list, decode, read_bytes
 from fgpbench.formats.typed_toml import parse_toml
@@ -28,7 +28,7 @@ def load_problem(path: str | os.PathLike[str], parameters: Mapping[str, float] |
     """Read a problem file at a setting of its parameters. An InputError names the file, the entry and the mend."""
     file = Path(path)
     with located(file):
-        if file.name.lower().endswith((".mps", ".lp", ".gz")):
+        if file.name.lower().endswith(MODEL_FILE_SUFFIXES):
             raise InputError(f'this is not a problem file. Write one that says constraints_file = "{file.name}"')
         top = tables.ProblemTable.read(_read_table(file))
         setting = checked_setting(parameters)

@@ -13,6 +13,7 @@ import numpy as np
 from fgpbench.algebra.caret import printable
 from fgpbench.algebra.tokens import spelling
 from fgpbench.errors import InputError, located
+from fgpbench.formats.foreign import MODEL_FILE_SUFFIXES
 from fgpbench.formats.text import check_size, checked_path
 from fgpbench.model.arrays import Floats
 from fgpbench.model.problem import Problem, level_name
@@ -21,13 +22,17 @@ _LINE_WIDTH = 120
 
 
 def write_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
-    with located(checked_path("path", path)):
+    file = Path(checked_path("path", path))
+    with located(file):
+        if file.name.lower().endswith(MODEL_FILE_SUFFIXES):
+            raise InputError("a problem file is TOML, and would not be read under this name. End it in .toml")
         content = problem_text(problem).encode()
         check_size(len(content))
         try:
-            Path(path).write_bytes(content)
-        except OSError as error:
-            raise InputError(f"cannot write the file: {error.strerror}. Choose a folder that exists") from None
+            file.write_bytes(content)
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", error)
+            raise InputError(f"cannot write the file: {cause}. Choose a folder that exists") from None
 
 
 def problem_text(problem: Problem) -> str:

@@ -10,6 +10,7 @@ from fgpbench.formats.problem_writer import problem_text, write_problem
 
 ODD_NAMES = ["x1", "x[1]", "*", "x*", "?", "e", "e1", "E", "inf", "NaN", "objective", "", " a", "a b", "a,b", "`", "1"]
 ODD_NAMES += ['"', "\\", "a\nb", "\u00e9", "e\u0301", "x\u2081", "\u2212", "name", "True", "c1", "c2", "a.b", "\x00"]
+ODD_NAMES += ["x[1,2]", "x[1, 2]", "x[a b]", "x[a + b]", "x[*]", "x[\u2081]", "e[1]", "x[1], x[2]", "x[-1.5]"]
 NAMES = st.sampled_from(ODD_NAMES) | st.text(max_size=3)
 NUMBERS = st.sampled_from([0.0, 1.0, -1.0, 1e-5, 0.1, 5e-324]) | st.floats(-1e19, 1e19)
 SIDES = st.tuples(NUMBERS | st.just(-inf), NUMBERS | st.just(inf)).map(sorted)
@@ -24,7 +25,7 @@ def problems(draw):
     height = draw(st.integers(1, 3))
     depth = draw(st.integers(1, 3))
     variables = some(NAMES, width, True)
-    levels = sorted(some(st.integers(0, depth - 1), width))
+    levels = some(st.integers(0, depth - 1), width)
     makers = []
     for level, name in enumerate(some(NAMES, depth, True)):
         objective = Objective(
@@ -36,8 +37,9 @@ def problems(draw):
             draw(st.sampled_from(["minimize", "maximize"])),
             **{draw(st.sampled_from(["goal", "limit"])): draw(st.none() | NUMBERS)},
         )
-        makers.append(DecisionMaker([j for j in range(width) if levels[j] == level], [objective]))
+        makers.append(DecisionMaker([j for j in range(width) if levels[j] == level], [objective], f"{name}{level}"))
     leading = [variables[j] for j in makers[0].controls if depth > 1]
+    windowed = [name for name in leading if draw(st.booleans())]
     rows = some(SIDES, height)
     bounds = some(SIDES, width)
     return Problem(
@@ -52,17 +54,20 @@ def problems(draw):
         leader=makers[0],
         followers=makers[1:],
         decision={name: draw(NUMBERS) for name in leading if draw(st.booleans())},
-        tolerance={name: some(NUMBERS.map(abs), 2) for name in leading if draw(st.booleans())},
+        tolerance={name: some(NUMBERS.map(abs), 2) for name in leading if name not in windowed and draw(st.booleans())},
+        window={name: sorted(some(NUMBERS, 2)) for name in windowed},
+        weighting=draw(st.sampled_from([None, "paper", "unit-free"])),
         limits=draw(st.sampled_from(["payoff", "range"])),
         notes=[draw(NAMES)],
     )
 
 
 def assert_round_trip(problem, path):
-    write_problem(problem, path)
+    problem.save(path)
     again = load_problem(path)
     assert again.content_hash() == problem.content_hash()
     assert (again.name, again.constraints) == (problem.name, problem.constraints)
+    assert (again.level_names, again.stated_weighting) == (problem.level_names, problem.stated_weighting)
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=100)

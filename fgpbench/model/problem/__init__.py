@@ -1,0 +1,7 @@
+"""A bilevel multiobjective linear fractional program, checked as it is built."""
+
+from fgpbench.model.problem.definition import ExactProblem, Problem
+from fgpbench.model.problem.levels import DecisionMaker, level_name, level_names
+from fgpbench.model.problem.objectives import Objective
+
+__all__ = ["DecisionMaker", "ExactProblem", "Objective", "Problem", "level_name", "level_names"]
