@@ -9,38 +9,71 @@ from time import monotonic
 from typing import Any
 
 from fgpbench.cli.display import print_table, say, say_notes
+from fgpbench.cli.shell import shell_word
 from fgpbench.errors import listing
 from fgpbench.model.scenarios import AXES
 from fgpbench.store.columns import SCORES
 from fgpbench.store.summary import MethodSummary
+from fgpbench.study.ending.notes import InstanceNotes
 from fgpbench.study.experiment import Experiment, load_experiment
-from fgpbench.study.run import Progress, RunSummary, run_experiment
+from fgpbench.study.run import Progress, RunSummary, redone_methods, run_experiment
 
 _LOG_SECONDS = 10.0
+_MOST_ERRORS = 20
 
 
 def run(
-    path: Path, out: Path | None, jobs: int | None, engine: Any, scheduler: str | None, dry_run: bool, overwrite: bool
+    path: Path,
+    out: Path | None,
+    jobs: int | None,
+    engine: Any,
+    scheduler: str | None,
+    dry_run: bool,
+    overwrite: bool,
+    redo: list[str],
 ) -> int:
     experiment = load_experiment(path, engine)
+    redone = redone_methods(experiment, redo)
     folder = out or experiment.default_folder()
     if dry_run:
         _print_plan(experiment, folder)
         return 0
     with _progress() as progress:
-        summary = run_experiment(experiment, folder, jobs, scheduler, overwrite, progress)
+        summary = run_experiment(experiment, folder, jobs, scheduler, overwrite, progress, redo=redone)
     say_notes(summary.notes)
     _print_summary(summary)
-    errors = sum(method.statuses["error"] for method in summary.methods)
-    if errors:
-        say(f"{errors:,} rows have the status `error`: the column `message` gives their causes.")
-    return int(errors == summary.rows)
+    _say_errors(summary)
+    if broken := _broken_methods(experiment, summary):
+        say(f"Every row of {listing(broken)} failed. Mend the code and run again: the other rows are kept.")
+    if broken or sum(error.rows for error in summary.errors) == summary.rows:
+        return 1
+    print(f"Next: fgpbench report {shell_word(folder)}")
+    return 0
 
 
-def verify(folder: Path, sample: int) -> int:
+def _say_errors(summary: RunSummary) -> None:
+    if not summary.errors:
+        return
+    sys.stdout.flush()
+    say(f"{sum(error.rows for error in summary.errors):,} rows have the status `error`:")
+    for error in summary.errors[:_MOST_ERRORS]:
+        owner = f" of {error.method}" if error.method else ""
+        say(f"  {error.rows:,} {'row' if error.rows == 1 else 'rows'}{owner}: {error.message}")
+    if rest := len(summary.errors[_MOST_ERRORS:]):
+        say(f"  and {rest:,} other causes, which the column `message` gives")
+
+
+def _broken_methods(experiment: Experiment, summary: RunSummary) -> list[str]:
+    """Users' methods that failed on every instance that could be prepared."""
+    own = {variant.label for variant in experiment.variants if not variant.method.is_built_in}
+    at_fault = own & {error.method for error in summary.errors}
+    return [each.label for each in summary.methods if each.label in at_fault and each.statuses["error"] == each.rows]
+
+
+def verify(folder: Path, sample: int, run_code: bool) -> int:
     from fgpbench.study.verify import verify_results
 
-    verdict = verify_results(folder, sample)
+    verdict = verify_results(folder, sample, run_code=run_code)
     for fault in verdict.faults:
         print(f"fault: {fault}")
     say_notes(verdict.notes)
@@ -57,11 +90,16 @@ def _print_plan(experiment: Experiment, folder: Path) -> None:
     print(f"{experiment.name}, into {folder}")
     print(f"instances: {len(sources):,} ({listing((source.name for source in sources), 4)})")
     axes = "; ".join(f"{axis.noun}s: {len(experiment.sweep.axes[axis.name]):,}" for axis in AXES)
-    print(f"weights: {experiment.sweep.design.design}; {axes}\n")
+    designs = ", ".join(member.design for member in experiment.sweep.design.members)
+    print(f"weights: {designs}; {axes}\n")
     uses = {each.label: ", ".join(each.method.axes) or "-" for each in experiment.variants}
     print_table(["method", "uses", "rows"], ([label, uses[label], count] for label, count in rows.items()), left=2)
     print(f"\n{experiment.rows} rows planned")
-    say_notes(f"{source.name}: {note}" for source in sources if source.problem for note in source.problem.notes)
+    notes = InstanceNotes()
+    for source in sources:
+        for note in [source.emptiness] if source.emptiness else source.problem.notes if source.problem else []:
+            notes.add(source.name, note)
+    say_notes(notes.lines())
 
 
 def _print_summary(summary: RunSummary) -> None:
@@ -69,13 +107,12 @@ def _print_summary(summary: RunSummary) -> None:
         means = [None if mean is None else f"{mean:.3f}" for mean in method.means.values()]
         failed = method.statuses["limit"] + method.statuses["error"]
         counts = method.rows, method.statuses["infeasible"], failed, method.beyond_limit
-        return [f"{method.method} {method.options}".strip(), *counts, *means]
+        return [method.label, *counts, *means]
 
-    header = ["method", "rows", "infeas.", "failed", "beyond"]
-    header += [score.summary_label for score in SCORES if score.summary_label]
-    print_table(header, map(row, summary.methods))
+    averaged = [score.summary_label for score in SCORES if score.summary_label]
+    print_table(["method", "rows", "infeas.", "failed", "beyond", *averaged], map(row, summary.methods))
     print("\nfailed: errors and time limits. beyond: points past an objective's limit.")
-    print("The last four columns are memberships, averaged over instances.")
+    print(f"{', '.join(averaged)}: memberships, averaged over instances.")
     done = f"{summary.new_rows:,} new, in {summary.seconds:.1f} s" if summary.new_rows else "nothing was left to do"
     print(f"{summary.rows:,} rows in {summary.folder} ({done})")
 

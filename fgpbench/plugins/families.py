@@ -1,7 +1,6 @@
 """From a family, its options and a seed to a problem."""
 
 import os
-import traceback
 from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +13,7 @@ from fgpbench.model.problem import Problem
 from fgpbench.model.stream import RandomStream
 from fgpbench.plugins import registry
 from fgpbench.plugins.registry import OwnCode
+from fgpbench.tracebacks import call_user_code, place_in_user_code
 
 GROUP = "fgpbench.generators"
 
@@ -62,11 +62,12 @@ class Generator:
         try:
             with located(f"family {self.name}"):
                 options = recipe.options.read(given)
-                built: object = recipe.build(options, stream)
+                built: object = call_user_code(recipe.build, options, stream)
         except FgpbenchError:
             raise
         except Exception as error:
-            cause = f"{type(error).__name__}: {error}{_place_in(recipe, error)}"
+            place = place_in_user_code(error)
+            cause = f"{type(error).__name__}: {error}" + (f" ({place})" if place else "")
             raise RunError(f"family {self.name} failed with seed {stream.seed}: {cause}") from error
         if not isinstance(built, Problem):
             kind = type(built).__name__
@@ -74,13 +75,6 @@ class Generator:
         problem = copy(built)  # a family may hand out one object twice
         problem.name = instance_name(self.name, options, stream.seed)
         return problem
-
-
-def _place_in(recipe: Family, error: Exception) -> str:
-    """The last line of the family's own file that the error passed, as in " (mine.py, line 7)"."""
-    file = getattr(getattr(recipe.build, "__code__", None), "co_filename", "")
-    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]
-    return f" ({Path(file).name}, line {lines[-1]})" if lines else ""
 
 
 def generate(family: str | os.PathLike[str] | Family, seed: int = 0, **options: Any) -> Problem:

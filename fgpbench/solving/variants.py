@@ -81,10 +81,6 @@ class Variant:
         return cast(Method, self.code.load()) if self.code else method_named(self.name)
 
     @property
-    def is_built_in(self) -> bool:
-        return self.code is None and registry.is_built_in(METHOD_GROUP, self.name)
-
-    @property
     def digest(self) -> str | None:
         """Of a user's code, by which a run tells that it has changed."""
         return self.code.digest if self.code else registry.installed_digest(METHOD_GROUP, self.name)

@@ -93,6 +93,9 @@ INSTANCES = pa.schema(
         "family": _TEXT,  # or "catalog" or "file"
         "parameters": _TEXT,  # a JSON object
         "seed": _TEXT,
+        "problem": _TEXT,  # that it is a setting of
+        "parameter_values": _TEXT,  # a JSON object
+        "weighting": _TEXT,
         "content_hash": _TEXT,
         "variable_count": _COUNT,
         "constraint_count": _COUNT,
@@ -103,6 +106,7 @@ INSTANCES = pa.schema(
         "decision_variables": pa.list_(_TEXT),
         "objective_names": pa.list_(_TEXT),
         "objective_levels": pa.list_(_COUNT),
+        "level_names": pa.list_(_TEXT),
         "goals": _VECTOR,
         "limits": _VECTOR,
         "decision": _VECTOR,

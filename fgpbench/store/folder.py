@@ -7,13 +7,14 @@ import re
 import secrets
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from fgpbench.errors import InputError, RunError
 from fgpbench.store import files
 from fgpbench.store.lock import Lease, locked
 from fgpbench.store.manifest import MANIFEST, Manifest
-from fgpbench.store.parts import parts_in
+from fgpbench.store.parts import STAGED, parts_in
 
 REPORT_LIST = "report/files.json"  # the paths that the last report wrote, relative to its folder
 SCALING = "scaling.parquet"
@@ -34,7 +35,7 @@ class Store:
         unfinished = self.folder / f"{_UNFINISHED_PREFIX}-{secrets.token_hex(4)}"
         target = self.folder / name
         try:
-            target.parent.mkdir(exist_ok=True)
+            target.parent.mkdir(parents=True, exist_ok=True)
             with unfinished.open("wb") as file:
                 file.write(content)
                 file.flush()
@@ -50,9 +51,33 @@ class Store:
     def write_manifest(self, manifest: Manifest) -> None:
         self.write(MANIFEST, json.dumps(manifest.to_json(), default=str).encode() + b"\n")
 
+    def settle(self, manifest: Manifest) -> Manifest:
+        """Finish a revision that the stored manifest has put in force, or clear away one that it has not."""
+        if manifest.superseded:
+            # Old parts go first, so that no reader of the bare files meets two schemas or a row twice.
+            superseded = set(manifest.superseded)
+            self.remove([path for path in _parts(self.folder) if path.name in superseded])
+            self._move_in(_parts(self.folder / STAGED))
+            manifest = replace(manifest, superseded=[])
+            self.write_manifest(manifest)
+        self.remove(_parts(self.folder / STAGED))
+        for name in (f"{STAGED}/runs", f"{STAGED}/instances", STAGED):
+            with suppress(OSError):
+                (self.folder / name).rmdir()
+        return manifest
+
+    def _move_in(self, staged: list[Path]) -> None:
+        try:
+            self._lease.confirm()
+            for path in staged:
+                (self.folder / path.parent.name).mkdir(exist_ok=True)
+                files.rename(path, self.folder / path.parent.name / path.name)
+        except OSError as error:
+            raise _failure(self.folder, error) from None
+
     def own_files(self) -> list[Path]:
         """Everything that fgpbench wrote here, but for the manifest."""
-        parts = parts_in(self.folder / "runs") + parts_in(self.folder / "instances")
+        parts = _parts(self.folder) + _parts(self.folder / STAGED)
         problems = [path for path in self.folder.glob("problems/*.toml") if _PROBLEM_NAME.fullmatch(path.name)]
         return report_files(self.folder) + parts + problems  # the report first, as its files are those held open
 
@@ -82,6 +107,10 @@ def open_store(folder: Path) -> Iterator[Store]:
         yield store
 
 
+def _parts(folder: Path) -> list[Path]:
+    return parts_in(folder / "runs") + parts_in(folder / "instances")
+
+
 def _failure(folder: Path, error: OSError) -> RunError:
     if error.errno in _DISK_FULL:
         trouble = f"{folder}: the disk is full ({error.strerror}). Free some space"
@@ -94,8 +123,13 @@ def _failure(folder: Path, error: OSError) -> RunError:
 
 
 def report_files(folder: Path) -> list[Path]:
-    """The files of the last report. Whatever else the list may name, only paths inside the report are given."""
-    listed = folder / REPORT_LIST
+    """The files of a result folder's last report."""
+    return listed_files((folder / REPORT_LIST).parent)
+
+
+def listed_files(directory: Path) -> list[Path]:
+    """The files of the report there. Whatever else its list may name, only paths inside the report are given."""
+    listed = directory / Path(REPORT_LIST).name
     try:
         paths = [listed.parent / name for name in json.loads(listed.read_bytes())]
     except (OSError, ValueError, TypeError):

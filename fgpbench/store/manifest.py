@@ -1,16 +1,18 @@
 """What a result folder records beside its rows: the manifest, and a record of each instance."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from fgpbench.errors import InputError
 from fgpbench.model.scenarios import AXES
+from fgpbench.model.weighting import PAPER
 from fgpbench.store.machine import Machine
 from fgpbench.store.parts import JobKey
+from fgpbench.store.upgrade import implied_axes
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = "manifest.json"
 
 Kind = Literal["run", "scaling"]
@@ -22,17 +24,32 @@ class PlannedMethod:
     options: str  # as in the column `options`
     settings: dict[str, Any]  # every option, with the defaults written out
     uses: list[str]  # the axes that it is swept over
+    label: str | None = None  # the user's
+    file: str | None = None  # the Python file that it came from, relative to the result folder
+    is_object: bool = False  # whether it was passed as a `Method`
+    digest: str | None = None  # of a user's code
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.name, self.options
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlannedInstance:
     name: str
     family: str  # or "catalog" or "file"
-    parameters: dict[str, Any]  # the family's options, but for its files
+    problem: str  # the name of the problem that it is a setting of, or else its own
+    parameters: dict[str, Any]  # the problem's parameters that were set, or the family's options but for its files
     files: dict[str, str]  # by option, relative to the result folder
     seed: int | None = None  # None unless a family made it
     fingerprint: str = ""
     rows: list[list[int]]  # pairs of an index into `methods`, and the rows planned for that method
+    design_sizes: list[int] = field(default_factory=list)  # the vectors of each design; not known before format 3
+    source: str | None = None  # its name in the catalogue, or its problem file relative to the result folder
+    weighting: str = PAPER  # that of a typed problem, or the one for a generated problem that states none
+    family_file: str | None = None  # the Python file of its family, relative to the result folder
+    family_is_object: bool = False
+    family_digest: str | None = None  # of that file or object
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +58,7 @@ class PlannedExperiment:
 
     name: str
     seed: int
+    weighting: str = PAPER  # for instances that state none
     weights: dict[str, Any]  # the design and its options
     axes: dict[str, Any]  # by the key of each of AXES: a range as it was given, or else a list
     solutions: bool
@@ -51,29 +69,39 @@ class PlannedExperiment:
     instances: list[PlannedInstance]
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> Self:
-        """An axis that is newer than the folder has its default."""
+    def from_json(cls, stored: dict[str, Any], version: int = FORMAT_VERSION) -> Self:
+        """What is newer than the folder has the value that was in force for it."""
+        methods = [PlannedMethod(**entry) for entry in stored["methods"]]
+        if version < 3:
+            methods = [replace(method, uses=sorted({*method.uses, *implied_axes(method.name)})) for method in methods]
         return cls(
             name=stored["name"],
             seed=stored["seed"],
+            weighting=stored.get("weighting", PAPER),
             weights=stored["weights"],
             axes={axis.key: stored.get(axis.key, [axis.default]) for axis in AXES},
             solutions=stored["solutions"],
             audit=stored["audit"],
             time_limit=stored["time_limit"],
             engine=stored["engine"],
-            methods=[PlannedMethod(**entry) for entry in stored["methods"]],
-            instances=[PlannedInstance(**entry) for entry in stored["instances"]],
+            methods=methods,
+            instances=[PlannedInstance(**{"problem": entry["name"], **entry}) for entry in stored["instances"]],
         )
 
     def to_json(self) -> dict[str, Any]:
         # `asdict` would copy every value, which is slow for thousands of instances.
         return {
             "name": self.name,
+            "weighting": self.weighting,
             **self.settings(),
             "methods": [vars(method) for method in self.methods],
             "instances": [vars(instance) for instance in self.instances],
         }
+
+    @property
+    def designs(self) -> list[dict[str, Any]]:
+        """In the order of their vectors."""
+        return list(self.weights.get("designs", [self.weights]))
 
     def settings(self) -> dict[str, Any]:
         """What every row depends on, by its key in the manifest."""
@@ -89,7 +117,7 @@ class PlannedExperiment:
 
     def rows_by_job(self) -> dict[JobKey, int]:
         """The rows that each method should have on each instance."""
-        methods = [(method.name, method.options) for method in self.methods]
+        methods = [method.key for method in self.methods]
         return {(instance.name, *methods[index]): rows for instance in self.instances for index, rows in instance.rows}
 
 
@@ -116,6 +144,8 @@ class Manifest:
     attempts: list[Attempt] = field(default_factory=list)  # of a run
     jobs: list[int] = field(default_factory=list)  # the worker counts of a scaling study
     repeats: int | None = None  # of a scaling study
+    format_version: int = FORMAT_VERSION  # as it was read
+    superseded: list[str] = field(default_factory=list)  # the parts that a revision has replaced, until they are gone
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
@@ -126,10 +156,12 @@ class Manifest:
             started=stored["started"],
             versions=stored["versions"],
             machine=Machine(**stored["machine"]),
-            experiment=PlannedExperiment.from_json(stored["experiment"]),
+            experiment=PlannedExperiment.from_json(stored["experiment"], stored["format_version"]),
             attempts=[Attempt(**entry) for entry in stored.get("attempts", [])],
             jobs=stored.get("jobs", []),
             repeats=stored.get("repeats"),
+            format_version=stored["format_version"],
+            superseded=stored.get("superseded", []),
         )
 
     def to_json(self) -> dict[str, Any]:
@@ -147,7 +179,7 @@ class Manifest:
         }
         if self.kind == "scaling":
             return common | {"jobs": self.jobs, "repeats": self.repeats}
-        return common | {"attempts": [asdict(attempt) for attempt in self.attempts]}
+        return common | {"attempts": [asdict(attempt) for attempt in self.attempts], "superseded": self.superseded}
 
 
 @dataclass(kw_only=True)
@@ -158,6 +190,9 @@ class InstanceRecord:
     family: str
     parameters: str  # a JSON object
     seed: str | None
+    problem: str | None = None
+    parameter_values: str | None = None  # a JSON object
+    weighting: str | None = None
 
     content_hash: str | None = None
     variable_count: int | None = None
@@ -169,6 +204,7 @@ class InstanceRecord:
     decision_variables: list[str] | None = None
     objective_names: list[str] | None = None
     objective_levels: list[int] | None = None
+    level_names: list[str] | None = None
 
     goals: list[float] | None = None
     limits: list[float] | None = None

@@ -4,7 +4,7 @@ import json
 import re
 import secrets
 import zlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 from fgpbench.model.scenarios import AXES
 
 PART_NAME = re.compile(r"part-[0-9a-f]{12}-([0-9a-f]{8})\.parquet")
+STAGED = ".fgpbench-staged"  # the folder of parts that are about to replace others
 _FOOTER_KEY = "fgpbench.contents"
 _LABELS = ["instance", "method", "options", "status", "message", "engine", "seconds", "lp_solves"]
 _LABELS += [axis.name for axis in AXES]
@@ -67,6 +68,13 @@ def encode(table: pa.Table, contents: Sequence[Any]) -> Part:
 
 def parts_in(folder: Path) -> list[Path]:
     return sorted(path for path in folder.glob("part-*") if PART_NAME.fullmatch(path.name))
+
+
+def parts_in_force(folder: Path, kind: str, superseded: Collection[str]) -> list[Path]:
+    """Those of `runs` or `instances`. Staged parts count from the moment that the manifest names those they replace."""
+    gone = set(superseded)
+    staged = parts_in(folder / STAGED / kind) if gone else []
+    return [path for path in parts_in(folder / kind) if path.name not in gone] + staged
 
 
 def contents_of(path: Path) -> list[Any] | None:

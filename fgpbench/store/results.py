@@ -1,4 +1,4 @@
-"""Reads a result folder. Nothing here solves or writes."""
+"""Reads a result folder. Nothing here solves, or writes in it."""
 
 import os
 import warnings
@@ -11,8 +11,9 @@ import pyarrow as pa
 from fgpbench.errors import InputError, listing
 from fgpbench.store.columns import INSTANCES, RUNS
 from fgpbench.store.coverage import Coverage
-from fgpbench.store.manifest import Manifest, read_manifest
-from fgpbench.store.parts import Chunk, contents_of, parts_in, read_part
+from fgpbench.store.manifest import FORMAT_VERSION, Manifest, read_manifest
+from fgpbench.store.parts import Chunk, contents_of, encode, parts_in_force, read_part
+from fgpbench.store.upgrade import LevelsByInstance, read_instances, read_runs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,9 +28,10 @@ class Results:
 
     @classmethod
     def scan(cls, folder: Path, manifest: Manifest) -> "Results":
+        superseded = manifest.superseded
         try:
-            runs = {path: contents_of(path) for path in parts_in(folder / "runs")}
-            instances = {path: contents_of(path) for path in parts_in(folder / "instances")}
+            runs = {path: contents_of(path) for path in parts_in_force(folder, "runs", superseded)}
+            instances = {path: contents_of(path) for path in parts_in_force(folder, "instances", superseded)}
         except OSError as error:
             raise InputError(f"{error.filename}: cannot read it ({error.strerror})") from None
         run_parts = {
@@ -49,7 +51,7 @@ class Results:
     def chunks(self) -> list[Chunk]:
         return [chunk for chunks in self.run_parts.values() for chunk in chunks]
 
-    @property
+    @cached_property
     def content_hashes(self) -> dict[str, str | None]:
         return dict(entry for entries in self.instance_parts.values() for entry in entries)
 
@@ -57,12 +59,40 @@ class Results:
     def coverage(self) -> Coverage:
         return Coverage.read(self.manifest.experiment.rows_by_job(), self.run_parts)
 
+    @cached_property
+    def objective_levels(self) -> LevelsByInstance:
+        tables = (read_part(path, ["instance", "objective_levels"]) for path in self.instance_parts)
+        return {row["instance"]: row["objective_levels"] for table in tables for row in table.to_pylist()}
+
+    def read_runs(self, path: Path, columns: list[str] | None = None) -> pa.Table:
+        """One of `run_parts`, in today's schema whatever its format."""
+        return read_runs(path, self.run_parts[path], columns, lambda: self.objective_levels)
+
     def runs(self, columns: list[str] | None = None) -> pa.Table:
-        tables = [read_part(path, columns) for path in self.run_parts]
+        tables = [self.read_runs(path, columns) for path in self.run_parts]
         return pa.concat_tables(tables) if tables else RUNS.empty_table().select(columns or RUNS.names)
 
+    def current_parts(self, scratch: Path) -> list[Path]:
+        """The rows as files in today's schema, for other readers. An old folder's are copies in `scratch`."""
+        if self.manifest.format_version == FORMAT_VERSION:
+            return list(self.run_parts)
+        for path in self.run_parts:
+            (scratch / path.name).write_bytes(encode(self.read_runs(path), []).content)
+        return [scratch / path.name for path in self.run_parts]
+
     def instances(self) -> pa.Table:
-        return pa.concat_tables([read_part(path) for path in self.instance_parts] or [INSTANCES.empty_table()])
+        return pa.concat_tables([read_instances(path) for path in self.instance_parts] or [INSTANCES.empty_table()])
+
+    def gaps(self) -> list[str]:
+        """What a reader of the rows should be warned of."""
+        gaps = []
+        if missing := self.coverage.missing_rows:
+            damage = f" (damaged: {listing(path.name for path in self.damaged)})" if self.damaged else ""
+            gaps.append(f"{self.folder} lacks {missing:,} rows{damage}. Run the experiment again to finish it")
+        if surplus := self.coverage.surplus_rows:
+            repeated = f"{surplus:,} rows that are repeated or not planned"
+            gaps.append(f"{self.folder} has {repeated}. Run the experiment again to mend it")
+        return gaps
 
 
 def open_results(folder: str | os.PathLike[str]) -> Results:
@@ -90,14 +120,8 @@ def load_results(folder: str | os.PathLike[str], columns: list[str] | None = Non
     results = open_results(folder)
     if strange := [name for name in columns or () if name not in RUNS.names]:
         raise InputError(f"unknown column {listing(strange)}. Valid: {listing(RUNS.names, 50)}")
-    if missing := results.coverage.missing_rows:
-        damage = f" (damaged: {listing(path.name for path in results.damaged)})" if results.damaged else ""
-        warnings.warn(f"{folder} lacks {missing:,} rows{damage}. Run the experiment again to finish it", stacklevel=2)
-    if surplus := results.coverage.surplus_rows:
-        warnings.warn(
-            f"{folder} has {surplus:,} rows that are repeated or not planned. Run the experiment again to mend it",
-            stacklevel=2,
-        )
+    for gap in results.gaps():
+        warnings.warn(gap, stacklevel=2)
     return results.runs(columns)
 
 

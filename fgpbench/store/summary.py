@@ -1,7 +1,7 @@
 """The short comparison that ends a run. It is made of sums kept in the parts' footers, so it reads no rows."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -24,6 +24,7 @@ class MethodSummary:
     means: dict[str, float | None]  # over instances, of each one's mean over the rows that have a point
     beyond_limit: int
     seconds: float
+    label: str = ""  # the user's, or else the method with its options
 
     @property
     def rows(self) -> int:
@@ -42,14 +43,19 @@ def tally(table: pa.Table) -> dict[str, float]:
     return {name: value for name, value in sums.items() if value}
 
 
-def summarise(chunks: Iterable[Chunk], methods: Iterable[tuple[str, str]]) -> list[MethodSummary]:
-    sums: dict[tuple[str, str], dict[str, Counter[str]]] = {method: defaultdict(Counter) for method in methods}
+def has_errors(chunks: Iterable[Chunk]) -> bool:
+    return any("error" in chunk.tally for chunk in chunks)
+
+
+def summarise(chunks: Iterable[Chunk], labels: Mapping[tuple[str, str], str]) -> list[MethodSummary]:
+    """`labels` has every method with its options."""
+    sums: dict[tuple[str, str], dict[str, Counter[str]]] = {method: defaultdict(Counter) for method in labels}
     for chunk in chunks:
         sums[chunk.method, chunk.options][chunk.instance].update(chunk.tally)
-    return [_summary(method, list(by_instance.values())) for method, by_instance in sums.items()]
+    return [_summary(method, labels[method], list(by_instance.values())) for method, by_instance in sums.items()]
 
 
-def _summary(method: tuple[str, str], instances: list[Counter[str]]) -> MethodSummary:
+def _summary(method: tuple[str, str], label: str, instances: list[Counter[str]]) -> MethodSummary:
     def total(name: str) -> float:
         return sum(sums[name] for sums in instances)
 
@@ -68,4 +74,5 @@ def _summary(method: tuple[str, str], instances: list[Counter[str]]) -> MethodSu
         means=means,
         beyond_limit=int(total("beyond_limit")),
         seconds=total("seconds"),
+        label=label,
     )

@@ -1,5 +1,6 @@
 """Turns records and rows into parts. Small ones are gathered, or many small instances would make many files."""
 
+from pathlib import Path
 from time import monotonic
 
 import pyarrow as pa
@@ -9,6 +10,7 @@ from fgpbench.store.columns import INSTANCES
 from fgpbench.store.folder import Store
 from fgpbench.store.manifest import InstanceRecord
 from fgpbench.store.parts import Chunk, Part, encode
+from fgpbench.store.summary import has_errors
 
 OWN_PART_BYTES = 2**21  # more than this is encoded by its worker; less waits for company
 _LEAST_WAIT = 1.0
@@ -20,6 +22,7 @@ class Writer:
 
     def __init__(self, store: Store, recorded: set[str]) -> None:
         self.chunks: list[Chunk] = []  # all that have been written
+        self.parts_with_errors: list[Path] = []
         self._store = store
         self._recorded = recorded
         self._records: list[InstanceRecord] = []
@@ -55,6 +58,8 @@ class Writer:
             self._write_records()
         self._store.write(f"runs/{part.name}", part.content)
         self.chunks += chunks
+        if has_errors(chunks):
+            self.parts_with_errors.append(self._store.folder / "runs" / part.name)
 
     def _write_records(self) -> None:
         records = self._records

@@ -1,4 +1,4 @@
-"""An experiment file, checked whole before any work starts."""
+"""An experiment, from a file or a dict, checked whole before any work starts."""
 
 import os
 import re
@@ -15,16 +15,20 @@ from fgpbench.model.options import Options
 from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import AXES, WEIGHTS
 from fgpbench.model.status import EngineChoice
+from fgpbench.model.weighting import PAPER, Weighting, checked_weighting
 from fgpbench.solving.axes import checked_axes
 from fgpbench.solving.designs import Levels, read_design
 from fgpbench.solving.grid import Sweep
 from fgpbench.solving.rows import Settings
-from fgpbench.solving.variants import Variant, method_named, option_grid
-from fgpbench.study.sources import MOST_INSTANCES, Source, entry_sources
+from fgpbench.solving.variants import Variant
+from fgpbench.study.entries.methods import merged, read_methods
+from fgpbench.study.entries.values import as_from_a_file
+from fgpbench.study.sources import MOST_INSTANCES, Context, Source, entry_sources
 
 MOST_ROWS = 10_000_000_000
 MOST_JOBS = 10_000_000
 _MOST_KEPT_BYTES = 2**26  # of all the problems that are kept from planning for their preparation
+_MOST_UNASKED_VALUES = 5_000_000  # of all the x that a study of one problem stores by default
 
 
 class _File(Options):
@@ -36,6 +40,7 @@ class _File(Options):
     output: Any = Field(default_factory=dict)
     time_limit: float | None = Field(None, gt=0)
     scaling: Any = Field(default_factory=dict)
+    weighting: Any = PAPER
 
 
 _AXIS_FIELDS: dict[str, Any] = {axis.key: (Any, axis.default) for axis in AXES}
@@ -43,7 +48,7 @@ _Sweep = create_model("_Sweep", __base__=Options, weights=(Any, "equal"), **_AXI
 
 
 class _Output(Options):
-    solutions: bool = False
+    solutions: bool | None = None
     audit: bool = False
 
 
@@ -58,10 +63,11 @@ class Job:
     source: Source
     variant: Variant
     shape: tuple[int, int]  # weight vectors, and settings of the other axes
+    levels: Levels = ()  # by which its vectors were counted, where they were known
 
     @property
     def key(self) -> tuple[str, str, str]:
-        return self.source.name, self.variant.name, self.variant.text
+        return self.source.name, *self.variant.key
 
     @property
     def rows(self) -> int:
@@ -76,6 +82,8 @@ class Experiment:
     repeats: int  # of each measurement in a scaling study
     jobs: list[Job]  # instance by instance
     stated_axes: dict[str, Any]  # by key: a range as it was given, or else a list
+    weighting: Weighting  # for instances that state none
+    states_solutions: bool  # or else a folder that has begun keeps its own choice
 
     @property
     def rows(self) -> int:
@@ -87,114 +95,137 @@ class Experiment:
 
     @property
     def variants(self) -> list[Variant]:
-        return list({job.variant.label: job.variant for job in self.jobs}.values())
+        return list({job.variant.key: job.variant for job in self.jobs}.values())
+
+    def with_default_solutions(self, solutions: bool) -> "Experiment":
+        if self.states_solutions:
+            return self
+        return replace(self, settings=replace(self.settings, solutions=solutions), states_solutions=True)
 
     def default_folder(self, suffix: str = "") -> Path:
         """results/NAME, with the name made safe as one folder's."""
         return Path("results") / ((re.sub(r"[^\w.+-]+", "-", self.name).strip(".-")[:60] or "experiment") + suffix)
 
 
-def load_experiment(path: str | os.PathLike[str], engine: EngineChoice = "auto") -> Experiment:
-    path = Path(path)
+def load_experiment(given: str | os.PathLike[str] | Mapping[str, Any], engine: EngineChoice = "auto") -> Experiment:
+    """This executes the Python files that it names."""
     Settings.checked(engine, None, False, False)
+    if isinstance(given, Mapping):
+        return _experiment(as_from_a_file(given), "experiment", Path(), engine)
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"experiment: give the path of an experiment file, or a dict, not {type(given).__name__}")
+    path = Path(os.fsdecode(given))
     with located(path):
-        table = read_toml(path)
-        if "leader" in table:
-            raise InputError('this is a problem file. Use `fgpbench solve`, or name it in an experiment: file = "..."')
-        file = _File.read(table)
-        with located("output"):
-            output = _Output.read(file.output)
-        with located("scaling"):
-            scaling = _Scaling.read(file.scaling)
-        with located("sweep"):
-            given = dict(_Sweep.read(file.sweep))
-            sweep = Sweep(design=read_design(given[WEIGHTS]), axes=checked_axes(given), seed=file.seed)
-        jobs = _jobs(file, path.parent, sweep)
-    settings = Settings(engine=engine, time_limit=file.time_limit, solutions=output.solutions, audit=output.audit)
+        return _experiment(read_toml(path), path.stem, path.parent, engine)
+
+
+def _experiment(table: dict[str, Any], default_name: str, folder: Path, engine: EngineChoice) -> Experiment:
+    if "leader" in table:
+        raise InputError('this is a problem file. Use `fgpbench solve`, or name it in an experiment: file = "..."')
+    file = _File.read(table)
+    context = Context(folder=folder, seed=file.seed, weighting=checked_weighting(file.weighting))
+    with located("output"):
+        output = _Output.read(file.output)
+    with located("scaling"):
+        scaling = _Scaling.read(file.scaling)
+    with located("sweep"):
+        given = dict(_Sweep.read(file.sweep))
+        sweep = Sweep(design=read_design(given[WEIGHTS]), axes=checked_axes(given), seed=file.seed)
+    jobs = _jobs(file, context, sweep)
+    solutions = _is_small_case_study(jobs) if output.solutions is None else output.solutions
     stated = {
         axis.key: given[axis.key] if isinstance(given[axis.key], Mapping) else sweep.axes[axis.name].tolist()
         for axis in AXES
     }
     return Experiment(
-        name=file.name or path.stem,
+        name=file.name or default_name,
         sweep=sweep,
-        settings=settings,
+        settings=Settings(engine=engine, time_limit=file.time_limit, solutions=solutions, audit=output.audit),
         repeats=scaling.repeats,
         jobs=jobs,
         stated_axes=stated,
+        weighting=context.weighting,
+        states_solutions=output.solutions is not None,
     )
 
 
-def _variants(entries: Any) -> list[Variant]:
-    variants: dict[str, Variant] = {}
-    for number, entry in enumerate(as_list(entries), 1):
-        with located(f"methods, entry {number}"):
-            table = {"name": entry} if isinstance(entry, str) else entry
-            if not isinstance(table, Mapping) or not isinstance(table.get("name"), str):
-                raise InputError('give a name, or a table such as { name = "compensatory", gamma = 0.2 }')
-            settings = {key: value for key, value in table.items() if key != "name"}
-            for point in option_grid(method_named(table["name"]).options, settings):
-                variant = Variant.checked(table["name"], point)
-                if variants.setdefault(variant.label, variant) is not variant:
-                    raise InputError(f"{variant.label} is listed twice. Remove one")
-    if not variants:
-        raise InputError("methods: the list is empty. Name at least one")
-    return list(variants.values())
+def _is_small_case_study(jobs: list[Job]) -> bool:
+    """Whoever studies one problem wants to know the plan x, and here it costs little to keep."""
+    first = jobs[0].source
+    if first.problem is None or any(job.source.problem_name != first.problem_name for job in jobs):
+        return False
+    return sum(job.rows for job in jobs) * len(first.problem.variables) <= _MOST_UNASKED_VALUES
 
 
-def _jobs(file: _File, folder: Path, sweep: Sweep) -> list[Job]:
-    shared = _variants(file.methods)
-    jobs: list[Job] = []
-    names: set[str] = set()
-    kept_bytes = 0
+def _jobs(file: _File, context: Context, sweep: Sweep) -> list[Job]:
+    known: dict[tuple[str, str], Variant] = {}
+    shared = merged(known, read_methods(file.methods, context.folder))
+    plan = _Plan(sweep)
     for number, entry in enumerate(as_list(file.instances), 1):
         with located(f"instances, entry {number}"):
             variants = shared
             if isinstance(entry, dict) and "extra_methods" in entry:
-                extra = _variants(entry.pop("extra_methods"))
-                variants = list({variant.label: variant for variant in shared + extra}.values())
-            room = min(MOST_INSTANCES - len(names), (MOST_JOBS - len(jobs)) // len(variants))
-            for sources in entry_sources(entry, folder, file.seed, room):
-                first = sources[0]  # one instance of a grid point speaks for the rest
-                with located(first.name):
-                    problem = _problem_for_planning(first, variants, sweep)
-                    shapes = _shapes(problem, variants, sweep)
-                if problem is not None and first.problem is None:
-                    size = _approximate_bytes(problem)
-                    if kept_bytes + size <= _MOST_KEPT_BYTES:
-                        kept_bytes += size
-                        sources[0] = replace(first, generated=problem)
-                for source in sources:
-                    if source.name in names:
-                        mend = "Rename one" if source.problem or source.reads_files else "Remove one, or use `count`"
-                        raise InputError(f"there is already an instance named {source.name!r}. {mend}")
-                    names.add(source.name)
-                    jobs += [Job(source, variant, shape) for variant, shape in zip(variants, shapes, strict=True)]
-    if not jobs:
+                variants = merged(known, shared + read_methods(entry.pop("extra_methods"), context.folder))
+            for sources in entry_sources(entry, context, plan.room(len(variants))):
+                plan.add(sources, variants)
+    if not plan.jobs:
         raise InputError("instances: there are none. Add an [[instances]] table")
-    if sum(job.rows for job in jobs) > MOST_ROWS:
+    if sum(job.rows for job in plan.jobs) > MOST_ROWS:
         raise InputError(f"the plan has over {MOST_ROWS:,} rows, the limit. Use fewer weights, scales or instances")
-    return jobs
+    return plan.jobs
 
 
-def _problem_for_planning(source: Source, variants: list[Variant], sweep: Sweep) -> Problem | None:
-    """The problem, if its files must be checked now or its objectives decide how many weight vectors there are."""
-    if not (source.reads_files or (_uses_weights(variants) and sweep.design.depends_on_objectives)):
-        return None
+class _Plan:
+    """The jobs of the entries that have been read so far."""
+
+    def __init__(self, sweep: Sweep) -> None:
+        self.jobs: list[Job] = []
+        self._sweep = sweep
+        self._names: set[str] = set()
+        self._origins: dict[str, object] = {}  # of each typed problem, by its name
+        self._kept_bytes = 0
+
+    def room(self, method_count: int) -> int:
+        """For more instances."""
+        return min(MOST_INSTANCES - len(self._names), (MOST_JOBS - len(self.jobs)) // method_count)
+
+    def add(self, sources: list[Source], variants: list[Variant]) -> None:
+        first = sources[0]  # one instance of a grid point speaks for the rest
+        uses_weights = any(WEIGHTS in variant.method.axes for variant in variants)
+        with located(first.name):
+            problem = first.problem
+            if first.reads_files or (problem is None and uses_weights and self._sweep.design.depends_on_objectives):
+                problem = _made_now(first)
+                sources = [self._keeping(first, problem), *sources[1:]]
+            levels: Levels = () if problem is None else tuple(problem.objective_levels.tolist())
+            vectors = self._sweep.design.size(levels) if uses_weights else 1
+        shapes = [self._sweep.shape(variant.method.axes, vectors) for variant in variants]
+        for source in sources:
+            self._claim_name(source)
+            self.jobs += [Job(source, variant, shape, levels) for variant, shape in zip(variants, shapes, strict=True)]
+
+    def _keeping(self, source: Source, problem: Problem) -> Source:
+        size = _approximate_bytes(problem)
+        if self._kept_bytes + size > _MOST_KEPT_BYTES:
+            return source
+        self._kept_bytes += size
+        return replace(source, generated=problem)
+
+    def _claim_name(self, source: Source) -> None:
+        if source.name in self._names:
+            mend = "Rename one" if source.problem or source.reads_files else "Remove one, or use `count`"
+            raise InputError(f"there is already an instance named {source.name!r}. {mend}")
+        self._names.add(source.name)
+        if source.problem and self._origins.setdefault(source.problem_name, source.origin) != source.origin:
+            raise InputError(f"there is already another problem named {source.problem_name!r}. Rename one")
+
+
+def _made_now(source: Source) -> Problem:
+    """Since its files must be checked, or its objectives decide how many weight vectors there are."""
     try:
         return source.make()
     except RunError as error:
         raise InputError(str(error)) from None
-
-
-def _shapes(problem: Problem | None, variants: list[Variant], sweep: Sweep) -> list[tuple[int, int]]:
-    levels: Levels = () if problem is None else tuple(problem.objective_levels.tolist())
-    vectors = sweep.design.size(levels) if _uses_weights(variants) else 1
-    return [sweep.shape(variant.method.axes, vectors) for variant in variants]
-
-
-def _uses_weights(variants: list[Variant]) -> bool:
-    return any(WEIGHTS in variant.method.axes for variant in variants)
 
 
 def _approximate_bytes(problem: Problem) -> int:

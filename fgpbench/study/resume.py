@@ -1,11 +1,11 @@
-"""What a folder records of its experiment, and whether an experiment still describes a folder."""
+"""What a folder records of its experiment, and the record that an earlier run left there."""
 
-import json
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
-from fgpbench.errors import InputError, listing
+from fgpbench.errors import InputError
+from fgpbench.model.scenarios import WEIGHTS
+from fgpbench.plugins.registry import OwnCode
 from fgpbench.solving.variants import Variant
 from fgpbench.store.files import portable_path
 from fgpbench.store.folder import SCALING, Store
@@ -19,7 +19,6 @@ from fgpbench.store.manifest import (
     PlannedMethod,
     read_manifest,
 )
-from fgpbench.store.results import Results
 from fgpbench.study.experiment import Experiment
 from fgpbench.study.sources import Source
 
@@ -38,43 +37,67 @@ def new_manifest(kind: Kind, experiment: Experiment, folder: Path) -> Manifest:
 
 def _planned_experiment(experiment: Experiment, folder: Path) -> PlannedExperiment:
     variants = experiment.variants
-    indices = {variant.label: index for index, variant in enumerate(variants)}
+    indices = {variant.key: index for index, variant in enumerate(variants)}
     instances = {source.name: _planned_instance(source, folder) for source in experiment.sources}
     for job in experiment.jobs:
-        instances[job.source.name].rows.append([indices[job.variant.label], job.rows])
+        instance = instances[job.source.name]
+        instance.rows.append([indices[job.variant.key], job.rows])
+        if not instance.design_sizes and WEIGHTS in job.variant.method.axes:
+            instance.design_sizes.extend(member.size(job.levels) for member in experiment.sweep.design.members)
     return PlannedExperiment(
         name=experiment.name,
         seed=experiment.sweep.seed,
+        weighting=experiment.weighting,
         weights=experiment.sweep.design.model_dump(mode="json"),
         axes=experiment.stated_axes,
         solutions=experiment.settings.solutions,
         audit=experiment.settings.audit,
         time_limit=experiment.settings.time_limit,
         engine=experiment.settings.engine,
-        methods=[_planned_method(variant) for variant in variants],
+        methods=[_planned_method(variant, folder) for variant in variants],
         instances=list(instances.values()),
     )
 
 
-def _planned_method(variant: Variant) -> PlannedMethod:
+def _planned_method(variant: Variant, folder: Path) -> PlannedMethod:
+    weighting = {} if variant.weighting is None else {"weighting": variant.weighting}
     return PlannedMethod(
         name=variant.name,
         options=variant.text,
-        settings=variant.options.model_dump(mode="json") | {"polish": variant.polish},
+        settings=variant.options.model_dump(mode="json") | {"polish": variant.polish} | weighting,
         uses=sorted(variant.method.axes),
+        label=variant.given_label,
+        file=_file_of(variant.code, folder),
+        is_object=_is_object(variant.code),
+        digest=variant.digest,
     )
+
+
+def _file_of(code: OwnCode | None, folder: Path) -> str | None:
+    return portable_path(code.path, folder) if code and code.path else None
+
+
+def _is_object(code: OwnCode | None) -> bool:
+    return code is not None and code.path is None
 
 
 def _planned_instance(source: Source, folder: Path) -> PlannedInstance:
     files = {key: portable_path(path, folder) for key, path in source.parameters.items() if isinstance(path, Path)}
+    code = source.generator.code if source.generator else None
     return PlannedInstance(
         name=source.name,
         family=source.family,
+        problem=source.problem_name,
         parameters={key: value for key, value in source.parameters.items() if key not in files},
         files=files,
         seed=source.seed,
         fingerprint=source.fingerprint,
         rows=[],
+        source=portable_path(source.origin, folder) if isinstance(source.origin, Path) else source.origin,
+        weighting=source.weighting,
+        family_file=_file_of(code, folder),
+        family_is_object=_is_object(code),
+        family_digest=code.digest if code else None,
     )
 
 
@@ -96,42 +119,3 @@ def earlier_manifest(store: Store, overwrite: bool) -> Manifest | None:
         own.append(store.folder / SCALING)
     store.remove([*own, store.folder / MANIFEST])
     return None
-
-
-def require_same_experiment(results: Results, now: PlannedExperiment) -> None:
-    """Stop if the folder holds results that the experiment `now` would not give."""
-    before = results.manifest.experiment
-    stored_jobs = {chunk.job for chunk in results.chunks}
-    stored_names = set(results.content_hashes) | {name for name, _, _ in stored_jobs}
-    if not stored_names:
-        return
-    old_settings = before.settings()
-    changes = [
-        f"{key} was {_brief(old_settings[key])} and is now {_brief(value)}"
-        for key, value in now.settings().items()
-        if old_settings[key] != value
-    ]
-    old = {instance.name: instance.fingerprint for instance in before.instances}
-    new = {instance.name: instance.fingerprint for instance in now.instances}
-    if changed := sorted(name for name in stored_names if name in new and new[name] != old.get(name)):
-        changes.append(f"the problem has changed for {listing(changed, 5)}")
-    if gone := sorted(stored_names - new.keys()):
-        changes.append(f"these instances are no longer in it: {listing(gone, 5)}")
-    planned = now.rows_by_job()
-    if dropped := {f"{job[1]} {job[2]}".strip() for job in stored_jobs if job not in planned and job[0] in new}:
-        changes.append(f"these methods are no longer in it: {listing(sorted(dropped), 5)}")
-    if changes:
-        raise outdated(results.folder, changes)
-
-
-def outdated(folder: Path, changes: list[str]) -> InputError:
-    lines = "".join(f"\n  - {change}" for change in changes)
-    return InputError(
-        f"{folder} holds results that this experiment no longer describes:{lines}\n"
-        "Give another --out to keep them, or pass --overwrite to replace them"
-    )
-
-
-def _brief(value: Any) -> str:
-    text = json.dumps(value)
-    return text if len(text) <= 80 else text[:77] + "..."

@@ -1,30 +1,40 @@
 """The main job: do the chunks that a folder lacks."""
 
 import os
-from collections.abc import Callable
+import pickle
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from numbers import Integral
 from pathlib import Path
 from time import perf_counter
+from typing import Any
 
 from fgpbench.errors import InputError, RunError
 from fgpbench.formats.problem_writer import problem_text
+from fgpbench.formats.text import as_list, checked_path
 from fgpbench.lp.kernel.compiled import has_compiled, seems_cached
 from fgpbench.model.status import EngineChoice
 from fgpbench.solving.rows import Stopwatch
+from fgpbench.solving.variants import GivenMethod
 from fgpbench.store.folder import Store, open_store
 from fgpbench.store.machine import peak_memory, usable_cores
 from fgpbench.store.manifest import Attempt
-from fgpbench.store.repair import defaults_differ, forget_instance, repair, repair_notes, stored_defaults
 from fgpbench.store.results import Results, open_results
-from fgpbench.store.summary import MethodSummary, summarise
+from fgpbench.store.revision import Revision, revise
+from fgpbench.store.summary import MethodSummary, has_errors, summarise
 from fgpbench.store.writer import Writer
+from fgpbench.study.ending.failures import Failure, failures_in
+from fgpbench.study.ending.notes import InstanceNotes
+from fgpbench.study.entries.methods import variants_named
 from fgpbench.study.experiment import Experiment, load_experiment
+from fgpbench.study.growth.changes import outdated
+from fgpbench.study.growth.defaults import defaults_differ, stored_defaults
+from fgpbench.study.growth.start import start
+from fgpbench.study.pools.workers import pool
 from fgpbench.study.processes import interrupted
-from fgpbench.study.resume import earlier_manifest, new_manifest, outdated, require_same_experiment
 from fgpbench.study.schedule import Schedule
 from fgpbench.study.tasks import TaskResult, compile_kernels
-from fgpbench.study.workers import pool
 
 Progress = Callable[[int, int], None]  # rows done, and rows planned
 
@@ -38,9 +48,12 @@ class RunSummary:
         rows: How many rows it holds.
         new_rows: How many of them this call made.
         seconds: The wall time of this call, without reading the experiment file.
-        methods: One summary for each method with its options. It has `method`, `options`, `rows`, `statuses` (rows by
-            status), `means` (by score, over instances), `beyond_limit` (a count of rows) and `seconds`.
+        methods: One summary for each method with its options. It has `method`, `options`, `label`, `rows`, `statuses`
+            (rows by status), `means` (by score, over instances), `beyond_limit` (a count of rows) and `seconds`.
         notes: What was repaired, which instances could not be prepared, and the like.
+        errors: The distinct causes of the rows with the status "error", the most frequent first. Each has `method` (a
+            label, or None if the instance could not be prepared), `rows` and `message`. That of a user's code ends
+            with its file and line.
     """
 
     folder: Path
@@ -49,26 +62,33 @@ class RunSummary:
     seconds: float
     methods: list[MethodSummary]
     notes: list[str]
+    errors: list[Failure] = field(default_factory=list)
 
 
 def run(
-    experiment: str | os.PathLike[str],
+    experiment: str | os.PathLike[str] | Mapping[str, Any],
     out: str | os.PathLike[str] | None = None,
     *,
     jobs: int | None = None,
     engine: EngineChoice = "auto",
     scheduler: str | None = None,
     overwrite: bool = False,
+    redo: GivenMethod | Sequence[GivenMethod] = (),
 ) -> RunSummary:
-    """Run an experiment file into a result folder, going on from whatever is there.
+    """Run an experiment into a result folder, going on from whatever is there.
+
+    A Python file that the experiment names as a method or a family is executed.
 
     Args:
-        experiment: The path of the experiment's TOML file.
+        experiment: The path of the experiment's TOML file, or a dict with the same keys, which is left as it is. In a
+            dict, a `Method`, a `Family` or a `Problem` may stand for a name or a file, and paths start from the
+            current folder.
         out: The result folder. The default is results/NAME, after the experiment's name.
         jobs: The number of worker processes. By default every usable core has one.
         engine: "auto" uses the compiled kernel where it can, and "highs" uses HiGHS instead.
         scheduler: The address of a Dask scheduler, whose workers then do the work.
         overwrite: Whether to remove the folder's results first. Files that fgpbench did not write stay.
+        redo: A method of the experiment, or several, by name or label, whose stored rows are to be solved again.
 
     Returns:
         A summary of the whole folder. A scenario that fails does not raise: its row has the status "error".
@@ -78,7 +98,14 @@ def run(
         RunError: The work could not be finished, as when the disk is full. Finished rows are kept for the next call.
     """
     loaded = load_experiment(experiment, engine)
-    return run_experiment(loaded, Path(out or loaded.default_folder()), jobs, scheduler, overwrite)
+    folder = Path(checked_path("out", out)) if out not in (None, "") else loaded.default_folder()
+    return run_experiment(loaded, folder, jobs, scheduler, overwrite, redo=redone_methods(loaded, redo))
+
+
+def redone_methods(experiment: Experiment, redo: object) -> set[tuple[str, str]]:
+    """The keys of the variants that `redo` names."""
+    named = as_list(() if redo is None else redo)
+    return {variant.key for given in named for variant in variants_named(experiment.variants, given)}
 
 
 def run_experiment(
@@ -88,22 +115,41 @@ def run_experiment(
     scheduler: str | None = None,
     overwrite: bool = False,
     progress: Progress = lambda done, planned: None,
+    *,
+    redo: Collection[tuple[str, str]] = (),
 ) -> RunSummary:
     """`run`, for an experiment that is loaded already."""
-    if jobs is not None and jobs < 1:
-        raise InputError(f"jobs: give 1 or more, not {jobs}. Leave it out to use every core")
+    workers = _checked_workers(experiment, jobs, scheduler)
     started = perf_counter()
     notes = []
+    corrected = InstanceNotes()
     with open_store(folder) as store:
         while True:
+            begun = start(experiment, store, overwrite, redo)
+            notes += begun.notes
             try:
-                summary = _resume(experiment, store, jobs or usable_cores(), scheduler, overwrite, progress)
+                summary = _finish(begun.experiment, store, begun.stored, workers, scheduler, progress)
             except _DefaultsCorrected as correction:
-                forget_instance(store, open_results(folder), correction.instance)
-                notes.append(f"{correction.instance} was done afresh: its stored defaults are not those found now")
+                stored = open_results(folder)
+                revise(store, stored, Revision(dropped_instances={correction.instance}), stored.manifest)
+                corrected.add(correction.instance, "its stored defaults are not those found now", " was done afresh: ")
                 overwrite = False
+                redo = ()
             else:
-                return replace(summary, seconds=perf_counter() - started, notes=[*notes, *summary.notes])
+                notes += [*corrected.lines(), *summary.notes]
+                return replace(summary, seconds=perf_counter() - started, notes=notes)
+
+
+def _checked_workers(experiment: Experiment, jobs: object, scheduler: object) -> int:
+    """Their number. Code that cannot reach them is refused now, before the folder is touched."""
+    if jobs is not None and (not isinstance(jobs, Integral) or int(jobs) < 1):
+        raise InputError(f"jobs: give 1 or more, not {jobs!r}. Leave it out to use every core")
+    if not isinstance(scheduler, str | None):
+        raise InputError(f'scheduler: give an address such as "tcp://127.0.0.1:8786", not {type(scheduler).__name__}')
+    count = usable_cores() if jobs is None else int(jobs)
+    if count > 1 or scheduler is not None:
+        pickle.dumps((experiment.variants, {source.generator for source in experiment.sources}))
+    return count
 
 
 class _DefaultsCorrected(Exception):
@@ -113,49 +159,33 @@ class _DefaultsCorrected(Exception):
         self.instance = instance
 
 
-def _resume(
-    experiment: Experiment, store: Store, jobs: int, scheduler: str | None, overwrite: bool, progress: Progress
+def _finish(
+    experiment: Experiment, store: Store, stored: Results, jobs: int, scheduler: str | None, progress: Progress
 ) -> RunSummary:
     started = perf_counter()
-    stored, was_complete = _stored_under_new_plan(experiment, store, overwrite)
-    work = _Work(experiment, store, stored, progress, remote=scheduler is not None)
-    is_sound = not (stored.damaged or stored.coverage.surplus)
-    has_work = not (was_complete and is_sound and work.schedule.is_empty)
-    if has_work:
-        store.write_manifest(stored.manifest)  # first, so that the format version is raised before any part changes
-    kept = repair(store, stored)
     _keep_problems(experiment, store)
-    if has_work:
+    work = _Work(experiment, store, stored, progress, remote=scheduler is not None)
+    if not (stored.manifest.complete and work.schedule.is_empty):
         attempt = work.do(jobs, scheduler)
         store.write_manifest(replace(stored.manifest, complete=True, attempts=[*stored.manifest.attempts, attempt]))
-    variants = [(variant.name, variant.text) for variant in experiment.variants]
+    labels = {variant.key: variant.label for variant in experiment.variants}
+    parts_with_errors = [path for path, chunks in stored.run_parts.items() if has_errors(chunks)]
     return RunSummary(
         folder=store.folder,
         rows=experiment.rows,
         new_rows=stored.coverage.missing_rows,
         seconds=perf_counter() - started,
-        methods=summarise(kept + work.writer.chunks, variants),
-        notes=[*repair_notes(stored), *work.notes],
+        methods=summarise(stored.chunks + work.writer.chunks, labels),
+        notes=work.notes(),
+        errors=failures_in(parts_with_errors + work.writer.parts_with_errors, labels),
     )
-
-
-def _stored_under_new_plan(experiment: Experiment, store: Store, overwrite: bool) -> tuple[Results, bool]:
-    """What the folder holds, set against a plan that may have grown, and whether its earlier plan was complete."""
-    manifest = new_manifest("run", experiment, store.folder)
-    earlier = earlier_manifest(store, overwrite)
-    if earlier and earlier.kind != "run":
-        raise outdated(store.folder, ["it is the folder of a scaling study"])
-    stored = Results.scan(store.folder, earlier or manifest)
-    require_same_experiment(stored, manifest.experiment)
-    manifest = replace(manifest, attempts=stored.manifest.attempts)
-    return replace(stored, manifest=manifest), earlier is not None and earlier.complete
 
 
 def _keep_problems(experiment: Experiment, store: Store) -> None:
     """A copy of each typed problem, so that the folder can be verified wherever it goes."""
     for source in experiment.sources:
         name = f"problems/{source.fingerprint}.toml"
-        if source.problem is not None and not (store.folder / name).exists():
+        if source.problem and not source.emptiness and not (store.folder / name).exists():
             store.write(name, problem_text(source.problem).encode())
 
 
@@ -174,7 +204,12 @@ class _Work:
         self._peak_memory = 0
         self.schedule = Schedule(experiment, stored.coverage, self._hashes, remote)
         self.writer = Writer(store, set(self._hashes))
-        self.notes: dict[str, None] = {}
+        self._instance_notes = InstanceNotes()
+        self._workers_compiled = False
+
+    def notes(self) -> list[str]:
+        compiled = ["the workers had to compile the kernels, which is in no row's time"]
+        return (compiled if self._workers_compiled else []) + self._instance_notes.lines(": see instances/")
 
     def do(self, jobs: int, scheduler: str | None) -> Attempt:
         started = perf_counter()
@@ -218,8 +253,7 @@ class _Work:
         self._progress(self._done_rows, self._planned_rows)
 
     def _review(self, result: TaskResult) -> None:
-        if result.has_compiled and not has_compiled():
-            self.notes["the workers had to compile the kernels, which is in no row's time"] = None
+        self._workers_compiled |= result.has_compiled and not has_compiled()
         for record in (prepared.record for prepared in result.prepared):
             name = record.instance
             now = record.content_hash
@@ -228,5 +262,6 @@ class _Work:
             if name in self._defaults and defaults_differ(self._defaults[name], record):
                 raise _DefaultsCorrected(name)
             if record.message is not None:
-                self.notes[f"{name} could not be prepared: {record.message}"] = None
-            self.notes.update(dict.fromkeys(f"{name}: {note}" for note in record.notes or ()))
+                self._instance_notes.add(name, record.message, " could not be prepared: ")
+            for note in record.notes or ():
+                self._instance_notes.add(name, note)

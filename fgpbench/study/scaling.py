@@ -41,7 +41,7 @@ def scale_experiment(
     counts = sorted({1, *(counts or [*(2**power for power in range(cores.bit_length())), cores])})
     if counts[0] < 1 or counts[-1] > _MOST_JOBS:
         raise InputError(f"jobs: give worker counts from 1 to {_MOST_JOBS}, such as 1,2,4")
-    experiment = _without_generated_problems(experiment)
+    experiment = _without_generated_problems(experiment).with_default_solutions(False)
     trials: list[dict[str, Any]] = []
     with open_store(folder) as store:
         if earlier_manifest(store, overwrite) is not None:

@@ -9,6 +9,7 @@ from fgpbench.errors import InputError
 from fgpbench.solving.grid import number_range, split
 from fgpbench.solving.sizes import chunk_rows, row_seconds
 from fgpbench.store.coverage import Coverage
+from fgpbench.study.ending.failures import UNPREPARED
 from fgpbench.study.experiment import Experiment, Job
 from fgpbench.study.sources import Source
 from fgpbench.study.tasks import Piece, Prepared, PrepareTask, SolveTask, Task, TaskResult
@@ -85,7 +86,7 @@ class Schedule:
                 span=(0, 0),
             )
             if prepared.pickled is None:
-                piece = replace(piece, cause=f"the instance could not be prepared: {record.message}")
+                piece = replace(piece, cause=f"{UNPREPARED}: {record.message}")
             if prepared.levels and not self._fits(job, prepared):
                 cause = "its objectives differ in number from those of the first instance of its grid point"
                 piece = replace(piece, pickled=None, cause=f"{cause}, so the weight design does not fit", levels=())
@@ -95,7 +96,7 @@ class Schedule:
                     yield rest, seconds * (span[1] - span[0])
 
     def _unstored(self, job: Job, piece: Piece) -> Piece | None:
-        """What the folder lacks of a chunk. That is all or nothing, unless it was mended or begun in format 1."""
+        """What the folder lacks of a chunk. That is all or nothing, unless it has grown or was mended."""
         stored = self._coverage.stored(job.key)
         nearby = stored[number_range(piece.span, count=job.shape[1])]
         if not nearby.any():

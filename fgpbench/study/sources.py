@@ -2,22 +2,29 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+import os
+from collections.abc import Callable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
-from fgpbench.errors import InputError, listing, located, unknown
+from fgpbench.errors import EmptyRegion, InputError, listing, located, unknown
 from fgpbench.formats.problem_file import load_problem
 from fgpbench.formats.text import as_list
-from fgpbench.model.options import Options
+from fgpbench.model.family import Family
+from fgpbench.model.options import Options, value_text
 from fgpbench.model.problem import Problem
+from fgpbench.model.weighting import PAPER, Weighting
 from fgpbench.plugins.catalog import catalog_problem
-from fgpbench.plugins.families import family, generate, instance_name
+from fgpbench.plugins.families import Generator, instance_name
+from fgpbench.plugins.own.file import names_python_file
 from fgpbench.solving.variants import option_grid
+from fgpbench.study.entries.parameters import Setting, parameter_settings
+from fgpbench.study.entries.values import beside
 
 MOST_INSTANCES = 1_000_000
 _KINDS = ("catalog", "file", "generator")
@@ -28,15 +35,28 @@ class Source:
     """One instance: a problem in hand, or the recipe for one."""
 
     name: str
+    problem_name: str  # which all settings of one file share
     family: str  # or "catalog" or "file"
-    parameters: Mapping[str, Any]
+    parameters: Mapping[str, Any]  # the family's options, or the problem's parameters, as far as they were set
     fingerprint: str  # of whatever the name does not already fix: the content of files
-    seed: int | None = None
+    weighting: Weighting  # that of a problem in hand, or the one for a generated problem that states none
+
     problem: Problem | None = None  # that of a file or of the catalogue
+    origin: Path | str | None = None  # that file, or its name in the catalogue
+    emptiness: str | None = None  # why this setting has no G. Then `problem` is another setting, and only plans it
+
+    generator: Generator | None = None
+    seed: int | None = None
     generated: Problem | None = None  # that of the recipe, if planning had to make it and had room to keep it
 
     def make(self) -> Problem:
-        problem = copy(self.problem or self.generated) or generate(self.family, self.seed or 0, **self.parameters)
+        if self.emptiness is not None:
+            raise EmptyRegion(self.emptiness)
+        made = self.problem or self.generated
+        if made is None:
+            assert self.generator is not None and self.seed is not None
+            made = self.generator.problem(self.seed, dict(self.parameters))
+        problem = copy(weighted(made, self.weighting))
         problem.name = self.name
         return problem
 
@@ -44,49 +64,132 @@ class Source:
     def reads_files(self) -> bool:
         return any(isinstance(value, Path) for value in self.parameters.values())
 
+    def description(self, made: Problem | None = None) -> dict[str, Any]:
+        """The columns of its record that say what it is, and are no part of its content."""
+        problem = made or (None if self.emptiness else self.problem)
+        stated = {key: value.name if isinstance(value, Path) else value for key, value in self.parameters.items()}
+        values = problem.parameters if problem else stated if self.emptiness else {}
+        return {
+            "instance": self.name,
+            "family": self.family,
+            "problem": self.problem_name,
+            "parameters": json.dumps(stated, default=str),
+            "parameter_values": json.dumps(values),
+            "weighting": problem.weighting if problem else self.weighting,
+            "level_names": list(problem.level_names) if problem else None,
+        }
+
+
+def weighted(problem: Problem, weighting: Weighting) -> Problem:
+    """Under the experiment's weighting, unless it states its own."""
+    return problem if problem.stated_weighting or weighting == PAPER else problem.with_weighting(weighting)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Context:
+    """What every entry takes from its experiment."""
+
+    folder: Path
+    seed: int
+    weighting: Weighting
+
 
 class _Repeats(Options):
     count: int = Field(1, ge=1, le=MOST_INSTANCES)
     seed: int | None = Field(None, ge=0, lt=2**62)
 
 
-def entry_sources(entry: Any, folder: Path, seed: int, room: int) -> Iterator[list[Source]]:
-    """The instances of one entry, grid point by grid point. There may be `room` of them."""
-    if not isinstance(entry, Mapping) or not entry:
-        raise InputError(f"expected a table with one of the keys {listing(_KINDS)}")
+def entry_sources(entry: Any, context: Context, room: int) -> Iterator[list[Source]]:
+    """The instances of one entry, in groups that have the same objectives. There may be `room` of them."""
+    if isinstance(entry, Problem | Family):
+        entry = {"problem" if isinstance(entry, Problem) else "generator": entry}
+    if not isinstance(entry, Mapping) or not entry.keys() - {"parameters"}:
+        also = "" if isinstance(entry, Mapping | str) else f", or a Problem, not {type(entry).__name__}"
+        raise InputError(f"expected a table with one of the keys {listing(_KINDS)}{also}")
     if "generator" in entry:
-        names = _texts(entry, "generator")
-        for name in names:
+        generators = [_generator(given, context.folder) for given in _named(entry, "generator")]
+        for generator in generators:
             options = {key: value for key, value in entry.items() if key != "generator"}
-            yield from _generated(name, options, folder, seed, room // len(names))
-        return
-    for key in entry:
-        if key not in _KINDS:
-            raise unknown("key", key, [*_KINDS, "extra_methods"])
-    for kind in entry:
-        for text in _texts(entry, kind):
-            problem = catalog_problem(text) if kind == "catalog" else load_problem(_path(folder, text))
-            yield [
-                Source(
-                    name=problem.name, family=kind, parameters={}, fingerprint=problem.content_hash(), problem=problem
-                )
-            ]
+            yield from _generated(generator, options, context, room // len(generators))
+    elif "problem" in entry:
+        yield [_given_problem(entry, context)]
+    else:
+        yield from _typed(entry, context, room)
 
 
-def _texts(entry: Mapping[str, Any], key: str) -> list[str]:
+def _named(entry: Mapping[str, Any], key: str) -> list[Any]:
+    kinds = {"catalog": (str,), "file": (str, os.PathLike), "generator": (str, os.PathLike, Family)}[key]
     values = as_list(entry[key])
-    if not values or not all(isinstance(value, str) for value in values):
+    if not values or not all(isinstance(value, kinds) for value in values):
         raise InputError(f"{key}: give a name in quotes, or a list of them")
     return values
 
 
-def _path(folder: Path, text: str) -> Path:
-    """Relative to the experiment file, which may have been written on Windows."""
-    return folder / text.replace("\\", "/")
+def _given_problem(entry: Mapping[str, Any], context: Context) -> Source:
+    if not isinstance(entry["problem"], Problem):
+        raise InputError('problem: give a Problem, from Python. For a problem file, write file = "..."')
+    for key in entry.keys() - {"problem"}:
+        if key == "parameters":
+            raise InputError("parameters: a Problem has its numbers already. Name its file, or give one for each")
+        raise unknown("key", key, ["problem", "extra_methods"])
+    return _setting_source("file", None, weighted(entry["problem"], context.weighting), {})
 
 
-def _generated(name: str, entry: dict[str, Any], folder: Path, seed: int, room: int) -> Iterator[list[Source]]:
-    schema = family(name).options
+def _typed(entry: Mapping[str, Any], context: Context, room: int) -> Iterator[list[Source]]:
+    for key in entry:
+        if key not in (*_KINDS, "parameters"):
+            raise unknown("key", key, [*_KINDS, "parameters", "extra_methods"])
+    named = [(kind, text) for kind in entry if kind in _KINDS for text in _named(entry, kind)]
+    settings = parameter_settings(entry.get("parameters", {}), max(room // len(named), 1))
+    for kind, text in named:
+        origin = text if kind == "catalog" else beside(context.folder, text)
+        load = partial(catalog_problem, text) if kind == "catalog" else partial(load_problem, origin)
+        yield _settings_sources(kind, origin, load, settings, context.weighting)
+
+
+def _settings_sources(
+    kind: str, origin: Path | str, load: Callable[[Setting], Problem], settings: list[Setting], weighting: Weighting
+) -> list[Source]:
+    loaded: list[Problem | str] = []
+    for setting in settings:
+        try:
+            loaded.append(weighted(load(setting), weighting))
+        except EmptyRegion as error:
+            loaded.append(str(error).partition(": with ")[2].partition(": ")[2] or str(error))
+    sound = next((each for each in loaded if isinstance(each, Problem)), None) or weighted(load({}), weighting)
+    return [
+        _setting_source(kind, origin, each, setting)
+        if isinstance(each, Problem)
+        else _setting_source(kind, origin, sound, setting, emptiness=f"G is empty: {each}")
+        for each, setting in zip(loaded, settings, strict=True)
+    ]
+
+
+def _setting_source(
+    kind: str, origin: Path | str | None, problem: Problem, setting: Setting, emptiness: str | None = None
+) -> Source:
+    """It is named as in `plant(budget=100,floor=0.5)`, whatever order the experiment has the parameters in."""
+    values = ",".join(f"{name}={value_text(value)}" for name, value in sorted(setting.items()))
+    return Source(
+        name=f"{problem.name}({values})" if setting else problem.name,
+        problem_name=problem.name,
+        family=kind,
+        parameters=dict(sorted(setting.items())),
+        fingerprint=_digest(problem.parameters | setting) if emptiness else problem.content_hash(),
+        weighting=problem.weighting,
+        problem=problem,
+        origin=origin,
+        emptiness=emptiness,
+    )
+
+
+def _generator(given: Any, folder: Path) -> Generator:
+    return Generator.of(beside(folder, given) if names_python_file(given) else given)
+
+
+def _generated(generator: Generator, entry: dict[str, Any], context: Context, room: int) -> Iterator[list[Source]]:
+    name = generator.name
+    schema = generator.family.options
     with located(f"family {name}"):
         for key in entry:
             if key not in schema.model_fields and key not in _Repeats.model_fields:
@@ -99,20 +202,25 @@ def _generated(name: str, entry: dict[str, Any], folder: Path, seed: int, room: 
             )
         for point in grid:
             files = [key for key in point if schema.model_fields[key].annotation in (Path, Path | None)]
-            options = schema.read({**point, **{key: _path(folder, str(point[key])).absolute() for key in files}})
+            options = schema.read(
+                {**point, **{key: beside(context.folder, str(point[key])).absolute() for key in files}}
+            )
             parameters = {key: getattr(options, key) for key in point}
             fingerprint = _digest([_file_digest(key, parameters[key]) for key in files]) if files else ""
-            first = _first_seed(name, options, seed) if repeats.seed is None else repeats.seed
-            seeds = range(first, first + repeats.count)
+            first = _first_seed(name, options, context.seed) if repeats.seed is None else repeats.seed
+            names = {seed: instance_name(name, options, seed) for seed in range(first, first + repeats.count)}
             yield [
                 Source(
-                    name=instance_name(name, options, own),
+                    name=own_name,
+                    problem_name=own_name,
                     family=name,
                     parameters=parameters,
                     fingerprint=fingerprint,
-                    seed=own,
+                    weighting=context.weighting,
+                    generator=generator,
+                    seed=seed,
                 )
-                for own in seeds
+                for seed, own_name in names.items()
             ]
 
 

@@ -1,10 +1,8 @@
 """The work that is sent to workers. A task carries all that it needs, and returns all that it makes."""
 
-import json
 import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -166,7 +164,7 @@ def _prepare(source: Source, payoff: bool) -> Prepared:
     budget = SolveBudget()
     try:
         problem = source.make()
-        record = _with_problem(record, problem)
+        record = _with_problem(_new_record(source, problem), problem)
         instance = prepare(problem, payoff=payoff, budget=budget)
     except Exception as error:
         return Prepared(replace(record, message=failure(error)[1]), None)
@@ -183,14 +181,8 @@ def _prepare(source: Source, payoff: bool) -> Prepared:
     return Prepared(record, pickle.dumps(instance, protocol=4))
 
 
-def _new_record(source: Source) -> InstanceRecord:
-    parameters = {key: value.name if isinstance(value, Path) else value for key, value in source.parameters.items()}
-    return InstanceRecord(
-        instance=source.name,
-        family=source.family,
-        parameters=json.dumps(parameters, default=str),
-        seed=None if source.seed is None else str(source.seed),
-    )
+def _new_record(source: Source, made: Problem | None = None) -> InstanceRecord:
+    return InstanceRecord(**source.description(made), seed=None if source.seed is None else str(source.seed))
 
 
 def _with_problem(record: InstanceRecord, problem: Problem) -> InstanceRecord:

@@ -10,17 +10,14 @@ import numpy as np
 import pyarrow as pa
 
 from fgpbench.errors import FgpbenchError, listing
-from fgpbench.formats.problem_file import load_problem
-from fgpbench.model.instance import Instance
 from fgpbench.model.scenarios import AXES, Scenarios
-from fgpbench.plugins.families import generate
 from fgpbench.procedure.prepare import prepare
 from fgpbench.solving.rows import Settings, Stopwatch, solve_rows
-from fgpbench.solving.variants import Variant
 from fgpbench.store.coverage import Coverage
-from fgpbench.store.files import is_desktop_file, stored_path
+from fgpbench.store.files import is_desktop_file
 from fgpbench.store.parts import PART_NAME, JobKey, read_part
 from fgpbench.store.results import Results, open_results
+from fgpbench.study.recipes import Recipes
 from fgpbench.thresholds import ACCURACY
 
 _DEFINITE_STATUSES = ("optimal", "feasible", "infeasible")
@@ -46,7 +43,8 @@ class Verdict:
     notes: list[str] = field(default_factory=list)
 
 
-def verify_results(folder: str | os.PathLike[str], sample: int = 30) -> Verdict:
+def verify_results(folder: str | os.PathLike[str], sample: int = 30, *, run_code: bool = False) -> Verdict:
+    """No Python file that the folder names is executed, but with `run_code`."""
     results = open_results(folder)
     verdict = Verdict()
     verdict.faults += [f"{path} is damaged. The next `fgpbench run` replaces it" for path in results.damaged]
@@ -56,9 +54,12 @@ def verify_results(folder: str | os.PathLike[str], sample: int = 30) -> Verdict:
     recorded = [name for entries in results.instance_parts.values() for name, _ in entries]
     if sorted(recorded) != sorted(entry.name for entry in results.manifest.experiment.instances):
         verdict.faults.append("instances/ does not hold each instance once. Run the experiment again")
-    for name, rows in _sample(results, sample).items():
+    recipes = Recipes(results, run_code)
+    verdict.notes += recipes.notes
+    verdict.faults += recipes.faults
+    for name, rows in _sample(results, recipes, sample).items():
         try:
-            _solve_again(results, name, rows, verdict)
+            _solve_again(results, recipes, name, rows, verdict)
         except FgpbenchError as error:
             verdict.faults.append(f"{name} could not be solved again: {error}")
     return verdict
@@ -78,7 +79,7 @@ def _count_rows(results: Results, verdict: Verdict) -> None:
     coverage = Coverage(planned, planned)
     surplus: dict[JobKey, int] = defaultdict(int)
     for path in results.run_parts:
-        table = read_part(path)
+        table = read_part(path, ["instance", "method", "options", "scenario"])
         verdict.rows += len(table)
         verdict.parts += 1
         groups = table.group_by(["instance", "method", "options"]).aggregate([("scenario", "list")])
@@ -97,13 +98,13 @@ def _count_rows(results: Results, verdict: Verdict) -> None:
             verdict.faults.append(f"{total:,} rows {fault.format(jobs_text)}")
 
 
-def _sample(results: Results, size: int) -> dict[str, list[dict[str, Any]]]:
+def _sample(results: Results, recipes: Recipes, size: int) -> dict[str, list[dict[str, Any]]]:
     """Rows by instance, drawn in turn from each method, so that a large sweep does not crowd out the others."""
     chunks_by_method: dict[tuple[str, str], list[tuple[Path, int, int]]] = defaultdict(list)
     for path, chunks in results.run_parts.items():
         first = 0
         for chunk in chunks:
-            if any(status in chunk.tally for status in _DEFINITE_STATUSES):
+            if recipes.has(chunk.job) and any(status in chunk.tally for status in _DEFINITE_STATUSES):
                 chunks_by_method[chunk.method, chunk.options].append((path, first, chunk.rows))
             first += chunk.rows
     random = np.random.default_rng(0)
@@ -115,18 +116,17 @@ def _sample(results: Results, size: int) -> dict[str, list[dict[str, Any]]]:
         chosen[path].add(first + int(random.integers(count)))
     rows = defaultdict(list)
     for path, numbers in chosen.items():
-        table: pa.Table = read_part(path, _SAMPLED_COLUMNS)
+        table: pa.Table = results.read_runs(path, _SAMPLED_COLUMNS)
         for row in (row for number in sorted(numbers) for row in table.slice(number, 1).to_pylist()):
             if row["status"] in _DEFINITE_STATUSES:
                 rows[row["instance"]].append(row)
     return rows
 
 
-def _solve_again(results: Results, name: str, rows: list[dict[str, Any]], verdict: Verdict) -> None:
+def _solve_again(results: Results, recipes: Recipes, name: str, rows: list[dict[str, Any]], verdict: Verdict) -> None:
     experiment = results.manifest.experiment
-    settings = {(method.name, method.options): method.settings for method in experiment.methods}
-    variants = [Variant.checked(row["method"], settings[row["method"], row["options"]]) for row in rows]
-    instance = _instance(results, name, any(variant.needs_payoff for variant in variants))
+    variants = [recipes.variant(row["method"], row["options"]) for row in rows]
+    instance = prepare(recipes.problem(name), payoff=any(variant.needs_payoff for variant in variants))
     for row, variant in zip(rows, variants, strict=True):
         values = {axis.name: np.array([row[axis.name]]) for axis in AXES if row[axis.name] is not None}
         scenario = Scenarios.grid(np.array([row["weights"] or np.ones(len(instance.goals))]), **values)
@@ -144,15 +144,3 @@ def _solve_again(results: Results, name: str, rows: list[dict[str, Any]], verdic
                 f"{row['method']} on {name}, scenario {row['scenario']}: stored as {row['status']} with "
                 f"z = {row['z']}, but now {again['status']} with z = {again['z']}"
             )
-
-
-def _instance(results: Results, name: str, payoff: bool) -> Instance:
-    entry = next(entry for entry in results.manifest.experiment.instances if entry.name == name)
-    if entry.seed is None:
-        problem = load_problem(results.folder / "problems" / f"{entry.fingerprint}.toml")
-    else:
-        files = {key: stored_path(path, results.folder) for key, path in entry.files.items()}
-        problem = generate(entry.family, entry.seed, **entry.parameters, **files)
-    if problem.content_hash() != results.content_hashes.get(name, problem.content_hash()):
-        raise FgpbenchError("it is no longer the problem that was stored: its content hash differs")
-    return prepare(problem, payoff=payoff)

@@ -34,15 +34,17 @@ def assert_whole(folder, unbroken):
     assert rows["z"].to_pylist() == pytest.approx(unbroken["z"].to_pylist(), abs=1e-7)
     assert verify_results(folder, sample=0).faults == []
     manifest = json.loads((folder / "manifest.json").read_text())
-    assert (manifest["format_version"], manifest["complete"]) == (2, True)
+    assert (manifest["format_version"], manifest["complete"]) == (3, True)
     assert resume(folder).new_rows == 0
 
 
-def test_an_unfinished_folder_keeps_its_parts_and_gets_the_rest(unbroken, tmp_path):
+def test_an_unfinished_folder_keeps_its_rows_and_gets_the_rest(unbroken, tmp_path):
     folder = shutil.copytree(HOME / "unfinished", tmp_path / "out")
-    before = set((folder / "runs").iterdir())
+    with pytest.warns(UserWarning, match="lacks"):
+        before = fgpbench.load_results(folder).to_pylist()
     assert resume(folder).new_rows == 2 * 126 + 2
-    assert before < set((folder / "runs").iterdir())
+    after = {row["scenario"]: row for row in fgpbench.load_results(folder).to_pylist() if row["method"] == "fgp"}
+    assert [after[row["scenario"]] for row in before] == before
     assert_whole(folder, unbroken)
 
 

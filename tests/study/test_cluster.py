@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 import fgpbench
-from fgpbench.study import cluster, cluster_pool
+from fgpbench.study.pools import cluster, cluster_pool
 from tests.support import cli, command, needs_posix, stored_rows, wait_for, written
 
 distributed = pytest.importorskip("distributed")

@@ -5,6 +5,7 @@ import pytest
 
 import fgpbench
 from fgpbench.lp import bilinear
+from fgpbench.plugins.families import Generator
 from fgpbench.study.experiment import load_experiment
 from tests.support import written
 
@@ -117,8 +118,8 @@ def test_as_windows_saves_it(encoding, tmp_path):
 
 @pytest.mark.parametrize(("room", "builds"), [(2**26, 1), (0, 2)])
 def test_a_problem_made_for_the_plan_is_kept_while_there_is_room(tmp_path, monkeypatch, room, builds):
-    generate = Mock(wraps=fgpbench.generate)
-    monkeypatch.setattr("fgpbench.study.sources.generate", generate)
+    generate = Mock(wraps=Generator.problem)
+    monkeypatch.setattr(Generator, "problem", lambda *arguments: generate(*arguments))
     monkeypatch.setattr("fgpbench.study.experiment._MOST_KEPT_BYTES", room)
     text = 'instances = [{ generator = "dense" }]\nsweep.weights = { design = "lattice", divisions = 3 }'
     (source,) = loaded(tmp_path, text).sources

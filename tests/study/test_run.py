@@ -90,7 +90,7 @@ def test_instances_and_manifest(finished):
         again = fgpbench.generate(row["family"], int(row["seed"]), **json.loads(row["parameters"]))
         assert again.content_hash() == row["content_hash"]
     manifest = json.loads((finished / "manifest.json").read_text())
-    assert (manifest["format_version"], manifest["complete"], manifest["planned_rows"]) == (2, True, ROWS)
+    assert (manifest["format_version"], manifest["complete"], manifest["planned_rows"]) == (3, True, ROWS)
     assert manifest["attempts"][0]["phase_seconds"]["solve"] > 0
 
 
@@ -144,7 +144,7 @@ def test_adding_instances_and_methods_keeps_finished_work(folder):
     ("old", "new", "expected"),
     [
         ("seed = 3", "seed = 4", "seed was 3 and is now 4"),
-        ("count = 20", "count = 21", "weights was .*20.* and is now .*21"),
+        ("count = 20", "count = 19", "weights was .*20.* and is now .*19"),
         ("0.25", "0.5", "tolerances was"),
         ("audit = true", "", "audit was true and is now false"),
         (', "sakawa"', "", "methods are no longer in it: sakawa"),
@@ -248,8 +248,8 @@ def test_verify_does_not_trust_checksums_alone(column, expected, folder):
 
 def test_a_folder_of_a_later_format_is_refused(folder):
     manifest = json.loads((folder / "out/manifest.json").read_text())
-    written(folder / "out/manifest.json", json.dumps(manifest | {"format_version": 3}))
-    with pytest.raises(fgpbench.InputError, match=r"format version is 3.*Upgrade"):
+    written(folder / "out/manifest.json", json.dumps(manifest | {"format_version": 4}))
+    with pytest.raises(fgpbench.InputError, match=r"format version is 4.*Upgrade"):
         run(folder)
 
 

@@ -29,13 +29,21 @@ def run(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on a Dask cluster.")] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Check the file and print the plan.")] = False,
     overwrite: Overwrite = False,
+    redo: Annotated[
+        list[str] | None, typer.Option(metavar="METHOD", help="Solve this method's rows again. Repeatable.")
+    ] = None,
 ) -> None:
-    """Run an experiment, or go on with one that was stopped."""
+    """Run an experiment, or go on with one that was stopped or has grown.
+
+    A Python file that the experiment names as a method or a family is executed.
+    """
     caveat = ", without --overwrite," if overwrite else ""
+    if redo and not overwrite:
+        caveat = ", without --redo if rows were already being solved,"
     context.obj.advice = f"Finished work is kept: run the same command again{caveat} to go on."
     from fgpbench.cli import running
 
-    raise typer.Exit(running.run(experiment, out, jobs, engine.value, scheduler, dry_run, overwrite))
+    raise typer.Exit(running.run(experiment, out, jobs, engine.value, scheduler, dry_run, overwrite, redo or []))
 
 
 @app.command()
@@ -59,8 +67,11 @@ def scale(
 def verify(
     folder: Folder,
     sample: Annotated[int, typer.Option(metavar="N", min=0, help="The rows to solve again.")] = 30,
+    run_code: Annotated[
+        bool, typer.Option("--run-code", help="Execute the Python files of methods and families that the folder names.")
+    ] = False,
 ) -> None:
     """Check that results are whole, and solve a sample again, cold."""
     from fgpbench.cli import running
 
-    raise typer.Exit(running.verify(folder, sample))
+    raise typer.Exit(running.verify(folder, sample, run_code))

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from fgpbench.errors import RunError
-from fgpbench.study.cluster import Call, Cluster, WorkerDied
-from fgpbench.study.retry import DIED_TWICE, attempt, item_by_item
+from fgpbench.study.pools.cluster import Call, Cluster, WorkerDied
+from fgpbench.study.pools.retry import DIED_TWICE, attempt, item_by_item
 from fgpbench.study.tasks import Task, TaskResult
 
 _TASKS_PER_THREAD = 2  # one runs while the next travels

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any, Protocol
 
+from fgpbench.study.pools.retry import DIED_TWICE, attempt, item_by_item
 from fgpbench.study.processes import shielding_children, start_worker
-from fgpbench.study.retry import DIED_TWICE, attempt, item_by_item
 from fgpbench.study.tasks import Task, TaskResult
 
 
@@ -87,8 +87,8 @@ def pool(jobs: int, scheduler: str | None) -> Iterator[Pool]:
     if scheduler is None:
         yield LocalPool(jobs)
         return
-    from fgpbench.study.cluster import connected
-    from fgpbench.study.cluster_pool import ClusterPool
+    from fgpbench.study.pools.cluster import connected
+    from fgpbench.study.pools.cluster_pool import ClusterPool
 
     with connected(scheduler) as cluster:
         yield ClusterPool(cluster)

@@ -1,0 +1,188 @@
+"""What must happen to a folder's rows before an experiment can go on there, or why it cannot."""
+
+import json
+from collections.abc import Collection
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from fgpbench.errors import FgpbenchError, InputError, listing
+from fgpbench.model.scenarios import AXES, WEIGHTS
+from fgpbench.solving.axes import checked_axes
+from fgpbench.solving.designs import Levels, stored_design
+from fgpbench.store.manifest import FORMAT_VERSION, PlannedExperiment, PlannedInstance
+from fgpbench.store.parts import JobKey, read_part
+from fgpbench.store.results import Results
+from fgpbench.store.revision import Revision
+from fgpbench.study.experiment import Experiment, Job
+from fgpbench.study.growth.renumbering import UNMOVED, GridRenumbering, axis_places, vector_places
+
+_GROWING_KEYS = (WEIGHTS, *(axis.key for axis in AXES))
+
+
+class Changes:
+    """The stored plan set against the plan `now`. It raises InputError if stored rows would be lost unasked.
+
+    Attributes:
+        revision: What to do to the folder.
+        notes: What the user should hear of that.
+    """
+
+    def __init__(
+        self, stored: Results, experiment: Experiment, now: PlannedExperiment, redo: Collection[tuple[str, str]]
+    ) -> None:
+        self.notes: list[str] = []
+        self._stored = stored
+        self._experiment = experiment
+        self._before = stored.manifest.experiment
+        self._now = now
+        self._refusals: dict[str, None] = {}
+        self._stored_jobs = {chunk.job for chunk in stored.chunks}
+        self._stored_names = set(stored.content_hashes) | {name for name, _, _ in self._stored_jobs}
+        self.revision = self._revision(redo) if self._stored_names else Revision()
+        if self._refusals:
+            raise outdated(stored.folder, list(self._refusals))
+
+    def _revision(self, redo: Collection[tuple[str, str]]) -> Revision:
+        for key, value in self._now.settings().items():
+            if key not in _GROWING_KEYS and self._before.settings()[key] != value:
+                self._refuse_setting(key)
+        heirs, dropped_instances = self._instances()
+        outdated_methods = self._outdated_methods() | set(redo)
+        planned = {job.key: job for job in self._experiment.jobs}
+        jobs = {key: planned.get((heirs[key[0]], *key[1:])) for key in self._stored_jobs if key[0] in heirs}
+        if gone := {f"{method} {options}".strip() for (_, method, options), job in jobs.items() if job is None}:
+            self._refuse(f"these methods are no longer in it: {listing(sorted(gone), 5)}")
+        dropped_jobs = {key for key in jobs if key[1:] in outdated_methods}
+        kept_jobs = {key: job for key, job in jobs.items() if job and key not in dropped_jobs}
+        return Revision(
+            dropped_instances=dropped_instances,
+            dropped_jobs=dropped_jobs,
+            renumberings=self._renumberings(kept_jobs),
+            descriptions=self._descriptions(heirs),
+            levels=self._lost_levels(heirs),
+        )
+
+    def _instances(self) -> tuple[dict[str, str], set[str]]:
+        """The present name of each stored instance that is kept, and those that are done again."""
+        before = {instance.name: instance for instance in self._before.instances}
+        heirs = {}
+        dropped = set()
+        changed = []
+        for name, heir in self._heirs(before).items():
+            old = before.get(name)
+            was_never_made = self._stored.content_hashes.get(name, "") is None  # so its rows only say why
+            if old is None:
+                changed.append(name)
+            elif old.family_digest not in (None, heir.family_digest):
+                self._note(f"the family {heir.family} has changed, so its instances were done again")
+                dropped.add(name)
+            elif was_never_made and (old.fingerprint, name) != (heir.fingerprint, heir.name):
+                dropped.add(name)
+            elif old.weighting != heir.weighting:
+                self._refuse(f"weighting was {_brief(old.weighting)} and is now {_brief(heir.weighting)}")
+            elif old.fingerprint != heir.fingerprint:
+                changed.append(name)
+            else:
+                heirs[name] = heir.name
+        if changed:
+            self._refuse(f"the problem has changed for {listing(sorted(changed), 5)}")
+        return heirs, dropped
+
+    def _heirs(self, before: dict[str, PlannedInstance]) -> dict[str, PlannedInstance]:
+        """By name, or else by content: a setting is renamed when its grid takes in another parameter."""
+        now = {instance.name: instance for instance in self._now.instances}
+        heirs = {name: now[name] for name in self._stored_names if name in now}
+        unclaimed: dict[tuple[str, str], list[PlannedInstance]] = {}
+        for instance in self._now.instances:
+            if instance.name not in heirs and instance.seed is None:
+                unclaimed.setdefault((instance.problem, instance.fingerprint), []).append(instance)
+        for name in sorted((self._stored_names - now.keys()) & before.keys()):
+            if alike := unclaimed.get((before[name].problem, before[name].fingerprint)):
+                heirs[name] = alike.pop(0)
+        if gone := sorted(self._stored_names - heirs.keys()):
+            self._refuse(f"these instances are no longer in it: {listing(gone, 5)}")
+        return heirs
+
+    def _outdated_methods(self) -> set[tuple[str, str]]:
+        before = {method.key: method for method in self._before.methods}
+        with_rows = {job[1:] for job in self._stored_jobs}
+        outdated_methods = set()
+        for method in self._now.methods:
+            old = before.get(method.key, method)
+            if method.key in with_rows and (old.digest not in (None, method.digest) or old.uses != method.uses):
+                self._note(f"the method {method.name} has changed, so its rows were done again")
+                outdated_methods.add(method.key)
+        return outdated_methods
+
+    def _renumberings(self, jobs: dict[JobKey, Job]) -> dict[JobKey, GridRenumbering]:
+        if all(self._before.settings()[key] == self._now.settings()[key] for key in _GROWING_KEYS):
+            return {}
+        sweep = self._experiment.sweep
+        design = stored_design(self._before.weights)
+        axes = {name: axis_places(old, sweep.axes[name]) for name, old in checked_axes(self._before.axes).items()}
+
+        @cache
+        def renumbering(uses: tuple[str, ...], levels: Levels) -> GridRenumbering | None:
+            vectors = vector_places(design, sweep.design, levels) if WEIGHTS in uses else UNMOVED
+            if vectors is None:
+                self._refuse_setting(WEIGHTS)
+            used = {}
+            for axis in (axis for axis in AXES if axis.name in uses):
+                if (places := axes[axis.name]) is None:
+                    self._refuse_setting(axis.key)
+                else:
+                    used[axis.name] = places
+            return None if vectors is None else GridRenumbering(vectors=vectors, axes=used)
+
+        found = {key: renumbering(job.variant.method.axes, self._levels(key[0], job)) for key, job in jobs.items()}
+        return {key: moves for key, moves in found.items() if moves and not moves.is_unchanged}
+
+    def _levels(self, stored_name: str, job: Job) -> Levels:
+        """Those by which the job was planned. A plan that needed none may follow one that did."""
+        return job.levels or tuple(self._stored.objective_levels.get(stored_name) or ())
+
+    def _descriptions(self, heirs: dict[str, str]) -> dict[str, dict[str, Any]]:
+        """A typed problem's record also says things that are no part of its content, and that may have changed."""
+        sources = {source.name: source for source in self._experiment.sources if source.seed is None}
+        now = {name: sources[heir].description() for name, heir in heirs.items() if heir in sources}
+        if not now or self._stored.manifest.format_version < FORMAT_VERSION:
+            return now
+        columns = list(next(iter(now.values())))
+        tables = (read_part(path, columns) for path in self._stored.instance_parts)
+        stored = {record["instance"]: record for table in tables for record in table.to_pylist()}
+        return {name: description for name, description in now.items() if description != stored.get(name)}
+
+    def _lost_levels(self, heirs: dict[str, str]) -> dict[str, list[int]]:
+        """The scores that old rows lack follow from these, even where a part of `instances/` is damaged."""
+        levels: dict[str, list[int]] = {}
+        if self._stored.manifest.format_version < FORMAT_VERSION:
+            sources = {source.name: source for source in self._experiment.sources}
+            for name in heirs.keys() - self._stored.content_hashes.keys():
+                with suppress(FgpbenchError):
+                    levels[name] = sources[heirs[name]].make().objective_levels.tolist()
+        return levels
+
+    def _refuse_setting(self, key: str) -> None:
+        self._refuse(f"{key} was {_brief(self._before.settings()[key])} and is now {_brief(self._now.settings()[key])}")
+
+    def _refuse(self, change: str) -> None:
+        self._refusals[change] = None
+
+    def _note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
+
+
+def outdated(folder: Path, changes: list[str]) -> InputError:
+    lines = "".join(f"\n  - {change}" for change in changes)
+    return InputError(
+        f"{folder} holds results that this experiment no longer describes:{lines}\n"
+        "Give another --out to keep them, or pass --overwrite to replace them"
+    )
+
+
+def _brief(value: Any) -> str:
+    text = json.dumps(value)
+    return text if len(text) <= 80 else text[:77] + "..."

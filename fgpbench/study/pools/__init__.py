@@ -1,0 +1,1 @@
+"""The workers that run tasks: local processes, or those of a Dask cluster."""
