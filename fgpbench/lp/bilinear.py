@@ -1,4 +1,4 @@
-"""An LP with a few constraints s <= q d, solved to global optimality. The only door to SCIP."""
+"""An LP with products s <= q d or complementary pairs, solved to global optimality. The only door to SCIP."""
 
 import os
 import pickle
@@ -7,8 +7,9 @@ import subprocess
 import sys
 import threading
 import weakref
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
 from time import monotonic
@@ -34,6 +35,8 @@ _GRACE_SECONDS = 10.0  # SCIP looks at its clock only now and then
 _START_SECONDS = 300.0
 _LONGEST_LIMIT = 1e19
 
+Product = tuple[float, int, float, int, int]  # (a, s, b, q, d) for a x[s] <= b x[q] x[d]
+
 
 @dataclass(frozen=True)
 class GlobalResult:
@@ -55,27 +58,51 @@ def solve_bilinear(program: LinearProgram, s: Indices, q: Indices, d: Indices, s
     model, units = scaled(program)
     n = program.column_count
     cost_unit = np.abs(program.cost[q]).max(initial=0.0) or 1.0
+    in_units = replace(
+        program,
+        cost=model.cost / cost_unit,
+        lower=model.lower[:n],
+        upper=model.upper[:n],
+        row_lower=model.lower[n:],
+        row_upper=model.upper[n:],
+        value=model.value,
+    )
+    parts = units[s], s, units[q] * units[d], q, d
+    result = solve_globally(in_units, seconds, products=list(zip(*(part.tolist() for part in parts), strict=True)))
+    return replace(result, x=None if result.x is None else result.x * units[:n], bound=result.bound * cost_unit)
+
+
+def solve_globally(
+    program: LinearProgram, seconds: float, *, products: Sequence[Product] = (), pairs: Sequence[Sequence[int]] = ()
+) -> GlobalResult:
+    """Minimise a program that is well scaled, with the products, and with a 0 in each pair of columns.
+
+    Raise Unsolved if SCIP fails, or finds it infeasible or unbounded: those claims cannot be checked.
+    """
     seconds = min(max(seconds, 0.0), _LONGEST_LIMIT)
-    lower = [None if np.isinf(bound) else bound for bound in model.lower.tolist()]
-    upper = [None if np.isinf(bound) else bound for bound in model.upper.tolist()]
-    entries = list(zip(model.column.tolist(), model.value.tolist(), strict=True))
+    entries = list(zip(program.index.tolist(), program.value.tolist(), strict=True))
+    sides = _bounds(program.row_lower), _bounds(program.row_upper)
     rows = [
         (low, entries[start:stop], high)
-        for low, high, start, stop in zip(lower[n:], upper[n:], model.start[:-1], model.start[1:], strict=True)
+        for low, high, start, stop in zip(*sides, program.start[:-1], program.start[1:], strict=True)
         if start < stop and (low is not None or high is not None)
     ]
-    products = units[s], s, units[q] * units[d], q, d
     request = {
         "parameters": _PARAMETERS | {"limits/time": float(seconds)},
-        "columns": list(zip(lower[:n], upper[:n], (model.cost / cost_unit).tolist(), strict=True)),
+        "columns": list(zip(_bounds(program.lower), _bounds(program.upper), program.cost.tolist(), strict=True)),
         "rows": rows,
-        "products": list(zip(*(part.tolist() for part in products), strict=True)),
+        "products": products,
+        "pairs": pairs,
     }
     answer = _own_process().ask(request, seconds + _GRACE_SECONDS)
     if answer["status"] not in ("optimal", "gaplimit", "timelimit"):
         raise Unsolved(Status.ERROR, f"SCIP failed ({answer['status']})")
-    found = None if answer["x"] is None else np.array(answer["x"]) * units[:n]
-    return GlobalResult(x=found, bound=answer["bound"] * cost_unit, finished=answer["status"] != "timelimit")
+    found = None if answer["x"] is None else np.array(answer["x"])
+    return GlobalResult(x=found, bound=answer["bound"], finished=answer["status"] != "timelimit")
+
+
+def _bounds(values: Floats) -> list[float | None]:
+    return [None if np.isinf(bound) else bound for bound in values.tolist()]
 
 
 class _ScipProcess:
