@@ -5,12 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from fgpbench.solving import answer_display
+
 Numbers = list[float]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Answer:
     """One result row, with the preparation behind it. Lists are in file order, and what is missing is None.
+
+    `print` shows it as a short table, and so does a notebook.
 
     Attributes:
         instance: The problem's name.
@@ -57,7 +61,7 @@ class Answer:
         limit_scale: r, the factor on the distance from each goal to the limit that the method saw.
         mu_leader_mean: The mean membership of the leader's objectives.
         mu_follower_mean: The mean membership of the followers' objectives.
-        label: The label that the user gave the method, if any.
+        label: The label that the user gave the method or the point, if any.
         payoff: The payoff table: row k has the value of each objective at the optimum of objective k, or NaN where
             that is never reached. None if the table was not needed.
         traceback: Where a user's own method failed, cut to the frames of the user's code.
@@ -111,6 +115,21 @@ class Answer:
     payoff: list[Numbers] | None = None
     traceback: str | None = None
 
+    @property
+    def x_by_name(self) -> dict[str, float] | None:
+        """The value of each variable, by its name; None if there is no point."""
+        return _by_name(self.variables, self.x)
+
+    @property
+    def objectives_by_name(self) -> dict[str, float] | None:
+        """The value of each objective, by its name; None if there is no point."""
+        return _by_name(self.objective_names, self.objectives)
+
+    @property
+    def memberships_by_name(self) -> dict[str, float] | None:
+        """The membership of each objective, by its name; None if there is no point."""
+        return _by_name(self.objective_names, self.memberships)
+
     def to_dict(self) -> dict[str, Any]:
         """The answer as JSON can hold it.
 
@@ -118,6 +137,19 @@ class Answer:
             A new dictionary of every attribute, in which a number that is not finite has become None.
         """
         return {key: _finite(value) for key, value in asdict(self).items()}
+
+    def __repr__(self) -> str:
+        return f"<Answer: {answer_display.headline(self)}>"
+
+    def __str__(self) -> str:
+        return answer_display.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return answer_display.as_html(self)
+
+
+def _by_name(names: list[str], values: Numbers | None) -> dict[str, float] | None:
+    return None if values is None else dict(zip(names, values, strict=True))
 
 
 def _finite(value: Any) -> Any:
