@@ -1,6 +1,7 @@
 """The answers to one problem, on its membership functions and, for two variables, on G."""
 
 import logging
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +14,7 @@ from matplotlib.figure import Figure
 from fgpbench.errors import InputError
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
-from fgpbench.model.problem import level_name
+from fgpbench.report.notation import ABSENT
 from fgpbench.report.polygon import region
 from fgpbench.report.render.fonts import add_fallback_fonts
 from fgpbench.report.render.style import (
@@ -24,18 +25,24 @@ from fgpbench.report.render.style import (
     house_style,
     looks,
     method_label,
+    name_rows,
     rendered,
+    row_height,
     wrapped,
 )
-from fgpbench.thresholds import MOVE_TOL
+from fgpbench.thresholds import ACCURACY, MOVE_TOL
 
 _MOST_OBJECTIVES = 12
 _MOST_DECISIONS = 6
+_MOST_SEPARATE_MARKS = 4  # with more answers, those at one point share a mark
 _COLUMNS = 3
 _INK = "#444444"
 _FILL = "#e9edf1"
 
 _log = logging.getLogger(__name__)
+
+Point = tuple[str, str, Sequence[float] | None]  # (method or label, options, x), with None where there is no answer
+Mark = dict[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,15 +57,18 @@ class Curve:
     memberships: Floats
 
 
-def plot_answers(
-    instance: Instance, points: Sequence[tuple[str, str, list[float] | None]], scale: float, path: Path
-) -> None:
-    """Each point is (method, options, x), with None for a method that has no answer. `scale` is the tolerance scale."""
+def picture_format(path: Path) -> str:
     suffix = path.suffix.lower().removeprefix(".")
     if suffix not in FORMATS:
         raise InputError(f"{path}: cannot tell the kind of picture. End the name with .png, .pdf or .svg")
+    return suffix
+
+
+def plot_answers(instance: Instance, points: Sequence[Point], scale: float, path: Path) -> None:
+    """`scale` is the tolerance scale."""
+    suffix = picture_format(path)
     with house_style():
-        figure = _figure(instance, points, scale)
+        figure = answers_figure(instance, points, scale, with_table=len(points) > _MOST_SEPARATE_MARKS)
         if note := add_fallback_fonts([figure]):
             _log.warning("note: %s", note)
         content = rendered(figure, [suffix])[suffix]
@@ -72,11 +82,12 @@ def objective_curves(instance: Instance, answers: Floats) -> list[Curve]:
     problem = instance.problem
     curves = []
     above = answers @ problem.numerators.T + problem.numerator_constants
-    ratios = above / (answers @ problem.denominators.T + problem.denominator_constants)
+    below = answers @ problem.denominators.T + problem.denominator_constants
+    ratios = np.divide(above, below, out=np.full_like(above, np.nan), where=below != 0)  # a point may be outside G
     for k, (name, values) in enumerate(zip(problem.objectives, ratios.T, strict=True)):
         goal = instance.goals[k]
         limit = instance.limits[k]
-        owner = level_name(problem.objective_levels[k])
+        owner = problem.level_names[problem.objective_levels[k]]
         if goal == limit:
             curves.append(
                 Curve(
@@ -135,37 +146,34 @@ def _least_satisfied(curves: list[Curve], most: int) -> list[Curve]:
     return [curves[index] for index in sorted(order[:most])]
 
 
-def _figure(instance: Instance, points: Sequence[tuple[str, str, list[float] | None]], scale: float) -> Figure:
+def answers_figure(instance: Instance, points: Sequence[Point], scale: float, *, with_table: bool = False) -> Figure:
+    """From the top: G if it is a polygon, the membership functions, and a table of memberships if that is asked for."""
     problem = instance.problem
-    answers = np.array([x for _, _, x in points if x is not None], float).reshape(-1, len(problem.variables))
-    marks: list[dict[str, Any]] = []
-    legend: list[tuple[str, dict[str, Any]]] = []
-    for (name, options, x), look in zip(points, looks([name for name, _, _ in points]), strict=True):
-        if x is None:
-            legend.append((f"{method_label(name, options)}: no answer", {"linestyle": "none"}))
-        else:
-            # Open marks of growing size, so that methods at one point all stay visible.
-            size = 5 + len(marks) * min(3.0, 14 / len(answers))
-            marks.append(look.point | {"markerfacecolor": "none", "markersize": size, "markeredgewidth": 1.1})
-            legend.append((method_label(name, options), marks[-1] | {"markersize": 6}))
-
+    answers, marks, legend = _marked(points, len(problem.variables))
     objectives = objective_curves(instance, answers)
     decisions = decision_curves(instance, answers, scale)
     curves = _least_satisfied(objectives, _MOST_OBJECTIVES) + _least_satisfied(decisions, _MOST_DECISIONS)
     columns = min(len(curves), _COLUMNS)
-    heights = [1.7] * -(-len(curves) // columns)
-    if len(problem.variables) == 2:  # G is drawn above the curves
-        heights.insert(0, 3.2)
-    figure = Figure(figsize=(WIDTH, sum(heights) + 0.4), layout="constrained")
-    grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
-    first = 0
+    heights = {"curves": 1.7 * math.ceil(len(curves) / columns)}
     if len(problem.variables) == 2:
-        _draw_region(figure.add_subplot(grid[0, :]), instance, answers, marks, scale)
-        first = columns
-    for index, curve in enumerate(curves, first):
-        panel = figure.add_subplot(grid[divmod(index, columns)])
+        heights = {"region": 3.2} | heights
+    if with_table and len(answers):
+        heights["table"] = _table_height(points)
+
+    figure = Figure(figsize=(WIDTH, sum(heights.values()) + 0.4), layout="constrained")
+    grid = figure.add_gridspec(len(heights), 1, height_ratios=list(heights.values()))
+    # Subfigures, so that the long names of the table do not widen the margin of the curves.
+    bands = {name: figure.add_subfigure(grid[row, 0]) for row, name in enumerate(heights)}
+    if "region" in bands:
+        _draw_region(bands["region"].add_subplot(), instance, answers, marks, scale)
+    curve_grid = bands["curves"].add_gridspec(math.ceil(len(curves) / columns), columns)
+    for index, curve in enumerate(curves):
+        panel = bands["curves"].add_subplot(curve_grid[divmod(index, columns)])
         _draw_curve(panel, curve, marks)
         panel.set_ylabel("" if index % columns else "Membership")
+    if "table" in bands:
+        _draw_table(bands["table"].add_subplot(), instance, points)
+
     title = wrapped(problem.name, 90)
     total = len(objectives) + len(decisions)
     if len(curves) < total:
@@ -176,8 +184,66 @@ def _figure(instance: Instance, points: Sequence[tuple[str, str, list[float] | N
     return figure
 
 
-def _draw_curve(panel: Axes, curve: Curve, marks: list[dict[str, Any]]) -> None:
-    shown = np.concatenate([curve.knots, curve.values])
+def memberships_figure(instance: Instance, points: Sequence[Point]) -> Figure:
+    """A shaded table, with a row for each answer."""
+    figure = Figure(figsize=(WIDTH, _table_height(points)), layout="constrained")
+    _draw_table(figure.add_subplot(), instance, points)
+    return figure
+
+
+def _marked(points: Sequence[Point], size: int) -> tuple[Floats, list[Mark], list[tuple[str, Mark]]]:
+    """The places to mark, the mark of each, and the legend, in which every answer has the mark of its place."""
+    places: list[Floats] = []
+    marks: list[Mark] = []
+    entries: list[tuple[float, str, Mark]] = []
+    for (name, options, x), look in zip(points, looks([name for name, _, _ in points]), strict=True):
+        if x is None:
+            entries.append((math.inf, f"{method_label(name, options)}: no answer", {"linestyle": "none"}))
+            continue
+        same = [index for index, place in enumerate(places) if np.allclose(x, place, rtol=ACCURACY, atol=MOVE_TOL)]
+        if same and len(points) > _MOST_SEPARATE_MARKS:
+            index = same[0]
+        else:
+            index = len(places)
+            places.append(np.array(x, float))
+            marks.append(look.point | {"markerfacecolor": "none", "markeredgewidth": 1.1})
+        entries.append((index, method_label(name, options), marks[index] | {"markersize": 6}))
+    for index, mark in enumerate(marks):  # open marks of growing size, so that near ones all stay visible
+        mark["markersize"] = 5 + index * min(3.0, 9 / len(marks))
+    legend = [(label, mark) for _, label, mark in sorted(entries, key=lambda entry: entry[0])]
+    return np.array(places).reshape(-1, size), marks, legend
+
+
+def _answered(points: Sequence[Point]) -> list[tuple[str, Sequence[float]]]:
+    return [(method_label(name, options), x) for name, options, x in points if x is not None]
+
+
+def _table_height(points: Sequence[Point]) -> float:
+    return 1.0 + row_height([label for label, _ in _answered(points)])
+
+
+def _draw_table(panel: Axes, instance: Instance, points: Sequence[Point]) -> None:
+    labels, answers = zip(*_answered(points), strict=True)
+    curves = _least_satisfied(objective_curves(instance, np.array(answers, float)), _MOST_OBJECTIVES)
+    memberships = np.array([curve.memberships for curve in curves]).T
+    edges = (np.arange(count + 1) - 0.5 for count in (len(curves), len(labels)))
+    panel.pcolormesh(*edges, memberships, cmap="Blues", vmin=0, vmax=1.6, edgecolors="white", linewidth=1)
+    for (row, column), value in np.ndenumerate(memberships):
+        panel.text(column, row, ABSENT if np.isnan(value) else f"{value:.2f}", ha="center", va="center")
+    names = [wrapped(curve.label, 24) for curve in curves]
+    is_crowded = len(curves) * max(map(len, names)) > 70
+    slant: dict[str, Any] = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
+    panel.set_xticks(range(len(curves)), names, **slant)
+    name_rows(panel, labels)
+    panel.tick_params(length=0)
+    panel.grid(False)
+    panel.spines[:].set_visible(False)
+    is_cut = len(curves) < len(instance.goals)
+    panel.set_title(f"Memberships of the {len(curves)} least satisfied objectives" if is_cut else "Memberships")
+
+
+def _draw_curve(panel: Axes, curve: Curve, marks: list[Mark]) -> None:
+    shown = np.concatenate([curve.knots, curve.values[np.isfinite(curve.values)]])
     size = max(float(np.abs(shown).max()), 1.0)
     margin = 0.15 * (np.ptp(shown) if np.ptp(shown) > MOVE_TOL * size else size)
     low = shown.min() - margin
@@ -187,11 +253,17 @@ def _draw_curve(panel: Axes, curve: Curve, marks: list[dict[str, Any]]) -> None:
     )
     for value, membership, mark in zip(curve.values, curve.memberships, marks, strict=True):
         panel.plot(value, membership, **mark, clip_on=False)
-    panel.set(xlim=(low, high), ylim=(-0.15, 1.15), yticks=[0, 0.5, 1], title=curve.title, xlabel=wrapped(curve.label))
+    panel.set(
+        xlim=(low, high),
+        ylim=(-0.15, 1.15),
+        yticks=[0, 0.5, 1],
+        title=wrapped(curve.title, 36),
+        xlabel=wrapped(curve.label),
+    )
     panel.locator_params(axis="x", nbins=4)
 
 
-def _draw_region(panel: Axes, instance: Instance, answers: Floats, marks: list[dict[str, Any]], scale: float) -> None:
+def _draw_region(panel: Axes, instance: Instance, answers: Floats, marks: list[Mark], scale: float) -> None:
     problem = instance.problem
     landmarks = np.vstack([instance.feasible_point, instance.payoff, answers])
     found = region(problem, landmarks[np.isfinite(landmarks).all(axis=1)])

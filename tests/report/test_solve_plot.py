@@ -6,8 +6,8 @@ import pytest
 
 from fgpbench import DecisionMaker, InputError, Instance, Objective, Problem
 from fgpbench.report.polygon import region
-from fgpbench.report.render.style import looks
-from fgpbench.report.solve_plot import decision_curves, objective_curves, plot_answers
+from fgpbench.report.render.style import house_style, looks
+from fgpbench.report.solve_plot import answers_figure, decision_curves, objective_curves, plot_answers
 
 POINTS = [("fgp", "", [1.0, 1.0]), ("shih", "polish=true", [1.0, 1.0]), ("sakawa", "", None)]
 
@@ -88,3 +88,14 @@ def test_a_method_keeps_its_colour_and_variants_stay_apart():
     found = looks(["mine", "shih", "shih", "shih", "fgp"])
     assert found[1] == looks(["shih"])[0] and len({look.colour for look in found}) == 3
     assert len({(look.colour, look.marker) for look in found}) == 5
+
+
+def test_many_answers_share_marks_and_get_a_table_of_memberships():
+    points = [(f"m{number}", "", [1.0, 1.0] if number % 2 else [0.5, 2.0]) for number in range(11)]
+    with house_style():
+        figure = answers_figure(instance(), points, 1.0, with_table=True)
+    region_panel, *_, table = figure.axes
+    assert sum(line.get_marker() != "None" for line in region_panel.lines) == 2
+    assert [text.get_text() for text in table.texts[:6]] == ["0.75", "1.00", "0.50", "0.50", "1.00", "0.25"]
+    legend = [text.get_text() for text in figure.legends[0].texts]
+    assert legend == [f"m{number}" for number in (0, 2, 4, 6, 8, 10, 1, 3, 5, 7, 9)]

@@ -1,0 +1,1 @@
+"""The tables, models and figures of one solved problem, as a paper prints them."""
