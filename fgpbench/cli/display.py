@@ -1,15 +1,25 @@
 """Tables and numbers on the terminal. Users' text is never read as markup."""
 
+import os
+import re
+import shutil
 import sys
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import Any
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from fgpbench.thresholds import PRINT_TOL
+
+_FILE_WIDTH = 400
+_UNLIMITED = 100_000  # so that Rich itself folds nothing
+_GAP = 2  # between columns
+_LEAST_TEXT_WIDTH = 40
 
 
 def cell(value: Any) -> str:
@@ -18,21 +28,91 @@ def cell(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
+        if 1e7 <= abs(value) < 1e12:  # shorter than with an exponent
+            return f"{value:.0f}"
         return "-" if value != value else f"{0.0 if abs(value) < PRINT_TOL else value:.7g}"
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[Any] | None], *, left: int = 1) -> None:
-    """The first `left` columns are text. None in place of a row leaves a gap."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for place, title in enumerate(header):
-        table.add_column(Text(title), justify="left" if place < left else "right", overflow="fold")
-    for row in rows:
-        if row is None:
-            table.add_row()
+def screen_width(otherwise: int = _FILE_WIDTH) -> int:
+    """`otherwise` is for output that goes to a file or a pipe, where COLUMNS does not say."""
+    if sys.stdout.isatty() or "COLUMNS" in os.environ:
+        return shutil.get_terminal_size().columns
+    return otherwise
+
+
+def filled(pieces: Iterable[str], width: int, indent: str = "", hanging: str = "") -> list[str]:
+    """Lines of whole pieces, with a space between them. A piece that is wider than `width` has a line to itself."""
+    lines: list[str] = []
+    for piece in pieces:
+        if lines and cell_len(f"{lines[-1]} {piece}") <= width:
+            lines[-1] += f" {piece}"
         else:
-            table.add_row(*(Text(cell(value)) for value in row))
-    Console(width=None if sys.stdout.isatty() else 400).print(table)
+            lines.append((hanging if lines else indent) + piece)
+    return lines
+
+
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[Any] | None], *, left: int = 1, width: int | None = None
+) -> None:
+    """The first `left` columns are text. None in place of a row leaves a gap.
+
+    No word or number is split. Where the table is too wide, text breaks at its spaces, and the other columns continue
+    in further tables, each of which repeats the first column.
+    """
+    width = width or screen_width()
+    texts = [[cell(value) for value in row or ()] for row in rows]
+    columns = [list(column) for column in zip_longest(header, *texts, fillvalue="")]
+    if _table_width(columns) > width:
+        columns = _narrowed(columns, left, width)
+    for number, places in enumerate(_blocks(columns, width)):
+        if number:
+            print()
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for place in places:
+            table.add_column(Text(columns[place][0]), justify="left" if place < left else "right")
+        for row in zip(*(columns[place][1:] for place in places), strict=True):
+            table.add_row(*map(Text, row))
+        Console(width=_UNLIMITED, height=_UNLIMITED).print(table)
+
+
+def _column_width(column: Iterable[str]) -> int:
+    return max(cell_len(line) for text in column for line in text.split("\n"))
+
+
+def _table_width(columns: Sequence[Sequence[str]]) -> int:
+    return sum(map(_column_width, columns)) + _GAP * (len(columns) - 1)
+
+
+def _broken(texts: Sequence[str], width: int) -> list[str]:
+    """A remark in brackets stays on one line, if it fits on one."""
+    broken = []
+    for text in texts:
+        phrases = re.split(r" (?=\()", text)
+        pieces = [word for phrase in phrases for word in (phrase.split(" ") if cell_len(phrase) > width else [phrase])]
+        broken.append("\n".join(filled(pieces, width)))
+    return broken
+
+
+def _narrowed(columns: list[list[str]], left: int, width: int) -> list[list[str]]:
+    """Break the headings over numbers, and then the widest columns of text, as far as they stay easy to read."""
+    narrowed = columns[:left]
+    for title, *values in columns[left:]:
+        narrowed.append([*_broken([title], _column_width(["", *values])), *_broken(values, width // 2)])
+    for place in sorted(range(left), key=lambda place: -_column_width(columns[place])):
+        room = width - _table_width(narrowed) + _column_width(columns[place])
+        narrowed[place] = _broken(columns[place], max(room, min(_LEAST_TEXT_WIDTH, width // 2)))
+    return narrowed
+
+
+def _blocks(columns: Sequence[Sequence[str]], width: int) -> list[list[int]]:
+    """The columns of each table that is printed."""
+    blocks = [[0]]
+    for place in range(1, len(columns)):
+        if len(blocks[-1]) > 1 and _table_width([columns[each] for each in (*blocks[-1], place)]) > width:
+            blocks.append([0])
+        blocks[-1].append(place)
+    return blocks
 
 
 def say(message: str) -> None:

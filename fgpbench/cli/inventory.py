@@ -8,11 +8,16 @@ from fgpbench.errors import FgpbenchError
 from fgpbench.model.options import value_text
 from fgpbench.plugins.catalog import catalog, catalog_problem
 from fgpbench.plugins.families import family, family_names
-from fgpbench.solving.variants import POLISH_HELP, method_named, method_names
+from fgpbench.solving.variants import POLISH_HELP, WEIGHTING_HELP, method_named, method_names
 
 
 def show() -> None:
-    everywhere = [["any method"], ["  polish = false", POLISH_HELP]]
+    everywhere = [
+        ["any method", ""],
+        ["  polish = false", POLISH_HELP],
+        ["  weighting", WEIGHTING_HELP],
+        ["  label", "the name under which its answers are shown"],
+    ]
     print_table(["Methods", "and their options"], [*_entries(method_names(), method_named), *everywhere], left=2)
     print()
     print_table(["Families", "and their options"], _entries(family_names(), family), left=2)

@@ -1,14 +1,13 @@
 import json
 import subprocess
 import sys
-from dataclasses import dataclass
 from types import SimpleNamespace
 
 import highspy
 import pytest
 
 import fgpbench
-from fgpbench.cli import main, writing
+from fgpbench.cli import writing
 from fgpbench.plugins.catalog import catalog
 from fgpbench.solving.variants import method_names
 from tests.support import ROOT, cli, written
@@ -16,35 +15,8 @@ from tests.support import ROOT, cli, written
 PAPER = "abo-sinna-baky-2010"
 
 
-@dataclass
-class Printed:
-    out: str
-    err: str
-
-
-@pytest.fixture
-def call(capsys, monkeypatch, tmp_path):
-    """The command line in this process, which is quicker than a new one."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(main, "run_lean", lambda: None)
-
-    def _call(*arguments, status=0):
-        monkeypatch.setattr(sys, "argv", ["fgpbench", *map(str, arguments)])
-        with pytest.raises(SystemExit) as exit_info:
-            main.main()
-        printed = Printed(*capsys.readouterr())
-        assert (exit_info.value.code or 0) == status, printed
-        return printed
-
-    return _call
-
-
-def strict_json(text):
-    return [json.loads(line, parse_constant=pytest.fail) for line in text.splitlines()]
-
-
 def test_json_has_one_object_a_method_with_the_documented_keys(call):
-    fgp, shih = strict_json(call("solve", PAPER, "--method", "fgp", "--method", "shih", "--json", "--explain").out)
+    fgp, shih = call("solve", PAPER, "--method", "fgp", "--method", "shih", "--json", "--explain").answers
     assert (fgp["z"], fgp["x"], shih["z"]) == (pytest.approx(6.375), pytest.approx([1, 0]), pytest.approx(1 / 17))
     assert fgp["best"] == pytest.approx([-1, -29 / 18, -4 / 13, -4, 0])
     assert (fgp["variables"], fgp["decision"], fgp["tolerances"]) == (["x1", "x2"], [0.8], [[0.4, 0.4]])
@@ -53,13 +25,13 @@ def test_json_has_one_object_a_method_with_the_documented_keys(call):
 
 def test_options_go_to_the_methods_that_have_them(call):
     arguments = "--method", "fgp", "--method", "shih", "--option", "hard_limits=false", "--json"
-    fgp, shih = strict_json(call("solve", PAPER, *arguments).out)
+    fgp, shih = call("solve", PAPER, *arguments).answers
     assert (fgp["options"], fgp["z"], shih["options"]) == ("hard_limits=false", pytest.approx(5.6375), "")
 
 
 def test_weights_and_tolerance(call):
     """At (1, 0) the objectives cost 5.125 and the move of 0.2 costs 0.2 / t^2."""
-    (answer,) = strict_json(call("solve", PAPER, "--weights", "2,2,2,2,4/2", "--tolerance", 0.5, "--json").out)
+    (answer,) = call("solve", PAPER, "--weights", "2,2,2,2,4/2", "--tolerance", 0.5, "--json").answers
     assert answer["z"] == pytest.approx(2 * 5.125 + 0.2 / 0.2**2)
 
 
@@ -70,7 +42,7 @@ def test_explain_prints_the_ten_steps(name, call):
         f"Step {number}" for number in range(1, 11)
     ]
     if name == PAPER:
-        assert "-2 x1 - 2 x2 + D- - D+ = -2" in printed
+        assert "-2 x1 - 2 x2 + D-(f11) - D+(f11) = -2" in printed
         assert "shortfall: Z = 2 at (x1 = 1, x2 = 0)" in printed
         assert "as printed: Z = 0" in printed
 
@@ -89,9 +61,9 @@ def test_a_tie_is_shown_with_its_ranges(call):
 
 
 def test_score(call):
-    (inside,) = strict_json(call("score", "two-followers", "--at", "x0=2,x1=1,x2=1", "--json").out)
+    (inside,) = call("score", "two-followers", "--at", "x0=2,x1=1,x2=1", "--json").answers
     assert (inside["status"], inside["pareto_gain"]) == ("feasible", pytest.approx(0.793653, abs=1e-6))
-    (outside,) = strict_json(call("score", "one-level", "--at", "x1=7,x2=3", "--json").out)
+    (outside,) = call("score", "one-level", "--at", "x1=7,x2=3", "--json").answers
     assert (outside["status"], outside["objectives"], outside["pareto_gain"]) == ("infeasible", [None, -0.75], None)
     assert "constraint c1, constraint c2" in outside["message"]
 
@@ -131,6 +103,20 @@ def test_a_bad_problem_has_status_2_and_names_the_entry(constraints, objective, 
         (["solve", PAPER, "--weights", "1,2"], "Give 5"),
         (["solve", PAPER, "--weights", "1,a"], "--weights"),
         (["solve", PAPER, "--tolerance", "nan"], "above 0"),
+        (["solve", PAPER, "--weights", "1,1,-1,1,1"], "--weights: "),
+        (["solve", PAPER, "--tolerance", "0"], "--tolerance: "),
+        (["solve", PAPER, "--limit-scale", "0"], "--limit-scale: "),
+        (["solve", PAPER, "--weighting", "unitfree"], "--weighting: unknown weighting 'unitfree'. Did you mean"),
+        (["solve", PAPER, "--set", "budget=1"], "--set budget=1: "),
+        (["solve", PAPER, "--set", "budget"], "NAME=VALUE"),
+        (["solve", PAPER, "--set", "a=1,b=2"], "one --set for each"),
+        (["solve", PAPER, "--set", "a=nan"], "--set a=nan: give one finite number"),
+        (["solve", PAPER, "--set", "a=1", "--set", "a=2"], "--set a is given twice"),
+        (["solve", PAPER, "--plot", "a.jpg"], "End the name with"),
+        (["solve", PAPER, "--at", "x1=1,x2=0", "--at", "B: x1=1,x3=0"], "--at number 2: unknown variable 'x3'"),
+        (["solve", PAPER, "--at", "A: x1=1,x2=0", "--at", "A: x1=2,x2=0"], "'A' is used twice"),
+        (["score", PAPER, "--at", "x1=1,x2=0", "--decision-weight", "-1"], "--decision-weight: "),
+        (["export", PAPER, "--out", "a.lp", "--limit-scale", "inf"], "--limit-scale: "),
         (["solve", PAPER, "--time-limit", "0"], "time_limit"),
         (["score", PAPER, "--at", "x1=1"], "x2"),
         (["export", PAPER, "--out", "model.txt"], ".lp"),
@@ -183,6 +169,7 @@ def test_init_never_overwrites(call, tmp_path):
 def test_list_and_version(call):
     printed = call("list").out
     assert all(word in printed for word in ("shih-interactive", "gamma = 0.5", "from-file", "conflict", "one-level"))
+    assert {"weighting", "label"} <= {line.split()[0] for line in printed.splitlines() if line.startswith("  ")}
     assert call("--version").out == f"fgpbench {fgpbench.__version__}\n"
 
 
@@ -205,7 +192,7 @@ def test_help_imports_nothing_heavy():
 @pytest.mark.parametrize("name", catalog())
 def test_interpreted_kernels_give_the_answers_of_compiled_ones(name, call):
     methods = method_names()
-    answers = strict_json(call("solve", name, "--json", *(f"--method={method}" for method in methods)).out)
+    answers = call("solve", name, "--json", *(f"--method={method}" for method in methods)).answers
     for method, answer in zip(methods, answers, strict=True):
         compiled = fgpbench.solve(fgpbench.load_problem(name), method)
         assert (answer["status"], answer["z"]) == (compiled.status, pytest.approx(compiled.z, abs=1e-7))
@@ -220,4 +207,4 @@ def test_init_quotes_names_as_the_shell_wants(platform, quote, call, monkeypatch
 def test_no_solver_prints_into_the_json():
     """In a process of its own, since a solver writes past `sys.stdout`."""
     printed = cli("solve", PAPER, "--method", "fgp", "--method", "shih", "--json").stdout
-    assert [answer["method"] for answer in strict_json(printed)] == ["fgp", "shih"]
+    assert [json.loads(line)["method"] for line in printed.splitlines()] == ["fgp", "shih"]

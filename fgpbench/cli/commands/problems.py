@@ -21,6 +21,7 @@ app = typer.Typer()
 
 OutFile = Annotated[Path, typer.Option("--out", metavar="FILE", help="The file to write.")]
 _METHOD_HELP = "A method's name, or a Python file that defines METHOD. This executes the file."
+_POINT_HELP = 'Give every variable, as in "x1=3,x2=2" or "Table 2: x1=3,x2=2". May be repeated.'
 
 
 @app.command()
@@ -36,10 +37,17 @@ def solve(
     tolerance: ToleranceScale = 1.0,
     decision_weight: DecisionWeight = 1.0,
     limit_scale: LimitScale = 1.0,
+    at: Annotated[
+        list[str] | None,
+        typer.Option(metavar='"[LABEL:] POINT"', help=f"A printed point, to set beside the methods. {_POINT_HELP}"),
+    ] = None,
     explain: Annotated[bool, typer.Option("--explain", help="Print the ten steps, with their models.")] = False,
     as_json: AsJson = False,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the memberships, and G for two variables.")
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write a page, with tables in LaTeX and CSV, and figures.")
     ] = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each method.")] = None,
 ) -> None:
@@ -56,15 +64,17 @@ def solve(
         decision_weight=decision_weight,
         limit_scale=limit_scale,
     )
-    outputs = actions.Outputs(explain=explain, as_json=as_json, plot=plot)
-    status = actions.solve(request, outputs, methods=method or ["fgp"], options=option or [], time_limit=time_limit)
+    outputs = actions.Outputs(explain=explain, as_json=as_json, plot=plot, report=report)
+    status = actions.solve(
+        request, outputs, methods=method or ["fgp"], options=option or [], at=at or [], time_limit=time_limit
+    )
     raise typer.Exit(status)
 
 
 @app.command()
 def score(
     problem: ProblemName,
-    at: Annotated[str, typer.Option(metavar="POINT", help='Every variable, as in "x1=3,x2=2".')],
+    at: Annotated[list[str], typer.Option(metavar='"[LABEL:] POINT"', help=_POINT_HELP)],
     parameters: Parameters = None,
     weighting: WeightingName = None,
     weights: Weights = None,

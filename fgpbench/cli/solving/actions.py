@@ -8,12 +8,20 @@ from pathlib import Path
 from fgpbench.cli import arguments
 from fgpbench.cli.display import say, say_notes
 from fgpbench.cli.request import Request
-from fgpbench.cli.solving.answers import label, print_answers, print_json
+from fgpbench.cli.solving.answers import print_answers, print_json, say_remarks
+from fgpbench.cli.solving.explain import page_width, print_steps
+from fgpbench.cli.solving.manuscript import content_of, preparation_of
+from fgpbench.cli.solving.printed_points import read_points, scored_point
 from fgpbench.errors import located
-from fgpbench.formats.point import parse_point
 from fgpbench.lp.kernel.compiled import interpreted
+from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
+from fgpbench.model.scenarios import Scenario
+from fgpbench.report.manuscript.content import Content
+from fgpbench.report.publish import check_replaceable, check_writable
 from fgpbench.solving import single
+from fgpbench.solving.answer import Answer
+from fgpbench.solving.answer_display import title
 from fgpbench.solving.variants import variants_sharing
 
 _TINY_PROBLEM_SIZE = 400  # coefficients
@@ -30,48 +38,87 @@ class Outputs:
     explain: bool
     as_json: bool
     plot: Path | None
+    report: Path | None
 
 
 def solve(
-    request: Request, outputs: Outputs, *, methods: list[str], options: list[str], time_limit: float | None
+    request: Request,
+    outputs: Outputs,
+    *,
+    methods: list[str],
+    options: list[str],
+    at: list[str],
+    time_limit: float | None,
 ) -> int:
+    """Gives the exit status."""
     variants = variants_sharing(methods, arguments.settings(options))
     problem, scenario = request.load()
+    points = read_points(at, problem.variables)
+    _check_destinations(outputs)
     with _quick_start(problem):
         with located(request.source):
             instance = single.prepared(problem, variants, ranges=True, payoff=True)
         answers = [single.answer(instance, variant, scenario, time_limit) for variant in variants]
+        answers += [scored_point(instance, point, scenario) for point in points]
         if outputs.explain:
-            from fgpbench.cli.solving.explain import print_steps
-
             with redirect_stdout(sys.stderr if outputs.as_json else sys.stdout):
-                print_steps(instance, variants, scenario)
-    (print_json if outputs.as_json else print_answers)(answers)
-    say_notes(note for answer in answers for note in answer.notes)
-    for answer in answers:
-        if answer.message:
-            say(f"{label(answer)}: {answer.status}: {answer.message}")
-    if outputs.plot is not None:
-        from fgpbench.report.solve_plot import plot_answers
-
-        plot_answers(
-            instance,
-            [(each.name, each.text, answer.x) for each, answer in zip(variants, answers, strict=True)],
-            scenario.tolerance,
-            outputs.plot,
-        )
-        say(f"Wrote {outputs.plot}")
+                print_steps(preparation_of(instance, variants, scenario), variants)
+        if outputs.as_json:
+            print_json(answers)
+        else:
+            print_answers(problem, answers, width=page_width() if outputs.explain else None)
+        say_remarks(answers)
+        if outputs.plot is not None:
+            _write_plot(instance, answers, scenario, outputs.plot)
+        if outputs.report is not None:
+            content = content_of(preparation_of(instance, variants, scenario), variants, answers, request.parameters)
+            _write_report(content, outputs.report)
     return int(any(answer.x is None for answer in answers))
 
 
-def score(request: Request, *, at: str, as_json: bool) -> None:
+def _check_destinations(outputs: Outputs) -> None:
+    """Before the work, which may be long."""
+    if outputs.plot is not None:
+        from fgpbench.report.solve_plot import picture_format
+
+        picture_format(outputs.plot)
+    if outputs.report is not None:
+        check_replaceable(outputs.report)
+        check_writable(outputs.report)
+
+
+def _write_plot(instance: Instance, answers: list[Answer], scenario: Scenario, path: Path) -> None:
+    from fgpbench.report.solve_plot import plot_answers
+
+    points = [
+        (title(answer), "", answer.x)
+        if answer.label or not answer.method
+        else (answer.method, answer.options or "", answer.x)
+        for answer in answers
+    ]
+    plot_answers(instance, points, scenario.tolerance, path)
+    say(f"Wrote {path}")
+
+
+def _write_report(content: Content, directory: Path) -> None:
+    from fgpbench.report.manuscript.build import write_manuscript
+
+    say(f"Wrote {write_manuscript(content, directory)}, with index.tex, tables/ and figures/ beside it")
+
+
+def score(request: Request, *, at: list[str], as_json: bool) -> None:
     problem, scenario = request.load()
-    with located("--at"):
-        x = parse_point(at, problem.variables)
+    points = read_points(at, problem.variables)
     with _quick_start(problem), located(request.source):
-        answer = single.scored(single.prepared(problem, [], ranges=True), x, scenario)
-    (print_json if as_json else print_answers)([answer])
-    say_notes([*answer.notes, *filter(None, [answer.message])])
+        instance = single.prepared(problem, [], ranges=True, payoff=True)
+        answers = [scored_point(instance, point, scenario) for point in points]
+    if as_json:
+        print_json(answers)
+    else:
+        print_answers(problem, answers)
+    say_remarks(answers)
+    if scenario.limit_scale != 1:
+        say_notes(["--limit-scale changes no score: every point is scored on the problem's own limits"])
 
 
 def export(request: Request, *, method: str, options: list[str], out: Path) -> None:

@@ -1,14 +1,18 @@
 """Answers side by side, as text or JSON."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from fgpbench.cli.display import cell, print_table
+from fgpbench.cli.display import cell, filled, print_table, say, say_notes, screen_width
+from fgpbench.model.problem import Problem
 from fgpbench.solving.answer import Answer
+from fgpbench.solving.answer_display import notable_objectives, notable_variables, title
 from fgpbench.store.columns import SCORES
 
-_MOST_VARIABLES = 40
+_MOST_VARIABLES = 25
+_MOST_OBJECTIVES = 15
 _LABELS = {
     **{score.name: score.terminal_label for score in SCORES if score.terminal_label},
     "gap": "proven gap",
@@ -23,44 +27,80 @@ def print_json(answers: Sequence[Answer]) -> None:
         print(json.dumps(answer.to_dict(), allow_nan=False))
 
 
-def print_answers(answers: Sequence[Answer]) -> None:
-    print_table([answers[0].instance, *map(label, answers)], _rows(answers))
-    if len(answers[0].variables) > _MOST_VARIABLES:
-        print(f"\nOnly the first {_MOST_VARIABLES} variables that are not 0 are shown: --json gives them all.")
+def print_answers(problem: Problem, answers: Sequence[Answer], width: int | None = None) -> None:
+    width = width or screen_width()
+    variables = notable_variables(answers, _MOST_VARIABLES, problem.decision_variables.tolist())
+    objectives = notable_objectives(answers, _MOST_OBJECTIVES)
+    print_table([answers[0].instance, *map(title, answers)], _rows(answers, variables, objectives), width=width)
+    if omissions := _omissions(answers, variables, objectives):
+        _print_paragraph(f"{omissions} For the rest, use --json, or `fgpbench solve` with --report DIR.", width)
     for answer in answers:
         if answer.tied_ranges:
-            print(f"\n{label(answer)}: the optimum is tied, and x is the solver's pick. Among the tied points:")
-            ranges = zip(answer.objective_names, answer.tied_ranges, strict=True)
-            print_table(["objective", "from", "to"], ([name, *span] for name, span in ranges))
+            tie = f"{title(answer)}: the optimum is tied, and x is the solver's pick. Among the tied points:"
+            _print_paragraph(tie, width)
+            ranges = ([answer.objective_names[k], *answer.tied_ranges[k]] for k in objectives)
+            print_table(["objective", "from", "to"], ranges, width=width)
         elif answer.tied:
-            print(f"\n{label(answer)}: the optimum is tied, and this method cannot say how far.")
+            _print_paragraph(f"{title(answer)}: the optimum is tied, and this method cannot say how far.", width)
 
 
-def label(answer: Answer) -> str:
-    return f"{answer.method} ({answer.options})" if answer.options else answer.method or "point"
+def distinct_notes(answers: Sequence[Answer]) -> list[str]:
+    """Those of single answers come first, so that the preparation's, which all share, cannot crowd them out."""
+    counts = Counter(note for answer in answers for note in answer.notes)
+    return sorted(counts, key=counts.__getitem__)
 
 
-def _rows(answers: Sequence[Answer]) -> Iterator[list[Any] | None]:
+def say_remarks(answers: Sequence[Answer]) -> None:
+    """The notes, the cause of each status, and where a user's method failed."""
+    say_notes(distinct_notes(answers))
+    for answer in answers:
+        if answer.message:
+            say(f"{title(answer)}: {answer.status}: {answer.message}")
+        if answer.traceback:
+            say(answer.traceback.rstrip())
+
+
+def _print_paragraph(text: str, width: int) -> None:
+    print("", *filled(text.split(" "), width), sep="\n")
+
+
+def _omissions(answers: Sequence[Answer], variables: list[int], objectives: list[int]) -> str:
+    points = [answer.x for answer in answers if answer.x]
+    if not points:
+        return ""
     first = answers[0]
+    sentences = []
+    if len(variables) < len(first.variables):
+        which = "the largest" if len(points) == 1 else "those that differ most"
+        if len(variables) < _MOST_VARIABLES:
+            which = "the others are 0"
+        elif first.decision:
+            which += ", with up to half of the places kept for the leader's"
+        sentences.append(f"{len(variables)} of {len(first.variables):,} variables are shown: {which}.")
+    if len(objectives) < len(first.goals):
+        sentences.append(f"{len(objectives)} of {len(first.goals):,} objectives are shown: the least satisfied.")
+    return " ".join(sentences)
+
+
+def _rows(answers: Sequence[Answer], variables: list[int], objectives: list[int]) -> Iterator[list[Any] | None]:
+    first = answers[0]
+    names = first.objective_names
     yield ["status", *(answer.status for answer in answers)]
     if first.method:
         yield ["z (each method's own)", *(answer.z for answer in answers)]
     if not any(answer.x for answer in answers):
         return
     yield None
-    shown: Sequence[int] = range(len(first.variables))
-    if len(shown) > _MOST_VARIABLES:
-        shown = [j for j in shown if any(answer.x and answer.x[j] for answer in answers)][:_MOST_VARIABLES]
-    for j in shown:
+    for j in variables:
         yield [first.variables[j], *(answer.x and answer.x[j] for answer in answers)]
     yield None
-    for k, name in enumerate(first.objective_names):
-        title = f"{name} (goal {cell(first.goals[k])}, limit {cell(first.limits[k])})"
-        yield [title, *(answer.objectives and answer.objectives[k] for answer in answers)]
+    for k in objectives:
+        heading = f"{names[k]} (goal {cell(first.goals[k])}, limit {cell(first.limits[k])})"
+        yield [heading, *(answer.objectives and answer.objectives[k] for answer in answers)]
     yield None
-    for k, name in enumerate(first.objective_names):
-        yield [f"membership of {name}", *(answer.memberships and answer.memberships[k] for answer in answers)]
+    for k in objectives:
+        yield [f"membership of {names[k]}", *(answer.memberships and answer.memberships[k] for answer in answers)]
     yield None
-    for key, title in _LABELS.items():
+    for key, heading in _LABELS.items():
         if any(getattr(answer, key) is not None for answer in answers):
-            yield [title, *(getattr(answer, key) for answer in answers)]
+            yield [heading, *(getattr(answer, key) for answer in answers)]

@@ -1,0 +1,150 @@
+"""Linear programs in the paper's notation. Every goal row is written as (3.11) is: C x + D- - D+ = G."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from fgpbench.errors import FgpbenchError
+from fgpbench.lp.program import LinearProgram, NamedModel
+from fgpbench.model.arrays import Floats
+from fgpbench.model.instance import Instance
+from fgpbench.model.problem import Problem
+from fgpbench.model.scenarios import Scenario
+from fgpbench.report.manuscript.algebra import (
+    Deviation,
+    Line,
+    Name,
+    Part,
+    Piece,
+    Symbol,
+    Term,
+    Words,
+    between,
+    bounds_line,
+    linear_sum,
+    quotient,
+)
+from fgpbench.solving.models import method_model
+from fgpbench.solving.variants import Variant
+
+_MOST_ROWS = 60  # of the method's own
+_MOST_CONSTRAINTS = 20  # of G
+_MOST_BOUNDS = 20
+_MOST_COSTS = 40
+# The letter and the mark of each kind of column, by the start of its name.
+_DEVIATIONS = {"shortfall": ("D", "-"), "excess": ("D", "+"), "below": ("e", "L"), "above": ("e", "R")}
+
+
+class _Row(NamedTuple):
+    name: str
+    lower: float
+    terms: list[Term]
+    upper: float
+
+    @property
+    def line(self) -> Line:
+        return Line(pieces=between(self.lower, linear_sum(self.terms), self.upper), tag=self.name)
+
+
+def goal_line(problem: Problem, k: int, coefficients: Floats, side: float) -> Line:
+    """The row of objective k, from C and G."""
+    owner = Name(problem.objectives[k])
+    terms: list[Term] = list(zip(coefficients.tolist(), map(Name, problem.variables), strict=True))
+    terms += [(1.0, Deviation("D", "-", owner)), (-1.0, Deviation("D", "+", owner))]
+    return _Row(f"goal_{owner.text}", side, terms, side).line
+
+
+def written_method_model(instance: Instance, variant: Variant, scenario: Scenario) -> list[Part] | None:
+    """None if the method solves no single LP, or if its answer gives the reason why there is none."""
+    with suppress(FgpbenchError):
+        if (model := method_model(instance, variant, scenario)) is not None:
+            return written_model(instance.problem, model)
+    return None
+
+
+def written_model(problem: Problem, model: NamedModel) -> list[Part]:
+    """The model's own rows and bounds, and then G, which is only named if it is large."""
+    program = model.program
+    size = len(problem.variables)
+    symbols: list[Symbol] = [*map(Name, model.columns[:size]), *map(_auxiliary_symbol, model.columns[size:])]
+    bounds = list(zip(program.lower.tolist(), symbols, program.upper.tolist(), strict=True))[size:]
+    own_rows = []
+    for row in _rows(model, symbols, range(len(problem.constraints), len(model.rows))):
+        if (excess := _missing_excess(row, symbols)) is not None:
+            terms: list[Term] = [*((-value, symbol) for value, symbol in row.terms), (-1.0, excess)]
+            own_rows.append(_Row(row.name, -row.upper, terms, -row.upper))
+            bounds.append((0.0, excess, np.inf))
+        else:
+            own_rows.append(row)
+
+    lines = [row.line for row in own_rows[:_MOST_ROWS]]
+    lines += _omitted(len(own_rows) - _MOST_ROWS, "more rows")
+    if bounds:
+        lines.append(bounds_line(bounds, _MOST_BOUNDS))
+    if max(len(problem.constraints), size) > _MOST_CONSTRAINTS:
+        lines.append(Line(pieces=[[Words("and the constraints and bounds of G")]]))
+    else:
+        lines += _region_lines(problem)
+    sense, cost = ("maximize", -program.cost) if model.maximize else ("minimize", program.cost)
+    objective = Line(pieces=linear_sum(zip(cost.tolist(), symbols, strict=True), _MOST_COSTS))
+    return [Part(heading=sense, lines=[objective]), Part(heading="subject to", lines=lines)]
+
+
+def written_problem(problem: Problem) -> list[Part]:
+    """Each decision maker with its objectives, and then G."""
+    parts = []
+    for k in range(min(len(problem.objectives), _MOST_ROWS)):
+        line = Line(
+            pieces=[[Name(problem.objectives[k]), "="], *_ratio(problem, k)],
+            tag=problem.level_names[problem.objective_levels[k]],
+        )
+        parts.append(Part(heading="minimize" if problem.signs[k] > 0 else "maximize", lines=[line]))
+    parts.append(Part(heading="", lines=_omitted(len(problem.objectives) - _MOST_ROWS, "more objectives")))
+    return [*parts, Part(heading="subject to", lines=_region_lines(problem))]
+
+
+def _ratio(problem: Problem, k: int) -> list[Piece]:
+    symbols = [*map(Name, problem.variables), None]
+    above = linear_sum(zip([*problem.numerators[k], problem.numerator_constants[k]], symbols, strict=True))
+    below = linear_sum(zip([*problem.denominators[k], problem.denominator_constants[k]], symbols, strict=True))
+    return above if below == [[1.0]] else quotient(above, below)
+
+
+def _region_lines(problem: Problem) -> list[Line]:
+    region = NamedModel(LinearProgram.region(problem), list(problem.variables), list(problem.constraints))
+    shown = range(min(len(problem.constraints), _MOST_CONSTRAINTS))
+    lines = [row.line for row in _rows(region, list(map(Name, problem.variables)), shown)]
+    lines += _omitted(len(problem.constraints) - len(shown), "more constraints")
+    bounds = zip(problem.lower.tolist(), map(Name, problem.variables), problem.upper.tolist(), strict=True)
+    return [*lines, bounds_line(bounds, _MOST_BOUNDS)]
+
+
+def _auxiliary_symbol(column: str) -> Symbol:
+    kind, _, owner = column.partition("_")
+    return Deviation(*_DEVIATIONS[kind], Name(owner)) if owner and kind in _DEVIATIONS else Name(column)
+
+
+def _rows(model: NamedModel, symbols: Sequence[Symbol], numbers: range) -> Iterator[_Row]:
+    program = model.program
+    for number in numbers:
+        entries = slice(program.start[number], program.start[number + 1])
+        terms: list[Term] = [
+            (value, symbols[column])
+            for value, column in zip(program.value[entries].tolist(), program.index[entries], strict=True)
+        ]
+        yield _Row(model.rows[number], program.row_lower[number], terms, program.row_upper[number])
+
+
+def _missing_excess(row: _Row, symbols: Sequence[Symbol]) -> Deviation | None:
+    """D+ for a goal row that the solver is given as S(x) - D- <= 0. It is that row's slack, and costs nothing."""
+    kind, _, objective = row.name.partition("_")
+    shortfall = Deviation("D", "-", Name(objective))
+    excess = Deviation("D", "+", Name(objective))
+    is_inequality = kind == "goal" and row.lower == -np.inf and (-1.0, shortfall) in row.terms
+    return excess if is_inequality and excess not in symbols else None
+
+
+def _omitted(count: int, what: str) -> list[Line]:
+    return [Line(pieces=[[Words(f"and {count:,} {what}")]])] if count > 0 else []
