@@ -21,3 +21,15 @@ def report(
 ) -> None:
     """Write DIR/report/index.html, with figures and tables."""
     print(fgpbench.write_report(folder, baseline=baseline))
+
+
+@app.command()
+def rows(
+    folder: Folder,
+    out: Annotated[Path, typer.Option("--out", metavar="FILE", help="A name that ends in .csv or .parquet.")],
+) -> None:
+    """Write the rows as one flat table, with a column for each name."""
+    from fgpbench.store.wide.export import export_rows
+
+    row_count, column_count = export_rows(folder, out)
+    print(f"Wrote {out}. Rows: {row_count:,}. Columns: {column_count:,}.")

@@ -6,8 +6,7 @@ from typing import Any
 
 from fgpbench.report.document import Table
 from fgpbench.report.notation import Interval, is_absent
-
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+from fgpbench.store.wide.spreadsheet_text import inert
 
 
 def csv_table(table: Table) -> str:
@@ -27,8 +26,4 @@ def csv_table(table: Table) -> str:
 def _field(value: Any) -> str:
     if is_absent(value):
         return ""
-    if not isinstance(value, str):
-        return f"{value:z.10g}"
-    # A spreadsheet would run such a name as a formula. A negative number is safe as it is.
-    is_number = value.removeprefix("-").replace(".", "", 1).isdecimal()
-    return "'" + value if value.startswith(_FORMULA_STARTS) and not is_number else value
+    return inert(value) if isinstance(value, str) else f"{value:z.10g}"

@@ -1,0 +1,1 @@
+"""Stored rows as one flat table, with a column for each name."""

@@ -1,0 +1,175 @@
+"""The columns of a run's flat table, and where each finds its values."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from fgpbench.errors import InputError, listing
+from fgpbench.model.arrays import Indices
+from fgpbench.model.options import value_text
+from fgpbench.model.scenarios import AXES
+from fgpbench.store.arrow_arrays import labels, numbers
+from fgpbench.store.columns import RUNS
+from fgpbench.store.manifest import PlannedInstance, PlannedMethod
+from fgpbench.store.results import Results
+from fgpbench.store.wide.headings import Headings, Kind
+
+Names = tuple[str, ...]
+
+_VECTORS: dict[Kind, str] = {
+    "weight": "weights",
+    "objective": "objectives",
+    "membership": "memberships",
+    "variable": "x",
+}
+_RECORDS_AT_ONCE = 64  # each may name thousands of variables
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A stored column, as it is."""
+
+    column: str
+
+
+@dataclass(frozen=True)
+class OfInstance:
+    values: pa.Array  # one for each instance of the manifest
+
+
+@dataclass(frozen=True)
+class OfMethod:
+    values: pa.Array  # one for each method of the manifest
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One entry of a stored vector."""
+
+    column: str
+    places: Indices  # by naming; -1 where that naming lacks the name
+
+
+Source = Stored | OfInstance | OfMethod | Entry
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """A *naming* is one pair of lists, of objectives and of variables. Many instances may share it."""
+
+    sources: dict[str, Source]  # by heading, in the table's order
+    namings: Indices  # of each instance of the manifest
+    notes: list[str]
+
+    @classmethod
+    def of(cls, results: Results) -> "Layout":
+        experiment = results.manifest.experiment
+        namings, numbers_of_namings = _namings(results)
+        objectives = _places([objectives for objectives, _ in namings])
+        variables = _places([variables for _, variables in namings]) if experiment.solutions else {}
+        places: dict[Kind, dict[str, Indices]] = {
+            "weight": objectives,
+            "objective": objectives,
+            "membership": objectives,
+            "variable": variables,
+        }
+        parameters = _parameters(experiment.instances)
+        headings = Headings.chosen({**places, "parameter": parameters}, fixed=[*_SINGLES, "label"])
+
+        def stored(*columns: str) -> dict[str, Source]:
+            return {column: Stored(column) for column in columns}
+
+        def entries(kind: Kind) -> dict[str, Source]:
+            return {headings.by_kind[kind][name]: Entry(_VECTORS[kind], at) for name, at in places[kind].items()}
+
+        sources = stored("instance")
+        sources |= {headings.by_kind["parameter"][name]: OfInstance(values) for name, values in parameters.items()}
+        sources["label"] = OfMethod(_texts([_label(method) for method in experiment.methods]))
+        sources |= stored("method", "options", "scenario") | entries("weight")
+        sources |= stored(*(axis.name for axis in AXES), "status")
+        sources |= entries("objective") | entries("membership") | entries("variable")
+        sources |= stored(*_SINGLES)  # those that have a place keep it
+        return cls(sources=sources, namings=numbers_of_namings, notes=headings.notes)
+
+    def narrowed(self, headings: Sequence[str]) -> "Layout":
+        if strange := [heading for heading in headings if heading not in self.sources]:
+            raise InputError(f"unknown column {listing(strange)}. Valid: {listing(self.sources, 80)}")
+        sources = {heading: self.sources[heading] for heading in headings}
+        return Layout(sources=sources, namings=self.namings, notes=self.notes)
+
+    @property
+    def schema(self) -> pa.Schema:
+        return pa.schema({heading: _type_of(source) for heading, source in self.sources.items()})
+
+
+_SINGLES = [name for name in RUNS.names if name not in _VECTORS.values()]
+
+
+def _type_of(source: Source) -> pa.DataType:
+    if isinstance(source, Stored):
+        return RUNS.field(source.column).type
+    return pa.float64() if isinstance(source, Entry) else source.values.type
+
+
+def _label(method: PlannedMethod) -> str:
+    return method.label or (f"{method.name} ({method.options})" if method.options else method.name)
+
+
+def _namings(results: Results) -> tuple[list[tuple[Names, Names]], Indices]:
+    """The distinct namings in the manifest's order, and the number of each instance's."""
+    distinct: dict[tuple[Names, Names], tuple[Names, Names]] = {}
+    by_instance = {}
+    for path in results.instance_parts:
+        with pq.ParquetFile(path) as file:
+            for batch in file.iter_batches(_RECORDS_AT_ONCE, columns=["instance", "objective_names", "variables"]):
+                for record in batch.to_pylist():
+                    naming = tuple(record["objective_names"] or ()), tuple(record["variables"] or ())
+                    by_instance[record["instance"]] = distinct.setdefault(naming, naming)
+    _require_records(results.folder, {chunk.instance for chunk in results.chunks} - by_instance.keys())
+
+    numbered: dict[tuple[Names, Names], int] = {}
+    instances = results.manifest.experiment.instances
+    found = [numbered.setdefault(by_instance.get(entry.name, ((), ())), len(numbered)) for entry in instances]
+    return list(numbered), np.array(found, np.int32)
+
+
+def _require_records(folder: Path, unrecorded: set[str]) -> None:
+    if unrecorded:
+        raise InputError(
+            f"{folder}: the record of {listing(sorted(unrecorded), 3)} is missing or damaged, so its values have no "
+            "names. Run the experiment again to mend it"
+        )
+
+
+def _places(lists: Sequence[Names]) -> dict[str, Indices]:
+    """For each name in any list, its place in each."""
+    places: dict[str, Indices] = {}
+    for number, names in enumerate(lists):
+        for place, name in enumerate(names):
+            if name not in places:
+                places[name] = np.full(len(lists), -1, np.int32)
+            places[name][number] = place
+    return places
+
+
+def _parameters(instances: Sequence[PlannedInstance]) -> dict[str, pa.Array]:
+    """Those of problem files, and the options of families."""
+    settings: list[Mapping[str, Any]] = [entry.parameters for entry in instances]
+    names = dict.fromkeys(name for setting in settings for name in setting)
+    return {name: _array([setting.get(name) for setting in settings]) for name in names}
+
+
+def _array(values: Sequence[Any]) -> pa.Array:
+    if all(value is None or type(value) in (int, float) for value in values):
+        return numbers(np.array(values, float))
+    return _texts([None if value is None else value_text(value) for value in values])
+
+
+def _texts(values: Sequence[str | None]) -> pa.Array:
+    codes = np.array([-1 if value is None else place for place, value in enumerate(values)])
+    return labels(codes, [value or "" for value in values]).dictionary_decode()
