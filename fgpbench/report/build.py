@@ -38,4 +38,4 @@ def write_report(folder: str | os.PathLike[str], *, baseline: str | None = None)
     check_writable(directory)
     with house_style():
         report = run_report(open_results(folder), baseline) if is_run else scaling_report(folder, manifest)
-    return write_document(report, directory)
+    return write_document(report, directory, is_reserved=True)

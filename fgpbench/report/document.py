@@ -1,12 +1,20 @@
 """What a report is made of, whichever files it is written to. All its text is plain: each writer escapes it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from matplotlib.figure import Figure
 
 from fgpbench.report.notation import ABSENT, Interval, is_absent
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """A cell that the page shows with a bar behind it."""
+
+    text: str
+    level: float  # from 0 to 1
 
 
 @dataclass(frozen=True)
@@ -18,6 +26,8 @@ class Column:
     def text(self, value: Any) -> str:
         if is_absent(value):
             return ABSENT
+        if isinstance(value, Gauge):
+            return value.text
         if self.notation is None:
             return str(value)
         if isinstance(value, Interval):
@@ -49,6 +59,7 @@ class Chart:
     name: str  # of its files
     caption: str
     figure: Figure
+    folded: str = ""  # as for a table
 
 
 @dataclass(frozen=True)
@@ -61,7 +72,14 @@ class Mathematics:
     latex: str
 
 
-Block = str | Table | Chart | Mathematics  # a string is a paragraph
+@dataclass(frozen=True)
+class Explorer:
+    """The interactive part of a page. There is one at most."""
+
+    data: Mapping[str, Any]  # for JSON
+
+
+Block = str | Table | Chart | Mathematics | Explorer  # a string is a paragraph
 
 
 @dataclass

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from fgpbench.thresholds import PRINT_TOL
+
 ABSENT = "\N{EN DASH}"
 MINUS = "\N{MINUS SIGN}"
 _FOLDERS = re.compile(r"""(?<![^\s'"=(\[])(?:[A-Za-z]:)?[/\\](?![\s/\\])(?:[^/\\\n'":,]*[/\\])+""")
@@ -42,6 +44,15 @@ def share(value: float) -> str:
 
 def significant(value: float) -> str:
     return (count(value) if 100 <= abs(value) < 1e9 else f"{value:z.3g}").replace("-", MINUS)
+
+
+def precise(value: float) -> str:
+    """A value in the user's own units: four digits, or all before the point."""
+    if math.isnan(value):
+        return ABSENT
+    if abs(value) < PRINT_TOL:
+        return "0"
+    return (count(value) if 999.95 <= abs(value) < 1e12 else f"{value:.4g}").replace("-", MINUS)
 
 
 def p_value(value: float) -> str:

@@ -3,12 +3,13 @@
 import json
 import secrets
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from fgpbench.errors import InputError
 from fgpbench.store import files
+from fgpbench.store.folder import listed_files
 
 PAGE = "index.html"
 _LIST = "files.json"
@@ -20,26 +21,21 @@ def check_writable(directory: Path) -> None:
         pass
 
 
-def check_replaceable(directory: Path) -> None:
-    """For a directory that the user names: a page or a list there must be that of an earlier report."""
-    if PAGE in _listed_names(directory / _LIST):
-        return
-    for path in (directory / PAGE, directory / _LIST):
-        if path.exists():
+def check_replaceable(directory: Path, names: Iterable[str] = ()) -> None:
+    """For a directory that the user names: only an earlier report's files may stand where the new ones will."""
+    earlier = listed_files(directory) if _lists_a_page(directory / _LIST) else []
+    for name in (PAGE, _LIST, *names):
+        path = directory / name
+        if path.exists() and path not in earlier:
             raise InputError(f"{path}: fgpbench did not write it, and a report would replace it. Give another folder")
 
 
-def _listed_names(listed: Path) -> list[str]:
+def _lists_a_page(listed: Path) -> bool:
     try:
         names = json.loads(listed.read_bytes())
     except (OSError, ValueError):
-        return []
-    return [name for name in names if isinstance(name, str)] if isinstance(names, list) else []
-
-
-def _listed_files(directory: Path) -> list[Path]:
-    paths = [directory / name for name in _listed_names(directory / _LIST)]
-    return [path for path in paths if path.is_file() and path.resolve().is_relative_to(directory.resolve())]
+        return False
+    return isinstance(names, list) and PAGE in names
 
 
 def publish(directory: Path, contents: Mapping[str, bytes]) -> None:
@@ -48,7 +44,7 @@ def publish(directory: Path, contents: Mapping[str, bytes]) -> None:
     # The list goes in first, so that not even a kill leaves a file unlisted.
     new = {listed: json.dumps(sorted(contents), indent=0).encode() + b"\n"}
     new |= {directory / name: content for name, content in contents.items()}
-    stale = [path for path in _listed_files(directory) if path not in new]
+    stale = [path for path in listed_files(directory) if path not in new]
 
     with _staging(directory) as staging:
         drafts = {path: staging / f"new-{number}" for number, path in enumerate(new)}

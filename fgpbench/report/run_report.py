@@ -3,11 +3,14 @@
 from importlib import import_module
 
 from fgpbench.errors import listing
+from fgpbench.model.scenarios import TOLERANCE
 from fgpbench.report.analysis.aggregates import Aggregates
 from fgpbench.report.analysis.database import open_database
 from fgpbench.report.analysis.plan import DEFAULT_BASELINE, Plan
 from fgpbench.report.document import Report, Section
 from fgpbench.report.notation import counted, joined
+from fgpbench.report.one_problem.assembly import problem_report
+from fgpbench.report.one_problem.subject import Subject
 from fgpbench.report.sections.settings import settings_section
 from fgpbench.store.results import Results
 
@@ -18,7 +21,7 @@ _SECTIONS = (
     "ranks",
     "outcomes",
     "linearising",
-    "tolerance",
+    "axes",
     "weights",
     "breakdown",
     "effort",
@@ -43,9 +46,11 @@ def run_report(results: Results, baseline: str | None) -> Report:
     if results.run_parts:
         with open_database(results, plan) as database:
             aggregates = Aggregates.gathered(results, plan, database, chosen)
+            if subject := Subject.of(results, plan):
+                return problem_report(aggregates, subject, warnings)
             if chosen is None:
                 scope += _substitute_baseline(aggregates)
-            scope += _confined(aggregates)
+            scope += _confined(aggregates) + _pooled(aggregates)
             sections = [_section(name, aggregates) for name in _SECTIONS]
     sections.append(settings_section(results.manifest, plan, _LIMITS))
     return Report(
@@ -73,6 +78,21 @@ def _confined(aggregates: Aggregates) -> str:
     if not names:
         return ""
     return f" Only some instances were given to {joined(names)}: pairs use the common ones, and means stand apart."
+
+
+def _pooled(aggregates: Aggregates) -> str:
+    plan = aggregates.plan
+    text = ""
+    if (has_several := plan.setting_counts > 1).any():
+        settings = plan.setting_counts[has_several].sum()
+        text += f" All parameter settings of a problem count as one instance ({settings:,} settings of "
+        text += f"{counted(has_several.sum(), 'problem')})."
+    if partly_given := [method.label for method in plan.partly_given]:
+        text += f" Only some settings of a problem were given to {joined(partly_given)}: compare pairs, not means."
+    if aggregates.swept.keys() - {TOLERANCE}:
+        axes = joined(counted(len(values), axis.noun) for axis, values in aggregates.swept.items())
+        text += f" Means are taken over {axes}, and methods are paired only where these are the same."
+    return text
 
 
 def _gaps(results: Results) -> list[str]:

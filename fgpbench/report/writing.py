@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from fgpbench.report.document import Report
-from fgpbench.report.publish import PAGE, publish
+from fgpbench.report.publish import PAGE, check_replaceable, publish
 from fgpbench.report.render.fonts import add_fallback_fonts
 from fgpbench.report.render.latex import latex_table
 from fgpbench.report.render.page import html_page
@@ -16,17 +16,22 @@ from fgpbench.report.render.style import house_style, rendered
 _log = logging.getLogger(__name__)
 
 
-def write_document(report: Report, directory: Path, extra_files: Mapping[str, bytes] | None = None) -> Path:
+def write_document(
+    report: Report, directory: Path, extra_files: Mapping[str, bytes] | None = None, *, is_reserved: bool = False
+) -> Path:
     """Replace the report in `directory`, whole or not at all, and give the path of its page.
 
     The report's figures must have been made inside `house_style`. `extra_files` are by their paths in the directory.
+    A file that no earlier report wrote is never replaced, unless the directory `is_reserved` for reports.
     """
     with house_style():
         if note := add_fallback_fonts(chart.figure for chart in report.charts):
             _log.warning("note: %s", note)
             report = replace(report, warnings=[*report.warnings, note])
-        files = _files(report)
-    publish(directory, {**(extra_files or {}), **files})
+        files = {**(extra_files or {}), **_files(report)}
+    if not is_reserved:
+        check_replaceable(directory, files)
+    publish(directory, files)
     return directory / PAGE
 
 

@@ -4,7 +4,6 @@ import pytest
 
 from fgpbench import InputError
 from fgpbench.report.document import Column, Mathematics, Report, Section, Table
-from fgpbench.report.publish import check_replaceable
 from fgpbench.report.writing import write_document
 
 
@@ -23,10 +22,15 @@ def test_a_cut_table_keeps_its_whole_csv_and_mathematics_stays_markup(tmp_path):
     assert (tmp_path / "tables/model.tex").read_text() == r"\[x\]"
 
 
-@pytest.mark.parametrize(("name", "text"), [("index.html", "mine"), ("files.json", '["thesis.tex"]')])
+@pytest.mark.parametrize(
+    ("name", "text"), [("index.html", "mine"), ("files.json", '["thesis.tex"]'), ("tables/model.tex", "mine")]
+)
 def test_only_an_earlier_report_may_be_replaced(tmp_path, name, text):
-    write_document(document("text"), tmp_path / "earlier")
-    check_replaceable(tmp_path / "earlier")
+    report = document(Mathematics("model", "", "", "theirs"))
+    for _ in range(2):
+        write_document(report, tmp_path / "earlier")
+    (tmp_path / "tables").mkdir()
     (tmp_path / name).write_text(text)
-    with pytest.raises(InputError, match=f"{name}: fgpbench did not write it"):
-        check_replaceable(tmp_path)
+    with pytest.raises(InputError, match="fgpbench did not write it"):
+        write_document(report, tmp_path)
+    assert (tmp_path / name).read_text() == text

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fgpbench.model.arrays import Flags, Floats
+from fgpbench.model.scenarios import AXES, TOLERANCE, Axis
 from fgpbench.report.analysis.database import Database
 from fgpbench.report.analysis.metrics import LEAST, METRICS, Metric
 from fgpbench.report.analysis.plan import Cohort, Plan, ReportedMethod
@@ -41,6 +43,18 @@ class Aggregates:
     def everywhere(self) -> list[ReportedMethod]:
         """The methods that were planned on every instance."""
         return self.cohorts[0].methods
+
+    @cached_property
+    def swept(self) -> dict[Axis, list[float]]:
+        """The axes that have several values in the stored rows, each with those values in rising order."""
+        found = {axis: self.database.rows(f"FROM {axis.key} ORDER BY ALL") for axis in AXES}
+        return {axis: [value for (value,) in rows] for axis, rows in found.items() if len(rows) > 1}
+
+    @property
+    def setting_noun(self) -> str:
+        """What two methods must share to be compared."""
+        has_parameters = len(self.plan.settings) > len(self.plan.instances)
+        return "setting" if has_parameters or self.swept.keys() - {TOLERANCE} else TOLERANCE.noun
 
     @property
     def stored(self) -> Flags:

@@ -44,11 +44,14 @@ def by_size(plan: Plan, results: Results) -> Factor:
 
 
 def varied_options(plan: Plan) -> list[Factor]:
-    """An option counts only in the families for which the experiment sets it somewhere."""
+    """An option counts only in the families for which the experiment sets it somewhere.
+
+    A problem with several parameter settings has no one value, so it has no options here.
+    """
     settings = [
         # PureWindowsPath splits at either kind of slash.
-        entry.parameters | {key: PureWindowsPath(path).name for key, path in entry.files.items()}
-        for entry in plan.instances
+        entry.parameters | {key: PureWindowsPath(path).name for key, path in entry.files.items()} if count == 1 else {}
+        for entry, count in zip(plan.instances, plan.setting_counts, strict=True)
     ]
     owners = defaultdict(set)
     for entry, options in zip(plan.instances, settings, strict=True):

@@ -1,4 +1,4 @@
-"""Methods matched on the same instances and tolerance scales."""
+"""Methods matched on the same instances, at the same settings."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,21 +7,23 @@ import numpy as np
 
 from fgpbench.model.arrays import Flags, Floats
 from fgpbench.report.analysis.aggregates import Aggregates
+from fgpbench.report.analysis.database import AT_SETTING
 from fgpbench.report.analysis.metrics import LEAST, SCORES, Metric
 from fgpbench.report.analysis.plan import ReportedMethod
 from fgpbench.report.analysis.statistics import ALPHA, Paired, holm, paired
 
 _DIFFERENCES = f"""
-    WITH answered AS NOT MATERIALIZED (FROM cells_by_scale WHERE {LEAST.key} IS NOT NULL)
+    WITH answered AS NOT MATERIALIZED (FROM cells_by_setting WHERE {LEAST.key} IS NOT NULL)
     SELECT i, own.m, {", ".join(f"avg(own.{score.key} - base.{score.key}) AS {score.key}" for score in SCORES)}
-    FROM answered own JOIN answered base USING (i, tolerance)
+    FROM answered own JOIN answered base USING (i, {AT_SETTING})
     WHERE base.m = $baseline AND own.m <> $baseline GROUP BY i, own.m"""
 
 _COMMON = f"""
-    WITH answered AS NOT MATERIALIZED (FROM cells_by_scale WHERE {LEAST.key} IS NOT NULL AND list_contains($methods, m))
+    WITH answered AS NOT MATERIALIZED (
+        FROM cells_by_setting WHERE {LEAST.key} IS NOT NULL AND list_contains($methods, m))
     SELECT i, m, {", ".join(f"avg({score.key}) AS {score.key}" for score in SCORES)}
-    FROM answered JOIN (SELECT i, tolerance FROM answered GROUP BY ALL HAVING count(*) = len($methods))
-    USING (i, tolerance) GROUP BY i, m"""
+    FROM answered JOIN (SELECT i, {AT_SETTING} FROM answered GROUP BY ALL HAVING count(*) = len($methods))
+    USING (i, {AT_SETTING}) GROUP BY i, m"""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,9 +41,14 @@ class Comparison:
         return side if rejected and side * self.result.effect > 0 else 0
 
 
+def mean_differences(aggregates: Aggregates, baseline: ReportedMethod) -> dict[str, Floats]:
+    """By a score's key, then by instance and method: over the settings at which both have a point."""
+    return aggregates.database.grids(_DIFFERENCES, baseline=baseline.index)
+
+
 def compare(aggregates: Aggregates, baseline: ReportedMethod) -> list[Comparison]:
     """Every other method on every score that the run has, with Holm's correction over all of them."""
-    differences = aggregates.database.grids(_DIFFERENCES, baseline=baseline.index)
+    differences = mean_differences(aggregates, baseline)
     comparisons = []
     for score in filter(aggregates.has, SCORES):
         for method in aggregates.plan.methods:
@@ -55,7 +62,7 @@ def compare(aggregates: Aggregates, baseline: ReportedMethod) -> list[Comparison
 
 
 def common_scores(aggregates: Aggregates, methods: Sequence[ReportedMethod], instances: Flags) -> dict[Metric, Floats]:
-    """By instance and method, over the scales at which all have a point. Instances with no such scale are left out."""
+    """By instance and method, over the settings at which all have a point. Instances with none are left out."""
     indices = [method.index for method in methods]
     grids = aggregates.database.grids(_COMMON, methods=indices)
     blocks = {score: grids[score.key][instances][:, indices] for score in SCORES}

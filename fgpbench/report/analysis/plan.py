@@ -1,5 +1,6 @@
 """The methods and instances of a run, and which of them may be set side by side."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,12 +22,15 @@ class ReportedMethod:
     index: int  # in the manifest, and so in every array
     name: str
     options: str
+    label: str  # the user's, or else the name with the options
     uses: tuple[str, ...]
     look: Look
 
     @property
-    def label(self) -> str:
-        return method_label(self.name, self.options)
+    def stated_options(self) -> dict[str, str]:
+        """Those that the experiment set, each spelt as in TOML."""
+        pairs = re.split(r",(?=\w+=)", self.options) if self.options else []
+        return {key: text for key, _, text in (pair.partition("=") for pair in pairs)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,26 +43,62 @@ class Cohort:
     scope: str  # for captions
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Plan:
+    """The parameter settings of one problem are not independent, so together they are one instance here."""
+
     methods: list[ReportedMethod]
-    instances: list[PlannedInstance]
+    instances: list[PlannedInstance]  # the first setting of each
+    settings: list[PlannedInstance]  # all of the manifest's instances
+    owners: NDArray[np.int64]  # for each setting, the index of its instance
+    setting_rows: NDArray[np.int64]  # planned, by setting and method
     rows: NDArray[np.int64]  # planned, by instance and method
 
     @classmethod
     def of(cls, experiment: PlannedExperiment) -> "Plan":
         entries = experiment.methods
-        instances = experiment.instances
+        settings = experiment.instances
         styled = zip(entries, looks([entry.name for entry in entries]), strict=True)
         methods = [
-            ReportedMethod(index=index, name=entry.name, options=entry.options, uses=tuple(entry.uses), look=look)
+            ReportedMethod(
+                index=index,
+                name=entry.name,
+                options=entry.options,
+                label=entry.label or method_label(entry.name, entry.options),
+                uses=tuple(entry.uses),
+                look=look,
+            )
             for index, (entry, look) in enumerate(styled)
         ]
-        rows = np.zeros((len(instances), len(methods)), np.int64)
-        for row, instance in zip(rows, instances, strict=True):
-            for index, planned in instance.rows:
+        setting_rows = np.zeros((len(settings), len(methods)), np.int64)
+        for row, setting in zip(setting_rows, settings, strict=True):
+            for index, planned in setting.rows:
                 row[index] = planned
-        return cls(methods, instances, rows)
+
+        numbers: dict[str, int] = {}
+        owners = np.array([numbers.setdefault(setting.problem, len(numbers)) for setting in settings], np.int64)
+        firsts = np.unique(owners, return_index=True)[1]
+        rows = np.zeros((len(numbers), len(methods)), np.int64)
+        np.add.at(rows, owners, setting_rows)
+        return cls(
+            methods=methods,
+            instances=[settings[first] for first in firsts],
+            settings=settings,
+            owners=owners,
+            setting_rows=setting_rows,
+            rows=rows,
+        )
+
+    @property
+    def setting_counts(self) -> NDArray[np.int64]:
+        """By instance."""
+        return np.bincount(self.owners)
+
+    @property
+    def partly_given(self) -> list[ReportedMethod]:
+        """The methods that were planned on some settings of an instance, and not on others."""
+        is_left_out = (self.setting_rows == 0) & (self.rows[self.owners] > 0)
+        return [method for method in self.methods if is_left_out[:, method.index].any()]
 
     def covering(self, instances: Flags) -> list[ReportedMethod]:
         return [method for method in self.methods if self.rows[instances, method.index].all()]
@@ -82,7 +122,8 @@ class Plan:
     def named(self, text: str) -> ReportedMethod:
         """By its label, or by its name alone where that leaves no doubt."""
         labelled = [method for method in self.methods if method.label == text]
-        matches = labelled or [method for method in self.methods if method.name == text]
+        spelt_out = [method for method in self.methods if method_label(method.name, method.options) == text]
+        matches = labelled or spelt_out or [method for method in self.methods if method.name == text]
         if len(matches) != 1:
             raise unknown("baseline", text, [method.label for method in self.methods])
         return matches[0]

@@ -1,11 +1,17 @@
 """The report as one HTML page that needs no other file."""
 
+import re
 from base64 import b64encode
 from collections.abc import Mapping
+from functools import partial
+from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
-from fgpbench.report.document import Chart, Mathematics, Report, Table
+from fgpbench.report.document import Chart, Explorer, Gauge, Mathematics, Report, Table
+
+_LONGEST_UNBROKEN = 18
 
 
 def html_page(report: Report, drawings: Mapping[str, bytes]) -> str:
@@ -17,8 +23,25 @@ def html_page(report: Report, drawings: Mapping[str, bytes]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.tests["table"] = lambda block: isinstance(block, Table)
-    environment.tests["chart"] = lambda block: isinstance(block, Chart)
-    environment.tests["mathematics"] = lambda block: isinstance(block, Mathematics)
+    for kind in (Table, Chart, Mathematics, Explorer, Gauge):
+        environment.tests[kind.__name__.lower()] = partial(_is_a, kind)
+    environment.filters["breakable"] = _breakable
+    environment.globals["plotly"] = _plotly
     images = {name: b64encode(drawing).decode() for name, drawing in drawings.items()}
     return environment.get_template("page.html.jinja").render(report=report, images=images)
+
+
+def _is_a(kind: type, value: object) -> bool:
+    return isinstance(value, kind)
+
+
+def _breakable(name: str) -> Markup:
+    """A long name may be broken after an underscore or before a bracket."""
+    if len(name) <= _LONGEST_UNBROKEN:
+        return escape(name)
+    return Markup("<wbr>").join(re.split(r"(?<=_)|(?=\[)", name))
+
+
+def _plotly() -> Markup:
+    """plotly.js, from the Python package that ships it."""
+    return Markup(files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8"))

@@ -17,6 +17,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from fgpbench.model.arrays import Floats
+
 WIDTH = 7.0  # inches: two columns of a journal
 GUIDE = "#8a8a8a"
 UNIT_RANGE = (-0.04, 1.04)
@@ -99,6 +101,11 @@ def looks(names: Sequence[str]) -> list[Look]:
     return found
 
 
+def series_looks(count: int) -> list[Look]:
+    """For lines that are not methods."""
+    return looks(["fgp", "shih", "fgp-taylor", "compensatory", "fgp-exact", "shih-interactive"][:count])
+
+
 def method_label(name: str, options: str) -> str:
     return f"{name} ({options})" if options else name
 
@@ -161,6 +168,13 @@ def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 2.5 else (1,)) if decades > 0.7 else MaxNLocator(5))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+
+
+def spread_out(panel: Axes, values: Floats) -> None:
+    """Make the horizontal axis logarithmic where its rising `values` crowd at the low end."""
+    if values[0] > 0 and values[-1] > 20 * values[0] and np.median(values) < 0.3 * values[-1]:
+        panel.set_xscale("log")
+        plain_log_ticks(panel.xaxis, values[0], values[-1])
 
 
 def rendered(figure: Figure, formats: Sequence[str]) -> dict[str, bytes]:

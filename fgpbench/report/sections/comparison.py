@@ -34,8 +34,8 @@ def build_section(aggregates: Aggregates) -> Section:
     else:
         by_score = {score: [each for each in comparisons if each.score == score] for score in SCORES}
         by_score = {score: found for score, found in by_score.items() if any(each.result.instances for each in found)}
-        section.blocks += [_explanation(baseline, comparisons), _chart(by_score, baseline)]
-        section.blocks += [_table(score, found, baseline) for score, found in by_score.items()]
+        section.blocks += [_explanation(aggregates, comparisons), _chart(by_score, baseline)]
+        section.blocks += [_table(aggregates, score, found) for score, found in by_score.items()]
         section.blocks += _unpaired(aggregates, baseline, by_score[LEAST])
         section.findings += [_finding(aggregates, score, by_score[score], baseline) for score in _HEADLINE]
     spans = [(score, aggregates.span(score)) for score in ((LEADER, FOLLOWER) if section.findings else _FIGURE_METRICS)]
@@ -44,13 +44,14 @@ def build_section(aggregates: Aggregates) -> Section:
     return section
 
 
-def _explanation(baseline: ReportedMethod, comparisons: list[Comparison]) -> str:
+def _explanation(aggregates: Aggregates, comparisons: list[Comparison]) -> str:
+    setting = aggregates.setting_noun
     tests = sum(each.result.p is not None for each in comparisons)
     text = (
         "Each instance gives one pair. A method with weights is represented by its mean over the weight vectors, "
         "which is what a user would expect from a vector picked from the design at random, not from a tuned one. "
-        f"That is set against {baseline.label} at the same tolerance scale, and the differences are averaged over the "
-        "scales at which both have a point. A method that takes no tolerance stands at every scale. "
+        f"That is set against {aggregates.baseline.label} at the same {setting}, and the differences are averaged over "
+        f"the {setting}s at which both have a point. A method that does not use an axis stands at each of its values. "
         f"A difference within {ACCURACY:g} is a tie. "
     )
     if tests:
@@ -63,15 +64,15 @@ def _explanation(baseline: ReportedMethod, comparisons: list[Comparison]) -> str
     return text + "The effect size is the rank-biserial correlation: 1 if every untied pair is a win."
 
 
-def _table(score: Metric, comparisons: list[Comparison], baseline: ReportedMethod) -> Table:
+def _table(aggregates: Aggregates, score: Metric, comparisons: list[Comparison]) -> Table:
     rows = []
     for each in comparisons:
         found = each.result
         counts = found.instances, found.wins, found.ties, found.losses
         rows.append([each.method.label, *counts, found.mean, found.interval, found.effect, found.p, each.adjusted_p])
     caption = (
-        f"{score.label}: each method less {baseline.label}, paired by instance and tolerance scale. "
-        f"A win is a {'higher' if score.direction > 0 else 'lower'} value."
+        f"{score.label}: each method less {aggregates.baseline.label}, paired by instance and "
+        f"{aggregates.setting_noun}. A win is a {'higher' if score.direction > 0 else 'lower'} value."
     )
     folded = "" if score in _HEADLINE else score.label
     return Table(
@@ -91,7 +92,7 @@ def _unpaired(aggregates: Aggregates, baseline: ReportedMethod, comparisons: lis
         if both.sum() > each.result.instances:
             apart = (own & base).sum() - each.result.instances
             rows.append([each.method.label, (own & ~base).sum(), (base & ~own).sum(), (~own & ~base).sum(), apart])
-    labels = "Only it has a point", "Only the baseline has", "Neither has", "Never at the same scale"
+    labels = "Only it has a point", "Only the baseline has", "Neither has", f"Never at one {aggregates.setting_noun}"
     caption = f"Instances that gave no pair with {baseline.label}, and so count in no test."
     if not rows:
         return []

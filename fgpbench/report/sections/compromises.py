@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from fgpbench.model.scenarios import AXES, TOLERANCE
 from fgpbench.report.analysis.aggregates import METHOD, Aggregates
+from fgpbench.report.analysis.database import AT_SETTING, SETTING
 from fgpbench.report.analysis.metrics import FOLLOWER, LEADER, LEAST, MEAN
 from fgpbench.report.analysis.plan import ReportedMethod
 from fgpbench.report.document import Chart, Column, Table
-from fgpbench.report.notation import count, counted, share
+from fgpbench.report.notation import count, counted, joined, share
 from fgpbench.report.render.style import WIDTH, panels, unit_square, wrapped
 
 # The odd offset keeps round numbers, such as 1/128, away from the edges where noise would split a compromise.
@@ -17,14 +19,16 @@ COMPROMISE = "hash([floor(mu * 1e6 + 0.37)::INTEGER FOR mu IN memberships])"
 _MOST_DRAWN = 50
 _MOST_LISTED = 10
 _SCORES = (LEAST, MEAN, LEADER, FOLLOWER)
-_NEAREST_SCALE = f"""
-    SELECT tolerance FROM cells_by_scale WHERE i = $instance AND m = $method AND {LEAST.key} IS NOT NULL
-    ORDER BY abs(ln(tolerance)), tolerance LIMIT 1"""
+_DISTANCE_FROM_DEFAULTS = " + ".join(f"abs(ln(greatest({axis.name}, 1e-300) / {axis.default}))" for axis in AXES)
+_NEAREST_SETTING = f"""
+    SELECT {AT_SETTING} FROM cells_by_setting WHERE i = $instance AND m = $method AND {LEAST.key} IS NOT NULL
+    ORDER BY {_DISTANCE_FROM_DEFAULTS}, {AT_SETTING} LIMIT 1"""
+_IS_AT_SETTING = " AND ".join(f"coalesce({column}, ${column}) = ${column}" for column in SETTING)
 _COMMONEST = f"""
     WITH compromises AS (
         SELECT m, count(*) AS hits, min(scenario) AS first,
                {", ".join(f"{score.aggregate} AS {score.key}" for score in _SCORES)}
-        FROM runs WHERE i = $instance AND coalesce(tolerance, $scale) = $scale AND list_contains($methods, m)
+        FROM runs WHERE {_IS_AT_SETTING} AND list_contains($methods, m)
         AND {LEAST.key} IS NOT NULL GROUP BY m, {COMPROMISE})
     SELECT m, count(*) OVER own, row_number() OVER (own ORDER BY hits DESC, first) AS rank,
            hits / sum(hits) OVER own, first, {", ".join(score.key for score in _SCORES)}
@@ -35,13 +39,16 @@ Found = dict[ReportedMethod, list[tuple[Any, ...]]]
 
 
 def example_blocks(aggregates: Aggregates, methods: list[ReportedMethod], instance: int) -> list[Chart | Table]:
-    """At the tolerance scale nearest to 1 at which the first method has a point."""
+    """At the setting nearest to the defaults at which the first method has a point."""
     database = aggregates.database
     indices = [method.index for method in methods]
-    ((scale,),) = database.rows(_NEAREST_SCALE, instance=instance, method=indices[0])
-    rows = database.rows(_COMMONEST, instance=instance, scale=scale, methods=indices, most=_MOST_DRAWN)
+    (nearest,) = database.rows(_NEAREST_SETTING, instance=instance, method=indices[0])
+    setting = dict(zip(SETTING, nearest, strict=True))
+    rows = database.rows(_COMMONEST, methods=indices, most=_MOST_DRAWN, **setting)
     found = {method: own for method in methods if (own := [row[1:] for row in rows if row[0] == method.index])}
-    where = f"{aggregates.plan.instances[instance].name} at tolerance scale {scale:g}"
+    stated = [axis for axis in AXES if axis == TOLERANCE or axis in aggregates.swept]
+    values = joined(f"{axis.noun} {setting[axis.name]:g}" for axis in stated)
+    where = f"{aggregates.plan.settings[setting['s']].name} at {values}"
     if len(aggregates.plan.instances) > 1:
         where += f", the instance with the median number of them for {methods[0].label}"
     columns = [METHOD, Column("Rank", count), Column("Share", share), Column("First scenario", lambda n: f"{n:.0f}")]

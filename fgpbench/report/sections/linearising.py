@@ -3,6 +3,7 @@
 import numpy as np
 
 from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
+from fgpbench.report.analysis.plan import ReportedMethod
 from fgpbench.report.analysis.statistics import mean_interval
 from fgpbench.report.document import Column, Section, Table
 from fgpbench.report.notation import count, counted, joined, share, significant
@@ -12,14 +13,17 @@ _EXACT = "fgp-exact"
 _LINEAR = ("fgp", "fgp-taylor")
 # Unless the sides are materialised, DuckDB may join on the scenario first, and so pair every instance with every other.
 _COSTS = """
-    WITH exact AS MATERIALIZED (SELECT i, scenario, shortfall, status = 'optimal' AS proved FROM runs WHERE m = $exact),
-    linear AS MATERIALIZED (SELECT i, m, scenario, shortfall, beyond_limit FROM runs WHERE list_contains($methods, m)),
+    WITH exact AS MATERIALIZED (
+        SELECT s, scenario, shortfall, status = 'optimal' AS proved FROM runs
+        WHERE m = $exact AND coalesce(limit_scale, 1) = 1 AND s IN (SELECT unnest($settings))),
+    linear AS MATERIALIZED (
+        SELECT i, s, m, scenario, shortfall, beyond_limit FROM runs WHERE list_contains($methods, m)),
     matched AS (
         SELECT i, own.m, own.shortfall, own.shortfall - exact.shortfall AS difference,
                CASE WHEN abs(difference) > $tie * greatest(1, exact.shortfall) THEN difference ELSE 0 END AS excess,
                CASE WHEN difference IS NULL THEN 'no_point' WHEN NOT exact.proved THEN 'unproved'
                     WHEN own.beyond_limit THEN 'past_limit' ELSE 'compared' END AS kind
-        FROM linear own JOIN exact USING (i, scenario))
+        FROM linear own JOIN exact USING (s, scenario))
     SELECT i, m, count_if(kind = 'compared') AS compared, count_if(kind = 'no_point') AS no_point,
            count_if(kind = 'unproved') AS unproved, count_if(kind = 'past_limit') AS past_limit,
            avg(excess) FILTER (kind = 'compared') AS excess, avg(shortfall) FILTER (kind = 'compared') AS shortfall,
@@ -45,9 +49,11 @@ def build_section(aggregates: Aggregates) -> Section:
     if not (exacts and methods):
         return section
     exact = max(exacts, key=lambda method: (ran[method.index], not method.options))
-    grids = aggregates.database.grids(
-        _COSTS, tie=ACCURACY, exact=exact.index, methods=[method.index for method in methods]
-    )
+    settings = _settings_weighted_alike(aggregates, exact)
+    if not settings:
+        return section
+    indices = [method.index for method in methods]
+    grids = aggregates.database.grids(_COSTS, tie=ACCURACY, exact=exact.index, methods=indices, settings=settings)
     costs = []
     counts = []
     clauses = []
@@ -77,8 +83,15 @@ def build_section(aggregates: Aggregates) -> Section:
         )
     caption = (
         "The scenarios behind that cost. One is left out if either method has no point, if the exact optimum was not "
-        "proved, or if the linear model's point is past a limit, where clipping hides part of its shortfall."
+        "proved, or if the linear model's point is past a limit, where clipping hides part of its shortfall. "
+        "Only the limit scale 1 counts, since the shortfall is scored on the problem's own limits."
     )
     columns = [METHOD, *(Column(label, count) for label in _KINDS.values())]
     section.blocks.append(Table(name="linearising-scenarios", caption=caption, columns=columns, rows=counts))
     return section
+
+
+def _settings_weighted_alike(aggregates: Aggregates, exact: ReportedMethod) -> list[int]:
+    """Under a weighting of its own, the exact method minimises another shortfall than the one that is scored."""
+    own = exact.stated_options.get("weighting")
+    return [index for index, setting in enumerate(aggregates.plan.settings) if own in (None, setting.weighting)]

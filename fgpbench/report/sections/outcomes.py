@@ -11,7 +11,7 @@ from fgpbench.report.notation import count, counted, joined, share, without_fold
 _MOST_FAILURES = 25
 _LONGEST_MESSAGE = 300
 _FAILURES = """
-    SELECT m, status, message, count(*) AS scenarios, count(DISTINCT i), min(i), count(*) OVER ()
+    SELECT m, status, message, count(*) AS scenarios, count(DISTINCT i), min(s), count(*) OVER ()
     FROM runs WHERE status NOT IN ('optimal', 'feasible') GROUP BY m, status, message
     ORDER BY status = 'infeasible', scenarios DESC, m, status, message LIMIT $most"""
 
@@ -69,7 +69,7 @@ def _failures(aggregates: Aggregates) -> list[Table]:
     if not found:
         return []
     rows = [
-        [plan.methods[m].label, status, scenarios, instances, plan.instances[first].name, _brief(message or "")]
+        [plan.methods[m].label, status, scenarios, instances, plan.settings[first].name, _brief(message or "")]
         for m, status, message, scenarios, instances, first, _ in found
     ]
     columns = [METHOD, Column("Status"), Column("Scenarios", count), INSTANCES]

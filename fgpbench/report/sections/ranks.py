@@ -20,12 +20,13 @@ def _ranked(aggregates: Aggregates, cohort: Cohort) -> list[str | Table]:
     if len(methods) < 2:
         return []
     blocks = common_scores(aggregates, methods, cohort.instances)
+    setting = aggregates.setting_noun
     if not blocks:
-        return [f"On {cohort.scope}, the methods never all have a point at one tolerance scale, so none is ranked."]
+        return [f"On {cohort.scope}, the methods never all have a point at one {setting}, so none is ranked."]
     rankings = {score: friedman(block, score.direction) for score, block in blocks.items()}
     caption = (
-        f"Mean ranks on {cohort.scope}; 1 is best. An instance counts with the tolerance scales at which every "
-        f"method here has a point, and {max(map(len, blocks.values())):,} had such a scale."
+        f"Mean ranks on {cohort.scope}; 1 is best. An instance counts with the {setting}s at which every "
+        f"method here has a point, and {max(map(len, blocks.values())):,} had such a {setting}."
     )
     if unranked := [method.label for method in cohort.methods if method not in methods]:
         caption += f" With no point at all, and not ranked: {joined(unranked)}."

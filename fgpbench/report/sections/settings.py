@@ -1,13 +1,14 @@
 """What was run and on what, from the manifest alone."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
 from fgpbench.model.options import value_text
-from fgpbench.model.scenarios import TOLERANCE
+from fgpbench.model.scenarios import AXES
 from fgpbench.report.analysis.plan import Plan
 from fgpbench.report.document import Column, Section, Table
 from fgpbench.report.notation import count, counted
+from fgpbench.report.render.style import method_label
 from fgpbench.store.manifest import Manifest
 
 _LONGEST_VALUE = 300
@@ -23,8 +24,10 @@ def settings_section(manifest: Manifest, plan: Plan, limits: str) -> Section:
     options = {key: stated[key] for key in ("seed", "audit", "solutions", "engine", "time_limit")}
     facts = {
         "Instances": ", ".join(f"{family}: {number:,}" for family, number in families.items()),
-        "Weights": _stated(experiment.weights),
-        "Tolerance scales": _stated(experiment.axes[TOLERANCE.key]),
+        **_parameters(plan),
+        "Weighting": _weightings(plan),
+        "Weights": "; then ".join(map(_stated, experiment.designs)),
+        **{f"{axis.noun.capitalize()}s": _stated(experiment.axes[axis.key]) for axis in AXES},
         "Options": _stated(options),
         "Started": manifest.started,
         "Machine": ", ".join(filter(None, hardware)),
@@ -35,10 +38,17 @@ def settings_section(manifest: Manifest, plan: Plan, limits: str) -> Section:
             f"{attempt.wall_seconds:,.1f} s on {counted(attempt.jobs, 'worker')}" for attempt in manifest.attempts
         )
     methods = [
-        [method.label, (plan.rows[:, method.index] > 0).sum(), ", ".join(method.uses) or "neither", _stated(settings)]
+        [
+            method.label,
+            method.name if method.label != method_label(method.name, method.options) else None,
+            (plan.rows[:, method.index] > 0).sum(),
+            ", ".join(method.uses) or "nothing",
+            _stated(settings),
+        ]
         for method, settings in zip(plan.methods, (entry.settings for entry in experiment.methods), strict=True)
     ]
-    columns = [Column("Method"), Column("Instances", count), Column("Swept over"), Column("Options", prose=True)]
+    columns = [Column("Method"), Column("Label of"), Column("Instances", count)]
+    columns += [Column("Swept over", prose=True), Column("Options", prose=True)]
     listed = [Column("Setting"), Column("Value", prose=True)]
     return Section(
         "Settings and limits",
@@ -49,10 +59,32 @@ def settings_section(manifest: Manifest, plan: Plan, limits: str) -> Section:
                 columns=listed,
                 rows=list(facts.items()),
             ),
-            Table(name="methods", caption="The methods, with every option written out.", columns=columns, rows=methods),
+            Table(
+                name="methods", caption="The methods, with every option written out.", columns=columns, rows=methods
+            ).without_empty_columns(),
             limits,
         ],
     )
+
+
+def _parameters(plan: Plan) -> dict[str, str]:
+    """The values that the experiment gave to each problem's parameters."""
+    problems: dict[str, dict[str, dict[float, None]]] = defaultdict(lambda: defaultdict(dict))
+    for setting in plan.settings:
+        if setting.seed is None:  # or they are a family's options
+            for name, value in setting.parameters.items():
+                problems[setting.problem][name][value] = None
+    return {
+        f"Parameters of {problem}": _stated({name: list(values) for name, values in parameters.items()})
+        for problem, parameters in problems.items()
+    }
+
+
+def _weightings(plan: Plan) -> str:
+    numbers = Counter(entry.weighting for entry in plan.instances)
+    if len(numbers) == 1:
+        return next(iter(numbers))
+    return ", ".join(f"{weighting} on {counted(number, 'instance')}" for weighting, number in numbers.items())
 
 
 def _stated(value: Any) -> str:

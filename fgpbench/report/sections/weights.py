@@ -6,6 +6,7 @@ from matplotlib.ticker import PercentFormatter
 
 from fgpbench.model.arrays import Floats
 from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
+from fgpbench.report.analysis.database import AT_SETTING
 from fgpbench.report.analysis.metrics import LEAST
 from fgpbench.report.analysis.plan import ReportedMethod
 from fgpbench.report.document import Chart, Column, Section, Table
@@ -21,14 +22,15 @@ _RANGES = f"""
 # Ranked by a window, which unlike max(hits, n) can spill to disk.
 _COMPROMISES = f"""
     WITH compromises AS (
-        SELECT i, m, tolerance, count(*) AS hits FROM runs
-        WHERE {LEAST.key} IS NOT NULL AND list_contains($methods, m) GROUP BY i, m, tolerance, {COMPROMISE}),
+        SELECT i, m, {AT_SETTING}, count(*) AS hits FROM runs
+        WHERE {LEAST.key} IS NOT NULL AND list_contains($methods, m) GROUP BY i, m, {AT_SETTING}, {COMPROMISE}),
     ranked AS (
         SELECT i, m, row_number() OVER cell AS rank, hits / sum(hits::DOUBLE) OVER cell AS part FROM compromises
         WINDOW cell AS (
-            PARTITION BY i, m, tolerance ORDER BY hits DESC ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING))
-    SELECT i, m, count_if(rank = 1) AS scales, count(*) / scales AS compromises,
-           {", ".join(f"sum(if(rank = {rank}, part, 0)) / scales AS {name}" for rank, name in enumerate(_SHARES, 1))}
+            PARTITION BY i, m, {AT_SETTING} ORDER BY hits DESC
+            ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING))
+    SELECT i, m, count_if(rank = 1) AS settings, count(*) / settings AS compromises,
+           {", ".join(f"sum(if(rank = {rank}, part, 0)) / settings AS {name}" for rank, name in enumerate(_SHARES, 1))}
     FROM ranked GROUP BY i, m"""
 _COLUMNS = {
     "vectors": Column("Weight vectors", significant),
@@ -54,10 +56,11 @@ def build_section(aggregates: Aggregates) -> Section:
         return section
     indices = [method.index for method in methods]
     grids = database.grids(_RANGES, methods=indices) | database.grids(_COMPROMISES, methods=indices)
+    setting = aggregates.setting_noun
     section.blocks.append(
-        "At one tolerance scale, many weight vectors may lead to one compromise. Two points are the same compromise "
+        f"At one {setting}, many weight vectors may lead to one compromise. Two points are the same compromise "
         "if their memberships agree to six decimals. The best and the worst vector are picked afterwards, for each "
-        "instance and scale: they bound what tuning within this design could do."
+        f"instance and {setting}: they bound what tuning within this design could do."
     )
     for cohort in aggregates.cohorts:
         known = {method: cohort.instances & (grids["vectors"][:, method.index] > 0) for method in cohort.methods}
@@ -69,7 +72,7 @@ def build_section(aggregates: Aggregates) -> Section:
         if not means:
             continue
         rows = [[m.label, known[m].sum(), *(values[name] for name in _COLUMNS)] for m, values in means.items()]
-        caption = f"Sensitivity to the weights on {cohort.scope}: means over instances and tolerance scales."
+        caption = f"Sensitivity to the weights on {cohort.scope}: means over instances and {setting}s."
         folded = f"On {cohort.scope}" if cohort.suffix else ""
         columns = [METHOD, INSTANCES, *_COLUMNS.values()]
         section.blocks.append(
@@ -77,7 +80,7 @@ def build_section(aggregates: Aggregates) -> Section:
         )
         if not section.findings:
             section.blocks.append(_chart(means, cohort.scope))
-            section.findings.append(_finding(means, cohort.scope if cohort.suffix else ""))
+            section.findings.append(_finding(means, cohort.scope if cohort.suffix else "", setting))
     section.blocks += example_blocks(aggregates, methods, _typical(grids["compromises"][:, indices[0]]))
     return section
 
@@ -87,12 +90,12 @@ def _typical(compromises: Floats) -> int:
     return int(np.argsort(compromises, kind="stable")[np.count_nonzero(compromises > 0) // 2])
 
 
-def _finding(means: Means, scope: str) -> str:
+def _finding(means: Means, scope: str, setting: str) -> str:
     numbers = [(each["compromises"], significant(each["compromises"]), m.label) for m, each in means.items()]
     gaps = [(each["best"] - each["worst"], fixed(each["best"] - each["worst"]), m.label) for m, each in means.items()]
     vectors = significant(max(each["vectors"] for each in means.values()))
     return (
-        f"{f'On {scope}, at' if scope else 'At'} one tolerance scale, the mean number of distinct compromises from "
+        f"{f'On {scope}, at' if scope else 'At'} one {setting}, the mean number of distinct compromises from "
         f"{vectors} weight vectors is {extremes(numbers)}. From the worst vector to the best, the least membership "
         f"rises by {extremes(gaps)}."
     )

@@ -1,0 +1,66 @@
+"""The sections of the report on one problem, in order."""
+
+from dataclasses import replace
+
+from fgpbench.report.analysis.aggregates import Aggregates
+from fgpbench.report.document import Report, Section, Table
+from fgpbench.report.notation import counted, joined
+from fgpbench.report.one_problem import explorer, influence, methods, overview
+from fgpbench.report.one_problem.study import Study
+from fgpbench.report.one_problem.subject import Subject
+from fgpbench.report.sections.settings import settings_section
+
+_LIMITS = (
+    "Two points are one compromise if each objective agrees to a millionth of the way from its limit to its goal. One "
+    "dominates another if it is better in some objective and worse in none, the leader's decision goals aside. The "
+    "most balanced has the highest least membership. These are the compromises that this run found: other settings "
+    "may give others, and nothing here speaks for another problem."
+)
+_SETTINGS_TITLES = {"settings": "The experiment and the machine", "methods": "The methods' options"}
+
+
+def problem_report(aggregates: Aggregates, subject: Subject, warnings: list[str]) -> Report:
+    study = Study.of(aggregates, subject) if aggregates.answered.any() else None
+    sections: list[Section] = []
+    if study is not None:
+        sections.append(overview.build_section(study))
+        if len(study.compromises) > 1:
+            sections.append(explorer.build_section(study))
+        sections.append(influence.build_section(aggregates, subject))
+        warnings = [*warnings, *_cuts(study)]
+    sections += [methods.build_section(aggregates, study), _settings(aggregates)]
+    return Report(
+        title=aggregates.results.manifest.experiment.name,
+        scope=_scope(aggregates, subject),
+        warnings=warnings,
+        sections=[section for section in sections if section.blocks],
+    )
+
+
+def _scope(aggregates: Aggregates, subject: Subject) -> str:
+    plan = aggregates.plan
+    sizes = f"{counted(len(subject.variables), 'variable')} and {counted(len(subject.objectives), 'objective')}"
+    work = f"{counted(len(plan.methods), 'method')} in {counted(plan.rows.sum(), 'scenario')}"
+    settings = f", at {len(plan.settings):,} settings of {joined(subject.parameters)}" if subject.parameters else ""
+    text = f"The problem {subject.name} has {sizes}. It was given to {work}{settings}."
+    if partly_given := [method.label for method in plan.partly_given]:
+        text += f" Only some settings were given to {joined(partly_given)}."
+    return text
+
+
+def _cuts(study: Study) -> list[str]:
+    if not study.left_out_rows:
+        return []
+    return [
+        f"There are more points than a page can hold. The compromises are those with the highest least membership, "
+        f"and they leave out {counted(study.left_out_rows, 'scenario')}. `fgpbench rows` gives every one."
+    ]
+
+
+def _settings(aggregates: Aggregates) -> Section:
+    section = settings_section(aggregates.results.manifest, aggregates.plan, _LIMITS)
+    blocks = [
+        replace(block, folded=_SETTINGS_TITLES[block.name]) if isinstance(block, Table) else block
+        for block in section.blocks
+    ]
+    return replace(section, blocks=blocks)

@@ -1,0 +1,73 @@
+"""The data that `render/explorer.js` works on."""
+
+from base64 import b64encode
+from typing import Any
+
+import numpy as np
+
+from fgpbench.model.scenarios import AXES
+from fgpbench.report.document import Explorer, Section
+from fgpbench.report.one_problem.commands import AXIS_FLAGS
+from fgpbench.report.one_problem.study import Study
+from fgpbench.thresholds import ACCURACY, PRINT_TOL
+
+
+def build_section(study: Study) -> Section:
+    return Section("Explorer", [Explorer(_data(study))])
+
+
+def _data(study: Study) -> dict[str, Any]:
+    subject = study.subject
+    compromises = study.compromises
+    routes = compromises.routes
+    # Every method, at every setting, shares the design's few vectors.
+    vectors, vector_of_route = np.unique(np.nan_to_num(routes.weights, nan=1), axis=0, return_inverse=True)
+    axes = [
+        {"noun": axis.noun, "flag": flag, "usual": axis.default, "isSwept": axis in study.aggregates.swept}
+        for axis, flag in zip(AXES, AXIS_FLAGS, strict=True)
+    ]
+    return {
+        "accuracy": ACCURACY,
+        "negligible": PRINT_TOL,
+        "objectives": subject.objectives,
+        "owners": subject.owners,
+        "variables": subject.variables if len(study.points) else [],
+        "methods": [method.label for method in study.aggregates.plan.methods],
+        "parameters": list(subject.parameters),
+        "axes": axes,
+        "csvHeadings": study.csv_headings,
+        "commands": {
+            "ofSettings": study.commands.of_settings,
+            "ofMethods": study.commands.of_methods,
+            "advice": study.commands.advice,
+        },
+        "floats": _packed(
+            "<f8",
+            parameters=np.transpose(list(subject.parameters.values())),
+            goals=subject.goals,
+            limits=subject.limits,
+            objectives=compromises.first.objectives,
+            memberships=compromises.first.memberships,
+            points=study.points,
+            vectors=vectors,
+            axes=routes.axes,
+        ),
+        "integers": _packed(
+            "<i4",
+            starts=compromises.starts,
+            settings=compromises.first.settings,
+            dominatedBy=compromises.dominated_by,
+            isInefficient=compromises.is_inefficient,
+            pointPlaces=study.point_places,
+            methods=routes.methods,
+            hits=routes.hits,
+            vectors=vector_of_route,
+            isTied=routes.is_tied,
+            isProved=routes.is_proved,
+        ),
+    }
+
+
+def _packed(kind: str, **arrays: Any) -> dict[str, str]:
+    """Row by row, in Base64: it keeps every digit in half the room of JSON's numbers."""
+    return {name: b64encode(np.asarray(array).astype(kind).tobytes()).decode() for name, array in arrays.items()}

@@ -1,0 +1,96 @@
+"""The methods on one problem, side by side. One problem is no sample, so nothing is tested or ranked."""
+
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+
+from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
+from fgpbench.report.analysis.metrics import EFFORT, LEAST, MEAN, SCORES
+from fgpbench.report.analysis.pairing import mean_differences
+from fgpbench.report.document import Column, Section, Table
+from fgpbench.report.notation import count, counted, fixed, joined, signed
+from fgpbench.report.one_problem.compromises import name_of
+from fgpbench.report.one_problem.study import Study
+from fgpbench.report.sections import linearising, outcomes
+
+_ENDINGS = {"infeasible": "had no feasible point", "error": "ended in an error", "limit": "stopped at a limit"}
+_TITLES = {
+    "scores": "Mean scores",
+    "quality": "Ties, passed limits and violations",
+    "statuses": "Scenarios by status",
+    "failures": "Why scenarios failed",
+    "audits": "Audits",
+    "linearising": "The cost of linearising",
+    "linearising-scenarios": "The scenarios behind that cost",
+    "effort": "Work for one scenario",
+}
+
+
+def build_section(aggregates: Aggregates, study: Study | None) -> Section:
+    """`study` is None where no scenario gave a point."""
+    scores = aggregates.tables("scores", "Means over the scenarios that gave a point.", SCORES, aggregates.answered)
+    effort = aggregates.tables(
+        "effort", "Means over the scenarios, which share their set-up.", EFFORT, aggregates.stored
+    )
+    borrowed = outcomes.build_section(aggregates).blocks + linearising.build_section(aggregates).blocks
+    tables = [*scores, *(block for block in borrowed if isinstance(block, Table)), *effort]
+    details = [_of_one_problem(table) for table in tables]
+
+    section = Section("Methods", findings=_findings(aggregates))
+    if study is None:
+        section.findings.insert(0, "No scenario gave a point, so there is no compromise. The table below says why.")
+        section.blocks += [replace(table, folded="") for table in details if table.name in ("failures", "statuses")]
+    else:
+        section.blocks += [_summary(study), *details]
+    return section
+
+
+def _of_one_problem(table: Table) -> Table:
+    """Folded, and without what only a run on many instances needs."""
+    is_kept = [column != INSTANCES for column in table.columns]
+    return replace(
+        table,
+        caption=table.caption.replace(" on the one instance", "").replace("over instances", "over scenarios"),
+        columns=list(compress(table.columns, is_kept)),
+        rows=[list(compress(row, is_kept)) for row in table.rows],
+        folded=_TITLES[table.name],
+    )
+
+
+def _summary(study: Study) -> Table:
+    aggregates = study.aggregates
+    compromises = study.compromises
+    baseline = aggregates.baseline
+    differences = mean_differences(aggregates, baseline)
+    answered = dict(aggregates.database.rows("SELECT m, count(mu_min) FROM runs GROUP BY m"))
+    rows = []
+    for method in aggregates.plan.methods:
+        own = np.unique(compromises.owners[compromises.routes.methods == method.index])
+        best = (name_of(own[0]), compromises.first.memberships[own[0]].min()) if len(own) else (None, None)
+        counts = aggregates.plan.rows[0, method.index], answered.get(method.index, 0)
+        found = len(own), compromises.is_dominated[own].sum()
+        against = [differences[score.key][0, method.index] for score in (LEAST, MEAN)]
+        rows.append([method.label, *counts, *found, *best, *against])
+    columns = [METHOD, *(Column(label, count) for label in ("Scenarios", "With a point", "Compromises", "Dominated"))]
+    columns += [Column("Most balanced", str), Column("Its least membership", fixed)]
+    columns += [Column(f"{label}, less {baseline.label}", signed) for label in ("Least", "Mean")]
+    caption = "What each method found."
+    if len(aggregates.plan.methods) > 1:
+        caption += (
+            f" The differences in membership from {baseline.label} are means over the weight vectors, and over the "
+            f"{aggregates.setting_noun}s at which both have a point."
+        )
+    return Table(name="found", caption=caption, columns=columns, rows=rows).without_empty_columns()
+
+
+def _findings(aggregates: Aggregates) -> list[str]:
+    rows = aggregates.database.rows("SELECT status, count(*), list(DISTINCT m) FROM runs GROUP BY status")
+    by_status = {status: (number, sorted(methods)) for status, number, methods in rows}
+    sentences = []
+    for status, ending in _ENDINGS.items():
+        if status in by_status:
+            number, methods = by_status[status]
+            labels = joined(aggregates.plan.methods[method].label for method in methods)
+            sentences.append(f"{counted(number, 'scenario')} of {labels} {ending}.")
+    return [" ".join(sentences)] if sentences else []

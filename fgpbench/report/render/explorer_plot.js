@@ -1,0 +1,126 @@
+// The parallel coordinates, by plotly.js. Brushes filter every route, but only as many are drawn as stay smooth.
+"use strict";
+
+const MOST_CHOSEN_LINES = 2000;
+const MOST_OTHER_LINES = 1000;
+const MOST_MEMBERSHIP_AXES = 24;
+const MOST_TICKS = 12;
+const LONGEST_LABEL = 28;
+const AXIS_WIDTH = 52; // pixels
+const COLOURS = [[0, "#9cc4de"], [0.5, "#0072b2"], [1, "#d55e00"]]; // dominated, not dominated, and opened
+
+// Plotly reads tags and entities in a label, and mathematics between dollar signs.
+function plainLabel(text) {
+  const letters = [...text];
+  const short = letters.length > LONGEST_LABEL ? letters.slice(0, LONGEST_LABEL - 1).join("") + "\u2026" : text;
+  return short.replace(/[&<>$]/g, (letter) => `&#${letter.charCodeAt(0)};`);
+}
+
+function evenSample(items, most) {
+  return items.length <= most ? items : indices(most).map((place) => items[Math.floor((place * items.length) / most)]);
+}
+
+function hasWebGl() {
+  return document.createElement("canvas").getContext("webgl") !== null;
+}
+
+class Coordinates {
+  constructor(holder, note, choice, onBrush) {
+    Object.assign(this, { holder, note, choice, onBrush });
+    this.canDraw = hasWebGl();
+    const memberships = choice.memberships.slice(0, MOST_MEMBERSHIP_AXES);
+    this.dimensions = [...choice.settings, ...memberships];
+    this.scales = new Map(memberships.map((dimension) => [dimension, { range: [0, 1], tickformat: ".1f" }]));
+    for (const dimension of choice.settings) this.scales.set(dimension, this.settingScale(dimension));
+    this.order = indices(this.dimensions.length); // the reader may drag an axis to another place
+  }
+
+  settingScale(dimension) {
+    const values = new Set(indices(this.choice.study.routeCount).map(dimension.of));
+    const known = [...values].filter((value) => !Number.isNaN(value)).sort((a, b) => a - b);
+    const range = [known[0] ?? 0, known.at(-1) ?? 0];
+    return known.length > MOST_TICKS ? { range } : { range, tickvals: known, ticktext: known.map(precise) };
+  }
+
+  draw(opened) {
+    if (!this.canDraw) {
+      this.note.textContent = "This browser has WebGL switched off, so there is no plot. The floors still work.";
+      return;
+    }
+    const { study } = this.choice;
+    const routes = this.drawnRoutes(opened);
+    const shade = (compromise) => (compromise === opened ? 1 : study.isDominated(compromise) ? 0 : 0.5);
+    const trace = {
+      type: "parcoords",
+      dimensions: this.order.map((place) => this.axis(place, routes)),
+      line: { color: routes.map((route) => shade(study.ownerOfRoute[route])), colorscale: COLOURS, cmin: 0, cmax: 1 },
+      unselected: { line: { color: "#d9d9d9", opacity: 0.5 } },
+      labelangle: -35,
+      labelfont: { size: 12, color: "#1c2024" },
+      tickfont: { size: 11, color: "#1c2024" },
+      rangefont: { size: 1, color: "rgba(0, 0, 0, 0)" },
+    };
+    const isFirst = !this.holder.on;
+    Plotly.react(this.holder, [trace], this.layout(), { displayModeBar: false });
+    if (isFirst) this.holder.on("plotly_restyle", ([changes]) => this.readBrushes(changes));
+  }
+
+  layout() {
+    const longest = Math.min(Math.max(...this.dimensions.map(({ label }) => label.length)), LONGEST_LABEL);
+    const margin = { l: 50, r: 20 + 5.2 * longest, t: 45 + 3.8 * longest, b: 15 };
+    const needed = margin.l + margin.r + AXIS_WIDTH * (this.dimensions.length - 1);
+    const width = Math.max(this.holder.parentElement.clientWidth, needed);
+    return { width, height: 230 + margin.t, margin, font: { family: "system-ui, sans-serif" } };
+  }
+
+  drawnRoutes(opened) {
+    const { choice } = this;
+    const admitted = indices(choice.study.routeCount).filter((route) => choice.admits(route));
+    const chosen = admitted.filter((route) => choice.isChosen[route]);
+    const others = admitted.filter((route) => !choice.isChosen[route]);
+    const own = opened === NONE ? [] : choice.routes(opened).slice(0, MOST_OTHER_LINES);
+
+    let note = "Pale lines are dominated, grey ones are filtered out, and the plan that you open is orange.";
+    if (chosen.length > MOST_CHOSEN_LINES) note += ` ${whole(MOST_CHOSEN_LINES)} of ${whole(chosen.length)} are drawn.`;
+    if (choice.memberships.length > MOST_MEMBERSHIP_AXES) note += ` The first ${MOST_MEMBERSHIP_AXES} objectives have axes.`;
+    this.note.textContent = note;
+    return [...evenSample(others, MOST_OTHER_LINES), ...evenSample(chosen, MOST_CHOSEN_LINES), ...own];
+  }
+
+  axis(place, routes) {
+    const dimension = this.dimensions[place];
+    const scale = this.scales.get(dimension);
+    const [least, most] = scale.range;
+    const slack = dimension.slack ?? 0;
+    const low = Math.max(dimension.low - slack, least);
+    const high = Math.min(dimension.high + slack, most);
+    const isBrushed = dimension.low > -Infinity || dimension.high < Infinity;
+    // A method that does not use the axis passes every brush, so its line goes through the brush.
+    const resting = Math.min(Math.max(dimension.usual ?? least, low), high);
+    return {
+      ...scale,
+      name: String(place),
+      label: plainLabel(dimension.label),
+      values: routes.map(dimension.of).map((value) => (Number.isNaN(value) ? resting : value)),
+      multiselect: false,
+      constraintrange: isBrushed ? [low, high] : undefined,
+    };
+  }
+
+  readBrushes(changes) {
+    const axes = this.holder.data[0].dimensions;
+    this.order = axes.map(({ name }) => Number(name));
+    for (const key of Object.keys(changes)) {
+      const match = /^dimensions\[(\d+)\]\.constraintrange$/.exec(key);
+      if (!match) continue;
+      const { name, constraintrange } = axes[match[1]];
+      const [low = -Infinity, high = Infinity] = (constraintrange ?? []).flat();
+      const dimension = this.dimensions[name];
+      // A floor that was dragged is rounded, so that its box shows exactly what applies.
+      const isMembership = this.choice.memberships.includes(dimension);
+      const rounded = (value) => (isMembership ? Math.round(value * 100) / 100 : value);
+      Object.assign(dimension, { low: rounded(low), high: rounded(high) });
+    }
+    this.onBrush();
+  }
+}
