@@ -7,6 +7,7 @@ from fgpbench.errors import FgpbenchError, InputError, RunError
 from fgpbench.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from fgpbench.formats.pyomo.reader import from_pyomo
     from fgpbench.methods.goal_model import GoalModel
     from fgpbench.methods.method import Method
     from fgpbench.model.family import Family
@@ -39,6 +40,7 @@ _HOMES = {
     "RandomStream": "model.stream",
     "RunSummary": "study.run",
     "Scenario": "model.scenarios",
+    "from_pyomo": "formats.pyomo.reader",
     "generate": "plugins.families",
     "load_instances": "store.results",
     "load_problem": "plugins.catalog",
@@ -67,6 +69,7 @@ __all__ = [
     "RunError",
     "RunSummary",
     "Scenario",
+    "from_pyomo",
     "generate",
     "load_instances",
     "load_problem",

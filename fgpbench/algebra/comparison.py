@@ -40,6 +40,19 @@ def parse_constraint(formula: Formula, vocabulary: Vocabulary) -> Constraint:
     return Constraint(label=name_of(label[1]) if label else None, rows=rows)
 
 
+def bounded_rows(formula: Formula, lower: float, body: Quotient, upper: float) -> list[Row]:
+    """The rows of lower <= body <= upper, which was not typed. A side may be infinite."""
+    low = Quotient(Affine(constant=lower))
+    high = Quotient(Affine(constant=upper))
+    if lower == upper:
+        return [_row(formula, 0, body, _EQUAL, high)]
+    if lower == -math.inf:
+        return [_row(formula, 0, body, _AT_MOST, high)]
+    if upper == math.inf:
+        return [_row(formula, 0, body, _AT_LEAST, low)]
+    return _range_rows(formula, [0, 0], [low, body, high], _AT_MOST)
+
+
 def _first_sides(parser: Parser, start: int) -> list[Quotient]:
     """What stands before the first comparison: one expression, or each name of a list."""
     sides = [parser.side()]

@@ -1,0 +1,204 @@
+"""A Pyomo model and its decision makers to a Problem."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from fgpbench.algebra.terms import Affine
+from fgpbench.errors import InputError, listing, located, unknown
+from fgpbench.formats.pyomo.components import Components, is_expression
+from fgpbench.formats.pyomo.expressions import Terms
+from fgpbench.formats.rows import Columns, add_rows, row_names
+from fgpbench.model.problem import DecisionMaker, Objective, Problem, level_name, level_names
+from fgpbench.model.problem.arguments import finite, listed, wrong_type
+from fgpbench.model.problem.objectives import Unstated, refuse_parts_beside_ratio
+from fgpbench.model.region import Region
+
+
+def convert(
+    model: Any,
+    leader: Any,
+    followers: Any,
+    *,
+    name: str | None,
+    decision_goals: Mapping[str, Any],
+    rules: Mapping[str, Any],
+    relax_integers: bool,
+) -> Problem:
+    """`decision_goals` and `rules` hold the other arguments of `Problem`."""
+    components = Components(model)
+    makers = _makers(leader, followers)
+    maker_names = level_names([maker.name for maker in makers])
+
+    terms = Terms()
+    constraints = [terms.constraint(constraint) for constraint in components.active("Constraint")]
+    chosen = []
+    for maker, maker_name in zip(makers, maker_names, strict=True):
+        with located(f"objectives of {maker_name}"):
+            chosen.append([_as_own(objective) for objective in components.objectives(maker.objectives)])
+    objectives = [[_without_expressions(stated, terms) for stated in own] for own in chosen]
+    controls, fixed = _controls(makers, maker_names, components, terms)
+    components.refuse_strangers(terms.variables)
+
+    # A variable that nobody controls gets a column too, so that Problem can name it in its refusal.
+    names = [variable.name for variable in terms.variables]
+    order = list(dict.fromkeys(chain(*controls, range(len(names)))))
+    columns = Columns({names[number]: column for column, number in enumerate(order)}, names)
+    variables = [terms.variables[number] for number in order]
+    notes = _integer_notes(variables, relax_integers) + _omission_notes(fixed, chosen, components)
+    rows = [row for constraint in constraints for row in constraint.rows]
+
+    leader, *followers = [
+        DecisionMaker([names[number] for number in numbers], own, maker.name)
+        for maker, numbers, own in zip(makers, controls, objectives, strict=True)
+    ]
+    return Problem(
+        **vars(add_rows(_bounds(variables), rows, columns)),
+        **{entry: _by_variable_name(entry, stated, components) for entry, stated in decision_goals.items()},
+        **rules,
+        name=_model_name(model) if name is None else name,
+        variables=columns.names,
+        constraints=row_names(constraints, ()),
+        leader=leader,
+        followers=followers,
+        notes=notes,
+    )
+
+
+def _makers(leader: Any, followers: Any) -> list[DecisionMaker]:
+    if isinstance(followers, Mapping):
+        raise wrong_type("followers", "a list of decision makers", followers)
+    stated = [leader, *listed("followers", followers, "decision makers")]
+    return [_maker(level_name(level), maker) for level, maker in enumerate(stated)]
+
+
+def _maker(entry: str, stated: Any) -> DecisionMaker:
+    if isinstance(stated, DecisionMaker):
+        return stated
+    if isinstance(stated, tuple | list) and len(stated) == 2:
+        return DecisionMaker(*stated)
+    if not isinstance(stated, Mapping):
+        raise wrong_type(entry, "DecisionMaker(controls, objectives)", stated)
+    keys = [field.name for field in fields(DecisionMaker)]
+    with located(entry):
+        for key in stated.keys() - keys:
+            raise unknown("key", str(key), keys)
+    arguments: dict[str, Any] = {"controls": None, "objectives": (), **stated}
+    return DecisionMaker(**arguments)
+
+
+def _as_own(objective: Any) -> Objective:
+    if isinstance(objective, Objective):
+        return objective
+    return Objective(objective.name, objective, sense="minimize" if objective.is_minimizing() else "maximize")
+
+
+def _without_expressions(stated: Objective, terms: Terms) -> Objective:
+    """The objective, with each of Pyomo's expressions in it turned into coefficients by name."""
+    with located(f"objective {stated.name}"):
+        if is_expression(stated.numerator):
+            function = terms.function(stated.numerator)
+            if function.denominator is not None:
+                refuse_parts_beside_ratio(stated)
+                stated = _with_denominator(stated, function.denominator, terms)
+            constant = function.numerator.constant + finite("constants", stated.numerator_constant, 1)[0]
+            stated = replace(stated, numerator=_by_name(function.numerator, terms), numerator_constant=constant)
+        if is_expression(stated.denominator):
+            function = terms.function(stated.denominator)
+            if function.denominator is not None:
+                raise InputError("denominator: dividing by a ratio is nonlinear. Give a sum")
+            stated = _with_denominator(stated, function.numerator, terms)
+    return stated
+
+
+def _with_denominator(objective: Objective, denominator: Affine, terms: Terms) -> Objective:
+    """An expression is taken as it is written, so the default constant of 1 is not added to it."""
+    constant = denominator.constant
+    if not isinstance(objective.denominator_constant, Unstated):
+        constant += finite("constants", objective.denominator_constant, 1)[0]
+    return replace(objective, denominator=_by_name(denominator, terms), denominator_constant=constant)
+
+
+def _by_name(function: Affine, terms: Terms) -> dict[str, float]:
+    return {terms.variables[number].name: coefficient for number, coefficient in function.terms.items()}
+
+
+def _controls(
+    makers: Sequence[DecisionMaker], maker_names: Sequence[str], components: Components, terms: Terms
+) -> tuple[list[list[int]], list[str]]:
+    """The numbers of each decision maker's variables, and the names of those that are fixed, and so are constants."""
+    omitted = [level for level, maker in enumerate(makers) if maker.controls is None]
+    if len(omitted) > 1:
+        both = " and ".join(maker_names[level] for level in omitted[:2])
+        raise InputError(f"controls: {both} both omit it, but only one can take the rest. Add it to the others")
+    controls = []
+    fixed = []
+    for maker, maker_name in zip(makers, maker_names, strict=True):
+        with located(f"controls of {maker_name}"):
+            variables = [] if maker.controls is None else list(components.variables(maker.controls))
+        controls.append([terms.number(variable) for variable in variables if not variable.fixed])
+        fixed += [variable.name for variable in variables if variable.fixed]
+    taken = set(chain(*controls))
+    for level in omitted:
+        controls[level] = [number for number in range(len(terms.variables)) if number not in taken]
+    if not terms.variables:
+        raise InputError("the model has no variable that is not fixed. Unfix some")
+    return controls, fixed
+
+
+def _bounds(variables: Sequence[Any]) -> Region:
+    """A region with no rows. Pyomo's bounds take the domain into account, and are None where a side is open."""
+    lower = np.empty(len(variables))
+    upper = np.empty(len(variables))
+    for column, variable in enumerate(variables):
+        try:
+            low, high = variable.bounds
+        except (TypeError, ValueError) as error:
+            raise InputError(f"bounds of {variable.name}: Pyomo cannot evaluate them: {error}") from None
+        lower[column] = -math.inf if low is None else low
+        upper[column] = math.inf if high is None else high
+    no_rows = np.empty(0)
+    return Region(matrix=csr_array((0, len(variables))), row_lower=no_rows, row_upper=no_rows, lower=lower, upper=upper)
+
+
+def _integer_notes(variables: Sequence[Any], relax_integers: bool) -> list[str]:
+    integers = listing(variable.name for variable in variables if not variable.is_continuous())
+    if integers and not relax_integers:
+        raise InputError(
+            f"integer variables: {integers}. Fix them, or give relax_integers=True to treat them as continuous"
+        )
+    return [f"Integer variables are treated as continuous: {integers}."] if integers else []
+
+
+def _omission_notes(fixed: Sequence[str], chosen: Sequence[Sequence[Objective]], components: Components) -> list[str]:
+    notes = []
+    if fixed:
+        notes.append(f"Fixed, and so taken as constants: {listing(fixed)}.")
+    used = {id(objective.numerator) for objective in chain(*chosen)}
+    if left_out := [objective.name for objective in components.active("Objective") if id(objective) not in used]:
+        notes.append(f"No decision maker has the active objective {listing(left_out)}.")
+    return notes
+
+
+def _by_variable_name(entry: str, stated: Any, components: Components) -> Any:
+    """A dict or a ComponentMap, with the names of its members in place of each Var. A member beats its whole Var."""
+    if not isinstance(stated, Mapping):
+        return stated
+    for_several = {}
+    for_one = {}
+    for key, value in stated.items():
+        with located(entry):
+            variables = list(components.variables(key))
+        by_name = {variable.name: value for variable in variables if not variable.fixed}
+        (for_one if len(variables) == 1 else for_several).update(by_name)
+    return for_several | for_one
+
+
+def _model_name(model: Any) -> str:
+    """Pyomo calls a model with no name "unknown"."""
+    return "problem" if model.local_name == "unknown" else str(model.local_name)
