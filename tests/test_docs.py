@@ -77,6 +77,9 @@ def test_commands_and_then_python_run(page, tmp_path):
     shutil.copytree(ROOT / "experiments", tmp_path / "experiments")
     has_plugin = any(block.startswith("# pyproject.toml") for block in blocks(page, "toml"))
     env = install_manual_plugin(tmp_path / "site", page.name) if has_plugin else {}
+    for block in blocks(page, "toml"):
+        if (file := _FILE_NAME.match(block)) and "[leader]" in block:
+            written(tmp_path / file[1], block)
     printed = "".join(cli(*arguments, cwd=tmp_path, env=env).stdout for arguments in commands(page))
     if page.name == "paper-example.md":
         quoted = {line for block in blocks(page, "text") for line in block.splitlines()}

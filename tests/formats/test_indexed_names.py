@@ -25,7 +25,8 @@ def test_gaps_round_the_commas_of_an_index_do_not_count(load, small):
 
 
 def test_a_name_in_backquotes_keeps_its_gaps(load, small):
-    problem = load(small(objective="`x[1, 2]` + `x[1,2]`", controls=["x[*, 2]", "x[1,2]", "z[1, 2]"]))
+    total = "`x[1, 2]` + `x[1,2]`"
+    problem = load(small(f"{total} <= 1", objective=total, controls=["x[*, 2]", "x[1,2]", "z[1, 2]"]))
     assert problem.variables == ("x[1, 2]", "x[1,2]", "z[1, 2]")
 
 

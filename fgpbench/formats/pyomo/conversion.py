@@ -189,8 +189,8 @@ def _by_variable_name(entry: str, stated: Any, components: Components) -> Any:
     """A dict or a ComponentMap, with the names of its members in place of each Var. A member beats its whole Var."""
     if not isinstance(stated, Mapping):
         return stated
-    for_several = {}
-    for_one = {}
+    for_several: dict[str, Any] = {}
+    for_one: dict[str, Any] = {}
     for key, value in stated.items():
         with located(entry):
             variables = list(components.variables(key))

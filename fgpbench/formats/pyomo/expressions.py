@@ -71,7 +71,8 @@ class Terms:
         if isinstance(expression, nodes.SumExpression):
             return _sum([self._quotient(term) for term in expression.args], expression)
         if isinstance(expression, nodes.ProductExpression):
-            return _product(*map(self._quotient, expression.args), expression)
+            left, right = map(self._quotient, expression.args)
+            return _product(left, right, expression)
         if isinstance(expression, nodes.DivisionExpression):
             above, below = map(self._quotient, expression.args)
             if below.is_number():
