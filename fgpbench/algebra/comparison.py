@@ -7,7 +7,7 @@ from itertools import pairwise
 from fgpbench.algebra import syntax_errors
 from fgpbench.algebra.expression import Parser
 from fgpbench.algebra.formula import Formula
-from fgpbench.algebra.terms import Affine, Constraint, Quotient, Row
+from fgpbench.algebra.terms import Affine, Constraint, Quotient, Row, is_rounding, uncrossed
 from fgpbench.algebra.tokens import BARE_NAME, QUOTED_NAME, SPACES, name_of
 from fgpbench.algebra.vocabulary import Vocabulary
 
@@ -42,8 +42,8 @@ def parse_constraint(formula: Formula, vocabulary: Vocabulary) -> Constraint:
 
 def bounded_rows(formula: Formula, lower: float, body: Quotient, upper: float) -> list[Row]:
     """The rows of lower <= body <= upper, which was not typed. A side may be infinite."""
-    low = Quotient(Affine(constant=lower))
-    high = Quotient(Affine(constant=upper))
+    low = _constant(lower)
+    high = _constant(upper)
     if lower == upper:
         return [_row(formula, 0, body, _EQUAL, high)]
     if lower == -math.inf:
@@ -93,11 +93,12 @@ def _is_range(sides: list[Quotient], directions: list[int]) -> bool:
 
 def _range_rows(formula: Formula, positions: list[int], sides: list[Quotient], direction: int) -> list[Row]:
     """One row with two sides. A ratio needs two, as each end multiplies out to other terms."""
-    low, middle, high = sides if direction == _AT_MOST else reversed(sides)
-    if low.numerator.constant > high.numerator.constant:
+    first, middle, last = sides if direction == _AT_MOST else reversed(sides)
+    low, high = uncrossed(first.numerator.constant, last.numerator.constant)
+    if low > high:
         raise formula.empty_region(positions[0], "no value lies between the ends of this chain. Swap them")
-    at_least = _row(formula, positions[0], middle, _AT_LEAST, low)
-    at_most = _row(formula, positions[1], middle, _AT_MOST, high)
+    at_least = _row(formula, positions[0], middle, _AT_LEAST, _constant(low))
+    at_most = _row(formula, positions[1], middle, _AT_MOST, _constant(high))
     if middle.denominator:
         return [at_least, at_most]
     return [Row(formula=formula, terms=at_least.terms, lower=at_least.lower, upper=at_most.upper)]
@@ -127,6 +128,9 @@ def _row(formula: Formula, position: int, left: Quotient, direction: int, right:
     if not difference.is_finite():
         raise formula.error(position, syntax_errors.OVERFLOW)
     bound = 0.0 - difference.constant  # never -0.0
+    is_false = left.is_number() and right.is_number() and direction * bound <= 0
+    if is_false and is_rounding(left.numerator.constant, right.numerator.constant):  # as 0.1 + 0.2 = 0.3 is
+        bound = 0.0
     return Row(
         formula=formula,
         terms=difference.terms,
@@ -134,6 +138,10 @@ def _row(formula: Formula, position: int, left: Quotient, direction: int, right:
         upper=math.inf if direction == _AT_LEAST else bound,
         denominator=denominator,
     )
+
+
+def _constant(value: float) -> Quotient:
+    return Quotient(Affine(constant=value))
 
 
 def _has_line_break(text: str) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fgpbench.algebra.formula import Formula
+from fgpbench.thresholds import CANCELLATION_TOL
 
 
 @dataclass(slots=True)
@@ -57,3 +58,13 @@ class Constraint(NamedTuple):
 
     label: str | None
     rows: list[Row]
+
+
+def uncrossed(low: float, high: float) -> tuple[float, float]:
+    """Two ends that cross by rounding alone, as those of an alpha-cut may at its peak, are one number."""
+    return (high, high) if low > high and is_rounding(low, high) else (low, high)
+
+
+def is_rounding(first: float, second: float) -> bool:
+    """Whether arithmetic in floats could have made these two of one number."""
+    return math.isclose(first, second, rel_tol=CANCELLATION_TOL)

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, StrictBool
 from fgpbench.algebra.expression import parse_number
 from fgpbench.algebra.formula import Formula
 from fgpbench.algebra.parameters import Parameters
+from fgpbench.algebra.terms import uncrossed
 from fgpbench.errors import InputError, located
 from fgpbench.formats.text import as_list
 from fgpbench.model.options import Options
@@ -116,7 +117,7 @@ def bound_pair(value: Any, parameters: Parameters) -> tuple[float, ...]:
         return -math.inf, math.inf
     if not isinstance(value, list) or len(value) != 2:
         raise InputError('give [lower, upper], such as [0, 40] or [-inf, 2.5], or "free". Decimals take a point')
-    return tuple(number(side, parameters) for side in value)
+    return uncrossed(*(number(side, parameters) for side in value))
 
 
 def tolerance_pair(value: Any, parameters: Parameters) -> tuple[float, ...]:
@@ -129,7 +130,7 @@ def tolerance_pair(value: Any, parameters: Parameters) -> tuple[float, ...]:
 def window_pair(value: Any, parameters: Parameters) -> tuple[float, ...]:
     if not isinstance(value, list) or len(value) != 2:
         raise InputError("give [low, high], such as [25, 35]. Decimals take a point")
-    return tuple(number(end, parameters) for end in value)
+    return uncrossed(*(number(end, parameters) for end in value))
 
 
 def decision_value(value: Any, parameters: Parameters) -> tuple[float, ...]:

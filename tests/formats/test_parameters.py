@@ -157,6 +157,15 @@ def test_a_false_constraint_on_parameters_alone_is_a_row_with_no_point(at):
         fgpbench.solve(at(text, a=0))
 
 
+@pytest.mark.parametrize(
+    ("constraint", "bounds"),
+    [("a + 0.2 <= x <= 0.3", "[0, 1]"), ("x <= 1", '["a + 0.2", 0.3]'), ("a + 0.2 = 0.3", "[0.3, 1]")],
+)
+def test_rounding_alone_does_not_empty_the_region(at, constraint, bounds):
+    problem = at(one_level(constraint, rest=f"[bounds]\nx = {bounds}\ny = [0, 1]"), a=0.1)
+    assert fgpbench.solve(problem).x == pytest.approx([0.3, 0])
+
+
 def test_a_catalogue_problem_refuses_a_parameter_that_it_lacks():
     with pytest.raises(InputError, match="unknown parameter 'a'"):
         catalog_problem("abo-sinna-baky-2010", {"a": 1})

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from fgpbench import DecisionMaker, InputError, Objective, Problem
 from fgpbench.model.labels import by_label
+from tests.basin import TABLES, basin
 
 NAMES = ["steel", "scrap", "labour"]
 ROWS = ["budget", "mix"]
@@ -171,6 +172,14 @@ def test_a_typed_denominator_has_no_constant_but_those_stated():
 def test_a_fault_names_its_entry(arguments, words):
     with pytest.raises(InputError, match=re.escape(words)):
         plant(**arguments)
+
+
+def test_the_guides_tables_give_the_basin_of_plain_arrays(monkeypatch):
+    guide = (TABLES.parent / "tables-to-recommendation.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(TABLES.parent)
+    made = {}
+    exec(re.search(r"(?s)```python\n(.*?)```", guide)[1], made)
+    assert made["basin"].content_hash() == basin().content_hash()
 
 
 def test_weights_and_points_are_matched_in_the_same_way():

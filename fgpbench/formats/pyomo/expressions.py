@@ -13,7 +13,6 @@ from fgpbench.algebra.comparison import bounded_rows
 from fgpbench.algebra.formula import Formula
 from fgpbench.algebra.terms import Affine, Constraint, Quotient
 from fgpbench.errors import InputError, located
-from fgpbench.thresholds import CANCELLATION_TOL
 
 _SHOWN_WIDTH = 80  # of a term in a message
 # What Pyomo raises for a parameter or a fixed variable with no value, a division by 0, and bounds that hold variables.
@@ -55,8 +54,6 @@ class Terms:
             except _EVALUATION_ERRORS as error:
                 raise _not_evaluated(error) from None
             body = self.function(constraint.body)
-        if body.is_number():
-            body = Quotient(Affine(constant=_snapped(body.numerator.constant, lower, upper)))
         # A message may point into the text, which is too slow to make for every sound sum.
         formula = Formula(entry, str(constraint.expr) if body.denominator or lower > upper else "")
         return Constraint(label=constraint.name, rows=bounded_rows(formula, lower, body, upper))
@@ -127,12 +124,6 @@ def _sum(terms: list[Quotient], expression: Any) -> Quotient:
             cause = syntax_errors.SUM_OF_RATIOS if term.denominator else syntax_errors.RATIO_PLUS_VARIABLE
             raise _nonlinear(expression, cause)
     return Quotient(numerator, denominator)
-
-
-def _snapped(total: float, lower: float, upper: float) -> float:
-    """Where every variable of a constraint is fixed, their sum may miss its side by rounding alone."""
-    nearest = min(max(total, lower), upper)
-    return nearest if math.isclose(total, nearest, rel_tol=CANCELLATION_TOL) else total
 
 
 def _nonlinear(expression: Any, cause: str) -> InputError:
