@@ -16,6 +16,7 @@ from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import AXES, WEIGHTS
 from fgpbench.model.status import EngineChoice
 from fgpbench.model.weighting import PAPER, Weighting, checked_weighting
+from fgpbench.plugins.own.object import OwnObject
 from fgpbench.solving.axes import checked_axes
 from fgpbench.solving.designs import Levels, read_design
 from fgpbench.solving.grid import Sweep
@@ -96,6 +97,13 @@ class Experiment:
     @property
     def variants(self) -> list[Variant]:
         return list({job.variant.key: job.variant for job in self.jobs}.values())
+
+    @property
+    def own_objects(self) -> set[OwnObject]:
+        """The methods and families that were given as objects."""
+        code = {job.variant.code for job in self.jobs}
+        code |= {job.source.generator.code for job in self.jobs if job.source.generator}
+        return {each for each in code if isinstance(each, OwnObject)}
 
     def with_default_solutions(self, solutions: bool) -> "Experiment":
         if self.states_solutions:

@@ -99,7 +99,11 @@ def run(
     """
     loaded = load_experiment(experiment, engine)
     folder = Path(checked_path("out", out)) if out not in (None, "") else loaded.default_folder()
-    return run_experiment(loaded, folder, jobs, scheduler, overwrite, redo=redone_methods(loaded, redo))
+    try:
+        return run_experiment(loaded, folder, jobs, scheduler, overwrite, redo=redone_methods(loaded, redo))
+    finally:
+        for each in loaded.own_objects:
+            each.pass_over_own_changes()
 
 
 def redone_methods(experiment: Experiment, redo: object) -> set[tuple[str, str]]:
@@ -148,7 +152,7 @@ def _checked_workers(experiment: Experiment, jobs: object, scheduler: object) ->
         raise InputError(f'scheduler: give an address such as "tcp://127.0.0.1:8786", not {type(scheduler).__name__}')
     count = usable_cores() if jobs is None else int(jobs)
     if count > 1 or scheduler is not None:
-        pickle.dumps((experiment.variants, {source.generator for source in experiment.sources}))
+        pickle.dumps(experiment.own_objects)
     return count
 
 

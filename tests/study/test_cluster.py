@@ -3,6 +3,7 @@
 import json
 import signal
 import socket
+import subprocess
 import sys
 
 import psutil
@@ -10,6 +11,7 @@ import pytest
 
 import fgpbench
 from fgpbench.study.pools import cluster, cluster_pool
+from tests.study.own_code import write_study
 from tests.support import cli, command, needs_posix, stored_rows, wait_for, written
 
 distributed = pytest.importorskip("distributed")
@@ -49,6 +51,17 @@ def test_a_cluster_that_loses_a_worker_gives_the_rows_of_a_local_run(steered):
     steered.release()
     assert run.wait(200) == 0, run.log.read_text()
     assert steered.is_as_unbroken()
+
+
+def test_users_files_and_objects_reach_workers_that_cannot_see_them(steered):
+    (home := steered.orders / "home").mkdir()
+    study = write_study(home)
+    hidden = f"if event == 'open' and str(arguments[0]).startswith({str(home)!r}): raise FileNotFoundError"
+    address = start_cluster(steered, [f"import sys\ndef hook(event, arguments):\n  {hidden}\nsys.addaudithook(hook)"])
+    summary = fgpbench.run(study, home / "files", scheduler=address)
+    assert (summary.rows, summary.errors) == (18, [])
+    done = subprocess.run([sys.executable, "script.py", address], cwd=home, capture_output=True, text=True)
+    assert done.stdout == "4 [10.0, 11.0, 20.0, 21.0]\n", done.stderr
 
 
 def test_a_chunk_that_keeps_killing_its_worker_costs_two_and_becomes_error_rows(steered):

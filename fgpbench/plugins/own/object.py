@@ -9,6 +9,8 @@ from typing import Any
 from fgpbench.errors import InputError
 from fgpbench.plugins.own.fingerprint import Fingerprint
 
+_digests_before_use: dict[str, str] = {}  # by the digest after use
+
 
 class OwnObject:
     """It is pickled only if it must travel, and then with its code, since workers may not see the user's modules."""
@@ -22,7 +24,11 @@ class OwnObject:
     @property
     def digest(self) -> str:
         """Of the object as it was when this was first asked for."""
-        return self._fingerprint.digest
+        return _digests_before_use.get(self._fingerprint.digest, self._fingerprint.digest)
+
+    def pass_over_own_changes(self) -> None:
+        """After use. What it has done to its own data, as by filling a cache, is no edit of the user's."""
+        _digests_before_use[Fingerprint(self._value).digest] = self.digest
 
     def load(self) -> object:
         return self._value

@@ -31,16 +31,15 @@ def read_methods(entries: Any, folder: Path) -> list[Variant]:
 def merged(known: dict[tuple[str, str], Variant], variants: Iterable[Variant]) -> list[Variant]:
     """Add to the experiment's variants. Rows must tell methods apart by name, and readers by label."""
     keys = []
+    methods = {variant.name: variant.method for variant in known.values()}
     for variant in variants:
-        first = known.setdefault(variant.key, variant)
-        if variant.given_label not in (None, first.given_label):
-            raise InputError(f"{variant.full_name} has another label where it is first listed. Give it one, there")
-        keys.append(variant.key)
-    methods: dict[str, Method] = {}
-    labels: dict[str, Variant] = {}
-    for variant in known.values():
         if methods.setdefault(variant.name, variant.method) is not variant.method:
             raise InputError(f"two different methods are called {variant.name!r}. Give each a name of its own")
+        if variant.given_label not in (None, known.setdefault(variant.key, variant).given_label):
+            raise InputError(f"{variant.full_name} has another label where it is first listed. Give it one, there")
+        keys.append(variant.key)
+    labels: dict[str, Variant] = {}
+    for variant in known.values():
         if (other := labels.setdefault(variant.label, variant)) is not variant:
             both = f"{other.full_name} and {variant.full_name}"
             raise InputError(f"label: {both} would both be shown as {variant.label!r}. Give each a label of its own")
