@@ -96,6 +96,8 @@ class Results:
 
 
 def open_results(folder: str | os.PathLike[str]) -> Results:
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError(f"folder: give the path of a result folder, not {type(folder).__name__}")
     folder = Path(folder)
     manifest = read_manifest(folder)
     if manifest.kind != "run":
@@ -103,12 +105,14 @@ def open_results(folder: str | os.PathLike[str]) -> Results:
     return Results.scan(folder, manifest)
 
 
-def load_results(folder: str | os.PathLike[str], columns: list[str] | None = None) -> pa.Table:
+def load_results(folder: str | os.PathLike[str], columns: list[str] | None = None, wide: bool = False) -> pa.Table:
     """Read every stored row of a run. A warning is given if rows are missing or repeated.
 
     Args:
         folder: A result folder that `run` wrote.
         columns: The names of the columns to read. All are read by default.
+        wide: Whether to give the table of `fgpbench rows`, which has a column for each weight, objective, membership
+            and variable, by name, in place of the lists.
 
     Returns:
         An Arrow table with one row for each instance, method and scenario, in no set order. Its columns are
@@ -118,11 +122,17 @@ def load_results(folder: str | os.PathLike[str], columns: list[str] | None = Non
         InputError: The folder cannot be read, holds no run or has a newer format, or a column is unknown.
     """
     results = open_results(folder)
-    if strange := [name for name in columns or () if name not in RUNS.names]:
+    if wide:
+        from fgpbench.store.wide.table import wide_table  # which itself imports this module
+
+        table = wide_table(results, columns)
+    elif strange := [name for name in columns or () if name not in RUNS.names]:
         raise InputError(f"unknown column {listing(strange)}. Valid: {listing(RUNS.names, 50)}")
+    else:
+        table = results.runs(columns)
     for gap in results.gaps():
         warnings.warn(gap, stacklevel=2)
-    return results.runs(columns)
+    return table
 
 
 def load_instances(folder: str | os.PathLike[str]) -> pa.Table:

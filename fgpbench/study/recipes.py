@@ -74,8 +74,9 @@ class Recipes:
             self.notes.append(f"{unsolved}: it was a Python object, which the folder does not hold")
             return None
         path = stored_path(stored, self._results.folder)
+        shown = path.parent.resolve() / path.name
         if not self._run_code:
-            self.notes.append(f"{unsolved}. Pass --run-code to execute {path}, if you trust it")
+            self.notes.append(f"{unsolved}. Pass --run-code to execute {shown}, if you trust it")
             return None
         try:
             file = OwnFile.read(path, kind.upper())
@@ -83,6 +84,6 @@ class Recipes:
             self.faults.append(f"{unsolved}: {error}")
             return None
         if file.digest != digest:
-            self.faults.append(f"{unsolved}: {path} has changed since. Run the experiment again")
+            self.faults.append(f"{unsolved}: {shown} has changed since. Run the experiment again")
             return None
         return file
