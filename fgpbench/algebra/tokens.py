@@ -73,7 +73,7 @@ def name_of(token: str) -> str:
 
 def without_gaps(indexed_name: str) -> str:
     """`area[North, sugar beet]` is `area[North,sugar beet]`."""
-    return re.sub(r" ++(?=[,\]])|(?<=[,\[]) ++", "", indexed_name)
+    return re.sub(r"(?<! ) ++(?=[,\]])|(?<=[,\[]) ++", "", indexed_name)
 
 
 def spelling(name: str) -> str:

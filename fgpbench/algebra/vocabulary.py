@@ -18,6 +18,10 @@ class Mention:
     position: int
     elsewhere: bool = False  # another entry has it too
 
+    @property
+    def is_quoted(self) -> bool:
+        return self.formula.text[self.position] == "`"
+
     def error(self, cause: str) -> InputError:
         return self.formula.error(self.position, cause)
 
@@ -56,7 +60,7 @@ class Vocabulary:
                 )
         for name, mention in self.mentions.items():
             stem, _, index = name.partition("[")
-            if stem not in parameters or "," in index or mention.formula.text[mention.position] == "`":
+            if stem not in parameters or "," in index or mention.is_quoted:
                 continue
             words = [name_of(word) for kind, word, _ in tokens(index) if kind == "name"]
             if any(word in variables or word in parameters for word in words):

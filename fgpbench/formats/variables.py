@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+from fgpbench.algebra.tokens import spelling
 from fgpbench.algebra.vocabulary import Vocabulary
 from fgpbench.errors import InputError, listing, located, unknown
 from fgpbench.formats.patterns import NameIndex, Selector, selectors
@@ -40,7 +41,8 @@ def assign_variables(
     if len(omitted) > 1:
         makers = " and ".join(level_names[level] for level in omitted[:2])
         raise InputError(f"controls: {makers} both omit it, but only one can take the rest. Add it to the others")
-    chosen = [_selectors(maker, typed or [], vocabulary) for maker, typed in zip(level_names, controls, strict=True)]
+    known = _loosely_spelt_names(vocabulary)
+    chosen = [_selectors(maker, typed or [], known) for maker, typed in zip(level_names, controls, strict=True)]
     listed = dict.fromkeys(selector.text for selector in chain(*chosen) if not selector.is_pattern)
     used = dict.fromkeys([*vocabulary.imported, *sorted(vocabulary.mentions, key=_natural_order)])
     candidates = used | listed
@@ -108,9 +110,18 @@ def _notes(unused: Sequence[str], used_once: Sequence[str]) -> list[str]:
     return notes
 
 
-def _selectors(maker: str, typed: Sequence[str], vocabulary: Vocabulary) -> list[Selector]:
+def _loosely_spelt_names(vocabulary: Vocabulary) -> set[str]:
+    """The names that `controls` may spell with other gaps, or list in one string.
+
+    An indexed name in backquotes is not among them: beside `x[1,2]`, the entry "x[1, 2]" is another variable.
+    """
+    quoted = {name for name, mention in vocabulary.mentions.items() if mention.is_quoted and "[" in name}
+    return {name for name in vocabulary.numbers if name not in quoted or spelling(name) != name}
+
+
+def _selectors(maker: str, typed: Sequence[str], known: Collection[str]) -> list[Selector]:
     with located(f"controls of {maker}"):
-        return list(dict.fromkeys(selector for text in typed for selector in selectors(text, vocabulary.numbers)))
+        return list(dict.fromkeys(selector for text in typed for selector in selectors(text, known)))
 
 
 def _expand(chosen: list[list[Selector]], level_names: Sequence[str], index: NameIndex) -> list[list[str]]:

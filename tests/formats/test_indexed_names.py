@@ -28,6 +28,7 @@ def test_a_name_in_backquotes_keeps_its_gaps(load, small):
     total = "`x[1, 2]` + `x[1,2]`"
     problem = load(small(f"{total} <= 1", objective=total, controls=["x[*, 2]", "x[1,2]", "z[1, 2]"]))
     assert problem.variables == ("x[1, 2]", "x[1,2]", "z[1, 2]")
+    assert load(small(objective="`x[1,2]`", controls=["x[1,2]", "x[1, 2]"])).variables == ("x[1,2]", "x[1, 2]")
 
 
 @pytest.mark.parametrize("typed", ["2 [x + y]", "2[x] + 2[y]", "[2][x + y]", "x * [2] + y/[0.5]"])

@@ -100,6 +100,8 @@ def _kind(stated: Any) -> Any:
 
 
 def _members(component: Any) -> list[Any]:
+    if not component.parent_component().is_constructed():
+        raise InputError(f"this {component.ctype.__name__} is in no concrete model. Add it to the model first")
     return list(component.values()) if component.is_indexed() else [component]
 
 
@@ -113,4 +115,7 @@ def _entries(stated: Any, wanted: str) -> Iterable[Any]:
         raise InputError(f"give {wanted}, not the {stated.ctype.__name__} {stated.name}")
     if isinstance(stated, bytes | Mapping) or not isinstance(stated, Iterable):
         raise InputError(f"give {wanted}, not {type(stated).__name__}")
-    return stated
+    try:
+        return list(stated)
+    except (AttributeError, LookupError) as error:  # a slice is looked up only now
+        raise InputError(f"Pyomo cannot find it: {error}") from None

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from itertools import chain
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -93,9 +93,20 @@ def _maker(entry: str, stated: Any) -> DecisionMaker:
 
 
 def _as_own(objective: Any) -> Objective:
-    if isinstance(objective, Objective):
-        return objective
-    return Objective(objective.name, objective, sense="minimize" if objective.is_minimizing() else "maximize")
+    if not isinstance(objective, Objective):
+        return Objective(objective.name, objective, sense=_sense(objective))
+    inner: Any = objective.numerator
+    wraps_objective = is_expression(inner) and hasattr(inner, "is_minimizing") and objective.denominator is None
+    if wraps_objective and _sense(inner) != objective.sense:  # the default of "minimize" is easily left in
+        raise InputError(
+            f'{objective.name}: Pyomo has {inner.name} to {_sense(inner)}. Give sense="{_sense(inner)}", '
+            f"or give {inner.name}.expr to turn it round"
+        )
+    return objective
+
+
+def _sense(objective: Any) -> Literal["minimize", "maximize"]:
+    return "minimize" if objective.is_minimizing() else "maximize"
 
 
 def _without_expressions(stated: Objective, terms: Terms) -> Objective:

@@ -38,7 +38,7 @@ def from_pyomo(
             denominator may then be Pyomo expressions.
         followers: The same, for each follower.
         name: The problem's name in results. The default is the model's.
-        decision: As for `Problem`, by Var, member or name. So are the next two.
+        decision: As for `Problem`, by Var, name or pattern, or as a `ComponentMap`. So are the next two.
         tolerance: How far each of the leader's variables may move.
         window: The range of any of them, in place of its tolerance.
         weighting: As for `Problem`.

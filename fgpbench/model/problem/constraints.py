@@ -153,8 +153,11 @@ def _uses_default_names(mentioned: Collection[object], labels: list[Any] | None,
 def _refuse_transposed(stated: StatedMatrix, variables: Sequence[Any]) -> None:
     names = set(map(label_name, variables))
     rows_fit = stated.row_labels and names == set(map(label_name, stated.row_labels))
-    if rows_fit and stated.column_labels and names.isdisjoint(map(label_name, stated.column_labels)):
-        raise InputError("matrix: its rows are labelled by the variables. Give one column a variable, as .T does")
+    goes_by_position = stated.may_be_renamed and stated.column_labels is None
+    if rows_fit and not goes_by_position and names.isdisjoint(map(label_name, stated.column_labels or ())):
+        raise InputError(
+            "matrix: its rows are labelled by the variables. Give one row a constraint, as a DataFrame's .T does"
+        )
 
 
 def _side(
