@@ -34,8 +34,8 @@ def selectors(typed: str, known: Container[str]) -> list[Selector]:
     if not text:
         raise InputError("a name is empty. Fill it in, or remove it")
     whole = Selector(text, is_pattern=bool(_WILDCARD.search(text)))
-    parts = _LIST_ENTRY.findall(text) if "[" in text else re.split(rf"[,;{SPACES}]+", text)
-    if not all(is_bare(_WILDCARD.sub("x", part)) for part in parts):  # one name, or several as in "x1, x2"
+    parts = _LIST_ENTRY.findall(text)  # one name, or several as in "x1, x2"
+    if text.strip(",;") != text or not all(is_bare(_WILDCARD.sub("x", part)) for part in parts):
         return [whole]
     listed = [_bare_selector(part) for part in parts]
     if "[" in text and not any(is_pattern or name in known for name, is_pattern in listed):

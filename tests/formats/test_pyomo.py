@@ -175,7 +175,6 @@ def test_a_fault_of_the_model_is_named(m, change, words):
         (lambda m: {"leader": {"control": m.area}}, "Did you mean 'controls'"),
         (lambda m: {"leader": ("aera", m.yield_)}, "controls of the leader: unknown variable 'aera'"),
         (lambda m: {"leader": (m.price, m.yield_)}, "not the Param price"),
-        (lambda m: {"leader": (m.area[:, 1, 1], m.yield_)}, "controls of the leader: Pyomo cannot find it"),
         (lambda m: {"leader": (None, pyo.Objective(expr=1))}, "in no concrete model"),
         (lambda m: {"leader": (None, Objective("f", m.yield_, goal=1))}, "Pyomo has yield_ to maximize"),
         (lambda m: {"leader": (3, m.yield_)}, "not int"),

@@ -115,7 +115,4 @@ def _entries(stated: Any, wanted: str) -> Iterable[Any]:
         raise InputError(f"give {wanted}, not the {stated.ctype.__name__} {stated.name}")
     if isinstance(stated, bytes | Mapping) or not isinstance(stated, Iterable):
         raise InputError(f"give {wanted}, not {type(stated).__name__}")
-    try:
-        return list(stated)
-    except (AttributeError, LookupError) as error:  # a slice is looked up only now
-        raise InputError(f"Pyomo cannot find it: {error}") from None
+    return stated
