@@ -85,10 +85,10 @@ def _table_width(columns: Sequence[Sequence[str]]) -> int:
 
 
 def _broken(texts: Sequence[str], width: int) -> list[str]:
-    """A remark in brackets stays on one line, if it fits on one."""
+    """A closing remark in brackets stays on one line, if it fits on one."""
     broken = []
     for text in texts:
-        phrases = re.split(r" (?=\()", text)
+        phrases = re.split(r" (?=\([^()]*\)$)", text)
         pieces = [word for phrase in phrases for word in (phrase.split(" ") if cell_len(phrase) > width else [phrase])]
         broken.append("\n".join(filled(pieces, width)))
     return broken

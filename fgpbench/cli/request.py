@@ -26,6 +26,15 @@ class Request:
     decision_weight: float = 1.0
     limit_scale: float = 1.0
 
+    @property
+    def title(self) -> str:
+        """The problem, for a refusal that its parameters may have caused."""
+        return f"{self.source} with {self._settings}" if self.parameters else self.source
+
+    @property
+    def _settings(self) -> str:
+        return " ".join(f"--set {pair}" for pair in self.parameters)
+
     def load(self) -> tuple[Problem, Scenario]:
         """Read the problem, and check every flag. A refusal names the flag."""
         problem = self._problem()
@@ -49,7 +58,7 @@ class Request:
             return load_problem(self.source, parameters=values)
         except InputError:
             load_problem(self.source)  # a fault of the file itself is not the flag's
-            with located(" ".join(f"--set {pair}" for pair in self.parameters)):
+            with located(self._settings):
                 raise
 
 

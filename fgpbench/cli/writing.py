@@ -1,13 +1,11 @@
 """`generate` and `init`."""
 
-import shlex
-import subprocess
-import sys
 from importlib.resources import files
 from pathlib import Path
 
 from fgpbench.cli import arguments
 from fgpbench.cli.display import say, say_notes
+from fgpbench.cli.shell import shell_word
 from fgpbench.errors import InputError
 
 _STARTERS = ("problem.toml", "experiment.toml")
@@ -36,10 +34,5 @@ def init(folder: Path) -> None:
             (folder / name).write_bytes(files("fgpbench.cli").joinpath(f"starter-{name}").read_bytes())
     except OSError as error:
         raise InputError(f"{folder}: cannot write there ({error.strerror}). Give another folder") from None
-    problem, experiment = (_quoted(folder / name) for name in _STARTERS)
+    problem, experiment = (shell_word(folder / name) for name in _STARTERS)
     print(f"Wrote {problem} and {experiment}. Next:\n  fgpbench solve {problem}\n  fgpbench run {experiment}")
-
-
-def _quoted(path: Path) -> str:
-    """As the user's shell wants it. cmd.exe would take single quotes for a part of the name."""
-    return subprocess.list2cmdline([path]) if sys.platform == "win32" else shlex.quote(str(path))

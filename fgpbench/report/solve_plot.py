@@ -186,7 +186,8 @@ def answers_figure(instance: Instance, points: Sequence[Point], scale: float, *,
 
 def memberships_figure(instance: Instance, points: Sequence[Point]) -> Figure:
     """A shaded table, with a row for each answer."""
-    figure = Figure(figsize=(WIDTH, _table_height(points)), layout="constrained")
+    width = min(WIDTH, 2.4 + 0.55 * len(instance.goals))
+    figure = Figure(figsize=(width, _table_height(points)), layout="constrained")
     _draw_table(figure.add_subplot(), instance, points)
     return figure
 
@@ -231,7 +232,7 @@ def _draw_table(panel: Axes, instance: Instance, points: Sequence[Point]) -> Non
     for (row, column), value in np.ndenumerate(memberships):
         panel.text(column, row, ABSENT if np.isnan(value) else f"{value:.2f}", ha="center", va="center")
     names = [wrapped(curve.label, 24) for curve in curves]
-    is_crowded = len(curves) * max(map(len, names)) > 70
+    is_crowded = max(map(len, names)) > (7 if len(curves) < 8 else 4)
     slant: dict[str, Any] = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
     panel.set_xticks(range(len(curves)), names, **slant)
     name_rows(panel, labels)

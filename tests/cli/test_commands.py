@@ -7,7 +7,7 @@ import highspy
 import pytest
 
 import fgpbench
-from fgpbench.cli import writing
+from fgpbench.cli import shell
 from fgpbench.plugins.catalog import catalog
 from fgpbench.solving.variants import method_names
 from tests.support import ROOT, cli, written
@@ -200,7 +200,7 @@ def test_interpreted_kernels_give_the_answers_of_compiled_ones(name, call):
 
 @pytest.mark.parametrize(("platform", "quote"), [("win32", '"'), ("darwin", "'")])
 def test_init_quotes_names_as_the_shell_wants(platform, quote, call, monkeypatch):
-    monkeypatch.setattr(writing, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(shell, "sys", SimpleNamespace(platform=platform))
     assert f"fgpbench run {quote}my study" in call("init", "my study").out
 
 

@@ -152,7 +152,7 @@ def test_a_report_replaces_its_own_files_alone(paper, call, tmp_path):
     assert "index.tex" in json.loads((folder / "files.json").read_text())
 
 
-@pytest.mark.parametrize("name", ["index.html", "files.json"])
+@pytest.mark.parametrize("name", ["index.html", "index.tex", "tables/payoff.tex"])
 def test_a_users_file_is_never_replaced(name, call, tmp_path):
     (tmp_path / "tables").mkdir()
     written(tmp_path / name, "mine")

@@ -60,6 +60,12 @@ def test_a_fault_of_the_file_is_not_blamed_on_set(call, tmp_path):
     assert call("solve", "line.toml", "--set", "budget=4", status=2).err.startswith("error: line.toml: ")
 
 
+def test_a_setting_that_empties_g_is_named(call, tmp_path):
+    written(tmp_path / "line.toml", LINE.replace('goal = "budget"', "goal = 10"))
+    message = call("solve", "line.toml", "--set", "budget=-1", status=2).err
+    assert message.startswith("error: line.toml with --set budget=-1: ") and "G is empty" in message
+
+
 def test_the_starter_problem_has_a_parameter_and_its_window_can_be_switched_on(call, tmp_path):
     call("init")
     text = (tmp_path / "problem.toml").read_text().replace("\ntolerance", "\n# tolerance").replace("# window", "window")

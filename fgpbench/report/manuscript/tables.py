@@ -14,7 +14,7 @@ from fgpbench.report.notation import MINUS, count, fixed, joined
 from fgpbench.thresholds import PRINT_TOL
 
 _MOST_COORDINATES = 4  # of a point that is written in one cell
-_MOST_LETTERS = 100  # across a table. Wider ones would scroll on a laptop, and be tiny in LaTeX
+_MOST_LETTERS = 110  # across a table. Wider ones would scroll on a laptop, and be tiny in LaTeX
 _MOST_VARIABLES = 20
 _CUT = " The CSV file has them all."
 _SCORES = {

@@ -22,7 +22,8 @@ from fgpbench.report.render.latex import escaped
 
 _LAMBDA = Name("lambda")
 _MATHML_SIGNS = {"-": MINUS, "<=": "&le;", ">=": "&ge;", ELLIPSIS: "&ctdot;"}
-_LATEX_SIGNS = {"<=": r"\le", ">=": r"\ge", ELLIPSIS: r"\cdots", ",": r",\,", ";": r";\quad"}
+_GAP = " "
+_LATEX_SIGNS = {_GAP: r"\quad", "<=": r"\le", ">=": r"\ge", ELLIPSIS: r"\cdots", ",": r",\,", ";": r";\quad"}
 _LINE_WIDTH = 56  # in letters: what fits beside "subject to" in LaTeX's article class
 _LONGEST_ALIGNED_TAG = 20
 
@@ -110,7 +111,7 @@ def _latex_model(parts: Sequence[Part]) -> str:
     for part in parts:
         heading = rf"\text{{{escaped(part.heading)}}}\quad"
         for line in part.lines:
-            tag: list[Piece] = [[Words(f"({line.tag})")]] if line.tag else []
+            tag: list[Piece] = [[_GAP, Words(f"({line.tag})")]] if line.tag else []
             texts = list(_latex_lines(line.pieces if has_tag_column else [*line.pieces, *tag], width))
             if tag and has_tag_column:
                 texts[-1] += rf" && \text{{({escaped(line.tag)})}}"
