@@ -55,6 +55,11 @@ def precise(value: float) -> str:
     return (count(value) if 999.95 <= abs(value) < 1e12 else f"{value:.4g}").replace("-", MINUS)
 
 
+def compact(value: float) -> str:
+    """As `precise`, with millions as M."""
+    return precise(value / 1e6) + "M" if 1e6 <= abs(value) < 1e12 else precise(value)
+
+
 def p_value(value: float) -> str:
     return "<0.001" if value < 0.001 else fixed(value)
 

@@ -11,10 +11,11 @@ from fgpbench.report.one_problem.subject import Subject
 from fgpbench.report.sections.settings import settings_section
 
 _LIMITS = (
-    "Two points are one compromise if each objective agrees to a millionth of the way from its limit to its goal. One "
-    "dominates another if it is better in some objective and worse in none, the leader's decision goals aside. The "
-    "most balanced has the highest least membership. These are the compromises that this run found: other settings "
-    "may give others, and nothing here speaks for another problem."
+    "Two points are one compromise if each objective agrees to a millionth of the way from its limit to its goal. Its "
+    "variables are those of the scenario that its command repeats. One dominates another if it is better in some "
+    "objective and worse in none, the leader's decision goals aside. The most balanced has the highest least "
+    "membership, and a side's best has that side's highest mean membership. These are the compromises that this run "
+    "found: other settings may give others, and nothing here speaks for another problem."
 )
 _SETTINGS_TITLES = {"settings": "The experiment and the machine", "methods": "The methods' options"}
 

@@ -85,7 +85,9 @@ class Compromises:
         for compromise, role in self._distinctions():
             if compromise in roles or len(roles) < MOST_LEADING:
                 roles[compromise].append(role)
-        for compromise in np.lexsort((-self.hits, self.is_dominated))[: 2 * MOST_LEADING]:
+        # The room that is left goes to each method's most balanced, and then to the commonest.
+        of_methods = np.sort(self.owners[np.unique(self.routes.methods, return_index=True)[1]])
+        for compromise in (*of_methods, *np.lexsort((-self.hits, self.is_dominated))[:MOST_LEADING]):
             if len(roles) < MOST_LEADING:
                 roles.setdefault(int(compromise), [])
         return dict(sorted(roles.items(), key=lambda item: (self.first.settings[item[0]], item[0])))

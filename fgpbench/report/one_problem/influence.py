@@ -43,7 +43,7 @@ def build_section(aggregates: Aggregates, subject: Subject) -> Section:
 
 def _influences(aggregates: Aggregates, subject: Subject) -> list[Influence]:
     """Those that were swept, and gave a point at two values or more."""
-    same_setting = np.arange(len(subject.goals))
+    same_setting = list(range(len(subject.goals)))
     ((vectors,),) = aggregates.database.rows("SELECT count(DISTINCT hash(weights)) FROM runs WHERE weights IS NOT NULL")
     candidates = [(WEIGHTS, WEIGHTS, counted(vectors, "vector"), same_setting)] if vectors > 1 else []
     for axis, values in aggregates.swept.items():
@@ -51,7 +51,7 @@ def _influences(aggregates: Aggregates, subject: Subject) -> list[Influence]:
     for name, by_setting in subject.parameters.items():
         candidates.append((name, "s", _extent(by_setting), _alike_but_for(subject, name)))
     found = [
-        Influence(name=name, extent=extent, moves=_moves(aggregates, subject, coordinate, groups.tolist()))
+        Influence(name=name, extent=extent, moves=_moves(aggregates, subject, coordinate, groups))
         for name, coordinate, extent, groups in candidates
     ]
     return [influence for influence in found if influence.moves]
@@ -61,11 +61,11 @@ def _extent(values: Floats) -> str:
     return f"{precise(np.nanmin(values))} to {precise(np.nanmax(values))}"
 
 
-def _alike_but_for(subject: Subject, parameter: str) -> Floats:
+def _alike_but_for(subject: Subject, parameter: str) -> list[int]:
     """For each setting, a number that it shares with those that differ in this parameter alone."""
     others = [np.nan_to_num(values, nan=np.inf) for name, values in subject.parameters.items() if name != parameter]
     table = np.column_stack([np.zeros(len(subject.goals)), *others])
-    return np.asarray(np.unique(table, axis=0, return_inverse=True)[1].ravel())
+    return [int(group) for group in np.unique(table, axis=0, return_inverse=True)[1].ravel()]
 
 
 def _moves(aggregates: Aggregates, subject: Subject, varied: str, groups: list[int]) -> dict[ReportedMethod, Floats]:
@@ -122,7 +122,7 @@ def _finding(subject: Subject, influences: list[Influence]) -> str:
         opening = "What matters most is" if len(influences) > 1 else "What was varied is"
         sentences.append(
             f"{opening} the choice of {strongest.name}: with {method.label}, it moves {objective} by "
-            f"{strongest.greatest:.0%} of the way from its limit to its goal."
+            f"{strongest.greatest:.0%} of the way from its limit to its goal, on average."
         )
     if idle:
         sentences.append(f"Where there is a point, the choice of {joined(idle)} changes no objective.")

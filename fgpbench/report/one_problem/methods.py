@@ -5,6 +5,7 @@ from itertools import compress
 
 import numpy as np
 
+from fgpbench.errors import listing
 from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
 from fgpbench.report.analysis.metrics import EFFORT, LEAST, MEAN, SCORES
 from fgpbench.report.analysis.pairing import mean_differences
@@ -12,6 +13,7 @@ from fgpbench.report.document import Column, Section, Table
 from fgpbench.report.notation import count, counted, fixed, joined, signed
 from fgpbench.report.one_problem.compromises import name_of
 from fgpbench.report.one_problem.study import Study
+from fgpbench.report.one_problem.subject import Subject
 from fgpbench.report.sections import linearising, outcomes
 
 _ENDINGS = {"infeasible": "had no feasible point", "error": "ended in an error", "limit": "stopped at a limit"}
@@ -42,6 +44,7 @@ def build_section(aggregates: Aggregates, study: Study | None) -> Section:
         section.findings.insert(0, "No scenario gave a point, so there is no compromise. The table below says why.")
         section.blocks += [replace(table, folded="") for table in details if table.name in ("failures", "statuses")]
     else:
+        section.findings += _empty_settings(aggregates, study.subject)
         section.blocks += [_summary(study), *details]
     return section
 
@@ -74,7 +77,7 @@ def _summary(study: Study) -> Table:
         rows.append([method.label, *counts, *found, *best, *against])
     columns = [METHOD, *(Column(label, count) for label in ("Scenarios", "With a point", "Compromises", "Dominated"))]
     columns += [Column("Most balanced", str), Column("Its least membership", fixed)]
-    columns += [Column(f"{label}, less {baseline.label}", signed) for label in ("Least", "Mean")]
+    columns += [Column(f"{label} against {baseline.label}", signed) for label in ("Least", "Mean")]
     caption = "What each method found."
     if len(aggregates.plan.methods) > 1:
         caption += (
@@ -94,3 +97,9 @@ def _findings(aggregates: Aggregates) -> list[str]:
             labels = joined(aggregates.plan.methods[method].label for method in methods)
             sentences.append(f"{counted(number, 'scenario')} of {labels} {ending}.")
     return [" ".join(sentences)] if sentences else []
+
+
+def _empty_settings(aggregates: Aggregates, subject: Subject) -> list[str]:
+    rows = aggregates.database.rows("SELECT s FROM cells GROUP BY s HAVING count(mu_min) = 0 ORDER BY s")
+    texts = [f"({subject.setting_text(setting)})" for (setting,) in rows]
+    return [f"No scenario gave a point at {listing(texts, 4)}. The section Methods says why."] if texts else []

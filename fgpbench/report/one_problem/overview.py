@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from fgpbench.model.arrays import Floats
 from fgpbench.model.scenarios import AXES
 from fgpbench.report.document import Chart, Column, Gauge, Section, Table
-from fgpbench.report.notation import count, counted, fixed, hundredths, joined, precise, share
+from fgpbench.report.notation import compact, count, counted, fixed, hundredths, joined, precise
 from fgpbench.report.one_problem.compromises import name_of
 from fgpbench.report.one_problem.routes import Routes
 from fgpbench.report.one_problem.study import Study
@@ -19,6 +19,7 @@ from fgpbench.thresholds import ACCURACY
 _MOST_OBJECTIVES = 16
 _MOST_VARIABLES = 8  # in the open table
 _MOST_FOLDED_VARIABLES = 200
+_LONGEST_METHODS = 16
 _MOST_LISTED = 50
 _MOST_DRAWN = 200
 _MOST_CSV_CELLS = 500_000
@@ -77,25 +78,28 @@ def _objectives(study: Study) -> Table:
     shown = _shown_objectives(study)
     for objective in shown:
         pairs = zip(leading.objectives[:, objective], leading.memberships[:, objective], strict=True)
-        cells = [Gauge(f"{precise(value)} ({hundredths(membership)})", membership) for value, membership in pairs]
-        rows.append([f"{subject.objectives[objective]} ({subject.owners[objective]})", *cells])
+        cells = [Gauge(f"{compact(value)} ({hundredths(membership)})", membership) for value, membership in pairs]
+        name = subject.objectives[objective]
+        owner = subject.owners[objective]
+        rows.append([name if f"[{owner}]" in name else f"{name} ({owner})", *cells])
     rows += [
         ["Least membership", *map(fixed, leading.memberships.min(axis=1))],
         ["Mean membership", *map(fixed, leading.memberships.mean(axis=1))],
         ["Dominated by", *map(compromises.dominator_text, compromises.leading)],
+        ["Given by", *(_few_methods(study.method_labels(compromise)) for compromise in compromises.leading)],
     ]
 
     headings = [
         name_of(compromise) + (f": {', '.join(roles)}" if roles else "")
         for compromise, roles in compromises.leading.items()
     ]
-    caption = "Each objective's value, with its membership in brackets and as a bar: 0 at its limit, and 1 at its goal."
+    caption = "Each objective's value, with its membership (0 at its limit, 1 at its goal)."
     if len(compromises) > len(leading):
         caption = f"{len(leading)} of the {len(compromises):,} compromises. {caption}"
     if len(shown) < len(subject.objectives):
         caption += f" These are the {len(shown)} least satisfied of {len(subject.objectives):,} objectives."
     if compromises.is_inefficient[list(compromises.leading)].any():
-        caption += " The audit finds the points of G that no scenario gave."
+        caption += " A point of G is one that the audit found, and no scenario gave."
     return Table(
         name="leading-objectives",
         caption=caption,
@@ -103,6 +107,11 @@ def _objectives(study: Study) -> Table:
         rows=rows,
         whole=_in_full(study, "leading-objectives", list(compromises.leading)),
     )
+
+
+def _few_methods(labels: list[str]) -> str:
+    text = "; ".join(labels)
+    return text if len(labels) == 1 or len(text) <= _LONGEST_METHODS else f"{len(labels)} methods"
 
 
 def _variables(study: Study) -> list[str | Table]:
@@ -170,9 +179,9 @@ def _clause(study: Study, routes: Routes) -> str:
     if not np.isnan(routes.weights).any():
         plainest = routes.weights[np.ptp(routes.weights, axis=1).argmin()]
         favourite = study.subject.objectives[plainest.argmax()]
-        facts.append(f"for example with most weight on {favourite}" if np.ptp(plainest) else "equal weights among them")
+        facts.append(f"e.g. most weight on {favourite}" if np.ptp(plainest) else "e.g. equal weights")
     details = f" ({', '.join(facts)})" if facts else ""
-    return f"{method.label}, in {share(routes.hits.sum() / planned)} of its scenarios{details}"
+    return f"{method.label}, in {routes.hits.sum():,} of {planned:,} scenarios{details}"
 
 
 def _commands(study: Study) -> Table:
@@ -205,7 +214,7 @@ def _listing(study: Study) -> Table:
             *memberships[shown],
             compromises.dominator_text(compromise),
             compromises.hits[compromise],
-            ", ".join(study.method_labels(compromise)),
+            "; ".join(study.method_labels(compromise)),
         ]
         for compromise, memberships in enumerate(first.memberships[:_MOST_LISTED])
     ]

@@ -100,8 +100,10 @@ def _least_chart(aggregates: Aggregates, trends: list[Trend]) -> Chart:
     add_legend(figure, [(method.label, method.look.line) for method in drawn])
     caption = (
         "The least membership along each swept setting, for the methods that use it: means over the weights and the "
-        f"other settings, where there is a point. More than {_MOST_VALUES} values are pooled into bands."
+        "other settings, where there is a point."
     )
+    if any(len(line) == _MOST_VALUES for trend in trends for line in trend.lines.values()):
+        caption += f" More than {_MOST_VALUES} values are pooled into bands."
     return Chart("least-by-setting", caption, figure)
 
 

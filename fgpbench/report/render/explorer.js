@@ -4,6 +4,7 @@
 const SHORTLIST_STEP = 8;
 const MOST_SHORTLIST_OBJECTIVES = 24;
 const ROUTES_STEP = 3;
+const MOST_VARIABLES_WITH_ZEROS = 24;
 
 const study = new Study(JSON.parse(document.getElementById("explorer-data").textContent));
 const choice = new Choice(study);
@@ -48,7 +49,8 @@ function gauge(membership) {
 
 // A long name may break after an underscore or before a bracket.
 function breakable(name) {
-  return name.split(/(?=\[)/).flatMap((part) => part.split("_").flatMap((word, place) => (place ? ["_", element("wbr"), word] : [element("wbr"), word])));
+  const pieces = name.replaceAll("_", "_\0").replaceAll("[", "\0[").split("\0");
+  return pieces.flatMap((piece, place) => (place ? [element("wbr"), piece] : [piece]));
 }
 
 // Floors
@@ -76,7 +78,9 @@ function showFloors() {
 
 const shortlistColumns = [
   { label: "Name", className: "name", key: (compromise) => -compromise, cell: nameCell },
-  ...study.parameters.map((label, parameter) => numberColumn(label, (each) => study.parameterValues(each)[parameter], (value) => cell(precise(value)))),
+  ...study.parameters.map((label, parameter) =>
+    numberColumn(label, (compromise) => study.parameterValues(compromise)[parameter], (value) => cell(precise(value))),
+  ),
   numberColumn("Least", (compromise) => study.least[compromise], (value) => cell(value.toFixed(3))),
   numberColumn("Mean", (compromise) => study.mean[compromise], (value) => cell(value.toFixed(3))),
   {
@@ -88,7 +92,7 @@ const shortlistColumns = [
     label: "Methods",
     className: "name",
     key: (compromise) => -study.integers.methods[choice.routes(compromise)[0]],
-    cell: (compromise) => cell(study.methodLabels(choice.routes(compromise)).join(", "), "methods"),
+    cell: (compromise) => cell(study.methodLabels(choice.routes(compromise)).join("; "), "methods"),
   },
   ...study.objectives
     .slice(0, MOST_SHORTLIST_OBJECTIVES)
@@ -172,7 +176,7 @@ function variablesList(compromise) {
     const cause = study.variables.length ? "The page has no room for this plan's" : "The run did not store the";
     return [hint(`${cause} variables. A command below prints them.`)];
   }
-  const isFew = point.length <= SHORTLIST_STEP;
+  const isFew = point.length <= MOST_VARIABLES_WITH_ZEROS;
   const shown = indices(point.length).filter((variable) => isFew || Math.abs(point[variable]) >= study.negligible);
   const entries = shown.map((variable) =>
     element("div", {}, [element("dt", {}, [study.variables[variable]]), element("dd", {}, [precise(point[variable])])]),
@@ -183,6 +187,11 @@ function variablesList(compromise) {
 
 function hint(text) {
   return element("p", { className: "hint" }, [text]);
+}
+
+function commandBox(command) {
+  const pieces = command.split(/(\s)/).map((piece) => (piece.startsWith("--") ? element("span", {}, [piece]) : piece));
+  return element("pre", {}, pieces);
 }
 
 function routeLines(route) {
@@ -197,7 +206,7 @@ function routeLines(route) {
   if (!isProved[route]) facts.push("not proved optimal");
   const command = study.command(route);
   const missing = "The problem or the method was a Python object, so there is no command.";
-  return [hint(facts.join(", ")), command === null ? hint(missing) : element("pre", {}, [command])];
+  return [hint(facts.join(", ")), command === null ? hint(missing) : commandBox(command)];
 }
 
 function routesList(compromise) {
@@ -218,7 +227,8 @@ function showPlan() {
   const compromise = view.opened;
   byId("plan").hidden = compromise === NONE;
   if (compromise === NONE) return;
-  const values = study.parameters.map((name, place) => `${name} = ${precise(study.parameterValues(compromise)[place])}`);
+  const setting = study.parameterValues(compromise);
+  const values = study.parameters.map((name, place) => `${name} = ${precise(setting[place])}`);
   byId("plan").replaceChildren(
     element("h3", {}, [[study.name(compromise), ...values].join(", ")]),
     objectivesTable(compromise),
@@ -266,7 +276,7 @@ function readControls() {
 }
 
 const floors = [
-  floorBox("Every objective", choice.memberships),
+  floorBox("All of them", choice.memberships),
   ...choice.memberships.map((dimension) => floorBox(dimension.label, [dimension])),
 ];
 const coordinates = new Coordinates(byId("coordinates"), byId("drawn"), choice, refresh);

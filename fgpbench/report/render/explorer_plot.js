@@ -7,7 +7,9 @@ const MOST_MEMBERSHIP_AXES = 24;
 const MOST_TICKS = 12;
 const LONGEST_LABEL = 28;
 const AXIS_WIDTH = 52; // pixels
-const COLOURS = [[0, "#9cc4de"], [0.5, "#0072b2"], [1, "#d55e00"]]; // dominated, not dominated, and opened
+// For the dominated, the others, and the one whose plan is open. The blues fade then, so that its line shows.
+const COLOURS = [[0, "#9cc4de"], [0.5, "#0072b2"], [1, "#b83200"]];
+const FADED_COLOURS = [[0, "#cfe3f0"], [0.5, "#8dbbd9"], [1, "#b83200"]];
 
 // Plotly reads tags and entities in a label, and mathematics between dollar signs.
 function plainLabel(text) {
@@ -53,7 +55,12 @@ class Coordinates {
     const trace = {
       type: "parcoords",
       dimensions: this.order.map((place) => this.axis(place, routes)),
-      line: { color: routes.map((route) => shade(study.ownerOfRoute[route])), colorscale: COLOURS, cmin: 0, cmax: 1 },
+      line: {
+        color: routes.map((route) => shade(study.ownerOfRoute[route])),
+        colorscale: opened === NONE ? COLOURS : FADED_COLOURS,
+        cmin: 0,
+        cmax: 1,
+      },
       unselected: { line: { color: "#d9d9d9", opacity: 0.5 } },
       labelangle: -35,
       labelfont: { size: 12, color: "#1c2024" },
@@ -80,9 +87,13 @@ class Coordinates {
     const others = admitted.filter((route) => !choice.isChosen[route]);
     const own = opened === NONE ? [] : choice.routes(opened).slice(0, MOST_OTHER_LINES);
 
-    let note = "Pale lines are dominated, grey ones are filtered out, and the plan that you open is orange.";
-    if (chosen.length > MOST_CHOSEN_LINES) note += ` ${whole(MOST_CHOSEN_LINES)} of ${whole(chosen.length)} are drawn.`;
-    if (choice.memberships.length > MOST_MEMBERSHIP_AXES) note += ` The first ${MOST_MEMBERSHIP_AXES} objectives have axes.`;
+    let note = "Pale lines are dominated, grey ones are filtered out, and the plan that you open is red.";
+    if (chosen.length > MOST_CHOSEN_LINES) {
+      note += ` Of ${whole(chosen.length)} lines, an even sample of ${whole(MOST_CHOSEN_LINES)} is drawn.`;
+    }
+    if (choice.memberships.length > MOST_MEMBERSHIP_AXES) {
+      note += ` The first ${MOST_MEMBERSHIP_AXES} objectives have axes.`;
+    }
     this.note.textContent = note;
     return [...evenSample(others, MOST_OTHER_LINES), ...evenSample(chosen, MOST_CHOSEN_LINES), ...own];
   }

@@ -2,8 +2,7 @@
 
 import re
 from base64 import b64encode
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Callable, Mapping
 from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -24,15 +23,15 @@ def html_page(report: Report, drawings: Mapping[str, bytes]) -> str:
         lstrip_blocks=True,
     )
     for kind in (Table, Chart, Mathematics, Explorer, Gauge):
-        environment.tests[kind.__name__.lower()] = partial(_is_a, kind)
+        environment.tests[kind.__name__.lower()] = _test_for(kind)
     environment.filters["breakable"] = _breakable
     environment.globals["plotly"] = _plotly
     images = {name: b64encode(drawing).decode() for name, drawing in drawings.items()}
     return environment.get_template("page.html.jinja").render(report=report, images=images)
 
 
-def _is_a(kind: type, value: object) -> bool:
-    return isinstance(value, kind)
+def _test_for(kind: type) -> Callable[[object], bool]:
+    return lambda value: isinstance(value, kind)
 
 
 def _breakable(name: str) -> Markup:

@@ -87,12 +87,12 @@ class _Vectors:
 
     @classmethod
     def of(cls, column: pa.ListArray, order: Indices) -> "_Vectors":
-        lengths = np.from_dlpack(column.value_lengths().fill_null(numbers(np.zeros(1, np.int32))[0]))
+        zero = numbers(np.zeros(1, np.int32))[0]  # a Python number would import pandas
+        lengths = np.asarray(np.from_dlpack(column.value_lengths().fill_null(zero)), np.int32)
         starts = np.cumsum(lengths, dtype=np.int32) - lengths
-        values = column.flatten()
-        if values.null_count:
-            values = values.fill_null(np.nan)
-        return cls(values=np.from_dlpack(values), starts=starts[order], lengths=lengths[order])
+        entries = column.flatten()
+        values = np.asarray(np.from_dlpack(entries.fill_null(np.nan) if entries.null_count else entries), np.float64)
+        return cls(values=values, starts=starts[order], lengths=lengths[order])
 
     def entries(self, places: Indices) -> pa.Array:
         present: Flags = (places >= 0) & (places < self.lengths)
@@ -103,7 +103,7 @@ class _Vectors:
 
 def _flat(rows: _Rows, layout: Layout) -> pa.RecordBatch:
     stored = {name: rows.table[name].chunk(0) for name in rows.table.column_names}
-    order = np.lexsort((np.from_dlpack(stored["scenario"]), rows.methods, rows.instances))
+    order = np.lexsort((np.from_dlpack(stored["scenario"]), rows.methods, rows.instances)).astype(np.int32)
     instances = rows.instances[order]
     methods = rows.methods[order]
     namings = layout.namings[instances]
