@@ -1,9 +1,12 @@
 import pytest
 
+import fgpbench
 from fgpbench.report.render.style import house_style
 from fgpbench.report.run_report import run_report
 from fgpbench.store.results import open_results
 from tests.report.folders import write_folder
+from tests.report.plant import PLANT, STUDY
+from tests.support import written
 
 
 @pytest.fixture
@@ -15,3 +18,13 @@ def report_of(tmp_path):
             return run_report(open_results(write_folder(tmp_path, rows, **description)), baseline)
 
     return report_of
+
+
+@pytest.fixture(scope="session")
+def plant(tmp_path_factory):
+    """The results and the report of a run on one problem, with awkward names and a setting that has no point."""
+    home = tmp_path_factory.mktemp("plant")
+    written(home / "my plant.toml", PLANT)
+    fgpbench.run(written(home / "study.toml", STUDY), home / "out", jobs=1)
+    fgpbench.write_report(home / "out")
+    return home / "out"

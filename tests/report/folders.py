@@ -22,8 +22,11 @@ def row(instance, method, least=None, *, tolerance=1.0, options="", **columns):
     return labels | {"tolerance": None if method == "sakawa" else tolerance} | scores | columns
 
 
-def write_folder(folder, rows, *, name="study", origins=None):
-    """One part for each method. `origins` gives instances a family, parameters and a number of variables."""
+def write_folder(folder, rows, *, name="study", origins=None, problems=None, labels=None, recorded=None):
+    """One part for each method. `origins` gives instances a family, parameters and a number of variables.
+
+    `problems` says which problem an instance is a setting of, and `recorded` adds to instances' records.
+    """
     counts = Counter()
     for each in rows:
         job = each["instance"], each["method"], each["options"]
@@ -34,7 +37,9 @@ def write_folder(folder, rows, *, name="study", origins=None):
     for method in methods:
         table = pa.Table.from_pylist([each for each in rows if (each["method"], each["options"]) == method], RUNS)
         _put(folder / "runs", table, [Chunk(*job, count, {}) for job, count in counts.items() if job[1:] == method])
-    records = [{"instance": name, "variable_count": origins[name][2]} for name in names]
+    records = [
+        {"instance": name, "variable_count": origins[name][2], **(recorded or {}).get(name, {})} for name in names
+    ]
     _put(folder / "instances", pa.Table.from_pylist(records, INSTANCES), [(name, None) for name in names])
     experiment = {
         "name": name,
@@ -47,11 +52,13 @@ def write_folder(folder, rows, *, name="study", origins=None):
         "engine": "auto",
         "methods": [
             {"name": method, "options": options, "settings": {}, "uses": USES.get(method, ["tolerance", "weights"])}
+            | {"label": (labels or {}).get(method)}
             for method, options in methods
         ],
         "instances": [
             {
                 "name": name,
+                "problem": (problems or {}).get(name, name),
                 "family": origins[name][0],
                 "parameters": origins[name][1],
                 "files": {},

@@ -24,6 +24,8 @@ from fgpbench.store.wide.table import flat_blocks
 
 _EXCEL_ROWS = 2**20 - 1  # below the headings
 _EXCEL_COLUMNS = 2**14
+_GROUP_ROWS = 50_000
+_MOST_GROUP_CELLS = 16_000_000
 _PART_FOLDERS = ("runs", "instances")
 
 _log = logging.getLogger(__name__)
@@ -54,10 +56,18 @@ def export_rows(folder: Path, out: Path) -> tuple[int, int]:
 
 
 def _write_parquet(file: BinaryIO, schema: pa.Schema, blocks: Iterable[pa.RecordBatch]) -> None:
+    """The writer keeps a record of each column of each row group until it closes, so the groups must be few."""
+    group_rows = min(_GROUP_ROWS, _MOST_GROUP_CELLS // len(schema))
     texts = [field.name for field in schema if field.type == pa.string()]
     with pq.ParquetWriter(file, schema, compression="zstd", use_dictionary=texts, write_statistics=texts) as writer:
+        waiting: list[pa.RecordBatch] = []
         for block in blocks:
-            writer.write_batch(block)
+            waiting.append(block)
+            if sum(map(len, waiting)) >= group_rows:
+                writer.write_table(pa.Table.from_batches(waiting))
+                waiting.clear()
+        if waiting:
+            writer.write_table(pa.Table.from_batches(waiting))
 
 
 def _write_csv(file: BinaryIO, schema: pa.Schema, blocks: Iterable[pa.RecordBatch]) -> None:

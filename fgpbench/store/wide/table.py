@@ -13,7 +13,7 @@ from fgpbench.store.columns import RUNS
 from fgpbench.store.results import Results
 from fgpbench.store.wide.layout import Entry, Layout, OfInstance, OfMethod, Source, Stored
 
-_BLOCK_CELLS = 5_000_000  # a block is held about three times over, at 8 bytes a cell
+_BLOCK_CELLS = 2_000_000  # a block is held about three times over, at 8 bytes a cell
 _BATCHES_IN_A_BLOCK = 8
 
 _log = logging.getLogger(__name__)

@@ -1,0 +1,141 @@
+"""The explorer, driven in headless Chromium."""
+
+import csv
+import os
+import shutil
+
+import pytest
+from pytest import approx
+
+from tests.report.folders import read_csv
+from tests.report.plant import LABEL, MARKUP, OBJECTIVES, VARIABLES, answered_rows, budget_of, grouped, solved_again
+from tests.support import wait_for
+
+webdriver = pytest.importorskip("selenium.webdriver")
+
+BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
+DRIVER = shutil.which("chromedriver")
+pytestmark = pytest.mark.skipif(not (BROWSER and DRIVER), reason="chromium and chromedriver are not on the PATH")
+
+FLAGS = [
+    "--headless",
+    "--window-size=1280,900",
+    "--disable-gpu",
+    "--enable-unsafe-swiftshader",  # WebGL without a graphics card
+    "--no-first-run",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@pytest.fixture(scope="module")
+def browser(plant):
+    options = webdriver.ChromeOptions()
+    options.binary_location = BROWSER
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    for flag in [*FLAGS, "--no-sandbox"] if is_root else FLAGS:
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
+    with webdriver.Chrome(options, webdriver.ChromeService(DRIVER)) as driver:
+        driver.get((plant / "report" / "index.html").as_uri())
+        yield driver
+
+
+@pytest.fixture
+def page(browser, tmp_path):
+    browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
+    find(browser, "#reset")[0].click()
+    yield browser
+    assert browser.get_log("browser") == []
+
+
+def find(page, selector):
+    return page.find_elements("css selector", selector)
+
+
+def texts(page, selector):
+    return page.execute_script("return [...document.querySelectorAll(arguments[0])].map(e => e.textContent)", selector)
+
+
+def downloaded(page, folder):
+    find(page, "#download")[0].click()
+    wait_for((folder / "shortlist.csv").exists)
+    with (folder / "shortlist.csv").open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def assert_shortlist_is(page, folder, rows):
+    groups = grouped(rows)
+    assert texts(page, "#tally")[0].startswith(f"{len(groups)} of ")
+    lines = downloaded(page, folder)
+    assert texts(page, "#shortlist tbody td:first-child") == [line["compromise"] for line in lines[:8]]
+    assert len(lines) == len(groups) > 1
+    for group in groups:
+        expected = [budget_of(group[0]), *group[0]["x"], group[0]["objectives"][1], len(group)]
+        keys = ["budget", *VARIABLES, MARKUP, "scenarios"]
+        assert any([float(line[key]) for key in keys] == approx(expected, abs=1e-4) for line in lines)
+    return lines
+
+
+def test_floors_give_the_shortlist_of_the_stored_rows(page, plant, tmp_path):
+    boxes = find(page, "#floors input")
+    boxes[0].send_keys("0.15")
+    boxes[2].clear()
+    boxes[2].send_keys("0.45")
+    rows = answered_rows(plant)
+    kept = [row for row in rows if row["mu_min"] >= 0.15 - 1e-6 and row["memberships"][1] >= 0.45 - 1e-6]
+    assert len(kept) < len(rows) / 2
+    lines = assert_shortlist_is(page, tmp_path, kept)
+
+    assert list(lines[0]) == list(read_csv(plant, "compromises")[0])
+    assert "'=jobs" in lines[0] and any(line["methods"].startswith("'" + LABEL) for line in lines)
+    assert {float(line["margin"]) for line in lines} <= {row["objectives"][0] for row in rows}  # to the last bit
+
+
+@pytest.mark.parametrize("label", ["budget", "margin"])
+def test_a_brush_filters_too(page, plant, tmp_path, label):
+    if not page.execute_script("return hasWebGl()"):
+        pytest.skip("this Chromium has no WebGL")
+    wait_for(
+        lambda: page.execute_script("return coordinates.holder.data?.[0].dimensions.every(d => !d.constraintrange)")
+    )
+    axis = find(page, ".axis-brush .background")[texts(page, ".axis-title").index(label)]
+    page.execute_script("arguments[0].scrollIntoView({block: 'center'})", axis)
+    drag = webdriver.ActionChains(page, duration=20).move_to_element(axis).click_and_hold()
+    drag.move_by_offset(0, -60).move_by_offset(0, -70).release().perform()
+    wait_for(lambda: len(set(texts(page, "#tally")[0].split()[0:3:2])) == 2)
+
+    if label == "budget":
+        kept = [row for row in answered_rows(plant) if budget_of(row) == 160]
+    else:
+        floor = float(find(page, "#floors input")[1].get_attribute("value"))
+        assert floor == approx(0.5, abs=0.03)
+        kept = [row for row in answered_rows(plant) if row["memberships"][0] >= floor - 1e-6]
+    assert_shortlist_is(page, tmp_path, kept)
+
+
+def test_a_click_shows_the_plan_and_commands_that_give_it(page, plant, monkeypatch):
+    find(page, "#method option")[2].click()
+    find(page, "#shortlist tbody button")[1].click()
+    assert texts(page, "#plan td:first-child") == OBJECTIVES and texts(page, "#plan dt") == VARIABLES
+    shown = [float(text) for text in texts(page, "#plan dd")]
+    monkeypatch.chdir(plant.parent)
+    commands = texts(page, "#plan pre")
+    assert commands and all("hard_limits=false" in command for command in commands)
+    for command in commands:
+        assert solved_again(command)["x"] == approx(shown, rel=1e-3)
+
+
+def test_names_stay_text_and_both_languages_write_one_command(page, plant, tmp_path):
+    assert texts(page, "#floors span")[1:] == texts(page, "#shortlist th")[-4:] == OBJECTIVES
+    assert texts(page, "#method option")[1] == LABEL
+    if page.execute_script("return hasWebGl()"):
+        assert wait_for(lambda: texts(page, ".axis-title"))[-4:] == OBJECTIVES
+    assert find(page, "b, i, u, ministry") == []
+    for key in ("command", "methods", "dominated_by"):
+        (tmp_path / "shortlist.csv").unlink(missing_ok=True)
+        assert [line[key] for line in downloaded(page, tmp_path)] == [
+            line[key] for line in read_csv(plant, "compromises")
+        ]
