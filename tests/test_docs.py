@@ -12,7 +12,7 @@ import pytest
 import fgpbench
 from fgpbench.store.columns import INSTANCES, RUNS
 from fgpbench.study.experiment import load_experiment
-from tests.support import ROOT, cli, install_manual_plugin, written
+from tests.support import ROOT, cli, command, install_manual_plugin, written
 
 GUIDES = ROOT / "docs" / "guides"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -39,30 +39,51 @@ def run_script(source, folder):
     return done.stdout
 
 
+def run_guide_command(line, folder):
+    """One that is meant to fail ends in `# status 1`, and may show a traceback into the guide's own code."""
+    [arguments] = commands_in(line)
+    if not line.endswith("# status 1"):
+        done = cli(*arguments, cwd=folder)
+    else:
+        done = subprocess.run(command(*arguments), cwd=folder, capture_output=True, text=True)
+        assert done.returncode == 1, done.stderr
+    return done.stdout + done.stderr
+
+
+def apply_diff(block, folder):
+    """A file's name, a line to remove and the line to put in its place."""
+    name, old, new = re.fullmatch(r"--- (.*)\n-(.*\n)\+(.*\n)", block).groups()
+    text = (folder / name).read_text(encoding="utf-8")
+    assert text.count(old) == 1
+    written(folder / name, text.replace(old, new))
+
+
 @pytest.mark.parametrize("guide", sorted(GUIDES.glob("*.md")), ids=lambda page: page.name)
 def test_a_guide_runs_from_top_to_bottom(guide, tmp_path):
     """It starts beside the guides' data. A block that opens with `# name.py` or `# name.toml` is saved as that file.
 
-    Python blocks with no command between them are one script. What a `text` block quotes must have been printed.
+    Python blocks with no other step between them are one script. What a `text` block quotes must have been printed.
     """
     shutil.copytree(GUIDES, tmp_path, ignore=shutil.ignore_patterns("*.md"), dirs_exist_ok=True)
-    steps = []  # a file as (name, text), a script as its text, or a command as a list of arguments
+    steps = []
     for language, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```$", guide.read_text(encoding="utf-8")):
-        if file := _FILE_NAME.match(block):
-            steps.append((file[1], block))
-        elif language == "sh":
-            steps += commands_in(block)
-        elif language == "python" and steps and isinstance(steps[-1], str):
-            steps[-1] += block
-        elif language == "python":
-            steps.append(block)
+        if _FILE_NAME.match(block):
+            steps.append(["file", block])
+        elif language == "python" and steps and steps[-1][0] == "python":
+            steps[-1][1] += block
+        elif language in ("python", "sh", "diff"):
+            steps.append([language, block])
 
     printed = ""
-    for step in steps:
-        if isinstance(step, tuple):
-            written(tmp_path / step[0], step[1])
+    for kind, block in steps:
+        if kind == "file":
+            written(tmp_path / _FILE_NAME.match(block)[1], block)
+        elif kind == "diff":
+            apply_diff(block, tmp_path)
+        elif kind == "python":
+            printed += run_script(block, tmp_path)
         else:
-            printed += run_script(step, tmp_path) if isinstance(step, str) else cli(*step, cwd=tmp_path).stdout
+            printed += "".join(run_guide_command(line, tmp_path) for line in block.splitlines() if commands_in(line))
     assert steps
     quoted = {line for block in blocks(guide, "text") for line in block.splitlines()}
     assert quoted - {"..."} <= {line.rstrip() for line in printed.splitlines()} | {""}
