@@ -29,8 +29,7 @@ _SECTIONS = (
 
 _LIMITS = (
     "The tests and intervals treat the instances as independent draws, and speak only for instances made in the same "
-    "way, in the same mix. Intervals are percentile bootstraps of the mean over instances, each at 95% on its own; "
-    "with few instances they tend to be too narrow. The methods named after other authors are fgpbench's "
+    "way, in the same mix. Each interval is at 95% on its own. The methods named after other authors are fgpbench's "
     "formulations in their style. Each method's own objective value, z, is never compared."
 )
 
@@ -44,13 +43,14 @@ def run_report(results: Results, baseline: str | None) -> Report:
     scope += f", {counted(plan.rows.sum(), 'scenario')} in all."
     sections: list[Section] = []
     if results.run_parts:
-        with open_database(results, plan) as database:
+        subject = Subject.of(results, plan)
+        with open_database(results, plan, prefers_equal=subject is None) as database:
             aggregates = Aggregates.gathered(results, plan, database, chosen)
-            if subject := Subject.of(results, plan):
+            if subject is not None:
                 return problem_report(aggregates, subject, warnings)
             if chosen is None:
                 scope += _substitute_baseline(aggregates)
-            scope += _confined(aggregates) + _pooled(aggregates)
+            scope += _confined(aggregates) + _pooled(aggregates) + f" {aggregates.priorities_note}"
             sections = [_section(name, aggregates) for name in _SECTIONS]
     sections.append(settings_section(results.manifest, plan, _LIMITS))
     return Report(

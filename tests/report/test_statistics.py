@@ -5,8 +5,11 @@ from itertools import product
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
 
-from fgpbench.report.analysis.statistics import friedman, holm, mean_interval, paired, tolerant_ranks
+from fgpbench.report.analysis.statistics import clear_sign, friedman, holm, mean_interval, paired, tolerant_ranks
 from fgpbench.report.sections.effort import performance_ratios
 
 
@@ -36,7 +39,7 @@ def test_noise_is_a_tie_and_direction_decides_a_win():
     more, less = paired(differences, 1), paired(differences, -1)
     assert (more.wins, more.ties, more.losses) == (2, 3, 1) == (less.losses, less.ties, less.wins)
     noise = paired(np.full(50, 1e-9), 1)
-    assert (noise.ties, noise.mean, noise.interval, noise.p) == (50, 0, (0, 0), 1)
+    assert (noise.ties, noise.mean, noise.interval, noise.p) == (50, 0, None, 1)
 
 
 @pytest.mark.parametrize("count", [0, 1, 5])
@@ -76,6 +79,53 @@ def test_the_interval_agrees_with_the_normal_one_and_repeats(count):
     sample, half = np.tile([0.0, 1.0], count // 2), 1.96 * 0.5 / math.sqrt(count)
     assert mean_interval(sample) == pytest.approx((0.5 - half, 0.5 + half), abs=half / 10)
     assert mean_interval(sample) == mean_interval(sample)
+
+
+# Each draws an array of a given shape, and has a known mean. docs/reports.md states the coverages.
+POPULATIONS = {
+    "normal": (lambda random, shape: random.normal(size=shape), 0),
+    "uniform": (lambda random, shape: random.random(shape), 1 / 2),
+    "skewed memberships": (lambda random, shape: random.beta(2, 5, shape), 2 / 7),
+    "memberships near 0 and 1": (lambda random, shape: random.beta(0.5, 0.5, shape), 1 / 2),
+    "half ties": (lambda random, shape: random.random(shape) * (random.random(shape) < 0.5), 1 / 4),
+    "exponential": (lambda random, shape: random.exponential(size=shape), 1),
+}
+
+
+def coverage(population, size, samples):
+    draw, truth = POPULATIONS[population]
+    intervals = filter(None, map(mean_interval, draw(np.random.default_rng(size), (samples, size))))
+    return np.mean([low <= truth <= high for low, high in intervals])
+
+
+@pytest.mark.parametrize("size", [6, 10, 30])
+@pytest.mark.parametrize("population", POPULATIONS)
+def test_intervals_keep_their_coverage_at_small_samples(population, size):
+    """The floor is three standard errors below 95%. Student's interval alone covers 89% of exponential samples of 6."""
+    assert 0.929 <= coverage(population, size, samples=1000) <= 0.995
+
+
+def test_the_far_end_solves_halls_cubic_and_the_near_end_is_students():
+    sample = np.array([0, 0, 0.1, 0.1, 0.2, 0.3, 0.4, 0.9])
+    low, high = mean_interval(sample)
+    assert low == pytest.approx(stats.ttest_1samp(sample, 0).confidence_interval().low)
+    skewness = stats.skew(sample, bias=False)
+    t = (sample.mean() - high) / sample.std(ddof=1)
+    cubic = t + skewness * t**2 / 3 + skewness**2 * t**3 / 27 + skewness / (6 * 8)
+    assert cubic * math.sqrt(8) == pytest.approx(stats.t.ppf(0.025, 7))
+
+
+@settings(max_examples=50, deadline=None, derandomize=True)
+@given(st.lists(st.integers(-9, 9), min_size=6, max_size=12).filter(np.ptp), st.sampled_from([-1e-9, 1e-3, -1, 1e12]))
+def test_an_interval_follows_a_change_of_units(values, factor):
+    sample = np.array(values, float)
+    restated = sorted(end / factor for end in mean_interval(factor * sample))
+    assert restated == pytest.approx(mean_interval(sample), abs=1e-4)
+
+
+def test_a_sign_is_clear_only_with_enough_instances_on_one_side():
+    samples = [0.1] * 6, [-0.1, -0.2] * 3, [0.1] * 5, [0.1, -0.1] * 9, [1e-9] * 9
+    assert [clear_sign(np.array(sample)) for sample in samples] == [1, -1, 0, 0, 0]
 
 
 def test_performance_ratios():

@@ -7,16 +7,21 @@ from functools import cached_property
 import numpy as np
 
 from fgpbench.model.arrays import Flags, Floats
-from fgpbench.model.scenarios import AXES, TOLERANCE, Axis
+from fgpbench.model.scenarios import AXES, TOLERANCE, WEIGHTS, Axis
 from fgpbench.report.analysis.database import Database
-from fgpbench.report.analysis.metrics import LEAST, METRICS, Metric
+from fgpbench.report.analysis.groups import Factor, by_family, by_size, varied_options
+from fgpbench.report.analysis.metrics import AUDITS, EFFORT, LEAST, QUALITY, SCORES, Metric
 from fgpbench.report.analysis.plan import Cohort, Plan, ReportedMethod
 from fgpbench.report.document import Column, Table
-from fgpbench.report.notation import count, extremes, is_absent
+from fgpbench.report.notation import count, counted, extremes, is_absent
 from fgpbench.store.results import Results
 
 METHOD = Column("Method")
 INSTANCES = Column("Instances", count)
+
+
+def _selected(*metrics: Metric) -> str:
+    return ", ".join(f"{metric.aggregate} AS {metric.key}" for metric in metrics)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,8 +37,10 @@ class Aggregates:
     def gathered(
         cls, results: Results, plan: Plan, database: Database, baseline: ReportedMethod | None
     ) -> "Aggregates":
-        selected = ", ".join(f"{metric.aggregate} AS {metric.key}" for metric in METRICS)
-        grids = database.grids(f"SELECT i, m, count(*) AS stored, {selected} FROM runs GROUP BY i, m")
+        grids = database.grids(
+            f"SELECT i, m, count(*) AS stored, {_selected(*QUALITY, *EFFORT)} FROM runs GROUP BY i, m"
+        )
+        grids |= database.grids(f"SELECT i, m, {_selected(*SCORES, *AUDITS)} FROM compared GROUP BY i, m")
         baseline = baseline or plan.default_baseline(stored=grids["stored"] > 0)
         return cls(
             results=results, plan=plan, database=database, cohorts=plan.cohorts(), grids=grids, baseline=baseline
@@ -49,6 +56,44 @@ class Aggregates:
         """The axes that have several values in the stored rows, each with those values in rising order."""
         found = {axis: self.database.rows(f"FROM {axis.key} ORDER BY ALL") for axis in AXES}
         return {axis: [value for (value,) in rows] for axis, rows in found.items() if len(rows) > 1}
+
+    @cached_property
+    def factors(self) -> list[Factor]:
+        """The ways in which the instances differ."""
+        found = [by_family(self.plan), by_size(self.plan, self.results), *varied_options(self.plan)]
+        return [factor for factor in found if len(factor.groups) > 1]
+
+    @cached_property
+    def _weighted_instances(self) -> tuple[int, int]:
+        """How many are compared at equal priorities, and how many by a mean over the weight vectors."""
+        ((equal, averaged),) = self.database.rows(
+            """SELECT count(DISTINCT i) FILTER (s IN (FROM at_equal)),
+                   count(DISTINCT i) FILTER (s NOT IN (FROM at_equal))
+            FROM cells WHERE list_contains($methods, m) AND mu_min IS NOT NULL""",
+            methods=[method.index for method in self.plan.methods if WEIGHTS in method.uses],
+        )
+        return equal, averaged
+
+    @property
+    def is_at_equal_priorities(self) -> bool:
+        """Whether no score is a mean over other weight vectors."""
+        return not self._weighted_instances[1]
+
+    @property
+    def priorities_note(self) -> str:
+        """A sentence on how methods with weights are compared. It is empty if there are none."""
+        equal, averaged = self._weighted_instances
+        if equal and averaged:
+            return (
+                f"Methods with weights are compared at equal priorities on {counted(equal, 'instance')}, and by their "
+                f"mean over the weight vectors on the other {averaged:,}."
+            )
+        if averaged:
+            return (
+                "The run has no equal priorities, so a method with weights is judged by its mean over the weight "
+                'vectors. Add "equal" to the weights for a fairer comparison.'
+            )
+        return "Methods with weights are compared at equal priorities." if equal else ""
 
     @property
     def setting_noun(self) -> str:
@@ -82,12 +127,12 @@ class Aggregates:
         known = [(value, metric.notation(value), label) for value, label in values if not is_absent(value)]
         return extremes(known) if known else None
 
-    def tables(self, name: str, caption: str, metrics: Sequence[Metric], counted: Flags) -> list[Table]:
+    def tables(self, name: str, caption: str, metrics: Sequence[Metric], included: Flags) -> list[Table]:
         """One table for each cohort, so that means over different instances never stand together."""
         tables = []
         for cohort in self.cohorts:
             rows = [
-                [method.label, counted[cohort.instances, method.index].sum()]
+                [method.label, included[cohort.instances, method.index].sum()]
                 + [self.overall(metric, method, cohort.instances) for metric in metrics]
                 for method in cohort.methods
             ]

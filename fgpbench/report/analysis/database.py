@@ -13,7 +13,7 @@ import numpy as np
 from fgpbench.errors import RunError
 from fgpbench.model.arrays import Floats
 from fgpbench.model.scenarios import AXES
-from fgpbench.report.analysis.metrics import INFEASIBLE, LEAST, SCORES
+from fgpbench.report.analysis.metrics import CRITERIA, INFEASIBLE, SCORES
 from fgpbench.report.analysis.plan import Plan
 from fgpbench.store.results import Results
 
@@ -31,12 +31,19 @@ AT_SETTING = ", ".join(SETTING)
 # i is the instance's index in the plan, and m the method's.
 _RUNS = "CREATE VIEW runs AS FROM parts JOIN instances USING (instance) JOIN methods USING (method, options)"
 
-# One row for each instance, method and setting: the weight vectors are averaged out.
+# Whether every priority of a row is 1. A design's vectors may miss that by a rounding.
+IS_EQUAL = "coalesce(list_min(weights) > 1 - 1e-9 AND list_max(weights) < 1 + 1e-9, false)"
+_AT_EQUAL = f"CREATE TABLE at_equal AS SELECT DISTINCT s FROM runs WHERE $prefers_equal AND {IS_EQUAL}"
+
+# The rows on which methods are compared: those at equal priorities, wherever the run has them.
+_COMPARED = f"CREATE VIEW compared AS FROM runs WHERE weights IS NULL OR {IS_EQUAL} OR s NOT IN (FROM at_equal)"
+
+# One row for each instance, method and setting. Where several weight vectors are compared, they are averaged out.
 _CELLS = f"""
     CREATE TABLE cells AS
-    SELECT i, m, {AT_SETTING}, count(*) AS vectors, min({LEAST.key}) AS worst, max({LEAST.key}) AS best,
-           {", ".join(f"{metric.aggregate} AS {metric.key}" for metric in (*SCORES, INFEASIBLE))}
-    FROM runs GROUP BY i, m, {AT_SETTING}"""
+    SELECT i, m, {AT_SETTING},
+           {", ".join(f"{metric.aggregate} AS {metric.key}" for metric in (*SCORES, *CRITERIA, INFEASIBLE))}
+    FROM compared GROUP BY i, m, {AT_SETTING}"""
 
 
 def _spreading_statements() -> Iterator[str]:
@@ -57,7 +64,7 @@ def _spreading_statements() -> Iterator[str]:
 
 
 class Database:
-    """Has the relations `runs`, `cells` and `cells_by_setting`, and the values of each axis under its key."""
+    """Has `runs`, `at_equal`, `compared`, `cells` and `cells_by_setting`, and each axis's values under its key."""
 
     def __init__(self, connection: duckdb.DuckDBPyConnection, plan: Plan) -> None:
         self._connection = connection
@@ -82,8 +89,8 @@ class Database:
 
 
 @contextmanager
-def open_database(results: Results, plan: Plan) -> Iterator[Database]:
-    """The folder must have at least one whole part."""
+def open_database(results: Results, plan: Plan, *, prefers_equal: bool) -> Iterator[Database]:
+    """The folder must have at least one whole part. Unless it `prefers_equal` priorities, every row is compared."""
     try:
         with (
             tempfile.TemporaryDirectory(prefix="fgpbench-report-") as spill,
@@ -97,7 +104,9 @@ def open_database(results: Results, plan: Plan) -> Iterator[Database]:
             )
             names, options = zip(*((method.name, method.options) for method in plan.methods), strict=True)
             _number(connection, "methods", "m", method=names, options=options)
-            for statement in (_RUNS, _CELLS, *_spreading_statements()):
+            connection.execute(_RUNS)
+            connection.execute(_AT_EQUAL, {"prefers_equal": prefers_equal})
+            for statement in (_COMPARED, _CELLS, *_spreading_statements()):
                 connection.execute(statement)
             yield Database(connection, plan)
     except (duckdb.IOException, duckdb.OutOfMemoryException) as error:

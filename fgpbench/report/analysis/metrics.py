@@ -1,4 +1,4 @@
-"""Every quantity that methods are compared on. `z` is not among them: each method has its own."""
+"""Every quantity that a report gives for a method."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -50,6 +50,20 @@ LEAST = _SCORE_BY_NAME["mu_min"]
 MEAN = _SCORE_BY_NAME["mu_mean"]
 LEADER = _SCORE_BY_NAME["mu_leader"]
 FOLLOWER = _SCORE_BY_NAME["mu_follower"]
+LEADER_MEAN = _SCORE_BY_NAME["mu_leader_mean"]
+FOLLOWER_MEAN = _SCORE_BY_NAME["mu_follower_mean"]
+DECISION = _SCORE_BY_NAME["mu_decision"]
+HEADLINE = (LEAST, MEAN, LEADER_MEAN, FOLLOWER_MEAN)  # one minimum only, since max-min is built to win those
+
+# What methods optimise. The first two can be scored at any method's point, and z only at the method's own.
+MAX_MIN = Metric(
+    key="max_min", label="Least of all memberships", direction=1, aggregate="avg(least(mu_min, mu_decision))"
+)
+SHORTFALL = Metric(
+    key="shortfall", label="Weighted shortfall", direction=-1, aggregate="avg(shortfall)", notation=significant
+)
+OWN_VALUE = Metric(key="z", label="Its own z", direction=0, aggregate="avg(z)", notation=significant)
+CRITERIA = (MAX_MIN, SHORTFALL, OWN_VALUE)
 
 INFEASIBLE = _share("infeasible", "Infeasible", -1, "status = 'infeasible'")
 FAILED = _share("failed", "Error or limit", -1, "status IN ('error', 'limit')")
@@ -99,5 +113,3 @@ EFFORT = (
         over_instances=np.sum,
     ),
 )
-
-METRICS = (*SCORES, *QUALITY, *AUDITS, *EFFORT)

@@ -12,10 +12,7 @@ from fgpbench.thresholds import ACCURACY
 
 ALPHA = 0.05
 LEAST_INSTANCES = 6  # with fewer, no two-sided signed-rank test can reach the level
-RESAMPLES = 2000
-MOST_RESAMPLED = 5000  # beyond this many instances Student's interval is the same, and far quicker
 _MOST_ENUMERATED = 13
-_SEED = 2010
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,18 +40,45 @@ class Ranking:
 
 
 def mean_interval(sample: Floats) -> Interval | None:
-    """95% for the mean, by the percentile bootstrap."""
-    if len(sample) < LEAST_INSTANCES:
+    """95% for the mean: Student's interval, with each end moved out to that of Hall's where that lies further.
+
+    Student's alone is too short on the side of a long tail, and differences between methods often have one.
+    Values that are all alike say nothing of their spread, so they get no interval.
+    """
+    size = len(sample)
+    if size < LEAST_INSTANCES or np.ptp(sample) <= ACCURACY * np.abs(sample).max():
         return None
-    if np.ptp(sample) == 0:
-        return Interval(float(sample[0]), float(sample[0]))
-    if len(sample) > MOST_RESAMPLED:
-        low, high = stats.t.interval(1 - ALPHA, len(sample) - 1, sample.mean(), stats.sem(sample))
-        return Interval(float(low), float(high))
-    found = stats.bootstrap(
-        (sample,), np.mean, n_resamples=RESAMPLES, batch=500, confidence_level=1 - ALPHA, method="percentile", rng=_SEED
-    ).confidence_interval
-    return Interval(float(found.low), float(found.high))
+    mean = sample.mean()
+    deviation = sample.std(ddof=1)
+    skewness = (((sample - mean) / deviation) ** 3).sum() * size / ((size - 1) * (size - 2))
+    quantiles = stats.t.ppf([ALPHA / 2, 1 - ALPHA / 2], size - 1) / np.sqrt(size)
+    ends = mean - deviation * np.concatenate([quantiles, _skewed(quantiles, skewness, size)])
+    return Interval(float(ends.min()), float(ends.max()))
+
+
+def _skewed(quantiles: Floats, skewness: float, size: int) -> Floats:
+    """Those of t = (mean - truth) / deviation, if Hall's cubic in t has the given ones.
+
+    With g the skewness, the cubic is t + g t^2 / 3 + g^2 t^3 / 27 + g / (6 size). This form of its inverse holds at
+    g = 0 too.
+    """
+    shifted = quantiles - skewness / (6 * size)
+    root = np.cbrt(1 + skewness * shifted)
+    return np.asarray(3 * shifted / (root**2 + root + 1))
+
+
+def unit_interval(sample: Floats) -> Interval | None:
+    """For the mean of memberships or shares, which lies between 0 and 1."""
+    interval = mean_interval(sample)
+    return interval and Interval(max(interval.low, 0.0), min(interval.high, 1.0))
+
+
+def clear_sign(sample: Floats) -> int:
+    """The sign of the mean difference where its interval leaves out 0, or every difference is the same. Otherwise 0."""
+    if len(sample) < LEAST_INSTANCES:
+        return 0
+    low, high = mean_interval(sample) or (sample.min(), sample.max())
+    return int(low > ACCURACY) - int(high < -ACCURACY)
 
 
 def paired(differences: Floats, direction: int) -> Paired:

@@ -48,10 +48,9 @@ def _explanation(aggregates: Aggregates, comparisons: list[Comparison]) -> str:
     setting = aggregates.setting_noun
     tests = sum(each.result.p is not None for each in comparisons)
     text = (
-        "Each instance gives one pair. A method with weights is represented by its mean over the weight vectors, "
-        "which is what a user would expect from a vector picked from the design at random, not from a tuned one. "
-        f"That is set against {aggregates.baseline.label} at the same {setting}, and the differences are averaged over "
-        f"the {setting}s at which both have a point. A method that does not use an axis stands at each of its values. "
+        f"Each instance gives one pair. {aggregates.priorities_note} A method is set against "
+        f"{aggregates.baseline.label} at the same {setting}, and the differences are averaged over the {setting}s at "
+        "which both have a point. A method that does not use an axis stands at each of its values. "
         f"A difference within {ACCURACY:g} is a tie. "
     )
     if tests:

@@ -5,6 +5,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.ticker import PercentFormatter
 
 from fgpbench.model.arrays import Floats
+from fgpbench.model.scenarios import WEIGHTS
 from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
 from fgpbench.report.analysis.database import AT_SETTING
 from fgpbench.report.analysis.metrics import LEAST
@@ -17,8 +18,11 @@ from fgpbench.report.sections.compromises import COMPROMISE, example_blocks
 _TOP = 5
 _SHARES = [f"share_{rank}" for rank in range(1, _TOP + 1)]
 _RANGES = f"""
-    SELECT i, m, avg(vectors) AS vectors, avg(worst) AS worst, avg({LEAST.key}) AS mean, avg(best) AS best
-    FROM cells WHERE {LEAST.key} IS NOT NULL AND list_contains($methods, m) GROUP BY i, m"""
+    WITH ranges AS (
+        SELECT i, m, count(*) AS vectors, min({LEAST.key}) AS worst, avg({LEAST.key}) AS mean, max({LEAST.key}) AS best
+        FROM runs WHERE list_contains($methods, m) GROUP BY i, m, {AT_SETTING})
+    SELECT i, m, avg(vectors) AS vectors, avg(worst) AS worst, avg(mean) AS mean, avg(best) AS best
+    FROM ranges WHERE mean IS NOT NULL GROUP BY i, m"""
 # Ranked by a window, which unlike max(hits, n) can spill to disk.
 _COMPROMISES = f"""
     WITH compromises AS (
@@ -47,15 +51,16 @@ Means = dict[ReportedMethod, dict[str, float]]
 def build_section(aggregates: Aggregates) -> Section:
     section = Section("Weights")
     database = aggregates.database
-    varied = {m for (m,) in database.rows("SELECT DISTINCT m FROM cells WHERE vectors > 1 AND best IS NOT NULL")}
-    methods = [method for method in aggregates.plan.methods if "weights" in method.uses and method.index in varied]
+    weighted = [method for method in aggregates.plan.methods if WEIGHTS in method.uses]
+    grids = database.grids(_RANGES, methods=[method.index for method in weighted])
+    methods = [method for method in weighted if (grids["vectors"][:, method.index] > 1).any()]
     if not methods:
         section.blocks.append(
             "No method has points for several weight vectors, so the results cannot show their effect."
         )
         return section
     indices = [method.index for method in methods]
-    grids = database.grids(_RANGES, methods=indices) | database.grids(_COMPROMISES, methods=indices)
+    grids |= database.grids(_COMPROMISES, methods=indices)
     setting = aggregates.setting_noun
     section.blocks.append(
         f"At one {setting}, many weight vectors may lead to one compromise. Two points are the same compromise "
@@ -63,7 +68,8 @@ def build_section(aggregates: Aggregates) -> Section:
         f"instance and {setting}: they bound what tuning within this design could do."
     )
     for cohort in aggregates.cohorts:
-        known = {method: cohort.instances & (grids["vectors"][:, method.index] > 0) for method in cohort.methods}
+        shown = [method for method in cohort.methods if method in methods]
+        known = {method: cohort.instances & (grids["vectors"][:, method.index] > 0) for method in shown}
         means = {
             method: {name: float(grid[instances, method.index].mean()) for name, grid in grids.items()}
             for method, instances in known.items()
