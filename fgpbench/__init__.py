@@ -16,11 +16,13 @@ if TYPE_CHECKING:
     from fgpbench.model.points import Proposal
     from fgpbench.model.problem import DecisionMaker, Objective, Problem
     from fgpbench.model.scenarios import Scenario
+    from fgpbench.model.sensitivity import Sensitivity
     from fgpbench.model.stream import RandomStream
     from fgpbench.plugins.catalog import load_problem
     from fgpbench.plugins.families import generate
     from fgpbench.report.build import write_report
     from fgpbench.solving.answer import Answer
+    from fgpbench.solving.sensitivity.study import sensitivity
     from fgpbench.solving.single import score, solve, sweep
     from fgpbench.store.results import load_instances, load_results
     from fgpbench.study.run import RunSummary, run
@@ -40,6 +42,7 @@ _HOMES = {
     "RandomStream": "model.stream",
     "RunSummary": "study.run",
     "Scenario": "model.scenarios",
+    "Sensitivity": "model.sensitivity",
     "from_pyomo": "formats.pyomo.reader",
     "generate": "plugins.families",
     "load_instances": "store.results",
@@ -47,6 +50,7 @@ _HOMES = {
     "load_results": "store.results",
     "run": "study.run",
     "score": "solving.single",
+    "sensitivity": "solving.sensitivity.study",
     "solve": "solving.single",
     "sweep": "solving.single",
     "write_report": "report.build",
@@ -69,6 +73,7 @@ __all__ = [
     "RunError",
     "RunSummary",
     "Scenario",
+    "Sensitivity",
     "from_pyomo",
     "generate",
     "load_instances",
@@ -76,6 +81,7 @@ __all__ = [
     "load_results",
     "run",
     "score",
+    "sensitivity",
     "solve",
     "sweep",
     "write_report",

@@ -20,6 +20,10 @@ from fgpbench.cli.commands.flags import (
 app = typer.Typer()
 
 OutFile = Annotated[Path, typer.Option("--out", metavar="FILE", help="The file to write.")]
+ReportFolder = Annotated[
+    Path | None,
+    typer.Option("--report", metavar="DIR", help="Write a page, with tables in LaTeX and CSV, and figures."),
+]
 _METHOD_HELP = "A method's name, or a Python file that defines METHOD. This executes the file."
 _POINT_HELP = 'Give every variable, as in "x1=3,x2=2" or "Table 2: x1=3,x2=2". May be repeated.'
 
@@ -46,9 +50,7 @@ def solve(
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the memberships, and G for two variables.")
     ] = None,
-    report: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write a page, with tables in LaTeX and CSV, and figures.")
-    ] = None,
+    report: ReportFolder = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each method.")] = None,
 ) -> None:
     """Solve one problem, by one method or several."""
@@ -97,6 +99,41 @@ def score(
         limit_scale=limit_scale,
     )
     actions.score(request, at=at, as_json=as_json)
+
+
+@app.command()
+def sensitivity(
+    problem: ProblemName,
+    method: Annotated[str, typer.Option(metavar="NAME|FILE.py", help=_METHOD_HELP)] = "fgp",
+    option: Settings = None,
+    parameters: Parameters = None,
+    weighting: WeightingName = None,
+    weights: Weights = None,
+    tolerance: ToleranceScale = 1.0,
+    decision_weight: DecisionWeight = 1.0,
+    limit_scale: LimitScale = 1.0,
+    curves: Annotated[
+        bool, typer.Option("--curves", help="Also print the answers along the tolerance and limit scales.")
+    ] = False,
+    as_json: AsJson = False,
+    report: ReportFolder = None,
+) -> None:
+    """Find how far each priority can move before the answer does."""
+    from fgpbench.cli.request import Request
+    from fgpbench.cli.sensitivity import action
+
+    request = Request(
+        source=problem,
+        parameters=parameters or [],
+        weighting=weighting,
+        weights=weights,
+        tolerance=tolerance,
+        decision_weight=decision_weight,
+        limit_scale=limit_scale,
+    )
+    raise typer.Exit(
+        action.sensitivity(request, method=method, options=option or [], curves=curves, as_json=as_json, report=report)
+    )
 
 
 @app.command()

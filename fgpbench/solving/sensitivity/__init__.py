@@ -1,0 +1,1 @@
+"""The ranges of each setting over which a compromise holds, and its curves against the two scales."""
