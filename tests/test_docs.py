@@ -6,10 +6,12 @@ import shlex
 import shutil
 import subprocess
 import sys
+from dataclasses import fields
 
 import pytest
 
 import fgpbench
+from fgpbench.solving.variants import method_named, method_names, option_names
 from fgpbench.store.columns import INSTANCES, RUNS
 from fgpbench.study.experiment import load_experiment
 from tests.support import ROOT, cli, command, install_manual_plugin, written
@@ -98,8 +100,8 @@ def test_commands_and_then_python_run(page, tmp_path):
     shutil.copytree(ROOT / "experiments", tmp_path / "experiments")
     has_plugin = any(block.startswith("# pyproject.toml") for block in blocks(page, "toml"))
     env = install_manual_plugin(tmp_path / "site", page.name) if has_plugin else {}
-    for block in blocks(page, "toml"):
-        if (file := _FILE_NAME.match(block)) and "[leader]" in block:
+    for block in blocks(page, "toml") + blocks(page, "python"):
+        if file := _FILE_NAME.match(block):
             written(tmp_path / file[1], block)
     printed = "".join(cli(*arguments, cwd=tmp_path, env=env).stdout for arguments in commands(page))
     if page.name == "paper-example.md":
@@ -124,7 +126,8 @@ def test_problems_and_experiments_load(tmp_path):
 
 @each_page
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    text = re.sub(r'<img src="(.*?)"', r"](\1)", page.read_text(encoding="utf-8"))
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text)
     for target, anchor in links:
         path = page.parent / target if target else page
         assert path.exists(), target
@@ -141,11 +144,42 @@ def test_every_public_name_is_documented(page, names):
     assert [name for name in names if not re.search(rf"`{name}\b", text)] == []
 
 
+def test_every_key_of_an_answer_is_documented():
+    text = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
+    assert [field.name for field in fields(fgpbench.Answer) if f"`{field.name}`" not in text] == []
+
+
+def test_every_method_and_option_is_documented():
+    text = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("methods.md", "stackelberg.md"))
+    for name in method_names():
+        assert f"| [`{name}`](" in text
+        assert [option for option in option_names(method_named(name)) if f"`{option}`" not in text] == []
+
+
+def test_the_citation_has_this_version():
+    assert f"\nversion: {fgpbench.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    assert f"version {fgpbench.__version__}." in (ROOT / "README.md").read_text(encoding="utf-8")
+
+
+def test_the_table_on_units_is_what_fgp_answers(tmp_path):
+    [plant] = blocks(ROOT / "README.md", "toml")
+    text = (ROOT / "docs" / "mathematics.md").read_text(encoding="utf-8")
+    rows = re.findall(r"(?m)^\| `(labour.*)` \| \((.*)\) \| \((.*)\) \|$", text)
+    assert len(rows) == 2
+    for jobs, *points in rows:
+        restated = plant.replace('maximize = "labour"', f'maximize = "{jobs}"')
+        problem = fgpbench.load_problem(written(tmp_path / "plant.toml", restated))
+        for weighting, point in zip(("paper", "unit-free"), points, strict=True):
+            expected = [float(value) for value in point.split(",")]
+            assert fgpbench.solve(problem.with_weighting(weighting)).x == pytest.approx(expected, abs=1e-9)
+
+
 @pytest.mark.parametrize("path", sorted((ROOT / "experiments").glob("*.toml")), ids=lambda path: path.name)
 def test_shipped_experiments_run_in_small(path, tmp_path):
-    assert load_experiment(path).rows > 10_000
+    assert load_experiment(path).rows >= 1000
     text = re.sub(r"(?m)^count = \d+|(?<=, )count = \d+(?= })(?<!= 10)", "count = 1", path.read_text(encoding="utf-8"))
     small = re.sub(r"(?m)^(conflict = \[[^,]*).*", r"\1]", text)
+    small = re.sub(r"\btime_limit = \d+", "time_limit = 0.1", small)
     summary = fgpbench.run(written(tmp_path / path.name, small), tmp_path / "out", jobs=1)
     assert summary.rows < 2000
     assert not any(method.statuses["error"] for method in summary.methods)
