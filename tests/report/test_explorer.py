@@ -7,8 +7,19 @@ import shutil
 import pytest
 from pytest import approx
 
+import fgpbench
 from tests.report.folders import read_csv
-from tests.report.plant import LABEL, MARKUP, OBJECTIVES, VARIABLES, answered_rows, budget_of, grouped, solved_again
+from tests.report.plant import (
+    LABEL,
+    MARKUP,
+    OBJECTIVES,
+    VARIABLES,
+    answered_rows,
+    budget_of,
+    grouped,
+    solved_again,
+    twin_plans,
+)
 from tests.support import wait_for
 
 webdriver = pytest.importorskip("selenium.webdriver")
@@ -31,7 +42,7 @@ FLAGS = [
 
 
 @pytest.fixture(scope="module")
-def browser(plant):
+def browser():
     options = webdriver.ChromeOptions()
     options.binary_location = BROWSER
     is_root = hasattr(os, "geteuid") and os.geteuid() == 0
@@ -39,12 +50,13 @@ def browser(plant):
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
     with webdriver.Chrome(options, webdriver.ChromeService(DRIVER)) as driver:
-        driver.get((plant / "report" / "index.html").as_uri())
         yield driver
 
 
 @pytest.fixture
-def page(browser, tmp_path):
+def page(browser, plant, tmp_path):
+    if browser.current_url != (address := (plant / "report" / "index.html").as_uri()):
+        browser.get(address)
     browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
     find(browser, "#reset")[0].click()
     yield browser
@@ -122,10 +134,17 @@ def test_a_click_shows_the_plan_and_commands_that_give_it(page, plant, monkeypat
     assert texts(page, "#plan td:first-child") == OBJECTIVES and texts(page, "#plan dt") == VARIABLES
     shown = [float(text) for text in texts(page, "#plan dd")]
     monkeypatch.chdir(plant.parent)
-    commands = texts(page, "#plan pre")
+    commands = texts(page, "#plan > pre")
     assert commands and all("hard_limits=false" in command for command in commands)
     for command in commands:
         assert solved_again(command)["x"] == approx(shown, rel=1e-3)
+    priorities = [float(text) for text in texts(page, "#plan td:nth-child(6)")]
+    assert solved_again(commands[0])["weights"] == approx(priorities, rel=1e-3)
+
+    (scoring,) = texts(page, "#plan details pre")
+    scored = solved_again(scoring)
+    assert scored["x"] == approx(shown, rel=1e-3)
+    assert any(scored["x"] == row["x"] for row in answered_rows(plant))  # to the last bit
 
 
 def test_names_stay_text_and_both_languages_write_one_command(page, plant, tmp_path):
@@ -139,3 +158,15 @@ def test_names_stay_text_and_both_languages_write_one_command(page, plant, tmp_p
         assert [line[key] for line in downloaded(page, tmp_path)] == [
             line[key] for line in read_csv(plant, "compromises")
         ]
+
+
+def test_the_plan_has_the_variables_of_the_way_that_was_chosen(browser, tmp_path):
+    browser.get(fgpbench.write_report(twin_plans(tmp_path)).as_uri())
+    browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
+    find(browser, "#shortlist tbody button")[0].click()
+    assert texts(browser, "#plan dd") == ["1"]
+    assert ["other variables" in hint for hint in texts(browser, "#plan .hint") if "scale" in hint] == [0, 1, 0]
+    find(browser, "#method option")[2].click()
+    assert texts(browser, "#plan dd") == ["7"]
+    assert [line["x"] for line in downloaded(browser, tmp_path)] == ["7"]
+    assert browser.get_log("browser") == []

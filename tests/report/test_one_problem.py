@@ -15,8 +15,9 @@ from fgpbench.report.one_problem import routes, study
 from fgpbench.report.render.style import house_style
 from fgpbench.report.run_report import run_report
 from fgpbench.store.results import open_results
+from tests.basin import basin
 from tests.report.folders import by_method, contents, read_csv, records, row
-from tests.report.plant import LABEL, MARKUP, OBJECTIVES, answered_rows, budget_of, grouped, solved_again
+from tests.report.plant import LABEL, MARKUP, OBJECTIVES, RECORD, answered_rows, budget_of, grouped, point, solved_again
 from tests.support import written
 
 HEADINGS = ["margin", MARKUP, "'=jobs", "größe"]
@@ -124,20 +125,26 @@ def test_without_stored_variables_it_says_how_to_get_them(tmp_path, monkeypatch)
     assert solved_again(records(report, "leading-commands")[0]["Command"])["objectives"] == approx(stored["objectives"])
 
 
-# A cost, from the limit 10 down to the goal 0, and a profit, from 0 up to 10.
-RECORD = {
-    "objective_names": ["cost", "profit"],
-    "objective_levels": [0, 1],
-    "level_names": ["we", "they"],
-    "variables": ["x"],
-    "goals": [0, 10],
-    "limits": [10, 0],
-}
+def test_a_tied_plan_of_a_problem_object_comes_again_and_the_leaders_variables_come_first(tmp_path, monkeypatch):
+    experiment = {"methods": ["shih", "fgp"], "instances": [basin()], "sweep": {"tolerances": [0.5, 1, 2]}}
+    fgpbench.run(experiment, tmp_path, jobs=1)
+    report = unrendered(tmp_path)
+    variables = [line["Variable"].partition("[")[0] for line in records(report, "leading-variables")]
+    assert variables == ["allot"] * 4 + ["area"] * 4
+
+    monkeypatch.chdir(tmp_path)
+    again = solved_again(records(report, "leading-commands")[0]["Command"])
+    assert again["tied"]
+    assert again["x"] == approx([line["C1"] for line in records(report, "leading-variables-all")])
 
 
-def point(instance, method, cost, profit, **columns):
-    memberships = np.clip([1 - cost / 10, profit / 10], 0, 1)
-    return row(instance, method, memberships.min(), objectives=[cost, profit], memberships=memberships, **columns)
+def test_the_findings_say_where_scenarios_have_no_point(report_of):
+    rows = [row("a", "fgp", tolerance=0.25), row("a", "fgp", tolerance=0.5), point("a", "fgp", 4, 6)]
+    rows += [row("a", "shih", status="error", tolerance=scale) for scale in (0.25, 1)]
+    assert report_of(rows, recorded={"a": RECORD}).findings[-1] == (
+        "2 scenarios of fgp had no feasible point, only at tolerance scale 0.25 to 0.5. "
+        "2 scenarios of shih ended in an error."
+    )
 
 
 def test_dominance_follows_each_sense_past_the_goal_and_within_one_setting(report_of):

@@ -1,4 +1,4 @@
-"""The `fgpbench solve` command that gives a stored row again. A report is published, so its paths are relative."""
+"""The commands that give a stored row again. A report is published, so their paths are relative."""
 
 import re
 import shlex
@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fgpbench.algebra.tokens import spelling
 from fgpbench.model.options import value_text
 from fgpbench.model.scenarios import AXES
 from fgpbench.report.analysis.plan import Plan, ReportedMethod
@@ -19,6 +20,8 @@ from fgpbench.store.results import Results
 AXIS_FLAGS = ["--" + axis.name.replace("_", "-") for axis in AXES]
 
 _GENERATED_FILE = "generated.toml"
+_LONGEST_POINT = 7500  # letters: cmd.exe takes a line of 8,191
+_LONGEST_NUMBER = 24
 _PLAIN = re.compile(r"[\w./,=:+-]+", re.ASCII)
 _ACTIVE_IN_DOUBLE_QUOTES = re.compile(r'["$`\\!]')
 
@@ -30,6 +33,9 @@ class Commands:
     of_settings: list[str | None]  # None where no file holds the problem
     of_methods: list[str | None]  # None for a method that was a Python object
     advice: str  # on where to run them
+    # A tie lets `solve` give another point, so `score` takes the stored one: its setting's part, then the point.
+    scorings: list[str | None]
+    around_values: list[str] | None  # the text before each variable's value, and after the last. None if too long
 
     @classmethod
     def of(cls, results: Results, plan: Plan, subject: Subject) -> "Commands":
@@ -40,10 +46,7 @@ class Commands:
             None if entry.is_object else _method_part(method, entry.file, paths, time_limit)
             for method, entry in zip(plan.methods, entries, strict=True)
         ]
-        of_settings = [
-            _setting_part(setting, weighting, paths)
-            for setting, weighting in zip(plan.settings, subject.weightings, strict=True)
-        ]
+        settings = list(zip(plan.settings, subject.weightings, strict=True))
         if paths.problem_file is not None:
             advice = (
                 f"Run it in the folder that holds {paths.problem_file.name}, with that file as it was for this run."
@@ -52,7 +55,13 @@ class Commands:
             advice = "Run it in any folder."
         else:
             advice = "Run it in the folder of the results."
-        return cls(of_settings=of_settings, of_methods=of_methods, advice=advice)
+        return cls(
+            of_settings=[_setting_part("solve", setting, weighting, paths) for setting, weighting in settings],
+            of_methods=of_methods,
+            advice=advice,
+            scorings=[_setting_part("score", setting, weighting, paths) for setting, weighting in settings],
+            around_values=_around_values(subject.variables),
+        )
 
     def giving(self, routes: Routes, route: int) -> str | None:
         setting = self.of_settings[routes.settings[route]]
@@ -90,7 +99,7 @@ class _Paths:
         return f"./{path}" if path.startswith("-") else path
 
 
-def _setting_part(setting: PlannedInstance, weighting: str, paths: _Paths) -> str | None:
+def _setting_part(verb: str, setting: PlannedInstance, weighting: str, paths: _Paths) -> str | None:
     before = ""
     values = [word for name, value in setting.parameters.items() for word in ("--set", f"{name}={value_text(value)}")]
     copy = f"problems/{setting.fingerprint}.toml"  # it has this setting's values in it
@@ -109,7 +118,15 @@ def _setting_part(setting: PlannedInstance, weighting: str, paths: _Paths) -> st
         return None
     if weighting != "paper":
         words += ["--weighting", weighting]
-    return before + _line(["fgpbench", "solve", *words])
+    return before + _line(["fgpbench", verb, *words])
+
+
+def _around_values(variables: list[str]) -> list[str] | None:
+    gap = "\0"  # no command can hold it
+    point = "--at " + _quoted("plan: " + ",".join(f"{spelling(name)}={gap}" for name in variables))
+    pieces = point.split(gap)
+    fits = len(point) + _LONGEST_NUMBER * len(variables) <= _LONGEST_POINT
+    return pieces if fits and len(pieces) == len(variables) + 1 else None
 
 
 def _generation(setting: PlannedInstance, paths: _Paths) -> str:

@@ -117,10 +117,12 @@ def name_of(compromise: int) -> str:
 
 
 def _plainest_first(routes: Routes) -> Places:
-    """Proved and not tied, so that solving again gives the same x; then as near to the defaults as may be."""
+    """Those that solving again is likeliest to repeat come first; then those that are nearest to the defaults."""
+    # Among tied points a sweep stays at the last scenario's. Only its first starts afresh, as `solve` does.
+    is_inherited = routes.is_tied & (routes.scenarios > 0)
     changed_axes = (np.nan_to_num(routes.axes, nan=1) != 1).sum(axis=1)
     has_odd_weights = np.ptp(np.nan_to_num(routes.weights), axis=1) > 0
-    return np.lexsort((routes.methods, changed_axes, has_odd_weights, routes.is_tied, ~routes.is_proved))
+    return np.lexsort((routes.methods, changed_axes, has_odd_weights, is_inherited, routes.is_tied, ~routes.is_proved))
 
 
 def _labels(values: Floats, settings: Places) -> Places:

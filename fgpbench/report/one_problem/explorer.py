@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fgpbench.model.scenarios import AXES
+from fgpbench.model.scenarios import AXES, WEIGHTS
 from fgpbench.report.document import Explorer, Section
 from fgpbench.report.one_problem.commands import AXIS_FLAGS
 from fgpbench.report.one_problem.study import Study
@@ -20,6 +20,7 @@ def _data(study: Study) -> dict[str, Any]:
     subject = study.subject
     compromises = study.compromises
     routes = compromises.routes
+    methods = study.aggregates.plan.methods
     # Every method, at every setting, shares the design's few vectors.
     vectors, vector_of_route = np.unique(np.nan_to_num(routes.weights, nan=1), axis=0, return_inverse=True)
     axes = [
@@ -32,7 +33,8 @@ def _data(study: Study) -> dict[str, Any]:
         "objectives": subject.objectives,
         "owners": subject.owners,
         "variables": subject.variables if len(study.points) else [],
-        "methods": [method.label for method in study.aggregates.plan.methods],
+        "methods": [method.label for method in methods],
+        "takesWeights": [WEIGHTS in method.uses for method in methods],
         "parameters": list(subject.parameters),
         "axes": axes,
         "csvHeadings": study.csv_headings,
@@ -40,6 +42,8 @@ def _data(study: Study) -> dict[str, Any]:
             "ofSettings": study.commands.of_settings,
             "ofMethods": study.commands.of_methods,
             "advice": study.commands.advice,
+            "scorings": study.commands.scorings,
+            "aroundValues": study.commands.around_values,
         },
         "floats": _packed(
             "<f8",

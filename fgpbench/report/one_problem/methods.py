@@ -10,7 +10,7 @@ from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
 from fgpbench.report.analysis.metrics import EFFORT, LEAST, MEAN, SCORES
 from fgpbench.report.analysis.pairing import mean_differences
 from fgpbench.report.document import Column, Section, Table
-from fgpbench.report.notation import count, counted, fixed, joined, signed
+from fgpbench.report.notation import count, counted, fixed, joined, precise, signed
 from fgpbench.report.one_problem.compromises import name_of
 from fgpbench.report.one_problem.study import Study
 from fgpbench.report.one_problem.subject import Subject
@@ -95,8 +95,21 @@ def _findings(aggregates: Aggregates) -> list[str]:
         if status in by_status:
             number, methods = by_status[status]
             labels = joined(aggregates.plan.methods[method].label for method in methods)
-            sentences.append(f"{counted(number, 'scenario')} of {labels} {ending}.")
+            sentences.append(f"{counted(number, 'scenario')} of {labels} {ending}{_where(aggregates, status)}.")
     return [" ".join(sentences)] if sentences else []
+
+
+def _where(aggregates: Aggregates, status: str) -> str:
+    """The part of each swept axis that holds all the scenarios with this status, where that is not the whole."""
+    places = []
+    for axis, swept in aggregates.swept.items():
+        query = (
+            f"SELECT min({axis.name}), max({axis.name}), count(*) - count({axis.name}) FROM runs WHERE status = $status"
+        )
+        ((low, high, without),) = aggregates.database.rows(query, status=status)
+        if not without and (low, high) != (min(swept), max(swept)):
+            places.append(f"{axis.noun} {precise(low)}" + (f" to {precise(high)}" if high > low else ""))
+    return f", only at {joined(places)}" if places else ""
 
 
 def _empty_settings(aggregates: Aggregates, subject: Subject) -> list[str]:

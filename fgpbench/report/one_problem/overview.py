@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from fgpbench.model.arrays import Floats
+from fgpbench.model.arrays import Flags, Floats
 from fgpbench.model.scenarios import AXES
 from fgpbench.report.document import Chart, Column, Gauge, Section, Table
 from fgpbench.report.notation import compact, count, counted, fixed, hundredths, joined, precise
@@ -123,20 +123,33 @@ def _variables(study: Study) -> list[str | Table]:
     leading = list(study.compromises.leading)
     values = np.transpose([study.point(compromise) for compromise in leading])
     names = study.subject.variables
+    is_decided = study.subject.is_decided
     columns = [Column("Variable"), *(Column(name_of(compromise), precise) for compromise in leading)]
 
     def table(name: str, caption: str, most: int, folded: str = "") -> Table:
-        rows = [[names[variable], *values[variable]] for variable in _most_telling(values, most)]
+        rows = [[names[variable], *values[variable]] for variable in _of_both_sides(values, is_decided, most)]
         return Table(name=name, caption=caption, columns=columns, rows=rows, folded=folded)
 
     whole = table("leading-variables", "The variables.", len(names))
     if len(names) <= _MOST_VARIABLES:
         return [whole]
     which = "that differ most among these compromises" if len(leading) > 1 else "that are largest"
-    few = table("leading-variables", f"The {_MOST_VARIABLES} of {len(names):,} variables {which}.", _MOST_VARIABLES)
+    caption = f"{_MOST_VARIABLES} of the {len(names):,} variables: those of each side {which}, the leader's first."
+    few = table("leading-variables", caption, _MOST_VARIABLES)
     if len(names) <= _MOST_FOLDED_VARIABLES:
         return [few, table("leading-variables-all", whole.caption, len(names), folded=f"All {len(names)} variables")]
     return [replace(few, caption=f"{few.caption} The CSV file has them all.", whole=whole)]
+
+
+def _of_both_sides(values: Floats, is_decided: Flags, most: int) -> list[int]:
+    """The leader's variables are the decision, so they get half the room however little they move."""
+    if len(values) <= most:
+        return list(range(len(values)))
+    leaders = np.flatnonzero(is_decided)
+    followers = np.flatnonzero(~is_decided)
+    leaders = leaders[_most_telling(values[leaders], max(most // 2, most - len(followers)))]
+    followers = followers[_most_telling(values[followers], most - len(leaders))]
+    return [*leaders.tolist(), *followers.tolist()]
 
 
 def _most_telling(values: Floats, most: int) -> list[int]:
@@ -152,12 +165,12 @@ def _reached_by(study: Study) -> Table:
     rows = []
     for compromise in compromises.leading:
         routes = compromises.routes_of(compromise)
-        clauses = [_clause(study, routes[routes.methods == method]) for method in np.unique(routes.methods)]
-        rows.append([name_of(compromise), compromises.hits[compromise], "; ".join(clauses)])
+        for method in np.unique(routes.methods):
+            rows.append([name_of(compromise), _clause(study, routes[routes.methods == method])])
     return Table(
         name="leading-settings",
         caption="The methods and settings that give each.",
-        columns=[Column("Compromise"), Column("Scenarios", count), Column("Given by", prose=True)],
+        columns=[Column("Name"), Column("Given by", prose=True)],
         rows=rows,
     )
 
@@ -186,12 +199,19 @@ def _clause(study: Study, routes: Routes) -> str:
 
 def _commands(study: Study) -> Table:
     compromises = study.compromises
+    rows = [[name_of(each), study.commands.giving(compromises.first, each)] for each in compromises.leading]
+    caveats = ""
+    if tied := [name_of(each) for each in compromises.leading if compromises.first.is_tied[each]]:
+        caveats += (
+            f" The optimum is tied at {joined(tied)}, so another point may come out that is as good for the method."
+        )
+    if any(command is None for _, command in rows):
+        caveats += " A Python object has no command."
     return Table(
         name="leading-commands",
-        caption=f"A command that gives each again. {study.commands.advice} Where an optimum is tied, it may give "
-        "another point that is as good for the method. A Python object has no command.",
-        columns=[Column("Compromise"), Column("Command", prose=True)],
-        rows=[[name_of(each), study.commands.giving(compromises.first, each)] for each in compromises.leading],
+        caption=f"A command that gives each again. {study.commands.advice}{caveats}",
+        columns=[Column("Name"), Column("Command", prose=True)],
+        rows=rows,
         folded="The commands that give them again",
     )
 

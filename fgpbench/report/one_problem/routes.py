@@ -10,6 +10,7 @@ from fgpbench.model.scenarios import AXES
 from fgpbench.report.analysis.database import AT_SETTING, Database
 from fgpbench.report.one_problem.dominance import Places
 from fgpbench.report.one_problem.subject import Subject
+from fgpbench.thresholds import ACCURACY
 
 # What a page can hold, and a browser can filter without a pause.
 MOST_ROUTES = 150_000
@@ -90,6 +91,24 @@ def find_routes(database: Database, subject: Subject) -> Routes:
 def stored_points(database: Database, routes: Routes, variable_count: int) -> Floats:
     """The x of each of these routes."""
     return _vectors(database, "x", (len(routes), variable_count), _SOME_ROUTES, routes=routes.numbers.tolist())
+
+
+def points_differ(database: Database, routes: Routes, others: Routes) -> Flags:
+    """Whether each route has another x than its counterpart, by more than noise in some variable."""
+    places = database.arrays(
+        """
+        WITH pairs AS (
+            SELECT unnest($routes) AS route, unnest($others) AS other, generate_subscripts($routes, 1) - 1 AS place),
+        points AS NOT MATERIALIZED (SELECT route, x FROM runs JOIN routes USING (s, m, scenario))
+        SELECT place FROM pairs JOIN points own USING (route) JOIN points theirs ON theirs.route = other
+        WHERE list_bool_or([
+            abs(pair[1] - pair[2]) > $accuracy * greatest(abs(pair[1]), abs(pair[2]), $accuracy)
+            FOR pair IN list_zip(own.x, theirs.x)])""",
+        routes=routes.numbers.tolist(),
+        others=others.numbers.tolist(),
+        accuracy=ACCURACY,
+    )["place"]
+    return np.isin(np.arange(len(routes)), places)
 
 
 def _vectors(database: Database, column: str, shape: tuple[int, int], wanted: str, **parameters: Any) -> Floats:

@@ -7,10 +7,11 @@ import numpy as np
 
 from fgpbench.model.arrays import Floats
 from fgpbench.report.analysis.aggregates import Aggregates
+from fgpbench.report.analysis.database import Database
 from fgpbench.report.one_problem.commands import Commands
 from fgpbench.report.one_problem.compromises import Compromises
 from fgpbench.report.one_problem.dominance import NONE, Places
-from fgpbench.report.one_problem.routes import find_routes, stored_points
+from fgpbench.report.one_problem.routes import find_routes, points_differ, stored_points
 from fgpbench.report.one_problem.subject import Subject
 from fgpbench.store.wide.headings import Headings, Kind
 
@@ -24,8 +25,8 @@ class Study:
     subject: Subject
     compromises: Compromises
     commands: Commands
-    points: Floats  # the x of as many compromises as a page holds; of none if the run stored no x
-    point_places: Places  # for each compromise, its row of `points`, or NONE
+    points: Floats  # as many of the distinct x as a page holds; none if the run stored no x
+    point_places: Places  # for each route, its row of `points`, or NONE
     answered_rows: int  # that have a point
 
     @classmethod
@@ -33,13 +34,11 @@ class Study:
         """Some scenario must have given a point."""
         database = aggregates.database
         compromises = Compromises.of(subject, find_routes(database, subject))
-        variable_count = len(subject.variables)
-        points = np.empty((0, variable_count))
-        point_places = np.full(len(compromises), NONE, np.intp)
         if aggregates.results.manifest.experiment.solutions:
-            chosen = _most_wanted(compromises, MOST_VARIABLE_VALUES // variable_count)
-            points = stored_points(database, compromises.first[chosen], variable_count)
-            point_places[chosen] = np.arange(len(chosen))
+            points, point_places = _points(database, compromises)
+        else:
+            points = np.empty((0, len(subject.variables)))
+            point_places = np.full(len(compromises.routes), NONE, np.intp)
         ((answered_rows,),) = database.rows("SELECT count(mu_min) FROM runs")
         return cls(
             aggregates=aggregates,
@@ -70,14 +69,32 @@ class Study:
         return [*_SUMMARY_HEADINGS, *(heading for kind in names for heading in by_kind[kind].values())]
 
     def point(self, compromise: int) -> Floats:
-        """NaN where the page does not hold it."""
-        place = self.point_places[compromise]
+        """That of its first route. NaN where the page does not hold it."""
+        place = self.point_places[self.compromises.starts[compromise]]
         return np.full(self.points.shape[1], np.nan) if place == NONE else np.asarray(self.points[place])
 
     def method_labels(self, compromise: int) -> list[str]:
         first, end = self.compromises.starts[compromise : compromise + 2]
         indices = sorted(set(self.compromises.routes.methods[first:end].tolist()))
         return [self.aggregates.plan.methods[index].label for index in indices]
+
+
+def _points(database: Database, compromises: Compromises) -> tuple[Floats, Places]:
+    """Routes to the same objective values may differ in x. A route has a row of its own only if it does."""
+    routes = compromises.routes
+    variable_count = len(compromises.subject.variables)
+    room = MOST_VARIABLE_VALUES // variable_count
+    wanted = _most_wanted(compromises, room)
+    firsts = compromises.starts[compromises.owners]
+    later = np.flatnonzero(np.isin(compromises.owners, wanted) & (firsts != np.arange(len(routes))))
+    unlike = later[points_differ(database, routes[later], routes[firsts[later]])] if len(later) else later
+
+    held = np.concatenate([compromises.starts[wanted], unlike])[: max(room, len(wanted))]
+    places = np.full(len(routes), NONE, np.intp)
+    places[held] = np.arange(len(held))
+    alike = np.setdiff1d(later, unlike)
+    places[alike] = places[firsts[alike]]
+    return stored_points(database, routes[held], variable_count), places
 
 
 def _most_wanted(compromises: Compromises, room: int) -> Places:

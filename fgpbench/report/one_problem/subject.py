@@ -12,7 +12,7 @@ from fgpbench.store.results import Results
 from fgpbench.thresholds import ACCURACY
 
 _RECORD_COLUMNS = ["instance", "goals", "limits", "weighting"]
-_NAME_COLUMNS = ["objective_names", "variables", "objective_levels", "level_names"]
+_NAME_COLUMNS = ["objective_names", "variables", "decision_variables", "objective_levels", "level_names"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +22,7 @@ class Subject:
     owners: list[str]  # the decision maker of each objective
     is_leaders: Flags  # by objective
     variables: list[str]
+    is_decided: Flags  # by variable: whether the leader controls it
     parameters: dict[str, Floats]  # those that are swept, by setting. NaN where a setting leaves one to the file
     goals: Floats  # by setting and objective; NaN where a setting could not be prepared
     limits: Floats
@@ -45,6 +46,7 @@ class Subject:
             owners=[names["level_names"][level] for level in names["objective_levels"]],
             is_leaders=np.array(names["objective_levels"]) == 0,
             variables=names["variables"],
+            is_decided=np.isin(names["variables"], names["decision_variables"] or []),
             parameters=_swept_parameters(plan),
             goals=np.array([record.get("goals") or unknown for record in in_order], float),
             limits=np.array([record.get("limits") or unknown for record in in_order], float),

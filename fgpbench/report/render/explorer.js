@@ -5,6 +5,7 @@ const SHORTLIST_STEP = 8;
 const MOST_SHORTLIST_OBJECTIVES = 24;
 const ROUTES_STEP = 3;
 const MOST_VARIABLES_WITH_ZEROS = 24;
+const MOST_UNSCROLLED_VARIABLES = 60;
 
 const study = new Study(JSON.parse(document.getElementById("explorer-data").textContent));
 const choice = new Choice(study);
@@ -153,25 +154,31 @@ function showShortlist() {
 
 // The plan
 
-function objectivesTable(compromise) {
-  const labels = ["Objective", "Of", "Value", "Membership", "Goal", "Limit"];
-  const headings = labels.map((label, place) => element("th", { className: place < 2 ? "name" : "" }, [label]));
+function objectivesTable(compromise, route) {
+  const hasWeights = study.takesWeights[study.integers.methods[route]];
+  const numbers = ["Value", "Membership", "Goal", "Limit", ...(hasWeights ? ["Priority"] : [])];
+  const headings = [
+    element("th", { className: "name" }, ["Objective"]),
+    ...numbers.map((label) => element("th", {}, [label])),
+    element("th", { className: "name" }, ["Of"]),
+  ];
   const rows = study.objectives.map((name, objective) =>
     element("tr", {}, [
       element("td", { className: "name" }, breakable(name)),
-      cell(study.owners[objective], "name"),
       cell(precise(study.values(compromise)[objective])),
       gauge(study.membership(compromise, objective)),
       cell(precise(study.goals(compromise)[objective])),
       cell(precise(study.limits(compromise)[objective])),
+      ...(hasWeights ? [cell(precise(study.weights(route)[objective]))] : []),
+      cell(study.owners[objective], "name"),
     ]),
   );
   const table = element("table", {}, [element("thead", {}, [element("tr", {}, headings)]), element("tbody", {}, rows)]);
   return element("div", { className: "scroll" }, [table]);
 }
 
-function variablesList(compromise) {
-  const point = study.point(compromise);
+function variablesList(route) {
+  const point = study.point(route);
   if (point === null) {
     const cause = study.variables.length ? "The page has no room for this plan's" : "The run did not store the";
     return [hint(`${cause} variables. A command below prints them.`)];
@@ -182,7 +189,8 @@ function variablesList(compromise) {
     element("div", {}, [element("dt", {}, [study.variables[variable]]), element("dd", {}, [precise(point[variable])])]),
   );
   const zeros = point.length - shown.length;
-  return [element("dl", {}, entries), ...(zeros ? [hint(`At 0, and not listed: ${counted(zeros, "variable")}.`)] : [])];
+  const list = element("dl", shown.length > MOST_UNSCROLLED_VARIABLES ? { className: "long", tabIndex: 0 } : {}, entries);
+  return [list, ...(zeros ? [hint(`At 0, and not listed: ${counted(zeros, "variable")}.`)] : [])];
 }
 
 function hint(text) {
@@ -194,7 +202,8 @@ function commandBox(command) {
   return element("pre", {}, pieces);
 }
 
-function routeLines(route) {
+// `shown` is the route whose variables are on the page.
+function routeLines(route, shown) {
   const { methods, hits, isTied, isProved } = study.integers;
   const facts = [study.methods[methods[route]]];
   study.axes.forEach(({ noun, isSwept }, axis) => {
@@ -202,6 +211,7 @@ function routeLines(route) {
     if (isSwept && !Number.isNaN(value)) facts.push(`${noun} ${precise(value)}`);
   });
   if (hits[route] > 1) facts.push(`one of ${whole(hits[route])} weight vectors`);
+  if (study.pointsDiffer(route, shown)) facts.push("the same objectives from other variables");
   if (isTied[route]) facts.push("tied, so it may give another point that is as good for the method");
   if (!isProved[route]) facts.push("not proved optimal");
   const command = study.command(route);
@@ -209,9 +219,8 @@ function routeLines(route) {
   return [hint(facts.join(", ")), command === null ? hint(missing) : commandBox(command)];
 }
 
-function routesList(compromise) {
-  const routes = choice.routes(compromise);
-  const lines = routes.slice(0, view.routeCount).flatMap(routeLines);
+function routesList(routes) {
+  const lines = routes.slice(0, view.routeCount).flatMap((route) => routeLines(route, routes[0]));
   if (routes.length > view.routeCount) {
     const more = element("button", { type: "button" }, [`Show more of the ${whole(routes.length)} ways`]);
     more.addEventListener("click", () => {
@@ -223,19 +232,29 @@ function routesList(compromise) {
   return [hint(study.commands.advice), ...lines];
 }
 
+function scoringLines(route) {
+  const command = study.scoring(route);
+  if (command === null) return [];
+  const summary = element("summary", {}, ["The command that scores and audits exactly this point"]);
+  return [element("details", {}, [summary, commandBox(command)])];
+}
+
+// The variables and priorities are those of the first way that meets the reader's choice.
 function showPlan() {
   const compromise = view.opened;
   byId("plan").hidden = compromise === NONE;
   if (compromise === NONE) return;
   const setting = study.parameterValues(compromise);
   const values = study.parameters.map((name, place) => `${name} = ${precise(setting[place])}`);
+  const routes = choice.routes(compromise);
   byId("plan").replaceChildren(
     element("h3", {}, [[study.name(compromise), ...values].join(", ")]),
-    objectivesTable(compromise),
+    objectivesTable(compromise, routes[0]),
     element("h4", {}, ["Variables"]),
-    ...variablesList(compromise),
+    ...variablesList(routes[0]),
     element("h4", {}, ["To get it again"]),
-    ...routesList(compromise),
+    ...routesList(routes),
+    ...scoringLines(routes[0]),
   );
 }
 

@@ -69,9 +69,17 @@ class Study {
   }
 
   // null where the page does not hold it.
-  point(compromise) {
-    const place = this.integers.pointPlaces[compromise];
+  point(route) {
+    const place = this.integers.pointPlaces[route];
     return place === NONE ? null : rowOf(this.floats.points, this.variables.length, place);
+  }
+
+  // As `points_differ` in routes.py. A point that the page has no room for is unlike one that it holds.
+  pointsDiffer(route, other) {
+    const [own, theirs] = [this.point(route), this.point(other)];
+    if (own === null || theirs === null) return own !== theirs;
+    const noise = (first, second) => this.accuracy * Math.max(Math.abs(first), Math.abs(second), this.accuracy);
+    return own.some((value, variable) => Math.abs(value - theirs[variable]) > noise(value, theirs[variable]));
   }
 
   isDominated(compromise) {
@@ -83,7 +91,7 @@ class Study {
     return this.integers.isInefficient[compromise] ? "a point of G" : "none";
   }
 
-  // The first is the one whose point the page holds.
+  // The plainest comes first.
   routes(compromise) {
     const start = this.integers.starts[compromise];
     return indices(this.integers.starts[compromise + 1] - start).map((offset) => start + offset);
@@ -92,6 +100,10 @@ class Study {
   // NaN where the route's method does not use the axis.
   axisValue(route, axis) {
     return this.floats.axes[route * this.axes.length + axis];
+  }
+
+  weights(route) {
+    return rowOf(this.floats.vectors, this.objectives.length, this.integers.vectors[route]);
   }
 
   methodLabels(routes) {
@@ -108,13 +120,22 @@ class Study {
     const setting = this.integers.settings[this.ownerOfRoute[route]];
     const words = [this.commands.ofSettings[setting], this.commands.ofMethods[this.integers.methods[route]]];
     if (words.includes(null)) return null;
-    const weights = rowOf(this.floats.vectors, this.objectives.length, this.integers.vectors[route]);
+    const weights = this.weights(route);
     if (weights.some((weight) => weight !== 1)) words.push("--weights", weights.join(","));
     this.axes.forEach(({ flag, usual }, axis) => {
       const value = this.axisValue(route, axis);
       if (!Number.isNaN(value) && value !== usual) words.push(flag, value);
     });
     return words.join(" ");
+  }
+
+  // The command that scores the route's very point. null without the problem or the point, or if it is too long.
+  scoring(route) {
+    const { scorings, aroundValues } = this.commands;
+    const start = scorings[this.integers.settings[this.ownerOfRoute[route]]];
+    const point = this.point(route);
+    if (start === null || point === null || aroundValues === null) return null;
+    return `${start} ${aroundValues.map((text, variable) => text + (point[variable] ?? "")).join("")}`;
   }
 }
 
@@ -205,7 +226,7 @@ function csvLines(choice) {
       ...study.parameterValues(compromise),
       ...study.values(compromise),
       ...study.memberships(compromise),
-      ...(study.point(compromise) ?? unknownPoint),
+      ...(study.point(routes[0]) ?? unknownPoint),
     ]);
   });
   return ["\ufeff" + line(study.csvHeadings), ...lines]; // Excel needs the mark
