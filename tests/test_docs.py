@@ -104,9 +104,9 @@ def test_commands_and_then_python_run(page, tmp_path):
         if file := _FILE_NAME.match(block):
             written(tmp_path / file[1], block)
     printed = "".join(cli(*arguments, cwd=tmp_path, env=env).stdout for arguments in commands(page))
-    if page.name == "paper-example.md":
+    if page.name in ("paper-example.md", "sensitivity.md"):
         quoted = {line for block in blocks(page, "text") for line in block.splitlines()}
-        assert quoted <= {line.rstrip() for line in printed.splitlines()}
+        assert quoted - {"..."} <= {line.rstrip() for line in printed.splitlines()}
     run_script("\n".join(blocks(page, "python")), tmp_path)
 
 
