@@ -16,7 +16,7 @@ from tests import reference
 from tests.accuracy.test_any_units import KINDS, awkward_problem
 from tests.basin import basin
 from tests.by_vertices import Truth, at, corners, exact
-from tests.problems import random_problem, two_level_problem
+from tests.problems import random_problem, two_level_problem, with_objectives_times
 
 PAPER = "abo-sinna-baky-2010"
 BESIDE = 1e-5  # relative, from a breakpoint
@@ -185,6 +185,15 @@ def test_against_a_dense_sweep_and_either_side_of_each_breakpoint(make, options)
     assert assert_agrees_with_sweeps(problem, result, dense=60) > 400
 
 
+def test_floats_prove_the_ranges_of_a_leader_whose_objectives_cost_1e11_apart(monkeypatch):
+    """At 200 variables, rationals could not take over."""
+    problem = with_objectives_times(generate("transport", 1, variables=49), [1e8, 1e-3, 1, 1e8, 1e-3, 1])
+    monkeypatch.delattr(ranges.Ranges, "_in_rationals")
+    result = sensitivity(problem)
+    assert_well_formed(problem, result)
+    assert assert_agrees_with_sweeps(problem, result) > 50
+
+
 def test_a_users_goal_model_and_a_methods_own_weighting(arithmetic):
     problem = load_problem("two-followers")
     method = Method(goal_model=worst_and_sum)
@@ -290,6 +299,7 @@ def test_a_problem_without_followers():
     result = sensitivity(problem, weights=[1, 1.5])
     assert_well_formed(problem, result)
     assert len(result.pieces["leader"]) == len(result.pieces["decision_weight"]) == 1
+    assert list(result.curves) == ["limit_scale"]
     assert assert_agrees_with_sweeps(problem, result, dense=20) > 80
 
 

@@ -115,11 +115,15 @@ def _hull(samples: list[_Sample], crossing: Callable[[_Sample, _Sample], Number]
 
 def _crossing(costs: CostLine, left: Numbers, right: Numbers) -> Number:
     """The t beyond which the right vertex is the cheaper. Infinity if its line is no flatter."""
-    step = right - left
-    noise = 0
-    if not is_exact(step):  # a heavy cost on a column that moves by rounding alone would drown the rest
-        sizes = np.abs(step)
-        step[sizes <= SMALL_ERROR * np.abs(left)] = 0.0
-        noise = SMALL_ERROR * (np.abs(costs.slope) @ sizes)
+    step = step_between(left, right)
+    noise = 0 if is_exact(step) else SMALL_ERROR * (np.abs(costs.slope) @ np.abs(step))
     fall = -(costs.slope @ step)
     return costs.base @ step / fall if fall > noise else math.inf
+
+
+def step_between(left: Numbers, right: Numbers) -> Numbers:
+    """A column that moves by rounding alone stays put, or a heavy cost on it would drown the rest."""
+    step = right - left
+    if not is_exact(step):
+        step[np.abs(step) <= SMALL_ERROR * np.abs(left)] = 0.0
+    return step

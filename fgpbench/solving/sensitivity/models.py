@@ -16,7 +16,7 @@ from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.procedure.goal_model import GoalProgram, full_lp
 from fgpbench.solving.sensitivity.cost_axes import CostAxis
-from fgpbench.solving.sensitivity.envelope import CostLine, Stretch, lower_envelope
+from fgpbench.solving.sensitivity.envelope import CostLine, Stretch, lower_envelope, step_between
 from fgpbench.solving.variants import Variant
 from fgpbench.thresholds import ACCURACY
 
@@ -55,12 +55,14 @@ class FloatModel:
 
     def holds_for_ever(self, axis: CostAxis, costs: CostLine, last: Stretch) -> bool:
         """Whether the certificate shows that no vertex has a flatter line than the last."""
-        solver = self._solver
-        solver.set_cost(costs.slope)
-        solver.optimum()
-        [cheapest] = self.goal_program.cheapest_membership(Scenarios.of(axis.alone()))
-        excess = costs.slope @ (last.vertex - solver.x)
-        return bool(solver.is_sound() and excess + solver.z_error() <= ACCURACY * cheapest)
+        alone = Scenarios.of(axis.alone())
+        batch = self._reduced.batch(alone)
+        batch = replace(batch, program=replace(batch.program, cost=costs.slope), factors=np.ones_like(batch.factors))
+        flattest, certificates = solve_batch(batch, np.zeros(1, np.int32), SolveBudget())
+        if flattest.status[0] != Status.OPTIMAL or certificates.membership_error[0] > ACCURACY:
+            return False
+        excess = costs.slope @ step_between(flattest.x[0], last.vertex) + certificates.hidden_gain[0]
+        return bool(excess <= ACCURACY * self.goal_program.cheapest_membership(alone)[0])
 
     def points(self, stretches: list[Stretch]) -> Floats:
         return self._reduced.restore(np.array([stretch.vertex for stretch in stretches]))

@@ -84,7 +84,8 @@ def sensitivity_of(instance: Instance, variant: Variant, given: Scenario, *, wit
     ranges = Ranges(instance, variant, scenario)
     pieces = numbered({axis.name: _pieces(ranges, axis, answer) for axis in axes}, settings)
 
-    scales = [axis for axis in _LEAST_SCALE_FINDERS if axis.name in variant.method.axes]
+    has_tolerances = TOLERANCE.name in variant.method.axes and len(instance.decision) > 0
+    scales = [TOLERANCE, LIMIT_SCALE] if has_tolerances else [LIMIT_SCALE]
     least = {axis: _LEAST_SCALE_FINDERS[axis](instance, variant, scenario) for axis in scales}
     drawn = {axis: found.result for axis, found in least.items() if with_curves and found.result is not None}
 
