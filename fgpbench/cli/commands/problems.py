@@ -1,7 +1,10 @@
 """The arguments of the commands on one problem. Each imports its work only when it runs, so that `--help` is quick."""
 
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -17,6 +20,9 @@ from fgpbench.cli.commands.flags import (
     Weights,
 )
 
+if TYPE_CHECKING:
+    from fgpbench.cli.request import Request
+
 app = typer.Typer()
 
 OutFile = Annotated[Path, typer.Option("--out", metavar="FILE", help="The file to write.")]
@@ -28,19 +34,54 @@ _METHOD_HELP = "A method's name, or a Python file that defines METHOD. This exec
 _POINT_HELP = 'Give every variable, as in "x1=3,x2=2" or "Table 2: x1=3,x2=2". May be repeated.'
 
 
-@app.command()
-def solve(
+def _request(
     problem: ProblemName,
-    method: Annotated[
-        list[str] | None, typer.Option(metavar="NAME|FILE.py", help=f"{_METHOD_HELP} May be repeated. [default: fgp]")
-    ] = None,
-    option: Settings = None,
     parameters: Parameters = None,
     weighting: WeightingName = None,
     weights: Weights = None,
     tolerance: ToleranceScale = 1.0,
     decision_weight: DecisionWeight = 1.0,
     limit_scale: LimitScale = 1.0,
+) -> "Request":
+    from fgpbench.cli.request import Request
+
+    return Request(
+        source=problem,
+        parameters=parameters or [],
+        weighting=weighting,
+        weights=weights,
+        tolerance=tolerance,
+        decision_weight=decision_weight,
+        limit_scale=limit_scale,
+    )
+
+
+def _with_request_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Typer reads a command's signature. There, the arguments of `_request` take the place of `request`."""
+    shared = signature(_request).parameters
+    arguments: list[Parameter] = []
+    for name, own in signature(command).parameters.items():
+        arguments += [each.replace(kind=own.kind) for each in shared.values()] if name == "request" else [own]
+
+    @wraps(command)
+    def run(**values: Any) -> None:
+        request = _request(**{name: values.pop(name) for name in shared})
+        command(request=request, **values)
+
+    run.__signature__ = Signature(arguments)  # type: ignore[attr-defined]
+    run.__annotations__ = {argument.name: argument.annotation for argument in arguments}
+    return run
+
+
+@app.command()
+@_with_request_flags
+def solve(
+    *,
+    method: Annotated[
+        list[str] | None, typer.Option(metavar="NAME|FILE.py", help=f"{_METHOD_HELP} May be repeated. [default: fgp]")
+    ] = None,
+    option: Settings = None,
+    request: "Request",
     at: Annotated[
         list[str] | None,
         typer.Option(metavar='"[LABEL:] POINT"', help=f"A printed point, to set beside the methods. {_POINT_HELP}"),
@@ -54,18 +95,8 @@ def solve(
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each method.")] = None,
 ) -> None:
     """Solve one problem, by one method or several."""
-    from fgpbench.cli.request import Request
     from fgpbench.cli.solving import actions
 
-    request = Request(
-        source=problem,
-        parameters=parameters or [],
-        weighting=weighting,
-        weights=weights,
-        tolerance=tolerance,
-        decision_weight=decision_weight,
-        limit_scale=limit_scale,
-    )
     outputs = actions.Outputs(explain=explain, as_json=as_json, plot=plot, report=report)
     status = actions.solve(
         request, outputs, methods=method or ["fgp"], options=option or [], at=at or [], time_limit=time_limit
@@ -74,44 +105,26 @@ def solve(
 
 
 @app.command()
+@_with_request_flags
 def score(
-    problem: ProblemName,
+    *,
     at: Annotated[list[str], typer.Option(metavar='"[LABEL:] POINT"', help=_POINT_HELP)],
-    parameters: Parameters = None,
-    weighting: WeightingName = None,
-    weights: Weights = None,
-    tolerance: ToleranceScale = 1.0,
-    decision_weight: DecisionWeight = 1.0,
-    limit_scale: LimitScale = 1.0,
+    request: "Request",
     as_json: AsJson = False,
 ) -> None:
     """Score and audit any point, such as one from a paper."""
-    from fgpbench.cli.request import Request
     from fgpbench.cli.solving import actions
 
-    request = Request(
-        source=problem,
-        parameters=parameters or [],
-        weighting=weighting,
-        weights=weights,
-        tolerance=tolerance,
-        decision_weight=decision_weight,
-        limit_scale=limit_scale,
-    )
     actions.score(request, at=at, as_json=as_json)
 
 
 @app.command()
+@_with_request_flags
 def sensitivity(
-    problem: ProblemName,
+    *,
     method: Annotated[str, typer.Option(metavar="NAME|FILE.py", help=_METHOD_HELP)] = "fgp",
     option: Settings = None,
-    parameters: Parameters = None,
-    weighting: WeightingName = None,
-    weights: Weights = None,
-    tolerance: ToleranceScale = 1.0,
-    decision_weight: DecisionWeight = 1.0,
-    limit_scale: LimitScale = 1.0,
+    request: "Request",
     curves: Annotated[
         bool, typer.Option("--curves", help="Also print the answers along the tolerance and limit scales.")
     ] = False,
@@ -119,49 +132,25 @@ def sensitivity(
     report: ReportFolder = None,
 ) -> None:
     """Find how far each priority can move before the answer does."""
-    from fgpbench.cli.request import Request
     from fgpbench.cli.sensitivity import action
 
-    request = Request(
-        source=problem,
-        parameters=parameters or [],
-        weighting=weighting,
-        weights=weights,
-        tolerance=tolerance,
-        decision_weight=decision_weight,
-        limit_scale=limit_scale,
-    )
     raise typer.Exit(
         action.sensitivity(request, method=method, options=option or [], curves=curves, as_json=as_json, report=report)
     )
 
 
 @app.command()
+@_with_request_flags
 def export(
-    problem: ProblemName,
+    *,
     out: OutFile,
     method: Annotated[str, typer.Option(metavar="NAME|FILE.py", help=_METHOD_HELP)] = "fgp",
     option: Settings = None,
-    parameters: Parameters = None,
-    weighting: WeightingName = None,
-    weights: Weights = None,
-    tolerance: ToleranceScale = 1.0,
-    decision_weight: DecisionWeight = 1.0,
-    limit_scale: LimitScale = 1.0,
+    request: "Request",
 ) -> None:
     """Write a method's LP as .lp or .mps, for another solver."""
-    from fgpbench.cli.request import Request
     from fgpbench.cli.solving import actions
 
-    request = Request(
-        source=problem,
-        parameters=parameters or [],
-        weighting=weighting,
-        weights=weights,
-        tolerance=tolerance,
-        decision_weight=decision_weight,
-        limit_scale=limit_scale,
-    )
     actions.export(request, method=method, options=option or [], out=out)
 
 
