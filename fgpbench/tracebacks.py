@@ -1,5 +1,6 @@
 """Locates a failure in a user's own code."""
 
+import sys
 import sysconfig
 import traceback
 from collections.abc import Callable
@@ -15,7 +16,7 @@ def place_in_user_code(error: BaseException) -> str | None:
     frames = _user_frames(error)
     if not frames:
         return None
-    own = [frame for frame in frames if not _is_installed(frame.filename)] or frames[:1]
+    own = [frame for frame in frames if not is_installed(frame.filename)] or frames[:1]
     return f"{Path(own[-1].filename).name}, line {own[-1].lineno}"
 
 
@@ -42,12 +43,17 @@ def call_user_code(function: Callable[..., T], *arguments: object) -> T:
     return function(*arguments)
 
 
-def _is_installed(filename: str) -> bool:
+def is_installed(filename: str) -> bool:
+    """Whether a file belongs to Python or to a library, and so is none of the user's own code."""
     path = Path(filename)
-    return "site-packages" in path.parts or any(path.is_relative_to(folder) for folder in _library_folders())
+    if {"site-packages", "dist-packages"} & set(path.parts) or path.is_relative_to(sysconfig.get_path("stdlib")):
+        return True
+    folders = [folder for folder in map(Path, sys.path) if folder in path.parents]
+    return any(path.relative_to(folder).parts[0] in _installed_names(folder) for folder in folders)
 
 
 @cache
-def _library_folders() -> list[str]:
-    paths = sysconfig.get_paths()
-    return [paths["stdlib"], paths["purelib"], paths["platlib"]]
+def _installed_names(folder: Path) -> set[str]:
+    """The packages and modules that `pip install --target` put in a folder, which may hold the user's code too."""
+    records = (record.read_text(encoding="utf-8", errors="replace") for record in folder.glob("*.dist-info/RECORD"))
+    return {line.partition(",")[0].partition("/")[0] for record in records for line in record.splitlines()}

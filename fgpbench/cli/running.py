@@ -43,6 +43,8 @@ def run(
     say_notes(summary.notes)
     _print_summary(summary)
     _say_errors(summary)
+    if _failing_methods(experiment, summary):
+        say("For a traceback into your code, give the method to `fgpbench solve`.")
     if broken := _broken_methods(experiment, summary):
         say(f"Every row of {listing(broken)} failed. Mend the code and run again: the other rows are kept.")
     if broken or sum(error.rows for error in summary.errors) == summary.rows:
@@ -55,7 +57,8 @@ def _say_errors(summary: RunSummary) -> None:
     if not summary.errors:
         return
     sys.stdout.flush()
-    say(f"{sum(error.rows for error in summary.errors):,} rows have the status `error`:")
+    count = sum(error.rows for error in summary.errors)
+    say(f"{count:,} {'row has' if count == 1 else 'rows have'} the status `error`:")
     for error in summary.errors[:_MOST_ERRORS]:
         owner = f" of {error.method}" if error.method else ""
         say(f"  {error.rows:,} {'row' if error.rows == 1 else 'rows'}{owner}: {error.message}")
@@ -63,10 +66,15 @@ def _say_errors(summary: RunSummary) -> None:
         say(f"  and {rest:,} other causes, which the column `message` gives")
 
 
+def _failing_methods(experiment: Experiment, summary: RunSummary) -> set[str]:
+    """The labels of users' methods that have errors of their own."""
+    own = {variant.label for variant in experiment.variants if not variant.method.is_built_in}
+    return own & {error.method for error in summary.errors}
+
+
 def _broken_methods(experiment: Experiment, summary: RunSummary) -> list[str]:
     """Users' methods that failed on every instance that could be prepared."""
-    own = {variant.label for variant in experiment.variants if not variant.method.is_built_in}
-    at_fault = own & {error.method for error in summary.errors}
+    at_fault = _failing_methods(experiment, summary)
     return [each.label for each in summary.methods if each.label in at_fault and each.statuses["error"] == each.rows]
 
 

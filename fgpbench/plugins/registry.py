@@ -31,7 +31,8 @@ def load(group: str, kind: str, name: str, expected: type[T]) -> T:
     """Import the object registered under `name`, which must be an instance of `expected`."""
     entries = registered(group)
     if name not in entries:
-        raise unknown(kind, name, entries)
+        own_file = f" For your own file, write {name}.py" if os.access(f"{name}.py", os.R_OK) else ""
+        raise InputError(f"{unknown(kind, name, entries)}{own_file}")
     where = f"the {kind} {name!r} ({entries[name].value})"
     try:
         plugin = entries[name].load()

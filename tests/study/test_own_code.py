@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 from functools import partial
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -92,6 +93,7 @@ def test_a_bug_is_counted_and_located_and_the_mend_is_picked_up(study, tmp_path)
     printed = cli("run", study, "--out", tmp_path / "out", "--jobs", 1, status=1).stderr
     (line,) = [line for line in printed.splitlines() if "rows of mine (shift=1)" in line]
     assert line.startswith("  6 rows") and "KeyError" in line and line.endswith("(helper.py, line 2)")
+    assert "For a traceback" in printed
     written(tmp_path / "helper.py", HELPER)
     summary = run(study)
     assert (summary.new_rows, summary.errors) == (12, [])
@@ -149,6 +151,22 @@ def test_objects_reach_workers_and_are_known_again_in_another_process(study, tmp
     assert script() == "0 [10.0, 11.0, 20.0, 21.0]\n"
     verdict = verify_results(tmp_path / "objects", run_code=True)
     assert (verdict.faults, verdict.solved, "Python object" in verdict.notes[0]) == ([], 0, True)
+
+
+def test_a_library_in_a_folder_of_its_own_is_not_sent_with_the_user_s_code(tmp_path, monkeypatch):
+    """As after `pip install --target`. This library holds a lock, so it cannot be pickled."""
+    written(tmp_path / "locking.py", "import threading\nLOCK = threading.Lock()\ndef level():\n    return LOCK\n")
+    (tmp_path / "locking-1.0.dist-info").mkdir()
+    written(tmp_path / "locking-1.0.dist-info" / "RECORD", "locking.py,sha256=0,1\n")
+    written(tmp_path / "beside.py", "from locking import level\ndef solve(*arguments):\n    return level()\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert Fingerprint(import_module("beside").solve).modules == {"beside"}
+
+
+def test_a_file_named_without_its_suffix_is_pointed_out(study, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(fgpbench.InputError, match=r"unknown method 'mine'.*write mine\.py"):
+        Variant.of("mine")
 
 
 def constant(z):

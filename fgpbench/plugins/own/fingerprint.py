@@ -2,15 +2,16 @@
 
 import hashlib
 import sys
-import sysconfig
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from pathlib import Path, PurePath
+from pathlib import PurePath
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
+
+from fgpbench.tracebacks import is_installed
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, PurePath, np.generic)
 _OUR_PACKAGES = ("fgpbench", "fgpbench_generators")
@@ -97,7 +98,7 @@ class Fingerprint:
         if module is None or module == "__main__" or module not in sys.modules:
             return True
         file = getattr(sys.modules[module], "__file__", None)
-        if file is None or module.partition(".")[0] in _OUR_PACKAGES or _is_installed(file):
+        if file is None or module.partition(".")[0] in _OUR_PACKAGES or is_installed(file):
             return False
         self.modules.add(module)
         return True
@@ -126,12 +127,6 @@ def _names_in(code: CodeType) -> Iterator[str]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _names_in(constant)
-
-
-def _is_installed(file: str) -> bool:
-    path = Path(file)
-    is_standard = path.is_relative_to(sysconfig.get_path("stdlib"))
-    return is_standard or "site-packages" in path.parts or "dist-packages" in path.parts
 
 
 def _hashed(parts: Iterable[str]) -> str:
