@@ -31,6 +31,8 @@ def read_parameters(table: object, setting: Mapping[str, float]) -> Parameters:
             if name in parameters.values:
                 raise InputError("it is given twice. Keep one value")
             with tables.suspecting_stray_key(name):
+                if isinstance(stated, list | Mapping):
+                    raise InputError("give one number here. To sweep it, list its values in an experiment file")
                 default = _finite(tables.number(stated, parameters))
         parameters.values[name] = setting.get(name, default)
     return parameters

@@ -89,7 +89,8 @@ def _refuse_mistyped_names(
     slips = _slips(doubts.used_once, trusted=_without(chain(used, parameters), [*doubts.used_once, *refused]))
     known = _without(dict.fromkeys(chain(taken, used, parameters)), [*refused, *slips])
     if doubts.uncontrolled:
-        raise _unknown_variable(doubts.uncontrolled[0], known, vocabulary, "If it is a variable, add it to `controls`")
+        mend = "If it is a variable, add it to `controls`, and if it stands for a number, to [parameters]"
+        raise _unknown_variable(doubts.uncontrolled[0], known, vocabulary, mend)
     if doubts.unconstrained:
         mend = f"No constraint or bound has it. {_CONFIRM}"
         raise _unknown_variable(doubts.unconstrained[0], known, vocabulary, mend)

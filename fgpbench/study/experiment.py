@@ -2,8 +2,9 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ from fgpbench.solving.rows import Settings
 from fgpbench.solving.variants import Variant
 from fgpbench.study.entries.methods import merged, read_methods
 from fgpbench.study.entries.values import as_from_a_file
+from fgpbench.study.entries.weights import Objectives, in_order
 from fgpbench.study.sources import MOST_INSTANCES, Context, Source, entry_sources
 
 MOST_ROWS = 10_000_000_000
@@ -130,7 +132,10 @@ def load_experiment(given: str | os.PathLike[str] | Mapping[str, Any], engine: E
 def _experiment(table: dict[str, Any], default_name: str, folder: Path, engine: EngineChoice) -> Experiment:
     if "leader" in table:
         raise InputError('this is a problem file. Use `fgpbench solve`, or name it in an experiment: file = "..."')
+    _refuse_misplaced_keys(table)
     file = _File.read(table)
+    if not as_list(file.instances):
+        raise InputError("instances: there are none. Add an [[instances]] table")
     context = Context(folder=folder, seed=file.seed, weighting=checked_weighting(file.weighting))
     with located("output"):
         output = _Output.read(file.output)
@@ -138,7 +143,9 @@ def _experiment(table: dict[str, Any], default_name: str, folder: Path, engine: 
         scaling = _Scaling.read(file.scaling)
     with located("sweep"):
         given = dict(_Sweep.read(file.sweep))
-        sweep = Sweep(design=read_design(given[WEIGHTS]), axes=checked_axes(given), seed=file.seed)
+    weights = in_order(given[WEIGHTS], partial(_objectives, file, context))
+    with located("sweep"):
+        sweep = Sweep(design=read_design(weights), axes=checked_axes(given), seed=file.seed)
     jobs = _jobs(file, context, sweep)
     solutions = _is_small_case_study(jobs) if output.solutions is None else output.solutions
     stated = {
@@ -155,6 +162,32 @@ def _experiment(table: dict[str, Any], default_name: str, folder: Path, engine: 
         weighting=context.weighting,
         states_solutions=output.solutions is not None,
     )
+
+
+def _refuse_misplaced_keys(table: dict[str, Any]) -> None:
+    """In TOML a key belongs to the [table] above it, which is easily overlooked."""
+    sweep = table.get("sweep")
+    if "parameters" in table or (isinstance(sweep, Mapping) and "parameters" in sweep):
+        raise InputError("parameters: they belong to one problem. Put them beside its `file`, under [[instances]]")
+    tables = {name: table.get(name) for name in ("sweep", "output", "scaling")}
+    for number, entry in enumerate(as_list(table.get("instances", [])), 1):
+        if isinstance(entry, Mapping) and "generator" not in entry:  # a family's options may have any name
+            tables[f"instances, entry {number}"] = entry
+    for where, keys in tables.items():
+        for key in ("methods", "weighting", "time_limit"):
+            if isinstance(keys, Mapping) and key in keys:
+                mend = "Move it above the first [table]"
+                raise InputError(f"{where}: the key {key!r} belongs to the whole experiment. {mend}")
+
+
+def _objectives(file: _File, context: Context) -> Iterator[Objectives]:
+    """The names of the instances' objectives. One instance of a grid point speaks for the rest."""
+    for number, entry in enumerate(as_list(file.instances), 1):
+        if isinstance(entry, dict):
+            entry = {key: value for key, value in entry.items() if key != "extra_methods"}
+        with located(f"instances, entry {number}"):
+            for first, *_ in entry_sources(entry, context, MOST_INSTANCES):
+                yield tuple((first.problem or _made_now(first)).objectives)
 
 
 def _is_small_case_study(jobs: list[Job]) -> bool:
@@ -176,8 +209,6 @@ def _jobs(file: _File, context: Context, sweep: Sweep) -> list[Job]:
                 variants = merged(known, shared + read_methods(entry.pop("extra_methods"), context.folder))
             for sources in entry_sources(entry, context, plan.room(len(variants))):
                 plan.add(sources, variants)
-    if not plan.jobs:
-        raise InputError("instances: there are none. Add an [[instances]] table")
     if sum(job.rows for job in plan.jobs) > MOST_ROWS:
         raise InputError(f"the plan has over {MOST_ROWS:,} rows, the limit. Use fewer weights, scales or instances")
     return plan.jobs

@@ -1,6 +1,7 @@
 import re
 from unittest.mock import Mock
 
+import pandas as pd
 import pytest
 
 import fgpbench
@@ -32,6 +33,23 @@ tolerances = [1, 2, 3]""",
     without_weights = 3 + 4 * 3 + 3
     assert experiment.rows == (2 * 5 * 2 * 3 + without_weights) + 6 * (6 * 2 * 3 + without_weights)
     assert "compensatory (gamma=0.2,polish=true)" in [variant.label for variant in experiment.variants]
+
+
+@pytest.mark.parametrize(
+    ("weights", "expected"),
+    [
+        ({"f23": 3, "f11": 2}, [[2, 1, 1, 1, 3]]),
+        (pd.Series({"f23": 3, "f11": 2}), [[2, 1, 1, 1, 3]]),
+        (pd.DataFrame({"f23": [3, 5], "f11": [2, 4]}), [[2, 1, 1, 1, 3], [4, 1, 1, 1, 5]]),
+        (pd.DataFrame([[1, 2, 3, 4, 5]]), [[1, 2, 3, 4, 5]]),
+        (["equal", {"f12": 0}, [5, 4, 3, 2, 1]], [[1, 1, 1, 1, 1], [1, 0, 1, 1, 1], [5, 4, 3, 2, 1]]),
+    ],
+)
+def test_priorities_are_matched_by_name(weights, expected):
+    instances = [{"catalog": "abo-sinna-baky-2010", "extra_methods": "shih"}]
+    design = load_experiment({"instances": instances, "sweep": {"weights": weights}}).sweep.design
+    levels = (0, 0, 1, 1, 1)
+    assert design.vectors(levels, 0, 0, design.size(levels)).tolist() == expected
 
 
 def test_instances_do_not_depend_on_the_rest_of_the_experiment(tmp_path):
@@ -85,6 +103,14 @@ def test_instances_do_not_depend_on_the_rest_of_the_experiment(tmp_path):
         (f'{PAPER}[sweep]\nweights = "sobol"', "weights: the key 'count' is missing"),
         (f'{PAPER}[sweep]\nweights = {{ design = "lattice", divisions = 100000 }}', "over 10,000,000,000 rows"),
         (f'{SPARSE}followers = 0\n[sweep]\nweights = {{ design = "leader-share", shares = 0.5 }}', "needs a follower"),
+        (f"{PAPER}[sweep]\nweights = [{{ f111 = 2 }}]", "sweep: weights: unknown objective 'f111'"),
+        (f"{PAPER}[sweep]\nweights = {{ count = 2 }}", "weights: the key 'design' is missing"),
+        (f"{PAPER}{SPARSE}[sweep]\nweights = {{ f11 = 2 }}", "weights: the instances differ in their objectives"),
+        (f'{PAPER}weighting = "paper"', "entry 1: the key 'weighting' belongs to the whole experiment"),
+        (f'{PAPER}[sweep]\nmethods = "shih"', "sweep: the key 'methods' belongs to the whole experiment"),
+        (f"{PAPER}[parameters]\nbudget = [1, 2]", "parameters: they belong to one problem"),
+        (f"{PAPER}[sweep.parameters]\nbudget = [1, 2]", "parameters: they belong to one problem"),
+        ("instances = []", "instances: there are none"),
         (f"{PAPER}[output]\naudits = true", "output: unknown key 'audits'"),
         ('[leader]\ncontrols = ["x"]', "this is a problem file"),
     ],

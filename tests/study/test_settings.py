@@ -4,7 +4,6 @@ import copy
 import json
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import fgpbench
@@ -125,7 +124,6 @@ def with_parameters(**parameters):
         ({"sweep": {"weights": ["equal", [1, 2]]}}, "a vector has 2 entries. Give 3"),
         ({"sweep": {"weights": ["equal", "equal"]}}, "entry 2: the design equal is listed twice"),
         ({"sweep": {"weights": [{"design": "sobol", "count": n} for n in (2, 4)]}}, "Raise its count"),
-        ({"sweep": {"weights": pd.DataFrame({"wages": [1], "margin": [2], "waste": [1]})}}, "not a labelled table"),
         (with_parameters(budgte=[1]), "unknown parameter 'budgte'. Did you mean 'budget'"),
         (with_parameters(budget=[]), "parameters: budget: the list is empty"),
         (with_parameters(budget=[100, 100.0]), "budget: 100 is listed twice"),

@@ -9,6 +9,7 @@ import numpy as np
 
 from fgpbench.errors import InputError
 from fgpbench.formats.typed_toml import MAX_TOML_NESTING
+from fgpbench.model.labels import is_frame, label_name, labels_of, stated_labels
 
 
 def beside(folder: Path, path: str | os.PathLike[str]) -> Path:
@@ -30,7 +31,18 @@ def as_from_a_file(given: Any, where: str = "the experiment", depth: int = 0) ->
     if isinstance(given, np.ndarray | np.generic):
         return given.tolist()
     if type(given).__module__.partition(".")[0] == "pandas":
-        if where == "weights":  # its labels would be passed over, and instances differ in their objectives' names
-            raise InputError("weights: give lists or an array, in the order of the objectives, not a labelled table")
-        return np.asarray(given).tolist()
+        return _vectors(given) if where == "weights" else np.asarray(given).tolist()
     return given
+
+
+def _vectors(given: Any) -> Any:
+    """A Series is one vector, and a DataFrame has one in each row. Where they have labels, they are by name."""
+    values = np.asarray(given).tolist()
+    labels = stated_labels(given.columns) if is_frame(given) else labels_of(given)
+    if labels is None:
+        return values
+    names = [label_name(label) for label in labels]
+    if len(set(names)) < len(names):
+        raise InputError("weights: an objective is given twice. Keep one value")
+    vectors = [dict(zip(names, vector, strict=True)) for vector in (values if is_frame(given) else [values])]
+    return vectors if is_frame(given) else vectors[0]
