@@ -5,7 +5,7 @@ import re
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import Any
 
 from rich import box
@@ -57,8 +57,8 @@ def print_table(
 ) -> None:
     """The first `left` columns are text. None in place of a row leaves a gap.
 
-    No word or number is split. Where the table is too wide, text breaks at its spaces, and the other columns continue
-    in further tables, each of which repeats the first column.
+    No word or number is split, nor a name that fits. Where the table is too wide, prose breaks at its spaces, and the
+    other columns continue in further tables, each of which repeats the first column.
     """
     width = width or screen_width()
     texts = [[cell(value) for value in row or ()] for row in rows]
@@ -84,24 +84,27 @@ def _table_width(columns: Sequence[Sequence[str]]) -> int:
     return sum(map(_column_width, columns)) + _GAP * (len(columns) - 1)
 
 
-def _broken(texts: Sequence[str], width: int) -> list[str]:
-    """A closing remark in brackets stays on one line, if it fits on one."""
+def _broken(texts: Sequence[str], width: int, longest: int) -> list[str]:
+    """A wide text breaks before a closing remark in brackets. Only a phrase past `longest` breaks inside."""
     broken = []
     for text in texts:
         phrases = re.split(r" (?=\([^()]*\)$)", text)
-        pieces = [word for phrase in phrases for word in (phrase.split(" ") if cell_len(phrase) > width else [phrase])]
-        broken.append("\n".join(filled(pieces, width)))
+        words = [phrase.split(" ") if cell_len(phrase) > longest else [phrase] for phrase in phrases]
+        broken.append("\n".join(filled(chain.from_iterable(words), width)))
     return broken
 
 
 def _narrowed(columns: list[list[str]], left: int, width: int) -> list[list[str]]:
-    """Break the headings over numbers, and then the widest columns of text, as far as they stay easy to read."""
+    """Break the headings over numbers, and then the widest columns of text. A name may hold spaces, and stays whole."""
+    half = width // 2
     narrowed = columns[:left]
     for title, *values in columns[left:]:
-        narrowed.append([*_broken([title], _column_width(["", *values])), *_broken(values, width // 2)])
+        narrowed.append([*_broken([title], _column_width(["", *values]), half), *_broken(values, half, half)])
+    longest_name = width - _GAP - max(map(_column_width, narrowed[left:]), default=half)
     for place in sorted(range(left), key=lambda place: -_column_width(columns[place])):
         room = width - _table_width(narrowed) + _column_width(columns[place])
-        narrowed[place] = _broken(columns[place], max(room, min(_LEAST_TEXT_WIDTH, width // 2)))
+        text_width = max(room, min(_LEAST_TEXT_WIDTH, half))
+        narrowed[place] = _broken(columns[place], text_width, text_width if place else longest_name)
     return narrowed
 
 

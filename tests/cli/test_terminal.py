@@ -42,6 +42,16 @@ def test_a_table_fits_and_splits_no_word(names, values, width, capsys):
     assert {word for word in printed.split() if not word.startswith("\N{BOX DRAWINGS LIGHT HORIZONTAL}")} == expected
 
 
+def test_a_name_with_spaces_is_not_split(capsys):
+    names = ["net margin for a tonne of output", "area[North,sugar beet]", "hours of work at night"]
+    rows = [[f"membership of {name} (goal 1, limit 0)", 1.0, 2.0, 3.0] for name in names]
+    print_table(["at the best of", *names], rows, width=80)
+    printed = capsys.readouterr().out
+    tables = printed.count("at the best of")
+    assert max(map(len, printed.splitlines())) <= 80
+    assert [printed.count(name) for name in names] == [1 + tables] * 3
+
+
 @pytest.mark.parametrize("source", [PAPER, "basin.toml"])
 def test_explain_keeps_to_80_columns_with_the_same_words(source, call, monkeypatch, tmp_path):
     write_problem(basin(), tmp_path / "basin.toml")
@@ -113,6 +123,7 @@ def test_explain_names_the_decision_makers_and_the_window(call, tmp_path):
     lines = [" ".join(line.split()) for line in printed.splitlines()]
     assert {"up ministry maximize 10 0", "yield farm maximize 10 0", "x 7 the end of its window"} <= set(lines)
     assert {"x 2 0 from the window [3, 7]", "x 5 7 7 0.25 -"} <= set(lines)
+    assert "mu(yield) = (yield - 0) / 10, clipped to [0, 1]" in lines
 
 
 def test_a_large_solution_keeps_the_leaders_variables_and_says_where_the_rest_is(call, tmp_path):

@@ -9,7 +9,7 @@ from fgpbench.cli import arguments
 from fgpbench.cli.display import say, say_notes
 from fgpbench.cli.request import Request
 from fgpbench.cli.sensitivity.terminal import print_curves, print_ranges
-from fgpbench.cli.solving.actions import _quick_start as quick_start
+from fgpbench.cli.solving.actions import quick_start
 from fgpbench.errors import located
 from fgpbench.model.sensitivity import Sensitivity
 from fgpbench.report.publish import check_replaceable, check_writable

@@ -27,7 +27,7 @@ from fgpbench.solving.variants import variants_sharing
 _TINY_PROBLEM_SIZE = 400  # coefficients
 
 
-def _quick_start(problem: Problem) -> AbstractContextManager[None]:
+def quick_start(problem: Problem) -> AbstractContextManager[None]:
     return interpreted(problem.matrix.nnz + 2 * problem.numerators.size <= _TINY_PROBLEM_SIZE)
 
 
@@ -55,7 +55,7 @@ def solve(
     problem, scenario = request.load()
     points = read_points(at, problem.variables)
     _check_destinations(outputs)
-    with _quick_start(problem):
+    with quick_start(problem):
         with located(request.title):
             instance = single.prepared(problem, variants, ranges=True, payoff=True)
         answers = [single.answer(instance, variant, scenario, time_limit) for variant in variants]
@@ -109,7 +109,7 @@ def _write_report(content: Content, directory: Path) -> None:
 def score(request: Request, *, at: list[str], as_json: bool) -> None:
     problem, scenario = request.load()
     points = read_points(at, problem.variables)
-    with _quick_start(problem), located(request.title):
+    with quick_start(problem), located(request.title):
         instance = single.prepared(problem, [], ranges=True, payoff=True)
         answers = [scored_point(instance, point, scenario) for point in points]
     if as_json:
@@ -126,7 +126,7 @@ def export(request: Request, *, method: str, options: list[str], out: Path) -> N
 
     (variant,) = variants_sharing([method], arguments.settings(options))
     problem, scenario = request.load()
-    with _quick_start(problem):
+    with quick_start(problem):
         with located(request.title):
             instance = single.prepared(problem, [variant])
         notes = export_model(instance, variant, scenario, out)

@@ -131,6 +131,13 @@ def _print_goals(preparation: Preparation) -> None:
         )
 
 
+def _membership_quotient(name: str, limit: float, span: float) -> list[str]:
+    """Over a positive number, as papers write it for either sense."""
+    if span > 0:
+        return [f"({cell(limit)}", f"- {name})", f"/ {cell(span)},"]
+    return [f"({name}", f"{'+' if limit < 0 else '-'} {cell(abs(limit))})", f"/ {cell(-span)},"]
+
+
 def _print_memberships(instance: Instance, *, leaders: bool) -> None:
     problem = instance.problem
     rows = goal_rows(instance)
@@ -138,7 +145,7 @@ def _print_memberships(instance: Instance, *, leaders: bool) -> None:
     for k in chosen:
         name = problem.objectives[k]
         if k in rows:
-            quotient = [f"({cell(instance.limits[k])}", f"- {name})", f"/ {cell(instance.spans[k])},"]
+            quotient = _membership_quotient(name, instance.limits[k], instance.spans[k])
             _print_pieces([f"mu({name}) =", *quotient, "clipped to [0, 1]"], indent=2, hanging=2)
             _print_line(goal_line(problem, k, *rows[k]))
         else:
