@@ -5,6 +5,7 @@ from html import escape
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fgpbench.thresholds import MOVE_TOL, PRINT_TOL
 
@@ -41,9 +42,20 @@ def notable_variables(answers: Sequence["Answer"], most: int, decided: Sequence[
     spreads = np.ptp(points, axis=0)
     spreads[spreads <= MOVE_TOL * sizes] = 0
     ranked = np.lexsort([-sizes, -spreads])
+    differing = ranked[spreads[ranked] > 0]
+    ranked[: len(differing)] = _in_turns(differing, np.abs(points[:, differing]).argmax(axis=0))
     ranked = ranked[sizes[ranked] >= PRINT_TOL]
     leaders = ranked[np.isin(ranked, decided)][: most // 2]
     return sorted(list(dict.fromkeys([*leaders.tolist(), *ranked.tolist()]))[:most])
+
+
+def _in_turns(ranked: NDArray[np.intp], largest_in: NDArray[np.intp]) -> NDArray[np.intp]:
+    """The answers take turns, or else one with large values would leave the others to be shown as zeros."""
+    turns = np.zeros(len(ranked), np.intp)
+    for answer in np.unique(largest_in):
+        own = largest_in == answer
+        turns[own] = np.arange(own.sum())
+    return ranked[np.argsort(turns, kind="stable")]
 
 
 def notable_objectives(answers: Sequence["Answer"], most: int) -> list[int]:

@@ -131,3 +131,17 @@ def test_a_large_solution_keeps_the_leaders_variables_and_says_where_the_rest_is
     printed = call("solve", "basin.toml").out
     assert (printed.count("\nallot["), printed.count("\narea[")) == (4, 21)
     assert "25 of 52 variables are shown" in printed and "--json" in printed
+
+
+@pytest.mark.parametrize(
+    ("objectives", "ending"),
+    [
+        ('{ max = "x + y" }, { max = "x" }, { max = "y" }', "f2 0 4 f3 0 4"),
+        ('{ max = "x + y" }', "agree in every objective, to seven digits."),
+    ],
+)
+def test_a_tie_lists_only_the_objectives_that_it_moves(objectives, ending, call, tmp_path):
+    text = f'constraints = ["x + y <= 4"]\nlimits = "range"\n[leader]\nobjectives = [{objectives}]'
+    printed = call("solve", written(tmp_path / "p.toml", text)).out
+    tie = " ".join(printed.partition("the optimum is tied")[2].split())
+    assert tie.endswith(ending) and "f1" not in tie

@@ -55,4 +55,6 @@ def test_what_is_notable(answer):
     assert notable_variables([first, second], 2) == [2, 3]
     assert notable_variables([first, second], 2, decided=[1, 5]) == [3, 5]
     assert notable_variables([replace(first, x=[0, 0, 0, 1, 0, 0]), replace(first, x=None)], 2) == [3]
+    small, large = replace(first, x=[1, 2, 0, 0, 0, 0]), replace(first, x=[0, 0, 6, 7, 8, 9])
+    assert notable_variables([small, large], 3) == [1, 4, 5]
     assert notable_objectives([answer], 2) == [1, 2]

@@ -36,12 +36,23 @@ def print_answers(problem: Problem, answers: Sequence[Answer], width: int | None
         _print_paragraph(f"{omissions} For the rest, use --json, or `fgpbench solve` with --report DIR.", width)
     for answer in answers:
         if answer.tied_ranges:
-            tie = f"{title(answer)}: the optimum is tied, and x is the solver's pick. Among the tied points:"
-            _print_paragraph(tie, width)
-            ranges = ([answer.objective_names[k], *answer.tied_ranges[k]] for k in objectives)
-            print_table(["objective", "from", "to"], ranges, width=width)
+            _print_tie(answer, answer.tied_ranges, width)
         elif answer.tied:
             _print_paragraph(f"{title(answer)}: the optimum is tied, and this method cannot say how far.", width)
+
+
+def _print_tie(answer: Answer, ranges: Sequence[Sequence[float]], width: int) -> None:
+    """Only the objectives whose range shows in the printed digits."""
+    rows = [[name, cell(low), cell(high)] for name, (low, high) in zip(answer.objective_names, ranges, strict=True)]
+    moving = [[name, low, high] for name, low, high in rows if low != high or low == cell(None)]
+    tie = f"{title(answer)}: the optimum is tied, and x is the solver's pick."
+    if not moving:
+        _print_paragraph(f"{tie} The tied points agree in every objective, to seven digits.", width)
+        return
+    _print_paragraph(f"{tie} These objectives differ among the tied points:", width)
+    print_table(["objective", "from", "to"], moving[:_MOST_OBJECTIVES], width=width)
+    if rest := len(moving[_MOST_OBJECTIVES:]):
+        print(f"and {rest:,} more, which --json gives")
 
 
 def distinct_notes(answers: Sequence[Answer]) -> list[str]:
