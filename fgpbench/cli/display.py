@@ -5,6 +5,7 @@ import re
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, redirect_stdout
 from itertools import chain, zip_longest
 from typing import Any
 
@@ -116,6 +117,11 @@ def _blocks(columns: Sequence[Sequence[str]], width: int) -> list[list[int]]:
             blocks.append([0])
         blocks[-1].append(place)
     return blocks
+
+
+def apart_from_json(as_json: bool) -> AbstractContextManager[object]:
+    """Where standard output is to be JSON, other prints go to standard error, those of a user's method included."""
+    return redirect_stdout(sys.stderr if as_json else sys.stdout)
 
 
 def say(message: str) -> None:

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+from io import TextIOWrapper
 from typing import Annotated
 
 import typer
@@ -48,7 +49,8 @@ class _Notices(logging.Handler):
 def main() -> None:
     run_lean()
     for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+        if isinstance(stream, TextIOWrapper):  # a notebook has streams of its own
+            stream.reconfigure(errors="backslashreplace")
     notices = logging.getLogger("fgpbench")
     notices.setLevel(logging.INFO)
     notices.handlers = [_Notices()]

@@ -1,5 +1,8 @@
 """--weighting, --decision-weight, --limit-scale, --set and --method FILE.py."""
 
+import io
+from contextlib import redirect_stdout
+
 import highspy
 import pytest
 
@@ -87,3 +90,18 @@ def test_a_users_failure_is_traced_into_their_file(call, tmp_path):
     assert "scenario_loop" not in printed.err
     page = (tmp_path / "r" / "index.html").read_text(encoding="utf-8")
     assert "faulty has no solution" in page and str(tmp_path) not in page
+
+
+def test_a_method_s_own_prints_stay_out_of_the_json(call, tmp_path):
+    source = "import fgpbench\nprint('loaded')\ndef state(instance, options):\n    print('called')\n"
+    source += "    return fgpbench.GoalModel(instance)\nMETHOD = fgpbench.Method(goal_model=state)\n"
+    printed = call("solve", PAPER, "--method", written(tmp_path / "noisy.py", source), "--json", "--report", "r")
+    assert [answer["z"] for answer in printed.answers] == [pytest.approx(6.375)]
+    assert "loaded" in printed.err and "called" in printed.err
+
+
+def test_a_command_prints_to_any_text_stream(call):
+    """As under `%run -m fgpbench` in a notebook."""
+    with redirect_stdout(io.StringIO()) as stream:
+        call("solve", PAPER)
+    assert "6.375" in stream.getvalue()

@@ -1,12 +1,11 @@
 """`solve`, `score` and `export`."""
 
-import sys
-from contextlib import AbstractContextManager, redirect_stdout
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
 from fgpbench.cli import arguments
-from fgpbench.cli.display import say, say_notes
+from fgpbench.cli.display import apart_from_json, say, say_notes
 from fgpbench.cli.request import Request
 from fgpbench.cli.solving.answers import print_answers, print_json, say_remarks
 from fgpbench.cli.solving.explain import page_width, print_steps
@@ -51,17 +50,18 @@ def solve(
     time_limit: float | None,
 ) -> int:
     """Gives the exit status."""
-    variants = variants_sharing(methods, arguments.settings(options))
+    with apart_from_json(outputs.as_json):
+        variants = variants_sharing(methods, arguments.settings(options))
     problem, scenario = request.load()
     points = read_points(at, problem.variables)
     _check_destinations(outputs)
     with quick_start(problem):
         with located(request.title):
             instance = single.prepared(problem, variants, ranges=True, payoff=True)
-        answers = [single.answer(instance, variant, scenario, time_limit) for variant in variants]
-        answers += [scored_point(instance, point, scenario) for point in points]
-        if outputs.explain:
-            with redirect_stdout(sys.stderr if outputs.as_json else sys.stdout):
+        with apart_from_json(outputs.as_json):
+            answers = [single.answer(instance, variant, scenario, time_limit) for variant in variants]
+            answers += [scored_point(instance, point, scenario) for point in points]
+            if outputs.explain:
                 print_steps(preparation_of(instance, variants, scenario), variants)
         if outputs.as_json:
             print_json(answers)
@@ -71,7 +71,9 @@ def solve(
         if outputs.plot is not None:
             _write_plot(instance, answers, scenario, outputs.plot)
         if outputs.report is not None:
-            content = content_of(preparation_of(instance, variants, scenario), variants, answers, request.parameters)
+            with apart_from_json(outputs.as_json):
+                preparation = preparation_of(instance, variants, scenario)
+                content = content_of(preparation, variants, answers, request.parameters)
             _write_report(content, outputs.report)
     return int(any(answer.x is None for answer in answers))
 
