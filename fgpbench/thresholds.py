@@ -34,6 +34,8 @@ PIVOT_TOL = 1e-8  # a smaller pivot would ruin the kernel's inverse
 DROP_TOL = 1e-14  # smaller numbers in a solve are rounding, and dropping them keeps it sparse
 DRIFT_TOL = 1e-11  # relative: where two computations of a pivot differ by more, the inverse is rebuilt
 PRICE_TOL = 1e-13  # of the sum of the prices: a smaller reduced cost is not worth a pivot
+COST_SHIFT = 1e-5  # of the largest reduced cost: what each is at least given while dual pivots seek a feasible basis
+UPDATE_TOL = 1e-4  # new coefficients that shrink the determinant of a basis below this share call for a new inverse
 
 # The certificate
 EXCESS_TOL = 1e-11  # over a bound: a decision that is 0 in truth can be off by nearly this

@@ -1,20 +1,22 @@
 """Takes the local optimum of a sum of ratios to SCIP, for a better point or a proof."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fgpbench.algorithms.scenario_loop import improve_each
 from fgpbench.algorithms.sum_of_ratios import SumOfRatios
 from fgpbench.lp.bilinear import GlobalResult, solve_bilinear
-from fgpbench.lp.highs import Solver
 from fgpbench.lp.kernel.scaling import scaled
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.ratios import least_value
+from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import MESSAGES
 from fgpbench.model.arrays import Floats
 from fgpbench.model.clock import now
 from fgpbench.model.options import Options
-from fgpbench.model.points import Proposal
+from fgpbench.model.points import Points, Proposal
 from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.thresholds import ACCURACY, GLOBAL_GAP, LARGE_DENOMINATOR, LARGE_WEIGHT_RATIO, PROOF_MARGIN
 
@@ -29,7 +31,6 @@ class GlobalPoint:
     unproved: str | None = None  # why the bound is not believed
 
     def proposal(self, z: float) -> Proposal:
-        """`z` differs from the cost only in sign and by a constant."""
         gap = 0.0 if self.distance <= self.negligible else self.distance / max(abs(z), self.distance)
         if not self.finished:
             return Proposal(status="limit", x=self.x, z=z, message=MESSAGES[Status.LIMIT], gap=gap, engine="scip")
@@ -46,7 +47,17 @@ def scip_seconds(options: Options, budget: SolveBudget) -> float:
     return float(dict(options)["time_limit"])
 
 
-class GlobalSearch:
+def search_globally(local: SumOfRatios, points: Points, seconds: float, z_of: Callable[[float], float] = float) -> None:
+    """Replace each local optimum in `points` by SCIP's answer. `z_of` may only negate and shift the cost."""
+
+    def improve(row: int, start: Floats) -> Proposal:
+        point = _GlobalSearch(local.only(row)).solve(start, seconds)
+        return point.proposal(z_of(point.cost))
+
+    improve_each(points, local.budget, improve)
+
+
+class _GlobalSearch:
     def __init__(self, local: SumOfRatios) -> None:
         self._local = local
         self._ratios = local.ratios
@@ -57,7 +68,7 @@ class GlobalSearch:
     def solve(self, start: Floats, seconds: float) -> GlobalPoint:
         """Branch and bound. `start` is feasible, and is the answer if nothing better is found."""
         x = start
-        cost = self._local.cost_at(start)
+        cost = self._cost_at(start)
         weights = self._program.cost[self._q]
         weights = weights[weights > 0]
         negligible = ACCURACY * min(weights, default=0.0)
@@ -71,9 +82,9 @@ class GlobalSearch:
         except Unsolved as error:  # `start` is in hand, and nothing is proved
             result = GlobalResult(x=None, bound=0.0, finished=error.status != Status.LIMIT)
             unproved = str(error)
-        if result.x is not None and self._local.cost_if_admitted(found := self._local.snapped(result.x, start)) < cost:
+        if result.x is not None and self._cost_at(found := self._local.snapped(result.x, start)) < cost:
             x = found
-            cost = self._local.cost_at(found)
+            cost = self._cost_at(found)
         if result.bound > cost + max(GLOBAL_GAP * cost, negligible):
             result = replace(result, bound=0.0)
             unproved = "SCIP's bound is contradicted by a point"
@@ -83,6 +94,9 @@ class GlobalSearch:
         return GlobalPoint(
             x=x, cost=cost, distance=distance, negligible=negligible, finished=result.finished, unproved=unproved
         )
+
+    def _cost_at(self, x: Floats) -> float:
+        return float(self._local.cost_at(np.zeros(1, int), x[None])[0])
 
     def _branch_and_bound(self, program: LinearProgram, deadline: float) -> GlobalResult:
         return solve_bilinear(program, self._ratios.s, self._q, self._ratios.d, deadline - now())
@@ -100,11 +114,11 @@ class GlobalSearch:
 
     def _is_best_for(self, light_weights: Floats, program: LinearProgram, x: Floats, deadline: float) -> bool:
         """Whether no point that costs as little as x, as far as SCIP can tell, is better in the light objectives."""
-        size = max(self._local.cost_at(x), self._program.cost[self._q].max())
+        size = max(self._cost_at(x), self._program.cost[self._q].max())
         unit_costs = program.cost * scaled(program)[1][: program.column_count]
         is_visible = unit_costs > PROOF_MARGIN * size  # dropping the other terms only widens the set
         shares = np.where(is_visible, program.cost / size, 0.0)
-        as_cheap, _ = program.with_rows(shares[None], upper=self._local.cost_at(x) / size + PROOF_MARGIN)
+        as_cheap, _ = program.with_rows(shares[None], upper=self._cost_at(x) / size + PROOF_MARGIN)
         cost = np.zeros(program.column_count)
         cost[self._q] = light_weights / light_weights.max()
         try:
@@ -115,7 +129,7 @@ class GlobalSearch:
 
     def _with_denominator_bounds(self, program: LinearProgram) -> LinearProgram:
         """Tight bounds on the denominators are what makes the search short."""
-        ranges = Solver(self._program, self._budget)
+        ranges = solver_for(self._program, self._budget)
         lower = program.lower.copy()
         upper = program.upper.copy()
         for column in self._ratios.d:

@@ -1,93 +1,132 @@
 """Moves a point to one that is no worse in any objective or decision membership, and cannot be bettered so."""
 
-from functools import cache
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from fgpbench.algorithms.ratio_columns import RatioColumns, moves
+from fgpbench.algorithms.batch_loop import add_effort
+from fgpbench.algorithms.ratio_columns import RatioColumns, moves, ratio_columns
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.settling import Settled, solver_for
+from fgpbench.lp.series import Accounts, Series
+from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import MESSAGES
-from fgpbench.model.arrays import Flags, Floats, Numbers, point_keys
+from fgpbench.model.arrays import Flags, Floats, Numbers, distinct_rows, point_keys
 from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import Points
 from fgpbench.model.problem import Problem
-from fgpbench.model.rationals import floats, like
+from fgpbench.model.rationals import floats
 from fgpbench.model.scenarios import Scenarios
-from fgpbench.model.status import SolveBudget, Status, Unsolved
+from fgpbench.model.status import SolveBudget, Status
+from fgpbench.procedure.batches import Work, settle_each
 from fgpbench.procedure.goal_model import with_window_rows
-from fgpbench.procedure.prepare import settle_on
 from fgpbench.thresholds import ACCURACY, FEASIBILITY_TOL, MOVE_TOL, POLISH_LOSS_TOL, POLISH_TOL
 
 _MOST_STEPS = 200
 
 
-class _Polisher:
-    """Each LP maximises the sum of the gains, with none below 0. On ratios it is repeated until nothing is gained."""
+class _PolishModel:
+    """The LP that maximises the sum of the gains, with none below 0."""
 
-    def __init__(self, instance: Instance, budget: SolveBudget) -> None:
-        self._instance = instance
-        self._ratios = RatioColumns(instance)
-        program, self._losses = self._ratios.program.with_columns(self._ratios.count, upper=0.0, cost=1.0)
-        program, self._used = program.with_columns(len(instance.decision), cost=1.0)
-        program, self._rows = self._ratios.with_target_rows(program, self._losses)
-        program, self._above, self._below = with_window_rows(program, instance, self._used)
-        self._solver = solver_for(program, budget)
+    def __init__(self, ratios: RatioColumns) -> None:
+        self._ratios = ratios
+        program, losses = ratios.program.with_columns(ratios.count, upper=0.0, cost=1.0)
+        program, used = program.with_columns(len(ratios.instance.decision), cost=1.0)
+        program, _, self._entries = ratios.with_target_rows(program, losses)
+        self.program, above, below = with_window_rows(program, ratios.instance, used)
+        first_row = self.program.column_count
+        self._bounded = np.concatenate([losses, used, first_row + above, first_row + below])
 
-    def polished(self, start: Floats, outside: Flags) -> Floats:
+    def series(self, x: Numbers, used: Numbers, outside: Flags, step: int) -> Series:
         """`outside` flags the decision variables past their windows: at membership 0, they have nothing to lose."""
-        solver = self._solver
-        ratios = self._ratios
-        x = like(self._instance.goals, start)
-        at_start = floats(ratios.at(x)[0])
-        for step in range(_MOST_STEPS):
-            shortfalls, sizes = ratios.at(x)
-            used = np.where(outside, 0, moves(self._instance, x))
-            self._make_room_for(x, outside)
-            self._rows.set(solver, targets=shortfalls, slopes=sizes, sides=0 * sizes)
-            solver.set_bounds(self._used, 0.0, used)
-            solver.set_bounds(self._losses, -min(2.0**step, 1e12), 0.0)  # a goal may be beaten by many spans
-            status = solver.solve()
-            if status != Status.OPTIMAL:
-                solver.budget.note_doubt("a feasible LP has no answer")
-                raise Unsolved(Status.LIMIT if status == Status.LIMIT else Status.ERROR, MESSAGES[status])
-            if used.sum() - solver.z <= POLISH_TOL:
-                if solver.z_error() > ACCURACY:
-                    solver.budget.note_doubt("a further gain cannot be ruled out")
-                return floats(x)
-            x = like(x, floats(ratios.point(solver.x)))
-            if (floats(ratios.at(x)[0]) > at_start + POLISH_LOSS_TOL * (1 + np.abs(at_start))).any():
-                solver.budget.note_doubt("rounding makes an objective worse")
-                raise Unsolved(Status.ERROR, "rounding made an objective worse")
-        raise Unsolved(Status.ERROR, "the gains do not end, as happens where G is unbounded")
-
-    def _make_room_for(self, x: Numbers, outside: Flags) -> None:
-        """A point that was rounded to floats can miss G, or a tolerance of 0, in its last digits."""
-        solver = self._solver
-        instance = self._instance
-        pinned = x[instance.problem.decision_variables]
+        instance = self._ratios.instance
+        shortfalls, sizes = self._ratios.at(x)
+        # A point that was rounded to floats can miss a tolerance of 0 in its last digits.
+        pinned = x[:, instance.problem.decision_variables]
         highest = np.where(instance.tolerances[:, 1] > 0, instance.decision, np.maximum(instance.decision, pinned))
         lowest = np.where(instance.tolerances[:, 0] > 0, instance.decision, np.minimum(instance.decision, pinned))
-        solver.set_row_bounds(self._above, -np.inf, np.where(outside, np.inf, highest))
-        solver.set_row_bounds(self._below, np.where(outside, -np.inf, lowest), np.inf)
-        if self._ratios.is_exact:
+        most_gain = np.full(sizes.shape, min(2.0**step, 1e12))  # a goal may be beaten by many spans
+        unbounded = np.full(used.shape, np.inf)
+        lower = [-most_gain, 0 * used, -unbounded, np.where(outside, -np.inf, lowest)]
+        upper = [0 * most_gain, used, np.where(outside, np.inf, highest), unbounded]
+        bounded = self._bounded
+        if self._ratios.is_exact:  # and it can miss G
             region = LinearProgram.region(instance.problem)
             activity = region.activity(x)
-            columns = np.arange(len(x), dtype=np.int32)
-            rows = np.arange(len(activity), dtype=np.int32)
-            solver.set_bounds(columns, np.minimum(region.lower, x), np.maximum(region.upper, x))
-            solver.set_row_bounds(rows, np.minimum(region.row_lower, activity), np.maximum(region.row_upper, activity))
+            columns = np.arange(region.column_count, dtype=np.int32)
+            rows = self.program.column_count + np.arange(region.row_count, dtype=np.int32)
+            bounded = np.concatenate([bounded, columns, rows])
+            lower += [np.minimum(region.lower, x), np.minimum(region.row_lower, activity)]
+            upper += [np.maximum(region.upper, x), np.maximum(region.row_upper, activity)]
+        return Series(
+            count=len(x),
+            entries=self._entries,
+            entry_values=self._ratios.target_values(shortfalls, sizes),
+            bounded=bounded,
+            lower=np.concatenate(lower, axis=1),
+            upper=np.concatenate(upper, axis=1),
+        )
 
 
-def _is_in_region(problem: Problem, x: Floats) -> bool:
+_polish_model = lru_cache(maxsize=2)(_PolishModel)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Polished:
+    x: Floats
+    failures: dict[int, str]  # why a point was left as it was
+
+
+class _Polisher:
+    def __init__(self, instance: Instance, budget: SolveBudget) -> None:
+        self._ratios = ratio_columns(instance, budget.engine)
+        self._model = _polish_model(self._ratios)
+        self._solver = solver_for(self._model.program, budget)
+
+    def polished(self, starts: Floats, outside: Flags, accounts: Accounts) -> _Polished:
+        """On ratios the LP is repeated until nothing is gained."""
+        ratios = self._ratios
+        x = ratios.numbers(starts).copy()
+        at_start = floats(ratios.at(x)[0])
+        most_shortfall = at_start + POLISH_LOSS_TOL * (1 + np.abs(at_start))
+        failures: dict[int, str] = {}
+        open = np.arange(len(x))
+        for step in range(_MOST_STEPS):
+            used = np.where(outside[open], 0, moves(ratios.instance, x[open]))
+            optima = self._solver.solve_each(self._model.series(x[open], used, outside[open], step))
+            accounts.charge(open, optima)
+            is_solved = optima.is_optimal
+            for lp in np.flatnonzero(~is_solved).tolist():
+                failures[open[lp]] = MESSAGES[Status(optima.status[lp])]
+                if optima.status[lp] != Status.LIMIT:
+                    accounts.note_doubt(open[[lp]], "a feasible LP has no answer")
+            has_ended = is_solved & (floats(used.sum(axis=1) - optima.z) <= POLISH_TOL)
+            accounts.note_doubt(open[has_ended & (optima.z_error > ACCURACY)], "a further gain cannot be ruled out")
+            has_gained = is_solved & ~has_ended
+            open = open[has_gained]
+            if not len(open):
+                break
+            x[open] = ratios.numbers(floats(ratios.point(optima.x[has_gained])))
+            is_worse = (floats(ratios.at(x[open])[0]) > most_shortfall[open]).any(axis=1)
+            accounts.note_doubt(open[is_worse], "rounding makes an objective worse")
+            failures |= dict.fromkeys(open[is_worse].tolist(), "rounding made an objective worse")
+            open = open[~is_worse]
+        failures |= dict.fromkeys(open.tolist(), "the gains do not end, as happens where G is unbounded")
+        ends = floats(x)
+        ends[list(failures)] = starts[list(failures)]
+        return _Polished(x=ends, failures=failures)
+
+
+def _are_in_region(problem: Problem, x: Floats) -> Flags:
     """Moving any other point into G would hide the fault of the method that gave it."""
+    region = LinearProgram.region(problem)
     magnitude = np.abs(x) + 1.0
-    values = np.append(x, np.asarray(problem.matrix @ x))
-    sizes = np.append(magnitude, np.asarray(abs(problem.matrix) @ magnitude))
+    values = np.hstack([x, region.activity(x)])
+    sizes = np.hstack([magnitude, region.term_sizes(magnitude)])
     lower = np.append(problem.lower, problem.row_lower)
     upper = np.append(problem.upper, problem.row_upper)
-    return bool((np.maximum(lower - values, values - upper) <= FEASIBILITY_TOL * sizes).all())
+    return np.asarray((np.maximum(lower - values, values - upper) <= FEASIBILITY_TOL * sizes).all(axis=1))
 
 
 def polish(
@@ -98,30 +137,30 @@ def polish(
     if not len(rows):
         return
     started = now()
-    scales = scenarios.column("tolerance")
-    polisher_on = cache(lambda twin: _Polisher(twin, budget))
+    rows = rows[_are_in_region(instance.problem, points.x)[points.point[rows]]]
+    rows = rows[np.argsort(points.point[rows], kind="stable")]  # in the order of their finding, neighbours are alike
+    scales = scenarios.column("tolerance")[rows, None]
+    outside = moves(instance, points.x)[points.point[rows]] > scales * (1 + MOVE_TOL)
+    firsts, groups = distinct_rows(np.column_stack([point_keys(points.x)[points.point[rows]], outside]))
+    starts = points.x[points.point[rows[firsts]]]
 
-    def polished(x: Floats, outside: Flags) -> Settled[Floats]:
-        return settle_on(instance, budget, lambda twin: polisher_on(twin).polished(x, outside))
+    def polish_on(twin: Instance) -> Work[_Polished]:
+        polisher = _Polisher(twin, budget)
+        return lambda items, accounts: polisher.polished(starts[items], outside[firsts[items]], accounts)
 
-    used = np.array([moves(instance, x) for x in points.x]).reshape(len(points.x), -1)
-    outside = used[points.point[rows]] > scales[rows, None] * (1 + MOVE_TOL)
-    keys = np.column_stack([point_keys(points.x)[points.point[rows]], outside])
-    _, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    results = points.x[points.point[rows[firsts]]]
-    first_result = len(points.x)
-    points.point[rows] = first_result + groups.ravel()
-    for group, first in enumerate(firsts):
-        if not _is_in_region(instance.problem, results[group]):
-            continue
-        budget.restart()
-        try:
-            results[group], unproved = polished(results[group], outside[first])
-            if unproved:
-                points.explain(points.point == first_result + group, f"polished, but {unproved}")
-        except Unsolved as error:
-            points.explain(points.point == first_result + group, f"not polished: {error}")
-        points.lp_solves[rows[first]] = max(points.lp_solves[rows[first]], 0) + budget.lp_solves
-    points.x = np.vstack([points.x, results])
+    attempts = settle_each(instance, budget, len(starts), polish_on)
+    ends = starts.copy()
+    failures = dict.fromkeys(attempts.unproved, "its LP could not be solved")
+    for attempt in attempts.made:
+        ends[attempt.items] = attempt.result.x
+        add_effort(points, rows[firsts[attempt.items]], attempt.accounts)
+        for position, item in enumerate(attempt.items.tolist()):
+            failures[item] = attempt.result.failures.get(position, "")
+    for item, failure in failures.items():
+        if failure or item in attempts.unproved:
+            remark = f"not polished: {failure}" if failure else f"polished, but {attempts.unproved[item]}"
+            points.explain(rows[groups == item], remark)
+    points.point[rows] = len(points.x) + groups
+    points.x = np.vstack([points.x, ends])
     points.drop_unused_points()
     points.seconds += (now() - started) / len(scenarios)

@@ -1,40 +1,27 @@
 """G with columns of their own for S_k and D_k, so that an iteration on the ratios changes a few coefficients only."""
 
 from contextlib import suppress
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fgpbench.lp.program import Entries, LinearProgram
 from fgpbench.lp.ratios import least_value
 from fgpbench.lp.settling import solver_for
-from fgpbench.lp.solver import LiveModel
-from fgpbench.model.arrays import Indices, Number, Numbers
+from fgpbench.model.arrays import Flags, Floats, Indices, Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats, is_exact, like, number_like
-from fgpbench.model.status import SolveBudget, Unsolved
+from fgpbench.model.status import EngineChoice, SolveBudget, Unsolved
 from fgpbench.procedure.accuracy import sensitivity
 from fgpbench.procedure.goal_model import goal_region, shortfall_rows, with_cancellation
 from fgpbench.thresholds import ACCURACY, MOVE_NOISE, MOVE_TOL, ROUNDING
 
 
-class TargetRows(NamedTuple):
-    """The rows S_k - target_k D_k - slope_k v_k <= side_k. With the rest 0, each says 1 - mu_k <= target_k."""
-
-    targets: Entries
-    slopes: Entries
-
-    def set(self, solver: LiveModel, *, targets: Numbers, slopes: Numbers, sides: Numbers) -> None:
-        solver.set_entries(self.targets, -targets)
-        solver.set_entries(self.slopes, -slopes)
-        solver.set_row_bounds(self.targets.rows, -np.inf, sides)
-
-
 class RatioColumns:
     """S_k / D_k = 1 - mu_k, for the objectives that are not constant. Both are scaled so that D_k >= 1 on G."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, engine: EngineChoice) -> None:
         problem = instance.problem
         active = instance.active
         self.instance = instance
@@ -43,7 +30,7 @@ class RatioColumns:
         coefficients, constants = shortfall_rows(instance, active)
         self.is_linear = not problem.denominators[active].any()
         self.is_exact = is_exact(coefficients)
-        size = np.tile(_least_denominators(instance), 2)
+        size = np.tile(_least_denominators(instance, engine), 2)
         self._coefficients = np.vstack([coefficients, problem.denominators[active]]) / size[:, None]
         self._constants = np.concatenate([constants, problem.denominator_constants[active]]) / size
         program, columns = goal_region(instance).with_columns(2 * self.count, lower=-np.inf)
@@ -57,6 +44,9 @@ class RatioColumns:
         """A number in the arithmetic of the instance."""
         return number_like(self._constants, value)
 
+    def numbers(self, values: ArrayLike) -> Numbers:
+        return like(self._constants, values)
+
     @cached_property
     def extent(self) -> float:
         """The largest coordinate that the problem's own numbers speak of."""
@@ -67,46 +57,72 @@ class RatioColumns:
         return float(sizes.max(initial=1.0, where=np.isfinite(sizes)))
 
     def at(self, x: Numbers) -> tuple[Numbers, Numbers]:
-        """1 - mu_k before clipping, and D_k."""
-        values = self._coefficients @ x + self._constants
-        return values[: self.count] / values[self.count :], values[self.count :]
+        """1 - mu_k before clipping, and D_k. Here and below, x has a row for each of several points."""
+        values = x @ self._coefficients.T + self._constants
+        denominators = values[..., self.count :]
+        return values[..., : self.count] / denominators, denominators
 
-    def is_accurate(self, solver: LiveModel, scale: float) -> bool:
-        """Whether the memberships at the solver's point are those of a true vertex."""
-        if self.is_exact:
-            return True
-        x = solver.x[: self.variable_count]
+    def are_accurate(self, solutions: Floats, errors: Floats, scales: Floats) -> Flags:
+        """In floats: whether the memberships at each solution are those of a true vertex."""
+        x = solutions[:, : self.variable_count]
+        # At least the greatest of the objectives' rates, and cheaper to find.
+        rates = (1 / self.at(x)[1]) @ self._rates_times_denominators
+        x_errors = errors[:, : self.variable_count] + ROUNDING * np.abs(x)
+        return np.asarray((sensitivity(self.instance, rates, scales) * x_errors).sum(axis=1) <= ACCURACY)
+
+    @cached_property
+    def _rates_times_denominators(self) -> Floats:
         sizes = np.abs(self._coefficients)
-        rates = (sizes[: self.count] + sizes[self.count :]) / self.at(x)[1][:, None]
-        per_unit = sensitivity(self.instance, rates, scale)
-        return bool(solver.membership_error(per_unit) + ROUNDING * per_unit @ np.abs(x) <= ACCURACY)
+        return np.asarray(sizes[: self.count] + sizes[self.count :])
 
-    def admits(self, x: Numbers, scale: float) -> bool:
-        """Whether x keeps to the limits and windows."""
-        shares = np.append(floats(self.at(x)[0]), floats(moves(self.instance, x)) / scale)
-        return bool((shares <= 1 + ACCURACY / 10).all())
+    def admits(self, x: Floats, scales: Floats) -> Flags:
+        """Whether each point keeps to the limits, and to the windows at its own scale."""
+        shares = np.concatenate([self.at(x)[0], moves(self.instance, x) / scales[:, None]], axis=1)
+        return np.asarray((shares <= 1 + ACCURACY / 10).all(axis=1))
 
-    def point(self, solution: Numbers) -> Numbers:
-        """The x of a solution. A move that is only rounding is undone, as a small tolerance would magnify it."""
-        instance = self.instance
-        x = solution[: self.variable_count].copy()
+    def point(self, solutions: Numbers) -> Numbers:
+        """The x of each solution. A move that is only rounding is undone, as a small tolerance would magnify it."""
+        x = solutions[..., : self.variable_count].copy()
         if self.is_exact:
             return x
-        decided = instance.problem.decision_variables
-        noise = np.minimum(MOVE_NOISE * (1 + np.abs(instance.decision)), 1e-3 * instance.tolerances.max(axis=1))
-        x[decided] = np.where(np.abs(x[decided] - instance.decision) <= noise, instance.decision, x[decided])
+        decided = self.instance.problem.decision_variables
+        decision = self.instance.decision
+        values = x[..., decided]
+        x[..., decided] = np.where(np.abs(values - decision) <= self._move_noise, decision, values)
         return x
+
+    @cached_property
+    def _move_noise(self) -> Floats:
+        instance = self.instance
+        return floats(np.minimum(MOVE_NOISE * (1 + np.abs(instance.decision)), 1e-3 * instance.tolerances.max(axis=1)))
 
     def within_limits(self) -> LinearProgram:
         return self.program.with_rows(None, [(self.s, 1.0), (self.d, -1.0)], upper=0.0)[0]
 
-    def with_target_rows(self, program: LinearProgram, columns: Indices) -> tuple[LinearProgram, TargetRows]:
-        """`columns` are the v_k: one for each objective, or one for all."""
+    def with_target_rows(self, program: LinearProgram, columns: Indices) -> tuple[LinearProgram, Indices, Entries]:
+        """Add S_k - target_k D_k - slope_k v_k <= 0. With no slope, each says 1 - mu_k <= target_k.
+
+        `columns` are the v_k: one for each objective, or one for all. Gives the rows, and their last two entries.
+        """
         program, rows = program.with_rows(None, [(self.s, 1.0), (self.d, -1.0), (columns, -1.0)], upper=0.0)
-        return program, TargetRows(targets=program.entries(rows, self.d), slopes=program.entries(rows, columns))
+        positions = (program.start[rows + 1, None] - np.array([2, 1], np.int32)).ravel()
+        return program, rows, Entries(rows=rows.repeat(2), columns=program.index[positions], positions=positions)
+
+    def target_values(self, targets: Numbers, slopes: Numbers) -> Numbers:
+        """The values of those entries."""
+        values = np.empty((len(targets), 2 * self.count), targets.dtype)
+        values[:, 0::2] = -targets
+        values[:, 1::2] = -slopes
+        return values
 
 
-def _least_denominators(instance: Instance) -> Numbers:
+@lru_cache(maxsize=2)
+def ratio_columns(instance: Instance, engine: EngineChoice) -> RatioColumns:
+    """Built once for all the methods on an instance."""
+    return RatioColumns(instance, engine)
+
+
+def _least_denominators(instance: Instance, engine: EngineChoice) -> Numbers:
     """A lower bound on each D_k over G: that of the preparation where it is near enough, or else one from an LP."""
     problem = instance.problem
     active = instance.active
@@ -115,7 +131,7 @@ def _least_denominators(instance: Instance) -> Numbers:
     least = instance.denominator_floors[active]
     if len(loose := np.flatnonzero(4 * least < slopes @ instance.feasible_point + constants)):
         with suppress(Unsolved):
-            solver = solver_for(LinearProgram.region(problem), SolveBudget())
+            solver = solver_for(LinearProgram.region(problem), SolveBudget(engine))
             for k in loose:
                 if (value := least_value(solver, slopes[k])) > -np.inf:
                     least[k] = max(least[k], value + constants[k] - solver.z_error())
@@ -124,10 +140,10 @@ def _least_denominators(instance: Instance) -> Numbers:
 
 def moves(instance: Instance, x: Numbers) -> Numbers:
     """Each decision variable's move, as a share of its tolerance at scale 1: infinite past a tolerance of 0."""
-    change = x[instance.problem.decision_variables] - instance.decision
+    change = x[..., instance.problem.decision_variables] - instance.decision
     width = np.where(change < 0, instance.tolerances[:, 0], instance.tolerances[:, 1])
+    if width.all():
+        return np.asarray(np.abs(change) / width)
+    may_move = np.asarray(width > 0, dtype=bool)
     is_a_move = floats(np.abs(change)) > MOVE_TOL * (1 + np.abs(floats(instance.decision)))
-    shares = like(x, np.where(is_a_move, np.inf, 0.0))
-    may_move = width > 0
-    shares[may_move] = np.abs(change[may_move]) / width[may_move]
-    return shares
+    return np.where(may_move, np.abs(change) / np.where(may_move, width, 1), like(x, np.where(is_a_move, np.inf, 0.0)))

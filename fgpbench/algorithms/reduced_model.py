@@ -55,7 +55,7 @@ class ReducedModel:
         instance = self.instance
         rates = objective_rates(instance) / instance.denominator_floors[instance.active, None]
         by_old_column = np.zeros(len(self.shift))
-        by_old_column[: self.variable_count] = sensitivity(instance, rates, scale)
+        by_old_column[: self.variable_count] = sensitivity(instance, rates.max(axis=0, initial=0.0), scale)
         return np.repeat(by_old_column, np.diff(self.first))
 
     def restore(self, solutions: Floats) -> Floats:

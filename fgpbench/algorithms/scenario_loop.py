@@ -30,15 +30,13 @@ def one_by_one(
     return _answer_rows(points, rows, budget, lambda row: solve(scenarios[row]))
 
 
-def improve_each(
-    starts: Points, scenarios: Scenarios, budget: SolveBudget, improve: Callable[[Scenario, Floats], Proposal]
-) -> Points:
-    """Call `improve` for each scenario that has a point. The others keep their status."""
+def improve_each(starts: Points, budget: SolveBudget, improve: Callable[[int, Floats], Proposal]) -> None:
+    """Call `improve` for each row that has a point, and put its answer there. The others keep their status."""
     rows = np.flatnonzero(starts.point >= 0)
     x = starts.x
     start_of_row = starts.point.copy()
     starts.message[rows] = starts.tied[rows] = -1
-    return _answer_rows(starts, rows, budget, lambda row: improve(scenarios[row], x[start_of_row[row]]))
+    _answer_rows(starts, rows, budget, lambda row: improve(row, x[start_of_row[row]]))
 
 
 def _answer_rows(points: Points, rows: Numbers, budget: SolveBudget, solve: Callable[[int], Proposal]) -> Points:

@@ -1,120 +1,166 @@
 """Minimises a linear cost on columns q_k >= 1 - mu_k(x). The search here is local, by sequential LPs."""
 
 from collections.abc import Callable
-from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
+from fgpbench.algorithms.batch_loop import add_effort
 from fgpbench.algorithms.ratio_columns import RatioColumns
-from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.program import Entries, LinearProgram
+from fgpbench.lp.series import Accounts, Optima, Series
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import MESSAGES, LiveModel
 from fgpbench.model.arrays import Floats, Indices, Numbers
-from fgpbench.model.points import Proposal
+from fgpbench.model.clock import now
+from fgpbench.model.points import Points, Proposal
 from fgpbench.model.rationals import floats
 from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.procedure.accuracy import prefers_rationals
+from fgpbench.procedure.batches import groups_within
 from fgpbench.thresholds import ACCURACY, CONVERGENCE_TOL, TRUST_RADIUS_TOL
 
 _MOST_STEPS = 60
+_FIRST_RADIUS = 10.0
 _SNAP_RADII = (1e-5, 1e-2)
 
 
+@dataclass(frozen=True, kw_only=True)
 class SumOfRatios:
-    """`program` holds everything but the link between q and the ratios. `cost_at` gives its true cost at an x.
+    """The models of a batch of scenarios. Those with linear objectives may be in rationals; searches are in floats."""
 
-    The first point may be found in either arithmetic. The searches from it are in floats.
-    """
+    ratios: RatioColumns
+    program: LinearProgram  # everything but the link between q and the ratios
+    q: Indices
+    scenarios: Series  # what each scenario changes in the program
+    scales: Floats
+    cost_at: Callable[[Numbers, Floats], Floats]  # the true costs of some scenarios, by number, each at its own point
+    budget: SolveBudget
 
-    def __init__(
-        self,
-        ratios: RatioColumns,
-        program: LinearProgram,
-        q: Indices,
-        cost_at: Callable[[Floats], float],
-        scale: float,
-        budget: SolveBudget,
-    ) -> None:
-        self.ratios = ratios
-        self.program = program
-        self.q = q
-        self.cost_at = cost_at
-        self._scale = scale
-        self.budget = budget
-        self._linearised, self._rows = ratios.with_target_rows(program, q)
+    def only(self, scenario: int) -> Self:
+        """One scenario, with its changes made in the program."""
+        return replace(
+            self,
+            program=self.scenarios.applied_to(self.program, scenario),
+            scenarios=Series(count=1),
+            scales=self.scales[[scenario]],
+            cost_at=lambda numbers, x: self.cost_at(numbers + scenario, x),
+        )
 
     @cached_property
-    def _solver(self) -> LiveModel:
-        return solver_for(self._linearised, self.budget)
+    def _linearised(self) -> tuple[LiveModel, Entries, Indices]:
+        """The solver, and the entries and the bounds that a step changes."""
+        program, rows, entries = self.ratios.with_target_rows(self.program, self.q)
+        bounded = np.concatenate([program.column_count + rows, self.ratios.d, self.scenarios.bounded])
+        return solver_for(program, self.budget), Entries.joined(entries, self.scenarios.entries), bounded
 
-    def _step(self, x: Numbers, radius: float | None = None) -> Numbers:
-        """The optimum with each ratio expanded at x. The error comes from D_k alone, so `radius` bounds its change."""
+    def _step(self, scenarios: Numbers, x: Numbers, radius: Floats | None = None) -> Optima:
+        """The optima with each ratio expanded at x. The error comes from D_k alone, so `radius` bounds its change."""
+        solver, entries, bounded = self._linearised
+        own = self.scenarios
         shortfalls, sizes = self.ratios.at(x)
-        self._rows.set(self._solver, targets=shortfalls, slopes=sizes, sides=-sizes * shortfalls)
-        if radius is not None:
-            self._solver.set_bounds(self.ratios.d, sizes * (1 - radius), sizes * (1 + radius))
-        return self.ratios.point(self._solver.optimum())
+        unbounded = np.full(sizes.shape, np.inf)
+        least = -unbounded if radius is None else sizes * (1 - radius[:, None])
+        most = unbounded if radius is None else sizes * (1 + radius[:, None])
 
-    def first_point(self) -> Numbers:
-        """A point within the limits and windows, which is the optimum where every objective is linear."""
-        x = self._step(self.ratios.instance.feasible_point)
-        if not self.ratios.admits(x, self._scale):
-            self.budget.note_doubt("the first point breaks a limit")
-        return x
+        def with_own(tables: list[Numbers], own_table: Numbers) -> Numbers:
+            return np.concatenate([*tables, own_table[scenarios]] if own_table.shape[1] else tables, axis=1)
+
+        series = Series(
+            count=len(x),
+            costs=own.costs[scenarios] if own.costs.shape[1] else own.costs,
+            entries=entries,
+            entry_values=with_own([self.ratios.target_values(shortfalls, sizes)], own.entry_values),
+            bounded=bounded,
+            lower=with_own([-unbounded, least], own.lower),
+            upper=with_own([-sizes * shortfalls, most], own.upper),
+            needs_certificates=False,
+        )
+        return solver.solve_each(series)
 
     def linear_optimum(self, cheapest_membership: float) -> Proposal:
-        """Where every objective is linear. Its z is the cost."""
-        x = self.first_point()
-        solver = self._solver
-        is_accurate = self.ratios.is_accurate(solver, self._scale)
-        if not is_accurate or solver.z_error() > ACCURACY * cheapest_membership:
-            self.budget.note_doubt("the answer's certificate is too weak")
+        """Of one scenario, where every objective is linear. Its z is the cost."""
+        x = self._solve_linear()
+        solver, _, _ = self._linearised
+        if not self.ratios.is_exact:
+            is_accurate = self.ratios.are_accurate(solver.x[None], solver.x_error()[None], self.scales)[0]
+            is_admitted = self.ratios.admits(x[None], self.scales)[0]
+            if not (is_accurate and is_admitted) or solver.z_error() > ACCURACY * cheapest_membership:
+                self.budget.note_doubt("the answer's certificate is too weak")
         if solver.may_be_tied() and prefers_rationals(self.ratios.instance):
             self.budget.note_doubt("a tie is unclear")
-        return Proposal(status="optimal", x=x, z=solver.z, tied=solver.tied(), engine="highs")
+        engine = "highs" if solver.is_by_highs else "kernel"
+        return Proposal(status="optimal", x=x, z=solver.z, tied=solver.tied(), engine=engine)  # type: ignore[arg-type]
 
     def linear_optima(self) -> LinearProgram:
-        """The polyhedron of all optima, where every objective is linear."""
-        self.first_point()
-        self._solver.restrict(self._solver.optimal_face())
-        return self._solver.current_program()
+        """The polyhedron of all optima of one scenario, where every objective is linear."""
+        self._solve_linear()
+        solver, _, _ = self._linearised
+        solver.restrict(solver.optimal_face())
+        return solver.current_program()
 
-    def descend(self, x: Floats) -> Floats:
-        """A trust-region search from a feasible x, which never ends at a worse point."""
-        cost = self.cost_at(x)
-        radius = 10.0
+    def _solve_linear(self) -> Numbers:
+        optima = self._step(np.zeros(1, int), self.ratios.instance.feasible_point[None])
+        for doubt in optima.doubts.values():
+            self.budget.note_doubt(doubt)
+        if (status := Status(optima.status[0])) != Status.OPTIMAL:
+            raise Unsolved(status, MESSAGES[status])
+        return self.ratios.point(optima.x[0])
+
+    def descend_from(self, points: Points, how_to_prove: str) -> None:
+        """Replace the point of each scenario that has one by a local optimum, with its cost as z."""
+        started = now()
+        rows = np.flatnonzero(points.point >= 0)
+        x = points.x[points.point[rows]]
+        points.status[rows] = Status.FEASIBLE
+        points.tied[rows] = -1
+        points.explain(rows, f"a local search: {how_to_prove}")
+        for group in groups_within(self.budget, len(rows)):
+            self.budget.restart()
+            accounts = Accounts(len(group))
+            x[group], points.z[rows[group]] = self._descend(rows[group], x[group], accounts)
+            add_effort(points, rows[group], accounts)
+            if self.budget.seconds_left() < 0:
+                points.status[rows[group]] = Status.LIMIT
+                points.explain(rows[group], MESSAGES[Status.LIMIT])
+        points.x = x
+        points.point[rows] = np.arange(len(rows))
+        points.seconds[rows] += (now() - started) / max(len(rows), 1)
+
+    def _descend(self, scenarios: Numbers, x: Floats, accounts: Accounts) -> tuple[Floats, Floats]:
+        """Trust-region searches from feasible points, which never end at worse ones. Gives their ends and costs."""
+        cost = self.cost_at(scenarios, x)
+        radius = np.full(len(x), _FIRST_RADIUS)
+        open = np.arange(len(x))
         for _ in range(_MOST_STEPS):
-            try:
-                found = self._step(x, radius)
-            except Unsolved:
-                break  # x is feasible, so this LP's failure says nothing of the model
-            promised = cost - self._solver.z
-            gained = cost - self.cost_if_admitted(found)
-            change = np.abs(self.ratios.at(found)[1] / self.ratios.at(x)[1] - 1).max(initial=0.0)
-            if gained > 0:
-                x = found
-                cost = cost - gained
-            if promised <= CONVERGENCE_TOL * cost or radius < TRUST_RADIUS_TOL:
+            if not len(open):
                 break
-            if gained < promised / 4:
-                radius = change / 4
-        return x
+            here = x[open]
+            optima = self._step(scenarios[open], here, radius[open])
+            accounts.charge(open, optima)
+            is_solved = optima.is_optimal  # each x is feasible, so an LP's failure says nothing of the model
+            found = np.where(is_solved[:, None], self.ratios.point(optima.x), here)
+            promised = cost[open] - optima.z
+            gained = cost[open] - self.cost_if_admitted(scenarios[open], found)
+            is_better = gained > 0
+            x[open[is_better]] = found[is_better]
+            cost[open[is_better]] -= gained[is_better]
+            goes_on = is_solved & (promised > CONVERGENCE_TOL * cost[open]) & (radius[open] >= TRUST_RADIUS_TOL)
+            if (is_poor := goes_on & (gained < promised / 4)).any():
+                change = self.ratios.at(found[is_poor])[1] / self.ratios.at(here[is_poor])[1] - 1
+                radius[open[is_poor]] = np.abs(change).max(axis=1, initial=0.0) / 4
+            open = open[goes_on]
+        return x, self.cost_at(scenarios, x)
 
-    def local_proposal(self, x: Floats, z: float, how_to_prove: str) -> Proposal:
-        if self.budget.seconds_left() < 0:
-            return Proposal(status="limit", x=x, z=z, message=MESSAGES[Status.LIMIT], engine="highs")
-        return Proposal(status="feasible", x=x, z=z, message=f"a local search: {how_to_prove}", engine="highs")
-
-    def cost_if_admitted(self, x: Floats) -> float:
-        return self.cost_at(x) if self.ratios.admits(x, self._scale) else np.inf
+    def cost_if_admitted(self, scenarios: Numbers, x: Floats) -> Floats:
+        return np.where(self.ratios.admits(x, self.scales[scenarios]), self.cost_at(scenarios, x), np.inf)
 
     def snapped(self, solution: Floats, fallback: Floats) -> Floats:
-        """SCIP's point may lie a tolerance outside G. One short LP step lands on it, through the usual check."""
+        """For one scenario: SCIP's point may lie a tolerance outside G. A short LP step lands on it, and is checked."""
         self.budget.deadline = np.inf  # the point is in hand: time running out must not lose it
-        x = floats(self.ratios.point(solution))
-        landed = [fallback]
-        for radius in _SNAP_RADII:
-            with suppress(Unsolved):
-                landed.append(self._step(x, radius))
-        return min(landed, key=self.cost_if_admitted)
+        x = floats(self.ratios.point(solution))[None].repeat(len(_SNAP_RADII), axis=0)
+        optima = self._step(np.zeros(len(x), int), x, np.array(_SNAP_RADII))
+        landed = np.vstack([fallback, self.ratios.point(optima.x[optima.is_optimal])])
+        return np.asarray(landed[self.cost_if_admitted(np.zeros(len(landed), int), landed).argmin()])

@@ -1,18 +1,17 @@
 """Model (3.7), on the true shortfalls 1 - mu_k: what `fgp-local` and `fgp-exact` share."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from fgpbench.algorithms.goal_sweep import optimal_set, sweep_goal_model
-from fgpbench.algorithms.ratio_columns import RatioColumns
-from fgpbench.algorithms.scenario_loop import improve_each
+from fgpbench.algorithms.ratio_columns import RatioColumns, ratio_columns
 from fgpbench.algorithms.sum_of_ratios import SumOfRatios
 from fgpbench.lp.program import LinearProgram
-from fgpbench.model.arrays import Floats
+from fgpbench.lp.series import Series
+from fgpbench.model.arrays import Floats, Numbers
 from fgpbench.model.instance import Instance
-from fgpbench.model.points import Points, Proposal
+from fgpbench.model.points import Points
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import SolveBudget
 from fgpbench.procedure.goal_costs import move_costs, true_shortfall_costs
@@ -28,21 +27,14 @@ def linear_optima(instance: Instance, scenario: Scenario, budget: SolveBudget) -
     return optimal_set(full_lp(_starting_model(instance), scenario), budget)
 
 
-def minimise_true_shortfall(
-    instance: Instance, scenarios: Scenarios, budget: SolveBudget, search: Callable[[SumOfRatios, Floats], Proposal]
-) -> Points:
-    """`search` goes on from the point of `fgp`. With linear objectives there is no need: the model is then one LP."""
+def local_optima(instance: Instance, scenarios: Scenarios, budget: SolveBudget) -> tuple[Points, SumOfRatios | None]:
+    """The ends of the searches from the points of `fgp`, and their model. With linear objectives it is just one LP."""
     points = sweep_goal_model(instance, _starting_model, scenarios, budget)
     if is_linear(instance):
-        return points
-    ratios = RatioColumns(instance)
-    model = _nonlinear_model(ratios)
-    return improve_each(
-        points,
-        scenarios,
-        budget,
-        lambda scenario, start: search(_sum_of_ratios(ratios, model, scenario, budget), start),
-    )
+        return points, None
+    search = _sum_of_ratios(ratio_columns(instance, budget.engine), scenarios, budget)
+    search.descend_from(points, "fgp-exact solves it globally")
+    return points, search
 
 
 def _starting_model(instance: Instance) -> GoalProgram:
@@ -54,30 +46,30 @@ def _starting_model(instance: Instance) -> GoalProgram:
     return replace(model, unit_costs=costs[instance.active])
 
 
-def _nonlinear_model(ratios: RatioColumns) -> GoalProgram:
-    """All but the link between each weighted column and its 1 - mu_k."""
+def _sum_of_ratios(ratios: RatioColumns, scenarios: Scenarios, budget: SolveBudget) -> SumOfRatios:
     instance = ratios.instance
+    decided = instance.problem.decision_variables
     program, shortfalls = ratios.within_limits().with_columns(ratios.count)
-    return GoalProgram(
-        instance=instance,
-        program=program,
-        weighted=shortfalls,
-        objectives=instance.active,
-        unit_costs=true_shortfall_costs(instance)[instance.active],
-        least_per_membership=np.ones(ratios.count),
-        move_costs=move_costs(instance),
-        windows=True,
+    program, below = program.with_columns(len(decided))
+    program, above = program.with_columns(len(decided))
+    entries = [(decided, 1.0), (below, 1.0), (above, -1.0)]
+    program, _ = program.with_rows(None, entries, lower=instance.decision, upper=instance.decision)
+
+    scales = scenarios.column("tolerance")
+    per_move = move_costs(instance)
+    moves = np.concatenate([below, above])
+    costs = np.zeros((len(scenarios), program.column_count))
+    costs[:, shortfalls] = (scenarios.column("weights") * true_shortfall_costs(instance))[:, instance.active]
+    factors = per_move.factor(scales, scenarios.column("decision_weight"))
+    costs[:, moves] = np.outer(factors, per_move.at_scale_one.T)
+    longest_moves = np.outer(scales, instance.tolerances.T)
+    changes = Series(count=len(scenarios), costs=costs, bounded=moves, lower=0 * longest_moves, upper=longest_moves)
+
+    def cost_at(rows: Numbers, x: Floats) -> Floats:
+        change = x[:, decided] - instance.decision
+        deviations = np.concatenate([ratios.at(x)[0], -change, change], axis=1).clip(0)
+        return np.asarray((costs[rows, ratios.program.column_count :] * deviations).sum(axis=1))
+
+    return SumOfRatios(
+        ratios=ratios, program=program, q=shortfalls, scenarios=changes, scales=scales, cost_at=cost_at, budget=budget
     )
-
-
-def _sum_of_ratios(ratios: RatioColumns, model: GoalProgram, scenario: Scenario, budget: SolveBudget) -> SumOfRatios:
-    instance = ratios.instance
-    weights = model.costs(scenario.weights)[model.weighted]
-    factor = model.move_costs.factor(scenario.tolerance, scenario.decision_weight)
-    below, above = factor * model.move_costs.at_scale_one.T
-
-    def cost_at(x: Floats) -> float:
-        change = x[instance.problem.decision_variables] - instance.decision
-        return float(weights @ ratios.at(x)[0].clip(0) + np.maximum(-change * below, change * above).sum())
-
-    return SumOfRatios(ratios, full_lp(model, scenario), model.weighted, cost_at, scenario.tolerance, budget)

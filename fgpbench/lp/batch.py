@@ -1,24 +1,19 @@
-"""Many LPs that differ only in costs and in some upper bounds, solved by HiGHS and the kernel in turn."""
+"""Many LPs that differ only in costs and in some upper bounds, such as the scenarios of a goal model."""
 
 from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
 
-from fgpbench.lp.highs import Solver
-from fgpbench.lp.kernel.basis import empty_basis
 from fgpbench.lp.kernel.error_bounds import CERTIFICATE_SIZE, FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING
-from fgpbench.lp.kernel.pivots import Work
-from fgpbench.lp.kernel.simplex import Changes, Output, reoptimise
+from fgpbench.lp.kernel.implied_bounds import find_room
+from fgpbench.lp.kernel.simplex import Changes, Output
+from fgpbench.lp.kernel_solver import KernelSolver
 from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.settling import float_solver_for
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.points import ENGINES, Points
 from fgpbench.model.status import SolveBudget, Status
-
-FEWEST_KERNEL_SCENARIOS = 4  # to repay building the inverse
-_MOST_ORDER = 4000  # the lesser of rows and columns, which bounds the inverse: 128 MB
-# A pivot costs the kernel the entries of its inverse, and HiGHS about those of the model. It still won at 10 to 1.
-_MOST_FILL = 12
 
 
 @dataclass(frozen=True)
@@ -45,11 +40,6 @@ class Certificates:
     hidden_gain: Floats  # how much cheaper another vertex may be
 
 
-def suits_kernel(program: LinearProgram, scenario_count: int) -> bool:
-    """Decided by shape alone, so that results repeat."""
-    return scenario_count >= FEWEST_KERNEL_SCENARIOS and min(program.row_count, program.column_count) <= _MOST_ORDER
-
-
 def solve_batch(batch: Batch, order: Indices, budget: SolveBudget) -> tuple[Points, Certificates]:
     """Solve the scenarios in the given order, each from the basis of the one before. A point is a whole solution."""
     work = _BatchWork(batch, budget)
@@ -64,7 +54,7 @@ class _BatchWork:
         count = len(batch.scales)
         n = batch.program.column_count
         self._budget = budget
-        self._solver = solver = Solver(batch.program, budget)
+        self._solver = solver = float_solver_for(batch.program, budget)
         self._units = solver.units[:n]
         windows = np.flatnonzero(np.isfinite(batch.max_move)).astype(np.int32)
         self._changes = Changes(
@@ -87,7 +77,6 @@ class _BatchWork:
             certificates=np.zeros((CERTIFICATE_SIZE, count)),
         )
         self._in_doubt = np.zeros(count, dtype=bool)
-        self._use_kernel = budget.engine == "auto" and suits_kernel(batch.program, count)
         points.status[:] = Status.OPTIMAL
         points.iterations[:] = 0
         points.engine[:] = ENGINES.index("kernel")  # HiGHS marks those that it answers
@@ -97,13 +86,13 @@ class _BatchWork:
             solver.gauge.mirror[batch.mirrored] += 1
             solver.gauge.mirror[batch.mirrored + 1] -= 1
         self._open_windows(batch.scales.max())
-        solver.find_room()
+        find_room(solver.model, solver.gauge)
 
     def _open_windows(self, scale: float) -> None:
         changes = self._changes
         self._solver.model.upper[changes.windows] = np.minimum(changes.cap, changes.max_move * scale)
 
-    def _solve_by_highs(self, scenario: int, scale: float) -> Status:
+    def _solve_alone(self, scenario: int, scale: float) -> Status:
         solver = self._solver
         changes = self._changes
         if self._last_solved is None or self._last_solved[:2] != (scenario, scale):
@@ -122,7 +111,7 @@ class _BatchWork:
 
         def is_feasible(scale: float) -> bool:
             nonlocal proved_up_to
-            feasible = self._solve_by_highs(order[0], scale) != Status.INFEASIBLE
+            feasible = self._solve_alone(order[0], scale) != Status.INFEASIBLE
             if not feasible and self._budget.doubt is None:
                 proved_up_to = max(proved_up_to, scale)
             return feasible
@@ -132,31 +121,31 @@ class _BatchWork:
         distinct = np.unique(scales)
         infeasible = scales <= distinct[bisect_left(distinct, True, lo=1, key=is_feasible) - 1]
         self._points.status[infeasible] = Status.INFEASIBLE
-        self._points.engine[infeasible] = ENGINES.index("highs")
+        self._points.engine[infeasible] = self._engine()
         self._in_doubt[infeasible & (scales > proved_up_to)] = True
         return order.compress(~infeasible[order])
 
     def solve_in_turn(self, order: Indices) -> None:
-        """HiGHS takes one scenario, and the kernel goes on from its basis for as long as it can."""
+        """The general solver takes one scenario, and the kernel's loop goes on from there for as long as it can."""
         solver = self._solver
-        kernel = _Kernel(solver) if self._use_kernel else None
         position = 0
         while position < len(order):
             scenario = order[position]
-            status = self._solve_by_highs(scenario, self._changes.scales[scenario])
+            status = self._solve_alone(scenario, self._changes.scales[scenario])
             self._store(scenario, status)
             position += 1
-            if status == Status.OPTIMAL and kernel and position < len(order) and kernel.take_basis():
-                position = reoptimise(
-                    solver.model, solver.gauge, kernel.basis, kernel.work, self._changes, order, position, self._out
-                )
+            if status == Status.OPTIMAL and position < len(order) and isinstance(solver, KernelSolver):
+                position = solver.walk(self._changes, order, position, self._out)
                 self._last_solved = None
+
+    def _engine(self) -> int:
+        return ENGINES.index("highs" if self._solver.is_by_highs else "kernel")
 
     def _store(self, scenario: int, status: Status) -> None:
         out = self._out
         self._points.status[scenario] = status
         self._in_doubt[scenario] = self._budget.doubt is not None
-        self._points.engine[scenario] = ENGINES.index("highs")
+        self._points.engine[scenario] = self._engine()
         out.iterations[scenario] = self._budget.iterations
         if status == Status.OPTIMAL:
             point = out.point[scenario] = out.solution_count[0]
@@ -183,7 +172,7 @@ class _BatchWork:
 
     def _probe(self, scenario: int) -> tuple[bool, bool]:
         """Whether the scenario is tied, and whether that is in doubt."""
-        if self._solve_by_highs(scenario, self._changes.scales[scenario]) != Status.OPTIMAL:
+        if self._solve_alone(scenario, self._changes.scales[scenario]) != Status.OPTIMAL:
             return True, True
         tied = self._solver.tied()
         return tied, self._budget.doubt is not None
@@ -198,31 +187,3 @@ class _BatchWork:
             z_rounding=out.certificates[Z_ROUNDING],
             hidden_gain=out.certificates[HIDDEN_GAIN],
         )
-
-
-class _Kernel:
-    """The kernel's memory for one solver's model."""
-
-    def __init__(self, solver: Solver) -> None:
-        self._solver = solver
-        self.basis = empty_basis(solver.model)
-        size = len(self.basis.primal)
-        self.work = Work(
-            weights=np.ones(size),
-            checked_primal=np.zeros(size),
-            checked_reduced=np.zeros(size),
-            counts=np.zeros(3, np.int32),
-        )
-
-    def take_basis(self) -> bool:
-        """Start from the optimum that HiGHS has just found, if the kernel suits its shape."""
-        basic = self._solver.certificate().basic
-        order = np.count_nonzero(basic[: self._solver.n])
-        entries = len(self._solver.model.value) + len(basic)
-        if order > 200 and order**2 > _MOST_FILL * entries:
-            return False
-        primal = self._solver.primal
-        nearest = self._solver.nearest_bounds()
-        self.basis.basic[:] = basic
-        self.basis.primal[:] = np.where(basic | np.isinf(nearest), primal, nearest)
-        return True

@@ -14,6 +14,7 @@ from fgpbench.lp.kernel.certificate import ScaledModel
 from fgpbench.lp.kernel.error_bounds import (
     CERTIFICATE_SIZE,
     FACE,
+    HIDDEN_GAIN,
     X_ERROR,
     Z_ROUNDING,
     Gauge,
@@ -21,6 +22,7 @@ from fgpbench.lp.kernel.error_bounds import (
     certify_sharply,
     is_unclear_at_a_bound,
 )
+from fgpbench.lp.kernel.implied_bounds import hidden_gain
 from fgpbench.model.arrays import Flags, Floats
 
 _PROBES = 4  # the sum of so many hardly ever falls far below the true error
@@ -61,10 +63,8 @@ class HighsCertificate:
             sides[self._is_column] = gauge.residuals[self._order[self._is_column]]
             gauge.errors[self._n :] = self._propagated(sides, self._highs.getBasisTransposeSolve)
             certify_sharply(*answer, self.entries)
-
-    def count_gain_again(self) -> None:
-        """After a change to the gauge's `room`, where a variable is open."""
-        certify_sharply(self._model, self._gauge, self.basic, self._primal, self._reduced, self.entries)
+            if self.is_sound and self.entries[HIDDEN_GAIN] == np.inf:  # only now is the room worth finding
+                self.entries[HIDDEN_GAIN] = hidden_gain(self._model, gauge, self._reduced, self.entries[Z_ROUNDING])
 
     @property
     def is_sound(self) -> bool:

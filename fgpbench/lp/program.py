@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from fgpbench.lp.kernel.assembly import write_rows
+from fgpbench.lp.kernel.assembly import add_row_sums, write_rows
 from fgpbench.lp.kernel.compiled import interpreted
 from fgpbench.model.arrays import Floats, Indices, Numbers
 from fgpbench.model.problem import ExactProblem, Problem
@@ -33,8 +33,12 @@ class Entries(NamedTuple):
     columns: Indices
     positions: Indices  # in `index` and `value`
 
+    @classmethod
+    def joined(cls, first: "Entries", second: "Entries") -> "Entries":
+        return cls(*map(np.concatenate, zip(first, second, strict=True)))
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class LinearProgram:
     """Minimise cost . x with row_lower <= A x <= row_upper and lower <= x <= upper. A is in compressed rows.
 
@@ -101,10 +105,18 @@ class LinearProgram:
         return Entries(rows=rows, columns=chosen, positions=positions)
 
     def activity(self, x: Numbers) -> Numbers:
-        """A x."""
-        activity = like(self.value, np.zeros(self.row_count))
-        np.add.at(activity, np.repeat(np.arange(self.row_count), np.diff(self.start)), self.value * x[self.index])
-        return activity
+        """A x, with a row for each row of x."""
+        return self._row_sums(self.value, x)
+
+    def term_sizes(self, x: Numbers) -> Numbers:
+        """abs(A) abs(x), likewise."""
+        return self._row_sums(np.abs(self.value), np.abs(x))
+
+    def _row_sums(self, value: Numbers, x: Numbers) -> Numbers:
+        sums = like(value, np.zeros((len(x), self.row_count)))
+        with interpreted(self.is_exact):
+            add_row_sums(self.start, self.index, value, np.ascontiguousarray(x), sums)
+        return sums
 
     def on_columns(self, columns: Indices) -> Self:
         """The same rows, without the other columns. `columns` must rise."""

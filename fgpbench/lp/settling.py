@@ -6,13 +6,17 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from fgpbench.errors import FgpbenchError, InputError
-from fgpbench.lp.highs import Solver
+from fgpbench.lp.float_solver import FloatSolver
+from fgpbench.lp.kernel.compiled import is_interpreting
+from fgpbench.lp.kernel_solver import KernelSolver
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.rational.simplex import RationalSolver
 from fgpbench.lp.solver import LiveModel
 from fgpbench.model.status import SolveBudget, Status, Unaffordable, Unsolved
 
 T = TypeVar("T")
+
+_MOST_KERNEL_ORDER = 4000  # the lesser of rows and columns, which bounds the inverse: 128 MB
 
 
 class Settled(NamedTuple, Generic[T]):
@@ -22,7 +26,17 @@ class Settled(NamedTuple, Generic[T]):
 
 def solver_for(program: LinearProgram, budget: SolveBudget | None = None) -> LiveModel:
     """A solver in the program's own arithmetic."""
-    return RationalSolver(program, budget) if program.is_exact else Solver(program, budget)
+    return RationalSolver(program, budget) if program.is_exact else float_solver_for(program, budget)
+
+
+def float_solver_for(program: LinearProgram, budget: SolveBudget | None = None) -> FloatSolver:
+    """Decided by shape alone, so that results repeat. As plain Python the kernel would be slower than HiGHS."""
+    wants_kernel = (budget is None or budget.engine == "auto") and not is_interpreting()
+    if wants_kernel and min(program.row_count, program.column_count) <= _MOST_KERNEL_ORDER:
+        return KernelSolver(program, budget)
+    from fgpbench.lp.highs import Solver  # most runs never load it
+
+    return Solver(program, budget)
 
 
 def settle(budget: SolveBudget, in_floats: Callable[[], T], in_rationals: Callable[[], T]) -> Settled[T]:

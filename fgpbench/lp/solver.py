@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fgpbench.lp.program import Entries, LinearProgram
+from fgpbench.lp.series import Bookmark, Optima, Series
 from fgpbench.model.arrays import Floats, Indices, Number, Numbers
 from fgpbench.model.status import SolveBudget, Status, Unsolved
 
@@ -37,6 +38,16 @@ class LiveModel(ABC):
     In floats, a verdict that is not proved is still given, and is noted as a doubt in `budget`.
     """
 
+    @property
+    def is_by_highs(self) -> bool:
+        """Whether HiGHS gave the last answer."""
+        return False
+
+    @property
+    def has_cheap_series(self) -> bool:
+        """Whether a series of LPs costs much less than as many single ones."""
+        return False
+
     def __init__(self, program: LinearProgram, budget: SolveBudget | None = None) -> None:
         self.program = program
         self.budget = budget or SolveBudget()
@@ -48,10 +59,11 @@ class LiveModel(ABC):
         """Set the costs of the first columns; the rest cost nothing."""
 
     @abstractmethod
-    def set_bounds(self, columns: Indices, lower: Numbers | Number, upper: Numbers | Number) -> None: ...
+    def set_bounds(self, variables: Indices, lower: Numbers | Number, upper: Numbers | Number) -> None:
+        """Variables are the columns, and then the rows."""
 
-    @abstractmethod
-    def set_row_bounds(self, rows: Indices, lower: Numbers | Number, upper: Numbers | Number) -> None: ...
+    def set_row_bounds(self, rows: Indices, lower: Numbers | Number, upper: Numbers | Number) -> None:
+        self.set_bounds(self.n + rows, lower, upper)
 
     @abstractmethod
     def set_entries(self, entries: Entries, values: Numbers | Number) -> None:
@@ -60,6 +72,55 @@ class LiveModel(ABC):
     @abstractmethod
     def solve(self) -> Status:
         """Solve from the last basis."""
+
+    def solve_each(self, series: Series) -> Optima:
+        """Solve a series of LPs. The model is left as the last one has it."""
+        optima = Optima.blank(series.count, self.n, self.program.value.dtype)
+        for lp in range(series.count):
+            self.load(series, lp)
+            self.answer(series, lp, optima, self.solve)
+            if series.starts is not None:
+                optima.bookmarks.append(self.bookmark())
+        return optima
+
+    def load(self, series: Series, lp: int) -> None:
+        """Make the model one LP of a series."""
+        if series.costs.shape[1]:
+            self.set_cost(series.costs[lp])
+        if len(series.entries.rows):
+            self.set_entries(series.entries, series.entry_values[lp])
+        if len(series.bounded):
+            self.set_bounds(series.bounded, series.lower[lp], series.upper[lp])
+        if series.hidden_terms.shape[1]:
+            self.set_hidden_terms(series.hidden_terms[lp])
+        if series.starts is not None:
+            series.starts[lp]()
+
+    def answer(self, series: Series, lp: int, optima: Optima, solve: Callable[[], Status]) -> None:
+        """Solve the LP that is loaded, and write its row. Its doubt goes there too, and not into the budget."""
+        budget = self.budget
+        earlier_doubt = budget.doubt
+        earlier_iterations = budget.iterations
+        budget.doubt = None
+        status = optima.status[lp] = solve()
+        optima.iterations[lp] += budget.iterations - earlier_iterations
+        optima.by_highs[lp] = self.is_by_highs
+        if budget.doubt is not None:
+            optima.doubts[lp] = budget.doubt
+        budget.doubt = earlier_doubt
+        if status != Status.OPTIMAL:
+            return
+        optima.x[lp] = self.x
+        optima.z[lp] = self.z
+        if series.needs_certificates:
+            self.allow_for(
+                cost_error=series.cost_error[lp] if series.cost_error.shape[1] else None,
+                entry_error=np.broadcast_to(series.entry_error, series.count)[lp],
+                precision=np.broadcast_to(series.precision, series.count)[lp],
+            )
+            optima.x_error[lp] = self.x_error()
+            optima.z_error[lp] = self.z_error()
+            optima.may_be_tied[lp] = self.may_be_tied()
 
     def optimum(self) -> Numbers:
         """Solve and give x, or raise Unsolved."""
@@ -130,7 +191,7 @@ class LiveModel(ABC):
         """A generic direction in the program's units, and the width that rounding alone may show in it."""
 
     @abstractmethod
-    def bookmark(self) -> Callable[[], None]:
+    def bookmark(self) -> Bookmark:
         """A function that returns to the present basis."""
 
     @abstractmethod

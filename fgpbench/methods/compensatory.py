@@ -11,15 +11,16 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fgpbench.algorithms.global_search import GlobalSearch, scip_seconds
-from fgpbench.algorithms.max_min import MaxMin
-from fgpbench.algorithms.ratio_columns import RatioColumns, moves
+from fgpbench.algorithms.global_search import scip_seconds, search_globally
+from fgpbench.algorithms.ratio_columns import moves, ratio_columns
 from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
 from fgpbench.algorithms.sum_of_ratios import SumOfRatios
 from fgpbench.lp.bilinear import require_scip
 from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.series import Series
+from fgpbench.methods import shih
 from fgpbench.methods.method import Method, always
-from fgpbench.model.arrays import Floats
+from fgpbench.model.arrays import Floats, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
@@ -40,60 +41,75 @@ class CompensatoryOptions(Options):
         return self
 
 
-def _search(ratios: RatioColumns, gamma: float, scale: float, budget: SolveBudget) -> SumOfRatios:
-    """The cost is 1 - z, written in shortfalls."""
-    instance = ratios.instance
+def _search(instance: Instance, gamma: float, scales: Floats, budget: SolveBudget) -> SumOfRatios:
+    """The cost is 1 - z, written in shortfalls. Moves are shares of the tolerances at scale 1."""
+    ratios = ratio_columns(instance, budget.engine)
     gamma = ratios.number(gamma)
     share = (1 - gamma) / (len(instance.goals) + len(instance.decision))
     program, q = ratios.within_limits().with_columns(ratios.count, cost=share)
-    program, used = program.with_columns(len(instance.decision), upper=1.0, cost=share)
-    program, (largest,) = program.with_columns(1, cost=gamma)
-    program, _ = program.with_rows(None, [(np.concatenate([q, used]), 1.0), (largest, -1.0)], upper=0.0)
-    program, _, _ = with_window_rows(program, instance, used, ratios.number(scale))
+    program, used = program.with_columns(len(instance.decision))
+    program, (largest, largest_move) = program.with_columns(2, cost=ratios.numbers([gamma, 0]))
+    program, _ = program.with_rows(None, [(q, 1.0), (largest, -1.0)], upper=0.0)
+    program, _ = program.with_rows(None, [(used, 1.0), (largest_move, -1.0)], upper=0.0)
+    program, scale_row = program.with_rows(None, [([largest_move], 1.0), (largest, -1.0)], upper=0.0)
+    program, _, _ = with_window_rows(program, instance, used)
 
-    def cost_at(x: Floats) -> float:
-        shortfalls = np.concatenate([ratios.at(x)[0], moves(instance, x) / scale]).clip(0, 1)
-        return float(gamma * shortfalls.max(initial=0.0) + share * shortfalls.sum())
+    own_scales = ratios.numbers(scales)[:, None]
+    costs = program.cost[None].repeat(len(scales), axis=0)
+    costs[:, used] = share / own_scales
+    most_used = own_scales.repeat(len(used), axis=1)
+    scenarios = Series(
+        count=len(scales),
+        costs=costs,
+        entries=program.entries(scale_row, largest),
+        entry_values=-own_scales,
+        bounded=used,
+        lower=0 * most_used,
+        upper=most_used,
+    )
 
-    return SumOfRatios(ratios, program, q, cost_at, scale, budget)
+    def cost_at(rows: Numbers, x: Floats) -> Floats:
+        shortfalls = np.concatenate([ratios.at(x)[0], moves(instance, x) / scales[rows, None]], axis=1).clip(0, 1)
+        return np.asarray(gamma * shortfalls.max(axis=1, initial=0.0) + share * shortfalls.sum(axis=1))
+
+    return SumOfRatios(
+        ratios=ratios, program=program, q=q, scenarios=scenarios, scales=scales, cost_at=cost_at, budget=budget
+    )
 
 
 def solve_batch(instance: Instance, scenarios: Scenarios, options: CompensatoryOptions, budget: SolveBudget) -> Points:
-    ratios = RatioColumns(instance)
+    if ratio_columns(instance, budget.engine).is_linear:
+        return _solve_linear(instance, scenarios, options, budget)
+    points = shih.solve_batch(instance, scenarios, options, budget)
+    search = _search(instance, options.gamma, scenarios.column("tolerance"), budget)
+    search.descend_from(points, "exact = true solves it globally")
+    if options.exact:
+        search_globally(search, points, scip_seconds(options, budget), z_of=lambda cost: 1 - cost)
+    else:
+        points.z = 1 - points.z
+    return points
 
-    def start_on(twin: Instance) -> Solve:
-        own = ratios if twin is instance else RatioColumns(twin)
 
-        def start(scenario: Scenario) -> Proposal:
-            if not own.is_linear:  # afresh: a local search must not depend on the scenario before
-                return MaxMin(own, budget).solve(scenario.tolerance).proposal()
-            share = (1 - options.gamma) / (len(instance.goals) + len(instance.decision))
-            found = _search(own, options.gamma, scenario.tolerance, budget).linear_optimum(share or 1.0)
+def _solve_linear(
+    instance: Instance, scenarios: Scenarios, options: CompensatoryOptions, budget: SolveBudget
+) -> Points:
+    share = (1 - options.gamma) / (len(instance.goals) + len(instance.decision))
+
+    def solve_on(twin: Instance) -> Solve:
+        def solve(scenario: Scenario) -> Proposal:
+            found = _search(twin, options.gamma, np.array([scenario.tolerance]), budget).linear_optimum(share or 1.0)
             return replace(found, z=1 - (found.z or 0), gap=0.0 if options.exact else None)
 
-        return start
+        return solve
 
-    start = settled(instance, budget, start_on)
-
-    def solve(scenario: Scenario) -> Proposal:
-        first = start(scenario)
-        if ratios.is_linear:
-            return first
-        search = _search(ratios, options.gamma, scenario.tolerance, budget)
-        x = search.descend(np.asarray(first.x))
-        if options.exact:
-            point = GlobalSearch(search).solve(x, scip_seconds(options, budget))
-            return point.proposal(1 - point.cost)
-        return search.local_proposal(x, 1 - search.cost_at(x), "exact = true solves it globally")
-
-    return one_by_one(instance, scenarios, budget, solve)
+    return one_by_one(instance, scenarios, budget, settled(instance, budget, solve_on))
 
 
 def optimal_face(
     instance: Instance, scenario: Scenario, options: CompensatoryOptions, budget: SolveBudget
 ) -> LinearProgram:
     """An answer is only ever tied where every objective is linear."""
-    return _search(RatioColumns(instance), options.gamma, scenario.tolerance, budget).linear_optima()
+    return _search(instance, options.gamma, np.array([scenario.tolerance]), budget).linear_optima()
 
 
 METHOD = Method(

@@ -8,15 +8,13 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from fgpbench.algorithms.global_search import GlobalSearch, scip_seconds
-from fgpbench.algorithms.sum_of_ratios import SumOfRatios
-from fgpbench.algorithms.true_shortfall import is_linear, linear_optima, minimise_true_shortfall
+from fgpbench.algorithms.global_search import scip_seconds, search_globally
+from fgpbench.algorithms.true_shortfall import linear_optima, local_optima
 from fgpbench.lp.bilinear import require_scip
 from fgpbench.methods.method import EVERY_AXIS, Method, always
-from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
-from fgpbench.model.points import Points, Proposal
+from fgpbench.model.points import Points
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import SolveBudget, Status
 
@@ -31,13 +29,11 @@ class ExactOptions(Options):
 
 
 def solve_batch(instance: Instance, scenarios: Scenarios, options: ExactOptions, budget: SolveBudget) -> Points:
-    def search(model: SumOfRatios, start: Floats) -> Proposal:
-        point = GlobalSearch(model).solve(model.descend(start), scip_seconds(options, budget))
-        return point.proposal(point.cost)
-
-    points = minimise_true_shortfall(instance, scenarios, budget, search)
-    if is_linear(instance):
+    points, search = local_optima(instance, scenarios, budget)
+    if search is None:
         points.gap[points.status == Status.OPTIMAL] = 0.0
+    else:
+        search_globally(search, points, scip_seconds(options, budget))
     return points
 
 

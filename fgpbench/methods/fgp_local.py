@@ -6,23 +6,18 @@ subject to  x in G, and the limits, decision goals and windows of `fgp`
 Each step lowers that cost, so the answer is never worse than the point of `fgp`. It may be only a local optimum.
 """
 
-from fgpbench.algorithms.sum_of_ratios import SumOfRatios
-from fgpbench.algorithms.true_shortfall import linear_optima, minimise_true_shortfall
+from fgpbench.algorithms.true_shortfall import linear_optima, local_optima
 from fgpbench.methods.method import EVERY_AXIS, Method, always
-from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
-from fgpbench.model.points import Points, Proposal
+from fgpbench.model.points import Points
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import SolveBudget
 
 
 def solve_batch(instance: Instance, scenarios: Scenarios, options: Options, budget: SolveBudget) -> Points:
-    def search(model: SumOfRatios, start: Floats) -> Proposal:
-        x = model.descend(start)
-        return model.local_proposal(x, model.cost_at(x), "fgp-exact solves it globally")
-
-    return minimise_true_shortfall(instance, scenarios, budget, search)
+    points, _ = local_optima(instance, scenarios, budget)
+    return points
 
 
 METHOD = Method(

@@ -6,33 +6,46 @@ subject to  x in G, the limits and the windows
 Ties go to a point that no other betters. At p = 1 and q = 1, z is 1 less the z of `shih`.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
+from fgpbench.algorithms.batch_loop import all_at_once
 from fgpbench.algorithms.max_min import MaxMin
+from fgpbench.algorithms.max_min_model import Criteria
 from fgpbench.algorithms.polish import polish
-from fgpbench.algorithms.ratio_columns import RatioColumns
-from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
+from fgpbench.lp.series import Accounts
 from fgpbench.methods.method import EVERY_AXIS, Method, always
+from fgpbench.model.arrays import Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
-from fgpbench.model.points import Points, Proposal
-from fgpbench.model.scenarios import Scenario, Scenarios
+from fgpbench.model.points import Points
+from fgpbench.model.rationals import floats
+from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import SolveBudget
+from fgpbench.procedure.batches import Work
 
 
 def solve_batch(instance: Instance, scenarios: Scenarios, options: Options, budget: SolveBudget) -> Points:
-    def solve_on(twin: Instance) -> Solve:
-        model = MaxMin(RatioColumns(twin), budget, weighted=True)
+    all_weights = np.column_stack(
+        [scenarios.column("weights")[:, instance.active], scenarios.column("decision_weight")]
+    )
+    scales = scenarios.column("tolerance")
 
-        def solve(scenario: Scenario) -> Proposal:
-            point, largest = model.solve_weighted(scenario)
-            return replace(point.proposal(), z=largest)
+    def solve_on(twin: Instance) -> Work[Points]:
+        model = MaxMin(twin, budget, weighted=True)
+
+        def solve(rows: Numbers, accounts: Accounts) -> Points:
+            weights = model.ratios.numbers(all_weights[rows])
+            heaviest = weights.max(axis=1)
+            shares = weights / np.where(heaviest > 0, heaviest, 1)[:, None]
+            criteria = Criteria.weighted(shares, model.ratios.numbers(scales[rows]))
+            found = model.minimise(criteria, None, np.arange(len(rows)), accounts)
+            points = found.as_points()
+            points.z[found.has_point] = floats(heaviest[found.has_point] * found.theta[found.has_point])
+            return points
 
         return solve
 
-    points = one_by_one(instance, scenarios, budget, settled(instance, budget, solve_on))
+    points = all_at_once(instance, len(scenarios), budget, solve_on)
     polish(instance, scenarios, points, budget, only=np.asarray(points.tied > 0))
     return points
 

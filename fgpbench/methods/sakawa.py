@@ -12,16 +12,17 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field, field_validator
 
-from fgpbench.algorithms.max_min import MaxMin, MaxMinPoint
-from fgpbench.algorithms.ratio_columns import RatioColumns
-from fgpbench.algorithms.scenario_loop import one_by_one, settled
+from fgpbench.algorithms.batch_loop import all_at_once
+from fgpbench.algorithms.max_min import MaxMin
+from fgpbench.algorithms.max_min_model import Criteria, MaxMinPoints
+from fgpbench.lp.series import Accounts
 from fgpbench.methods.method import Method, always
-from fgpbench.model.arrays import Number
+from fgpbench.model.arrays import Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
-from fgpbench.model.points import Points, Proposal
-from fgpbench.model.scenarios import Scenario, Scenarios
-from fgpbench.model.status import SolveBudget, Status, Unsolved
+from fgpbench.model.points import Points
+from fgpbench.model.scenarios import Scenarios
+from fgpbench.model.status import SolveBudget, Status
 from fgpbench.thresholds import ACCEPTANCE_TOL, DELTA_TOL
 
 
@@ -36,34 +37,37 @@ class SakawaOptions(Options):
         return ratio
 
 
+_ONLY = np.arange(1)  # no axis changes the answer, so a batch of max-min problems has one
+
+
 class _Bisection:
     def __init__(self, instance: Instance, options: SakawaOptions, budget: SolveBudget) -> None:
-        self._ratios = RatioColumns(instance)
-        self._model = MaxMin(self._ratios, budget, decision_goals=False)
+        self._model = MaxMin(instance, budget, decision_goals=False)
+        self._ratios = self._model.ratios
         self._least, self._most = options.ratio
 
-    def __call__(self, scenario: Scenario) -> Proposal:
-        nearest = self._model.solve()
-        if not self._ratios.instance.problem.follower_count:  # there is nobody to balance against
-            return replace(nearest.proposal(), rounds=1)
-        low = self._ratios.number(0)
-        high = self._ratios.number(1)
-        delta = nearest.lam
+    def __call__(self, rows: Numbers, accounts: Accounts) -> Points:
+        ratios = self._ratios
+        nearest = last = self._model.minimise(Criteria.plain(ratios, np.zeros(1)), None, _ONLY, accounts)
+        if not nearest.has_point[0]:
+            return nearest.as_points()
+        if not ratios.instance.problem.follower_count:  # there is nobody to balance against
+            return _answer(nearest, rounds=1, accepted=None)
+        low = ratios.number(0)
+        high = ratios.number(1)
+        delta = ratios.number(nearest.lam[0])
         least_miss = math.inf
         rounds = 0
         while high - low > DELTA_TOL:
             rounds += 1
-            try:
-                point = self._best_for_followers(delta)
-            except Unsolved as error:
-                if error.status != Status.INFEASIBLE:
-                    return replace(nearest.cut_short(error), rounds=rounds, accepted=False)
-                high = delta
-            else:
+            point = self._best_for_followers(delta, last, accounts)
+            if point.has_point[0]:
+                last = point
                 quotient = self._quotient(point)
                 miss = max(self._least - quotient, quotient - self._most)
-                if point.failure is not None or miss <= ACCEPTANCE_TOL:
-                    return replace(point.proposal(), rounds=rounds, accepted=point.failure is None)
+                is_proved = bool(point.status[0] == Status.OPTIMAL)
+                if not is_proved or miss <= ACCEPTANCE_TOL:
+                    return _answer(point, rounds=rounds, accepted=is_proved)
                 if miss < least_miss - ACCEPTANCE_TOL or rounds == 1:
                     nearest = point
                     least_miss = miss
@@ -71,25 +75,41 @@ class _Bisection:
                     low = delta
                 else:
                     high = delta
+            elif point.status[0] == Status.INFEASIBLE:
+                high = delta
+            else:
+                return _answer(replace(nearest, status=point.status), rounds=rounds, accepted=False)
             delta = (low + high) / 2
+        points = _answer(nearest, rounds=rounds, accepted=False)
+        points.status[:] = Status.FEASIBLE
         wanted = f"[{self._least:g}, {self._most:g}]"
-        message = f"no delta brings followers / leader within {wanted}: this point is the nearest"
-        return replace(nearest.rejected(message), rounds=rounds)
+        points.explain(0, f"no delta brings followers / leader within {wanted}: this point is the nearest")
+        return points
 
-    def _best_for_followers(self, delta: Number) -> MaxMinPoint:
+    def _best_for_followers(self, delta: Number, start: MaxMinPoints, accounts: Accounts) -> MaxMinPoints:
         model = self._model
-        point = model.solve(limit_fraction=np.where(model.is_leader, 1 - delta, 1), held=model.is_leader)
-        return model.best_for_leader(point)
+        criteria = Criteria.for_some(
+            ~model.is_leader, held_at=self._ratios.numbers([1 - delta]), widest=self._ratios.numbers([np.inf])
+        )
+        return model.best_for_leader(model.minimise(criteria, start, _ONLY, accounts), np.ones(1), _ONLY, accounts)
 
-    def _quotient(self, point: MaxMinPoint) -> float:
+    def _quotient(self, point: MaxMinPoints) -> float:
         """The followers' least membership over the leader's."""
-        leader = self._model.leader_membership(point)
-        return float(point.lam) / leader if leader > ACCEPTANCE_TOL else math.inf
+        leader = float(self._model.leader_memberships(point)[0])
+        return float(point.lam[0]) / leader if leader > ACCEPTANCE_TOL else math.inf
+
+
+def _answer(point: MaxMinPoints, *, rounds: int, accepted: bool | None) -> Points:
+    points = point.as_points()
+    points.rounds[:] = rounds
+    points.accepted[:] = -1 if accepted is None else accepted
+    return points
 
 
 def solve_batch(instance: Instance, scenarios: Scenarios, options: SakawaOptions, budget: SolveBudget) -> Points:
-    solve = settled(instance, budget, lambda twin: _Bisection(twin, options, budget))
-    return one_by_one(instance, scenarios, budget, solve)
+    only = all_at_once(instance, 1, budget, lambda twin: _Bisection(twin, options, budget))
+    repeats = [(np.array([row]), only) for row in range(len(scenarios))]  # the same limit scale may be listed twice
+    return Points.gathered(len(scenarios), len(instance.problem.variables), repeats)
 
 
 METHOD = Method(

@@ -3,36 +3,41 @@
 maximise lambda in [0, 1]    subject to  x in G    mu_k(x) >= lambda    mu_j(x_j) >= lambda
 """
 
-from dataclasses import replace
+import numpy as np
 
+from fgpbench.algorithms.batch_loop import all_at_once
 from fgpbench.algorithms.max_min import MaxMin
-from fgpbench.algorithms.ratio_columns import RatioColumns
-from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
 from fgpbench.lp.program import LinearProgram, NamedModel
 from fgpbench.lp.ratios import difference
+from fgpbench.lp.series import Accounts
+from fgpbench.lp.solver import MESSAGES
 from fgpbench.methods.method import Method, always
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points
-from fgpbench.model.rationals import floats
 from fgpbench.model.scenarios import Scenario, Scenarios
-from fgpbench.model.status import SolveBudget
+from fgpbench.model.status import SolveBudget, Status, Unsolved
+from fgpbench.procedure.batches import Work
 from fgpbench.procedure.goal_model import labelled, shortfall_rows, with_window_rows
-from fgpbench.procedure.prepare import settle_on
 
 
 def solve_batch(instance: Instance, scenarios: Scenarios, options: Options, budget: SolveBudget) -> Points:
-    def solve_on(twin: Instance) -> Solve:
-        model = MaxMin(RatioColumns(twin), budget)
-        return lambda scenario: model.solve(scenario.tolerance).proposal()
+    scales = scenarios.column("tolerance")
 
-    return one_by_one(instance, scenarios, budget, settled(instance, budget, solve_on))
+    def solve_on(twin: Instance) -> Work[Points]:
+        model = MaxMin(twin, budget)
+        return lambda rows, accounts: model.at_scales(scales[rows], np.arange(len(rows)), accounts).as_points()
+
+    return all_at_once(instance, len(scenarios), budget, solve_on)
 
 
 def optimal_face(instance: Instance, scenario: Scenario, options: Options, budget: SolveBudget) -> LinearProgram:
-    ratios = RatioColumns(instance)
-    model = MaxMin(ratios, budget)
-    theta = model.theta_with_slack(model.solve(scenario.tolerance))
+    model = MaxMin(instance, budget)
+    ratios = model.ratios
+    found = model.at_scales(np.array([scenario.tolerance]), np.arange(1), Accounts(1))
+    if not found.has_point[0]:
+        raise Unsolved(Status.ERROR, MESSAGES[Status.ERROR])
+    (theta,) = model.theta_with_slack(found.theta)
     program, _ = ratios.program.with_rows(None, [(ratios.s, 1.0), (ratios.d, -theta)], upper=0.0)
     program, (stretch,) = program.with_columns(1, upper=theta)
     return with_window_rows(program, instance, stretch, ratios.number(scenario.tolerance))[0]
@@ -46,19 +51,19 @@ def export_lp(instance: Instance, scenario: Scenario, options: Options) -> Named
     problem = instance.problem
     active = instance.active
     decided = instance.problem.decision_variables
-    budget = SolveBudget()
-    point = settle_on(
-        instance, budget, lambda twin: MaxMin(RatioColumns(twin), budget).solve(scenario.tolerance)
-    ).result
-    point = replace(point, x=floats(point.x), lam=float(point.lam))
+    points = solve_batch(instance, Scenarios.of(scenario), options, SolveBudget())
+    if points.point[0] < 0:
+        raise Unsolved(Status(points.status[0]), list(points.messages)[points.message[0]])
+    x = points.x[points.point[0]]
+    z = points.z[0]
     coefficients, constants = shortfall_rows(instance, active)
     slopes = problem.denominators[active]
     offsets = problem.denominator_constants[active]
-    rest = 1 - point.lam
-    sizes = slopes @ point.x + offsets
+    rest = 1 - z
+    sizes = slopes @ x + offsets
     left, right = scenario.tolerance * instance.tolerances.T
     program, (lam,) = LinearProgram.region(problem).with_columns(1, upper=1.0, cost=-1.0)
-    sides = rest * offsets - constants + point.lam * sizes
+    sides = rest * offsets - constants + z * sizes
     program, _ = program.with_rows(difference(coefficients, rest * slopes), [(lam, sizes)], upper=sides)
     program, _ = program.with_rows(None, [(decided, 1.0), (lam, -left)], lower=instance.decision - left)
     program, _ = program.with_rows(None, [(decided, 1.0), (lam, right)], upper=instance.decision + right)

@@ -5,21 +5,21 @@ moves its own limits, u_k <- u_k + step (g_k - u_k), and the max-min model is so
 Where that model is tied, the leader is offered the point that suits it best.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from pydantic import Field
 
-from fgpbench.algorithms.max_min import MaxMin, MaxMinPoint
-from fgpbench.algorithms.ratio_columns import RatioColumns
-from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
+from fgpbench.algorithms.batch_loop import all_at_once
+from fgpbench.algorithms.max_min import MaxMin
+from fgpbench.algorithms.max_min_model import Criteria
+from fgpbench.lp.series import Accounts
 from fgpbench.methods.method import Method, always
-from fgpbench.model.arrays import Numbers
+from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
-from fgpbench.model.points import Points, Proposal
+from fgpbench.model.points import Points
 from fgpbench.model.scenarios import Scenarios
-from fgpbench.model.status import SolveBudget, Status, Unsolved
+from fgpbench.model.status import SolveBudget, Status
+from fgpbench.procedure.batches import Work
 from fgpbench.thresholds import ACCEPTANCE_TOL, LEAST_LIMIT_FRACTION
 
 
@@ -29,37 +29,49 @@ class InteractiveOptions(Options):
     max_rounds: int = Field(50, ge=1, le=10_000, description="the most models to solve")
 
 
-def _negotiate(ratios: RatioColumns, scale: float, options: InteractiveOptions, budget: SolveBudget) -> Proposal:
-    model = MaxMin(ratios, budget)  # afresh: among tied points, the last scenario must not sway the leader
+def _negotiate(model: MaxMin, scales: Floats, options: InteractiveOptions, accounts: Accounts) -> Points:
+    """All scenarios go through each round together. `talking` numbers those whose leader has yet to accept."""
+    talking = np.arange(len(scales))
+    offers = model.best_for_leader(model.at_scales(scales, talking, accounts), scales, talking, accounts)
+    rounds = np.ones(len(scales), np.int32)
+    accepted = np.zeros(len(scales), dtype=bool)
+    limits_unmet = np.zeros(len(scales), dtype=bool)
+    talking = talking[offers.has_point]
+    for round_number in range(1, options.max_rounds + 1):
+        last = offers.take(talking)
+        accepted[talking] = model.leader_memberships(last) >= options.demand - ACCEPTANCE_TOL
+        goes_on = ~accepted[talking] & (last.status == Status.OPTIMAL)
+        talking = talking[goes_on]
+        fraction = (1 - model.ratios.number(options.step)) ** round_number
+        if not len(talking) or round_number == options.max_rounds or fraction < LEAST_LIMIT_FRACTION:
+            break
+        rounds[talking] += 1
+        criteria = Criteria.plain(model.ratios, scales[talking], np.where(model.is_leader, fraction, 1))
+        found = model.minimise(criteria, last.take(goes_on), talking, accounts)
+        found = model.best_for_leader(found, scales[talking], talking, accounts)
+        limits_unmet[talking] = ~found.has_point & (found.status == Status.INFEASIBLE)
+        offers.status[talking] = np.where(limits_unmet[talking], Status.OPTIMAL, found.status)
+        talking = talking[found.has_point]
+        offers.put(talking, found.take(found.has_point))
 
-    def offer(limit_fraction: Numbers | None = None) -> MaxMinPoint:
-        return model.best_for_leader(model.solve(scale, limit_fraction), scale)
-
-    point = offer()
-    rounds = 1
-    while model.leader_membership(point) < options.demand - ACCEPTANCE_TOL:
-        if point.failure is not None:
-            return replace(point.proposal(), rounds=rounds, accepted=False)
-        fraction = (1 - ratios.number(options.step)) ** rounds
-        if rounds == options.max_rounds or fraction < LEAST_LIMIT_FRACTION:
-            return replace(point.rejected("the leader did not accept: the rounds ran out"), rounds=rounds)
-        rounds += 1
-        try:
-            point = offer(np.where(model.is_leader, fraction, 1))
-        except Unsolved as error:
-            if error.status != Status.INFEASIBLE:
-                return replace(point.cut_short(error), rounds=rounds, accepted=False)
-            message = "the leader did not accept: its tighter limits could not be met"
-            return replace(point.rejected(message), rounds=rounds)
-    return replace(point.proposal(), rounds=rounds, accepted=True)
+    points = offers.as_points()
+    points.rounds[offers.has_point] = rounds[offers.has_point]
+    points.accepted[offers.has_point] = accepted[offers.has_point]
+    rejected = ~accepted & (points.status == Status.OPTIMAL)
+    points.status[rejected] = Status.FEASIBLE
+    points.explain(rejected & limits_unmet, "the leader did not accept: its tighter limits could not be met")
+    points.explain(rejected & ~limits_unmet, "the leader did not accept: the rounds ran out")
+    return points
 
 
 def solve_batch(instance: Instance, scenarios: Scenarios, options: InteractiveOptions, budget: SolveBudget) -> Points:
-    def solve_on(twin: Instance) -> Solve:
-        ratios = RatioColumns(twin)
-        return lambda scenario: _negotiate(ratios, scenario.tolerance, options, budget)
+    scales = scenarios.column("tolerance")
 
-    return one_by_one(instance, scenarios, budget, settled(instance, budget, solve_on))
+    def solve_on(twin: Instance) -> Work[Points]:
+        model = MaxMin(twin, budget)
+        return lambda rows, accounts: _negotiate(model, scales[rows], options, accounts)
+
+    return all_at_once(instance, len(scenarios), budget, solve_on)
 
 
 METHOD = Method(

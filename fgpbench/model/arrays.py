@@ -17,3 +17,12 @@ def point_keys(points: Floats) -> Floats:
     """Points to about eleven digits, so that two visits to one vertex compare equal."""
     fraction, exponent = np.frexp(points)
     return np.asarray(np.ldexp(np.rint(np.ldexp(fraction, 36)), exponent - 36) + 0.0)
+
+
+def distinct_rows(table: Floats) -> tuple[Numbers, Numbers]:
+    """The first row of each kind, in rising order, and for each row the number of its kind."""
+    kinds: dict[bytes, int] = {}
+    kind_of_row = np.array([kinds.setdefault(row.tobytes(), len(kinds)) for row in table], dtype=np.intp)
+    firsts = np.empty(len(kinds), np.intp)
+    firsts[kind_of_row[::-1]] = np.arange(len(table))[::-1]
+    return firsts, kind_of_row

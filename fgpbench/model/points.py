@@ -7,10 +7,10 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fgpbench.model.arrays import Codes, Flags, Floats, Indices, Numbers
+from fgpbench.model.arrays import Codes, Floats, Indices, Numbers
 from fgpbench.model.status import Status
 
-Rows = Flags | Indices | int | slice
+Rows = Numbers | int | slice
 ENGINES = ("highs", "kernel", "scip", "external", "rational")
 _MEASURES = ("z", "gap", "seconds")
 _CODES = ("tied", "accepted", "engine")
@@ -75,10 +75,12 @@ class Points:
         return cls(np.empty((0, variable_count)), status=np.full(count, Status.ERROR, np.int8), **columns)
 
     @classmethod
-    def gathered(cls, parts: Sequence[tuple[Numbers, Self]]) -> Self:
-        """One batch from several. Each part comes with the places of its scenarios in the whole."""
-        whole = cls.blank(sum(len(rows) for rows, _ in parts), 0)
-        whole.x = np.vstack([part.x for _, part in parts])
+    def gathered(cls, count: int, variable_count: int, parts: Sequence[tuple[Numbers, Self]]) -> Self:
+        """One batch from several. Each part comes with the places of its scenarios, and overrules earlier ones."""
+        if len(parts) == 1 and len(parts[0][0]) == count:
+            return parts[0][1]
+        whole = cls.blank(count, variable_count)
+        whole.x = np.vstack([whole.x, *(part.x for _, part in parts)])
         first_point = 0
         for rows, part in parts:
             for name in (*_MEASURES, *_CODES, *_COUNTS, "status"):
@@ -86,8 +88,10 @@ class Points:
             whole.point[rows] = np.where(part.point >= 0, part.point + first_point, -1)
             first_point += len(part.x)
             whole.traceback = whole.traceback or part.traceback
+            whole.message[rows] = -1
             for message, code in part.messages.items():
                 whole.explain(rows[part.message == code], message)
+        whole.drop_unused_points()
         return whole
 
     def drop_unused_points(self) -> None:

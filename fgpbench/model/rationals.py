@@ -88,8 +88,8 @@ def is_finite(values: Numbers) -> Flags:
     return np.isfinite(floats(values))
 
 
-def rounded_up(value: Number, bits: int) -> Number:
-    """The next multiple of 2^-bits, which keeps a rational short. A float is left as it is."""
-    if isinstance(value, float):
-        return value
-    return rational(math.ceil(value * 2**bits)) / 2**bits
+def rounded_up(values: Numbers, bits: int) -> Numbers:
+    """The next multiples of 2^-bits, which keeps rationals short. Floats are left as they are."""
+    if not is_exact(values):
+        return values
+    return np.array([rational(math.ceil(value * 2**bits)) / 2**bits for value in values], object)

@@ -13,6 +13,7 @@ from fgpbench.thresholds import ACCURACY, WIDE_RATIO
 LAST_DIGIT_MESSAGE = (
     "the optimum is proved, but its memberships change with the last digit of x, so x is not that optimum"
 )
+TOO_WIDE = "the numbers span too wide a range"
 _SMALL_PROBLEM = 5000  # coefficients
 _TINY_PROBLEM = 500
 
@@ -59,13 +60,16 @@ def objective_rates(instance: Instance) -> Floats:
     return np.asarray(np.abs(coefficients) + np.abs(instance.problem.denominators[instance.active]))
 
 
-def sensitivity(instance: Instance, rates: Floats, scale: float) -> Floats:
-    """For each variable, the most that any membership changes with it. `rates` has a row for each objective."""
-    greatest = rates.max(axis=0, initial=0.0)
-    widths = scale * np.where(instance.tolerances > 0, instance.tolerances, np.inf).min(axis=1)
+def sensitivity(instance: Instance, greatest_rates: Floats, scales: Floats | float) -> Floats:
+    """For each variable, the most that any membership changes with it. There may be a row and a scale for each point.
+
+    `greatest_rates` are those of the objectives' memberships, and are changed in place.
+    """
+    narrowest = np.where(instance.tolerances > 0, instance.tolerances, np.inf).min(axis=1)
     decided = instance.problem.decision_variables
-    greatest[decided] = np.maximum(greatest[decided], 1 / widths)
-    return np.asarray(greatest)
+    move_rates = 1 / np.multiply.outer(scales, narrowest)
+    greatest_rates[..., decided] = np.maximum(greatest_rates[..., decided], move_rates)
+    return greatest_rates
 
 
 def survives_rounding(exact: Instance, x: Numbers) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fgpbench.lp.ratios import Extreme, Ratio, optimise_ratio
+from fgpbench.lp.ratios import Extreme, Ratio, optimise_ratio, optimise_ratios
 from fgpbench.lp.solver import LiveModel
 from fgpbench.model.arrays import Numbers
 from fgpbench.model.problem import Problem
@@ -33,6 +33,20 @@ class Extremes:
         if k not in self.found["worst"]:
             self.found["worst"][k] = self._afresh(k, -1)
         return self.found["worst"][k]
+
+    def find_payoffs(self) -> None:
+        """All of them. Where LPs are cheap the objectives take each step together, and only a tied one goes alone."""
+        missing = [k for k in range(len(self.ratios)) if k not in self.payoffs]
+        if len(missing) > 1 and self._solver.has_cheap_series:
+            self._rewind()
+            ratios = [self.ratios[k] for k in missing]
+            extremes = optimise_ratios(self._solver, ratios, self._problem.signs[missing], self._point)
+            for k, extreme in zip(missing, extremes, strict=True):
+                if not extreme.may_be_tied:
+                    self.payoffs[k] = extreme
+                    self.found["best"].setdefault(k, extreme)
+        for k in missing:
+            self.payoff(k)
 
     def payoff(self, k: int) -> Extreme:
         """The best of objective k, at the point that the others choose in file order."""

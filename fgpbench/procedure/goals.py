@@ -26,8 +26,7 @@ def goals_and_limits(problem: Problem, extremes: Extremes) -> tuple[Numbers, Num
     goals = problem.stated_goals.copy()
     limits = problem.stated_limits.copy()
     if problem.limit_rule == "payoff" and is_missing(limits).any():
-        for k in range(len(goals)):  # the payoff points give the best values on the way
-            extremes.payoff(k)
+        extremes.find_payoffs()  # they give the best values on the way
     scales = [_Scale(problem, extremes, k) for k in range(len(goals))]
     for k, scale in enumerate(scales):
         with located(f"objective {problem.objectives[k]}"):
@@ -40,6 +39,7 @@ def goals_and_limits(problem: Problem, extremes: Extremes) -> tuple[Numbers, Num
 
 def payoff_table(problem: Problem, extremes: Extremes, needed_for: str, mend: str) -> list[Extreme]:
     """Every payoff point, for a default that cannot do without one of them."""
+    extremes.find_payoffs()
     table = [extremes.payoff(k) for k in range(len(problem.objectives))]
     for name, payoff in zip(problem.objectives, table, strict=True):
         if payoff.x is None:

@@ -17,7 +17,7 @@ from fgpbench.model.problem import ExactProblem, Problem
 from fgpbench.model.rationals import floats, is_exact, is_missing
 from fgpbench.model.status import TOO_LARGE, SolveBudget, Unaffordable
 from fgpbench.model.weighting import UNIT_FREE
-from fgpbench.procedure.accuracy import is_wide_at, needs_rationals
+from fgpbench.procedure.accuracy import TOO_WIDE, is_wide_at, needs_rationals
 from fgpbench.procedure.decision import leader_optimum, tolerances, within_windows
 from fgpbench.procedure.denominators import denominator_floors, feasible_point, with_signs
 from fgpbench.procedure.extremes import Extremes
@@ -28,7 +28,6 @@ from fgpbench.thresholds import ROUNDING
 
 T = TypeVar("T")
 
-_WIDE = "the numbers span too wide a range"
 _EXTRAS = ("best", "worst", "payoff", "best_points", "worst_points")
 _ROUNDED_FIELDS = ("goals", "limits", "decision", "tolerances", "feasible_point", *_EXTRAS)
 
@@ -109,7 +108,7 @@ def settle_on(instance: Instance, budget: SolveBudget, work: Callable[[Instance]
 
     def work_in_floats() -> T:
         if needs_rationals(instance):
-            budget.note_doubt(_WIDE)
+            budget.note_doubt(TOO_WIDE)
         return work(instance)
 
     return settle(budget, work_in_floats, lambda: work(in_rationals(instance)))
@@ -140,7 +139,7 @@ class _Steps:
             self.instance = replace(self.instance, payoff=self.with_extras(payoff=True).payoff)
         self.instance = self._with_decision_and_tolerances(self.instance)
         if needs_rationals(self.instance):
-            budget.note_doubt(_WIDE)
+            budget.note_doubt(TOO_WIDE)
 
     def _with_goals_and_limits(self, problem: Problem, point: Numbers, floors: Numbers) -> Instance:
         """Steps 1 to 3, and 8."""
@@ -187,12 +186,11 @@ class _Steps:
         """The instance, with every best, worst and payoff point that has been found or is asked for."""
         instance = self.instance
         extremes = self._extremes
-        for k in range(len(instance.goals)):
-            if payoff:
-                extremes.payoff(k)
-            if ranges:
-                extremes.best(k)
-                extremes.worst(k)
+        if payoff:
+            extremes.find_payoffs()
+        for k in range(len(instance.goals)) if ranges else ():
+            extremes.best(k)
+            extremes.worst(k)
         notes = list(instance.notes)
         extras = {name: getattr(instance, name).copy() for name in _EXTRAS}
         for which, found in extremes.found.items():

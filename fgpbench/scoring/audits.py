@@ -9,114 +9,133 @@ At an efficient point these LPs have no interior, and rounding could leave them 
 x - x^, with G widened by whatever x^ violates: then the step 0 is feasible, exactly.
 """
 
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
-from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.program import Entries, LinearProgram
+from fgpbench.lp.series import Accounts, Series
 from fgpbench.lp.settling import solver_for
-from fgpbench.model.arrays import Floats, Indices, Numbers, point_keys
+from fgpbench.model.arrays import Floats, Indices, Numbers, distinct_rows, point_keys
 from fgpbench.model.instance import Instance
-from fgpbench.model.rationals import is_exact, is_finite, like
-from fgpbench.model.status import SolveBudget, Status, Unsolved
-from fgpbench.procedure.prepare import settle_on
+from fgpbench.model.problem import Problem
+from fgpbench.model.rationals import floats, is_finite, like
+from fgpbench.model.status import EngineChoice, SolveBudget
+from fgpbench.procedure.batches import Work, settle_each
 from fgpbench.thresholds import ACCURACY, AUDIT_TOL, ROUNDING
 
 
 class _Gain:
-    """One live LP for some objectives and the variables that may move."""
+    """The LP for some objectives and the variables that may move."""
 
-    def __init__(self, instance: Instance, objectives: Indices, variables: Indices, budget: SolveBudget) -> None:
+    def __init__(self, instance: Instance, objectives: Indices, variables: Indices) -> None:
         problem = instance.problem
         count = len(objectives)
         self._problem = problem
         self._objectives = objectives
-        self._variables = variables
         self._spans = instance.spans[objectives]
-        self._region = LinearProgram.region(problem)
+        region = LinearProgram.region(problem)
         # Columns for the changes in N_k and D_k, measured against the ratio at the instance's feasible point.
         self._base, self._size = self._ratios(instance.feasible_point)
         numerators = problem.numerators[objectives] - self._base[:, None] * problem.denominators[objectives]
         changes = np.vstack([numerators / self._spans[:, None], problem.denominators[objectives]])
-        program, parts = self._region.on_columns(variables).with_columns(2 * count, lower=-np.inf)
+        program, parts = (
+            region if len(variables) == region.column_count else region.on_columns(variables)
+        ).with_columns(2 * count, lower=-np.inf)
         program, gains = program.with_columns(count, upper=1.0, cost=-1.0)
         changes = changes[:, variables] / np.tile(self._size, 2)[:, None]
         program, _ = program.with_rows(changes, [(parts, -1.0)], lower=0.0, upper=0.0)
         entries = [(parts[:count], 1.0), (parts[count:], 1.0), (gains, 1.0)]
         program, rows = program.with_rows(None, entries, upper=0.0)
-        self._denominator_entries = program.entries(rows, parts[count:])
-        self._gain_entries = program.entries(rows, gains)
-        self._solver = solver_for(program, budget)
-        self._entry_sizes = abs(problem.matrix)
+        self.program = program
+        positions = (program.start[rows + 1, None] - np.array([2, 1], np.int32)).ravel()
+        self._entries = Entries(rows=rows.repeat(2), columns=program.index[positions], positions=positions)
+        rows_of_g = program.column_count + np.arange(region.row_count, dtype=np.int32)
+        self._bounded = np.concatenate([np.arange(len(variables), dtype=np.int32), rows_of_g])
+        self._places = np.concatenate([variables, region.column_count + np.arange(region.row_count)])
 
     def _ratios(self, x: Numbers) -> tuple[Numbers, Numbers]:
         problem = self._problem
         objectives = self._objectives
-        below = problem.denominators[objectives] @ x + problem.denominator_constants[objectives]
-        return (problem.numerators[objectives] @ x + problem.numerator_constants[objectives]) / below, below
+        below = x @ problem.denominators[objectives].T + problem.denominator_constants[objectives]
+        return (x @ problem.numerators[objectives].T + problem.numerator_constants[objectives]) / below, below
 
-    def at(self, point: Floats) -> float:
-        region = self._region
-        solver = self._solver
-        variables = self._variables
-        x = like(self._spans, point)
-        values, sizes = self._ratios(x)
-        solver.set_entries(self._denominator_entries, (self._base - values) / self._spans)
-        solver.set_entries(self._gain_entries, sizes / self._size)
-        down, up = _steps_within(region.lower[variables], region.upper[variables], x[variables])
-        solver.set_bounds(np.arange(len(variables), dtype=np.int32), down, up)
-        down, up = _steps_within(region.row_lower, region.row_upper, region.activity(x))
-        solver.set_row_bounds(np.arange(region.row_count, dtype=np.int32), down, up)
-        solver.set_hidden_terms(self._entry_sizes @ np.abs(point))
-        is_solved = solver.solve() == Status.OPTIMAL
-        if is_solved and not is_exact(x):  # the rows divide differences of values by u - g
-            solver.allow_for(precision=ROUNDING * (1 + (np.abs(values / self._spans)).max()))
-        if not is_solved or solver.z_error() > ACCURACY:
-            solver.budget.note_doubt("an audit is unclear")
-        if not is_solved:
-            return np.nan
-        return -float(solver.z) if -solver.z > AUDIT_TOL else 0.0
+    def series(self, steps: "_Steps") -> Series:
+        values, sizes = self._ratios(steps.x)
+        entry_values = np.empty((len(values), 2 * len(self._objectives)), values.dtype)
+        entry_values[:, 0::2] = (self._base - values) / self._spans
+        entry_values[:, 1::2] = sizes / self._size
+        return Series(
+            count=len(values),
+            entries=self._entries,
+            entry_values=entry_values,
+            bounded=self._bounded,
+            lower=steps.down[:, self._places],
+            upper=steps.up[:, self._places],
+            hidden_terms=steps.term_sizes,
+            # The rows divide differences of values by u - g.
+            precision=ROUNDING * (1 + floats(np.abs(values / self._spans)).max(axis=1)),
+        )
 
 
-def _steps_within(lower: Numbers, upper: Numbers, value: Numbers) -> tuple[Numbers, Numbers]:
-    """The bounds on a step from `value`, widened so that they hold 0."""
-    down = np.where(is_finite(lower), np.minimum(lower - value, 0), -np.inf)
-    up = np.where(is_finite(upper), np.maximum(upper - value, 0), np.inf)
-    return down, up
+class _Steps:
+    """The bounds on a step from each point, for the columns and then the rows of G. They are widened to hold 0."""
+
+    def __init__(self, problem: Problem, points: Floats) -> None:
+        region = LinearProgram.region(problem)
+        self.x = like(region.value, points)
+        values = np.concatenate([self.x, region.activity(self.x)], axis=1)
+        lower = np.append(region.lower, region.row_lower)
+        upper = np.append(region.upper, region.row_upper)
+        self.down = np.where(is_finite(lower), np.minimum(lower - values, 0), -np.inf)
+        self.up = np.where(is_finite(upper), np.maximum(upper - values, 0), np.inf)
+        self.term_sizes = floats(region.term_sizes(self.x))
 
 
-def audit_points(instance: Instance, points: Floats) -> tuple[Floats, Floats]:
-    """pareto_gain and follower_gain, solved once for each distinct point. NaN where there is none to give."""
+@lru_cache(maxsize=2)
+def _gain_models(instance: Instance) -> list[_Gain | None]:
+    """That of all objectives, and then one for each follower; None where nothing can gain. Every method shares them."""
     problem = instance.problem
     active = instance.active
-    budget = SolveBudget()
-    gains = np.full((2, len(points)), np.nan)
-    _, firsts, groups = np.unique(point_keys(points), axis=0, return_index=True, return_inverse=True)
-    walk = np.sort(firsts)  # in the order of their finding, neighbours are alike
-
-    def gain(objectives: Indices, variables: Indices) -> Floats:
-        found = np.zeros(len(points))
-        model_on = cache(lambda twin: _Gain(twin, objectives, variables, budget))
-
-        def gain_at(x: Floats) -> float:
-            budget.restart()
-            try:
-                return settle_on(instance, budget, lambda twin: model_on(twin).at(x)).result
-            except Unsolved:
-                return np.nan
-
-        if len(objectives) and len(variables):
-            found[walk] = [gain_at(x) for x in points[walk]]
-        return found[firsts[groups.ravel()]]
-
-    gains[0] = gain(active, np.arange(len(problem.variables), dtype=np.int32))
-    by_follower = [
-        gain(
-            active[problem.objective_levels[active] == level],
-            np.flatnonzero(problem.variable_levels == level).astype("i4"),
-        )
-        for level in range(1, problem.follower_count + 1)
+    groups = [(active, np.arange(len(problem.variables), dtype=np.int32))]
+    for level in range(1, problem.follower_count + 1):
+        variables = np.flatnonzero(problem.variable_levels == level).astype(np.int32)
+        groups.append((active[problem.objective_levels[active] == level], variables))
+    return [
+        _Gain(instance, objectives, variables) if len(objectives) and len(variables) else None
+        for objectives, variables in groups
     ]
-    if by_follower:
-        gains[1] = np.max(by_follower, axis=0)
-    return gains[0], gains[1]
+
+
+def audit_points(instance: Instance, points: Floats, engine: EngineChoice = "auto") -> tuple[Floats, Floats]:
+    """pareto_gain and follower_gain, solved once for each distinct point. NaN where there is none to give."""
+    budget = SolveBudget(engine)
+    firsts, groups = distinct_rows(point_keys(points))  # in the order of their finding, neighbours are alike
+    distinct = points[firsts]
+
+    def audit_on(twin: Instance) -> Work[Floats]:
+        models = _gain_models(twin)
+        solvers = [None if model is None else solver_for(model.program, budget) for model in models]
+
+        def audit(items: Numbers, accounts: Accounts) -> Floats:
+            steps = _Steps(twin.problem, distinct[items])
+            everything = np.arange(len(items))
+            gains = np.zeros((len(items), len(models)))
+            for position, (model, solver) in enumerate(zip(models, solvers, strict=True)):
+                if model is not None and solver is not None:
+                    optima = solver.solve_each(model.series(steps))
+                    accounts.charge(everything, optima)
+                    accounts.note_doubt(
+                        everything[~optima.is_optimal | (optima.z_error > ACCURACY)], "an audit is unclear"
+                    )
+                    found = -floats(optima.z)
+                    gains[:, position] = np.where(optima.is_optimal, np.where(found > AUDIT_TOL, found, 0.0), np.nan)
+            return gains
+
+        return audit
+
+    gains = np.full((len(distinct), 1 + instance.problem.follower_count), np.nan)
+    for attempt in settle_each(instance, budget, len(distinct), audit_on).made:
+        gains[attempt.items] = attempt.result
+    follower_gain = gains[:, 1:].max(axis=1) if instance.problem.follower_count else np.full(len(distinct), np.nan)
+    return gains[groups, 0], follower_gain[groups]

@@ -115,7 +115,7 @@ def _by_limit_scale(instance: Instance, variant: Variant, scenarios: Scenarios, 
         if is_chosen.all():
             return points
         parts.append((np.flatnonzero(np.tile(is_chosen, scenarios.shape[0])), points))
-    return Points.gathered(parts)
+    return Points.gathered(len(scenarios), len(instance.problem.variables), parts)
 
 
 def _label_unproved(points: Points, reason: str) -> None:
@@ -175,7 +175,7 @@ def judged(
     watch.lap("score")
     if settings.audit:
         gains = np.full((2, len(points.x)), np.nan)
-        gains[:, inside] = audit_points(instance, points.x[inside])
+        gains[:, inside] = audit_points(instance, points.x[inside], settings.engine)
         columns["pareto_gain"], columns["follower_gain"] = (numbers(each(gain), present) for gain in gains)
         watch.lap("audit")
     return columns

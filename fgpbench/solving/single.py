@@ -183,7 +183,7 @@ def answer(instance: Instance, variant: Variant, scenario: Scenario, time_limit:
     settings = Settings.checked("auto", time_limit, solutions=True, audit=True)
     points = propose(instance, variant, scenarios, settings)
     table = rows_of(instance, variant, scenarios, np.zeros(1, np.int64), points, settings, Stopwatch())
-    result = replace(_answer(instance, table.to_pylist()[0]), traceback=points.traceback)
+    result = replace(_answer(instance, table.to_pylist()[0]), traceback=points.traceback, label=variant.given_label)
     seen = seen_by(variant, instance, scenario.limit_scale)
     if result.status == "infeasible":
         return replace(result, message=_infeasibility(seen, variant, scenario) or result.message)

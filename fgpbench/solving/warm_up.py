@@ -7,7 +7,6 @@ import numpy as np
 
 from fgpbench.algorithms.polish import polish
 from fgpbench.errors import FgpbenchError
-from fgpbench.lp.batch import FEWEST_KERNEL_SCENARIOS
 from fgpbench.methods.method import Method
 from fgpbench.model.clock import off_the_clock
 from fgpbench.model.instance import Instance
@@ -34,7 +33,7 @@ def warm_up(variant: Variant, engine: EngineChoice, scenario_count: int) -> None
     method = variant.method
     if not method.is_built_in:
         return
-    count = FEWEST_KERNEL_SCENARIOS if scenario_count >= FEWEST_KERNEL_SCENARIOS else 1
+    count = min(scenario_count, 2)  # the second scenario of a goal model has a kernel of its own
     key = method, variant.polish, engine, count
     if key in _warmed:
         return

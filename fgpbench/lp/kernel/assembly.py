@@ -58,3 +58,12 @@ def write_restored(parts: Floats, first: Indices, sign: Floats, shift: Floats, p
             for part in range(first[column], first[column + 1]):
                 total += sign[part] * parts[point, part]
             points[point, column] = total
+
+
+@kernel
+def add_row_sums(start: Indices, index: Indices, value: Floats, points: Floats, sums: Floats) -> None:
+    """Add A x to each row of `sums`, for the x in that row of `points`."""
+    for point in range(len(points)):
+        for row in range(sums.shape[1]):
+            for entry in range(start[row], start[row + 1]):
+                sums[point, row] += value[entry] * points[point, index[entry]]

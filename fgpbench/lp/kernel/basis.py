@@ -5,21 +5,36 @@ rows, x_C = M (r_R - A[R, not C] x), where M is the inverse of A[R, C]. M is as 
 not as large as the model: rows that do not bind and columns that are not used cost only their nonzeros.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from fgpbench.lp.kernel.certificate import ScaledModel, add_row, row_times
-from fgpbench.lp.kernel.compiled import inner
+from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.model.arrays import Flags, Floats, Indices
-from fgpbench.thresholds import DROP_TOL, PIVOT_TOL
+from fgpbench.thresholds import DROP_TOL, PIVOT_TOL, UPDATE_TOL
+
+_ANY_ORDER = 200  # up to which the kernel wins, however sparse the model
+# A pivot costs the kernel the entries of its inverse, and HiGHS about those of the model. It still won at 10 to 1.
+_MOST_FILL = 12
+
+
+class Columns(NamedTuple):
+    """Where the entries of A stand when it is stored by columns."""
+
+    start: Indices
+    rows: Indices  # as variable numbers
+    by_column: Indices  # the place of each entry
 
 
 class Basis(NamedTuple):
     column_start: Indices  # A again, by columns
     column_index: Indices
     column_value: Floats
+    by_column: Indices  # the place there of each entry of the rows
     basic: Flags
+    at_upper: Flags  # the side on which each non-basic variable last rested
     primal: Floats  # every variable's value
     reduced: Floats  # every variable's reduced cost; those of the rows are the prices y
     size: Indices  # one number: the order of M
@@ -32,18 +47,48 @@ class Basis(NamedTuple):
     block_row: Floats  # `row` on R, by slot
 
 
-def empty_basis(model: ScaledModel) -> Basis:
+def columns_of(model: ScaledModel) -> Columns:
+    columns = Columns(
+        start=np.zeros(len(model.cost) + 1, np.int32),
+        rows=np.empty_like(model.column),
+        by_column=np.empty_like(model.column),
+    )
+    _transpose(model, columns)
+    return columns
+
+
+@kernel
+def _transpose(model: ScaledModel, columns: Columns) -> None:
+    """A counting sort, from the last entry back, which leaves each column's start behind."""
+    start = columns.start
+    for entry in range(len(model.column)):
+        start[model.column[entry]] += 1
+    for column in range(1, len(start)):
+        start[column] += start[column - 1]
+    for row in range(len(model.dense_prefix) - 1, -1, -1):
+        for entry in range(model.start[row], model.start[row + 1]):
+            start[model.column[entry]] -= 1
+            place = start[model.column[entry]]
+            columns.rows[place] = len(model.cost) + row
+            columns.by_column[entry] = place
+
+
+def slack_basis(model: ScaledModel, columns: Columns) -> Basis:
+    """Each column rests on the bound that is nearer to 0. M has room for as large a block as suits the kernel."""
     n = len(model.cost)
     m = len(model.dense_prefix)
-    order = np.argsort(model.column, kind="stable")
-    start = np.concatenate([[0], np.cumsum(np.bincount(model.column, minlength=n))]).astype(np.int32)
-    rows = np.repeat(np.arange(n, n + m, dtype=np.int32), np.diff(model.start))
-    most = min(n, m) + 1
+    most = min(n, m, max(_ANY_ORDER, math.isqrt(_MOST_FILL * (len(model.value) + n + m)))) + 2
+    column_value = np.empty(len(model.value))
+    column_value[columns.by_column] = model.value
+    basic = np.zeros(n + m, dtype=bool)
+    basic[n:] = True
     return Basis(
-        column_start=start,
-        column_index=rows[order],
-        column_value=model.value[order],
-        basic=np.zeros(n + m, dtype=bool),
+        column_start=columns.start,
+        column_index=columns.rows,
+        column_value=column_value,
+        by_column=columns.by_column,
+        basic=basic,
+        at_upper=model.upper < -model.lower,
         primal=np.zeros(n + m),
         reduced=np.zeros(n + m),
         size=np.zeros(1, np.int32),
@@ -55,6 +100,12 @@ def empty_basis(model: ScaledModel) -> Basis:
         block_column=np.zeros(most),
         block_row=np.zeros(most),
     )
+
+
+@inner
+def has_room(basis: Basis) -> bool:
+    """Whether M can grow by another pivot."""
+    return bool(basis.size[0] < len(basis.inverse) - 1)
 
 
 @inner
@@ -229,6 +280,8 @@ def invert(model: ScaledModel, basis: Basis) -> bool:
         basis.slot[variable] = -1
     for entering in range(n):
         if basis.basic[entering]:
+            if not has_room(basis):
+                return False
             pivot_column(model, basis, entering)
             leaving = -1
             largest = 0.01 * PIVOT_TOL
@@ -240,6 +293,33 @@ def invert(model: ScaledModel, basis: Basis) -> bool:
                 return False
             _find_block_row(model, basis, leaving)
             exchange(model, basis, entering, leaving)
+    return True
+
+
+@inner
+def update_for_row(model: ScaledModel, basis: Basis, tight: int, entries: Indices, changes: Floats) -> bool:
+    """Sherman and Morrison's update of M, after these entries of a tight row have changed. False if it is unsafe."""
+    size = basis.size[0]
+    response = basis.block_row
+    clear(response[:size])
+    has_changed = False
+    for place in range(len(entries)):
+        slot = basis.slot[model.column[entries[place]]]
+        if slot >= 0 and changes[place] != 0.0:
+            _add_inverse_row(basis, slot, changes[place], response)
+            has_changed = True
+    if not has_changed:
+        return True
+    row_slot = basis.slot[tight]
+    determinant_ratio = 1.0 + response[row_slot]
+    if not UPDATE_TOL < abs(determinant_ratio) < 1.0 / UPDATE_TOL:
+        return False
+    for slot in range(size):
+        target = basis.inverse[slot]
+        factor = target[row_slot] / determinant_ratio
+        if factor != 0.0:
+            for other in range(size):
+                target[other] -= factor * response[other]
     return True
 
 

@@ -68,6 +68,10 @@ def interpreted(wanted: bool) -> Iterator[None]:
         _interpreting.reset(token)
 
 
+def is_interpreting() -> bool:
+    return _interpreting.get()
+
+
 def has_compiled() -> bool:
     """Whether this process has had to compile a kernel, for want of it in the cache."""
     return _has_compiled.is_set()

@@ -43,21 +43,25 @@ class Gauge(NamedTuple):
     is_held: Flags
     is_open: Flags
     scratch: Floats
-    precision: float  # the relative error of the data. What it has beyond ROUNDING may be that of a row's largest entry
-    cost_error: float
+    implied: Floats  # two rows: the lower and upper bounds that the model's rows imply
     is_wide: bool
     point_size: int
+    # These two stand last, so that a kernel can replace them.
+    precision: float  # the relative error of the data. What it has beyond ROUNDING may be that of a row's largest entry
+    cost_error: float
 
 
-def gauge_for(model: ScaledModel, *, precision: float, is_wide: bool, point_size: int) -> Gauge:
+def gauge_for(
+    model: ScaledModel, *, cancelled: Floats, hidden_terms: Floats, precision: float, is_wide: bool, point_size: int
+) -> Gauge:
     n = len(model.cost)
     m = len(model.dense_prefix)
     return Gauge(
         norm=np.zeros(n + m),
         row_norm=np.zeros(m),
         largest=np.zeros(m),
-        cancelled=np.zeros(len(model.value)),
-        hidden_terms=np.zeros(m),
+        cancelled=cancelled,
+        hidden_terms=hidden_terms,
         room=np.full(n + m, np.inf),
         mirror=np.arange(n + m, dtype=np.int32),
         residuals=np.zeros(n + m),
@@ -65,6 +69,7 @@ def gauge_for(model: ScaledModel, *, precision: float, is_wide: bool, point_size
         is_held=np.zeros(n + m, dtype=bool),
         is_open=np.zeros(n + m, dtype=bool),
         scratch=np.zeros(n + m),
+        implied=np.empty((2, n + m)),
         precision=float(precision),
         cost_error=0.0,
         is_wide=bool(is_wide),
@@ -73,7 +78,7 @@ def gauge_for(model: ScaledModel, *, precision: float, is_wide: bool, point_size
 
 
 @inner
-def _measure(model: ScaledModel, gauge: Gauge) -> None:
+def measure(model: ScaledModel, gauge: Gauge) -> None:
     """Fill `norm`, `row_norm` and `largest`."""
     n = len(model.cost)
     for variable in range(len(gauge.norm)):
@@ -202,7 +207,7 @@ def judge_prices(
     price_sum = 0.0
     for variable in range(n, len(primal)):
         price_sum += abs(reduced[np.uint64(variable)])
-    residual = gauge.precision * _largest_term(model, gauge, reduced) + gauge.cost_error
+    residual = gauge.precision * largest_term(model, gauge, reduced) + gauge.cost_error
     for variable in range(len(primal)):
         residual += abs(reduced[variable]) if basic[variable] else 0.0
     price_error = amplification * residual
@@ -213,7 +218,7 @@ def judge_prices(
 
 
 @inner
-def _largest_term(model: ScaledModel, gauge: Gauge, reduced: Floats) -> float:
+def largest_term(model: ScaledModel, gauge: Gauge, reduced: Floats) -> float:
     prices = reduced[len(model.cost) :]
     largest = 0.0
     for row in range(len(prices)):
@@ -237,7 +242,7 @@ def _is_suspect(model: ScaledModel, basic: Flags, primal: Floats, reduced: Float
 def write_column_residuals(model: ScaledModel, gauge: Gauge, basic: Flags, reduced: Floats) -> None:
     """That of a non-basic column is the rounding of its own reduced cost."""
     n = len(model.cost)
-    blur = (gauge.precision - ROUNDING) * _largest_term(model, gauge, reduced) + gauge.cost_error
+    blur = (gauge.precision - ROUNDING) * largest_term(model, gauge, reduced) + gauge.cost_error
     for column in range(n):
         gauge.residuals[column] = blur + ROUNDING * abs(model.cost[column])
         gauge.residuals[column] += abs(reduced[column]) if basic[column] else 0.0
@@ -256,14 +261,17 @@ def _add_row_sizes(model: ScaledModel, row: int, factor: float, target: Floats) 
 def judge_suspects(
     model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats, reduced: Floats
 ) -> tuple[float, float]:
-    """The hidden gain and the face, from the sharp errors of the prices. Fills `is_held` and `is_open`."""
+    """The hidden gain and the face, from the sharp errors of the prices.
+
+    Fills `is_held` and `is_open`, and leaves the error of each reduced cost in `scratch`.
+    """
     n = len(model.cost)
     errors = gauge.scratch
     for variable in range(len(primal)):
         errors[variable] = gauge.residuals[variable] if variable < n else gauge.errors[variable]
     for row in range(len(model.dense_prefix)):
         _add_row_sizes(model, row, gauge.errors[n + row], errors)
-    worst_residual = CHECK_TOL * _largest_term(model, gauge, reduced)
+    worst_residual = CHECK_TOL * largest_term(model, gauge, reduced)
     faults = 0
     for variable in range(len(primal)):
         is_open = _is_suspect(model, basic, primal, reduced, variable, errors[variable])
@@ -281,7 +289,7 @@ def judge_suspects(
     open_count = 0
     for variable in range(len(primal)):
         if gauge.is_open[variable] and _undoes_its_mirror(model, gauge, basic, variable):
-            continue
+            gauge.is_open[variable] = False
         if gauge.is_open[variable]:
             open_count += 1
             slope = errors[variable] + abs(reduced[variable])
@@ -343,8 +351,15 @@ def _has_entry(model: ScaledModel, row: int, column: int, point_size: int) -> bo
 def certify(
     model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats, reduced: Floats, amplification: float, out: Floats
 ) -> tuple[bool, bool]:
+    measure(model, gauge)
+    return judge_coarsely(model, gauge, basic, primal, reduced, amplification, out)
+
+
+@inner
+def judge_coarsely(
+    model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats, reduced: Floats, amplification: float, out: Floats
+) -> tuple[bool, bool]:
     """The coarse certificate of one answer, with its residuals. Says if x, and if the prices, need sharp errors."""
-    _measure(model, gauge)
     residual, is_near_a_bound = judge_vertex(model, gauge, basic, primal, amplification)
     write_row_residuals(model, gauge, basic, primal)
     z_rounding = 0.0

@@ -4,26 +4,59 @@ import numpy as np
 
 from fgpbench.lp.kernel.certificate import ScaledModel
 from fgpbench.lp.kernel.compiled import inner, kernel
+from fgpbench.lp.kernel.error_bounds import Gauge
 from fgpbench.model.arrays import Flags, Floats
 from fgpbench.thresholds import PROOF_MARGIN, RAY_TOL
 
 _PASSES = 4
+_NEGLIGIBLE_GAIN = 1e3  # times the rounding of z
 
 
 @kernel
-def imply_bounds(model: ScaledModel, lower: Floats, upper: Floats) -> None:
-    """Tighten copies of the model's bounds, row by row. Every feasible point stays inside them."""
+def find_room(model: ScaledModel, gauge: Gauge) -> None:
+    """Tell the certificate how far each variable can move in the model as it stands."""
+    _start_from_bounds(model, gauge)
     for _ in range(_PASSES):
-        for row in range(len(model.dense_prefix)):
-            _tighten_by_row(model, row, 1.0, lower, upper)
-            _tighten_by_row(model, row, -1.0, lower, upper)
+        _tighten(model, gauge)
+    for variable in range(len(gauge.room)):
+        gauge.room[variable] = gauge.implied[1, variable] - gauge.implied[0, variable]
 
 
-def implied_bounds(model: ScaledModel) -> tuple[Floats, Floats]:
-    lower = model.lower.copy()
-    upper = model.upper.copy()
-    imply_bounds(model, lower, upper)
-    return lower, upper
+@kernel
+def hidden_gain(model: ScaledModel, gauge: Gauge, reduced: Floats, z_rounding: float) -> float:
+    return gain_within_implied_bounds(model, gauge, reduced, z_rounding)
+
+
+@inner
+def gain_within_implied_bounds(model: ScaledModel, gauge: Gauge, reduced: Floats, z_rounding: float) -> float:
+    """What the open variables may hide, after `judge_suspects`. The box is tightened until that hardly counts."""
+    _start_from_bounds(model, gauge)
+    gain = np.inf
+    for turn in range(_PASSES + 1):
+        if turn:
+            _tighten(model, gauge)
+        gain = 0.0
+        for variable in range(len(reduced)):
+            slope = gauge.scratch[variable] + abs(reduced[variable])
+            if gauge.is_open[variable] and slope > 0.0:
+                gain += slope * (gauge.implied[1, variable] - gauge.implied[0, variable])
+        if gain <= _NEGLIGIBLE_GAIN * z_rounding:
+            break
+    return gain
+
+
+@inner
+def _start_from_bounds(model: ScaledModel, gauge: Gauge) -> None:
+    for variable in range(len(model.lower)):
+        gauge.implied[0, variable] = model.lower[variable]
+        gauge.implied[1, variable] = model.upper[variable]
+
+
+@inner
+def _tighten(model: ScaledModel, gauge: Gauge) -> None:
+    """One pass over the rows. Every feasible point stays inside the implied bounds."""
+    for side in range(2 * len(model.dense_prefix)):
+        _tighten_by_row(model, side // 2, -1.0 if side % 2 else 1.0, gauge.implied[0], gauge.implied[1])
 
 
 @inner
@@ -70,20 +103,57 @@ def _least_term(factor: float, lower: float, upper: float) -> float:
     return factor * (lower if factor > 0.0 else upper)
 
 
-def proves_infeasible(model: ScaledModel, ray: Floats, basic: Flags, hidden_terms: Floats) -> bool:
+@kernel
+def proves_infeasible(model: ScaledModel, gauge: Gauge, ray: Floats, basic: Flags) -> bool:
+    return ray_proves_infeasible(model, gauge, ray, basic)
+
+
+@inner
+def ray_proves_infeasible(model: ScaledModel, gauge: Gauge, ray: Floats, basic: Flags) -> bool:
     """Farkas's test: ray . (A x - r) is 0 at any feasible point, yet keeps clear of 0 on the whole box.
 
     The true ray is a row of the basis's inverse. So where a basic variable's factor is only rounding, it is 0.
     """
+    factors = gauge.scratch
+    sizes = gauge.errors
+    margin = _weigh_rows(model, gauge, ray, factors, sizes)
+    _start_from_bounds(model, gauge)
+    for turn in range(_PASSES + 1):
+        if turn:
+            _tighten(model, gauge)
+        least = most = 0.0
+        for variable in range(len(factors)):
+            size = sizes[variable]
+            if size > 0.0 and not (basic[variable] and abs(factors[variable]) <= RAY_TOL * size):
+                lower = gauge.implied[0, variable]
+                upper = gauge.implied[1, variable]
+                smaller = factors[variable] - PROOF_MARGIN * size
+                larger = factors[variable] + PROOF_MARGIN * size
+                least += min(_least_term(smaller, lower, upper), _least_term(larger, lower, upper))
+                most -= min(_least_term(-smaller, lower, upper), _least_term(-larger, lower, upper))
+        if least > margin or most < -margin:
+            return True
+    return False
+
+
+@inner
+def _weigh_rows(model: ScaledModel, gauge: Gauge, ray: Floats, factors: Floats, sizes: Floats) -> float:
+    """Each variable's factor in ray . (A x - r), and the size of its terms. Gives the error of the rows' bounds."""
     n = len(model.cost)
-    lower, upper = implied_bounds(model)
-    ray = np.where(np.abs(ray) > RAY_TOL * np.abs(ray).max(initial=0.0), ray, 0.0)
-    terms = model.value * np.repeat(ray, np.diff(model.start))
-    factors = np.concatenate([np.bincount(model.column, terms, n), -ray])
-    sizes = np.concatenate([np.bincount(model.column, np.abs(terms), n), np.abs(ray)])
-    used = (sizes > 0) & ~(basic & (np.abs(factors) <= RAY_TOL * sizes))
-    blurred = factors[used] + np.outer([-PROOF_MARGIN, PROOF_MARGIN], sizes[used])
-    with np.errstate(invalid="ignore"):
-        corners = np.concatenate([blurred * lower[used], blurred * upper[used]])
-        margin = PROOF_MARGIN * np.abs(ray) @ hidden_terms
-        return bool(corners.min(axis=0).sum() > margin or corners.max(axis=0).sum() < -margin)
+    largest = 0.0
+    for row in range(len(ray)):
+        if not abs(ray[row]) < np.inf:
+            return np.inf
+        largest = max(largest, abs(ray[row]))
+    for variable in range(len(factors)):
+        factors[variable] = sizes[variable] = 0.0
+    hidden_terms = 0.0
+    for row in range(len(ray)):
+        if abs(ray[row]) > RAY_TOL * largest:
+            factors[n + row] = -ray[row]
+            sizes[n + row] = abs(ray[row])
+            hidden_terms += abs(ray[row]) * gauge.hidden_terms[row]
+            for entry in range(model.start[row], model.start[row + 1]):
+                factors[model.column[entry]] += ray[row] * model.value[entry]
+                sizes[model.column[entry]] += abs(ray[row] * model.value[entry])
+    return PROOF_MARGIN * hidden_terms

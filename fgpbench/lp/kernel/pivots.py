@@ -7,15 +7,18 @@ import numpy as np
 from fgpbench.lp.kernel.basis import (
     Basis,
     exchange,
+    has_room,
     pivot_column,
     pivot_row,
 )
 from fgpbench.lp.kernel.certificate import ScaledModel
 from fgpbench.lp.kernel.compiled import inner
 from fgpbench.model.arrays import Floats, Indices
-from fgpbench.thresholds import DRIFT_TOL, PIVOT_TOL, SOLVER_TOL
+from fgpbench.thresholds import DRIFT_TOL, PIVOT_TOL, PRICE_TOL, SOLVER_TOL
 
-PIVOTS, SINCE_REFRESH, DRIFTED = range(3)  # places in Work.counts
+PIVOTS, SINCE_REFRESH, SINCE_INVERSION, DRIFTED = range(4)  # places in Work.counts
+DONE = -1
+STALLED = -2
 
 
 class Work(NamedTuple):
@@ -23,6 +26,40 @@ class Work(NamedTuple):
     checked_primal: Floats  # the check's own arrays
     checked_reduced: Floats
     counts: Indices
+
+
+def new_work(checked_primal: Floats, checked_reduced: Floats) -> Work:
+    counts = np.zeros(4, np.int32)
+    counts[DRIFTED] = 1
+    return Work(
+        weights=np.ones(len(checked_primal)),
+        checked_primal=checked_primal,
+        checked_reduced=checked_reduced,
+        counts=counts,
+    )
+
+
+@inner
+def price_noise(model: ScaledModel, basis: Basis) -> float:
+    """A smaller reduced cost is not worth a pivot."""
+    total = 0.0
+    for variable in range(len(model.cost), len(basis.reduced)):
+        total += abs(basis.reduced[variable])
+    return PRICE_TOL * total
+
+
+@inner
+def leaving_variable(model: ScaledModel, basis: Basis, work: Work) -> int:
+    """The one that is furthest outside its bounds, or -1 if the point is feasible."""
+    primal = basis.primal
+    leaving = -1
+    best = 0.0
+    for variable in range(len(primal)):
+        excess = max(model.lower[variable] - primal[variable], primal[variable] - model.upper[variable])
+        if excess > SOLVER_TOL * (1.0 + abs(primal[variable])) and excess**2 > best * work.weights[variable]:
+            leaving = variable
+            best = excess**2 / work.weights[variable]
+    return leaving
 
 
 @inner
@@ -54,29 +91,24 @@ def _pivot(model: ScaledModel, basis: Basis, work: Work, entering: int, leaving:
     basis.basic[entering] = True
     basis.basic[leaving] = False
     exchange(model, basis, entering, leaving)
+    work.counts[SINCE_INVERSION] += 1
     work.counts[PIVOTS] += 1
 
 
 @inner
-def dual_pivots(model: ScaledModel, basis: Basis, work: Work, zero: float, most: int) -> bool:
-    """Restore feasibility, keeping the reduced costs optimal."""
+def dual_pivots(model: ScaledModel, basis: Basis, work: Work, zero: float, most: int) -> int:
+    """Restore feasibility, keeping the reduced costs optimal. DONE, STALLED, or a variable that no pivot can help."""
     primal = basis.primal
     reduced = basis.reduced
     row = basis.row
     lower = model.lower
     upper = model.upper
-    while work.counts[PIVOTS] < most:
-        leaving = -1
-        best = 0.0
-        for variable in range(len(primal)):
-            excess = max(lower[variable] - primal[variable], primal[variable] - upper[variable])
-            if excess > SOLVER_TOL * (1.0 + abs(primal[variable])) and excess**2 > best * work.weights[variable]:
-                leaving = variable
-                best = excess**2 / work.weights[variable]
+    while work.counts[PIVOTS] < most and has_room(basis):
+        leaving = leaving_variable(model, basis, work)
         if leaving < 0:
-            return True
+            return DONE
         if not basis.basic[leaving]:
-            return False
+            return STALLED
         direction = 1.0 if primal[leaving] < lower[leaving] else -1.0
         pivot_row(model, basis, leaving)
         ratios = basis.column  # `column` is free until the entering variable is known
@@ -90,11 +122,11 @@ def dual_pivots(model: ScaledModel, basis: Basis, work: Work, zero: float, most:
             if ratios[variable] < widest:
                 widest = min(widest, max(ratios[variable], 0.0) + zero / abs(row[variable]))
         if widest == np.inf:
-            return False
+            return leaving
         entering = _largest_within(ratios, widest, row)
         pivot_column(model, basis, entering)
         _pivot(model, basis, work, entering, leaving, lower[leaving] if direction > 0.0 else upper[leaving])
-    return False
+    return STALLED
 
 
 @inner
@@ -106,7 +138,7 @@ def primal_pivots(model: ScaledModel, basis: Basis, work: Work, zero: float, mos
     lower = model.lower
     upper = model.upper
     ratios = basis.row  # free until the leaving variable is known
-    while work.counts[PIVOTS] < most:
+    while work.counts[PIVOTS] < most and has_room(basis):
         candidates = 0
         for variable in range(len(primal)):
             rises = (reduced[variable] < -zero) & (primal[variable] < upper[variable])

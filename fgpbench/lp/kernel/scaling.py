@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from fgpbench.lp.kernel.certificate import ScaledModel
-from fgpbench.lp.kernel.compiled import kernel
+from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.lp.program import LinearProgram
-from fgpbench.model.arrays import Floats, Indices
+from fgpbench.model.arrays import Floats
 
 _PASSES = 6
 
@@ -15,57 +15,86 @@ _PASSES = 6
 def scaled(program: LinearProgram, *, rescale: bool = True) -> tuple[ScaledModel, Floats]:
     """The scaled model, and the unit of each of its variables: original value = unit * scaled value."""
     n = program.column_count
-    exponents = np.zeros(n + program.row_count)
-    work = np.zeros((2, n))
-    dense_prefix = np.zeros(program.row_count, np.int32)
-    _balance(program.start, program.index, program.value, exponents, work, dense_prefix)
-    units = np.exp2(np.rint(exponents))
-    lower = np.concatenate([program.lower, program.row_lower])
-    upper = np.concatenate([program.upper, program.row_upper])
-    # All units may grow or shrink together. They shrink where every bound is small, and grow where every one is large.
-    sizes = np.abs(np.concatenate([lower / units, upper / units]))
-    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
-    if len(sizes):
-        units *= 2.0 ** round(math.log2(min(max(1.0, sizes.min()), sizes.max())))
-    if not rescale:
-        units[:] = 1.0
-    value = program.value * units[program.index] / np.repeat(units[n:], np.diff(program.start))
-    return ScaledModel(
+    model = ScaledModel(
         start=program.start,
         column=program.index,
-        value=value,
-        dense_prefix=dense_prefix,
-        cost=program.cost * units[:n],
-        lower=lower / units,
-        upper=upper / units,
-    ), units
+        value=program.value.copy(),
+        dense_prefix=np.zeros(program.row_count, np.int32),
+        cost=program.cost.copy(),
+        lower=np.concatenate([program.lower, program.row_lower]),
+        upper=np.concatenate([program.upper, program.row_upper]),
+    )
+    units = np.ones(n + program.row_count)
+    _scale(model, units, np.zeros((2, n)), np.empty(len(program.value)), rescale)
+    return model, units
 
 
 @kernel
-def _balance(
-    start: Indices, index: Indices, value: Floats, exponents: Floats, work: Floats, dense_prefix: Indices
-) -> None:
-    """Bring the geometric mean of every row and column to 1, and count each row's dense prefix."""
-    n = work.shape[1]
+def _scale(model: ScaledModel, units: Floats, work: Floats, logarithms: Floats, rescale: bool) -> None:
+    n = len(model.cost)
+    _count_dense_prefixes(model)
+    if not rescale:
+        return
+    _balance(model, units, work, logarithms)
+    for variable in range(len(units)):
+        units[variable] = 2.0 ** np.rint(units[variable])
+    common = _common_unit(model, units)
+    for variable in range(len(units)):
+        units[variable] *= common
+        model.lower[variable] /= units[variable]
+        model.upper[variable] /= units[variable]
+    for column in range(n):
+        model.cost[column] *= units[column]
+    for row in range(len(model.dense_prefix)):
+        for entry in range(model.start[row], model.start[row + 1]):
+            model.value[entry] *= units[model.column[entry]] / units[n + row]
+
+
+@inner
+def _balance(model: ScaledModel, exponents: Floats, work: Floats, logarithms: Floats) -> None:
+    """The exponents of the units that bring the geometric mean of every row and column to 1."""
+    n = len(model.cost)
+    value = model.value
+    for entry in range(len(value)):
+        logarithms[entry] = math.log2(abs(value[entry])) if value[entry] != 0.0 else 0.0
+        work[1, model.column[entry]] += value[entry] != 0.0
+    for column in range(n):
+        exponents[column] = 0.0
     for _ in range(_PASSES):
-        for row in range(len(dense_prefix)):
+        for row in range(len(model.dense_prefix)):
             total = 0.0
             count = 0
-            for entry in range(start[row], start[row + 1]):
+            for entry in range(np.uint32(model.start[row]), np.uint32(model.start[row + 1])):
                 if value[entry] != 0.0:
-                    total += math.log2(abs(value[entry])) + exponents[index[entry]]
+                    total += logarithms[entry] + exponents[np.uint32(model.column[entry])]
                     count += 1
-            exponents[n + row] = total / max(count, 1)
-            for entry in range(start[row], start[row + 1]):
+            exponent = exponents[n + row] = total / max(count, 1)
+            for entry in range(np.uint32(model.start[row]), np.uint32(model.start[row + 1])):
                 if value[entry] != 0.0:
-                    work[0, index[entry]] += exponents[n + row] - math.log2(abs(value[entry]))
-                    work[1, index[entry]] += 1.0
+                    work[0, np.uint32(model.column[entry])] += exponent - logarithms[entry]
         for column in range(n):
             exponents[column] = work[0, column] / max(work[1, column], 1.0)
-            work[0, column] = work[1, column] = 0.0
-    for row in range(len(dense_prefix)):
-        while (
-            start[row] + dense_prefix[row] < start[row + 1]
-            and index[start[row] + dense_prefix[row]] == dense_prefix[row]
-        ):
-            dense_prefix[row] += 1
+            work[0, column] = 0.0
+
+
+@inner
+def _common_unit(model: ScaledModel, units: Floats) -> float:
+    """All units shrink together where every bound is small, and grow where every one is large."""
+    least = np.inf
+    most = 0.0
+    for variable in range(len(units)):
+        for bound in (model.lower[variable], model.upper[variable]):
+            size = abs(bound / units[variable])
+            if 0.0 < size < np.inf:
+                least = min(least, size)
+                most = max(most, size)
+    return float(2.0 ** np.rint(math.log2(min(max(1.0, least), most)))) if most > 0.0 else 1.0
+
+
+@inner
+def _count_dense_prefixes(model: ScaledModel) -> None:
+    for row in range(len(model.dense_prefix)):
+        length = 0
+        while model.start[row] + length < model.start[row + 1] and model.column[model.start[row] + length] == length:
+            length += 1
+        model.dense_prefix[row] = length

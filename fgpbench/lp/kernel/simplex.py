@@ -1,7 +1,7 @@
-"""The re-optimisation kernel: from one optimal basis, it walks a batch of cost and bound changes.
+"""The kernel's loop for a goal model: from one optimal basis, it walks a batch of cost and bound changes.
 
-Dual pivots follow a change of bounds, and primal pivots a change of costs. It is no general solver. It has no phase
-one and proves nothing infeasible or unbounded: at a stall or a failed check it stops, and HiGHS takes that scenario.
+Dual pivots follow a change of bounds, and primal pivots a change of costs. A scenario that stays at its vertex costs
+only its prices. At a stall or a failed check the loop stops, and the general solver takes that scenario.
 """
 
 from typing import NamedTuple
@@ -33,9 +33,19 @@ from fgpbench.lp.kernel.error_bounds import (
     write_column_residuals,
     write_row_residuals,
 )
-from fgpbench.lp.kernel.pivots import DRIFTED, PIVOTS, SINCE_REFRESH, Work, dual_pivots, primal_pivots
+from fgpbench.lp.kernel.pivots import (
+    DONE,
+    DRIFTED,
+    PIVOTS,
+    SINCE_INVERSION,
+    SINCE_REFRESH,
+    Work,
+    dual_pivots,
+    price_noise,
+    primal_pivots,
+)
 from fgpbench.model.arrays import Floats, Indices
-from fgpbench.thresholds import ACCURACY, PRICE_TOL
+from fgpbench.thresholds import ACCURACY
 
 
 class Changes(NamedTuple):
@@ -79,14 +89,6 @@ def _load_bounds(model: ScaledModel, basis: Basis, changes: Changes, scale: floa
 
 
 @inner
-def _price_noise(model: ScaledModel, basis: Basis) -> float:
-    total = 0.0
-    for variable in range(len(model.cost), len(basis.reduced)):
-        total += abs(basis.reduced[variable])
-    return PRICE_TOL * total
-
-
-@inner
 def _sharp_errors(
     model: ScaledModel, gauge: Gauge, basis: Basis, primal: Floats, sensitivity: Floats
 ) -> tuple[float, float]:
@@ -117,7 +119,7 @@ def _follow_bounds(model: ScaledModel, basis: Basis, work: Work, changes: Change
     _load_bounds(model, basis, changes, scale)
     find_primal(model, basis)
     work.counts[SINCE_REFRESH] = 0
-    return dual_pivots(model, basis, work, _price_noise(model, basis), _most_pivots(basis))
+    return dual_pivots(model, basis, work, price_noise(model, basis), _most_pivots(basis)) == DONE
 
 
 @inner
@@ -125,7 +127,7 @@ def _follow_costs(model: ScaledModel, basis: Basis, work: Work, changes: Changes
     """New costs keep the basis feasible, so primal pivots make it optimal again. False at a stall."""
     _load_costs(model, changes, scenario)
     find_reduced_costs(model, basis)
-    return primal_pivots(model, basis, work, _price_noise(model, basis), _most_pivots(basis))
+    return primal_pivots(model, basis, work, price_noise(model, basis), _most_pivots(basis))
 
 
 @inner
@@ -193,7 +195,6 @@ def reoptimise(
 ) -> int:
     """Answer the scenarios order[first:], from the optimum in `basis`. Returns the first position not answered."""
     counts = work.counts
-    counts[DRIFTED] = 1
     scale = np.nan
     amplification = residual = membership_error = np.inf
     for position in range(first, len(order)):
@@ -208,7 +209,7 @@ def reoptimise(
             if not invert(model, basis):
                 return position
             find_reduced_costs(model, basis)
-            counts[DRIFTED] = 0
+            counts[DRIFTED] = counts[SINCE_INVERSION] = 0
             moved = True
         if moved and not _follow_bounds(model, basis, work, changes, scale):
             return position

@@ -36,14 +36,13 @@ class RationalSolver(LiveModel):
     def set_cost(self, cost: Numbers) -> None:
         self._cost = {column: rational(value) for column, value in enumerate(cost.tolist()) if value}
 
-    def set_bounds(self, columns: Indices, lower: Numbers | Number, upper: Numbers | Number) -> None:
+    def set_bounds(self, variables: Indices, lower: Numbers | Number, upper: Numbers | Number) -> None:
         for bounds, values in ((self.vertex.lower, lower), (self.vertex.upper, upper)):
-            for variable, value in zip(columns.tolist(), np.broadcast_to(values, len(columns)).tolist(), strict=True):
+            for variable, value in zip(
+                variables.tolist(), np.broadcast_to(values, len(variables)).tolist(), strict=True
+            ):
                 bounds[variable] = rational(value)
         self._is_stale = True
-
-    def set_row_bounds(self, rows: Indices, lower: Numbers | Number, upper: Numbers | Number) -> None:
-        self.set_bounds(self.n + rows, lower, upper)
 
     def set_entries(self, entries: Entries, values: Numbers | Number) -> None:
         self._value[entries.positions] = new = rationals(np.broadcast_to(values, len(entries.rows)))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 import fgpbench
-from fgpbench.lp import batch
+from fgpbench.lp import kernel_solver
 from fgpbench.lp.batch import Batch, solve_batch
 from fgpbench.lp.highs import Solver
 from fgpbench.lp.kernel import simplex
@@ -182,7 +182,7 @@ def test_a_corrupted_answer_is_caught_and_never_stored(corrupt, monkeypatch):
     b = replace(random_batch(3, count=12), scales=np.full(12, 2.0))
     right = solved(b)
     assert by_kernel(right)[1:].all()
-    monkeypatch.setattr(batch, "reoptimise", simplex.reoptimise.__wrapped__)
+    monkeypatch.setattr(kernel_solver, "reoptimise", simplex.reoptimise.__wrapped__)
     monkeypatch.setattr(simplex, "primal_pivots", dishonest)
     result = solved(b)
     assert_agrees(result, programs_of(b))

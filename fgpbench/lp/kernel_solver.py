@@ -1,0 +1,224 @@
+"""A live model that the kernel solves. HiGHS takes whatever the kernel cannot prove, and a basis that outgrows it."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from fgpbench.lp.float_solver import FloatSolver
+from fgpbench.lp.kernel.basis import slack_basis
+from fgpbench.lp.kernel.error_bounds import CERTIFICATE_SIZE, Gauge
+from fgpbench.lp.kernel.pivots import DRIFTED, new_work
+from fgpbench.lp.kernel.series import AT_LOWER, AT_UPPER, BASIC, OptimaArrays, SeriesArrays, solve_series
+from fgpbench.lp.kernel.simplex import Changes, Output, reoptimise
+from fgpbench.lp.program import Entries
+from fgpbench.lp.series import Bookmark, Optima, Series
+from fgpbench.model.arrays import Codes, Floats, Indices
+from fgpbench.model.status import Status
+
+if TYPE_CHECKING:
+    from fgpbench.lp.float_solver import Certificate
+    from fgpbench.lp.highs import Solver
+
+_AS_IT_STANDS = Series(count=1)
+_NO_BASES = np.empty((0, 0), np.int8)
+
+
+class KernelSolver(FloatSolver):
+    def _start(self) -> None:
+        self.basis = slack_basis(self.model, self.form.columns)
+        self.work = new_work(self.primal, self.reduced)
+        self.has_outgrown = False  # then HiGHS keeps the model
+        self._highs: Solver | None = None  # while it has the last answer
+        self._entries = np.empty(CERTIFICATE_SIZE)
+        self._single: tuple[SeriesArrays, OptimaArrays] | None = None
+
+    @property
+    def is_by_highs(self) -> bool:
+        return self._highs is not None
+
+    @property
+    def has_cheap_series(self) -> bool:
+        return not self.has_outgrown
+
+    def send_costs(self) -> None:
+        if self.has_outgrown and self._highs:
+            self._highs.send_costs()
+
+    def send_bounds(self, variables: Indices) -> None:
+        if self.has_outgrown and self._highs:
+            self._highs.send_bounds(variables)
+
+    def send_entries(self, entries: Entries) -> None:
+        if self.has_outgrown and self._highs:
+            self._highs.send_entries(entries)
+        self.basis.column_value[self.basis.by_column[entries.positions]] = self.model.value[entries.positions]
+        self.work.counts[DRIFTED] = 1
+
+    def solve(self) -> Status:
+        self._forget_optimum()
+        if not self.has_outgrown:
+            self._highs = None
+            if self.budget.seconds_left() <= 0:
+                return Status.LIMIT
+            if (status := self._run_once(self.gauge)) is not None:
+                self.budget.lp_solves += 1
+                return status
+        return self._hand_over()
+
+    def _run_once(self, gauge: Gauge) -> Status | None:
+        if self._single is None:
+            self._single = self._arrays(_AS_IT_STANDS, Optima.blank(1, self.n, self.units.dtype))
+        series, out = self._single
+        is_answered = solve_series(self.model, gauge, self.basis, self.work, series, 0, out)
+        self.budget.iterations += int(out.iterations[0])
+        return Status(out.status[0]) if is_answered else None
+
+    def _hand_over(self) -> Status:
+        """HiGHS starts from the kernel's basis, and the kernel goes on from where HiGHS ends."""
+        from fgpbench.lp.highs import Solver  # most runs never load it
+
+        basis = self.basis
+        if self._highs is None:
+            self.has_outgrown = bool(basis.size[0] >= len(basis.inverse) - 1)
+            self._highs = Solver.beside(self)
+            self._highs.start_from(basis.basic, basis.at_upper)
+        status = self._highs.solve()
+        if status == Status.OPTIMAL and not self.has_outgrown:
+            basis.basic[:] = self.certificate().basic
+            basis.at_upper[:] = self.nearest_bounds() != self.model.lower
+            self.has_outgrown = bool(basis.basic[: self.n].sum() >= len(basis.inverse) - 1)
+        self.work.counts[DRIFTED] = 1
+        return status
+
+    def solve_each(self, series: Series) -> Optima:
+        if self.has_outgrown or self.budget.seconds_left() <= 0:
+            return super().solve_each(series)
+        optima = Optima.blank(series.count, self.n, self.units.dtype)
+        arrays, out = self._arrays(series, optima)
+        if series.starts is not None:
+            optima.bookmarks.extend(_StoredBasis(self, stored) for stored in arrays.bases)
+        lp = 0
+        while lp < series.count:
+            first = lp
+            if not self.has_outgrown:
+                self._highs = None
+                self._forget_optimum()
+                lp = solve_series(self.model, self.gauge, self.basis, self.work, arrays, first, out)
+                self.budget.lp_solves += lp - first
+                self.budget.iterations += int(optima.iterations[first : lp + 1].sum())
+            if lp < series.count:
+                self._solve_by_highs(series, lp, optima)
+                lp += 1
+        return optima
+
+    def _solve_by_highs(self, series: Series, lp: int, optima: Optima) -> None:
+        if self.has_outgrown:  # otherwise the kernel has loaded it
+            self.load(series, lp)
+        self._forget_optimum()
+        self.answer(series, lp, optima, self._hand_over)
+        if series.starts is not None:
+            optima.bookmarks[lp] = self.bookmark()
+
+    def walk(self, changes: Changes, order: Indices, first: int, out: Output) -> int:
+        """From the last optimum, answer the scenarios order[first:]. Returns the first position not answered."""
+        if self.has_outgrown:
+            return first
+        if self._highs is not None:
+            nearest = self.nearest_bounds()
+            self.basis.primal[:] = np.where(self.basis.basic | np.isinf(nearest), self.primal, nearest)
+        position = reoptimise(self.model, self.gauge, self.basis, self.work, changes, order, first, out)
+        self.work.counts[DRIFTED] = 1
+        return position
+
+    def _arrays(self, series: Series, optima: Optima) -> tuple[SeriesArrays, OptimaArrays]:
+        table = np.ascontiguousarray
+        starts = series.starts or ()
+        arrays = SeriesArrays(
+            units=self.units,
+            costs=table(series.costs),
+            entry_rows=series.entries.rows,
+            entry_positions=series.entries.positions,
+            entry_values=table(series.entry_values),
+            bounded=series.bounded,
+            lower=table(series.lower),
+            upper=table(series.upper),
+            hidden_terms=table(series.hidden_terms),
+            cost_error=table(series.cost_error),
+            entry_error=np.full(series.count, series.entry_error),
+            precision=np.full(series.count, series.precision),
+            bases=np.array([start.stored for start in starts if isinstance(start, _StoredBasis)])
+            if starts
+            else _NO_BASES,
+        )
+        out = OptimaArrays(
+            status=optima.status,
+            x=optima.x,
+            z=optima.z,
+            x_error=optima.x_error,
+            z_error=optima.z_error,
+            may_be_tied=optima.may_be_tied,
+            iterations=optima.iterations,
+            certificate=self._entries,
+        )
+        return arrays, out
+
+    def new_certificate(self, gauge: Gauge) -> "Certificate":
+        if self._highs is not None:
+            return self._highs.new_certificate(gauge)
+        certificate = _KernelCertificate(self)
+        if gauge is not self.gauge:
+            certificate.judge_by(gauge)
+        return certificate
+
+    def bookmark(self) -> Bookmark:
+        if self.has_outgrown and self._highs:
+            return self._highs.bookmark()
+        sides = np.where(self.basis.at_upper, AT_UPPER, AT_LOWER)
+        return _StoredBasis(self, np.where(self.basis.basic, BASIC, sides).astype(np.int8))
+
+    def return_to(self, stored: Codes) -> None:
+        self.basis.basic[:] = stored == BASIC
+        self.basis.at_upper[:] = stored == AT_UPPER
+        self.work.counts[DRIFTED] = 1
+        if self.has_outgrown and self._highs:
+            self._highs.start_from(self.basis.basic, self.basis.at_upper)
+
+    def _take_basis_of(self, other: Self) -> None:
+        if other.has_outgrown and other._highs:
+            self.has_outgrown = True
+            self._highs = other._highs.beside(self)
+            self._highs._take_basis_of(other._highs)
+        else:
+            self.basis.basic[:] = other.basis.basic
+            self.basis.at_upper[:] = other.basis.at_upper
+
+
+@dataclass(frozen=True)
+class _StoredBasis:
+    """A bookmark that the kernel can read by itself."""
+
+    solver: KernelSolver
+    stored: Codes
+
+    def __call__(self) -> None:
+        self.solver.return_to(self.stored)
+
+
+class _KernelCertificate:
+    """The kernel certifies as it solves. Under another gauge it solves again, which takes no pivot."""
+
+    def __init__(self, solver: KernelSolver) -> None:
+        self._solver = solver
+        self.entries = solver._entries
+        self.basic = solver.basis.basic
+        self.is_sound = True
+
+    def judge_by(self, gauge: Gauge) -> None:
+        self.is_sound = self._solver._run_once(gauge) == Status.OPTIMAL
+        if not self.is_sound:
+            self.entries[:] = np.inf
+
+    def x_errors(self) -> Floats:
+        solver = self._solver
+        return solver.gauge.errors[: solver.n].copy() if self.is_sound else np.full(solver.n, np.inf)
