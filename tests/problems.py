@@ -118,6 +118,8 @@ def changed(problem, **arrays):
         followers=followers,
         decision=per_variable(now["stated_decision"]),
         tolerance=per_variable(now["stated_tolerances"]),
+        window=per_variable(now["stated_windows"]),
+        weighting=now["stated_weighting"],
         limits=now["limit_rule"],
     )
 
@@ -143,6 +145,33 @@ def with_objectives_times(problem, factors):
     }
     return changed(
         problem, numerators=problem.numerators * factors[:, None], signs=problem.signs * np.sign(factors), **scaled
+    )
+
+
+def with_variables_times(problem, factors):
+    """The same problem, with each variable in other units: the new x is `factors` times the old."""
+    decided = factors[problem.decision_variables]
+    return changed(
+        problem,
+        matrix=problem.matrix.toarray() / factors,
+        lower=problem.lower * factors,
+        upper=problem.upper * factors,
+        numerators=problem.numerators / factors,
+        denominators=problem.denominators / factors,
+        stated_decision=problem.stated_decision * decided,
+        stated_tolerances=problem.stated_tolerances * decided[:, None],
+        stated_windows=problem.stated_windows * decided[:, None],
+    )
+
+
+def with_ratios_times(problem, factors):
+    """Both parts of each ratio multiplied by the same number."""
+    return changed(
+        problem,
+        numerators=problem.numerators * factors[:, None],
+        denominators=problem.denominators * factors[:, None],
+        numerator_constants=problem.numerator_constants * factors,
+        denominator_constants=problem.denominator_constants * factors,
     )
 
 

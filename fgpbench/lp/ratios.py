@@ -262,7 +262,7 @@ def least_value(solver: LiveModel, coefficients: Numbers) -> Number:
 def affine_range(region: Region, coefficients: Floats, constant: float) -> tuple[float, float] | None:
     """The infimum and supremum of an affine function on a region, or None where that is empty."""
     in_floats = LinearProgram.over(region.matrix, region.row_lower, region.row_upper, region.lower, region.upper)
-    budget = SolveBudget()
+    budget = SolveBudget("highs")  # reading a file must not wait for the kernel to compile
 
     def range_on(program: LinearProgram) -> tuple[float, float] | None:
         solver = solver_for(program, budget)

@@ -77,6 +77,9 @@ class Method:
     takes_weighting: bool = True  # False where the weighting would change nothing
 
     def __post_init__(self) -> None:
+        for field in ("solve", "goal_model"):
+            if not (getattr(self, field) is None or callable(getattr(self, field))):
+                raise InputError(f"Method: `{field}` must be a function, not a {type(getattr(self, field)).__name__}")
         if self.goal_model is not None:
             if self.solve is not None:
                 raise InputError("a Method takes a `solve` or a `goal_model`, not both. Remove one")

@@ -67,7 +67,7 @@ def _least_terms(problem: Problem) -> Numbers:
     if not problem.denominators.any():
         return 0 * problem.denominator_constants
     region = LinearProgram.region(problem)
-    budget = SolveBudget()
+    budget = SolveBudget("highs")  # which every choice of engine allows
 
     def least_on(program: LinearProgram) -> list[Number]:
         solver = solver_for(program, budget)

@@ -96,7 +96,20 @@ class _Scale:
             others = [payoff for k, payoff in enumerate(table) if k != self._k or self._stated_goal]
             if others and self._is_worse(worst := self._worst_of(others), goal):
                 return worst
-        return self._reached(self._extremes.worst(self._k), "worst", "limit")
+        extreme = self._extremes.worst(self._k)
+        if extreme.x is None and len(self._problem.objectives) == 1:
+            return self._nominal_limit(goal)
+        return self._reached(extreme, "worst", "limit")
+
+    def _nominal_limit(self, goal: Value) -> Value:
+        """With nothing to trade against, every limit gives the same optimum. This one is as far off as its own size."""
+        best = self._extremes.best(self._k)
+        start = self._at(best) if best.x is not None and self._is_worse_than_stated_goal(best) else goal
+        distance = abs(start.number) if abs(start.number) > 100 * start.error else 1
+        return Value(start.number + self._sign * distance, 2 * start.error)
+
+    def _is_worse_than_stated_goal(self, best: Extreme) -> bool:
+        return bool(self._stated_goal and self._sign * (best.value - self._stated_goal.number) > 0)
 
     def _worst_of(self, extremes: list[Extreme]) -> Value:
         points = np.array([extreme.x for extreme in extremes])

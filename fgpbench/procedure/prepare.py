@@ -147,6 +147,15 @@ class _Steps:
         found = [*self._extremes.found["best"].values(), *self._extremes.found["worst"].values()]
         points = np.array([extreme.x for extreme in found if extreme.x is not None])
         constant = [problem.objectives[k] for k in np.flatnonzero(goals == limits)]
+        notes = [f"{name} is constant on G: its membership is 1" for name in constant]
+        if (
+            len(goals) == 1
+            and is_missing(problem.stated_limits)[0]
+            and any(worst.x is None for worst in self._extremes.found["worst"].values())
+        ):
+            notes.append(
+                f"{problem.objectives[0]} has no worst point, so its limit of {float(limits[0]):.6g} is nominal"
+            )
         no_points = np.full((len(goals), len(point)), np.nan, goals.dtype)
         return Instance(
             problem=problem,
@@ -160,7 +169,7 @@ class _Steps:
             payoff=no_points,
             best_points=no_points,
             worst_points=no_points,
-            notes=(*problem.notes, *(f"{name} is constant on G: its membership is 1" for name in constant)),
+            notes=(*problem.notes, *notes),
             denominator_floors=floors,
             is_wide=is_wide_at(problem, points),
             precision=_precision(self._extremes, goals, limits),

@@ -1,6 +1,7 @@
 """Scenarios to result rows: propose, polish, score, audit, and lay out as Arrow arrays, with no loop over rows."""
 
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any, get_args
 
 import numpy as np
@@ -37,8 +38,8 @@ class Settings:
     def checked(cls, engine: EngineChoice, time_limit: float | None, solutions: bool, audit: bool) -> "Settings":
         if engine not in get_args(EngineChoice):
             raise unknown("engine", str(engine), get_args(EngineChoice))
-        if time_limit is not None and not time_limit > 0:
-            raise InputError(f"time_limit: give seconds above 0, not {time_limit}")
+        if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
+            raise InputError(f"time_limit: give seconds above 0, not {time_limit!r}")
         return cls(engine=engine, time_limit=time_limit, solutions=solutions, audit=audit)
 
 

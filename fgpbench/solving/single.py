@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from fgpbench.errors import InputError, listing, located, unknown
+from fgpbench.errors import InputError, listing, located
 from fgpbench.lp.ratios import Ratio
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
+from fgpbench.model.labels import by_label
 from fgpbench.model.points import Points
 from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import WEIGHTS, Scenario, Scenarios, settings_of
@@ -22,21 +23,24 @@ from fgpbench.scoring.scores import violated
 from fgpbench.scoring.ties import settled_tied_ranges
 from fgpbench.solving.answer import Answer
 from fgpbench.solving.axes import checked_axes, checked_weights
+from fgpbench.solving.designs import weight_vectors
 from fgpbench.solving.grid import chunks
 from fgpbench.solving.rows import Settings, Stopwatch, judged, propose, rows_of, seen_by, solve_rows
 from fgpbench.solving.sizes import Shape, chunk_rows
-from fgpbench.solving.variants import Variant
+from fgpbench.solving.variants import GivenMethod, Variant, variants_sharing
 from fgpbench.store.columns import RUNS
+
+GivenWeights = ArrayLike | Mapping[str, Any] | Sequence[Any] | None
 
 
 def solve(
     problem: Problem,
-    method: str = "fgp",
+    method: GivenMethod = "fgp",
     *,
-    weights: ArrayLike | None = None,
+    weights: GivenWeights = None,
     tolerance: float = 1.0,
-    decision_weight: float = 1.0,
-    limit_scale: float = 1.0,
+    decision_weight: float | None = None,
+    limit_scale: float | None = None,
     time_limit: float | None = None,
     **options: Any,
 ) -> Answer:
@@ -47,11 +51,12 @@ def solve(
 
     Args:
         problem: From `load_problem` or `generate`, or built as a `Problem`.
-        method: The name of an installed method, such as "fgp" or "shih".
-        weights: The priorities p, one for each of `problem.objectives`. All are 1 by default.
+        method: The name of an installed method, such as "fgp" or "shih"; a `Method`; or the path of a Python file
+            that has a `METHOD`, which is then executed.
+        weights: The priorities p: by name, or one for each of `problem.objectives`. Any that is left out is 1.
         tolerance: The scale s, by which every tolerance of the leader's decision is multiplied.
-        decision_weight: q, by which the cost of every decision goal is multiplied.
-        limit_scale: r. The method sees the limits g + r (u - g), and is scored on the problem's own.
+        decision_weight: q, by which the cost of every decision goal is multiplied. It is 1 by default.
+        limit_scale: r, 1 by default. The method sees the limits g + r (u - g), and is scored on the problem's own.
         time_limit: Seconds for one scenario. There is no limit by default.
         **options: The method's own options, such as `gamma=0.2`; `polish`; and `weighting`.
 
@@ -62,8 +67,10 @@ def solve(
         InputError: An argument is not valid, or the problem is refused, as when G is empty.
         FgpbenchError: The goals, limits or decision could not be found for another reason.
     """
+    _require_problem(problem)
+    options, axes = _with_own_options([method], options, decision_weight=decision_weight, limit_scale=limit_scale)
     variant = Variant.checked(method, options)
-    scenario = one_scenario(problem, weights, tolerance, decision_weight, limit_scale)
+    scenario = one_scenario(problem, weights, tolerance, **axes)
     return answer(prepared(problem, [variant], ranges=True, payoff=True), variant, scenario, time_limit)
 
 
@@ -71,7 +78,7 @@ def score(
     problem: Problem,
     at: Mapping[str, float] | ArrayLike,
     *,
-    weights: ArrayLike | None = None,
+    weights: GivenWeights = None,
     tolerance: float = 1.0,
     decision_weight: float = 1.0,
 ) -> Answer:
@@ -80,7 +87,7 @@ def score(
     Args:
         problem: From `load_problem` or `generate`, or built as a `Problem`.
         at: A value for every variable: by name, or in the order of `problem.variables`.
-        weights: The priorities p, one for each of `problem.objectives`. All are 1 by default.
+        weights: The priorities p: by name, or one for each of `problem.objectives`. Any that is left out is 1.
         tolerance: The scale s, by which every tolerance of the leader's decision is multiplied.
         decision_weight: q, by which the cost of every decision goal is multiplied.
 
@@ -92,6 +99,7 @@ def score(
         InputError: An argument is not valid, or the problem is refused, as when G is empty.
         FgpbenchError: The goals, limits or decision could not be found for another reason.
     """
+    _require_problem(problem)
     x = _point(problem, at)
     scenario = one_scenario(problem, weights, tolerance, decision_weight)
     return scored(prepared(problem, [], ranges=True, payoff=True), x, scenario)
@@ -99,54 +107,91 @@ def score(
 
 def sweep(
     problem: Problem,
-    method: str = "fgp",
+    method: GivenMethod | Sequence[GivenMethod] = "fgp",
     *,
-    weights: ArrayLike | None = None,
+    weights: GivenWeights = None,
     tolerances: ArrayLike = 1.0,
-    decision_weights: ArrayLike = 1.0,
-    limit_scales: ArrayLike = 1.0,
+    decision_weights: ArrayLike | None = None,
+    limit_scales: ArrayLike | None = None,
     solutions: bool = False,
     audit: bool = False,
     engine: EngineChoice = "auto",
     time_limit: float | None = None,
     **options: Any,
 ) -> pa.Table:
-    """Solve a grid of scenarios of one problem with one method, in memory.
+    """Solve a grid of scenarios of one problem with one method or several, in memory.
 
     Args:
         problem: From `load_problem` or `generate`, or built as a `Problem`.
-        method: The name of an installed method, such as "fgp" or "shih".
-        weights: One priority vector, or an array of shape (vectors, objectives). By default, one vector of ones.
+        method: A method as `solve` takes it, or a list of them.
+        weights: One priority vector, by name or in order; a list or a DataFrame of them; a design, such as
+            {"design": "sobol", "count": 64}; or a list of designs and vectors. By default, one vector of ones.
         tolerances: One tolerance scale, or several.
-        decision_weights: One decision weight q, or several.
-        limit_scales: One limit scale r, or several.
+        decision_weights: One decision weight q, or several. It is 1 by default.
+        limit_scales: One limit scale r, or several. It is 1 by default.
         solutions: Whether to fill the column `x`.
         audit: Whether to fill the columns `pareto_gain` and `follower_gain`, which takes further LPs.
         engine: "auto" uses the compiled kernel where it can, and "highs" uses HiGHS instead.
         time_limit: Seconds for one scenario. There is no limit by default.
-        **options: The method's own options, such as `gamma=0.2`; `polish`; and `weighting`.
+        **options: The method's own options, such as `gamma=0.2`; `polish`; and `weighting`. Of several methods,
+            each takes those that it has.
 
     Returns:
-        An Arrow table with the columns of `load_results`: one row for each vector and scale, with the scale changing
-        fastest. An axis that the method does not use is not swept. A scenario that fails has a row that says why.
+        An Arrow table with the columns of `load_results`. Its rows go by method, then by vector, limit scale, decision
+        weight and tolerance scale. An axis that a method does not use is not swept for it. A scenario that fails has
+        a row that says why.
 
     Raises:
         InputError: An argument is not valid, or the problem is refused, as when G is empty.
         FgpbenchError: The goals, limits or decision could not be found for another reason.
     """
-    variant = Variant.checked(method, options)
+    _require_problem(problem)
+    methods = list(method) if isinstance(method, list | tuple) else [cast(GivenMethod, method)]
+    if not methods:
+        raise InputError("method: the list is empty. Name at least one")
+    options, given = _with_own_options(methods, options, decision_weights=decision_weights, limit_scales=limit_scales)
+    variants = variants_sharing(methods, options)
     settings = Settings.checked(engine, time_limit, solutions, audit)
-    axes = checked_axes({"tolerances": tolerances, "decision_weights": decision_weights, "limit_scales": limit_scales})
-    scenarios = _used_by(variant, _checked_weights(problem, weights), axes)
-    instance = prepared(problem, [variant])
-    parts = chunks(scenarios, chunk_rows(Shape.of(problem), variant, settings))
-    tables = (solve_rows(instance, variant, part, numbers, settings, Stopwatch()) for part, numbers in parts)
-    return pa.concat_tables(table.cast(RUNS) for table in tables)
+    axes = checked_axes({"tolerances": tolerances, **given})
+    vectors = _weight_vectors(problem, weights)
+    instance = prepared(problem, variants, engine=engine)
+    tables = []
+    for variant in variants:
+        scenarios = _used_by(variant, vectors, axes)
+        for part, numbers in chunks(scenarios, chunk_rows(Shape.of(problem), variant, settings)):
+            tables.append(solve_rows(instance, variant, part, numbers, settings, Stopwatch()).cast(RUNS))
+    return pa.concat_tables(tables)
 
 
-def _checked_weights(problem: Problem, weights: ArrayLike | None) -> Floats:
-    count = len(problem.objectives)
-    return np.ones((1, count)) if weights is None else checked_weights(weights, count)
+def _require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a Problem, not a {type(problem).__name__}: read one with fgpbench.load_problem")
+
+
+def _with_own_options(
+    methods: Sequence[GivenMethod], options: dict[str, Any], **axes: Any
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The options and the axes that were given. A user's option with the name of one of these axes stays an option."""
+    own_names = {name for method in methods for name in Variant.of(method).method.options.model_fields}
+    given = {name: value for name, value in axes.items() if value is not None}
+    own = {name: value for name, value in given.items() if name in own_names}
+    return options | own, {name: value for name, value in given.items() if name not in own_names}
+
+
+def _weight_vectors(problem: Problem, weights: GivenWeights) -> Floats:
+    """Vectors by name are put in order, and designs are written out."""
+    if weights is None:
+        return np.ones((1, len(problem.objectives)))
+
+    def in_order(entry: Any) -> Any:
+        is_design = isinstance(entry, Mapping) and isinstance(entry.get("design"), str)
+        return entry if is_design else by_label("weights", entry, problem.objectives, "objective", default=1.0)
+
+    ordered = [in_order(entry) for entry in weights] if isinstance(weights, list | tuple) else in_order(weights)
+    entries = ordered if isinstance(ordered, list) else [ordered]
+    if any(isinstance(entry, str | Mapping) for entry in entries):
+        return weight_vectors(ordered, tuple(problem.objective_levels.tolist()))
+    return checked_weights(ordered, len(problem.objectives))
 
 
 def _used_by(variant: Variant, weights: Floats, axes: Mapping[str, Floats]) -> Scenarios:
@@ -156,21 +201,27 @@ def _used_by(variant: Variant, weights: Floats, axes: Mapping[str, Floats]) -> S
     return Scenarios(weights=vectors, settings=settings_of(axes, uses))
 
 
-def prepared(problem: Problem, variants: Sequence[Variant], *, ranges: bool = False, payoff: bool = False) -> Instance:
-    if not isinstance(problem, Problem):
-        raise InputError(f"expected a Problem, not a {type(problem).__name__}: read one with fgpbench.load_problem")
-    return prepare(problem, ranges=ranges, payoff=payoff or any(variant.needs_payoff for variant in variants))
+def prepared(
+    problem: Problem,
+    variants: Sequence[Variant],
+    *,
+    ranges: bool = False,
+    payoff: bool = False,
+    engine: EngineChoice = "auto",
+) -> Instance:
+    needs_payoff = payoff or any(variant.needs_payoff for variant in variants)
+    return prepare(problem, ranges=ranges, payoff=needs_payoff, budget=SolveBudget(engine))
 
 
 def one_scenario(
     problem: Problem,
-    weights: ArrayLike | None,
+    weights: GivenWeights,
     tolerance: float,
     decision_weight: float = 1.0,
     limit_scale: float = 1.0,
 ) -> Scenario:
     given = {"tolerances": tolerance, "decision_weights": decision_weight, "limit_scales": limit_scale}
-    scenarios = Scenarios.grid(_checked_weights(problem, weights), **checked_axes(given))
+    scenarios = Scenarios.grid(_weight_vectors(problem, weights), **checked_axes(given))
     if len(scenarios) > 1:
         raise InputError("give one vector of weights and one value for each other axis; `sweep` takes several")
     return scenarios[0]
@@ -258,14 +309,8 @@ def _answer(instance: Instance, row: dict[str, Any]) -> Answer:
 
 
 def _point(problem: Problem, at: Mapping[str, float] | ArrayLike) -> Floats:
-    values: Any = at
+    values = by_label("the point", at, problem.variables, "variable")
     with located("the point"):
-        if isinstance(at, Mapping):
-            for name in at.keys() - set(problem.variables):
-                raise unknown("variable", str(name), problem.variables)
-            if missing := [name for name in problem.variables if name not in at]:
-                raise InputError(f"give a value for {listing(missing)}")
-            values = [at[name] for name in problem.variables]
         try:
             x = np.array(values, dtype=float)
         except (TypeError, ValueError):

@@ -7,7 +7,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from fgpbench.lp.highs import Solver
-from fgpbench.lp.kernel.implied_bounds import implied_bounds, proves_infeasible
+from fgpbench.lp.kernel.implied_bounds import find_room, proves_infeasible
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.rational.simplex import RationalSolver
 from fgpbench.model.rationals import rational
