@@ -105,7 +105,7 @@ class LinearProgram:
         return Entries(rows=rows, columns=chosen, positions=positions)
 
     def activity(self, x: Numbers) -> Numbers:
-        """A x, with a row for each row of x."""
+        """A x, at one point or at each row of x."""
         return self._row_sums(self.value, x)
 
     def term_sizes(self, x: Numbers) -> Numbers:
@@ -113,10 +113,11 @@ class LinearProgram:
         return self._row_sums(np.abs(self.value), np.abs(x))
 
     def _row_sums(self, value: Numbers, x: Numbers) -> Numbers:
-        sums = like(value, np.zeros((len(x), self.row_count)))
+        points = np.ascontiguousarray(x).reshape(-1, x.shape[-1])
+        sums = like(value, np.zeros((len(points), self.row_count)))
         with interpreted(self.is_exact):
-            add_row_sums(self.start, self.index, value, np.ascontiguousarray(x), sums)
-        return sums
+            add_row_sums(self.start, self.index, value, points, sums)
+        return sums.reshape(*x.shape[:-1], self.row_count)
 
     def on_columns(self, columns: Indices) -> Self:
         """The same rows, without the other columns. `columns` must rise."""

@@ -10,9 +10,10 @@ from pytest import approx
 
 from fgpbench import DecisionMaker, InputError, Objective, Problem, generate, load_problem, solve, sweep
 from fgpbench.algorithms.max_min import MaxMin
+from fgpbench.lp.solver import MESSAGES
 from fgpbench.model import status
 from fgpbench.model.rationals import rational
-from fgpbench.model.status import Status, Unsolved
+from fgpbench.model.status import Status
 from tests.accuracy.test_known_faults import problem
 from tests.problems import typed_problem
 
@@ -123,15 +124,18 @@ def test_the_least_feasible_scale_is_printed_as_it_is():
 @pytest.mark.parametrize("method", ["sakawa", "shih-interactive"])
 @pytest.mark.parametrize(("failure", "expected"), [(Status.ERROR, "feasible"), (Status.LIMIT, "limit")])
 def test_a_later_round_that_fails_keeps_the_point_of_the_one_before(method, failure, expected, monkeypatch):
-    honest = MaxMin.solve
+    honest = MaxMin.minimise
 
-    def only_the_first_round(model, scale=1.0, limit_fraction=None, held=None):
-        if limit_fraction is not None:
-            raise Unsolved(failure, "no luck")
-        return honest(model, scale)
+    def only_the_first_round(model, criteria, starts, *books):
+        found = honest(model, criteria, starts, *books)
+        if starts is not None:
+            found.theta[:] = np.inf
+            found.status[:] = failure
+            found.tied[:] = False
+        return found
 
-    monkeypatch.setattr(MaxMin, "solve", only_the_first_round)
+    monkeypatch.setattr(MaxMin, "minimise", only_the_first_round)
     options = {"demand": 1} if method == "shih-interactive" else {}
     answer = solve(load_problem("export-profit"), method, **options)
-    assert (answer.status, answer.accepted) == (expected, False) and "no luck" in answer.message
+    assert (answer.status, answer.accepted) == (expected, False) and MESSAGES[failure] in answer.message
     assert answer.mu_min == approx(answer.z)

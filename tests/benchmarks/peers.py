@@ -1,7 +1,7 @@
-"""The `fgp` sweep in other tools, each as its documentation recommends for repeated solves.
+"""The `fgp` sweep, and one of `shih`, in other tools, each as its documentation recommends for repeated solves.
 
-All take the compact model (x, D-, eL, eR), built here with scipy.sparse, and give z for each scenario in grid order.
-Each returns the function to time, so that building the model is not counted.
+Those for `fgp` take the compact model (x, D-, eL, eR), built here with scipy.sparse.
+Each returns the function to time, which gives z for each scenario in grid order. Building the model is not counted.
 """
 
 from dataclasses import dataclass
@@ -85,6 +85,111 @@ def warm_loop(model, scenarios, cold=False):
             highs.run()
             _ = highs.getSolution().col_value
             values.append(highs.getObjectiveValue())
+        return values
+
+    return sweep
+
+
+def glpk_loop(model, scenarios):
+    """One GLPK model, scaled, whose costs and bounds change. Only what differs from the scenario before is sent."""
+    import swiglpk as glp
+
+    def kind(low, high):
+        if np.isinf(low):
+            return glp.GLP_FR if np.isinf(high) else glp.GLP_UP
+        return glp.GLP_LO if np.isinf(high) else glp.GLP_FX if low == high else glp.GLP_DB
+
+    glp.glp_term_out(glp.GLP_OFF)
+    lp = glp.glp_create_prob()
+    rows, columns = model.matrix.shape
+    glp.glp_add_rows(lp, rows)
+    glp.glp_add_cols(lp, columns)
+    for row, (low, high) in enumerate(zip(model.row_lower.tolist(), model.row_upper.tolist(), strict=True), 1):
+        glp.glp_set_row_bnds(lp, row, kind(low, high), low, high)
+    for column, (low, high) in enumerate(zip(model.lower.tolist(), model.upper.tolist(), strict=True), 1):
+        glp.glp_set_col_bnds(lp, column, kind(low, high), low, high)
+    entries = model.matrix.tocoo()
+    places = glp.as_intArray((entries.row + 1).tolist()), glp.as_intArray((entries.col + 1).tolist())
+    glp.glp_load_matrix(lp, entries.nnz, *places, glp.as_doubleArray(entries.data.tolist()))
+    glp.glp_scale_prob(lp, glp.GLP_SF_AUTO)
+    parameters = glp.glp_smcp()
+    glp.glp_init_smcp(parameters)
+    parameters.msg_lev = glp.GLP_MSG_OFF
+    shortfalls = (model.shortfalls + 1).tolist()
+    moves = (model.moves + 1).tolist()
+    vectors = (scenarios.weights / model.spans).tolist()
+    by_scale = [(((s * model.widths) ** -2).tolist(), (s * model.widths).tolist()) for s in scenarios.scales]
+
+    def sweep():
+        values = []
+        for weights in vectors:
+            for column, weight in zip(shortfalls, weights, strict=True):
+                glp.glp_set_obj_coef(lp, column, weight)
+            for costs, reaches in by_scale:
+                for column, cost, reach in zip(moves, costs, reaches, strict=True):
+                    glp.glp_set_obj_coef(lp, column, cost)
+                    glp.glp_set_col_bnds(lp, column, glp.GLP_DB, 0.0, reach)
+                glp.glp_simplex(lp, parameters)
+                _ = glp.get_col_primals(lp)
+                values.append(glp.glp_get_obj_val(lp))
+        return values
+
+    return sweep
+
+
+def dinkelbach_loop(instance, scales):
+    """Max-min on one highspy model. Each scale starts from the point and the basis of the one before."""
+    problem = instance.problem
+    n, count, leader = len(problem.variables), len(instance.goals), len(instance.decision)
+    slopes = (problem.numerators - instance.goals[:, None] * problem.denominators) / instance.spans[:, None]
+    constants = (problem.numerator_constants - instance.goals * problem.denominator_constants) / instance.spans
+    one, pick = sparse.eye_array(count), sparse.eye_array(n, format="csr")[problem.decision_variables]
+    below, above = instance.tolerances.T
+    # The columns are x, S, D, t, and s t. The last rows are the targets, and the one that ties s t to t.
+    blocks = [
+        [problem.matrix, None, None, None, None],
+        [sparse.csr_array(slopes), -one, None, None, None],
+        [sparse.csr_array(problem.denominators), None, -one, None, None],
+        [pick, None, None, None, -above[:, None]],
+        [-pick, None, None, None, -below[:, None]],
+        [None, one, -one, -np.ones((count, 1)), None],
+        [None, None, None, -np.ones((1, 1)), np.ones((1, 1))],
+    ]
+    matrix = sparse.block_array(blocks, format="csr")
+    sides = np.concatenate([-constants, -problem.denominator_constants])
+    row_lower = np.concatenate([problem.row_lower, sides, np.full(2 * leader + count + 1, -np.inf)])
+    row_upper = np.concatenate([problem.row_upper, sides, instance.decision, -instance.decision, np.zeros(count + 1)])
+    lower = np.concatenate([problem.lower, np.full(2 * count, -np.inf), [0, 0]])
+    upper = np.concatenate([problem.upper, np.full(2 * count, np.inf), [1, np.inf]])
+    rows, columns = matrix.shape
+    t = columns - 2
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    arrays = np.eye(columns)[t], lower, upper, row_lower, row_upper, matrix.indptr, matrix.indices, matrix.data
+    highs.passModel(columns, rows, matrix.nnz, 2, 1, 0, *arrays, np.zeros(columns, "i4"))
+    targets = np.arange(rows - 1 - count, rows - 1, dtype=np.int32)
+
+    def sweep():
+        values = []
+        theta, sizes = 1.0, np.ones(count)
+        for scale in scales:
+            highs.changeCoeff(rows - 1, t, -scale)
+            while True:
+                for k, row in enumerate(targets.tolist()):
+                    highs.changeCoeff(row, n + count + k, -theta)
+                    highs.changeCoeff(row, t, -sizes[k])
+                highs.changeRowsBounds(count, targets, row_lower[targets], -theta * sizes)
+                highs.run()
+                solution = np.array(highs.getSolution().col_value)
+                has_converged = abs(theta - solution[t]) <= 1e-8
+                sizes = solution[n + count : t]
+                change = solution[problem.decision_variables] - instance.decision
+                largest_move = np.maximum(-change / below, change / above).max() / scale
+                theta = max((solution[n : n + count] / sizes).max(), largest_move)
+                if has_converged:
+                    break
+            values.append(1 - theta)
         return values
 
     return sweep

@@ -39,10 +39,10 @@ def generated(variables, seed=1, count=1):
     return f'generator = "sparse"\nvariables = {variables}\ntolerance = 1\nseed = {seed}\ncount = {count}'
 
 
-def warm_loop_seconds(variables, seed=1):
+def glpk_loop_seconds(variables, seed=1):
     """For one scenario: the best of three passes over a sample, none of which starts cold."""
     sample = first_scenarios(max(50, 200_000 // variables))
-    sweep = peers.warm_loop(peers.compact(instance(variables, seed)), sample)
+    sweep = peers.glpk_loop(peers.compact(instance(variables, seed)), sample)
     sweep()
     return min(timed(sweep) for _ in range(3)) / len(sample)
 

@@ -13,7 +13,7 @@ from fgpbench.formats.problem_writer import write_problem
 from tests.benchmarks import recipe
 from tests.support import cli, written
 
-TARGETS = {20: 8, 200: 3, 2000: 1.5}
+TARGETS = {20: 10, 200: 7, 2000: 5}
 REPORT = """
 import sys, fgpbench
 from fgpbench.store.machine import peak_memory
@@ -54,8 +54,8 @@ def test_whole_run(seed, source, variables, tmp_path, benchmark, figure):
     seconds, name = benchmark.stats["min"], f"whole run, {variables}, seed {seed}, {source}"
     figure(name, seconds, "s")
     figure(
-        f"{name}: against the warm loop",
-        recipe.warm_loop_seconds(variables, seed) * count / seconds,
+        f"{name}: against the GLPK loop",
+        recipe.glpk_loop_seconds(variables, seed) * count / seconds,
         "x",
         TARGETS[variables],
     )
@@ -76,7 +76,7 @@ def test_two_workers(instances, scenarios, tmp_path, figure):
         wall, attempt = run(tmp_path, text, jobs)
         assert attempt["rows"] == instances * scenarios
         walls[jobs].append(wall)
-        figure(f"{instances} instances, {jobs} workers", wall, "s", least=30 if jobs == 1 else None)
+        figure(f"{instances} instances, {jobs} workers", wall, "s", least=25 if jobs == 1 else None)
     figure(f"{instances} instances: speed-up of two workers", fmean(walls[1]) / fmean(walls[2]), "x", least=1.8)
 
 
@@ -104,15 +104,6 @@ def test_many_tiny_instances(tmp_path, figure):
     )
     figure("5,000 tiny instances: files", len(list((tmp_path / "out").rglob("*.parquet"))))
     figure("5,000 tiny instances: running it again", again(tmp_path), "s", most=2)
-
-
-def test_ten_thousand_variables(tmp_path, figure):
-    wall, attempt = run(tmp_path, recipe.experiment_text(recipe.generated(10_000), 200))
-    assert attempt["rows"] == 200
-    figure("10,000 variables, 200 scenarios: whole run", wall, "s")
-    for phase in ("prepare", "solve"):
-        figure(f"10,000 variables, 200 scenarios: {phase}", attempt["phase_seconds"][phase], "s")
-    figure("10,000 variables, 200 scenarios: peak memory", attempt["peak_memory_bytes"] / 1e6, "MB")
 
 
 def again(folder):

@@ -8,7 +8,6 @@ import math
 
 import numpy as np
 
-from fgpbench.lp.highs import Solver
 from fgpbench.lp.kernel.scaling import scaled
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.rational.factors import Sparse
@@ -23,6 +22,8 @@ _LARGEST_BOUND = 10**12
 
 def refine_basis(vertex: Vertex, program: LinearProgram, reduced: Sparse, budget: SolveBudget) -> None:
     """Give `vertex` a basis nearer to the optimum, if HiGHS finds one."""
+    from fgpbench.lp.highs import Solver  # most runs never load it
+
     rounded = program.in_floats()
     model, units = scaled(rounded)
     exact_units = [rational(2) ** int(exponent) for exponent in np.log2(units)]

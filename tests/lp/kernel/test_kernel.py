@@ -79,8 +79,7 @@ def by_kernel(points):
 
 
 def hand_overs(result):
-    """The optima that HiGHS gave, after the one that the kernel starts from."""
-    return max(0, np.count_nonzero((result.status == Status.OPTIMAL) & ~by_kernel(result)) - 1)
+    return np.count_nonzero((result.status == Status.OPTIMAL) & ~by_kernel(result))
 
 
 @pytest.mark.parametrize("degenerate", [False, True])
@@ -131,7 +130,7 @@ def assert_sweep_agrees(problem, vectors, sample, record_property):
     assert_agrees(points, (full_lp(model, scenarios[row]) for row in rows), rows)
     optimal = points.status == Status.OPTIMAL
     by_highs = np.count_nonzero(optimal & (points.engine == 0))
-    record_property("hand_overs", f"{max(by_highs - 1, 0)} of {optimal.sum()}")
+    record_property("hand_overs", f"{by_highs} of {optimal.sum()}")
     assert by_highs <= 1 + optimal.sum() / 10
 
 
@@ -181,9 +180,10 @@ def test_a_corrupted_answer_is_caught_and_never_stored(corrupt, monkeypatch):
 
     b = replace(random_batch(3, count=12), scales=np.full(12, 2.0))
     right = solved(b)
-    assert by_kernel(right)[1:].all()
+    assert by_kernel(right).all()
     monkeypatch.setattr(kernel_solver, "reoptimise", simplex.reoptimise.__wrapped__)
     monkeypatch.setattr(simplex, "primal_pivots", dishonest)
+    monkeypatch.setattr(kernel_solver, "solve_series", lambda *_: 0)  # so that HiGHS takes what the loop does not
     result = solved(b)
     assert_agrees(result, programs_of(b))
     still_optimal = (right.iterations == 0) & by_kernel(right) & (corrupt is stop_early)
@@ -213,7 +213,7 @@ def test_a_wrong_warm_answer_of_highs_is_solved_again_cold(monkeypatch):
 def test_an_answer_that_never_passes_is_an_error(monkeypatch):
     honest = Solver._answer
     monkeypatch.setattr(Solver, "_answer", lambda solver: (honest(solver)[0] + 20, honest(solver)[1]))
-    result = solved(replace(random_batch(3, count=5), scales=np.full(5, 2.0)))
+    result = solved(replace(random_batch(3, count=5), scales=np.full(5, 2.0)), "highs")
     assert (result.status == Status.ERROR).all()
     assert len(result.x) == 0
 
@@ -221,7 +221,7 @@ def test_an_answer_that_never_passes_is_an_error(monkeypatch):
 def test_rows_say_which_engine_answered():
     problem, weights = fgpbench.generate("sparse", 1), np.random.default_rng(0).random((50, 6))
     auto, highs = (fgpbench.sweep(problem, weights=weights, engine=engine) for engine in ("auto", "highs"))
-    assert sorted(auto["engine"].to_pylist()) == ["highs"] + ["kernel"] * 49
+    assert set(auto["engine"].to_pylist()) == {"kernel"}
     assert set(highs["engine"].to_pylist()) == {"highs"}
     np.testing.assert_allclose(auto["z"], highs["z"], rtol=1e-9)
 

@@ -62,12 +62,11 @@ def test_no_ray_proves_a_feasible_model_infeasible_and_no_point_leaves_the_impli
     for seed in range(30):
         solver = Solver(random_batch(seed).program)
         assert solver.solve() == Status.OPTIMAL
-        lower, upper = implied_bounds(solver.model)
+        find_room(solver.model, solver.gauge)
+        lower, upper = solver.gauge.implied
         assert (lower - 1e-9 <= solver.primal).all() and (solver.primal <= upper + 1e-9).all()
         for ray in rng.integers(-1, 2, (10, solver.m)):
-            assert not proves_infeasible(
-                solver.model, ray.astype(float), solver.certificate().basic, np.zeros(solver.m)
-            )
+            assert not proves_infeasible(solver.model, solver.gauge, ray.astype(float), solver.certificate().basic)
 
 
 def test_a_verdict_of_infeasible_is_in_doubt_unless_its_ray_holds(monkeypatch):
