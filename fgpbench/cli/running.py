@@ -132,17 +132,19 @@ def _progress() -> Iterator[Progress]:
     logged = monotonic()
     first = None
 
-    def describe(done: int, planned: int) -> str:
+    def describe(done: int, planned: int, activity: str) -> str:
         nonlocal first
         first = done if first is None else first
+        if activity:
+            return f"{done:,} of {planned:,} rows, {activity}"
         rate = (done - first) / max(monotonic() - started, 1e-9)
         left = round((planned - done) / rate) if rate else None
         time_left = "?" if left is None else f"{left // 3600}:{left // 60 % 60:02}:{left % 60:02}"
         return f"{done:,} of {planned:,} rows, {rate:,.0f} rows/s, {time_left} left"
 
-    def log(done: int, planned: int) -> None:
+    def log(done: int, planned: int, activity: str) -> None:
         nonlocal logged
-        text = describe(done, planned)
+        text = describe(done, planned, activity)
         if monotonic() - logged > _LOG_SECONDS or done == planned:
             logged = monotonic()
             say(text)
@@ -154,6 +156,11 @@ def _progress() -> Iterator[Progress]:
     from rich.progress import BarColumn, TextColumn
     from rich.progress import Progress as Bar
 
-    with Bar(BarColumn(24), TextColumn("{task.description}"), console=Console(stderr=True), transient=True) as bar:
+    description = TextColumn("{task.description}", markup=False)  # it may name an instance
+    with Bar(BarColumn(24), description, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("starting", total=None)
-        yield lambda done, planned: bar.update(task, completed=done, total=planned, description=describe(done, planned))
+
+        def show(done: int, planned: int, activity: str) -> None:
+            bar.update(task, completed=done, total=planned, description=describe(done, planned, activity))
+
+        yield show

@@ -1,5 +1,6 @@
 """One live HiGHS model that keeps its basis between solves, and whose every verdict is checked."""
 
+from contextlib import suppress
 from typing import Any, Self
 
 import highspy
@@ -12,6 +13,7 @@ from fgpbench.lp.kernel.error_bounds import Gauge
 from fgpbench.lp.kernel.implied_bounds import proves_infeasible
 from fgpbench.lp.program import Entries
 from fgpbench.lp.series import Bookmark
+from fgpbench.lp.solver import Bounds
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.status import Status, Unsolved
 from fgpbench.thresholds import (
@@ -32,7 +34,15 @@ _OPTIONS: dict[str, Any] = {
     "dual_feasibility_tolerance": SOLVER_TOL,
     "small_matrix_value": SMALLEST_ENTRY,
     "ipm_iteration_limit": 300,
+    "pdlp_iteration_limit": 4000,
 }
+_UNSET_KKT_TOLERANCE = 1e-7  # any other value overrules the tolerances above
+_NO_ESTIMATE = (
+    highspy.HighsModelStatus.kInfeasible,
+    highspy.HighsModelStatus.kUnbounded,
+    highspy.HighsModelStatus.kUnboundedOrInfeasible,
+)
+_FIRST_ORDER_SIZE = 5000  # of the lesser of rows and columns, from which a goal model gains by a first-order start
 _DENSE_COLUMN = 50  # with more entries a column, the dual simplex method takes a third of the pivots
 _DEFAULT_TOLERANCES = {
     "primal_feasibility_tolerance": FALLBACK_SOLVER_TOL,
@@ -156,29 +166,74 @@ class Solver(FloatSolver):
         start.row_status = statuses[self.n :]
         self._highs.setBasis(start)
 
+    def start_goal_model(self) -> None:
+        from fgpbench.lp import first_order  # which builds on this class
+
+        if min(self.n, self.m) >= _FIRST_ORDER_SIZE:
+            with np.errstate(all="ignore"), suppress(Unsolved):  # the solve that follows will meet the same fault
+                first_order.start_goal_model(self)
+
+    def basis(self) -> tuple[Flags, Flags]:
+        """Of the last optimum: which variables are basic, and which rest at their upper bounds."""
+        return self.certificate().basic, self.nearest_bounds() != self.model.lower
+
+    def estimate(self, tolerance: float) -> bool:
+        """Make `primal` and `reduced` roughly optimal, by HiGHS's first-order method. False if that fails."""
+        self._set_options({"solver": "pdlp", "kkt_tolerance": tolerance})
+        self._run()
+        self._set_options({"solver": self._options["solver"], "kkt_tolerance": _UNSET_KKT_TOLERANCE})
+        found = self._highs.getSolution()
+        if self._highs.getModelStatus() in _NO_ESTIMATE or not found.value_valid or not found.dual_valid:
+            return False
+        self.primal[:] = [*found.col_value, *found.row_value]
+        self.reduced[:] = [*found.col_dual, *found.row_dual]
+        return bool(np.isfinite(self.primal).all() and np.isfinite(self.reduced).all())
+
+    def start_from_optimum_within(self, narrow: Bounds) -> None:
+        """Presolve makes short work of a model whose columns are mostly fixed, and whose rows are mostly free."""
+        own = Bounds(self.model.lower.copy(), self.model.upper.copy())
+        self.restrict(narrow)
+        self._pass_model()
+        self._set_options({"presolve": "on"})
+        self._run()
+        self._set_options(self._options)
+        found = self._basis_of_highs()
+        self.restrict(own)
+        self._pass_model()
+        if found is not None:
+            basic, at_upper = found
+            self.start_from(basic, np.where(narrow.lower == narrow.upper, narrow.upper == own.upper, at_upper))
+
     def propose_basis(self, basic: Flags, at_upper: Flags) -> tuple[Flags, Flags] | None:
         """Pivot on from a basis, and give the one at which HiGHS stops, unchecked."""
-        kinds = highspy.HighsBasisStatus
         self.start_from(basic, at_upper)
         self._set_options({"simplex_iteration_limit": 1000 + 20 * (self.n + self.m)})  # a proposal is not worth a stall
         self._attempt(CHECK_TOL)
+        return self._basis_of_highs()
+
+    def _basis_of_highs(self) -> tuple[Flags, Flags] | None:
+        kinds = highspy.HighsBasisStatus
         end = self._highs.getBasis()
         if not end.valid:
             return None
         found = np.array([*end.col_status, *end.row_status], object)
         return found == kinds.kBasic, found == kinds.kUpper
 
-    def _attempt(self, tolerance: float) -> Status:
+    def _run(self) -> None:
         highs = self._highs
         seconds = self.budget.seconds_left()
-        if seconds <= 0:
-            return Status.LIMIT
         if seconds < np.inf:  # HiGHS counts time over the object's whole life
-            self._set_options({"time_limit": highs.getRunTime() + seconds})
+            self._set_options({"time_limit": highs.getRunTime() + max(seconds, 0.0)})
         if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
             highs.resetGlobalScheduler(True)  # the caller has run HiGHS with another number of threads
             highs.run()
         highs.resetGlobalScheduler(True)  # or its next run with another number would fail; it takes microseconds
+
+    def _attempt(self, tolerance: float) -> Status:
+        highs = self._highs
+        if self.budget.seconds_left() <= 0:
+            return Status.LIMIT
+        self._run()
         known, iterations = highs.getInfoValue("simplex_iteration_count")
         if known == highspy.HighsStatus.kOk:  # after a failed run the number is uninitialised
             self.budget.iterations += max(0, iterations)

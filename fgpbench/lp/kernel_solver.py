@@ -85,8 +85,7 @@ class KernelSolver(FloatSolver):
             self._highs.start_from(basis.basic, basis.at_upper)
         status = self._highs.solve()
         if status == Status.OPTIMAL and not self.has_outgrown:
-            basis.basic[:] = self.certificate().basic
-            basis.at_upper[:] = self.nearest_bounds() != self.model.lower
+            basis.basic[:], basis.at_upper[:] = self._highs.basis()
             self.has_outgrown = bool(basis.basic[: self.n].sum() >= len(basis.inverse) - 1)
         self.work.counts[DRIFTED] = 1
         return status

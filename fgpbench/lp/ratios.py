@@ -48,8 +48,14 @@ class Ratio:
         numerator, denominator = self.parts(x)
         return numerator / denominator
 
-    def negated(self) -> "Ratio":
-        return Ratio(-self.numerator, -self.numerator_constant, self.denominator, self.denominator_constant)
+    def times(self, factor: Number) -> "Ratio":
+        return Ratio(
+            factor * self.numerator, factor * self.numerator_constant, self.denominator, self.denominator_constant
+        )
+
+    def with_parts_negated(self) -> "Ratio":
+        """The same ratio, with a denominator of the other sign."""
+        return Ratio(-self.numerator, -self.numerator_constant, -self.denominator, -self.denominator_constant)
 
     @cached_property
     def _sizes(self) -> "Ratio":
@@ -223,7 +229,7 @@ def optimise_ratios(
 ) -> list[Extreme]:
     """The least value of each ratio whose sign is +1, and the greatest of each whose sign is -1."""
     are_least = [sign > 0 for sign in signs]
-    signed = [ratio if is_least else ratio.negated() for ratio, is_least in zip(ratios, are_least, strict=True)]
+    signed = [ratio if is_least else ratio.times(-1) for ratio, is_least in zip(ratios, are_least, strict=True)]
     return [
         extreme if is_least else replace(extreme, value=0 - extreme.value)
         for extreme, is_least in zip(minimise_ratios(solver, signed, start), are_least, strict=True)

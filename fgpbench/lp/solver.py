@@ -73,6 +73,9 @@ class LiveModel(ABC):
     def solve(self) -> Status:
         """Solve from the last basis."""
 
+    def start_goal_model(self) -> None:  # noqa: B027
+        """Before the first solve of a goal model: find a basis near its optimum, where that pays."""
+
     def solve_each(self, series: Series) -> Optima:
         """Solve a series of LPs. The model is left as the last one has it."""
         optima = Optima.blank(series.count, self.n, self.program.value.dtype)

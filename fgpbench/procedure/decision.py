@@ -40,6 +40,7 @@ def leader_optimum(instance: Instance, budget: SolveBudget) -> LeaderOptimum:
     for within_limits in (True, False):
         model = shortfall_model(instance, limited if within_limits else limited[:0], windows=False)
         solver = solver_for(replace(model.program, cost=model.costs(is_leader)), budget)
+        solver.start_goal_model()
         if (status := solver.solve()) != Status.INFEASIBLE:
             break
     if status != Status.OPTIMAL:

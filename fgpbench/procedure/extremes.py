@@ -1,5 +1,6 @@
 """Step 1: the best and worst of each objective, and the payoff table. Nothing is solved until it is asked for."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,10 +12,16 @@ from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import like
 from fgpbench.model.status import Status
 
+# Of an objective and a direction: puts the solver near the optimum, and gives the point of G at which it then stands.
+HeadStarter = Callable[[int, int], Numbers | None]
+
 
 class Extremes:
-    def __init__(self, problem: Problem, solver: LiveModel, point: Numbers) -> None:
+    def __init__(
+        self, problem: Problem, solver: LiveModel, point: Numbers, head_start: HeadStarter | None = None
+    ) -> None:
         self._problem = problem
+        self._head_start = head_start
         self._solver = solver
         self._point = point
         self.budget = solver.budget
@@ -58,7 +65,9 @@ class Extremes:
 
     def _afresh(self, k: int, direction: int) -> Extreme:
         self._rewind()
-        return optimise_ratio(self._solver, self.ratios[k], direction * self._problem.signs[k], self._point)
+        start = self._head_start(k, direction) if self._head_start else None
+        sign = direction * self._problem.signs[k]
+        return optimise_ratio(self._solver, self.ratios[k], sign, self._point if start is None else start)
 
     def _break_ties(self, k: int) -> Numbers:
         x = self._solver.x

@@ -23,6 +23,7 @@ from fgpbench.procedure.denominators import denominator_floors, feasible_point, 
 from fgpbench.procedure.extremes import Extremes
 from fgpbench.procedure.goal_costs import units_note
 from fgpbench.procedure.goals import goals_and_limits, shortcoming
+from fgpbench.procedure.head_starts import HeadStarts, is_large, solver_with_head_starts
 from fgpbench.procedure.views import viewed
 from fgpbench.thresholds import ROUNDING
 
@@ -33,22 +34,30 @@ _ROUNDED_FIELDS = ("goals", "limits", "decision", "tolerances", "feasible_point"
 
 
 def prepare(
-    problem: Problem, *, payoff: bool = False, ranges: bool = False, budget: SolveBudget | None = None
+    problem: Problem,
+    *,
+    payoff: bool = False,
+    ranges: bool = False,
+    budget: SolveBudget | None = None,
+    head_starts: HeadStarts | None = None,
 ) -> Instance:
     """Fill in every default, solving only what the defaults need.
 
     `payoff` asks for the payoff points as well, and `ranges` for each objective's best and worst. These extras come
-    last, so that they cannot change a default by so much as a rounding.
+    last, so that they cannot change a default by so much as a rounding. `head_starts` that were found elsewhere only
+    save the time of finding them here.
     """
-    instance = _prepared(problem, payoff, ranges, budget or SolveBudget())
+    instance = _prepared(problem, payoff, ranges, budget or SolveBudget(), head_starts)
     note = units_note(instance)
     return instance if note is None else replace(instance, notes=(*instance.notes, note))
 
 
-def _prepared(problem: Problem, payoff: bool, ranges: bool, budget: SolveBudget) -> Instance:
+def _prepared(
+    problem: Problem, payoff: bool, ranges: bool, budget: SolveBudget, head_starts: HeadStarts | None
+) -> Instance:
     try:
         steps, unproved = settle(
-            budget, lambda: _Steps(problem, budget), lambda: _Steps(ExactProblem.of(problem), budget)
+            budget, lambda: _Steps(problem, budget, head_starts), lambda: _Steps(ExactProblem.of(problem), budget)
         )
     except InputError as error:  # how the input was read may be the cause
         raise InputError("\nnote: ".join([str(error), *problem.notes])) from None
@@ -65,7 +74,7 @@ def _prepared(problem: Problem, payoff: bool, ranges: bool, budget: SolveBudget)
         return instance
 
     def extras_in_floats() -> Instance:
-        return (_Steps(problem, budget) if steps.is_exact else steps).with_extras(**wanted)
+        return (_Steps(problem, budget, head_starts) if steps.is_exact else steps).with_extras(**wanted)
 
     def extras_in_rationals() -> Instance:
         return _Steps(ExactProblem.of(problem), budget).with_extras(**wanted)
@@ -127,13 +136,16 @@ def _prepared_exactly(instance: Instance) -> Instance | None:
 class _Steps:
     """The preparation in the problem's own arithmetic."""
 
-    def __init__(self, problem: Problem, budget: SolveBudget) -> None:
+    def __init__(self, problem: Problem, budget: SolveBudget, head_starts: HeadStarts | None = None) -> None:
         self.is_exact = isinstance(problem, ExactProblem)
-        solver = solver_for(LinearProgram.region(problem), budget)
+        if not self.is_exact and is_large(problem):
+            solver, head_start = solver_with_head_starts(problem, budget, head_starts or {})
+        else:
+            solver, head_start = solver_for(LinearProgram.region(problem), budget), None
         problem, point = feasible_point(problem, solver)
         signs, floors = denominator_floors(problem, solver, point)
         problem = with_signs(problem, signs)
-        self._extremes = Extremes(problem, solver, point)
+        self._extremes = Extremes(problem, solver, point, head_start)
         self.instance = self._with_goals_and_limits(problem, point, floors)
         if problem.weighting == UNIT_FREE and problem.denominators.any():  # its weights rest on the payoff points
             self.instance = replace(self.instance, payoff=self.with_extras(payoff=True).payoff)

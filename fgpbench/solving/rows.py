@@ -1,4 +1,4 @@
-"""Scenarios to result rows: propose, polish, score, audit, and lay out as Arrow arrays, with no loop over rows."""
+"""Scenarios to result rows: propose, polish, score, audit, and lay out as columns, with no loop over rows."""
 
 from dataclasses import dataclass, field
 from numbers import Real
@@ -21,7 +21,7 @@ from fgpbench.scoring.audits import audit_points
 from fgpbench.scoring.scores import decision_membership, score_points, weighted_shortfall
 from fgpbench.solving.variants import Variant
 from fgpbench.solving.warm_up import warm_up
-from fgpbench.store.arrow_arrays import flags, labels, numbers, vectors
+from fgpbench.store.arrow_arrays import Block, Column, table_from
 from fgpbench.store.columns import RUNS, SCORES
 from fgpbench.thresholds import FEASIBILITY_TOL
 from fgpbench.tracebacks import user_traceback
@@ -66,7 +66,7 @@ def solve_rows(
 ) -> pa.Table:
     """One row for each scenario, whatever happens. Text columns are dictionary arrays."""
     points = propose(instance, variant, scenarios, settings)
-    return rows_of(instance, variant, scenarios, numbering, points, settings, watch)
+    return table_from([rows_of(instance, variant, scenarios, numbering, points, settings, watch)], RUNS)
 
 
 def propose(instance: Instance, variant: Variant, scenarios: Scenarios, settings: Settings) -> Points:
@@ -90,10 +90,10 @@ def rows_of(
     points: Points,
     settings: Settings,
     watch: Stopwatch,
-) -> pa.Table:
+) -> Block:
     watch.lap("solve")
     columns = judged(instance, scenarios, points, settings, watch)
-    return _table(instance.problem.name, variant, scenarios, numbering, {**columns, **_solver_columns(points)})
+    return _block(instance.problem.name, variant, scenarios, numbering, {**columns, **_solver_columns(points)})
 
 
 def seen_by(variant: Variant, instance: Instance, limit_scale: float) -> Instance:
@@ -125,12 +125,10 @@ def _label_unproved(points: Points, reason: str) -> None:
     points.status[points.status == Status.OPTIMAL] = Status.FEASIBLE
 
 
-def failed_rows(
-    name: str, variant: Variant, scenarios: Scenarios, numbering: Any, status: Status, cause: str
-) -> pa.Table:
+def failed_rows(name: str, variant: Variant, scenarios: Scenarios, numbering: Any, status: Status, cause: str) -> Block:
     points = Points.blank(len(scenarios), 0)
     points.fail(slice(None), status, cause)
-    return _table(name, variant, scenarios, numbering, _solver_columns(points))
+    return _block(name, variant, scenarios, numbering, _solver_columns(points))
 
 
 def judged(
@@ -141,7 +139,7 @@ def judged(
     watch: Stopwatch,
     *,
     keep_outside: bool = False,
-) -> dict[str, Any]:
+) -> dict[str, Column]:
     """The columns that come from the points. A point outside G turns its rows into errors, unless `keep_outside`."""
     scores = score_points(instance, points.x)
     inside = (scores.violation <= FEASIBILITY_TOL) & np.isfinite(scores.least_unclipped)
@@ -158,52 +156,45 @@ def judged(
     def each(values: Floats | Flags) -> Any:
         return values.take(point, axis=0, mode="clip")
 
-    scales = scenarios.column("tolerance")
     memberships = each(scores.memberships)
-    columns = {}
-    for score in SCORES:
-        if score.of_point_alone:
-            as_array = flags if score.is_flag else numbers
-            columns[score.name] = as_array(each(getattr(scores, score.name)), present)
-    columns["objectives"] = vectors(each(scores.objectives), present)
-    columns["memberships"] = vectors(memberships, present)
-    shortfall = weighted_shortfall(instance, scenarios, memberships, each(scores.move_cost))
-    columns["shortfall"] = numbers(shortfall, present)
+    values = {score.name: each(getattr(scores, score.name)) for score in SCORES if score.of_point_alone}
+    values["objectives"] = each(scores.objectives)
+    values["memberships"] = memberships
+    values["shortfall"] = weighted_shortfall(instance, scenarios, memberships, each(scores.move_cost))
     if len(instance.decision):
-        columns["mu_decision"] = numbers(decision_membership(each(scores.move), scales), present)
+        values["mu_decision"] = decision_membership(each(scores.move), scenarios.column("tolerance"))
     if settings.solutions:
-        columns["x"] = vectors(each(points.x), present)
+        values["x"] = each(points.x)
     watch.lap("score")
     if settings.audit:
         gains = np.full((2, len(points.x)), np.nan)
         gains[:, inside] = audit_points(instance, points.x[inside], settings.engine)
-        columns["pareto_gain"], columns["follower_gain"] = (numbers(each(gain), present) for gain in gains)
+        values["pareto_gain"], values["follower_gain"] = map(each, gains)
         watch.lap("audit")
-    return columns
+    return {name: Column(column, present) for name, column in values.items()}
 
 
-def _solver_columns(points: Points) -> dict[str, Any]:
-    columns = {name: numbers(getattr(points, name)) for name in ("z", "gap", "seconds")}
+def _solver_columns(points: Points) -> dict[str, Column]:
+    columns = {name: Column(getattr(points, name)) for name in ("z", "gap", "seconds")}
     for name in ("iterations", "lp_solves", "rounds"):
-        columns[name] = numbers(getattr(points, name), getattr(points, name) >= 0)
+        columns[name] = Column(getattr(points, name), getattr(points, name) >= 0)
     for name in ("tied", "accepted"):
-        columns[name] = flags(getattr(points, name) > 0, getattr(points, name) >= 0)
-    columns["status"] = labels(points.status, ROW_STATUSES)
-    columns["engine"] = labels(points.engine, ENGINES)
-    columns["message"] = labels(points.message, list(points.messages))
+        columns[name] = Column(getattr(points, name) > 0, getattr(points, name) >= 0)
+    columns["status"] = Column(points.status, texts=ROW_STATUSES)
+    columns["engine"] = Column(points.engine, texts=ENGINES)
+    columns["message"] = Column(points.message, texts=list(points.messages))
     return columns
 
 
-def _table(name: str, variant: Variant, scenarios: Scenarios, numbering: Any, columns: dict[str, Any]) -> pa.Table:
-    count = len(scenarios)
-    first = np.zeros(count, np.int32)
+def _block(name: str, variant: Variant, scenarios: Scenarios, numbering: Any, columns: dict[str, Column]) -> Block:
+    first = np.zeros(len(scenarios), np.int32)
     for column, text in (("instance", name), ("method", variant.name), ("options", variant.text)):
-        columns[column] = labels(first, [text])
-    columns["scenario"] = numbers(numbering)
-    if WEIGHTS in variant.method.axes and scenarios.weights.shape[1]:
-        columns[WEIGHTS] = vectors(scenarios.column(WEIGHTS))
+        columns[column] = Column(first, texts=[text])
+    columns["scenario"] = Column(numbering)
+    axes = variant.method.axes
+    if WEIGHTS in axes and scenarios.weights.shape[1]:
+        columns[WEIGHTS] = Column(scenarios.column(WEIGHTS))
     for axis in AXES:
-        if axis.name in variant.method.axes:
-            columns[axis.name] = numbers(scenarios.column(axis.name))
-    arrays = [columns[field.name] if field.name in columns else pa.nulls(count, field.type) for field in RUNS]
-    return pa.Table.from_arrays(arrays, names=RUNS.names)
+        if axis.name in axes:
+            columns[axis.name] = Column(scenarios.column(axis.name))
+    return Block(len(scenarios), columns)

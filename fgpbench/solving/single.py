@@ -28,6 +28,7 @@ from fgpbench.solving.grid import chunks
 from fgpbench.solving.rows import Settings, Stopwatch, judged, propose, rows_of, seen_by, solve_rows
 from fgpbench.solving.sizes import Shape, chunk_rows
 from fgpbench.solving.variants import GivenMethod, Variant, variants_sharing
+from fgpbench.store.arrow_arrays import Block, table_from
 from fgpbench.store.columns import RUNS
 
 GivenWeights = ArrayLike | Mapping[str, Any] | Sequence[Any] | None
@@ -233,14 +234,19 @@ def answer(instance: Instance, variant: Variant, scenario: Scenario, time_limit:
     scenario = scenarios[0]
     settings = Settings.checked("auto", time_limit, solutions=True, audit=True)
     points = propose(instance, variant, scenarios, settings)
-    table = rows_of(instance, variant, scenarios, np.zeros(1, np.int64), points, settings, Stopwatch())
-    result = replace(_answer(instance, table.to_pylist()[0]), traceback=points.traceback, label=variant.given_label)
+    block = rows_of(instance, variant, scenarios, np.zeros(1, np.int64), points, settings, Stopwatch())
+    result = replace(_answer(instance, _only_row(block)), traceback=points.traceback, label=variant.given_label)
     seen = seen_by(variant, instance, scenario.limit_scale)
     if result.status == "infeasible":
         return replace(result, message=_infeasibility(seen, variant, scenario) or result.message)
     if result.tied and not variant.polish:
         return _with_tied_ranges(result, seen, variant, scenario)
     return result
+
+
+def _only_row(block: Block) -> dict[str, Any]:
+    (row,) = table_from([block], RUNS).to_pylist()
+    return dict(row)
 
 
 def _infeasibility(instance: Instance, variant: Variant, scenario: Scenario) -> str | None:
@@ -278,7 +284,7 @@ def scored(instance: Instance, x: Floats, scenario: Scenario) -> Answer:
     points.point[0] = 0
     settings = Settings(solutions=True, audit=True)
     columns = judged(instance, Scenarios.of(scenario), points, settings, Stopwatch(), keep_outside=True)
-    row = dict.fromkeys(RUNS.names) | {name: column[0].as_py() for name, column in columns.items()}
+    row = _only_row(Block(1, columns))
     row |= {
         "instance": instance.problem.name,
         **asdict(scenario),

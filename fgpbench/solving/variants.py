@@ -104,7 +104,7 @@ class Variant:
         shared = _shared_options(self.method)
         return self.method.options.read({key: value for key, value in self.settings.items() if key not in shared})
 
-    @property
+    @cached_property
     def text(self) -> str:
         return options_text(self.settings)
 

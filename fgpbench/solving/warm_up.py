@@ -20,12 +20,12 @@ _warmed: set[tuple[Method, bool, EngineChoice, int]] = set()
 
 
 @cache
-def tiny_instance() -> Instance:
+def tiny_instance(engine: EngineChoice) -> Instance:
     leader = DecisionMaker([0], [Objective("f", [5, 2], denominator=[1, 2], sense="maximize")])
     follower = DecisionMaker([1], [Objective("g", [1, 3], denominator=[2, 1], sense="maximize")])
     problem = Problem(matrix=[[2, 3], [3, 1]], row_upper=[12, 11], leader=leader, followers=[follower])
     with off_the_clock():
-        return prepare(problem, payoff=True)
+        return prepare(problem, payoff=True, budget=SolveBudget(engine))
 
 
 def warm_up(variant: Variant, engine: EngineChoice, scenario_count: int) -> None:
@@ -40,6 +40,6 @@ def warm_up(variant: Variant, engine: EngineChoice, scenario_count: int) -> None
     _warmed.add(key)
     scenarios = Scenarios.grid(np.ones((count if method.goal_program else 1, 2)), tolerance=np.ones(1))
     with off_the_clock(), suppress(FgpbenchError):
-        points = method.propose(tiny_instance(), scenarios, variant.options, SolveBudget(engine))
+        points = method.propose(tiny_instance(engine), scenarios, variant.options, SolveBudget(engine))
         if variant.polish:
-            polish(tiny_instance(), scenarios, points, SolveBudget(engine))
+            polish(tiny_instance(engine), scenarios, points, SolveBudget(engine))

@@ -2,12 +2,89 @@
 
 import json
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from fgpbench.model.arrays import Flags, Floats
+
+
+class Column(NamedTuple):
+    """For each row: a number, a flag, a row of numbers, or the code of a text. What is not present is null."""
+
+    values: Any
+    present: Flags | None = None
+    texts: Sequence[str] = ()  # a code of -1 is null
+
+
+class Block(NamedTuple):
+    """Some rows of a table. A column that it lacks is null. An Arrow array costs too much to make for a few rows."""
+
+    size: int
+    columns: dict[str, Column]
+
+
+def table_from(blocks: Sequence[Block], schema: pa.Schema) -> pa.Table:
+    """The blocks, one after another. Text columns are dictionary arrays."""
+    return pa.Table.from_arrays([_joined(blocks, field) for field in schema], names=schema.names)
+
+
+def _joined(blocks: Sequence[Block], field: pa.Field) -> pa.Array:
+    name = field.name
+    kind = field.type
+    given = [block.columns[name] for block in blocks if name in block.columns]
+    if not given:
+        return pa.nulls(sum(block.size for block in blocks), kind)
+    like = given[0].values[:0]
+    columns = [block.columns.get(name) or _nulls(block.size, like) for block in blocks]
+    if pa.types.is_string(kind):
+        return _joined_labels(columns)
+    present = None
+    if any(column.present is not None for column in columns):
+        present = _chained([np.ones(len(values), bool) if known is None else known for values, known, _ in columns])
+    if pa.types.is_list(kind):
+        return _joined_vectors(columns, present)
+    values = _chained([column.values for column in columns])
+    return flags(values, present) if pa.types.is_boolean(kind) else numbers(values, present)
+
+
+def _nulls(size: int, like: Any) -> Column:
+    return Column(np.full((size, *like.shape[1:]), -1).astype(like.dtype), np.zeros(size, bool))
+
+
+def _chained(arrays: list[Any]) -> Any:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+
+
+def _joined_labels(columns: Sequence[Column]) -> pa.Array:
+    codes_by_text: dict[str, int] = {}
+    codes = []
+    for column in columns:
+        renumbered = [codes_by_text.setdefault(text, len(codes_by_text)) for text in column.texts]
+        is_same = renumbered == list(range(len(renumbered)))
+        codes.append(column.values if is_same else np.array([*renumbered, -1], np.int32)[column.values])
+    return labels(_chained(codes), list(codes_by_text))
+
+
+def _joined_vectors(columns: Sequence[Column], present: Flags | None) -> pa.Array:
+    counts, widths = zip(*(column.values.shape for column in columns), strict=True)
+    lengths = np.repeat(np.array(widths, np.int32), counts)
+    offsets = np.zeros(len(lengths) + 1, np.int32)
+    np.cumsum(lengths if present is None else lengths * present, out=offsets[1:])
+    items = _chained([(values if known is None else values[known]).ravel() for values, known, _ in columns])
+    return _array(pa.list_(pa.float64()), len(lengths), present, offsets, children=[numbers(items)])
+
+
+def floats_of(array: pa.Array) -> Floats:
+    """Back to NumPy, with NaN for null."""
+    array = array.cast(pa.float64())
+    validity, data = array.buffers()
+    rows = slice(array.offset, array.offset + len(array))
+    values = np.frombuffer(data, np.float64, count=rows.stop)[rows]
+    if not array.null_count:
+        return values
+    return np.where(np.unpackbits(np.frombuffer(validity, np.uint8), bitorder="little")[rows], values, np.nan)
 
 
 def numbers(values: Any, present: Flags | None = None) -> pa.Array:
@@ -19,18 +96,6 @@ def numbers(values: Any, present: Flags | None = None) -> pa.Array:
 
 def flags(values: Flags, present: Flags | None = None) -> pa.Array:
     return _array(pa.bool_(), len(values), present, np.packbits(values, bitorder="little"))
-
-
-def vectors(values: Floats, present: Flags | None = None) -> pa.Array:
-    """One list for each row."""
-    count, width = values.shape
-    if present is None:
-        offsets = np.arange(count + 1, dtype=np.int32) * np.int32(width)
-    else:
-        offsets = np.cumsum(np.append(0, present * width), dtype=np.int32)
-        values = values[present]
-    items = numbers(values.ravel())
-    return _array(pa.list_(pa.float64()), count, present, offsets, children=[items])
 
 
 def labels(codes: Any, texts: Sequence[str]) -> pa.Array:

@@ -21,7 +21,7 @@ from fgpbench.store.folder import Store
 from fgpbench.store.manifest import FORMAT_VERSION, Manifest
 from fgpbench.store.parts import STAGED, Chunk, JobKey, Part, encode
 from fgpbench.store.results import Results
-from fgpbench.store.summary import tally
+from fgpbench.store.summary import tallies
 from fgpbench.store.upgrade import LevelsByInstance, read_instances, read_runs
 
 
@@ -93,7 +93,7 @@ def _revised_rows(table: pa.Table, chunks: Sequence[Chunk], surplus: Flags | Non
             kept.append(chunk)
         elif is_kept[rows].any():
             rest = table[rows].filter(flags(is_kept[rows]))
-            kept.append(chunk._replace(rows=len(rest), tally=tally(rest)))
+            kept.append(chunk._replace(rows=len(rest), tally=tallies(rest, [len(rest)])[0]))
     table = _renumbered(table if is_kept.all() else table.filter(flags(is_kept)), kept, revision.renumberings)
     kept = [chunk._replace(instance=revision.name_of(chunk.instance)) for chunk in kept]
     chunk_of_row = np.repeat(np.arange(len(kept)), [chunk.rows for chunk in kept])

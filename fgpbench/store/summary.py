@@ -1,14 +1,15 @@
 """The short comparison that ends a run. It is made of sums kept in the parts' footers, so it reads no rows."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
+import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from fgpbench.model.status import ROW_STATUSES
+from fgpbench.store.arrow_arrays import floats_of
 from fgpbench.store.columns import SCORES
 from fgpbench.store.parts import Chunk
 
@@ -31,16 +32,23 @@ class MethodSummary:
         return sum(self.statuses.values())
 
 
-def tally(table: pa.Table) -> dict[str, float]:
-    """The sums of one chunk. Zeros are left out."""
-
-    def total(name: str) -> float:
-        return float(pc.sum(table[name]).as_py() or 0.0)
-
-    sums = {status["values"]: status["counts"] for status in pc.value_counts(table["status"]).to_pylist()}
-    sums |= {name: total(name) for name in (*AVERAGED_SCORES, "seconds", "beyond_limit")}
-    sums |= {f"{name}_rows": len(table) - table[name].null_count for name in AVERAGED_SCORES.values()}
-    return {name: value for name, value in sums.items() if value}
+def tallies(table: pa.Table, sizes: Sequence[int]) -> list[dict[str, float]]:
+    """The sums of each of a table's chunks, which have these sizes. Zeros are left out."""
+    starts = np.cumsum([0, *sizes[:-1]])
+    statuses = table["status"].combine_chunks().dictionary_encode()
+    codes = floats_of(statuses.indices)
+    sums = {
+        status: np.add.reduceat(codes == code, starts, dtype=int)
+        for code, status in enumerate(statuses.dictionary.to_pylist())
+    }
+    for name in (*AVERAGED_SCORES, "seconds", "beyond_limit"):
+        values = floats_of(table[name].combine_chunks())
+        present = ~np.isnan(values)
+        sums[name] = np.add.reduceat(np.where(present, values, 0.0), starts)
+        if name in AVERAGED_SCORES.values():
+            sums[f"{name}_rows"] = np.add.reduceat(present, starts, dtype=int)
+    by_chunk = zip(*(values.tolist() for values in sums.values()), strict=True)
+    return [{name: value for name, value in zip(sums, values, strict=True) if value} for values in by_chunk]
 
 
 def has_errors(chunks: Iterable[Chunk]) -> bool:

@@ -36,7 +36,7 @@ from fgpbench.study.processes import interrupted
 from fgpbench.study.schedule import Schedule
 from fgpbench.study.tasks import TaskResult, compile_kernels
 
-Progress = Callable[[int, int], None]  # rows done, and rows planned
+Progress = Callable[[int, int, str], None]  # rows done, rows planned, and any long preparation under way
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ def run_experiment(
     jobs: int | None = None,
     scheduler: str | None = None,
     overwrite: bool = False,
-    progress: Progress = lambda done, planned: None,
+    progress: Progress = lambda done, planned, activity: None,
     *,
     redo: Collection[tuple[str, str]] = (),
 ) -> RunSummary:
@@ -217,7 +217,7 @@ class _Work:
 
     def do(self, jobs: int, scheduler: str | None) -> Attempt:
         started = perf_counter()
-        self._progress(self._done_rows, self._planned_rows)
+        self._progress(self._done_rows, self._planned_rows, self.schedule.activity)
         if jobs > 1 and scheduler is None and not seems_cached():  # once here, and not in every worker
             compile_kernels()
         try:
@@ -254,7 +254,7 @@ class _Work:
         self._watch.add(result.seconds | {"write": write_seconds})
         self._peak_memory = max(self._peak_memory, result.peak_memory)
         self._done_rows += sum(chunk.rows for chunk in result.chunks)
-        self._progress(self._done_rows, self._planned_rows)
+        self._progress(self._done_rows, self._planned_rows, self.schedule.activity)
 
     def _review(self, result: TaskResult) -> None:
         self._workers_compiled |= result.has_compiled and not has_compiled()

@@ -6,13 +6,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from fgpbench.errors import InputError
+from fgpbench.procedure.head_starts import HeadStarts
 from fgpbench.solving.grid import number_range, split
 from fgpbench.solving.sizes import chunk_rows, row_seconds
 from fgpbench.store.coverage import Coverage
 from fgpbench.study.ending.failures import UNPREPARED
 from fgpbench.study.experiment import Experiment, Job
 from fgpbench.study.sources import Source
-from fgpbench.study.tasks import Piece, Prepared, PrepareTask, SolveTask, Task, TaskResult
+from fgpbench.study.tasks import HeadStartTask, Order, Piece, Prepared, PrepareTask, SolveTask, Task, TaskResult
 
 _TASK_SECONDS = 0.15  # small chunks travel together, until a task is worth its trip
 _CHUNK_OVERHEAD = 0.002
@@ -36,12 +37,23 @@ class Schedule:
             source for source in experiment.sources if source.name in self._missing or source.name not in recorded
         )
         self._ready: deque[Iterator[tuple[Piece, float]]] = deque()
+        self._urgent: deque[Task] = deque()  # the steps of large instances' preparation
+        self._postponed: dict[str, tuple[Order, list[int]]] = {}
         self._bundle = 1
         self._lock = threading.Lock()  # joblib asks for tasks from a thread of its own
 
     @property
     def is_empty(self) -> bool:
         return not self._unprepared and not self._ready
+
+    @property
+    def activity(self) -> str:
+        """How far the preparation of the first large instance has got, if one is under way."""
+        for name, (order, objectives) in self._postponed.items():
+            found = len(order.head_starts or ())
+            step = f"{found} of {len(objectives)} objectives" if found < len(objectives) else "the leader's decision"
+            return f"preparing {name}: {step}"
+        return ""
 
     def next_task(self) -> Task | None:
         """None if nothing can start until a preparation under way has ended."""
@@ -56,21 +68,41 @@ class Schedule:
                     seconds += found[1] + _CHUNK_OVERHEAD
             if pieces:
                 return SolveTask(pieces, self._experiment.sweep, self._experiment.settings)
+            if self._urgent:
+                return self._urgent.popleft()
             sources = [self._unprepared.popleft() for _ in range(min(self._bundle, len(self._unprepared)))]
-            return PrepareTask([self._order(source) for source in sources]) if sources else None
+            return self._preparation([self._order(source) for source in sources]) if sources else None
 
     def accept(self, result: TaskResult) -> None:
-        if result.prepared:
-            each = result.seconds.get("prepare", _TASK_SECONDS) / len(result.prepared)
-            with self._lock:
+        with self._lock:
+            for order, objectives in result.postponed:
+                self._postponed[order.source.name] = order, objectives
+                self._urgent.extend(HeadStartTask([k], order.source) for k in objectives)
+            for name, found in result.head_starts.items():
+                self._add_head_starts(name, found)
+            for prepared in result.prepared:
+                self._postponed.pop(prepared.record.instance, None)
+                self._ready.append(self._pieces(prepared))
+            if result.prepared:
+                each = result.seconds.get("prepare", _TASK_SECONDS) / len(result.prepared)
                 self._bundle = max(1, min(2 * self._bundle, _MOST_BUNDLED, int(_TASK_SECONDS / each)))
-                self._ready.extend(self._pieces(prepared) for prepared in result.prepared)
 
-    def _order(self, source: Source) -> tuple[Source, bool]:
+    def _add_head_starts(self, name: str, found: HeadStarts) -> None:
+        order, objectives = self._postponed[name]
+        head_starts = {**(order.head_starts or {}), **found}
+        order = replace(order, head_starts=head_starts)
+        self._postponed[name] = order, objectives
+        if len(head_starts) == len(objectives):
+            self._urgent.appendleft(self._preparation([order]))
+
+    def _preparation(self, orders: list[Order]) -> PrepareTask:
+        return PrepareTask(orders, self._experiment.settings.engine)
+
+    def _order(self, source: Source) -> Order:
         payoff = any(job.variant.needs_payoff for job in self._missing[source.name])
         if self._remote and source.reads_files:  # workers may not see our files
             source = replace(source, generated=source.make())
-        return source, payoff
+        return Order(source, payoff)
 
     def _pieces(self, prepared: Prepared) -> Iterator[tuple[Piece, float]]:
         record = prepared.record

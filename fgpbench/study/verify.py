@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from fgpbench.errors import FgpbenchError, listing
 from fgpbench.model.scenarios import AXES, Scenarios
-from fgpbench.procedure.prepare import prepare
 from fgpbench.solving.rows import Settings, Stopwatch, solve_rows
+from fgpbench.solving.single import prepared
 from fgpbench.store.coverage import Coverage
 from fgpbench.store.files import is_desktop_file
 from fgpbench.store.parts import PART_NAME, JobKey, read_part
@@ -126,7 +126,7 @@ def _sample(results: Results, recipes: Recipes, size: int) -> dict[str, list[dic
 def _solve_again(results: Results, recipes: Recipes, name: str, rows: list[dict[str, Any]], verdict: Verdict) -> None:
     experiment = results.manifest.experiment
     variants = [recipes.variant(row["method"], row["options"]) for row in rows]
-    instance = prepare(recipes.problem(name), payoff=any(variant.needs_payoff for variant in variants))
+    instance = prepared(recipes.problem(name), variants, engine="highs")
     for row, variant in zip(rows, variants, strict=True):
         values = {axis.name: np.array([row[axis.name]]) for axis in AXES if row[axis.name] is not None}
         scenario = Scenarios.grid(np.array([row["weights"] or np.ones(len(instance.goals))]), **values)
