@@ -2,11 +2,18 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any
 
 from matplotlib.figure import Figure
 
-from fgpbench.report.notation import ABSENT, Interval, is_absent
+from fgpbench.report.notation import ABSENT, Interval, is_absent, joined
+
+MARK = "\N{DAGGER}"
+
+
+class Marked(float):
+    """A number that the page and LaTeX show with MARK, which the caption explains."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +39,7 @@ class Column:
             return str(value)
         if isinstance(value, Interval):
             return f"[{self.notation(value.low)}, {self.notation(value.high)}]"
-        return self.notation(value)
+        return self.notation(value) + (MARK if isinstance(value, Marked) else "")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,9 +52,24 @@ class Table:
     whole: "Table | None" = None  # what the CSV file holds, where the page and LaTeX show only a part
 
     def without_empty_columns(self) -> "Table":
-        kept = [index for index in range(len(self.columns)) if not all(is_absent(row[index]) for row in self.rows)]
-        rows = [[row[index] for index in kept] for row in self.rows]
-        return replace(self, columns=[self.columns[index] for index in kept], rows=rows)
+        return self._without([all(is_absent(row[index]) for row in self.rows) for index in range(len(self.columns))])
+
+    def without_zero_columns(self) -> "Table":
+        """The caption names them instead, and the CSV file keeps them."""
+        is_zero = [
+            column.notation is not None and len(self.rows) > 0 and all(row[index] == 0 for row in self.rows)
+            for index, column in enumerate(self.columns)
+        ]
+        if not any(is_zero):
+            return self
+        names = joined(column.label for column in compress(self.columns, is_zero))
+        caption = f"{self.caption} Not shown, being 0 throughout: {names}."
+        return replace(self._without(is_zero), caption=caption, whole=self.whole or self)
+
+    def _without(self, is_dropped: Sequence[bool]) -> "Table":
+        is_kept = [not dropped for dropped in is_dropped]
+        rows = [list(compress(row, is_kept)) for row in self.rows]
+        return replace(self, columns=list(compress(self.columns, is_kept)), rows=rows)
 
     @property
     def texts(self) -> list[list[str]]:
@@ -87,6 +109,26 @@ class Section:
     title: str
     blocks: list[Block] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
+    headline: str = ""  # what it adds to the verdict
+
+
+@dataclass(frozen=True, kw_only=True)
+class Introduction:
+    """A line on what a method is."""
+
+    label: str
+    colour: str
+    text: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """A first screen that gives the answer. Under it each section is folded away, with its findings."""
+
+    paragraphs: list[str]
+    note: str  # on how to read them
+    chart: Chart | None
+    methods: list[Introduction]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,6 +137,7 @@ class Report:
     scope: str
     warnings: list[str]
     sections: list[Section]
+    verdict: Verdict | None = None
 
     @property
     def findings(self) -> list[str]:
@@ -102,7 +145,8 @@ class Report:
 
     @property
     def blocks(self) -> list[Block]:
-        return [block for section in self.sections for block in section.blocks]
+        opening = [self.verdict.chart] if self.verdict and self.verdict.chart else []
+        return [*opening, *(block for section in self.sections for block in section.blocks)]
 
     @property
     def tables(self) -> list[Table]:

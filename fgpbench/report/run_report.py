@@ -1,36 +1,37 @@
 """The report of a run: its sections in order, and what a reader must know first."""
 
-from importlib import import_module
+from dataclasses import replace
 
 from fgpbench.errors import listing
 from fgpbench.model.scenarios import TOLERANCE
 from fgpbench.report.analysis.aggregates import Aggregates
 from fgpbench.report.analysis.database import open_database
+from fgpbench.report.analysis.pairing import Contest
 from fgpbench.report.analysis.plan import DEFAULT_BASELINE, Plan
-from fgpbench.report.document import Report, Section
+from fgpbench.report.document import Report, Section, Table
 from fgpbench.report.notation import counted, joined
 from fgpbench.report.one_problem.assembly import problem_report
 from fgpbench.report.one_problem.subject import Subject
-from fgpbench.report.sections.settings import settings_section
-from fgpbench.store.results import Results
-
-# In the order of the page. Each is a module of `sections/` with a function `build_section(aggregates) -> Section`.
-_SECTIONS = (
-    "satisfaction",
-    "comparison",
-    "ranks",
-    "outcomes",
-    "linearising",
-    "axes",
-    "weights",
-    "breakdown",
-    "effort",
+from fgpbench.report.sections import (
+    comparison,
+    cooperation,
+    criteria,
+    effort,
+    linearising,
+    outcomes,
+    rejection,
+    satisfaction,
 )
+from fgpbench.report.sections.groups import breakdown
+from fgpbench.report.sections.settings import settings_section
+from fgpbench.report.sections.sweeps import axes, parameters, weights
+from fgpbench.report.verdict.first_screen import first_screen
+from fgpbench.store.results import Results
 
 _LIMITS = (
     "The tests and intervals treat the instances as independent draws, and speak only for instances made in the same "
     "way, in the same mix. Each interval is at 95% on its own. The methods named after other authors are fgpbench's "
-    "formulations in their style. Each method's own objective value, z, is never compared."
+    "formulations in their style."
 )
 
 
@@ -41,29 +42,48 @@ def run_report(results: Results, baseline: str | None) -> Report:
     chosen = None if baseline is None else plan.named(baseline)
     scope = f"{counted(len(plan.methods), 'method')} on {counted(len(plan.instances), 'instance')}"
     scope += f", {counted(plan.rows.sum(), 'scenario')} in all."
-    sections: list[Section] = []
-    if results.run_parts:
-        subject = Subject.of(results, plan)
-        with open_database(results, plan, prefers_equal=subject is None) as database:
-            aggregates = Aggregates.gathered(results, plan, database, chosen)
-            if subject is not None:
-                return problem_report(aggregates, subject, warnings)
-            if chosen is None:
-                scope += _substitute_baseline(aggregates)
-            scope += _confined(aggregates) + _pooled(aggregates) + f" {aggregates.priorities_note}"
-            sections = [_section(name, aggregates) for name in _SECTIONS]
-    sections.append(settings_section(results.manifest, plan, _LIMITS))
-    return Report(
-        title=experiment.name,
-        scope=scope,
-        warnings=warnings,
-        sections=[section for section in sections if section.blocks],
-    )
+    settings = settings_section(results.manifest, plan, _LIMITS)
+    if not results.run_parts:
+        return Report(title=experiment.name, scope=scope, warnings=warnings, sections=[settings])
+    subject = Subject.of(results, plan)
+    with open_database(results, plan, prefers_equal=subject is None) as database:
+        aggregates = Aggregates.gathered(results, plan, database, chosen)
+        if subject is not None:
+            return problem_report(aggregates, subject, warnings)
+        if chosen is None:
+            scope += _substitute_baseline(aggregates)
+        contest = Contest.of(aggregates, aggregates.baseline)
+        sections = [*_sections(aggregates, contest), replace(settings, title="What was run, and on what?")]
+        return Report(
+            title=experiment.name,
+            scope=scope + _pooled(aggregates),
+            warnings=warnings,
+            sections=[_without_zero_columns(section) for section in sections if section.blocks],
+            verdict=first_screen(aggregates, contest, sections),
+        )
 
 
-def _section(name: str, aggregates: Aggregates) -> Section:
-    section: Section = import_module(f"fgpbench.report.sections.{name}").build_section(aggregates)
-    return section
+def _sections(aggregates: Aggregates, contest: Contest) -> list[Section]:
+    """In the order of the page. One with no blocks is left out."""
+    return [
+        satisfaction.build_section(aggregates),
+        comparison.build_section(aggregates, contest),
+        criteria.build_section(aggregates),
+        breakdown.build_section(aggregates, contest),
+        rejection.build_section(aggregates),
+        cooperation.build_section(aggregates),
+        weights.build_section(aggregates),
+        *(axes.build_section(aggregates, axis) for axis in aggregates.swept),
+        parameters.build_section(aggregates),
+        linearising.build_section(aggregates),
+        outcomes.build_section(aggregates),
+        effort.build_section(aggregates),
+    ]
+
+
+def _without_zero_columns(section: Section) -> Section:
+    blocks = [block.without_zero_columns() if isinstance(block, Table) else block for block in section.blocks]
+    return replace(section, blocks=blocks)
 
 
 def _substitute_baseline(aggregates: Aggregates) -> str:
@@ -71,13 +91,6 @@ def _substitute_baseline(aggregates: Aggregates) -> str:
     if baseline.name == DEFAULT_BASELINE or len(aggregates.plan.methods) == 1:
         return ""
     return f" There are no results of {DEFAULT_BASELINE}, so the baseline is {baseline.label}."
-
-
-def _confined(aggregates: Aggregates) -> str:
-    names = [method.label for method in aggregates.plan.methods if method not in aggregates.everywhere]
-    if not names:
-        return ""
-    return f" Only some instances were given to {joined(names)}: pairs use the common ones, and means stand apart."
 
 
 def _pooled(aggregates: Aggregates) -> str:

@@ -20,6 +20,7 @@ _WHOLE_RUN_STYLE: dict[str, Any] = {"color": "#44aa99", "marker": "s"}
 _CROWDED_STYLE: dict[str, Any] = _MEASURED_STYLE | {"linestyle": "none", "markerfacecolor": "white"}
 _IDEAL_STYLE: dict[str, Any] = {"color": GUIDE, "linestyle": "--"}
 _FITTED_STYLE: dict[str, Any] = {"color": "#999933", "linestyle": ":"}
+_LEAST_FITTED = 3  # numbers of workers
 _TIMES = [
     Column("Rows", count),
     Column("Repeats", count),
@@ -53,6 +54,10 @@ def _times(m: Measured) -> list[float]:
     return [m.rows, m.repeats, m.wall_seconds, m.fastest, m.slowest, m.rows / m.wall_seconds, m.peak_memory_bytes / 1e6]
 
 
+def _usable_counts(scaling: Scaling) -> int:
+    return sum(not m.oversubscribed for m in scaling.strong)
+
+
 def _workers(scaling: Scaling) -> Section:
     section = Section("Workers")
     if not scaling.strong:
@@ -77,12 +82,14 @@ def _workers(scaling: Scaling) -> Section:
                 f"With {work}, {jobs} workers give {speedup:.2f} times the rate of one: "
                 f"an efficiency of {speedup / jobs:.0%}."
             )
-    if scaling.serial_fraction is not None:
+    if 1 < _usable_counts(scaling) < _LEAST_FITTED:
+        section.findings.append("No serial fraction is fitted, since Amdahl's law passes through any two points.")
+    elif scaling.serial_fraction is not None:
         outside = " That is outside 0 to 1, so the law does not describe these times."
         text = f"Amdahl's law fits a serial fraction of {hundredths(scaling.serial_fraction)}."
         section.findings.append(text if 0 <= scaling.serial_fraction <= 1 else text + outside)
     if any(m.oversubscribed for m in scaling.strong):
-        section.findings.append("Runs with more workers than usable cores are shown, and left out of the fit.")
+        section.findings.append("Runs with more workers than usable cores are shown, and count in no finding.")
     columns = [Column("Workers", count), *(Column(phase.capitalize(), hundredths) for phase in PHASES)]
     rows = [[m.jobs, *(m.phase_seconds[phase] for phase in PHASES)] for m in scaling.strong]
     section.blocks.append(
@@ -103,7 +110,8 @@ def _speedup_chart(scaling: Scaling) -> Chart:
         _speedups(panel, series)
         panel.set(title=title, xlabel="Workers", ylabel="Speed-up", ylim=(0, None))
     legend = [("Measured", _MEASURED_STYLE), ("Ideal", _IDEAL_STYLE)]
-    if (serial := scaling.serial_fraction) is not None and 0 <= serial <= 1:
+    serial = scaling.serial_fraction
+    if serial is not None and 0 <= serial <= 1 and _usable_counts(scaling) >= _LEAST_FITTED:
         jobs = np.linspace(1, max(m.jobs for m in scaling.strong if not m.oversubscribed))
         axes[0].plot(jobs, 1 / (serial + (1 - serial) / jobs), **_FITTED_STYLE)
         legend.append(("Amdahl's law", _FITTED_STYLE))

@@ -9,6 +9,7 @@ from fgpbench.report.document import Report
 from fgpbench.report.publish import PAGE, check_replaceable, publish
 from fgpbench.report.render.fonts import add_fallback_fonts
 from fgpbench.report.render.latex import latex_table
+from fgpbench.report.render.narrow import stack_panels
 from fgpbench.report.render.page import html_page
 from fgpbench.report.render.spreadsheet import csv_table
 from fgpbench.report.render.style import house_style, rendered
@@ -38,13 +39,19 @@ def write_document(
 def _files(report: Report) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     drawings = {}
+    narrow_drawings = {}
     for chart in report.charts:
         formats = rendered(chart.figure, ["pdf", "svg"])
         files |= {f"figures/{chart.name}.{suffix}": content for suffix, content in formats.items()}
         drawings[chart.name] = formats["svg"]
+        if report.verdict is not None and chart is not report.verdict.chart:
+            width = chart.figure.get_figwidth()  # which the page reads
+            stack_panels(chart.figure)
+            narrow_drawings[chart.name] = rendered(chart.figure, ["svg"])["svg"]
+            chart.figure.set_figwidth(width)
     for table in report.tables:
         files[f"tables/{table.name}.tex"] = latex_table(table).encode()
         files[f"tables/{table.name}.csv"] = csv_table(table.whole or table).encode("utf-8-sig")  # Excel needs the mark
     for formulas in report.formulas:
         files[f"tables/{formulas.name}.tex"] = formulas.latex.encode()
-    return files | {PAGE: html_page(report, drawings).encode()}
+    return files | {PAGE: html_page(report, drawings, narrow_drawings).encode()}

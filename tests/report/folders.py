@@ -9,7 +9,8 @@ import pyarrow as pa
 from fgpbench.store.columns import INSTANCES, RUNS
 from fgpbench.store.parts import Chunk, encode
 
-USES = {"shih": ["tolerance"], "sakawa": []}
+USES = {"shih": ["tolerance"], "sakawa": [], "shih-interactive": ["tolerance"], "stackelberg": ["weights"]}
+SETTINGS = {"shih-interactive": {"demand": 0.6}}
 
 
 def row(instance, method, least=None, *, tolerance=1.0, options="", **columns):
@@ -19,7 +20,7 @@ def row(instance, method, least=None, *, tolerance=1.0, options="", **columns):
         scores = dict.fromkeys(["mu_min", "mu_mean", "mu_leader", "mu_follower"], least)
         scores |= {"status": "optimal", "memberships": [least, least], "distance": 1 - least, "beyond_limit": False}
     labels = {"instance": str(instance), "method": method, "options": options, "status": "infeasible", "seconds": 1e-3}
-    return labels | {"tolerance": None if method == "sakawa" else tolerance} | scores | columns
+    return labels | {"tolerance": None if method in ("sakawa", "stackelberg") else tolerance} | scores | columns
 
 
 def write_folder(folder, rows, *, name="study", origins=None, problems=None, labels=None, recorded=None):
@@ -51,8 +52,8 @@ def write_folder(folder, rows, *, name="study", origins=None, problems=None, lab
         "time_limit": None,
         "engine": "auto",
         "methods": [
-            {"name": method, "options": options, "settings": {}, "uses": USES.get(method, ["tolerance", "weights"])}
-            | {"label": (labels or {}).get(method)}
+            {"name": method, "options": options, "uses": USES.get(method, ["tolerance", "weights"])}
+            | {"settings": SETTINGS.get(method, {}), "label": (labels or {}).get(method)}
             for method, options in methods
         ],
         "instances": [
@@ -90,12 +91,17 @@ def _put(folder, table, contents):
 
 def records(report, name):
     """A table of a report that has not been written, as one dictionary a row."""
-    (table,) = [table for table in report.tables if table.name == name]
+    (table,) = [table.whole or table for table in report.tables if table.name == name]
     return [dict(zip((column.label for column in table.columns), line, strict=True)) for line in table.rows]
 
 
 def by_method(report, name):
     return {record["Method"]: record for record in records(report, name)}
+
+
+def said(report):
+    """The verdict and every finding."""
+    return " ".join([*report.verdict.paragraphs, *report.findings])
 
 
 def contents(folder):

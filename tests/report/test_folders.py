@@ -124,7 +124,7 @@ def test_everything_infeasible(tmp_path):
 
 def test_one_method_on_many_instances_stays_small(tmp_path):
     page = page_of(write_folder(tmp_path, [row(i, "fgp", i / 1000) for i in range(1001)]))
-    assert "nothing to compare" in page and "averages 0.500 for fgp" in page
+    assert "Which methods beat" not in page and "fgp gives a least membership of 0.500" in page
     assert len(contents(tmp_path)["figures/leader-follower-instances.svg"]) < 30_000
 
 
@@ -157,6 +157,13 @@ def test_a_scaling_study_that_obeys_amdahls_law(tmp_path):
     assert {"figures/speed-up.pdf", "figures/time-by-size.svg"} <= set(contents(tmp_path))
     with pytest.raises(InputError, match="Leave out the baseline"):
         write_report(tmp_path, baseline="shih")
+
+
+def test_no_serial_fraction_is_fitted_to_two_points(tmp_path):
+    trials = [("strong", 1, None, 100, 10.0), ("strong", 2, None, 100, 6.0), ("strong", 128, None, 100, 5.0)]
+    page = page_of(scaling_folder(tmp_path, trials))
+    assert "No serial fraction is fitted" in page and "fraction of" not in page
+    assert b"Amdahl" not in contents(tmp_path)["figures/speed-up.svg"]
 
 
 @pytest.mark.parametrize("trials", [[], [("strong", 1, None, 100, 1.0)]])

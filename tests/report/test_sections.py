@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from fgpbench import InputError
-from tests.report.folders import by_method, records, row
+from tests.report.folders import by_method, records, row, said
 
 
 def test_the_instance_is_the_unit(report_of):
@@ -15,7 +15,7 @@ def test_the_instance_is_the_unit(report_of):
     assert by_method(report, "scores")["fgp"]["Least membership"] == approx(0.5)
     pairs = by_method(report, "paired-mu-min")["fgp"]
     assert [pairs[key] for key in ("Pairs", "Wins", "Losses", "Mean difference")] == approx([2, 1, 1, 0.05])
-    assert "p" not in pairs and "too few instances" in report.findings[0]
+    assert "p" not in pairs and "too few instances" in said(report)
 
 
 def test_pairs_use_the_scales_at_which_both_have_a_point(report_of):
@@ -34,7 +34,7 @@ def test_pairs_use_the_scales_at_which_both_have_a_point(report_of):
     assert ranks == {"shih": 1.5, "sakawa": 1.5, "fgp": 3}  # a, at scales 1 and 2
     by_scale = [line for line in records(report, "by-tolerance") if line["Method"] == "fgp"]
     assert [(line["Scale"], line["Infeasible"]) for line in by_scale] == [(0.5, 1), (1, 0.5), (2, 0)]
-    assert any("between 0.000 for fgp and +0.500 for shih" in finding for finding in report.findings)
+    assert "from 0.5 to 2 raises the least membership most for shih, by 0.500" in said(report)
 
 
 @pytest.mark.parametrize(("count", "shift", "verdict"), [(12, 1, "higher"), (12, -1, "lower"), (6, 1, "not clearly")])
@@ -43,7 +43,7 @@ def test_findings_follow_the_corrected_test(report_of, count, shift, verdict):
     report = report_of(rows + [row(i, "fgp", 0.5 + shift * (i + 1) / 100) for i in range(count)])
     pairs = by_method(report, "paired-mu-min")["fgp"]
     assert (pairs["p"], pairs["Holm p"]) == approx((2 / 2**count, 5 * 2 / 2**count))  # five scores are tested
-    assert f"it is {verdict}" in report.findings[0] and "By definition" in report.findings[0]
+    assert f"the least membership is {verdict}" in said(report) and "By definition, shih" in said(report)
 
 
 def test_a_method_on_some_instances_stands_apart(report_of):
@@ -55,7 +55,7 @@ def test_a_method_on_some_instances_stands_apart(report_of):
     assert by_method(report, "paired-mu-min")["fgp-exact"]["Mean difference"] == approx(-0.1)
     listed = [(line["variables"], line["Method"]) for line in records(report, "by-size")]
     assert listed == [("5", "shih"), ("5", "fgp-exact"), ("20", "shih")]
-    assert "Only some instances were given to fgp-exact" in report.scope
+    assert report.verdict.methods[1].text.endswith("It was given only 1 instance.")
 
 
 def test_failures_are_counted_and_limit_rows_keep_their_points(report_of):

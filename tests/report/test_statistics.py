@@ -59,19 +59,19 @@ def test_ranks_tie_across_a_rounding_edge():
 
 
 def test_friedman_by_the_textbook_formula():
-    scores = np.array([[3, 2, 1]] * 4 + [[2, 3, 1], [3, 1, 2]], float)
-    statistic = 12 / (6 * 3 * 4) * (7**2 + 12**2 + 17**2) - 3 * 6 * 4
+    scores = np.array([[3, 2, 1]] * 8 + [[2, 3, 1], [3, 1, 2]] * 2, float)
+    statistic = 12 / (12 * 3 * 4) * (14**2 + 24**2 + 34**2) - 3 * 12 * 4
     result = friedman(scores, 1)
     assert result.mean_ranks == pytest.approx([7 / 6, 2, 17 / 6])
     assert result.p == pytest.approx(math.exp(-statistic / 2))  # chi-squared with two degrees of freedom
-    assert result.concordance == pytest.approx(statistic / 12)
+    assert result.concordance == pytest.approx(statistic / 24)
     assert friedman(scores, -1).mean_ranks == pytest.approx([17 / 6, 2, 7 / 6])
 
 
 def test_friedman_at_its_edges():
-    assert friedman(np.ones((8, 3)), 1).p == 1
-    assert friedman(np.eye(5, 3), 1).p is None
-    assert friedman(np.eye(8, 2), 1).p is None
+    assert friedman(np.ones((11, 3)), 1).p == 1
+    assert friedman(np.eye(10, 3), 1).p is None
+    assert friedman(np.eye(11, 2), 1).p is None
 
 
 @pytest.mark.parametrize("count", [400, 6400])

@@ -12,6 +12,7 @@ from fgpbench.report.analysis.database import Database
 from fgpbench.report.analysis.groups import Factor, by_family, by_size, varied_options
 from fgpbench.report.analysis.metrics import AUDITS, EFFORT, LEAST, QUALITY, SCORES, Metric
 from fgpbench.report.analysis.plan import Cohort, Plan, ReportedMethod
+from fgpbench.report.analysis.statistics import known
 from fgpbench.report.document import Column, Table
 from fgpbench.report.notation import count, counted, extremes, is_absent
 from fgpbench.store.results import Results
@@ -52,10 +53,14 @@ class Aggregates:
         return self.cohorts[0].methods
 
     @cached_property
+    def axis_values(self) -> dict[Axis, list[float]]:
+        """Those in the stored rows, in rising order."""
+        return {axis: [value for (value,) in self.database.rows(f"FROM {axis.key} ORDER BY ALL")] for axis in AXES}
+
+    @property
     def swept(self) -> dict[Axis, list[float]]:
-        """The axes that have several values in the stored rows, each with those values in rising order."""
-        found = {axis: self.database.rows(f"FROM {axis.key} ORDER BY ALL") for axis in AXES}
-        return {axis: [value for (value,) in rows] for axis, rows in found.items() if len(rows) > 1}
+        """The axes that have several values."""
+        return {axis: values for axis, values in self.axis_values.items() if len(values) > 1}
 
     @cached_property
     def factors(self) -> list[Factor]:
@@ -75,6 +80,10 @@ class Aggregates:
         return equal, averaged
 
     @property
+    def has_equal_priorities(self) -> bool:
+        return self._weighted_instances[0] > 0
+
+    @property
     def is_at_equal_priorities(self) -> bool:
         """Whether no score is a mean over other weight vectors."""
         return not self._weighted_instances[1]
@@ -90,8 +99,8 @@ class Aggregates:
             )
         if averaged:
             return (
-                "The run has no equal priorities, so a method with weights is judged by its mean over the weight "
-                'vectors. Add "equal" to the weights for a fairer comparison.'
+                "The run has no equal priorities, so a method with weights is judged by its mean over the run's "
+                "weight vectors."
             )
         return "Methods with weights are compared at equal priorities." if equal else ""
 
@@ -115,8 +124,7 @@ class Aggregates:
 
     def values(self, metric: Metric, method: ReportedMethod, instances: Flags | None = None) -> Floats:
         """Those that exist, one an instance."""
-        values = self.grids[metric.key][slice(None) if instances is None else instances, method.index]
-        return values[~np.isnan(values)]
+        return known(self.grids[metric.key][slice(None) if instances is None else instances, method.index])
 
     def overall(self, metric: Metric, method: ReportedMethod, instances: Flags | None = None) -> float:
         return metric.overall(self.values(metric, method, instances))
@@ -124,8 +132,8 @@ class Aggregates:
     def span(self, metric: Metric) -> str | None:
         """The lowest and the highest of the methods that ran everywhere, in words."""
         values = [(self.overall(metric, method), method.label) for method in self.everywhere]
-        known = [(value, metric.notation(value), label) for value, label in values if not is_absent(value)]
-        return extremes(known) if known else None
+        stated = [(value, metric.notation(value), label) for value, label in values if not is_absent(value)]
+        return extremes(stated) if stated else None
 
     def tables(self, name: str, caption: str, metrics: Sequence[Metric], included: Flags) -> list[Table]:
         """One table for each cohort, so that means over different instances never stand together."""

@@ -19,16 +19,24 @@ _MOST_SIZES = 6
 _UNSET = "default"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Factor:
     name: str
     file_name: str
     groups: dict[str, Flags]  # the instances in each group, in order
+    place: str  # a phrase for where something holds, with * for the group
+    several_places: str
+
+    def label(self, group: str) -> str:
+        return f"{self.name}: {group}"
 
 
 def by_family(plan: Plan) -> Factor:
     names = np.array([entry.family for entry in plan.instances])
-    return Factor("family", "by-family", {str(name): names == name for name in dict.fromkeys(names)})
+    groups = {str(name): names == name for name in dict.fromkeys(names)}
+    return Factor(
+        name="family", file_name="by-family", groups=groups, place="in the family *", several_places="in the families *"
+    )
 
 
 def by_size(plan: Plan, results: Results) -> Factor:
@@ -40,7 +48,8 @@ def by_size(plan: Plan, results: Results) -> Factor:
     groups = {}
     for band in np.array_split(distinct, min(len(distinct), _MOST_SIZES)) if len(distinct) else []:
         groups[f"{band[0]}{ABSENT}{band[-1]}" if len(band) > 1 else str(band[0])] = np.isin(counts, band)
-    return Factor("variables", "by-size", groups)
+    place = "at * variables"
+    return Factor(name="variables", file_name="by-size", groups=groups, place=place, several_places=place)
 
 
 def varied_options(plan: Plan) -> list[Factor]:
@@ -64,7 +73,9 @@ def varied_options(plan: Plan) -> list[Factor]:
         within = np.array([entry.family in owners[key] for entry in plan.instances])
         ordered = sorted((value for value, counts in zip(values, within, strict=True) if counts), key=_numbers_first)
         groups = {text: within & (texts == text) for text in dict.fromkeys(map(value_text, ordered))}
-        factors.append(Factor(key, "by-option-" + re.sub(r"[^A-Za-z0-9]", "-", key), groups))
+        file_name = "by-option-" + re.sub(r"[^A-Za-z0-9]", "-", key)
+        place = f"at {key} = *"
+        factors.append(Factor(name=key, file_name=file_name, groups=groups, place=place, several_places=place))
     return [factor for factor in factors if len(factor.groups) > 1]
 
 

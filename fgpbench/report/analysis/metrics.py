@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from fgpbench.model.arrays import Floats
+from fgpbench.report.analysis.statistics import known
 from fgpbench.report.document import Column
 from fgpbench.report.notation import fixed, share, significant
 from fgpbench.store import columns
@@ -27,8 +28,8 @@ class Metric:
 
     def overall(self, by_instance: Floats) -> float:
         """NaN where no instance has a value."""
-        known = by_instance[~np.isnan(by_instance)]
-        return float(self.over_instances(known)) if len(known) else np.nan
+        sample = known(by_instance)
+        return float(self.over_instances(sample)) if len(sample) else np.nan
 
 
 def _score(column: str, label: str, direction: Literal[1, -1] = 1) -> Metric:

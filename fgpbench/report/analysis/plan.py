@@ -1,7 +1,7 @@
 """The methods and instances of a run, and which of them may be set side by side."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from fgpbench.errors import unknown
 from fgpbench.model.arrays import Flags
 from fgpbench.report.notation import counted, joined
 from fgpbench.report.render.style import Look, looks, method_label
-from fgpbench.store.manifest import PlannedExperiment, PlannedInstance
+from fgpbench.store.manifest import PlannedExperiment, PlannedInstance, PlannedMethod
 
 DEFAULT_BASELINE = "shih"
 
@@ -25,6 +25,11 @@ class ReportedMethod:
     label: str  # the user's, or else the name with the options
     uses: tuple[str, ...]
     look: Look
+    entry: PlannedMethod = field(compare=False)
+
+    def label_with_count(self, instances: int, usual: int) -> str:
+        """For a figure in which most methods have the `usual` number of instances."""
+        return self.label if instances == usual else f"{self.label}, n={instances:,}"
 
     @property
     def stated_options(self) -> dict[str, str]:
@@ -67,6 +72,7 @@ class Plan:
                 label=entry.label or method_label(entry.name, entry.options),
                 uses=tuple(entry.uses),
                 look=look,
+                entry=entry,
             )
             for index, (entry, look) in enumerate(styled)
         ]

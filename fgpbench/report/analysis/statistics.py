@@ -12,6 +12,7 @@ from fgpbench.thresholds import ACCURACY
 
 ALPHA = 0.05
 LEAST_INSTANCES = 6  # with fewer, no two-sided signed-rank test can reach the level
+LEAST_RANKED = 11  # with fewer, the chi-squared approximation to Friedman's statistic is poor
 _MOST_ENUMERATED = 13
 
 
@@ -37,6 +38,10 @@ class Ranking:
     mean_ranks: Floats  # 1 is best
     concordance: float | None  # Kendall's W
     p: float | None
+
+
+def known(values: Floats) -> Floats:
+    return values[~np.isnan(values)]
 
 
 def mean_interval(sample: Floats) -> Interval | None:
@@ -128,7 +133,7 @@ def friedman(scores: Floats, direction: int) -> Ranking:
     """One row an instance, and one column a method. The test needs three methods."""
     ranks = tolerant_ranks(-direction * scores)
     instances, methods = ranks.shape
-    if methods < 3 or instances < LEAST_INSTANCES:
+    if methods < 3 or instances < LEAST_RANKED:
         return Ranking(ranks.mean(axis=0), None, None)
     if np.ptp(ranks) == 0:
         return Ranking(ranks.mean(axis=0), 0.0, 1.0)

@@ -5,7 +5,7 @@ import re
 import textwrap
 import unicodedata
 
-from fgpbench.report.document import Column, Table
+from fgpbench.report.document import MARK, Column, Table
 from fgpbench.report.notation import ABSENT, MINUS
 
 _MOST_LINES = 44  # a float cannot break across pages
@@ -23,6 +23,7 @@ _ESCAPES = {letter: "\\" + letter for letter in "&%$#_{}"} | {
     "*": "{*}",
     MINUS: "$-$",
     ABSENT: "--",
+    MARK: r"$^\dagger$",
 }
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
 _GREEK = (

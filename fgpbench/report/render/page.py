@@ -13,8 +13,8 @@ from fgpbench.report.document import Chart, Explorer, Gauge, Mathematics, Report
 _LONGEST_UNBROKEN = 18
 
 
-def html_page(report: Report, drawings: Mapping[str, bytes]) -> str:
-    """`drawings` holds the SVG of each chart, by name."""
+def html_page(report: Report, drawings: Mapping[str, bytes], narrow_drawings: Mapping[str, bytes]) -> str:
+    """`drawings` holds the SVG of each chart, by name. Some may have another for narrow screens."""
     environment = Environment(
         loader=PackageLoader("fgpbench.report.render", ""),
         autoescape=True,
@@ -26,8 +26,9 @@ def html_page(report: Report, drawings: Mapping[str, bytes]) -> str:
         environment.tests[kind.__name__.lower()] = _test_for(kind)
     environment.filters["breakable"] = _breakable
     environment.globals["plotly"] = _plotly
-    images = {name: b64encode(drawing).decode() for name, drawing in drawings.items()}
-    return environment.get_template("page.html.jinja").render(report=report, images=images)
+    environment.filters["svg_address"] = lambda drawing: f"data:image/svg+xml;base64,{b64encode(drawing).decode()}"
+    template = environment.get_template("page.html.jinja")
+    return template.render(report=report, drawings=drawings, narrow_drawings=narrow_drawings)
 
 
 def _test_for(kind: type) -> Callable[[object], bool]:

@@ -11,6 +11,7 @@ from typing import Any
 
 import matplotlib.style
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -139,6 +140,10 @@ def wrapped(text: str, width: int = 30) -> str:
 def add_legend(figure: Figure, entries: Iterable[tuple[str, dict[str, Any]]]) -> None:
     """Below the panels, in room that is added for it. Each entry is a label and the style of its line."""
     labels, handles = zip(*((wrapped(label, 34), Line2D([], [], **style)) for label, style in entries), strict=True)
+    place_legend(figure, handles, labels)
+
+
+def place_legend(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> None:
     longest = max(len(line) for label in labels for line in label.split("\n"))
     columns = max(1, min(len(labels), int(figure.get_figwidth() / (0.6 + 0.062 * longest))))
     lines = -(-len(labels) // columns) * max(label.count("\n") + 1 for label in labels)

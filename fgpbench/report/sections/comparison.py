@@ -1,17 +1,22 @@
 """Every method against the baseline."""
 
+from collections.abc import Sequence
+
 from fgpbench.report.analysis.aggregates import METHOD, Aggregates
-from fgpbench.report.analysis.metrics import FOLLOWER, LEADER, LEAST, MEAN, SCORES, Metric
-from fgpbench.report.analysis.pairing import Comparison, compare
+from fgpbench.report.analysis.definitions import aims_at
+from fgpbench.report.analysis.metrics import HEADLINE, LEAST, MEAN, SCORES, Metric
+from fgpbench.report.analysis.pairing import Comparison, Contest
 from fgpbench.report.analysis.plan import ReportedMethod
-from fgpbench.report.analysis.statistics import ALPHA, LEAST_INSTANCES
+from fgpbench.report.analysis.reversals import reverses_clearly
+from fgpbench.report.analysis.statistics import LEAST_INSTANCES
 from fgpbench.report.document import Chart, Column, Section, Table
-from fgpbench.report.notation import count, counted, fixed, hundredths, joined, p_value, signed, significant
-from fgpbench.report.render.style import GUIDE, name_rows, panels, row_height, wrapped
+from fgpbench.report.notation import count, counted, hundredths, p_value, signed
+from fgpbench.report.render.rows import Estimate, draw_differences, row_panels
+from fgpbench.report.render.style import wrapped
+from fgpbench.report.sections.ranks import rank_blocks
+from fgpbench.report.wording import is_stated, named, paragraph
 from fgpbench.thresholds import ACCURACY
 
-_HEADLINE = (LEAST, MEAN)
-_FIGURE_METRICS = (LEAST, MEAN, LEADER, FOLLOWER)
 _COLUMNS = [
     METHOD,
     *(Column(label, count) for label in ("Pairs", "Wins", "Ties", "Losses")),
@@ -23,24 +28,23 @@ _COLUMNS = [
 ]
 
 
-def build_section(aggregates: Aggregates) -> Section:
-    baseline = aggregates.baseline
-    section = Section(f"Against {baseline.label}")
-    comparisons = compare(aggregates, baseline)
-    if len(aggregates.plan.methods) == 1:
-        section = Section("Comparison", ["Only one method ran, so there is nothing to compare."])
-    elif not any(each.result.instances for each in comparisons):
+def build_section(aggregates: Aggregates, contest: Contest) -> Section:
+    baseline = contest.baseline
+    section = Section(f"Which methods beat {baseline.label}, and how sure is that?")
+    if len(aggregates.plan.methods) == 1 or not aggregates.answered.any():
+        return section
+    if not contest.rivals:
         section.blocks.append(f"No other method has a point where {baseline.label} has one, so there are no pairs.")
     else:
-        by_score = {score: [each for each in comparisons if each.score == score] for score in SCORES}
-        by_score = {score: found for score, found in by_score.items() if any(each.result.instances for each in found)}
-        section.blocks += [_explanation(aggregates, comparisons), _chart(by_score, baseline)]
-        section.blocks += [_table(aggregates, score, found) for score, found in by_score.items()]
+        by_score = {score: [each for each in contest.comparisons if each.score == score] for score in SCORES}
+        section.blocks += [
+            differences_chart("differences", contest, HEADLINE),
+            _explanation(aggregates, contest.comparisons),
+        ]
+        section.blocks += [_table(aggregates, score, found) for score, found in by_score.items() if contest.on(score)]
         section.blocks += _unpaired(aggregates, baseline, by_score[LEAST])
-        section.findings += [_finding(aggregates, score, by_score[score], baseline) for score in _HEADLINE]
-    spans = [(score, aggregates.span(score)) for score in ((LEADER, FOLLOWER) if section.findings else _FIGURE_METRICS)]
-    if parts := [f"the {score.label.lower()} averages {span}" for score, span in spans if span]:
-        section.findings.append(f"Where there is a point, {'; '.join(parts)}.")
+        section.findings += [_finding(aggregates, contest, score) for score in HEADLINE if contest.on(score)]
+    section.blocks += rank_blocks(aggregates)
     return section
 
 
@@ -73,7 +77,7 @@ def _table(aggregates: Aggregates, score: Metric, comparisons: list[Comparison])
         f"{score.label}: each method less {aggregates.baseline.label}, paired by instance and "
         f"{aggregates.setting_noun}. A win is a {'higher' if score.direction > 0 else 'lower'} value."
     )
-    folded = "" if score in _HEADLINE else score.label
+    folded = "" if score in (LEAST, MEAN) else score.label
     return Table(
         name=f"paired-{score.key.replace('_', '-')}", caption=caption, columns=_COLUMNS, rows=rows, folded=folded
     ).without_empty_columns()
@@ -99,50 +103,46 @@ def _unpaired(aggregates: Aggregates, baseline: ReportedMethod, comparisons: lis
     return [Table(name="unpaired", caption=caption, columns=columns, rows=rows)]
 
 
-def _chart(by_score: dict[Metric, list[Comparison]], baseline: ReportedMethod) -> Chart:
-    scores = [score for score in _FIGURE_METRICS if score in by_score]
-    pairs = {each.method: each.result.instances for each in by_score[LEAST] if each.result.instances}
+def differences_chart(name: str, contest: Contest, scores: Sequence[Metric]) -> Chart:
+    baseline = contest.baseline
+    drawn = [score for score in scores if contest.on(score)]
+    pairs = {each.method: each.result.instances for each in contest.on(LEAST)}
     most = max(pairs.values())
-    labels = [f"{method.label}, n={number:,}" if number < most else method.label for method, number in pairs.items()]
-    figure, axes = panels(len(scores), len(scores), 0.9 + row_height(labels))
-    for panel, score in zip(axes, scores, strict=True):
-        panel.axvline(0, color=GUIDE, linewidth=0.8)
-        for row, each in enumerate(each for each in by_score[score] if each.method in pairs):
-            if each.result.interval:
-                panel.plot(each.result.interval, [row, row], color=each.method.look.colour)
-            panel.plot(each.result.mean, row, **each.method.look.point)
-        low, high = panel.get_xlim()
-        margin = max(0.12 * (high - low), 0.02)
-        name_rows(panel, labels if panel is axes[0] else [""] * len(labels))
-        panel.set(xlim=(low - margin, high + margin), title=score.label.replace(" ", "\n"))
-        panel.locator_params(axis="x", nbins=3, steps=[1, 2, 4, 10])
-        panel.xaxis.set_major_formatter(lambda value, _: significant(round(value, 9)))
-    figure.supxlabel(wrapped(f"Mean difference from {baseline.label}", 110), fontsize="medium")
+    labels = [method.label_with_count(number, most) for method, number in pairs.items()]
+    figure, axes = row_panels(labels, [score.label for score in drawn])
+    for panel, score in zip(axes, drawn, strict=True):
+        estimates = {
+            each.method: Estimate(mean=each.result.mean, interval=each.result.interval, look=each.method.look)
+            for each in contest.on(score)
+        }
+        draw_differences(panel, [estimates.get(method) for method in pairs])
+    figure.supxlabel(wrapped(f"Mean difference from {baseline.label}", 100), fontsize="medium")
     caption = f"Paired differences from {baseline.label}, with 95% intervals where there are enough instances. "
     caption += f"Right of the line is better. A method has {counted(most, 'pair')}, unless n is given."
-    return Chart("differences", caption, figure)
+    return Chart(name, caption, figure)
 
 
-def _finding(aggregates: Aggregates, score: Metric, comparisons: list[Comparison], baseline: ReportedMethod) -> str:
-    most = max(each.result.instances for each in comparisons)
-    groups: dict[str, list[str]] = {"higher": [], "lower": [], "not clearly different": [], "the same": [], "": []}
-    for each in sorted((each for each in comparisons if each.result.instances), key=lambda each: -each.result.mean):
-        found = each.result
-        verdict = {1: "higher", -1: "lower", 0: "not clearly different"}[each.verdict] if found.p is not None else ""
-        subset = f" on {counted(found.instances, 'instance')}" if found.instances < most else ""
-        if found.ties == found.instances:
-            groups["the same"].append(each.method.label + subset)
+def _finding(aggregates: Aggregates, contest: Contest, score: Metric) -> str:
+    groups: dict[str, list[ReportedMethod]] = {"higher": [], "lower": [], "not clearly different": [], "the same": []}
+    untested = []
+    reversing = []
+    for each in contest.on(score):
+        if is_stated(each):
+            groups["higher" if each.result.mean > 0 else "lower"].append(each.method)
+            if each.result.p is None:
+                untested.append(each.method)
+            if reverses_clearly(each.differences, aggregates.factors):
+                reversing.append(each.method)
         else:
-            groups[verdict].append(f"{each.method.label} [{signed(found.mean)}{subset}]")
-    untested = groups.pop("")
-    text = f"The {score.label.lower()} of {baseline.label} averages {fixed(aggregates.overall(score, baseline))}."
-    if clauses := [f"{verdict} for {joined(names)}" for verdict, names in groups.items() if names]:
-        test = ""
-        if most >= LEAST_INSTANCES:
-            test = f" (mean differences in brackets; Wilcoxon with Holm's correction, at {ALPHA:.0%})"
-        text += f" Paired on {counted(most, 'instance')}{test}, it is {'; '.join(clauses)}."
-    if untested:
-        text += f" There are too few instances to test the difference of {joined(untested)}."
-    if score == LEAST and "shih" in (method.name for method in aggregates.plan.methods):
-        text += " By definition, shih maximises the least membership (taken with the decision goals)."
-    return text
+            is_same = each.result.ties == each.result.instances
+            groups["the same" if is_same else "not clearly different"].append(each.method)
+    baseline = contest.baseline
+    clauses = [f"{verdict} for {named(methods)}" for verdict, methods in groups.items() if methods]
+    return paragraph(
+        f"Against {baseline.label}, the {score.label.lower()} is {'; '.join(clauses)}.",
+        f"For {named(untested)} there are too few instances to test that." if untested else "",
+        f"For {named(reversing)} it reverses in some family, size or option." if reversing else "",
+        f"By definition, {baseline.label} maximises this score, taken with the decision goals."
+        if aims_at(aggregates, baseline, score)
+        else "",
+    )

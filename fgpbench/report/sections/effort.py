@@ -20,7 +20,7 @@ def build_section(aggregates: Aggregates) -> Section:
         "it would be on one. Rounds and Accepted belong to the interactive methods."
     )
     caption = "Work for one scenario on {scope}, as means over instances."
-    section = Section("Effort", [text, *aggregates.tables("effort", caption, EFFORT, aggregates.stored)])
+    section = Section("How much work is it?", [text, *aggregates.tables("effort", caption, EFFORT, aggregates.stored)])
     section.blocks += _profile(aggregates)
     if aggregates.answered.any() and (span := aggregates.span(TIME)):
         caveat = " A sweep shares its set-up, which favours the methods that have more scenarios."

@@ -1,16 +1,20 @@
 """What the linear models lose against `fgp-exact`, on its own objective."""
 
 import numpy as np
+from matplotlib.ticker import PercentFormatter
 
 from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
+from fgpbench.report.analysis.definitions import weightings_of
 from fgpbench.report.analysis.plan import ReportedMethod
 from fgpbench.report.analysis.statistics import mean_interval
-from fgpbench.report.document import Column, Section, Table
-from fgpbench.report.notation import count, counted, joined, share, significant
+from fgpbench.report.document import Chart, Column, Section, Table
+from fgpbench.report.notation import count, share, significant
+from fgpbench.report.render.rows import Estimate, draw_estimates, row_panels
+from fgpbench.report.render.style import GUIDE
 from fgpbench.thresholds import ACCURACY
 
 _EXACT = "fgp-exact"
-_LINEAR = ("fgp", "fgp-taylor")
+_LINEAR = ("fgp", "fgp-taylor", "fgp-local")
 # Unless the sides are materialised, DuckDB may join on the scenario first, and so pair every instance with every other.
 _COSTS = """
     WITH exact AS MATERIALIZED (
@@ -42,7 +46,7 @@ _KINDS = {"compared": "Compared", "no_point": "No point", "unproved": "Not prove
 
 
 def build_section(aggregates: Aggregates) -> Section:
-    section = Section("The cost of linearising")
+    section = Section("What does linearising cost?")
     ran = aggregates.stored.sum(axis=0)
     exacts = [method for method in aggregates.plan.methods if method.name == _EXACT and ran[method.index]]
     methods = [method for method in aggregates.plan.methods if method.name in _LINEAR]
@@ -50,13 +54,16 @@ def build_section(aggregates: Aggregates) -> Section:
         return section
     exact = max(exacts, key=lambda method: (ran[method.index], not method.options))
     settings = _settings_weighted_alike(aggregates, exact)
-    if not settings:
+    weightings = {aggregates.plan.settings[setting].weighting for setting in settings}
+    # A method with other weights aims at another shortfall, so its excess would not be that of linearising.
+    methods = [method for method in methods if weightings <= weightings_of(method, aggregates.plan)]
+    if not (settings and methods):
         return section
     indices = [method.index for method in methods]
     grids = aggregates.database.grids(_COSTS, tie=ACCURACY, exact=exact.index, methods=indices, settings=settings)
     costs = []
     counts = []
-    clauses = []
+    estimates = {}
     for method in methods:
         counts.append([method.label, *(np.nansum(grids[kind][:, method.index]) for kind in _KINDS)])
         compared = grids["compared"][:, method.index] > 0
@@ -65,7 +72,7 @@ def build_section(aggregates: Aggregates) -> Section:
             shares = np.divide(excess, shortfall, out=np.zeros_like(excess), where=shortfall > 0)
             summary = excess.mean(), shares.mean(), mean_interval(shares), np.median(shares), equal.mean()
             costs.append([method.label, len(shares), *summary])
-            clauses.append(f"{share(shares.mean())} for {method.label} on {counted(len(shares), 'instance')}")
+            estimates[method] = Estimate(mean=shares.mean(), interval=mean_interval(shares), look=method.look)
     section.blocks.append(
         f"The linear models approximate the weighted shortfall that {exact.label} minimises. The excess is a method's "
         "shortfall less the exact one, on the same instance and scenario. The avoidable share is an instance's excess "
@@ -74,13 +81,11 @@ def build_section(aggregates: Aggregates) -> Section:
     )
     if costs:
         caption = f"The cost of linearising, against {exact.label}: means over instances."
+        section.blocks.append(_chart(estimates, exact))
         section.blocks.append(
             Table(name="linearising", caption=caption, columns=_COST_COLUMNS, rows=costs).without_empty_columns()
         )
-        section.findings.append(
-            f"Where {exact.label} proved its optimum and no limit was passed, the mean share of the weighted shortfall "
-            f"that linearising causes is {joined(clauses)}."
-        )
+        section.findings.append(_finding(estimates, exact))
     caption = (
         "The scenarios behind that cost. One is left out if either method has no point, if the exact optimum was not "
         "proved, or if the linear model's point is past a limit, where clipping hides part of its shortfall. "
@@ -89,6 +94,32 @@ def build_section(aggregates: Aggregates) -> Section:
     columns = [METHOD, *(Column(label, count) for label in _KINDS.values())]
     section.blocks.append(Table(name="linearising-scenarios", caption=caption, columns=columns, rows=counts))
     return section
+
+
+def _finding(estimates: dict[ReportedMethod, Estimate], exact: ReportedMethod) -> str:
+    first = next(iter(estimates))
+    text = (
+        f"Where {exact.label} proved its optimum and no limit was passed, it avoids {share(estimates[first].mean)} of "
+        f"the weighted shortfall of {first.label}."
+    )
+    closest = min(estimates, key=lambda method: estimates[method].mean)
+    if closest != first:
+        text += f" {closest.label} comes closest to it, with {share(estimates[closest].mean)}."
+    return text
+
+
+def _chart(estimates: dict[ReportedMethod, Estimate], exact: ReportedMethod) -> Chart:
+    figure, (panel,) = row_panels([method.label for method in estimates], ["Avoidable share of the shortfall"])
+    panel.axvline(0, color=GUIDE, linewidth=0.8)
+    draw_estimates(panel, list(estimates.values()))
+    low, high = panel.get_xlim()
+    panel.set_xlim(min(low, -0.005), max(high, 0.05))
+    panel.xaxis.set_major_formatter(PercentFormatter(1))
+    caption = (
+        f"The share of each method's weighted shortfall that {exact.label} avoids, with 95% intervals where there are "
+        "enough instances."
+    )
+    return Chart("linearising", caption, figure)
 
 
 def _settings_weighted_alike(aggregates: Aggregates, exact: ReportedMethod) -> list[int]:

@@ -6,7 +6,8 @@ from fgpbench.model.status import ROW_STATUSES
 from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
 from fgpbench.report.analysis.metrics import AUDITS, INFEASIBLE, NOT_EFFICIENT, PAST_LIMIT, QUALITY
 from fgpbench.report.document import Column, Section, Table
-from fgpbench.report.notation import count, counted, joined, share, without_folders
+from fgpbench.report.notation import count, counted, share, without_folders
+from fgpbench.report.wording import named, paragraph
 
 _MOST_FAILURES = 25
 _LONGEST_MESSAGE = 300
@@ -24,12 +25,15 @@ def build_section(aggregates: Aggregates) -> Section:
         "for the method. Rows from release 0.1.0 say only that one may be."
     )
     caption = (
-        "Failures and the quality of points on {scope}, as means over instances. Infeasible and Error or limit are "
-        "shares of scenarios; the other shares are of the points for which the answer is known."
+        "Failures and the quality of points on {scope}, as means over instances. Every weight vector counts. Infeasible and "
+        "Error or limit are shares of scenarios; the other shares are of the points for which the "
+        "answer is known."
     )
     tables = aggregates.tables("quality", caption, QUALITY, aggregates.stored)
     blocks = [*tables, _statuses(aggregates, tally), *_failures(aggregates), *_audits(aggregates)]
-    return Section("Failures and quality", [text, *blocks], _findings(aggregates, tally))
+    failures = _failure_finding(aggregates, tally)
+    findings = [failures or "No scenario was infeasible, and none failed.", *_quality_findings(aggregates)]
+    return Section("What failed, and how sound are the points?", [text, *blocks], findings, headline=failures)
 
 
 def _audits(aggregates: Aggregates) -> list[str | Table]:
@@ -94,25 +98,34 @@ def _brief(message: str) -> str:
     return text if len(text) <= _LONGEST_MESSAGE else text[:_LONGEST_MESSAGE] + "..."
 
 
-def _findings(aggregates: Aggregates, tally: Counter[tuple[int, str]]) -> list[str]:
-    failures = []
+def _failure_finding(aggregates: Aggregates, tally: Counter[tuple[int, str]]) -> str:
+    """Empty if every scenario ended well."""
+    sentences = []
     infeasible = sum(number for (_, status), number in tally.items() if status == "infeasible")
     if infeasible == tally.total():
-        return ["Every scenario was infeasible, so no method has a score."]
+        return "Every scenario was infeasible, so no method has a score."
     if not aggregates.answered.any():
-        failures.append("No scenario gave a point, so no method has a score.")
+        sentences.append("No scenario gave a point, so no method has a score.")
     if infeasible:
-        failures.append(f"The scores leave out {counted(infeasible, 'infeasible scenario')} of {tally.total():,}.")
-        if span := aggregates.span(INFEASIBLE):
-            failures.append(f"Their share is {span}.")
+        sentences.append(f"The scores leave out {counted(infeasible, 'infeasible scenario')} of {tally.total():,}.")
     for status, ending in (("error", "ended in an error"), ("limit", "stopped at a limit")):
-        numbers = {method.label: tally[method.index, status] for method in aggregates.plan.methods}
-        if owners := [label for label, number in numbers.items() if number]:
-            failures.append(f"{counted(sum(numbers.values()), 'scenario')} of {joined(owners)} {ending}.")
-    sentences = failures or ["No scenario was infeasible, and none failed."]
-    past = {method.label: aggregates.overall(PAST_LIMIT, method) for method in aggregates.everywhere}
-    if named := [f"{share(value)} for {label}" for label, value in past.items() if value > 0]:
-        sentences.append(f"The share of points past an objective's limit is {joined(named)}.")
-    if span := aggregates.span(NOT_EFFICIENT):
-        sentences.append(f"The share of points that are not efficient is {span}.")
-    return [" ".join(sentences)]
+        numbers = {method: tally[method.index, status] for method in aggregates.plan.methods}
+        if owners := [method for method, number in numbers.items() if number]:
+            sentences.append(f"{counted(sum(numbers.values()), 'scenario')} of {named(owners)} {ending}.")
+    return paragraph(*sentences)
+
+
+def _quality_findings(aggregates: Aggregates) -> list[str]:
+    findings = []
+    for metric, subject in ((INFEASIBLE, "infeasible scenarios"), (NOT_EFFICIENT, "points that are not efficient")):
+        if (aggregates.grids[metric.key] > 0).any() and (span := aggregates.span(metric)):
+            findings.append(f"The share of {subject} is {span}.")
+    past = {method: aggregates.overall(PAST_LIMIT, method) for method in aggregates.everywhere}
+    if passing := [method for method, value in past.items() if value > 0]:
+        most = max(passing, key=past.__getitem__)
+        others = [method for method in passing if method != most]
+        findings.append(
+            f"{most.label} passes an objective's limit at {share(past[most])} of its points."
+            + (f" That happens to {named(others)} too." if others else "")
+        )
+    return findings

@@ -1,18 +1,17 @@
 """All methods at once: Friedman's ranks."""
 
+from dataclasses import replace
+
 from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
 from fgpbench.report.analysis.pairing import common_scores
 from fgpbench.report.analysis.plan import Cohort
-from fgpbench.report.analysis.statistics import LEAST_INSTANCES, friedman
-from fgpbench.report.document import Column, Section, Table
+from fgpbench.report.analysis.statistics import LEAST_RANKED, friedman
+from fgpbench.report.document import Column, Table
 from fgpbench.report.notation import hundredths, joined, p_value
 
 
-def build_section(aggregates: Aggregates) -> Section:
-    section = Section("Ranks")
-    for cohort in aggregates.cohorts:
-        section.blocks += _ranked(aggregates, cohort)
-    return section
+def rank_blocks(aggregates: Aggregates) -> list[str | Table]:
+    return [block for cohort in aggregates.cohorts for block in _ranked(aggregates, cohort)]
 
 
 def _ranked(aggregates: Aggregates, cohort: Cohort) -> list[str | Table]:
@@ -37,17 +36,17 @@ def _ranked(aggregates: Aggregates, cohort: Cohort) -> list[str | Table]:
         caption=caption,
         columns=columns,
         rows=rows,
-        folded=f"Ranks on {cohort.scope}" if cohort.suffix else "",
+        folded=f"Ranks on {cohort.scope}",
     )
     if all(each.p is None for each in rankings.values()):
-        needs = f"Friedman's test needs three methods and {LEAST_INSTANCES} instances, so there is no p-value."
-        return [ranks, f"On {cohort.scope}: {needs}" if cohort.suffix else needs]
+        needs = f"Friedman's test needs three methods and {LEAST_RANKED} instances, so there is no p-value."
+        return [replace(ranks, caption=f"{caption} {needs}")]
     tests = Table(
         name=f"friedman{cohort.suffix}",
         caption=f"Friedman's test of equal mean ranks on {cohort.scope}, uncorrected. "
         "Kendall's W is 1 where all instances rank the methods alike.",
         columns=[Column("Score"), INSTANCES, Column("Kendall's W", hundredths), Column("p", p_value)],
         rows=[[score.label, len(blocks[score]), each.concordance, each.p] for score, each in rankings.items()],
-        folded=f"Friedman's test on {cohort.scope}" if cohort.suffix else "",
+        folded=f"Friedman's test on {cohort.scope}",
     )
     return [ranks, tests]

@@ -1,44 +1,72 @@
 """Each method's scores, and the leader's satisfaction against the followers'."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
 
 from fgpbench.model.arrays import Flags, Floats
 from fgpbench.report.analysis.aggregates import Aggregates
-from fgpbench.report.analysis.metrics import FOLLOWER, LEADER, SCORES
+from fgpbench.report.analysis.definitions import aims_at
+from fgpbench.report.analysis.metrics import FOLLOWER, FOLLOWER_MEAN, LEADER, LEADER_MEAN, LEAST, SCORES
 from fgpbench.report.analysis.plan import ReportedMethod
-from fgpbench.report.analysis.statistics import LEAST_INSTANCES, mean_interval
-from fgpbench.report.document import Chart, Section
+from fgpbench.report.analysis.statistics import LEAST_INSTANCES, unit_interval
+from fgpbench.report.document import MARK, Chart, Marked, Section, Table
 from fgpbench.report.notation import counted
 from fgpbench.report.render.style import GUIDE, WIDTH, add_legend, panels, unit_square, wrapped
+from fgpbench.report.sections.sweeps.spread import find_spreads, spread_chart, spread_finding, spread_table
+from fgpbench.report.wording import paragraph
 
 _MOST_DOTS = 150
 _BINS = 25
 
 
 def build_section(aggregates: Aggregates) -> Section:
-    section = Section("Scores")
+    section = Section("How well does each method serve each side?")
     if not aggregates.answered.any():
-        section.blocks.append("No scenario gave a point, so there is nothing to score.")
         return section
+    section.findings += _findings(aggregates)
     section.blocks.append(
-        "A membership is 1 at an objective's goal and 0 at its limit. The least and the mean are taken over all "
-        "objectives. A side's satisfaction is the least membership among its own objectives, and the decision "
-        "membership is the least among the leader's variables. More is better, except for the distance."
+        "A side's satisfaction is the least membership among its own objectives, and the decision membership is the "
+        "least among the leader's variables. More is better, except for the distance."
     )
-    caption = (
+    caption = paragraph(
         "Scores on {scope}: the mean over instances of each one's mean over the scenarios that gave a point. "
-        "Instances counts those with a point; where it differs, so do the instances behind the means."
+        "Instances counts those with a point; where it differs, so do the instances behind the means.",
+        aggregates.priorities_note,
     )
-    section.blocks += aggregates.tables("scores", caption, SCORES, aggregates.answered)
+    section.blocks += [
+        _marked(aggregates, table) for table in aggregates.tables("scores", caption, SCORES, aggregates.answered)
+    ]
+    if spreads := find_spreads(aggregates):
+        section.findings.append(spread_finding(aggregates, spreads[0]))
+        section.blocks += [spread_chart(aggregates, spreads[0]), *(spread_table(aggregates, each) for each in spreads)]
     if aggregates.has(FOLLOWER):
         section.blocks.append(_means_chart(aggregates))
         if len(aggregates.plan.instances) > 1:
             section.blocks.append(_instances_chart(aggregates))
-    else:
-        section.blocks.append("No instance with a point has a follower, so the two sides are not drawn.")
     return section
+
+
+def _findings(aggregates: Aggregates) -> list[str]:
+    spans = {side: aggregates.span(side) for side in (LEADER_MEAN, FOLLOWER_MEAN)}
+    return [f"The {side.label.lower()} is {span}." for side, span in spans.items() if span]
+
+
+def _marked(aggregates: Aggregates, table: Table) -> Table:
+    aiming = {method.label for method in aggregates.plan.methods if aims_at(aggregates, method, LEAST)}
+    if not any(row[0] in aiming for row in table.rows):
+        return table
+    rows = [
+        [
+            Marked(value) if row[0] in aiming and column == LEAST.column else value
+            for column, value in zip(table.columns, row, strict=True)
+        ]
+        for row in table.rows
+    ]
+    caption = f"{table.caption} {MARK} marks what a method maximises by definition, taken with the decision goals."
+    return replace(table, caption=caption, rows=rows)
 
 
 def _sides(aggregates: Aggregates, method: ReportedMethod, instances: Flags) -> tuple[Floats, Floats]:
@@ -60,7 +88,7 @@ def _means_chart(aggregates: Aggregates) -> Chart:
             drawn.add(method)
             x = leader.mean()
             y = follower.mean()
-            if (across := mean_interval(leader)) and (up := mean_interval(follower)):
+            if (across := unit_interval(leader)) and (up := unit_interval(follower)):
                 panel.plot([*across, np.nan, x, x], [y, y, np.nan, *up], color=method.look.colour, linewidth=0.8)
             panel.plot(x, y, **method.look.point, markersize=6, zorder=3)
         corners = np.clip([*panel.get_xlim(), *panel.get_ylim()], 0, 1)
@@ -93,7 +121,7 @@ def _instances_chart(aggregates: Aggregates) -> Chart:
     figure.supylabel(FOLLOWER.label, fontsize="medium")
     marks = "darker squares hold more instances" if crowded else "each mark is one instance"
     caption = f"The leader's satisfaction against the followers', as means over each instance's scenarios: {marks}."
-    return Chart("leader-follower-instances", caption, figure)
+    return Chart("leader-follower-instances", caption, figure, folded="The two sides on each instance")
 
 
 def _shade(panel: Axes, x: Floats, y: Floats, colour: str) -> None:

@@ -6,26 +6,43 @@ from matplotlib.axes import Axes
 from fgpbench.model.arrays import Flags
 from fgpbench.report.analysis.aggregates import METHOD, Aggregates
 from fgpbench.report.analysis.groups import Factor, by_family, by_size, varied_options
-from fgpbench.report.analysis.metrics import FOLLOWER, INFEASIBLE, LEADER, LEAST, MEAN, NOT_EFFICIENT, TIME, Metric
+from fgpbench.report.analysis.metrics import (
+    FOLLOWER,
+    HEADLINE,
+    INFEASIBLE,
+    LEADER,
+    LEAST,
+    MEAN,
+    NOT_EFFICIENT,
+    TIME,
+    Metric,
+)
+from fgpbench.report.analysis.pairing import Contest
 from fgpbench.report.analysis.plan import ReportedMethod
 from fgpbench.report.document import Chart, Column, Section, Table
 from fgpbench.report.notation import count
 from fgpbench.report.render.style import UNIT_RANGE, add_legend, panels, wrapped
+from fgpbench.report.sections.groups.reversals import group_chart, reversal_findings, reversal_tables
 
 _FIGURE_METRICS = (LEAST, MEAN)
-_TABLE_METRICS = (LEAST, MEAN, LEADER, FOLLOWER, INFEASIBLE, NOT_EFFICIENT, TIME)
+_TABLE_METRICS = (*HEADLINE, LEADER, FOLLOWER, INFEASIBLE, NOT_EFFICIENT, TIME)
 _MOST_TICKS = 7
 
 
-def build_section(aggregates: Aggregates) -> Section:
-    families = by_family(aggregates.plan)
-    sizes = by_size(aggregates.plan, aggregates.results)
-    options = varied_options(aggregates.plan)
-    section = Section("Families and sizes")
+def build_section(aggregates: Aggregates, contest: Contest) -> Section:
+    section = Section("Does the answer change with the family or the size?")
+    if not aggregates.factors:
+        section.title = "How much do the instances differ?"
+    elif contest.challenger is not None:
+        section.findings += reversal_findings(aggregates, contest)
+        section.blocks += [group_chart(aggregates, contest, contest.challenger), *reversal_tables(aggregates, contest)]
     if aggregates.answered.any() and len(aggregates.plan.instances) > 1:
-        section.blocks += _distributions(aggregates, families, sizes)
+        options = varied_options(aggregates.plan)
+        section.blocks += _distributions(
+            aggregates, by_family(aggregates.plan), by_size(aggregates.plan, aggregates.results)
+        )
         section.blocks += [_trend(aggregates, factor) for factor in options if _is_scored(aggregates, factor)]
-    section.blocks += [_table(aggregates, factor) for factor in (families, sizes, *options) if len(factor.groups) > 1]
+    section.blocks += [_table(aggregates, factor) for factor in aggregates.factors]
     return section
 
 

@@ -11,9 +11,9 @@ from fgpbench.report.analysis.database import AT_SETTING
 from fgpbench.report.analysis.metrics import LEAST
 from fgpbench.report.analysis.plan import ReportedMethod
 from fgpbench.report.document import Chart, Column, Section, Table
-from fgpbench.report.notation import extremes, fixed, share, significant
+from fgpbench.report.notation import fixed, share, significant
 from fgpbench.report.render.style import name_rows, panels, row_height
-from fgpbench.report.sections.compromises import COMPROMISE, example_blocks
+from fgpbench.report.sections.sweeps.compromises import COMPROMISE, example_blocks
 
 _TOP = 5
 _SHARES = [f"share_{rank}" for rank in range(1, _TOP + 1)]
@@ -49,15 +49,12 @@ Means = dict[ReportedMethod, dict[str, float]]
 
 
 def build_section(aggregates: Aggregates) -> Section:
-    section = Section("Weights")
+    section = Section("How much do the priorities matter?")
     database = aggregates.database
     weighted = [method for method in aggregates.plan.methods if WEIGHTS in method.uses]
     grids = database.grids(_RANGES, methods=[method.index for method in weighted])
     methods = [method for method in weighted if (grids["vectors"][:, method.index] > 1).any()]
     if not methods:
-        section.blocks.append(
-            "No method has points for several weight vectors, so the results cannot show their effect."
-        )
         return section
     indices = [method.index for method in methods]
     grids |= database.grids(_COMPROMISES, methods=indices)
@@ -86,7 +83,7 @@ def build_section(aggregates: Aggregates) -> Section:
         )
         if not section.findings:
             section.blocks.append(_chart(means, cohort.scope))
-            section.findings.append(_finding(means, cohort.scope if cohort.suffix else "", setting))
+            section.findings += _findings(means, cohort.scope if cohort.suffix else "")
     section.blocks += example_blocks(aggregates, methods, _typical(grids["compromises"][:, indices[0]]))
     return section
 
@@ -96,15 +93,21 @@ def _typical(compromises: Floats) -> int:
     return int(np.argsort(compromises, kind="stable")[np.count_nonzero(compromises > 0) // 2])
 
 
-def _finding(means: Means, scope: str, setting: str) -> str:
-    numbers = [(each["compromises"], significant(each["compromises"]), m.label) for m, each in means.items()]
-    gaps = [(each["best"] - each["worst"], fixed(each["best"] - each["worst"]), m.label) for m, each in means.items()]
-    vectors = significant(max(each["vectors"] for each in means.values()))
-    return (
-        f"{f'On {scope}, at' if scope else 'At'} one {setting}, the mean number of distinct compromises from "
-        f"{vectors} weight vectors is {extremes(numbers)}. From the worst vector to the best, the least membership "
-        f"rises by {extremes(gaps)}."
-    )
+def _findings(means: Means, scope: str) -> list[str]:
+    opening = f"On {scope}, the" if scope else "The"
+    richest = max(means, key=lambda method: means[method]["compromises"])
+    if means[richest]["compromises"] == 1:
+        return [f"{opening} priorities do not matter: every weight vector leads a method to the same compromise."]
+    gaps = {method: each["best"] - each["worst"] for method, each in means.items()}
+    widest = max(gaps, key=gaps.__getitem__)
+    most = "most " if len(means) > 1 else ""
+    return [
+        f"{opening} priorities give {most or 'a '}choice with {richest.label}: "
+        f"{significant(means[richest]['vectors'])} weight vectors lead to "
+        f"{significant(means[richest]['compromises'])} distinct compromises on average.",
+        f"They move the least membership {most}for {widest.label}, by {fixed(gaps[widest])} from the worst vector to "
+        "the best.",
+    ]
 
 
 def _chart(means: Means, scope: str) -> Chart:
@@ -119,7 +122,8 @@ def _chart(means: Means, scope: str) -> Chart:
         ranges.plot([each["worst"], each["best"]], [row, row], color=method.look.colour, marker="|", markersize=7)
         ranges.plot(each["mean"], row, **method.look.point)
     name_rows(shares, labels)
-    name_rows(ranges, [""] * len(labels))
+    name_rows(ranges, labels)
+    ranges.tick_params(labelleft=False)
     shares.set(xlim=(0, 1), xlabel="Share of the weight vectors")
     shares.xaxis.set_major_formatter(PercentFormatter(1))
     low, high = ranges.get_xlim()

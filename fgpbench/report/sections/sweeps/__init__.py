@@ -1,0 +1,1 @@
+"""Sections on what a run sweeps: weights, axes and parameters."""
