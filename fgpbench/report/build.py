@@ -29,6 +29,8 @@ def write_report(folder: str | os.PathLike[str], *, baseline: str | None = None)
         InputError: The folder holds no results, or the baseline is unknown or is given for a scaling study.
         FgpbenchError: The rows cannot be aggregated, or the report cannot be written.
     """
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError(f"folder: give the path of a result folder, not {type(folder).__name__}")
     folder = Path(folder)
     manifest = read_manifest(folder)
     is_run = manifest.kind == "run"

@@ -21,9 +21,9 @@ def amount(difference: float) -> str:
 
 
 def is_stated(comparison: Comparison) -> bool:
-    """Whether a sentence gives its direction: it is clear, or there is no test and that is said elsewhere."""
+    """Whether a sentence gives its direction: its interval leaves out 0, or the page says that it is untested."""
     result = comparison.result
-    return result.ties < result.instances and (comparison.verdict != 0 or result.p is None)
+    return result.ties < result.instances and (comparison.is_suggested or result.p is None)
 
 
 def effects(comparisons: Sequence[Comparison]) -> str:
@@ -33,7 +33,7 @@ def effects(comparisons: Sequence[Comparison]) -> str:
     unclear = []
     for each in comparisons:
         if is_stated(each):
-            clauses.append(f"{_verb(each.result.mean)} {_subject(each)} by {amount(each.result.mean)}")
+            clauses.append(f"{_verb(each)} {_subject(each)} by {amount(each.result.mean)}")
         elif each.result.ties == each.result.instances:
             unmoved.append(_subject(each))
         else:
@@ -63,8 +63,9 @@ def _subject(comparison: Comparison) -> str:
     return f"the {comparison.score.label.lower()}"
 
 
-def _verb(difference: float) -> str:
-    return "raises" if difference > 0 else "lowers"
+def _verb(comparison: Comparison) -> str:
+    verb = "raise" if comparison.result.mean > 0 else "lower"
+    return f"seems to {verb}" if comparison.is_doubtful else f"{verb}s"
 
 
 def paragraph(*sentences: str) -> str:

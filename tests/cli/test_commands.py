@@ -175,7 +175,7 @@ def test_list_and_version(call):
 
 def test_dry_run_prints_the_row_count_and_writes_nothing(tmp_path):
     printed = cli("run", ROOT / "experiments/quickstart.toml", "--dry-run", cwd=tmp_path).stdout
-    assert f"{21 * (2 * 200 * 3 + 3)} rows planned" in printed
+    assert f"{25 * (2 * 17 * 3 + 2 * 3)} rows planned" in printed
     assert not list(tmp_path.iterdir())
 
 

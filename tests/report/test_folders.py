@@ -134,6 +134,11 @@ def test_an_unwritable_folder(tmp_path):
         write_report(tmp_path)
 
 
+def test_a_folder_that_is_no_path():
+    with pytest.raises(InputError, match="give the path of a result folder, not int"):
+        write_report(3)
+
+
 def scaling_folder(folder, trials):
     manifest = json.loads((write_folder(folder, [row("a", "fgp")]) / "manifest.json").read_text())
     (folder / "manifest.json").write_text(json.dumps(manifest | {"kind": "scaling", "complete": len(trials) > 1}))

@@ -37,7 +37,7 @@ def test_pairs_use_the_scales_at_which_both_have_a_point(report_of):
     assert "from 0.5 to 2 raises the least membership most for shih, by 0.500" in said(report)
 
 
-@pytest.mark.parametrize(("count", "shift", "verdict"), [(12, 1, "higher"), (12, -1, "lower"), (6, 1, "not clearly")])
+@pytest.mark.parametrize(("count", "shift", "verdict"), [(12, 1, "higher"), (12, -1, "lower"), (6, 1, "seemingly")])
 def test_findings_follow_the_corrected_test(report_of, count, shift, verdict):
     rows = [row(i, "shih", 0.5) for i in range(count)]
     report = report_of(rows + [row(i, "fgp", 0.5 + shift * (i + 1) / 100) for i in range(count)])

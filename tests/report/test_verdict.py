@@ -21,13 +21,8 @@ EQUAL = [1.0, 1 + 1e-15]
 def sides(instance, method, leader, follower, **columns):
     """A row of a problem with one objective a side."""
     scores = {"mu_leader": leader, "mu_follower": follower, "mu_mean": (leader + follower) / 2}
+    scores |= {"mu_leader_mean": leader, "mu_follower_mean": follower}
     return row(instance, method, min(leader, follower), memberships=[leader, follower], **scores, **columns)
-
-
-@pytest.fixture(autouse=True)
-def levels_are_recorded(monkeypatch):
-    """The typed folders are of format 2, whose sides' means follow from each instance's levels."""
-    monkeypatch.setattr("fgpbench.store.results.Results.objective_levels", {str(i): [0, 1] for i in range(40)})
 
 
 def test_equal_priorities_are_compared_and_the_other_vectors_stand_beside_them(report_of):

@@ -10,7 +10,7 @@ from fgpbench.report.analysis.aggregates import Aggregates
 from fgpbench.report.analysis.database import AT_SETTING
 from fgpbench.report.analysis.metrics import LEAST, SCORES, Metric
 from fgpbench.report.analysis.plan import ReportedMethod
-from fgpbench.report.analysis.statistics import ALPHA, Paired, holm, known, paired
+from fgpbench.report.analysis.statistics import ALPHA, Paired, clear_sign, holm, known, paired
 
 _DIFFERENCES = f"""
     WITH answered AS NOT MATERIALIZED (FROM cells_by_setting WHERE {LEAST.key} IS NOT NULL)
@@ -28,13 +28,21 @@ class Comparison:
     adjusted_p: float | None = None
 
     @property
+    def is_suggested(self) -> bool:
+        """Whether the interval leaves out 0."""
+        return clear_sign(known(self.differences)) != 0
+
+    @property
     def verdict(self) -> int:
         """1 for better and -1 for worse, where the test rejects and the ranks and the interval agree. Otherwise 0."""
         side = int(np.sign(self.result.mean)) * self.score.direction
-        interval = self.result.interval
         is_rejected = self.adjusted_p is not None and self.adjusted_p < ALPHA
-        holds_zero = interval is not None and interval.low <= 0 <= interval.high
-        return side if is_rejected and side * self.result.effect > 0 and not holds_zero else 0
+        return side if is_rejected and side * self.result.effect > 0 and self.is_suggested else 0
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether it was tested, and the test does not bear out its mean."""
+        return self.result.p is not None and self.verdict == 0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,7 @@
 """The look of every figure, and its files."""
 
 import io
+import re
 import textwrap
 import warnings
 from collections import Counter
@@ -131,10 +132,16 @@ def panels(count: int, columns: int, height: float, width: float = WIDTH) -> tup
     return figure, axes
 
 
+class _NameWrapper(textwrap.TextWrapper):
+    """Also breaks after a comma or an underscore, since options and names may have no spaces."""
+
+    wordsep_simple_re = re.compile(r"( +|(?<=[,_])(?=[^\W\d]))")
+
+
 def wrapped(text: str, width: int = 30) -> str:
     """A name of any length, in three lines at most."""
     printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return textwrap.fill(printable, width, max_lines=3, placeholder="...", break_on_hyphens=False)
+    return _NameWrapper(width, max_lines=3, placeholder="...", break_on_hyphens=False).fill(printable)
 
 
 def add_legend(figure: Figure, entries: Iterable[tuple[str, dict[str, Any]]]) -> None:
@@ -146,7 +153,7 @@ def add_legend(figure: Figure, entries: Iterable[tuple[str, dict[str, Any]]]) ->
 def place_legend(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> None:
     longest = max(len(line) for label in labels for line in label.split("\n"))
     columns = max(1, min(len(labels), int(figure.get_figwidth() / (0.6 + 0.062 * longest))))
-    lines = -(-len(labels) // columns) * max(label.count("\n") + 1 for label in labels)
+    lines = max(column.sum() for column in np.array_split([label.count("\n") + 1 for label in labels], columns))
     figure.set_figheight(figure.get_figheight() + 0.17 * lines + 0.1)
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, handlelength=2.6, columnspacing=1.4)
 

@@ -17,6 +17,7 @@ from fgpbench.report.sections.ranks import rank_blocks
 from fgpbench.report.wording import is_stated, named, paragraph
 from fgpbench.thresholds import ACCURACY
 
+_VERDICTS = ("higher", "seemingly higher", "lower", "seemingly lower", "not clearly different", "the same")
 _COLUMNS = [
     METHOD,
     *(Column(label, count) for label in ("Pairs", "Wins", "Ties", "Losses")),
@@ -60,7 +61,8 @@ def _explanation(aggregates: Aggregates, comparisons: list[Comparison]) -> str:
     if tests:
         text += (
             f"The p-values are those of Wilcoxon's two-sided signed-rank test, and Holm's correction covers all "
-            f"{counted(tests, 'test')} of this section. "
+            f"{counted(tests, 'test')} of this section. A finding says "
+            "'seems' where the interval leaves out 0, but that test does not bear it out. "
         )
     if tests < len(comparisons):
         text += f"Fewer than {LEAST_INSTANCES} pairs are too few instances for a p-value or an interval. "
@@ -123,12 +125,13 @@ def differences_chart(name: str, contest: Contest, scores: Sequence[Metric]) -> 
 
 
 def _finding(aggregates: Aggregates, contest: Contest, score: Metric) -> str:
-    groups: dict[str, list[ReportedMethod]] = {"higher": [], "lower": [], "not clearly different": [], "the same": []}
+    groups: dict[str, list[ReportedMethod]] = {verdict: [] for verdict in _VERDICTS}
     untested = []
     reversing = []
     for each in contest.on(score):
         if is_stated(each):
-            groups["higher" if each.result.mean > 0 else "lower"].append(each.method)
+            direction = "higher" if each.result.mean > 0 else "lower"
+            groups[f"seemingly {direction}" if each.is_doubtful else direction].append(each.method)
             if each.result.p is None:
                 untested.append(each.method)
             if reverses_clearly(each.differences, aggregates.factors):

@@ -25,8 +25,8 @@ def build_section(aggregates: Aggregates) -> Section:
         "for the method. Rows from release 0.1.0 say only that one may be."
     )
     caption = (
-        "Failures and the quality of points on {scope}, as means over instances. Every weight vector counts. Infeasible and "
-        "Error or limit are shares of scenarios; the other shares are of the points for which the "
+        "Failures and the quality of points on {scope}, as means over instances. Every weight vector counts. "
+        "Infeasible and Error or limit are shares of scenarios; the other shares are of the points for which the "
         "answer is known."
     )
     tables = aggregates.tables("quality", caption, QUALITY, aggregates.stored)

@@ -145,7 +145,7 @@ def _rounds_chart(negotiations: list[Negotiation]) -> Chart:
         if each.fgp is not None:
             level = replace(each.fgp.look, dashes=each.method.look.dashes).line
             panel.plot([1, end], [_mean(each.accepted[each.fgp])] * 2, markevery=[0], **level)
-            legend.append((f"{each.fgp.label}, at a demand of {each.demand:g}", level))
+            legend.append((f"At a demand of {each.demand:g}: {each.fgp.label}", level))
     panel.set(xlabel="Round", ylabel="Accepted by then", ylim=UNIT_RANGE)
     panel.locator_params(axis="x", integer=True)
     panel.yaxis.set_major_formatter(PercentFormatter(1))

@@ -129,7 +129,7 @@ def _chart(means: Means, scope: str) -> Chart:
     low, high = ranges.get_xlim()
     ranges.set(xlim=(low - 0.01, high + 0.01), xlabel="Least membership: worst, mean, best")
     caption = (
-        f"Left: the share of the weight vectors that leads to each of the {_TOP} commonest compromises, with all "
-        f"others in grey. Right: the least membership from the worst vector to the best. Means over {scope}."
+        f"First, the share of the weight vectors that leads to each of the {_TOP} commonest compromises, with all "
+        f"others in grey. Then the least membership from the worst vector to the best. Means over {scope}."
     )
     return Chart("weights", caption, figure)
