@@ -108,7 +108,7 @@ def test_floors_give_the_shortlist_of_the_stored_rows(page, plant, tmp_path):
 
 @pytest.mark.parametrize("label", ["budget", "margin"])
 def test_a_brush_filters_too(page, plant, tmp_path, label):
-    if not page.execute_script("return hasWebGl()"):
+    if not page.execute_script("return coordinates.canDraw"):
         pytest.skip("this Chromium has no WebGL")
     wait_for(
         lambda: page.execute_script("return coordinates.holder.data?.[0].dimensions.every(d => !d.constraintrange)")
@@ -150,7 +150,7 @@ def test_a_click_shows_the_plan_and_commands_that_give_it(page, plant, monkeypat
 def test_names_stay_text_and_both_languages_write_one_command(page, plant, tmp_path):
     assert texts(page, "#floors span")[1:] == texts(page, "#shortlist th")[-4:] == OBJECTIVES
     assert texts(page, "#method option")[1] == LABEL
-    if page.execute_script("return hasWebGl()"):
+    if page.execute_script("return coordinates.canDraw"):
         assert wait_for(lambda: texts(page, ".axis-title"))[-4:] == OBJECTIVES
     assert find(page, "b, i, u, ministry") == []
     for key in ("command", "methods", "dominated_by"):
@@ -160,8 +160,12 @@ def test_names_stay_text_and_both_languages_write_one_command(page, plant, tmp_p
         ]
 
 
-def test_the_plan_has_the_variables_of_the_way_that_was_chosen(browser, tmp_path):
+def test_without_webgl_the_plan_still_follows_the_way_that_was_chosen(browser, tmp_path):
+    no_webgl = {"source": "HTMLCanvasElement.prototype.getContext = () => null"}
+    script = browser.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", no_webgl)
     browser.get(fgpbench.write_report(twin_plans(tmp_path)).as_uri())
+    browser.execute_cdp_cmd("Page.removeScriptToEvaluateOnNewDocument", script)
+    assert "there is no plot" in wait_for(lambda: texts(browser, "#drawn")[0])
     browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
     find(browser, "#shortlist tbody button")[0].click()
     assert texts(browser, "#plan dd") == ["1"]

@@ -1,8 +1,9 @@
 // The parallel coordinates, by plotly.js. Brushes filter every route, but only as many are drawn as stay smooth.
 "use strict";
 
-const MOST_CHOSEN_LINES = 2000;
-const MOST_OTHER_LINES = 1000;
+const MOST_LINES = { chosen: 2000, others: 1000 };
+const MOST_LINES_IN_SOFTWARE = { chosen: 200, others: 100 }; // with no graphics card, a line takes a millisecond
+const SOFTWARE_RENDERERS = /SwiftShader|llvmpipe|Basic Render|Software/i;
 const MOST_MEMBERSHIP_AXES = 24;
 const MOST_TICKS = 12;
 const LONGEST_LABEL = 28;
@@ -22,14 +23,20 @@ function evenSample(items, most) {
   return items.length <= most ? items : indices(most).map((place) => items[Math.floor((place * items.length) / most)]);
 }
 
-function hasWebGl() {
-  return document.createElement("canvas").getContext("webgl") !== null;
+// The name of what draws WebGL, or null if that is switched off.
+function webGlRenderer() {
+  const context = document.createElement("canvas").getContext("webgl");
+  if (context === null) return null;
+  const names = context.getExtension("WEBGL_debug_renderer_info");
+  return String(context.getParameter(names?.UNMASKED_RENDERER_WEBGL ?? context.RENDERER));
 }
 
 class Coordinates {
   constructor(holder, note, choice, onBrush) {
     Object.assign(this, { holder, note, choice, onBrush });
-    this.canDraw = hasWebGl();
+    const renderer = webGlRenderer();
+    this.canDraw = renderer !== null;
+    this.most = SOFTWARE_RENDERERS.test(renderer) ? MOST_LINES_IN_SOFTWARE : MOST_LINES;
     const memberships = choice.memberships.slice(0, MOST_MEMBERSHIP_AXES);
     this.dimensions = [...choice.settings, ...memberships];
     this.scales = new Map(memberships.map((dimension) => [dimension, { range: [0, 1], tickformat: ".1f" }]));
@@ -81,21 +88,21 @@ class Coordinates {
   }
 
   drawnRoutes(opened) {
-    const { choice } = this;
+    const { choice, most } = this;
     const admitted = indices(choice.study.routeCount).filter((route) => choice.admits(route));
     const chosen = admitted.filter((route) => choice.isChosen[route]);
     const others = admitted.filter((route) => !choice.isChosen[route]);
-    const own = opened === NONE ? [] : choice.routes(opened).slice(0, MOST_OTHER_LINES);
+    const own = opened === NONE ? [] : choice.routes(opened).slice(0, most.others);
 
     let note = "Pale lines are dominated, grey ones are filtered out, and the plan that you open is red.";
-    if (chosen.length > MOST_CHOSEN_LINES) {
-      note += ` Of ${whole(chosen.length)} lines, an even sample of ${whole(MOST_CHOSEN_LINES)} is drawn.`;
+    if (chosen.length > most.chosen) {
+      note += ` Of ${whole(chosen.length)} lines, an even sample of ${whole(most.chosen)} is drawn.`;
     }
     if (choice.memberships.length > MOST_MEMBERSHIP_AXES) {
       note += ` The first ${MOST_MEMBERSHIP_AXES} objectives have axes.`;
     }
     this.note.textContent = note;
-    return [...evenSample(others, MOST_OTHER_LINES), ...evenSample(chosen, MOST_CHOSEN_LINES), ...own];
+    return [...evenSample(others, most.others), ...evenSample(chosen, most.chosen), ...own];
   }
 
   axis(place, routes) {
