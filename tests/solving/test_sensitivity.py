@@ -105,7 +105,7 @@ def test_a_problem_that_can_be_worked_out_on_paper(arithmetic):
     problem = two_level_problem(
         'maximize = "x"', 'maximize = "y"', ["x + y <= 4"], settings="decision = { x = 1 }\ntolerance = { x = 2 }"
     )
-    result = sensitivity(problem, weights=[6, 1])
+    result = sensitivity(problem, weights={"F1": 6})
     found = {axis: [(piece.start, piece.x[0]) for piece in pieces] for axis, pieces in result.pieces.items()}
     assert found == {
         "F1": [(0, 1), (pytest.approx(5), 3)],

@@ -9,8 +9,9 @@ from fgpbench.algorithms.reduced_model import reduced_model
 from fgpbench.lp.batch import solve_batch
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import MESSAGES
-from fgpbench.model.arrays import Floats, Number, Numbers
+from fgpbench.model.arrays import Flags, Floats, Number, Numbers
 from fgpbench.model.instance import Instance
+from fgpbench.model.points import Points
 from fgpbench.model.rationals import floats
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import SolveBudget, Status, Unsolved
@@ -52,6 +53,15 @@ class FloatModel:
             return points.x[points.point]
 
         return lower_envelope(self._solver, costs, optima)
+
+    def certified_optima(self, scenarios: Scenarios) -> tuple[Points, Flags]:
+        """The optima, and which are proved. Unlike a sweep's rows, they need no accurate z."""
+        order = np.arange(len(scenarios), dtype=np.int32)
+        points, certificates = solve_batch(self._reduced.batch(scenarios), order, SolveBudget())
+        points.x = self._reduced.restore(points.x)
+        allowed = ACCURACY * self.goal_program.cheapest_membership(scenarios)
+        is_accurate = (certificates.membership_error <= ACCURACY) & (certificates.hidden_gain <= allowed)
+        return points, (points.status == Status.OPTIMAL) & is_accurate & ~certificates.in_doubt
 
     def holds_for_ever(self, axis: CostAxis, costs: CostLine, last: Stretch) -> bool:
         """Whether the certificate shows that no vertex has a flatter line than the last."""

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from fgpbench.lp.settling import unproved
-from fgpbench.model.arrays import Floats
+from fgpbench.model.arrays import Flags, Floats
 from fgpbench.model.instance import Instance
-from fgpbench.model.scenarios import Scenario
+from fgpbench.model.points import Points
+from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.sensitivity import Piece
 from fgpbench.model.status import SolveBudget, Status, Unaffordable, Unsolved
 from fgpbench.procedure.prepare import in_rationals
@@ -52,7 +53,7 @@ class Ranges:
         if problem.matrix.nnz + 2 * problem.numerators.size > TINY_PROBLEM:
             with suppress(Unsolved), np.errstate(all="ignore"):
                 rough, is_confirmed = self._in_floats(axis)
-                if is_confirmed:
+                if is_confirmed or self._instance.unproved:  # then there is no exact twin, and the status says so
                     return rough
         try:
             return self._in_rationals(axis)
@@ -75,21 +76,30 @@ class Ranges:
         stretches = model.stretches(axis, costs)
         values = np.array([_values_to_check(stretch) for stretch in stretches]).ravel()
         owners = np.repeat(np.arange(len(stretches)), 2)
-        scenarios = axis.scenarios(values)
+        x = model.points(stretches)
+        expected = score_points(self._instance, x).memberships[owners]
+
+        points, is_proved = model.certified_optima(axis.scenarios(values))
+        is_confirmed = is_proved & self._has_memberships(points, expected)
+        is_tied = points.tied > 0
+        if len(rest := np.flatnonzero(~is_confirmed)):
+            z = np.array([costs.at(values[check]) @ stretches[owners[check]].vertex for check in rest])
+            is_confirmed[rest], is_tied[rest] = self._check_in_full(axis.scenarios(values[rest]), expected[rest], z)
+        pieces = self._scored(stretches, x, is_tied[1::2].tolist())
+        return pieces, bool(is_confirmed.all()) and model.holds_for_ever(axis, costs, stretches[-1])
+
+    def _check_in_full(self, scenarios: Scenarios, memberships: Floats, z: Floats) -> tuple[Flags, Flags]:
+        """By the method itself, which may turn to rationals. Which expectations it confirms, and which are tied."""
         points = propose(self._instance, self._variant, scenarios, Settings())
         is_tied = points.tied > 0
-        pieces = self._scored(stretches, model.points(stretches), is_tied[1::2].tolist())
-        # Defaults that are not proved turn every status to `feasible`, and are reported by themselves.
-        proved = Status.FEASIBLE if self._instance.unproved else Status.OPTIMAL
-        if (points.status != proved).any() or not model.holds_for_ever(axis, costs, stretches[-1]):
-            return pieces, False
+        allowed = ACCURACY * self._float_model.goal_program.cheapest_membership(scenarios)
+        is_as_good = is_tied & (np.abs(z - points.z) <= allowed)
+        is_optimum = self._has_memberships(points, memberships) | is_as_good
+        return (points.status == Status.OPTIMAL) & is_optimum, is_tied
 
-        expected = np.array([piece.memberships for piece in pieces])[owners]
-        found = score_points(self._instance, points.x).memberships[points.point]
-        is_same = np.abs(found - expected).max(axis=1) <= ACCURACY
-        z = np.array([costs.at(value) @ stretches[owner].vertex for value, owner in zip(values, owners, strict=True)])
-        is_as_good = is_tied & (np.abs(z - points.z) <= ACCURACY * model.goal_program.cheapest_membership(scenarios))
-        return pieces, bool((is_same | is_as_good).all())
+    def _has_memberships(self, points: Points, expected: Floats) -> Flags:
+        found = np.vstack([score_points(self._instance, points.x).memberships, np.full(expected.shape[1], np.nan)])
+        return np.asarray(np.abs(found[points.point] - expected).max(axis=1) <= ACCURACY)  # no point is the last row
 
     def _scored(self, stretches: list[Stretch], x: Floats, ties: list[bool]) -> list[Piece]:
         scores = score_points(self._instance, x)

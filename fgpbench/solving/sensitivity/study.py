@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from fgpbench.errors import InputError, RunError, listing
 from fgpbench.model.instance import Instance
@@ -27,7 +26,7 @@ def sensitivity(
     problem: Problem,
     method: GivenMethod = "fgp",
     *,
-    weights: ArrayLike | None = None,
+    weights: single.GivenWeights = None,
     tolerance: float = 1.0,
     decision_weight: float = 1.0,
     limit_scale: float = 1.0,
@@ -41,7 +40,7 @@ def sensitivity(
     Args:
         problem: From `load_problem` or `generate`, or built as a `Problem`.
         method: A method that solves one goal model, such as "fgp": a name, a Python file or a `Method`.
-        weights: The priorities p, one for each of `problem.objectives`. All are 1 by default.
+        weights: The priorities p: by name, or one for each of `problem.objectives`. Any that is left out is 1.
         tolerance: The scale s, by which every tolerance of the leader's decision is multiplied.
         decision_weight: q, by which the cost of every decision goal is multiplied.
         limit_scale: r. The method sees the limits g + r (u - g), and is scored on the problem's own.
