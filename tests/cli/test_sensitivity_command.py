@@ -25,7 +25,8 @@ objectives = [{ name = "</script> 50% & $more_than_a_terminal_can_hold_in_one_li
 """
 OWN_METHOD = """
 from fgpbench import GoalModel, Method
-METHOD = Method(goal_model=lambda instance, options: GoalModel(instance))
+print("loaded")
+METHOD = Method(goal_model=lambda instance, options: print("built") or GoalModel(instance))
 """
 
 

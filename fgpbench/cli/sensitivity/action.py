@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fgpbench.cli import arguments
-from fgpbench.cli.display import say, say_notes
+from fgpbench.cli.display import apart_from_json, say, say_notes
 from fgpbench.cli.request import Request
 from fgpbench.cli.sensitivity.terminal import print_curves, print_ranges
 from fgpbench.cli.solving.actions import quick_start
@@ -22,13 +22,14 @@ def sensitivity(
     request: Request, *, method: str, options: list[str], curves: bool, as_json: bool, report: Path | None
 ) -> int:
     """Gives the exit status."""
-    (variant,) = variants_sharing([method], arguments.settings(options))
+    with apart_from_json(as_json):
+        (variant,) = variants_sharing([method], arguments.settings(options))
     check_method(variant)
     problem, scenario = request.load()
     if report is not None:
         check_replaceable(report)
         check_writable(report)
-    with quick_start(problem):
+    with quick_start(problem), apart_from_json(as_json):
         with located(request.title):
             instance = single.prepared(problem, [variant])
         result = sensitivity_of(instance, variant, scenario, with_curves=curves or report is not None)
