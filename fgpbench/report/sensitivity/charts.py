@@ -27,8 +27,8 @@ from fgpbench.report.sensitivity.selection import MOST_OBJECTIVES, deciding_axes
 _MOST_RANGES = 24
 _MOST_PANELS = 15
 _ROOM = 2.0  # a factor, beyond the outermost breakpoints
+_ROOM_FOR_A_DECADE = 3.5  # so that a power of ten is in view
 _FAR = 100  # a factor. A given value so far from every breakpoint would crowd them into the edge of a panel
-_WIDE = 1e4  # a factor, beyond which the labels of the ticks are long
 _GIVEN: dict[str, Any] = {"color": GUIDE, "linestyle": ":", "linewidth": 1.0}
 _HELD = "#dfedf7"
 _INFEASIBLE = "#e8e8e8"
@@ -60,8 +60,10 @@ def steps_chart(result: Sensitivity, objectives: list[int]) -> Chart:
         breakpoints = [piece.start for piece in pieces[1:]]
         given = result.settings[axis]
         is_near = breakpoints[0] / _FAR < given < breakpoints[-1] * _FAR
-        low, high = _logarithmic(panel, [*breakpoints, given] if is_near else breakpoints)
-        if high > _WIDE * low:
+        values = [*breakpoints, given] if is_near else breakpoints
+        has_long_labels = min(values) < 1 / _FAR or max(values) > _FAR
+        low, high = _logarithmic(panel, values, _ROOM_FOR_A_DECADE if has_long_labels else _ROOM)
+        if has_long_labels:
             panel.xaxis.set_major_locator(LogLocator(numticks=4))
         edges = [low, *breakpoints, high]
         memberships = np.array([piece.memberships for piece in [*pieces, pieces[-1]]])
