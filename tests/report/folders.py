@@ -91,7 +91,9 @@ def _put(folder, table, contents):
 
 def records(report, name):
     """A table of a report that has not been written, as one dictionary a row."""
-    (table,) = [table.whole or table for table in report.tables if table.name == name]
+    (table,) = [table for table in report.tables if table.name == name]
+    if report.verdict and table.whole:  # with its columns of zeros
+        table = table.whole
     return [dict(zip((column.label for column in table.columns), line, strict=True)) for line in table.rows]
 
 

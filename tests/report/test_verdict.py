@@ -12,6 +12,8 @@ from pytest import approx
 from fgpbench import methods
 from fgpbench.report.analysis.definitions import DEFINITIONS
 from fgpbench.report.document import Marked
+from fgpbench.report.render.narrow import stack_panels
+from fgpbench.report.render.style import house_style
 from fgpbench.report.verdict.trade import label_slots
 from tests.report.folders import by_method, records, row, said
 
@@ -119,6 +121,25 @@ def test_each_swept_parameter_has_its_curve(report_of):
     assert [line["Least membership"] for line in records(report, "by-parameter-cap")] == approx([0.2, 0.7])
     assert [line["Least membership"] for line in records(report, "by-parameter-cap-2")] == approx([0.3, 0.6])
     assert {"by-parameter-cap", "by-parameter-cap-2"} <= {chart.name for chart in report.charts}
+
+
+def test_long_labels_stay_inside_every_figure_wide_and_narrow(report_of):
+    names = ["fgp", "shih", "stackelberg"]
+    labels = {name: f"{name} " + "with_a_long_name, and more " * 5 for name in names}
+    rows = [sides(i, name, 0.5, 0.1 * (i + place)) for i in (0, 1) for place, name in enumerate(names)]
+    report = report_of(rows, labels=labels)
+
+    def assert_fits(figure):
+        figure.draw_without_rendering()
+        drawn = figure.get_tightbbox()
+        assert min(drawn.min) > -0.01 and (drawn.max < figure.get_size_inches() + 0.01).all()
+
+    with house_style():
+        for chart in report.charts:
+            assert_fits(chart.figure)
+            if chart is not report.verdict.chart:
+                stack_panels(chart.figure)
+                assert_fits(chart.figure)
 
 
 def test_every_built_in_method_is_described():

@@ -58,4 +58,5 @@ def reversal_clause(differences: Floats, factors: Sequence[Factor]) -> str:
     reversals = find_reversals(differences, factors)
     if clear := [each for each in reversals if each.is_clear]:
         return f"reverses {places(clear)}"
-    return f"leans the other way {places(reversals)}, though not clearly" if reversals else ""
+    leaning = [each for each in reversals if len(each.sample) > 1]  # one instance is no tendency
+    return f"leans the other way {places(leaning)}, though not clearly" if leaning else ""

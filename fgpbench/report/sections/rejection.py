@@ -77,7 +77,7 @@ def _answer(aggregates: Aggregates, negotiation: Negotiation, contest: Contest) 
         claim,
         f"{talks}.",
         f"That leader would accept the one answer of {fgp.label} in {share(accepted)}.",
-        f"Its {'lead' if side > 0 else 'lag'} {reversal}." if reversal else "",
+        f"The difference from the first offer {reversal}." if reversal else "",
         f"Against the outcome of the talks, {fgp.label} {effects(price)}." if price else "",
         *exceptions(price, aggregates.factors),
     )
