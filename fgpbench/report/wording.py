@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from fgpbench.model.arrays import Floats
 from fgpbench.report.analysis.groups import Factor
 from fgpbench.report.analysis.pairing import Comparison
 from fgpbench.report.analysis.plan import ReportedMethod
@@ -57,6 +58,12 @@ def exceptions(comparisons: Sequence[Comparison], factors: Sequence[Factor]) -> 
         if clause:
             subjects_by_clause.setdefault(clause, []).append(_subject(each))
     return [f"The effect on {joined(subjects)} {clause}." for clause, subjects in subjects_by_clause.items()]
+
+
+def exceptions_in_brief(differences: Sequence[Floats], factors: Sequence[Factor]) -> str:
+    """One sentence for the clear reversals of several findings, each given by its differences. It may be empty."""
+    clear = [each for sample in differences for each in find_reversals(sample, factors) if each.is_clear]
+    return f"Part of that reverses {places(clear)}." if clear else ""
 
 
 def _subject(comparison: Comparison) -> str:

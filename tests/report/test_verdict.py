@@ -113,6 +113,13 @@ def test_gains_over_no_cooperation_are_paired_on_its_instances(report_of):
     assert "on 2 instances, fgp lowers the leader's mean membership by 0.100 and raises the followers'" in said(report)
 
 
+def test_the_verdict_says_where_the_gain_from_cooperation_reverses(report_of):
+    origins = {str(i): ("sparse", {}, 10 if i < 12 else 90) for i in range(18)}
+    rows = [sides(i, "fgp", 0.5, 0.6 if i < 12 else 0.1) for i in range(18)]
+    report = report_of(rows + [sides(i, "stackelberg", 0.8, 0.2) for i in range(18)], origins=origins)
+    assert report.verdict.paragraphs[-1].endswith("by 0.233. Part of that reverses at 90 variables.")
+
+
 def test_each_swept_parameter_has_its_curve(report_of):
     grid = [(10, 1, 0.1), (10, 2, 0.3), (20, 1, 0.5), (20, 2, 0.9)]
     origins = {str(i): ("file", {"Cap": cap, "cap": other}, 2) for i, (cap, other, _) in enumerate(grid)}

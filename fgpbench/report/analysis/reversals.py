@@ -46,7 +46,8 @@ def places(reversals: Sequence[Reversal]) -> str:
     factors = {each.factor.name: each.factor for each in reversals}
     phrases = []
     for name, factor in factors.items():
-        groups = [each.group for each in reversals if each.factor.name == name]
+        reversing = {each.group for each in reversals if each.factor.name == name}
+        groups = [group for group in factor.groups if group in reversing]
         if len(groups) > _MOST_NAMED:
             groups = [*groups[: _MOST_NAMED - 1], "others"]
         phrases.append((factor.several_places if len(groups) > 1 else factor.place).replace("*", joined(groups), 1))

@@ -29,11 +29,11 @@ def stack_panels(figure: Figure) -> None:
         _wrap_labels(panel, 36 if columns == 1 and not has_named_rows else 24)
     for text in figure.texts:
         text.set_text(wrapped(text.get_text(), 56))
-    figure.set_size_inches(NARROW_WIDTH, rows * (row_height - 0.2 * has_named_rows))
+    figure.set_size_inches(NARROW_WIDTH, rows * row_height)
     figure.legends.clear()
     for handles, labels in legends:
         place_legend(figure, list(filter(None, handles)), labels)
-    figure.set_layout_engine("constrained")
+    figure.set_layout_engine("constrained", h_pad=0.09)  # or a title reads as the label of the axis above it
 
 
 def _wrap_labels(panel: Axes, width: int) -> None:

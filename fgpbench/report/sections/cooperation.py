@@ -11,7 +11,7 @@ from fgpbench.report.analysis.statistics import known
 from fgpbench.report.document import Column, Section, Table
 from fgpbench.report.notation import count, counted, share, signed
 from fgpbench.report.sections.comparison import differences_chart
-from fgpbench.report.wording import effects, exceptions, named, paragraph
+from fgpbench.report.wording import effects, exceptions, exceptions_in_brief, named, paragraph
 from fgpbench.thresholds import ACCURACY
 
 _SIDES = (LEADER_MEAN, FOLLOWER_MEAN)
@@ -34,9 +34,10 @@ def build_section(aggregates: Aggregates) -> Section:
     methods = [each.method for each in contest.on(FOLLOWER_MEAN)]
     section.blocks += [_EXPLANATION, differences_chart("cooperation", contest, _SCORES), _table(contest, methods)]
     featured = _featured(methods)
-    section.headline = _answer(aggregates, contest, featured[:2])
-    section.findings.append(section.headline)
-    section.findings += [_answer(aggregates, contest, [method]) for method in featured[2:]]
+    section.headline = _headline(aggregates, contest, featured[:2])
+    for method in featured:
+        reversals = exceptions(contest.of_method(method, _SIDES), aggregates.factors)
+        section.findings.append(paragraph(_gains(contest, [method]), *reversals))
     if both := [m for m in methods if all(each.verdict > 0 for each in contest.of_method(m, _SIDES))]:
         section.findings.append(f"Both sides clearly gain under {named(both)}.")
     else:
@@ -50,14 +51,19 @@ def _featured(methods: list[ReportedMethod]) -> list[ReportedMethod]:
     return [firsts[name] for name in ("fgp", "shih", INTERACTIVE) if name in firsts] or methods[:1]
 
 
-def _answer(aggregates: Aggregates, contest: Contest, methods: list[ReportedMethod]) -> str:
-    sentences: list[str] = []
+def _headline(aggregates: Aggregates, contest: Contest, methods: list[ReportedMethod]) -> str:
+    differences = [each.differences for method in methods for each in contest.of_method(method, _SIDES)]
+    return paragraph(_gains(contest, methods), exceptions_in_brief(differences, aggregates.factors))
+
+
+def _gains(contest: Contest, methods: list[ReportedMethod]) -> str:
+    sentences = []
     stated_pairs = None
     for method in methods:
         sides = contest.of_method(method, _SIDES)
         pairs = sides[-1].result.instances
         opening = "" if pairs == stated_pairs else f"Against no cooperation, on {counted(pairs, 'instance')}, "
-        sentences += [f"{opening}{method.label} {effects(sides)}.", *exceptions(sides, aggregates.factors)]
+        sentences.append(f"{opening}{method.label} {effects(sides)}.")
         stated_pairs = pairs
     return paragraph(*sentences)
 

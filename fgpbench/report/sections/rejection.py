@@ -16,9 +16,10 @@ from fgpbench.report.document import Chart, Column, Section, Table
 from fgpbench.report.notation import count, share, signed, significant
 from fgpbench.report.render.rows import Estimate, draw_estimates, row_panels
 from fgpbench.report.render.style import GUIDE, UNIT_RANGE, add_legend, panels
-from fgpbench.report.wording import effects, exceptions, named, paragraph
+from fgpbench.report.wording import effects, exceptions, exceptions_in_brief, named, paragraph
 from fgpbench.thresholds import ACCURACY
 
+_SIDES = (LEADER_MEAN, FOLLOWER_MEAN)
 _EXPLANATION = (
     "The paper objects to max-min that the leader may reject its answer again and again. Here a simulated leader "
     "accepts a point if the least membership of its own objectives reaches its demand, and otherwise tightens its "
@@ -40,9 +41,9 @@ def build_section(aggregates: Aggregates) -> Section:
     for number, negotiation in enumerate(negotiations):
         suffix = f"-{number + 1}" if number else ""
         contest = Contest.of(aggregates, negotiation.method, HEADLINE)
-        answer = _answer(aggregates, negotiation, contest)
-        section.headline = section.headline or answer
-        section.findings += filter(None, [answer, _price(aggregates, negotiation, contest), _others(negotiation)])
+        answer = _answer(negotiation)
+        section.headline = section.headline or paragraph(answer, _price_in_brief(aggregates, negotiation, contest))
+        section.findings += filter(None, [answer, *_details(aggregates, negotiation, contest), _others(negotiation)])
         if negotiation.accepted:
             section.blocks += [_acceptance_chart(negotiation, suffix), _acceptance_table(negotiation, contest, suffix)]
         if aggregates.factors:
@@ -55,7 +56,7 @@ def _mean(by_instance: Floats) -> float:
     return float(sample.mean()) if len(sample) else np.nan
 
 
-def _answer(aggregates: Aggregates, negotiation: Negotiation, contest: Contest) -> str:
+def _answer(negotiation: Negotiation) -> str:
     rounds = _mean(negotiation.rounds)
     talks = (
         f"A leader who demands a membership of {negotiation.demand:g} accepts the first offer of max-min in "
@@ -71,16 +72,7 @@ def _answer(aggregates: Aggregates, negotiation: Negotiation, contest: Contest) 
     gains = known(negotiation.gains[fgp])
     side = clear_sign(gains) if len(gains) >= LEAST_INSTANCES else int(np.sign(gains.mean().round(6)))
     claim = _claim(fgp.label, accepted, side, _mean(negotiation.accepted_at_once))
-    reversal = reversal_clause(negotiation.gains[fgp], aggregates.factors) if side else ""
-    price = contest.of_method(fgp, (LEADER_MEAN, FOLLOWER_MEAN))
-    return paragraph(
-        claim,
-        f"{talks}.",
-        f"That leader would accept the one answer of {fgp.label} in {share(accepted)}.",
-        f"The difference from the first offer {reversal}." if reversal else "",
-        f"Against the outcome of the talks, {fgp.label} {effects(price)}." if price else "",
-        *exceptions(price, aggregates.factors),
-    )
+    return f"{claim} {talks}. That leader would accept the one answer of {fgp.label} in {share(accepted)}."
 
 
 def _claim(label: str, accepted: float, side: int, accepted_at_once: float) -> str:
@@ -97,12 +89,29 @@ def _claim(label: str, accepted: float, side: int, accepted_at_once: float) -> s
     return f"There is no clear sign that {label} spares the leader rejection."
 
 
-def _price(aggregates: Aggregates, negotiation: Negotiation, contest: Contest) -> str:
-    if negotiation.fgp is None or not (price := contest.of_method(negotiation.fgp, (LEAST, MEAN))):
+def _price_in_brief(aggregates: Aggregates, negotiation: Negotiation, contest: Contest) -> str:
+    fgp = negotiation.fgp
+    if fgp is None or not (price := contest.of_method(fgp, _SIDES)):
         return ""
+    differences = [negotiation.gains[fgp], *(each.differences for each in price)]
     return paragraph(
-        f"Over all objectives, {negotiation.fgp.label} {effects(price)}.", *exceptions(price, aggregates.factors)
+        f"Against the outcome of the talks, that answer {effects(price)}.",
+        exceptions_in_brief(differences, aggregates.factors),
     )
+
+
+def _details(aggregates: Aggregates, negotiation: Negotiation, contest: Contest) -> list[str]:
+    fgp = negotiation.fgp
+    if fgp is None:
+        return []
+    findings = []
+    if reversal := reversal_clause(negotiation.gains[fgp], aggregates.factors):
+        findings.append(f"The difference in acceptance between {fgp.label} and the first offer {reversal}.")
+    for scores in (_SIDES, (LEAST, MEAN)):
+        if price := contest.of_method(fgp, scores):
+            stated = f"Against the outcome of the talks, {fgp.label} {effects(price)}."
+            findings.append(paragraph(stated, *exceptions(price, aggregates.factors)))
+    return findings
 
 
 def _others(negotiation: Negotiation) -> str:

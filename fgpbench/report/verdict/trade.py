@@ -56,20 +56,15 @@ def _doubt(aggregates: Aggregates, standings: Standings, score: Metric) -> str:
     best = standings.best(score)
     leads = {m: standings.values(score, best) - standings.values(score, m) for m in standings.methods if m != best}
     level = [method for method, lead in leads.items() if clear_sign(known(lead)) <= 0]
-    losses = {
-        (each.factor.name, each.group): each
-        for method, lead in leads.items()
-        if method not in level
-        for each in find_reversals(lead, aggregates.factors)
-        if each.is_clear
-    }
+    ahead = [lead for method, lead in leads.items() if method not in level]
+    losses = [each for lead in ahead for each in find_reversals(lead, aggregates.factors) if each.is_clear]
     clauses = []
     if tied := [method for method in level if standings.printed(score, method) == standings.printed(score, best)]:
         clauses.append(f"ties with {named(tied)}")
     if close := [method for method in level if method not in tied]:
         clauses.append(f"is not clearly ahead of {named(close)}")
     if losses:
-        clauses.append(f"is overtaken {places(list(losses.values()))}")
+        clauses.append(f"is overtaken {places(losses)}")
     return f"On the {score.label.lower()}, {best.label} {joined(clauses)}." if clauses else ""
 
 
