@@ -81,7 +81,6 @@ class _BatchWork:
         points.iterations[:] = 0
         points.engine[:] = ENGINES.index("kernel")  # HiGHS marks those that it answers
         self._last_solved: tuple[int, float, Status] | None = None
-        self._is_cold = True
         solver.gauge.hidden_terms[:] += batch.hidden_terms / solver.units[n:]
         if batch.mirrored is not None:
             solver.gauge.mirror[batch.mirrored] += 1
@@ -102,9 +101,7 @@ class _BatchWork:
             self._open_windows(scale)
             solver.send_costs()
             solver.send_bounds(changes.windows)
-            if self._is_cold:
-                solver.start_goal_model()
-                self._is_cold = False
+            solver.start_goal_model()
             self._last_solved = scenario, scale, solver.solve()
         return self._last_solved[2]
 

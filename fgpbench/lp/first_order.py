@@ -1,7 +1,7 @@
 """Starts for large LPs, from a first-order method. They only save pivots: every answer is still a certified vertex.
 
-A rough optimum shows most of the columns that rest on a bound, and most of the rows that do not bind. The simplex
-method solves what is left without them, and its basis is a few pivots from that of the whole LP.
+A rough optimum shows most of the columns that rest on a bound. The simplex method solves the LP without them, and
+that vertex is a few primal pivots from the optimum of the whole LP.
 """
 
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from fgpbench.model.status import Status, Unsolved
 
 _ROUGH = 1e-2  # the relative error of the steps that only look for a ratio's value
 _FINE = 1e-4  # and of the one that narrows the LP. A finer one costs more than the pivots that it saves
-_MARGIN = 0.1  # so many variables on each side of the border, for each basic column, are left to the simplex method
+_MARGIN = 0.1  # so many more columns are left open, for each that seems basic
 _MOST_STEPS = 6
 
 
@@ -52,11 +52,7 @@ def start_goal_model(solver: Solver) -> None:
     on_g.budget.deadline = solver.budget.deadline
     on_g.set_cost((program.cost + prices @ matrix)[:size])
     if on_g.estimate(_FINE):
-        is_settled = np.zeros(solver.n + solver.m, dtype=bool)
-        at_upper = is_settled.copy()
-        variables = np.append(np.arange(size), solver.n + rows)
-        is_settled[variables], at_upper[variables] = _settled(on_g)
-        solver.start_from_optimum_within(_narrowed(solver, is_settled, at_upper))
+        solver.start_from_optimum_within(_narrowed(solver, on_g))
 
 
 def head_start(program: LinearProgram, ratio: Ratio) -> HeadStart | None:
@@ -88,7 +84,7 @@ def _search(solver: Solver, ratio: Ratio) -> HeadStart | None:
             return None
     if not (aim_at_present_value() and solver.estimate(_FINE)):
         return None
-    solver.start_from_optimum_within(_narrowed(solver, *_settled(solver)))
+    solver.start_from_optimum_within(_narrowed(solver, solver))
     for _ in range(_MOST_STEPS):
         before = ratio.at(solver.x)
         if not aim_at_present_value() or solver.solve() != Status.OPTIMAL:
@@ -100,29 +96,19 @@ def _search(solver: Solver, ratio: Ratio) -> HeadStart | None:
     return HeadStart(x=solver.x, basic=basic, at_upper=at_upper, seconds=now() - started)
 
 
-def _settled(solver: Solver) -> tuple[Flags, Flags]:
-    """By the estimate: the columns that are clearly not basic with the rows that clearly are; and each one's side."""
-    above_lower = solver.primal - solver.model.lower
-    below_upper = solver.model.upper - solver.primal
+def _narrowed(solver: Solver, estimate: Solver) -> Bounds:
+    """The solver's bounds, with those of its first columns fixed that are clearly not basic at the estimate."""
+    above_lower = estimate.primal - estimate.model.lower
+    below_upper = estimate.model.upper - estimate.primal
     room = np.maximum(np.minimum(above_lower, below_upper), 0.0)
-    claim_to_be_basic = _over_its_mean(room) - _over_its_mean(np.abs(solver.reduced))
-    places_past_the_basis = np.argsort(np.argsort(-claim_to_be_basic, kind="stable")) - solver.m
-    of_columns, of_rows = np.split(places_past_the_basis, [solver.n])
-    margin = 10 + int(_MARGIN * np.count_nonzero(of_columns < 0))
-    is_fixed = (of_columns >= margin) & np.isfinite(room[: solver.n])
-    return np.append(is_fixed, of_rows < -margin), below_upper < above_lower
-
-
-def _narrowed(solver: Solver, is_settled: Flags, at_upper: Flags) -> Bounds:
-    """Bounds that fix the settled columns, and free the settled rows."""
-    model = solver.model
-    is_column = np.arange(len(is_settled)) < solver.n
-    cases = [is_settled & is_column, is_settled]
-    resting_place = np.where(at_upper, model.upper, model.lower)
-    return Bounds(
-        lower=np.select(cases, [resting_place, -np.inf], model.lower),
-        upper=np.select(cases, [resting_place, np.inf], model.upper),
-    )
+    claim_to_be_basic = _over_its_mean(room) - _over_its_mean(np.abs(estimate.reduced))
+    rank = np.argsort(np.argsort(-claim_to_be_basic, kind="stable"))[: estimate.n]
+    margin = 10 + int(_MARGIN * np.count_nonzero(rank < estimate.m))
+    fixed = np.flatnonzero((rank >= estimate.m + margin) & np.isfinite(room[: estimate.n]))
+    lower = solver.model.lower.copy()
+    upper = solver.model.upper.copy()
+    lower[fixed] = upper[fixed] = np.where(below_upper[fixed] < above_lower[fixed], upper[fixed], lower[fixed])
+    return Bounds(lower, upper)
 
 
 def _over_its_mean(sizes: Floats) -> Floats:

@@ -42,7 +42,9 @@ _NO_ESTIMATE = (
     highspy.HighsModelStatus.kUnbounded,
     highspy.HighsModelStatus.kUnboundedOrInfeasible,
 )
-_FIRST_ORDER_SIZE = 5000  # of the lesser of rows and columns, from which a goal model gains by a first-order start
+# A goal model gains by a first-order start from this size: the lesser of its rows and columns, which is multiplied by
+# the share by which the costs have changed if there is a basis.
+_FIRST_ORDER_SIZE = 5000
 _DENSE_COLUMN = 50  # with more entries a column, the dual simplex method takes a third of the pivots
 _DEFAULT_TOLERANCES = {
     "primal_feasibility_tolerance": FALLBACK_SOLVER_TOL,
@@ -90,6 +92,7 @@ class Solver(FloatSolver):
         # With no limit on iterations, HiGHS can go on for ever on a badly scaled model.
         self._options["simplex_iteration_limit"] = min(10_000 + 200 * (self.n + self.m), 2**31 - 1)
         self._cost_unit = unit_of(self.model.cost)
+        self._last_goal_costs: Floats | None = None
         self._highs: Any = highspy.Highs()
         self._set_options(self._options)
         self._pass_model()
@@ -169,7 +172,12 @@ class Solver(FloatSolver):
     def start_goal_model(self) -> None:
         from fgpbench.lp import first_order  # which builds on this class
 
-        if min(self.n, self.m) >= _FIRST_ORDER_SIZE:
+        size = min(self.n, self.m)
+        if size < _FIRST_ORDER_SIZE:
+            return
+        before = self._last_goal_costs
+        self._last_goal_costs = costs = self.model.cost[self.program.point_size :].copy()
+        if before is None or size * _distance(costs, before) > _FIRST_ORDER_SIZE:
             with np.errstate(all="ignore"), suppress(Unsolved):  # the solve that follows will meet the same fault
                 first_order.start_goal_model(self)
 
@@ -190,7 +198,7 @@ class Solver(FloatSolver):
         return bool(np.isfinite(self.primal).all() and np.isfinite(self.reduced).all())
 
     def start_from_optimum_within(self, narrow: Bounds) -> None:
-        """Presolve makes short work of a model whose columns are mostly fixed, and whose rows are mostly free."""
+        """Presolve makes short work of a model whose columns are mostly fixed. It may have no optimum."""
         own = Bounds(self.model.lower.copy(), self.model.upper.copy())
         self.restrict(narrow)
         self._pass_model()
@@ -265,3 +273,9 @@ class Solver(FloatSolver):
         if status == highspy.HighsStatus.kError:
             self.budget.note_doubt("an LP's numbers span too wide a range")
             raise Unsolved(Status.ERROR, "HiGHS refused the model: its numbers span too wide a range. Rescale them")
+
+
+def _distance(first: Floats, second: Floats) -> float:
+    """From 0 for the same costs, to 2 for costs on different columns."""
+    total = np.abs(first).sum() + np.abs(second).sum()
+    return float(2 * np.abs(first - second).sum() / total) if total else 0.0

@@ -74,7 +74,7 @@ class LiveModel(ABC):
         """Solve from the last basis."""
 
     def start_goal_model(self) -> None:  # noqa: B027
-        """Before the first solve of a goal model: find a basis near its optimum, where that pays."""
+        """Before a solve of a goal model: find a basis near its optimum, if pivots from the last would cost more."""
 
     def solve_each(self, series: Series) -> Optima:
         """Solve a series of LPs. The model is left as the last one has it."""

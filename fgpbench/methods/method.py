@@ -1,6 +1,7 @@
 """The one contract of every method, the project's or a user's."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterable
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
@@ -8,7 +9,7 @@ from typing import Any
 
 from fgpbench.algorithms.goal_sweep import optimal_set, sweep_goal_model
 from fgpbench.algorithms.scenario_loop import one_by_one
-from fgpbench.errors import FgpbenchError, InputError
+from fgpbench.errors import FgpbenchError, InputError, unknown
 from fgpbench.lp.program import LinearProgram, NamedModel
 from fgpbench.methods.goal_model import GoalModel, goal_program_of
 from fgpbench.model.instance import Instance
@@ -80,6 +81,8 @@ class Method:
         for field in ("solve", "goal_model"):
             if not (getattr(self, field) is None or callable(getattr(self, field))):
                 raise InputError(f"Method: `{field}` must be a function, not a {type(getattr(self, field)).__name__}")
+        if self.uses is not _DEFAULT_AXES:
+            object.__setattr__(self, "uses", _axes_named(self.uses))
         if self.goal_model is not None:
             if self.solve is not None:
                 raise InputError("a Method takes a `solve` or a `goal_model`, not both. Remove one")
@@ -123,6 +126,17 @@ class Method:
     @property
     def is_built_in(self) -> bool:
         return self.solve is None and self.goal_model is None
+
+
+def _axes_named(uses: str | Iterable[str]) -> tuple[str, ...]:
+    """A slip here would silently leave the method unswept. A lone name and an experiment's plurals are understood."""
+    known = (*EVERY_AXIS, LIMIT_SCALE.name)
+    spellings = {spelling: axis for axis in known for spelling in (axis, f"{axis}s")}
+    names = [uses] if isinstance(uses, str) else list(uses)
+    for name in names:
+        if name not in spellings:
+            warnings.warn(f"Method: uses: {unknown('axis', str(name), EVERY_AXIS)}", stacklevel=4)
+    return tuple(spellings.get(name, name) for name in names)
 
 
 def _users_goal_program(state: Callable[[Instance, Any], GoalModel], twin: Instance, options: Any) -> GoalProgram:

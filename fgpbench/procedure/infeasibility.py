@@ -43,10 +43,11 @@ def explain_infeasibility(
         int(row): f"the limit of {problem.objectives[k]} ({float(instance.limits[k]):.6g})"
         for row, k in zip(limit_rows, limited, strict=True)
     }
+    kinds = np.where(np.isnan(floats(problem.stated_windows[:, 0])), "tolerance", "window")
     for rows, side, sign, word in ((below, 0, -1, "at least"), (above, 1, 1, "at most")):
         edges = floats(instance.decision) + sign * scale * floats(instance.tolerances[:, side])
-        for row, column, edge in zip(rows, problem.decision_variables, edges, strict=True):
-            names[int(row)] = f"the tolerance of {problem.variables[column]} ({word} {edge:.6g})"
+        for row, column, edge, kind in zip(rows, problem.decision_variables, edges, kinds, strict=True):
+            names[int(row)] = f"the {kind} of {problem.variables[column]} ({word} {edge:.6g})"
     culprits = [names[row] for row in _conflict(program, np.array(sorted(names), np.int32), budget)]
     message = f"no point of G meets {'all of ' if len(culprits) > 1 else ''}{listing(culprits, most=8)}. "
 

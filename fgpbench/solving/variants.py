@@ -165,6 +165,8 @@ def variants_sharing(methods: Sequence[GivenMethod], settings: Mapping[str, Any]
     known = {name: option_names(variant.method) for name, variant in plain.items()}
     valid = list(dict.fromkeys(key for keys in known.values() for key in keys))
     for key in settings:
+        if key == LABEL and key not in valid:
+            raise InputError("label: it names one method. Give one method, or label each in an experiment file")
         if key not in valid:
             with located(f"method {', '.join(known)}"):
                 raise unknown("option", key, valid)

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -121,6 +122,10 @@ def load_results(folder: str | os.PathLike[str], columns: list[str] | None = Non
     Raises:
         InputError: The folder cannot be read, holds no run or has a newer format, or a column is unknown.
     """
+    if columns is not None:
+        if not isinstance(columns, Iterable):
+            raise InputError(f"columns: give a list of names, not {columns!r}")
+        columns = [columns] if isinstance(columns, str) else [str(name) for name in columns]
     results = open_results(folder)
     if wide:
         from fgpbench.store.wide.table import wide_table  # which itself imports this module

@@ -36,9 +36,19 @@ _interpreting = ContextVar("interpreting", default=False)
 
 
 def inner(function: F) -> F:
-    """A function that only kernels call."""
+    """A function that only kernels call. It is inlined, since a call would copy whole tuples of arrays."""
     _unregistered.append(function)
     return function
+
+
+def step(function: F) -> F:
+    """An inner function that has one caller, and large callees.
+
+    Numba optimises a function anew at each level of calls above it. A step is pasted into its caller before that, so
+    it is no such level.
+    """
+    vars(function).update(targetoptions={"inline": "always"}, py_func=function)  # as `njit(inline="always")` has them
+    return inner(function)
 
 
 def kernel(function: F) -> F:
@@ -105,7 +115,7 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     from numba.extending import register_jitable
 
     while _unregistered:
-        # Not njit, which would compile it again for each constant argument. Inlined, as a call copies whole tuples.
+        # Not njit, which would compile it again for each constant argument.
         register_jitable(forceinline=True, **_OPTIONS)(_unregistered.pop())
     signature = tuple(numba.typeof(argument) for argument in arguments)
     # Numba names cache files after the function, and would miss a change to a callee in another file.
