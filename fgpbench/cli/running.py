@@ -11,11 +11,13 @@ from typing import Any
 from fgpbench.cli.display import print_table, say, say_notes
 from fgpbench.cli.shell import shell_word
 from fgpbench.errors import listing
+from fgpbench.lp.kernel.compiled import interpreted
 from fgpbench.model.scenarios import AXES
 from fgpbench.store.columns import SCORES
 from fgpbench.store.summary import MethodSummary
 from fgpbench.study.ending.notes import InstanceNotes
 from fgpbench.study.experiment import Experiment, load_experiment
+from fgpbench.study.pools.small_runs import is_quicker_uncompiled
 from fgpbench.study.run import Progress, RunSummary, redone_methods, run_experiment
 
 _LOG_SECONDS = 10.0
@@ -38,7 +40,8 @@ def run(
     if dry_run:
         _print_plan(experiment, folder)
         return 0
-    with _progress() as progress:
+    is_quick = jobs in (None, 1) and scheduler is None and is_quicker_uncompiled(experiment)
+    with _progress() as progress, interpreted(is_quick):
         summary = run_experiment(experiment, folder, jobs, scheduler, overwrite, progress, redo=redone)
     say_notes(summary.notes)
     _print_summary(summary)

@@ -22,7 +22,8 @@ class Value(NamedTuple):
     error: Number
 
 
-def goals_and_limits(problem: Problem, extremes: Extremes) -> tuple[Numbers, Numbers]:
+def goals_and_limits(problem: Problem, extremes: Extremes) -> tuple[Numbers, Numbers, list[str]]:
+    """With a note for each objective that has no ordinary limit."""
     goals = problem.stated_goals.copy()
     limits = problem.stated_limits.copy()
     if problem.limit_rule == "payoff" and is_missing(limits).any():
@@ -34,7 +35,11 @@ def goals_and_limits(problem: Problem, extremes: Extremes) -> tuple[Numbers, Num
     for k, scale in enumerate(scales):
         with located(f"objective {problem.objectives[k]}"):
             limits[k] = scale.limit()
-    return goals, limits
+    notes = [f"{problem.objectives[k]} is constant on G: its membership is 1" for k in np.flatnonzero(goals == limits)]
+    for name, scale, limit in zip(problem.objectives, scales, limits, strict=True):
+        if scale.has_nominal_limit:
+            notes.append(f"{name} has no worst point, so its limit of {float(limit):.6g} is nominal")
+    return goals, limits, notes
 
 
 def payoff_table(problem: Problem, extremes: Extremes, needed_for: str, mend: str) -> list[Extreme]:
@@ -64,6 +69,7 @@ class _Scale:
         self._ratio: Ratio = extremes.ratios[k]
         self._stated_goal = _stated(problem.stated_goals, k)
         self._stated_limit = _stated(problem.stated_limits, k)
+        self.has_nominal_limit = False
 
     @cached_property
     def goal(self) -> Value:
@@ -98,6 +104,7 @@ class _Scale:
                 return worst
         extreme = self._extremes.worst(self._k)
         if extreme.x is None and len(self._problem.objectives) == 1:
+            self.has_nominal_limit = True
             return self._nominal_limit(goal)
         return self._reached(extreme, "worst", "limit")
 

@@ -155,19 +155,9 @@ class _Steps:
 
     def _with_goals_and_limits(self, problem: Problem, point: Numbers, floors: Numbers) -> Instance:
         """Steps 1 to 3, and 8."""
-        goals, limits = goals_and_limits(problem, self._extremes)
+        goals, limits, notes = goals_and_limits(problem, self._extremes)
         found = [*self._extremes.found["best"].values(), *self._extremes.found["worst"].values()]
         points = np.array([extreme.x for extreme in found if extreme.x is not None])
-        constant = [problem.objectives[k] for k in np.flatnonzero(goals == limits)]
-        notes = [f"{name} is constant on G: its membership is 1" for name in constant]
-        if (
-            len(goals) == 1
-            and is_missing(problem.stated_limits)[0]
-            and any(worst.x is None for worst in self._extremes.found["worst"].values())
-        ):
-            notes.append(
-                f"{problem.objectives[0]} has no worst point, so its limit of {float(limits[0]):.6g} is nominal"
-            )
         no_points = np.full((len(goals), len(point)), np.nan, goals.dtype)
         return Instance(
             problem=problem,

@@ -68,7 +68,7 @@ def solve(
         InputError: An argument is not valid, or the problem is refused, as when G is empty.
         FgpbenchError: The goals, limits or decision could not be found for another reason.
     """
-    _require_problem(problem)
+    require_problem(problem)
     options, axes = _with_own_options([method], options, decision_weight=decision_weight, limit_scale=limit_scale)
     variant = Variant.checked(method, options)
     scenario = one_scenario(problem, weights, tolerance, **axes)
@@ -100,7 +100,7 @@ def score(
         InputError: An argument is not valid, or the problem is refused, as when G is empty.
         FgpbenchError: The goals, limits or decision could not be found for another reason.
     """
-    _require_problem(problem)
+    require_problem(problem)
     x = _point(problem, at)
     scenario = one_scenario(problem, weights, tolerance, decision_weight)
     return scored(prepared(problem, [], ranges=True, payoff=True), x, scenario)
@@ -146,7 +146,7 @@ def sweep(
         InputError: An argument is not valid, or the problem is refused, as when G is empty.
         FgpbenchError: The goals, limits or decision could not be found for another reason.
     """
-    _require_problem(problem)
+    require_problem(problem)
     methods = list(method) if isinstance(method, list | tuple) else [cast(GivenMethod, method)]
     if not methods:
         raise InputError("method: the list is empty. Name at least one")
@@ -164,7 +164,7 @@ def sweep(
     return pa.concat_tables(tables)
 
 
-def _require_problem(problem: object) -> None:
+def require_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, not a {type(problem).__name__}: read one with fgpbench.load_problem")
 
@@ -190,7 +190,8 @@ def _weight_vectors(problem: Problem, weights: GivenWeights) -> Floats:
 
     ordered = [in_order(entry) for entry in weights] if isinstance(weights, list | tuple) else in_order(weights)
     entries = ordered if isinstance(ordered, list) else [ordered]
-    if any(isinstance(entry, str | Mapping) for entry in entries):
+    is_by_name = isinstance(weights, Mapping) and ordered is not weights
+    if not is_by_name and any(isinstance(entry, str | Mapping) for entry in entries):
         return weight_vectors(ordered, tuple(problem.objective_levels.tolist()))
     return checked_weights(ordered, len(problem.objectives))
 
@@ -321,6 +322,7 @@ def _point(problem: Problem, at: Mapping[str, float] | ArrayLike) -> Floats:
             x = np.array(values, dtype=float)
         except (TypeError, ValueError):
             x = np.empty(0)
+        x = x[0] if x.ndim == 2 and len(x) == 1 else x  # a table of one row
         if x.shape != (len(problem.variables),) or not np.isfinite(x).all():
             raise InputError(f"give {len(problem.variables)} finite numbers, one for each variable")
     return x

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from fgpbench.model.arrays import Flags, Floats
+from fgpbench.model.arrays import Flags
 
 
 class Column(NamedTuple):
@@ -76,15 +76,19 @@ def _joined_vectors(columns: Sequence[Column], present: Flags | None) -> pa.Arra
     return _array(pa.list_(pa.float64()), len(lengths), present, offsets, children=[numbers(items)])
 
 
-def floats_of(array: pa.Array) -> Floats:
-    """Back to NumPy, with NaN for null."""
-    array = array.cast(pa.float64())
+def values_of(array: pa.Array) -> Any:
+    """Reals, counts or flags, back in NumPy. Null is NaN."""
     validity, data = array.buffers()
     rows = slice(array.offset, array.offset + len(array))
-    values = np.frombuffer(data, np.float64, count=rows.stop)[rows]
-    if not array.null_count:
-        return values
-    return np.where(np.unpackbits(np.frombuffer(validity, np.uint8), bitorder="little")[rows], values, np.nan)
+    if pa.types.is_boolean(array.type):
+        values = _bits(data)[rows]
+    else:
+        values = np.frombuffer(data, np.int32 if pa.types.is_int32(array.type) else np.float64, rows.stop)[rows]
+    return np.where(_bits(validity)[rows], values, np.nan) if array.null_count else values
+
+
+def _bits(buffer: pa.Buffer) -> Flags:
+    return np.unpackbits(np.frombuffer(buffer, np.uint8), bitorder="little").view(bool)
 
 
 def numbers(values: Any, present: Flags | None = None) -> pa.Array:

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from fgpbench.model.status import ROW_STATUSES
-from fgpbench.store.arrow_arrays import floats_of
+from fgpbench.store.arrow_arrays import values_of
 from fgpbench.store.columns import SCORES
 from fgpbench.store.parts import Chunk
 
@@ -35,14 +35,16 @@ class MethodSummary:
 def tallies(table: pa.Table, sizes: Sequence[int]) -> list[dict[str, float]]:
     """The sums of each of a table's chunks, which have these sizes. Zeros are left out."""
     starts = np.cumsum([0, *sizes[:-1]])
-    statuses = table["status"].combine_chunks().dictionary_encode()
-    codes = floats_of(statuses.indices)
+    statuses = table["status"].combine_chunks()
+    if not pa.types.is_dictionary(statuses.type):
+        statuses = statuses.dictionary_encode()
+    codes = values_of(statuses.indices)
     sums = {
         status: np.add.reduceat(codes == code, starts, dtype=int)
         for code, status in enumerate(statuses.dictionary.to_pylist())
     }
     for name in (*AVERAGED_SCORES, "seconds", "beyond_limit"):
-        values = floats_of(table[name].combine_chunks())
+        values = values_of(table[name].combine_chunks())
         present = ~np.isnan(values)
         sums[name] = np.add.reduceat(np.where(present, values, 0.0), starts)
         if name in AVERAGED_SCORES.values():

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from fgpbench.model.problem import level_name
@@ -52,7 +51,7 @@ def _side_means(memberships: pa.Array, chunks: Sequence[Chunk], levels: LevelsBy
     leader_counts = [list(levels.get(chunk.instance) or ()).count(0) for chunk in chunks]
     leader_count = np.repeat(leader_counts, [chunk.rows for chunk in chunks])
     offsets = memberships.offsets.to_numpy()
-    row = pc.list_parent_indices(memberships).to_numpy()
+    row = memberships.value_parent_indices().to_numpy()
     values = memberships.flatten().to_numpy(zero_copy_only=False)
     is_leaders = np.arange(len(row)) - offsets[row] < leader_count[row]
     means = {}

@@ -31,6 +31,7 @@ from fgpbench.study.experiment import Experiment, load_experiment
 from fgpbench.study.growth.changes import outdated
 from fgpbench.study.growth.defaults import defaults_differ, stored_defaults
 from fgpbench.study.growth.start import start
+from fgpbench.study.pools.small_runs import repays_workers
 from fgpbench.study.pools.workers import pool
 from fgpbench.study.processes import interrupted
 from fgpbench.study.schedule import Schedule
@@ -84,7 +85,8 @@ def run(
             dict, a `Method`, a `Family` or a `Problem` may stand for a name or a file, and paths start from the
             current folder.
         out: The result folder. The default is results/NAME, after the experiment's name.
-        jobs: The number of worker processes. By default every usable core has one.
+        jobs: The number of worker processes. By default every usable core has one, unless the run is too small to
+            repay their start.
         engine: "auto" uses the compiled kernel where it can, and "highs" uses HiGHS instead.
         scheduler: The address of a Dask scheduler, whose workers then do the work.
         overwrite: Whether to remove the folder's results first. Files that fgpbench did not write stay.
@@ -150,7 +152,7 @@ def _checked_workers(experiment: Experiment, jobs: object, scheduler: object) ->
         raise InputError(f"jobs: give 1 or more, not {jobs!r}. Leave it out to use every core")
     if not isinstance(scheduler, str | None):
         raise InputError(f'scheduler: give an address such as "tcp://127.0.0.1:8786", not {type(scheduler).__name__}')
-    count = usable_cores() if jobs is None else int(jobs)
+    count = int(jobs) if jobs is not None else usable_cores() if repays_workers(experiment) else 1
     if count > 1 or scheduler is not None:
         pickle.dumps(experiment.own_objects)
     return count

@@ -12,7 +12,7 @@ from fgpbench.solving.variants import Variant
 from tests import reference
 from tests.methods.cases import case, close, priorities, rows
 from tests.methods.test_every_axis import AXES, scenario_of
-from tests.problems import boxed_ratios
+from tests.support import ROOT
 
 
 def with_a_cost_on_the_worst(instance, options):
@@ -65,7 +65,7 @@ def test_a_users_code_meets_only_floats_where_rationals_are_needed():
             model.set_cost(model.shortfall(name), cost, priority=name)
         return model
 
-    problem = boxed_ratios(1, 1e9)
+    problem = load_problem(ROOT / "tests/accuracy/problems/fgp-z-20x-too-high.toml")
     own = solve(problem, Method(goal_model=with_roots))
     assert (own.status, own.engine, own.z) == ("optimal", "rational", close(solve(problem).z))
 

@@ -6,6 +6,7 @@ import pytest
 
 from fgpbench import InputError, Method, Options, Proposal, load_problem, score, solve, sweep
 from tests.problems import typed_problem
+from tests.support import written
 
 PROBLEM = load_problem("abo-sinna-baky-2010")
 FIRST, SECOND, *_, LAST = PROBLEM.objectives
@@ -92,3 +93,27 @@ def test_a_single_objective_needs_no_worst(method, objective, value):
     answer = solve(problem, method)
     assert answer.x == pytest.approx(np.array([4, 0]), abs=1e-9) and answer.objectives == pytest.approx([value])
     assert any("is nominal" in note for note in answer.notes)
+
+
+def test_a_limit_from_the_payoff_table_is_not_called_nominal(tmp_path):
+    text = 'constraints = ["x >= 5"]\n[leader]\nobjectives = [{ name = "f", minimize = "x", goal = 2 }]'
+    answer = solve(load_problem(written(tmp_path / "one.toml", text)))
+    assert (answer.limits, [note for note in answer.notes if "nominal" in note]) == ([5], [])
+
+
+def test_a_point_may_be_a_table_of_one_row():
+    problem = load_problem("abo-sinna-baky-2010")
+    assert score(problem, pd.DataFrame({"x2": [1.0], "x1": [0.5]})).x == [0.5, 1]
+
+
+def test_a_priority_that_is_no_number_is_not_taken_for_a_design():
+    with pytest.raises(InputError, match=r"^weights: ") as refusal:
+        solve(load_problem("abo-sinna-baky-2010"), weights={"f11": "a"})
+    assert "design" not in str(refusal.value)
+
+
+def test_the_axes_of_a_method_may_be_one_name_or_plurals():
+    assert Method(uses="tolerance").uses == ("tolerance",)
+    assert Method(uses=["weights", "tolerances"]).uses == ("weights", "tolerance")
+    with pytest.warns(UserWarning, match="unknown axis 'tolerence'"):
+        Method(uses=["tolerence"])

@@ -41,6 +41,10 @@ def run(
     if redo and not overwrite:
         caveat = ", without --redo if rows were already being solved,"
     context.obj.advice = f"Finished work is kept: run the same command again{caveat} to go on."
+    if scheduler is None and not dry_run:
+        from fgpbench.study.pools.early_start import start_workers_early
+
+        start_workers_early(experiment, out, jobs, overwrite)
     from fgpbench.cli import running
 
     raise typer.Exit(running.run(experiment, out, jobs, engine.value, scheduler, dry_run, overwrite, redo or []))

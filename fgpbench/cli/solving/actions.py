@@ -21,13 +21,12 @@ from fgpbench.report.publish import check_replaceable, check_writable
 from fgpbench.solving import single
 from fgpbench.solving.answer import Answer
 from fgpbench.solving.answer_display import title
+from fgpbench.solving.sizes import is_tiny
 from fgpbench.solving.variants import variants_sharing
-
-_TINY_PROBLEM_SIZE = 400  # coefficients
 
 
 def quick_start(problem: Problem) -> AbstractContextManager[None]:
-    return interpreted(problem.matrix.nnz + 2 * problem.numerators.size <= _TINY_PROBLEM_SIZE)
+    return interpreted(is_tiny(problem))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,8 +5,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import pyarrow.compute as pc
-
 from fgpbench.store.parts import read_part
 
 UNPREPARED = "the instance could not be prepared"
@@ -39,6 +37,8 @@ def failures_in(parts: Iterable[Path], labels: Mapping[tuple[str, str], str]) ->
 
 
 def _part_failures(path: Path, labels: Mapping[tuple[str, str], str]) -> Iterable[Failure]:
+    import pyarrow.compute as pc  # slow to load, and most runs have no errors
+
     table = read_part(path, ["status", *_COLUMNS])
     errors = table.filter(pc.equal(table["status"], "error"))
     for group in errors.group_by(_COLUMNS).aggregate([("status", "count")]).to_pylist():

@@ -1,16 +1,16 @@
 """Runs tasks through joblib, with a bound on the work in flight, and outlives the death of workers."""
 
-import os
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from itertools import count
-from typing import Any, Protocol
+from typing import Protocol
 
+from fgpbench.study.pools.early_start import parallel_on
 from fgpbench.study.pools.retry import DIED_TWICE, attempt, item_by_item
-from fgpbench.study.processes import shielding_children, start_worker
+from fgpbench.study.processes import shielding_children
 from fgpbench.study.tasks import Task, TaskResult
 
 
@@ -63,19 +63,15 @@ class LocalPool:
             yield result if isinstance(result, TaskResult) else alone.give_up(result)
 
     def _run(self, tasks: Iterable[tuple[int, Task]]) -> Generator[tuple[int, TaskResult | str], None, None]:
-        from joblib import Parallel, delayed
+        if self.size == 1:  # joblib would do the same, and takes a while to load
+            yield from (_numbered_attempt(*task) for task in tasks)
+            return
+        from joblib import delayed
 
-        has_processes = self.size > 1
-        options: dict[str, Any] = {}
-        if has_processes:
-            options = {"backend": "loky", "max_nbytes": None, "initializer": start_worker, "initargs": (os.getpid(),)}
         calls = (delayed(_numbered_attempt)(*task) for task in tasks)
-        with (
-            warnings.catch_warnings(),
-            Parallel(n_jobs=self.size, return_as="generator_unordered", batch_size=1, **options) as parallel,
-        ):
+        with warnings.catch_warnings(), parallel_on(self.size) as parallel:
             warnings.filterwarnings("ignore", "(?s).*(adjusting the input task iterator|A worker stopped while)")
-            with shielding_children() if has_processes else nullcontext():
+            with shielding_children():
                 results = parallel(calls)
             with closing(results):
                 yield from results

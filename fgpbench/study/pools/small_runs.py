@@ -1,0 +1,42 @@
+"""Runs that would be over before workers, or even the compiled kernels, had loaded."""
+
+from fgpbench.errors import FgpbenchError
+from fgpbench.solving.sizes import Shape, is_tiny, preparation_seconds, row_seconds
+from fgpbench.study.experiment import Experiment
+
+_WORKERS_SECONDS = 2.0  # of work, which two workers halve in about the time that they take to load
+_MOST_JOBS = 500  # each has its overhead, so more than these always repay workers
+_MOST_INTERPRETED_ROWS = 24
+
+
+def repays_workers(experiment: Experiment) -> bool:
+    """A user's code always runs on workers, where a crash in it costs only its own rows."""
+    if len(experiment.jobs) > _MOST_JOBS or _has_own_code(experiment):
+        return True
+    shapes: dict[str, Shape] = {}
+    seconds = 0.0
+    for job in experiment.jobs:
+        if job.source.name not in shapes:
+            try:
+                shapes[job.source.name] = Shape.of(job.source.make())
+            except FgpbenchError:  # its rows only say so
+                continue
+            seconds += preparation_seconds(shapes[job.source.name])
+        seconds += job.rows * row_seconds(shapes[job.source.name], job.variant, experiment.settings)
+        if seconds > _WORKERS_SECONDS:
+            return True
+    return False
+
+
+def is_quicker_uncompiled(experiment: Experiment) -> bool:
+    """A few scenarios of one-LP methods on one tiny problem, as for `solve`."""
+    if experiment.rows > _MOST_INTERPRETED_ROWS or len(experiment.sources) > 1:
+        return False
+    problem = experiment.sources[0].problem
+    are_one_lp = all(variant.method.goal_program and not variant.polish for variant in experiment.variants)
+    return problem is not None and is_tiny(problem) and are_one_lp and not _has_own_code(experiment)
+
+
+def _has_own_code(experiment: Experiment) -> bool:
+    has_own_family = any(source.generator and source.generator.code for source in experiment.sources)
+    return has_own_family or not all(variant.method.is_built_in for variant in experiment.variants)

@@ -1,0 +1,67 @@
+"""What a run loads and starts before its work."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+import fgpbench
+from fgpbench.study import run as running
+from fgpbench.study.experiment import load_experiment
+from fgpbench.study.pools import early_start
+from fgpbench.study.pools.small_runs import repays_workers
+from tests.study.cases import assert_same_results
+from tests.support import written
+
+EIGHT = '[[instances]]\ncatalog = "export-profit"\n[sweep]\nweights = { design = "dirichlet", count = 8 }\n'
+LONG = EIGHT.replace("count = 8", "count = 4_000_000")
+MANY = '[[instances]]\ngenerator = "sparse"\nvariables = [6, 10]\ncount = 2000\n'
+COMMAND = """
+import sys
+from fgpbench.cli.main import main
+try:
+    main()
+finally:
+    print("loaded:", *(name for name in ("numba", "pandas") if name in sys.modules))
+"""
+
+
+def workers_of(folder):
+    return json.loads((folder / "manifest.json").read_text())["attempts"][0]["jobs"]
+
+
+def test_a_few_scenarios_load_no_compiler_and_agree_with_it(tmp_path):
+    file = written(tmp_path / "eight.toml", EIGHT)
+    command = [sys.executable, "-c", COMMAND, "run", file, "--out", tmp_path / "quick"]
+    assert subprocess.check_output(command, text=True).endswith("loaded:\n")
+    fgpbench.run(file, tmp_path / "compiled")
+    assert_same_results(tmp_path / "quick", tmp_path / "compiled")
+
+
+def test_a_small_run_starts_no_workers(tmp_path, monkeypatch):
+    monkeypatch.setattr(running, "usable_cores", lambda: 64)
+    fgpbench.run({"methods": ["fgp", "shih"], "instances": [{"generator": "sparse", "count": 3}]}, tmp_path)
+    assert workers_of(tmp_path) == 1
+
+
+@pytest.mark.parametrize(("text", "is_long"), [(EIGHT, False), (LONG, True), (MANY, True)])
+def test_the_glance_at_a_file_agrees_with_its_plan(text, is_long, tmp_path, monkeypatch):
+    started = []
+    monkeypatch.setattr(early_start, "_start", started.append)
+    file = written(tmp_path / "study.toml", text)
+    early_start.start_workers_early(file, tmp_path / "out", 3, overwrite=False)
+    assert (started == [3]) == repays_workers(load_experiment(file)) == is_long
+
+
+@pytest.mark.parametrize("text", ["", "[", "instances = 3", 'name = 3\n[[instances]]\ncount = "many"', "sweep = 1"])
+def test_a_faulty_file_is_left_to_the_proper_reading(text, tmp_path, monkeypatch):
+    started = []
+    monkeypatch.setattr(early_start, "_start", started.append)
+    early_start.start_workers_early(written(tmp_path / "study.toml", text), None, None, overwrite=False)
+    assert not started
+
+
+def test_a_users_method_gets_workers_however_small_the_run():
+    own = fgpbench.Method(goal_model=lambda instance, options: fgpbench.GoalModel(instance), name="own")
+    assert repays_workers(load_experiment({"methods": [own], "instances": [{"catalog": "export-profit"}]}))
