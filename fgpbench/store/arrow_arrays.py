@@ -80,6 +80,7 @@ def values_of(array: pa.Array) -> Any:
     """Reals, counts or flags, back in NumPy. Null is NaN."""
     validity, data = array.buffers()
     rows = slice(array.offset, array.offset + len(array))
+    values: Any
     if pa.types.is_boolean(array.type):
         values = _bits(data)[rows]
     else:

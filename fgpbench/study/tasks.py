@@ -1,7 +1,7 @@
 """The work that is sent to workers. A task carries all that it needs, and returns all that it makes."""
 
 import pickle
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -72,7 +72,7 @@ class Order:
 class TaskResult:
     prepared: list[Prepared] = field(default_factory=list)
     postponed: list[tuple[Order, list[int]]] = field(default_factory=list)  # until these objectives have head starts
-    head_starts: dict[str, HeadStarts] = field(default_factory=dict)  # by instance
+    head_starts: Mapping[str, HeadStarts] = field(default_factory=dict)  # by instance
     chunks: list[Chunk] = field(default_factory=list)
     rows: pa.Table | Part | None = None
     seconds: dict[str, float] = field(default_factory=dict)

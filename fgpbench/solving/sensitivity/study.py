@@ -55,8 +55,7 @@ def sensitivity(
     """
     variant = Variant.checked(method, options)
     check_method(variant)
-    if not isinstance(problem, Problem):
-        raise InputError(f"expected a Problem, not a {type(problem).__name__}: read one with fgpbench.load_problem")
+    single.require_problem(problem)
     scenario = single.one_scenario(problem, weights, tolerance, decision_weight, limit_scale)
     return sensitivity_of(single.prepared(problem, [variant]), variant, scenario)
 
