@@ -68,7 +68,8 @@ class RatioColumns:
         # At least the greatest of the objectives' rates, and cheaper to find.
         rates = (1 / self.at(x)[1]) @ self._rates_times_denominators
         x_errors = errors[:, : self.variable_count] + ROUNDING * np.abs(x)
-        return np.asarray((sensitivity(self.instance, rates, scales) * x_errors).sum(axis=1) <= ACCURACY)
+        with np.errstate(invalid="ignore"):  # an infinite error fails, even where its rate is 0
+            return np.asarray((sensitivity(self.instance, rates, scales) * x_errors).sum(axis=1) <= ACCURACY)
 
     @cached_property
     def _rates_times_denominators(self) -> Floats:

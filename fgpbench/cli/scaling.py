@@ -30,7 +30,7 @@ def scale(path: Path, jobs: str | None, out: Path | None, overwrite: bool) -> No
         print()
     if any(m.oversubscribed for m in result.strong):
         print("* more workers than usable cores: left out of the fit")
-    fraction = "needs two usable worker counts" if result.serial_fraction is None else f"{result.serial_fraction:.3f}"
+    fraction = "needs three usable counts" if result.serial_fraction is None else f"{result.serial_fraction:.3f}"
     print(f"Fitted serial fraction (Amdahl): {fraction}\n")
     if result.size:
         print("Growth with size, on one worker")

@@ -1,6 +1,7 @@
 """A live model that the kernel solves. HiGHS takes whatever the kernel cannot prove, and a basis that outgrows it."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -131,7 +132,7 @@ class KernelSolver(FloatSolver):
         return position
 
     def _arrays(self, series: Series, optima: Optima) -> tuple[SeriesArrays, OptimaArrays]:
-        table = np.ascontiguousarray
+        table = partial(np.ascontiguousarray, dtype=np.float64)  # any other type would be compiled for anew
         starts = series.starts or ()
         arrays = SeriesArrays(
             units=self.units,
@@ -144,8 +145,8 @@ class KernelSolver(FloatSolver):
             upper=table(series.upper),
             hidden_terms=table(series.hidden_terms),
             cost_error=table(series.cost_error),
-            entry_error=np.full(series.count, series.entry_error),
-            precision=np.full(series.count, series.precision),
+            entry_error=np.full(series.count, series.entry_error, np.float64),
+            precision=np.full(series.count, series.precision, np.float64),
             bases=np.array([start.stored for start in starts if isinstance(start, _StoredBasis)])
             if starts
             else _NO_BASES,

@@ -18,23 +18,23 @@ _SMALL_PROBLEM = 5000  # coefficients
 _TINY_PROBLEM = 500
 
 
-def _coefficient_count(problem: Problem) -> int:
+def coefficient_count(problem: Problem) -> int:
     return int(problem.matrix.nnz + 2 * problem.numerators.size)
 
 
 def is_small(problem: Problem) -> bool:
     """Whether rational arithmetic is cheap enough to confirm what floats have nearly settled."""
-    return _coefficient_count(problem) <= _SMALL_PROBLEM
+    return coefficient_count(problem) <= _SMALL_PROBLEM
 
 
 def prefers_rationals(instance: Instance) -> bool:
     """Where floats did not settle the preparation, a near tie is likely to be no true one."""
-    return instance.exact is not None and _coefficient_count(instance.problem) <= _TINY_PROBLEM
+    return instance.exact is not None and coefficient_count(instance.problem) <= _TINY_PROBLEM
 
 
 def needs_rationals(instance: Instance) -> bool:
     """Whether floats are trusted with nothing, as the numbers are wide and rationals are cheap."""
-    return instance.is_wide and _coefficient_count(instance.problem) <= _TINY_PROBLEM
+    return instance.is_wide and coefficient_count(instance.problem) <= _TINY_PROBLEM
 
 
 def is_wide_at(problem: Problem, points: Numbers) -> bool:

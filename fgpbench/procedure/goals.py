@@ -149,7 +149,8 @@ class _Scale:
 
     def _at(self, extreme: Extreme) -> Value:
         assert extreme.x is not None
-        return Value(*self._ratio.with_error(extreme.x, extreme.x_error))
+        _, error = self._ratio.with_error(extreme.x, extreme.x_error)
+        return Value(extreme.value, error)
 
 
 def _stated(values: Numbers, k: int) -> Value | None:

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from fgpbench.model.problem import Problem
+from fgpbench.procedure.accuracy import coefficient_count
 from fgpbench.solving.rows import Settings
 from fgpbench.solving.variants import Variant
 
@@ -35,7 +36,7 @@ class Shape(NamedTuple):
 
 def is_tiny(problem: Problem) -> bool:
     """Whether a few scenarios of it are solved in less time than the compiled kernels take to load."""
-    return bool(problem.matrix.nnz + 2 * problem.numerators.size <= _TINY_PROBLEM_SIZE)
+    return coefficient_count(problem) <= _TINY_PROBLEM_SIZE
 
 
 @lru_cache

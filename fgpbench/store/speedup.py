@@ -113,13 +113,16 @@ def _measured(trials: list[dict[str, Any]], base_rate: float | None) -> Measured
 
 
 def _serial_fraction(strong: list[Measured]) -> float | None:
-    """1 / speed-up - 1 / n = f (1 - 1 / n). Workers without a core of their own say nothing of f."""
+    """1 / speed-up - 1 / n = f (1 - 1 / n). Workers without a core of their own say nothing of f.
+
+    It takes three numbers of workers, since the law passes through any two.
+    """
     pairs = [
         (1 - 1 / m.jobs, 1 / m.speedup - 1 / m.jobs)
         for m in strong
         if m.jobs > 1 and m.speedup and not m.oversubscribed
     ]
-    return sum(a * b for a, b in pairs) / sum(a * a for a, _ in pairs) if pairs else None
+    return sum(a * b for a, b in pairs) / sum(a * a for a, _ in pairs) if len(pairs) > 1 else None
 
 
 def _size_exponent(size: list[Measured]) -> float | None:

@@ -121,6 +121,7 @@ def test_a_model_on_which_highs_would_never_end(method):
 
 
 def test_a_refusal_says_how_the_input_was_read():
-    open_ended = Problem(matrix=[[0]], leader=DecisionMaker([0], [Objective("f", [1])]), notes=["x has no upper bound"])
+    leader = DecisionMaker([0], [Objective("f", [1]), Objective("g", [2])])
+    open_ended = Problem(matrix=[[0]], leader=leader, notes=["x has no upper bound"])
     with pytest.raises(InputError, match="Give `limit`\nnote: x has no upper bound"):
         solve(open_ended)

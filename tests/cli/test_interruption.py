@@ -75,7 +75,7 @@ main.main()
         ("run study.toml --jobs 1", "study.tasks:prepare", "in_the_compiler", "run the same command again to go on"),
         ("run study.toml --jobs 1", "study.tasks:prepare", "in_an_import", "run the same command again to go on"),
         ("scale study.toml", "study.scaling:_trial", "in_python", "Pass --overwrite"),
-        ("verify out", "study.verify:prepare", "in_highs", ""),
+        ("verify out", "study.verify:prepared", "in_highs", ""),
         ("report out", "report.build:run_report", "in_duckdb", ""),
     ],
 )

@@ -1,5 +1,6 @@
 """The kernel and HiGHS give the same z for every method, and the same audits."""
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -94,3 +95,19 @@ def test_a_methods_rows_do_not_depend_on_the_methods_before_it():
     for method in METHODS:
         alone = fgpbench.sweep(problem, method, **settings).drop_columns("seconds").to_pylist()
         assert alone == [row for row in together if row["method"] == method]
+
+
+def test_every_method_calls_the_kernel_with_the_same_types(monkeypatch):
+    """Another would cost its user a quarter of a minute of compiling."""
+    signatures = set()
+    solve_series = kernel_solver.solve_series
+
+    def noting_types(*arguments):
+        signatures.add(tuple(map(numba.typeof, arguments)))
+        return solve_series(*arguments)
+
+    monkeypatch.setattr(kernel_solver, "solve_series", noting_types)
+    for linear_share in (0, 1):
+        problem = fgpbench.generate("sparse", 1, variables=6, linear_share=linear_share)
+        fgpbench.sweep(problem, METHODS, tolerances=[1, 2], audit=True, polish=True)
+    assert len(signatures) == 1

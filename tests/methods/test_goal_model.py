@@ -65,7 +65,7 @@ def test_a_users_code_meets_only_floats_where_rationals_are_needed():
             model.set_cost(model.shortfall(name), cost, priority=name)
         return model
 
-    problem = load_problem(ROOT / "tests/accuracy/problems/fgp-z-20x-too-high.toml")
+    problem = load_problem(ROOT / "tests/accuracy/problems/wrong-limit-big-m.toml")
     own = solve(problem, Method(goal_model=with_roots))
     assert (own.status, own.engine, own.z) == ("optimal", "rational", close(solve(problem).z))
 

@@ -6,7 +6,6 @@ import pytest
 
 from fgpbench import InputError, Method, Options, Proposal, load_problem, score, solve, sweep
 from tests.problems import typed_problem
-from tests.support import written
 
 PROBLEM = load_problem("abo-sinna-baky-2010")
 FIRST, SECOND, *_, LAST = PROBLEM.objectives
@@ -92,13 +91,7 @@ def test_a_single_objective_needs_no_worst(method, objective, value):
     problem = typed_problem(f'constraints = ["x + y >= 4"]\n[leader]\nobjectives = [{{ {objective} }}]')
     answer = solve(problem, method)
     assert answer.x == pytest.approx(np.array([4, 0]), abs=1e-9) and answer.objectives == pytest.approx([value])
-    assert any("is nominal" in note for note in answer.notes)
-
-
-def test_a_limit_from_the_payoff_table_is_not_called_nominal(tmp_path):
-    text = 'constraints = ["x >= 5"]\n[leader]\nobjectives = [{ name = "f", minimize = "x", goal = 2 }]'
-    answer = solve(load_problem(written(tmp_path / "one.toml", text)))
-    assert (answer.limits, [note for note in answer.notes if "nominal" in note]) == ([5], [])
+    assert any("is nominal" in note for note in answer.notes) == ("goal" not in objective)  # or the best is the limit
 
 
 def test_a_point_may_be_a_table_of_one_row():

@@ -9,7 +9,7 @@ from fgpbench.model.scenarios import AXES
 from fgpbench.store.columns import INSTANCES, RUNS
 from fgpbench.store.manifest import InstanceRecord, Manifest
 
-RELEASED = Path(__file__).parents[1] / "released/format-2/results/manifest.json"
+RELEASED = Path(__file__).parents[1] / "released/format-3/results/manifest.json"
 
 
 def test_a_released_manifest_is_written_back_as_it_was():

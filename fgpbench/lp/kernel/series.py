@@ -38,6 +38,7 @@ from fgpbench.model.status import Status
 _OPTIMAL = int(Status.OPTIMAL)
 _INFEASIBLE = int(Status.INFEASIBLE)
 _UNSETTLED = -1
+_NEGLIGIBLE = 0.01  # of a value's own error
 AT_LOWER, AT_UPPER, BASIC = range(3)  # in a stored basis
 
 
@@ -213,6 +214,8 @@ def _store(model: ScaledModel, gauge: Gauge, work: Work, units: Floats, lp: int,
     x_error = out.x_error[lp]
     z = 0.0
     for column in range(len(x)):
+        if abs(primal[column]) <= _NEGLIGIBLE * gauge.errors[column]:  # a degenerate 0, which should print as one
+            primal[column] = 0.0
         x[column] = min(max(primal[column], model.lower[column]), model.upper[column]) * units[column] + 0.0
         x_error[column] = gauge.errors[column] * units[column]
         z += model.cost[column] * primal[column]

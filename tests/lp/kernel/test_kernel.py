@@ -148,7 +148,8 @@ def test_awkward_goal_models(whole):
 @needs_netlib
 @pytest.mark.parametrize("name", NETLIB_OPTIMA)
 def test_ratios_over_netlib(name, record_property):
-    assert_sweep_agrees(fgpbench.generate("from-file", 1, file=NETLIB / f"{name}.mps"), 100, 20, record_property)
+    vectors = 20 if name == "capri" else 100  # many of its scenarios take a second, in rationals
+    assert_sweep_agrees(fgpbench.generate("from-file", 1, file=NETLIB / f"{name}.mps"), vectors, 20, record_property)
 
 
 def stop_early(model, basis):
