@@ -1,9 +1,11 @@
 """Arithmetic that gives the same bits on every machine, and numbers short enough to read."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csc_array
+from numpy.typing import NDArray
+from scipy.sparse import csc_array, issparse
 
 from fgpbench.model.arrays import Floats
 from fgpbench.model.stream import RandomStream
@@ -14,8 +16,16 @@ _UNITS = 10**DECIMALS
 
 def exact_product(matrix: Any, vector: Floats) -> Floats:
     """matrix @ vector, for numbers of at most DECIMALS decimals. It sums integers, so the order cannot matter."""
-    product = np.rint(matrix * _UNITS).astype(np.int64) @ np.rint(vector * _UNITS).astype(np.int64)
-    return np.asarray(product / _UNITS**2, dtype=np.float64)
+    if issparse(matrix):  # far quicker than arithmetic on the matrix itself, which copies it at each step
+        in_units = copy(matrix)
+        in_units.data = _in_units(matrix.data)
+    else:
+        in_units = _in_units(matrix)
+    return np.asarray(in_units @ _in_units(vector) / _UNITS**2, dtype=np.float64)
+
+
+def _in_units(values: Floats) -> NDArray[np.int64]:
+    return np.rint(values * _UNITS).astype(np.int64)
 
 
 def mean_row(rows: Floats) -> Floats:

@@ -36,7 +36,8 @@ def all_at_once(
         elif points.status[row] == Status.OPTIMAL:
             points.status[row] = Status.FEASIBLE
             points.explain(row, reason)
-    points.seconds[:] = (now() - started) / count
+    borrowed_seconds = sum(attempt.accounts.borrowed_seconds for attempt in attempts.made)
+    points.seconds[:] = (now() - started + borrowed_seconds) / count
     return points
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -14,6 +15,7 @@ from fgpbench.model.status import SolveBudget, Status
 
 Bookmark = Callable[[], None]  # returns a solver to a basis
 
+_OPTIMAL = int(Status.OPTIMAL)  # NumPy compares with a plain number several times faster
 _NO_INDICES = np.empty(0, np.int32)
 _NO_TABLE = np.empty((0, 0))
 
@@ -92,9 +94,10 @@ class Optima:
             bookmarks=[],
         )
 
-    @property
+    @cached_property
     def is_optimal(self) -> Flags:
-        return np.asarray(self.status == int(Status.OPTIMAL))
+        """Of a series that has been solved."""
+        return np.asarray(self.status == _OPTIMAL)
 
 
 class Accounts:
@@ -105,6 +108,14 @@ class Accounts:
         self.lp_solves = np.zeros(count, np.int32)
         self.by_highs = np.zeros(count, dtype=bool)
         self.doubts: dict[int, str] = {}
+        self.borrowed_seconds = 0.0  # of all the scenarios: work that another method has done for them
+
+    def add(self, other: Self) -> None:
+        """Book further work on the same scenarios."""
+        self.iterations += other.iterations
+        self.lp_solves += other.lp_solves
+        self.by_highs |= other.by_highs
+        self.doubts = other.doubts | self.doubts
 
     def charge(self, scenarios: Numbers, optima: Optima) -> None:
         """Book a series, whose LP i belongs to scenarios[i]."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from fgpbench.algorithms.batch_loop import all_at_once
 from fgpbench.algorithms.max_min import MaxMin
+from fgpbench.algorithms.plain_max_min import plain_max_min
 from fgpbench.lp.program import LinearProgram, NamedModel
 from fgpbench.lp.ratios import difference
 from fgpbench.lp.series import Accounts
@@ -25,8 +26,7 @@ def solve_batch(instance: Instance, scenarios: Scenarios, options: Options, budg
     scales = scenarios.column("tolerance")
 
     def solve_on(twin: Instance) -> Work[Points]:
-        model = MaxMin(twin, budget)
-        return lambda rows, accounts: model.at_scales(scales[rows], np.arange(len(rows)), accounts).as_points()
+        return lambda rows, accounts: plain_max_min(twin, scales[rows], budget, accounts).as_points()
 
     return all_at_once(instance, len(scenarios), budget, solve_on)
 

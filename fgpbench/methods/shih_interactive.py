@@ -11,6 +11,7 @@ from pydantic import Field
 from fgpbench.algorithms.batch_loop import all_at_once
 from fgpbench.algorithms.max_min import MaxMin
 from fgpbench.algorithms.max_min_model import Criteria
+from fgpbench.algorithms.plain_max_min import plain_max_min
 from fgpbench.lp.series import Accounts
 from fgpbench.methods.method import Method, always
 from fgpbench.model.arrays import Floats
@@ -29,10 +30,13 @@ class InteractiveOptions(Options):
     max_rounds: int = Field(50, ge=1, le=10_000, description="the most models to solve")
 
 
-def _negotiate(model: MaxMin, scales: Floats, options: InteractiveOptions, accounts: Accounts) -> Points:
+def _negotiate(
+    instance: Instance, scales: Floats, options: InteractiveOptions, budget: SolveBudget, accounts: Accounts
+) -> Points:
     """All scenarios go through each round together. `talking` numbers those whose leader has yet to accept."""
+    model = MaxMin(instance, budget)
     talking = np.arange(len(scales))
-    offers = model.best_for_leader(model.at_scales(scales, talking, accounts), scales, talking, accounts)
+    offers = model.best_for_leader(plain_max_min(instance, scales, budget, accounts), scales, talking, accounts)
     rounds = np.ones(len(scales), np.int32)
     accepted = np.zeros(len(scales), dtype=bool)
     limits_unmet = np.zeros(len(scales), dtype=bool)
@@ -68,8 +72,7 @@ def solve_batch(instance: Instance, scenarios: Scenarios, options: InteractiveOp
     scales = scenarios.column("tolerance")
 
     def solve_on(twin: Instance) -> Work[Points]:
-        model = MaxMin(twin, budget)
-        return lambda rows, accounts: _negotiate(model, scales[rows], options, accounts)
+        return lambda rows, accounts: _negotiate(twin, scales[rows], options, budget, accounts)
 
     return all_at_once(instance, len(scenarios), budget, solve_on)
 

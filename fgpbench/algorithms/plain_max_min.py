@@ -1,0 +1,44 @@
+"""The max-min of all memberships, with which several methods begin. It is found once for all those on an instance."""
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from fgpbench.algorithms.max_min import MaxMin
+from fgpbench.algorithms.max_min_model import MaxMinPoints
+from fgpbench.algorithms.ratio_columns import RatioColumns, ratio_columns
+from fgpbench.lp.series import Accounts
+from fgpbench.model.arrays import Floats
+from fgpbench.model.clock import now
+from fgpbench.model.instance import Instance
+from fgpbench.model.status import SolveBudget
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Found:
+    scales: Floats
+    points: MaxMinPoints
+    accounts: Accounts
+    seconds: float
+
+
+_last_found: WeakKeyDictionary[RatioColumns, _Found] = WeakKeyDictionary()
+
+
+def plain_max_min(instance: Instance, scales: Floats, budget: SolveBudget, accounts: Accounts) -> MaxMinPoints:
+    """It always starts cold, and each caller is charged in full. So no row shows which method asked first."""
+    ratios = ratio_columns(instance, budget.engine)
+    may_share = not ratios.is_exact and budget.time_limit == np.inf  # or else what was spent before counts
+    found = _last_found.get(ratios) if may_share else None
+    if found is not None and np.array_equal(found.scales, scales):
+        accounts.borrowed_seconds += found.seconds
+    else:
+        started = now()
+        spent = Accounts(len(scales))
+        points = MaxMin(instance, budget).at_scales(scales, np.arange(len(scales)), spent)
+        found = _Found(scales=scales, points=points, accounts=spent, seconds=now() - started)
+        if may_share:
+            _last_found[ratios] = found
+    accounts.add(found.accounts)
+    return found.points.take(np.arange(len(scales)))  # a copy, which the caller may change
