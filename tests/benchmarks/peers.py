@@ -109,8 +109,11 @@ def glpk_loop(model, scenarios):
     for column, (low, high) in enumerate(zip(model.lower.tolist(), model.upper.tolist(), strict=True), 1):
         glp.glp_set_col_bnds(lp, column, kind(low, high), low, high)
     entries = model.matrix.tocoo()
-    places = glp.as_intArray((entries.row + 1).tolist()), glp.as_intArray((entries.col + 1).tolist())
-    glp.glp_load_matrix(lp, entries.nnz, *places, glp.as_doubleArray(entries.data.tolist()))
+    arrays = glp.intArray(entries.nnz + 1), glp.intArray(entries.nnz + 1), glp.doubleArray(entries.nnz + 1)
+    for array, values in zip(arrays, (entries.row + 1, entries.col + 1, entries.data), strict=True):
+        for place, value in enumerate(values.tolist(), 1):
+            array[place] = value
+    glp.glp_load_matrix(lp, entries.nnz, *arrays)
     glp.glp_scale_prob(lp, glp.GLP_SF_AUTO)
     parameters = glp.glp_smcp()
     glp.glp_init_smcp(parameters)

@@ -1,5 +1,7 @@
 """Assembly, preparation and the solve phase, beside the peers."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -105,7 +107,8 @@ def test_shih_against_a_dinkelbach_loop(variables, figure):
     scenarios = Scenarios.grid(np.ones((1, 6)), tolerance=scales)
 
     def own():
-        return shih.METHOD.propose(instance, scenarios, Options(), SolveBudget())
+        """On a copy of the instance, or all rounds but the first would only look their answers up."""
+        return shih.METHOD.propose(replace(instance), scenarios, Options(), SolveBudget())
 
     peer = peers.dinkelbach_loop(instance, scales)
     points = own()

@@ -122,6 +122,8 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     function.__qualname__ = f"{function.__name__}_{_source_checksum():08x}"
     with contextlib.suppress(Exception):  # no writable folder, a full disk, or damage that cannot be replaced
         dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+        if _load_quickly(dispatcher, signature):
+            return dispatcher
         try:
             dispatcher.compile(signature)
         except Exception:  # unpickling a damaged file can raise anything
@@ -131,6 +133,21 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     dispatcher = numba.njit(**_OPTIONS)(function)
     dispatcher.compile(signature)
     return dispatcher
+
+
+def _load_quickly(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
+    """Numba imports its whole compiler before it reads its cache, which takes longer than loading all the kernels.
+
+    This skips that by a way that is not public. So on any failure, the caller goes on by the usual way.
+    """
+    with contextlib.suppress(Exception):
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(dispatcher.targetctx)  # all that compiled code may link to
+        if (cached := dispatcher._cache._load_overload(signature, dispatcher.targetctx)) is not None:
+            dispatcher.add_overload(cached)
+            return True
+    return False
 
 
 @cache

@@ -1,0 +1,5 @@
+minimize
+ obj: labour
+subject to
+ balance: steel - labour <= 20
+end
