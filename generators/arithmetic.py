@@ -16,6 +16,7 @@ _UNITS = 10**DECIMALS
 
 def exact_product(matrix: Any, vector: Floats) -> Floats:
     """matrix @ vector, for numbers of at most DECIMALS decimals. It sums integers, so the order cannot matter."""
+    in_units: Any
     if issparse(matrix):  # far quicker than arithmetic on the matrix itself, which copies it at each step
         in_units = copy(matrix)
         in_units.data = _in_units(matrix.data)
@@ -24,8 +25,8 @@ def exact_product(matrix: Any, vector: Floats) -> Floats:
     return np.asarray(in_units @ _in_units(vector) / _UNITS**2, dtype=np.float64)
 
 
-def _in_units(values: Floats) -> NDArray[np.int64]:
-    return np.rint(values * _UNITS).astype(np.int64)
+def _in_units(values: Any) -> NDArray[np.int64]:
+    return np.asarray(np.rint(values * _UNITS), np.int64)
 
 
 def mean_row(rows: Floats) -> Floats:
