@@ -19,7 +19,7 @@ def exact_product(matrix: Any, vector: Floats) -> Floats:
     in_units: Any
     if issparse(matrix):  # far quicker than arithmetic on the matrix itself, which copies it at each step
         in_units = copy(matrix)
-        in_units.data = _in_units(matrix.data)
+        in_units.data = _in_units(in_units.data)
     else:
         in_units = _in_units(matrix)
     return np.asarray(in_units @ _in_units(vector) / _UNITS**2, dtype=np.float64)

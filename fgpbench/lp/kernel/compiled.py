@@ -42,7 +42,7 @@ def inner(function: F) -> F:
 
 
 def step(function: F) -> F:
-    """An inner function that has one caller, and large callees.
+    """An inner function that only strings large ones together.
 
     Numba optimises a function anew at each level of calls above it. A step is pasted into its caller before that, so
     it is no such level.
@@ -101,7 +101,7 @@ def _compile_with_notice(function: Callable[..., Any], arguments: tuple[Any, ...
         def on_start(self, _: Any) -> None:
             if not has_compiled():
                 _has_compiled.set()
-                _log.info("Compiling the kernels. That takes about half a minute, once, and is in no row's time.")
+                _log.info("Compiling the kernels. That takes up to a minute, once, and is in no row's time.")
 
         def on_end(self, _: Any) -> None:
             pass

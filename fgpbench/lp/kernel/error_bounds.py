@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fgpbench.lp.kernel.certificate import ScaledModel
-from fgpbench.lp.kernel.compiled import inner, kernel
+from fgpbench.lp.kernel.compiled import inner, kernel, step
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.thresholds import CHECK_TOL, DEGENERACY_TOL, EXCESS_TOL, INHERITED_ERROR_FACTOR, ROUNDING, SMALL_ERROR
 
@@ -355,7 +355,7 @@ def certify(
     return judge_coarsely(model, gauge, basic, primal, reduced, amplification, out)
 
 
-@inner
+@step
 def judge_coarsely(
     model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats, reduced: Floats, amplification: float, out: Floats
 ) -> tuple[bool, bool]:

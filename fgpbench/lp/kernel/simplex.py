@@ -88,7 +88,7 @@ def _load_bounds(model: ScaledModel, basis: Basis, changes: Changes, scale: floa
             basis.primal[column] = model.upper[column] if basis.reduced[column] < 0.0 else model.lower[column]
 
 
-@inner
+@step
 def _sharp_errors(
     model: ScaledModel, gauge: Gauge, basis: Basis, primal: Floats, sensitivity: Floats
 ) -> tuple[float, float]:
@@ -105,7 +105,7 @@ def _sharp_errors(
     return residual, membership_error
 
 
-@inner
+@step
 def _sharp_gain_and_face(model: ScaledModel, gauge: Gauge, basis: Basis, work: Work) -> tuple[float, float]:
     write_column_residuals(model, gauge, basis.basic, work.checked_reduced)
     clear(gauge.errors)
