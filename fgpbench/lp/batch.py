@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fgpbench.lp.float_solver import FloatSolver
 from fgpbench.lp.kernel.error_bounds import CERTIFICATE_SIZE, FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING
 from fgpbench.lp.kernel.implied_bounds import find_room
 from fgpbench.lp.kernel.simplex import Changes, Output
@@ -40,9 +41,18 @@ class Certificates:
     hidden_gain: Floats  # how much cheaper another vertex may be
 
 
-def solve_batch(batch: Batch, order: Indices, budget: SolveBudget) -> tuple[Points, Certificates]:
+@dataclass
+class Relay:
+    """Passes a basis from one batch to the next. They must differ in their costs alone."""
+
+    solver: FloatSolver | None = None
+
+
+def solve_batch(
+    batch: Batch, order: Indices, budget: SolveBudget, relay: Relay | None = None
+) -> tuple[Points, Certificates]:
     """Solve the scenarios in the given order, each from the basis of the one before. A point is a whole solution."""
-    work = _BatchWork(batch, budget)
+    work = _BatchWork(batch, budget, relay or Relay())
     feasible = work.without_infeasible(order)
     work.solve_in_turn(feasible)
     work.settle_ties()
@@ -50,7 +60,7 @@ def solve_batch(batch: Batch, order: Indices, budget: SolveBudget) -> tuple[Poin
 
 
 class _BatchWork:
-    def __init__(self, batch: Batch, budget: SolveBudget) -> None:
+    def __init__(self, batch: Batch, budget: SolveBudget, relay: Relay) -> None:
         count = len(batch.scales)
         n = batch.program.column_count
         self._budget = budget
@@ -86,7 +96,12 @@ class _BatchWork:
             solver.gauge.mirror[batch.mirrored] += 1
             solver.gauge.mirror[batch.mirrored + 1] -= 1
         self._open_windows(batch.scales.max())
-        find_room(solver.model, solver.gauge)
+        if relay.solver is None:
+            find_room(solver.model, solver.gauge)
+        else:
+            solver.gauge.room[:] = relay.solver.gauge.room
+            solver.take_basis_of(relay.solver)
+        relay.solver = solver
 
     def _open_windows(self, scale: float) -> None:
         changes = self._changes

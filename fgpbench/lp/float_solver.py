@@ -212,11 +212,11 @@ class FloatSolver(LiveModel):
         twin = copy.copy(self)
         twin._take(self.model._replace(lower=face.lower, upper=face.upper), self.gauge.hidden_terms)
         twin.gauge.mirror[:] = self.gauge.mirror
-        twin._take_basis_of(self)
+        twin.take_basis_of(self)
         return twin
 
     @abstractmethod
-    def _take_basis_of(self, other: Self) -> None: ...
+    def take_basis_of(self, other: Self) -> None: ...
 
     def restrict(self, bounds: Bounds) -> None:
         self.model.lower[:] = bounds.lower

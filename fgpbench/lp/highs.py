@@ -153,7 +153,7 @@ class Solver(FloatSolver):
         basis = self._highs.getBasis()
         return lambda: self._accept(self._highs.setBasis(basis)) if basis.valid else None
 
-    def _take_basis_of(self, other: Self) -> None:
+    def take_basis_of(self, other: Self) -> None:
         if (basis := other._highs.getBasis()).valid:
             self._accept(self._highs.setBasis(basis))
 

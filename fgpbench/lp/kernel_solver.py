@@ -184,11 +184,11 @@ class KernelSolver(FloatSolver):
         if self.has_outgrown and self._highs:
             self._highs.start_from(self.basis.basic, self.basis.at_upper)
 
-    def _take_basis_of(self, other: Self) -> None:
+    def take_basis_of(self, other: Self) -> None:
         if other.has_outgrown and other._highs:
             self.has_outgrown = True
             self._highs = other._highs.beside(self)
-            self._highs._take_basis_of(other._highs)
+            self._highs.take_basis_of(other._highs)
         else:
             self.basis.basic[:] = other.basis.basic
             self.basis.at_upper[:] = other.basis.at_upper

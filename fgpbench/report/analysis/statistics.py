@@ -138,4 +138,5 @@ def friedman(scores: Floats, direction: int) -> Ranking:
     if np.ptp(ranks) == 0:
         return Ranking(ranks.mean(axis=0), 0.0, 1.0)
     test = stats.friedmanchisquare(*ranks.T)
-    return Ranking(ranks.mean(axis=0), float(test.statistic) / (instances * (methods - 1)), float(test.pvalue))
+    p_value = max(float(test.pvalue), float(np.finfo(float).tiny))  # it underflows, and a column of zeros is not shown
+    return Ranking(ranks.mean(axis=0), float(test.statistic) / (instances * (methods - 1)), p_value)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fgpbench.algorithms.reduced_model import reduced_model
-from fgpbench.lp.batch import solve_batch
+from fgpbench.lp.batch import Relay, solve_batch
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import MESSAGES
 from fgpbench.model.arrays import Flags, Floats, Number, Numbers
@@ -45,9 +45,11 @@ class FloatModel:
         return CostLine(base=base, slope=at_one - base)
 
     def stretches(self, axis: CostAxis, costs: CostLine) -> list[Stretch]:
+        relay = Relay()
+
         def optima(values: list[Number]) -> Floats:
             batch = self._reduced.batch(axis.scenarios(np.array(values)))
-            points, _ = solve_batch(batch, np.arange(len(values), dtype=np.int32), SolveBudget())
+            points, _ = solve_batch(batch, np.arange(len(values), dtype=np.int32), SolveBudget(), relay)
             if (points.status != Status.OPTIMAL).any():
                 raise Unsolved(Status.ERROR, MESSAGES[Status(points.status.max())])
             return points.x[points.point]

@@ -13,6 +13,7 @@ from fgpbench.model.points import Points
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.sensitivity import Piece
 from fgpbench.model.status import SolveBudget, Status, Unaffordable, Unsolved
+from fgpbench.procedure.accuracy import coefficient_count
 from fgpbench.procedure.prepare import in_rationals
 from fgpbench.scoring.scores import score_points
 from fgpbench.solving.rows import Settings, propose, seen_by
@@ -50,7 +51,7 @@ class Ranges:
         self._budget.restart()
         problem = self._instance.problem
         rough = None
-        if problem.matrix.nnz + 2 * problem.numerators.size > TINY_PROBLEM:
+        if coefficient_count(problem) > TINY_PROBLEM:
             with suppress(Unsolved), np.errstate(all="ignore"):
                 rough, is_confirmed = self._in_floats(axis)
                 if is_confirmed or self._instance.unproved:  # then there is no exact twin, and the status says so
