@@ -11,7 +11,7 @@ from fgpbench.lp import kernel_solver
 from fgpbench.procedure.prepare import prepare
 from fgpbench.scoring.audits import audit_points
 from tests.problems import random_problem, with_rows_times, with_variables_times
-from tests.support import NETLIB, needs_netlib
+from tests.support import NETLIB, ROOT, needs_netlib
 
 METHODS = [
     "fgp",
@@ -56,6 +56,11 @@ def test_in_awkward_units(seed):
     rng = np.random.default_rng(seed)
     problem = with_variables_times(problem, 10.0 ** rng.integers(-5, 6, len(problem.variables)))
     assert_engines_agree(with_rows_times(problem, 10.0 ** rng.integers(-5, 6, len(problem.constraints))))
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/accuracy/problems/*.toml")), ids=lambda path: path.stem)
+def test_on_the_badly_scaled_problems(path):
+    assert_engines_agree(fgpbench.load_problem(path))
 
 
 @needs_netlib
