@@ -123,7 +123,7 @@ def _print_summary(summary: RunSummary) -> None:
     averaged = [score.summary_label for score in SCORES if score.summary_label]
     print_table(["method", "rows", "infeas.", "failed", "beyond", *averaged], map(row, summary.methods))
     print("\nfailed: errors and time limits. beyond: points past an objective's limit.")
-    print(f"{', '.join(averaged)}: memberships, averaged over all scenarios, then instances.")
+    print(f"{', '.join(averaged)}: memberships, over all scenarios and instances.")
     done = f"{summary.new_rows:,} new, in {summary.seconds:.1f} s" if summary.new_rows else "nothing was left to do"
     print(f"{summary.rows:,} rows in {summary.folder} ({done})")
 
