@@ -106,8 +106,8 @@ class RatioColumns:
         `columns` are the v_k: one for each objective, or one for all. Gives the rows, and their last two entries.
         """
         program, rows = program.with_rows(None, [(self.s, 1.0), (self.d, -1.0), (columns, -1.0)], upper=0.0)
-        positions = (program.start[rows + 1, None] - np.array([2, 1], np.int32)).ravel()
-        return program, rows, Entries(rows=rows.repeat(2), columns=program.index[positions], positions=positions)
+        changing = np.column_stack(np.broadcast_arrays(self.d, columns)).ravel()
+        return program, rows, program.entries(rows.repeat(2), changing)
 
     def target_values(self, targets: Numbers, slopes: Numbers) -> Numbers:
         """The values of those entries."""

@@ -170,14 +170,14 @@ class Solver(FloatSolver):
         self._highs.setBasis(start)
 
     def start_goal_model(self) -> None:
-        from fgpbench.lp import first_order  # which builds on this class
-
         size = min(self.n, self.m)
         if size < _FIRST_ORDER_SIZE:
             return
         before = self._last_goal_costs
         self._last_goal_costs = costs = self.model.cost[self.program.point_size :].copy()
         if before is None or size * _distance(costs, before) > _FIRST_ORDER_SIZE:
+            from fgpbench.lp import first_order  # which builds on this class
+
             with np.errstate(all="ignore"), suppress(Unsolved):  # the solve that follows will meet the same fault
                 first_order.start_goal_model(self)
 

@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from fgpbench.lp.program import Entries, LinearProgram
+from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.series import Accounts, Series
 from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Floats, Indices, Numbers, distinct_rows, point_keys
@@ -48,8 +48,7 @@ class _Gain:
         entries = [(parts[:count], 1.0), (parts[count:], 1.0), (gains, 1.0)]
         program, rows = program.with_rows(None, entries, upper=0.0)
         self.program = program
-        positions = (program.start[rows + 1, None] - np.array([2, 1], np.int32)).ravel()
-        self._entries = Entries(rows=rows.repeat(2), columns=program.index[positions], positions=positions)
+        self._entries = program.entries(rows.repeat(2), np.column_stack([parts[count:], gains]).ravel())
         rows_of_g = program.column_count + np.arange(region.row_count, dtype=np.int32)
         self._bounded = np.concatenate([np.arange(len(variables), dtype=np.int32), rows_of_g])
         self._places = np.concatenate([variables, region.column_count + np.arange(region.row_count)])

@@ -27,10 +27,6 @@ class Score:
     summary_label: str | None = None  # None leaves it out of the means that end a run
     summary_rows: str = "mu_min"  # the score whose rows with a value are counted for that mean
 
-    @property
-    def is_flag(self) -> bool:
-        return bool(self.type == _FLAG)
-
 
 SCORES = (
     Score(name="mu_min", terminal_label="least membership", report_label="Least membership", summary_label="least"),

@@ -152,7 +152,9 @@ def _checked_workers(experiment: Experiment, jobs: object, scheduler: object) ->
         raise InputError(f"jobs: give 1 or more, not {jobs!r}. Leave it out to use every core")
     if not isinstance(scheduler, str | None):
         raise InputError(f'scheduler: give an address such as "tcp://127.0.0.1:8786", not {type(scheduler).__name__}')
-    count = int(jobs) if jobs is not None else usable_cores() if repays_workers(experiment) else 1
+    if jobs is None:
+        jobs = usable_cores() if repays_workers(experiment) else 1
+    count = int(jobs)
     if count > 1 or scheduler is not None:
         pickle.dumps(experiment.own_objects)
     return count
