@@ -1,7 +1,6 @@
 """The exceptions that fgpbench raises, and the wording that their messages share."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from difflib import get_close_matches
 
 _MAX_LISTED_NAMES = 20
@@ -39,14 +38,19 @@ class RunError(FgpbenchError):
     """
 
 
-@contextmanager
-def located(where: object) -> Iterator[None]:
+class located:
     """Put a file or an entry in front of any InputError raised inside."""
-    try:
-        yield
-    except InputError as error:
-        kind = EmptyRegion if isinstance(error, EmptyRegion) else InputError
-        raise kind(f"{where}: {error}") from None
+
+    def __init__(self, where: object) -> None:
+        self._where = where
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, InputError):
+            kind = EmptyRegion if isinstance(error, EmptyRegion) else InputError
+            raise kind(f"{self._where}: {error}") from None
 
 
 def listing(names: Iterable[object], most: int = _MAX_LISTED_NAMES) -> str:

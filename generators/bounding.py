@@ -16,7 +16,7 @@ from .coarse import to_digits
 
 def range_on(region: Region, coefficients: Floats) -> tuple[float, float]:
     """The least and the greatest value of coefficients . x on G."""
-    from fgpbench.lp.ratios import affine_range  # brings in Numba, which listing the families does not need
+    from fgpbench.lp.dinkelbach import affine_range  # brings in Numba, which listing the families does not need
 
     found = affine_range(region, coefficients, 0.0)
     if found is None:

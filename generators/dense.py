@@ -5,11 +5,10 @@ from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
-from scipy.sparse import csr_array
 
 from fgpbench.model.family import Family
 from fgpbench.model.problem import Problem
-from fgpbench.model.region import Region
+from fgpbench.model.region import Region, SparseRows
 from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS, exact_product
@@ -37,14 +36,14 @@ def build(options: DenseOptions, stream: RandomStream) -> Problem:
     """Every row has slack at one random point of the box 0 <= x <= 4. The origin is seldom feasible."""
     rows = options.rows
     columns = options.variables
-    matrix = stream.substream("entries").uniform(-10, 10, (rows, columns), DECIMALS)
+    matrix = SparseRows.of_table(stream.substream("entries").uniform(-10, 10, (rows, columns), DECIMALS))
     point = stream.substream("point").uniform(0.5, 2, columns, DECIMALS)
     activity = exact_product(matrix, point)
     # A row's spread over the box grows as sqrt(n). Slack in step with it keeps the rows binding at every size.
     slack = math.sqrt(columns) * stream.substream("slack").uniform(0.5, 5, rows)
     is_floor = stream.substream("senses").integers(0, 2, rows) == 1
     region = Region(
-        matrix=csr_array(matrix),
+        matrix=matrix,
         row_lower=np.where(is_floor, rounded(activity - slack, DECIMALS), -np.inf),
         row_upper=np.where(is_floor, np.inf, rounded(activity + slack, DECIMALS)),
         lower=np.zeros(columns),

@@ -55,7 +55,7 @@ def ratio_objectives(
     """Pair numerators with denominators, apply `denominator_variation`, and make `linear_share` of them linear."""
     count = options.objective_count
     linear_count = math.floor(options.linear_share * count + 0.5)
-    linear = set(stream.substream("linear").sample(count, linear_count).tolist())
+    linear = set(stream.substream("linear").sample(count, linear_count).tolist() if linear_count else ())
     varied = rounded(options.denominator_variation * denominators.coefficients, 12)  # drops the binary noise alone
     return [
         Objective(

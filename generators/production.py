@@ -4,12 +4,11 @@ from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
-from scipy.sparse import csc_array, vstack
 
 from fgpbench.model.arrays import Floats
 from fgpbench.model.family import Family
 from fgpbench.model.problem import Objective, Problem
-from fgpbench.model.region import Region
+from fgpbench.model.region import Region, SparseRows
 from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS, exact_product, scattered_matrix
@@ -47,7 +46,7 @@ def build(options: ProductionOptions, stream: RandomStream) -> Problem:
     cost = stream.substream("cost").uniform(5, 20, products, 2)
     hours = stream.substream("hours").uniform(1, 4, products, 2)
     usage = scattered_matrix(stream, options.rows, products, options.entries)
-    matrix = vstack([usage, csc_array(np.array([cost, hours, np.ones(products)]))], format="csr")
+    matrix = SparseRows.stacked(usage, SparseRows.of_table(np.array([cost, hours, np.ones(products)])))
     planned = exact_product(matrix, plan)
     planned_cost, planned_hours, planned_output = planned[options.rows :]
     slack = stream.substream("slack").uniform(1.1, 1.5, options.rows + 2)

@@ -53,7 +53,7 @@ def build(options: SparseOptions, stream: RandomStream) -> Problem:
     point = stream.substream("point").uniform(0, 2, options.variables, DECIMALS)
     slack = stream.substream("slack").uniform(1.05, 1.5, options.rows)
     region = Region(
-        matrix=matrix.tocsr(),
+        matrix=matrix,
         row_lower=np.full(options.rows, -np.inf),
         row_upper=rounded(exact_product(matrix, point) * slack + 0.001, DECIMALS),
         lower=np.zeros(options.variables),

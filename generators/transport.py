@@ -5,12 +5,11 @@ from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
-from scipy.sparse import csr_array
 
 from fgpbench.errors import InputError
 from fgpbench.model.family import Family
 from fgpbench.model.problem import Objective, Problem
-from fgpbench.model.region import Region
+from fgpbench.model.region import Region, SparseRows
 from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS, exact_product
@@ -52,7 +51,7 @@ def build(options: TransportOptions, stream: RandomStream) -> Problem:
     # A route has a 1 in its depot's row, and a 1 in its market's.
     entry_rows = np.concatenate([depot, depots + market])
     entry_columns = np.tile(np.arange(routes), 2)
-    matrix = csr_array((np.ones(2 * routes), (entry_rows, entry_columns)), shape=(depots + markets, routes))
+    matrix = SparseRows.of_entries(entry_rows, entry_columns, np.ones(2 * routes), shape=(depots + markets, routes))
     demand = _LOAD * stream.substream("demand").integers(1, 3, markets)
     serves = depot == (markets - 1 - market) % depots  # the last market falls to the first depot, which reaches it
     totals = exact_product(matrix, np.where(serves, demand[market], 0.0))

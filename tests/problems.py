@@ -91,7 +91,7 @@ def _objective(rng, draw, name, centre, box, linear, stated):
 
 def changed(problem, **arrays):
     """The problem with some of its attributes replaced, such as `signs` or `stated_goals`."""
-    now = {name: arrays.pop(name, value) for name, value in vars(problem).items()}
+    now = {name: arrays.pop(name, value) for name, value in {**vars(problem), "matrix": problem.matrix}.items()}
     assert not arrays, f"no such attribute: {list(arrays)}"
 
     def objective(k):

@@ -8,9 +8,9 @@ import numpy as np
 from fgpbench.algorithms.scenario_loop import improve_each
 from fgpbench.algorithms.sum_of_ratios import SumOfRatios
 from fgpbench.lp.bilinear import GlobalResult, solve_bilinear
+from fgpbench.lp.dinkelbach import least_value
 from fgpbench.lp.kernel.scaling import scaled
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.ratios import least_value
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import MESSAGES
 from fgpbench.model.arrays import Floats
@@ -125,7 +125,7 @@ class _GlobalSearch:
             bound = self._branch_and_bound(replace(as_cheap, cost=cost), deadline).bound
         except Unsolved:
             return False
-        return bool(bound >= cost[self._q] @ self._ratios.at(x)[0].clip(0) - GLOBAL_GAP)
+        return bool(bound >= cost[self._q] @ self._ratios.at(x[None])[0][0].clip(0) - GLOBAL_GAP)
 
     def _with_denominator_bounds(self, program: LinearProgram) -> LinearProgram:
         """Tight bounds on the denominators are what makes the search short."""

@@ -10,26 +10,26 @@ t >= theta_i, and else by theta_i - (theta_i - t) max w_k. The iteration ends wh
 The target is the best theta so far, and w_k is D_k at that point. On an open G such steps can run off along a ray
 towards a false limit, so in rationals a step bisects if the point is far out, and so does every other later step.
 
-Several problems take each step together. Arrays have one row for each, and `open` numbers those that go on.
+Several problems take each step together, and `open` numbers those that go on. max_min_steps.py has the arithmetic.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from fgpbench.algorithms import max_min_steps as steps
 from fgpbench.algorithms.max_min_model import Criteria, MaxMinPoints, max_min_model
 from fgpbench.algorithms.ratio_columns import ratio_columns
 from fgpbench.lp.series import Accounts, Optima, Series
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import generic_direction
-from fgpbench.model.arrays import Flags, Numbers
+from fgpbench.model.arrays import Codes, Flags, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats, like, rounded_up
 from fgpbench.model.status import SolveBudget, Status
 from fgpbench.procedure.accuracy import prefers_rationals
 from fgpbench.thresholds import EXACT_FACE_WIDTH_TOL, EXACT_LAMBDA_GAP, LAMBDA_GAP, ROUNDING, TIED_LEVEL_SLACK
 
-_FIRST_WEIGHT = 30  # the most for w_k before there is a point within the limits
 _MOST_FLOAT_STEPS = 30
 _TARGET_BITS = 180  # of a rational target: short, and far finer than the gap to be closed
 _PLAIN_STEPS = 10  # before bisection joins in
@@ -37,28 +37,22 @@ _RUNAWAY_FACTOR = 1e3  # times the problem's largest number: a point beyond it i
 _STRIDE = 8  # of many tolerance scales, one in so many is solved first, and the rest start between those
 
 
-@dataclass(kw_only=True)
+@dataclass(kw_only=True, slots=True)
 class _Search:
-    """The least theta of each problem lies between `floor` and that of its best point."""
-
     criteria: Criteria
     best: MaxMinPoints
-    denominators: Numbers  # at the best points
-    floor: Numbers
+    brackets: steps.Brackets  # it shares x and theta with `best`
     scenarios: Numbers  # whose account each problem is booked to
     accounts: Accounts
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True, slots=True)
 class _Step:
     """One LP for each open problem."""
 
     series: Series
     optima: Optima
-    target: Numbers
-    shortfall: Numbers  # (target - t) max w_k: by how much the least theta may lie below the target
-    heaviest_weight: Numbers
-    has_stalled: Flags
+    outcomes: Codes
 
 
 class MaxMin:
@@ -67,7 +61,7 @@ class MaxMin:
     def __init__(
         self, instance: Instance, budget: SolveBudget, *, decision_goals: bool = True, weighted: bool = False
     ) -> None:
-        self.is_leader: Flags = instance.problem.objective_levels[instance.active] == 0
+        self.is_leader: Flags = instance.problem.objective_levels.take(instance.active) == 0
         self.ratios = ratio_columns(instance, budget.engine)
         self._model = max_min_model(self.ratios, decision_goals, weighted)
         self._solver = solver_for(self._model.program, budget)
@@ -93,27 +87,31 @@ class MaxMin:
     ) -> MaxMinPoints:
         """The least theta under each criterion. A failure that comes after the first point keeps the best one."""
         best = MaxMinPoints.none(self.ratios, len(scenarios))
-        if starts is not None:
-            best.x[:] = starts.x
-        shortfalls, denominators = self.ratios.at(best.x)
-        if starts is not None:  # they count as points only where they are feasible here too
-            theta = criteria.theta_at(self.ratios, best.x, shortfalls)
-            keeps_held_limits = (criteria.free | (shortfalls <= criteria.limit_fraction)).all(axis=1)
-            best.theta[:] = np.where(starts.has_point & (theta <= 1) & keeps_held_limits, theta, np.inf)
-        search = _Search(
-            criteria=criteria,
-            best=best,
-            denominators=denominators,
-            floor=like(best.x, np.zeros(len(scenarios))),
-            scenarios=scenarios,
-            accounts=accounts,
-        )
+        brackets = self._open_brackets(best)
+        starts = starts or best
+        steps.begin(starts.x, starts.has_point, self.ratios.arrays, criteria, brackets)
+        search = _Search(criteria=criteria, best=best, brackets=brackets, scenarios=scenarios, accounts=accounts)
         if self.ratios.is_exact:
             for problem in np.arange(len(scenarios))[:, None]:
                 self._iterate_in_rationals(search, problem)
         else:
             self._iterate_in_floats(search)
         return best
+
+    def _open_brackets(self, best: MaxMinPoints) -> steps.Brackets:
+        count, variable_count = best.x.shape
+        kind = best.x.dtype
+        return steps.Brackets(
+            x=best.x,
+            theta=best.theta,
+            floor=like(best.x, np.zeros(count)),
+            denominators=np.empty((count, self.ratios.count), kind),
+            target=np.empty(count, kind),
+            weights=np.empty((count, self.ratios.count), kind),
+            shortfall=np.empty(count, kind),
+            trial=np.empty(variable_count, kind),
+            values=np.empty(2 * self.ratios.count, kind),
+        )
 
     def best_for_leader(
         self, points: MaxMinPoints, scales: Numbers, scenarios: Numbers, accounts: Accounts
@@ -122,7 +120,7 @@ class MaxMin:
 
         A method that judges the leader's share needs this, or its verdict would depend on the solver's pick.
         """
-        tied = np.flatnonzero(points.tied)
+        tied = points.tied.nonzero()[0]
         if not len(tied) or not self.is_leader.any():
             return points
         theta = self.theta_with_slack(points.theta[tied])
@@ -143,21 +141,22 @@ class MaxMin:
         return rounded_up(theta, _TARGET_BITS) if self.ratios.is_exact else theta + TIED_LEVEL_SLACK
 
     def _iterate_in_floats(self, search: _Search) -> None:
-        open = np.arange(len(search.floor))
+        open = np.arange(len(search.scenarios))
         for _ in range(_MOST_FLOAT_STEPS):
             step = self._dinkelbach_step(search, open)
-            is_solved = step.optima.is_optimal
-            has_converged = (step.shortfall <= TIED_LEVEL_SLACK) & (
-                search.best.theta[open] - search.floor[open] <= LAMBDA_GAP / 2
-            )
-            has_ended = has_converged | step.has_stalled | self.ratios.is_linear
-            if not is_solved.all():
-                self._note_failures(search, open[~is_solved], step.optima.status[~is_solved])
-            if (has_ended & is_solved).any():
-                self._certify(search, open, step, np.flatnonzero(has_ended & is_solved))
-            open = open[is_solved & ~has_ended]
-            if not len(open):
+            outcomes = step.outcomes
+            if self.ratios.is_linear:  # then one LP is the whole model
+                outcomes[outcomes == steps.GOES_ON] = steps.HAS_ENDED
+            kinds = set(outcomes.tolist())
+            if steps.HAS_FAILED in kinds:
+                has_failed = outcomes == steps.HAS_FAILED
+                self._note_failures(search, open[has_failed], step.optima.status[has_failed])
+            if steps.HAS_ENDED in kinds:
+                self._certify(search, open, step, (outcomes == steps.HAS_ENDED).nonzero()[0])
+            if steps.GOES_ON not in kinds:
                 return
+            if len(kinds) > 1:
+                open = open[outcomes == steps.GOES_ON]
         self._note_failures(search, open, np.full(len(open), Status.FEASIBLE))
 
     def _note_failures(self, search: _Search, problems: Numbers, statuses: Numbers) -> None:
@@ -181,84 +180,59 @@ class MaxMin:
         search.best.tied[problem] = self._has_other_optima(search, problem)
 
     def _dinkelbach_step(self, search: _Search, open: Numbers) -> _Step:
-        """At a target of 1, the LP is feasible exactly where the limits and windows can be met."""
-        theta = search.best.theta[open]
-        has_point = theta < np.inf
-        denominators = floats(search.denominators[open])
-        weights = np.minimum(np.maximum(denominators, 1), np.where(has_point, np.inf, _FIRST_WEIGHT)[:, None])
-        return self._step(search, open, like(theta, np.minimum(theta, 1)), like(theta, weights))
+        brackets = search.brackets
+        steps.aim(brackets.theta, brackets.denominators, open, brackets.target, brackets.weights)
+        return self._step(search, open)
 
     def _bisection_step(self, search: _Search, problem: Numbers) -> None:
-        target = (search.floor[problem] + search.best.theta[problem]) / 2
-        step = self._step(search, problem, target, like(target, np.ones((1, self.ratios.count))))
-        if not step.optima.is_optimal[0]:  # in rationals that is a proof that no point reaches the target
-            search.floor[problem] = target
+        brackets = search.brackets
+        middle = brackets.target[problem] = (brackets.floor[problem] + brackets.theta[problem]) / 2
+        brackets.weights[problem] = 1
+        if self._step(search, problem).outcomes[0] == steps.HAS_FAILED:  # in rationals, no point reaches the target
+            brackets.floor[problem] = middle
 
-    def _step(self, search: _Search, open: Numbers, target: Numbers, weights: Numbers) -> _Step:
-        """Solve one LP for each open problem, and narrow its bracket from both sides."""
+    def _step(self, search: _Search, open: Numbers) -> _Step:
+        """Solve one LP for each open problem, at its target and weights, and narrow its bracket."""
         ratios = self.ratios
-        best = search.best
-        criteria = search.criteria if len(open) == len(best.theta) else search.criteria.take(open)
-        target = rounded_up(target, _TARGET_BITS)
-        series = self._model.series(criteria, target, weights, entry_error=0 if ratios.is_linear else TIED_LEVEL_SLACK)
+        brackets = search.brackets
+        if ratios.is_exact:  # short numbers do as well
+            brackets.target[open] = rounded_up(brackets.target[open], _TARGET_BITS)
+            brackets.weights[open] = ratios.numbers(floats(brackets.weights[open]))
+        entry_error = 0.0 if ratios.is_linear else TIED_LEVEL_SLACK
+        series = self._model.series(search.criteria, open, brackets.target, brackets.weights, entry_error)
         optima = self._solver.solve_each(series)
         search.accounts.charge(search.scenarios[open], optima)
-
-        is_solved = optima.is_optimal
-        x = ratios.point(optima.x)
-        if not is_solved.all():
-            x[~is_solved] = best.x[open[~is_solved]]
-        shortfalls, denominators = ratios.at(x)
-        theta = criteria.theta_at(ratios, x, shortfalls)
-        heaviest_weight = np.where(criteria.free, weights, 1).max(axis=1, initial=1)
-        shortfall = np.maximum(target - optima.z, 0) * heaviest_weight
-        search.floor[open] = np.maximum(search.floor[open], np.where(is_solved, target - shortfall, 0))
-
-        before = best.theta[open]
-        # In floats the LP's own point is preferred, since the certificate is of that one.
-        is_taken = is_solved & (theta < before if ratios.is_exact else theta <= before + 10 * ROUNDING)
-        taken = open[is_taken]
-        best.x[taken] = x[is_taken]
-        best.theta[taken] = theta[is_taken]
-        search.denominators[taken] = denominators[is_taken]
-        return _Step(
-            series=series,
-            optima=optima,
-            target=target,
-            shortfall=shortfall,
-            heaviest_weight=heaviest_weight,
-            has_stalled=theta >= before,
+        outcomes = np.empty(len(open), np.int8)
+        rounding = 0.0 if ratios.is_exact else 10 * ROUNDING
+        steps.narrow(
+            optima.x, optima.z, optima.status, open, ratios.arrays, search.criteria, brackets, rounding, outcomes
         )
+        return _Step(series=series, optima=optima, outcomes=outcomes)
 
     def _certify(self, search: _Search, open: Numbers, step: _Step, ended: Numbers) -> None:
         """In floats: note a doubt unless the last LP proves the point, and say whether it is tied."""
         optima = step.optima
-        problems = open[ended]
-        is_unclear = optima.may_be_tied[ended] | (
-            (step.shortfall[ended] > TIED_LEVEL_SLACK) & (not self.ratios.is_linear)
-        )
-        for lp in ended[is_unclear].tolist():
-            search.best.tied[open[lp]] = self._look_closer(step, lp, search.scenarios[open[lp]], search.accounts)
-        theta = search.best.theta[problems]
-        doubtful_gain = optima.z_error[ended] * step.heaviest_weight[ended]
-        proved_floor = np.maximum(step.target[ended] - step.shortfall[ended] - doubtful_gain, 0.0)
-        allowed_gap = LAMBDA_GAP * np.maximum(theta, search.criteria.least_weight[problems])
-        move_scales = search.criteria.move_scale[problems]
-        scales = np.where(move_scales > 0, move_scales, np.inf)
-        is_accurate = self.ratios.are_accurate(optima.x[ended], optima.x_error[ended], scales)
-        is_proved = (np.abs(theta - proved_floor) <= allowed_gap) & is_accurate
-        search.accounts.note_doubt(search.scenarios[problems[~is_proved]], "the bounds on lambda do not meet")
+        is_unclear = optima.may_be_tied
+        if not self.ratios.is_linear:
+            is_unclear = is_unclear | (search.brackets.shortfall[open] > TIED_LEVEL_SLACK)
+        for lp in ended[is_unclear[ended]].tolist():
+            search.best.tied[open[lp]] = self._look_closer(search, step, lp, open[lp])
+        is_proved = np.empty(len(ended), bool)
+        found = optima.x, optima.x_error, optima.z_error
+        steps.write_proofs(found, ended, open, self.ratios.arrays, search.criteria, search.brackets, is_proved)
+        if np.count_nonzero(is_proved) < len(ended):
+            search.accounts.note_doubt(search.scenarios[open[ended[~is_proved]]], "the bounds on lambda do not meet")
 
-    def _look_closer(self, step: _Step, lp: int, scenario: int, accounts: Accounts) -> bool:
+    def _look_closer(self, search: _Search, step: _Step, lp: int, problem: int) -> bool:
         """Whether an LP is tied, by the errors that it really has. They replace those in `step.optima`."""
         solver = self._solver
-        with accounts.booking(scenario, solver.budget):
+        with search.accounts.booking(search.scenarios[problem], solver.budget):
             solver.load(step.series, lp)
             if solver.solve() != Status.OPTIMAL:
                 step.optima.z_error[lp] = np.inf
                 return False
             if not self.ratios.is_linear:  # the LP whose optima are those of max-min has the least theta as its target
-                solver.allow_for(entry_error=step.shortfall[lp])
+                solver.allow_for(entry_error=search.brackets.shortfall[problem])
             step.optima.z_error[lp] = solver.z_error()
             if solver.may_be_tied() and prefers_rationals(self.ratios.instance):
                 solver.budget.note_doubt("a tie is unclear")
@@ -269,7 +243,7 @@ class MaxMin:
 
     def _is_close_enough(self, search: _Search, problem: Numbers) -> bool:
         """Where lambda is only approached, a closer bound would take a point too distant for floats."""
-        (width,) = search.best.theta[problem] - search.floor[problem]
+        (width,) = search.best.theta[problem] - search.brackets.floor[problem]
         return bool(width <= (LAMBDA_GAP / 10 if self._is_far(search.best.x[problem]) else EXACT_LAMBDA_GAP))
 
     def _has_other_optima(self, search: _Search, problem: Numbers) -> bool:
@@ -278,7 +252,7 @@ class MaxMin:
         criteria = search.criteria.take(problem)
         theta = rounded_up(search.best.theta[problem], _TARGET_BITS)
         optima = solver_for(self._model.program, self._solver.budget)
-        optima.load(self._model.series(criteria, theta, 0 * criteria.limit_fraction), 0)
+        optima.load(self._model.series(criteria, np.arange(1), theta, 0 * criteria.limit_fraction), 0)
         optima.set_bounds(self._model.theta, theta, theta)
         direction = like(x, generic_direction(len(x)) / (1 + np.abs(floats(x))))
         for sign in (1, -1):

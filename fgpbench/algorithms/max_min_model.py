@@ -2,41 +2,41 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from fgpbench.algorithms.ratio_columns import RatioColumns, moves
+from fgpbench.algorithms.ratio_columns import RatioColumns
+from fgpbench.lp.kernel.compiled import kernel_or_exact
 from fgpbench.lp.program import Entries
 from fgpbench.lp.series import Series
 from fgpbench.lp.solver import MESSAGES
-from fgpbench.model.arrays import Codes, Flags, Numbers
+from fgpbench.model.arrays import Codes, Flags, Floats, Numbers, filled
 from fgpbench.model.points import Points
 from fgpbench.model.rationals import floats, like
 from fgpbench.model.status import Status
 from fgpbench.procedure.goal_model import with_window_rows
 
 
-@dataclass(frozen=True, kw_only=True)
-class Criteria:
+class Criteria(NamedTuple):
     """For each problem, theta is the largest of (1 - mu_k) / limit_fraction_k and of move_j / move_scale."""
 
     limit_fraction: Numbers
     free: Flags  # an objective that is not free must keep to its limit fraction, and takes no other part
     move_scale: Numbers  # 0 where the moves take no part
     widest: Numbers  # a bound on the moves, as a share of their tolerances at scale 1
-    least_weight: Numbers  # of a membership in theta. The smaller it is, the finer theta must be known
+    least_weight: Floats  # of a membership in theta. The smaller it is, the finer theta must be known
 
     @classmethod
     def plain(cls, ratios: RatioColumns, scales: Numbers, limit_fraction: Numbers | int = 1) -> Self:
         """Every membership counts alike. Objective k has its limit at limit_fraction[k] of the way from its goal."""
         count = len(scales)
         return cls(
-            limit_fraction=ratios.numbers(np.ones((count, ratios.count))) * limit_fraction,
-            free=np.ones((count, ratios.count), dtype=bool),
-            move_scale=ratios.numbers(scales),
-            widest=ratios.numbers(np.full(count, np.inf)),
-            least_weight=np.ones(count),
+            limit_fraction=ratios.numbers(filled((count, ratios.count), limit_fraction, ratios.arrays.constants.dtype)),
+            free=filled((count, ratios.count), True, bool),
+            move_scale=ratios.numbers(scales).copy(),
+            widest=filled(count, np.inf, ratios.arrays.constants.dtype),
+            least_weight=filled(count, 1.0),
         )
 
     @classmethod
@@ -44,10 +44,10 @@ class Criteria:
         """Only the free objectives count. The others keep to a shortfall of `held_at`."""
         return cls(
             limit_fraction=like(held_at, np.where(free, 1, held_at[:, None])),
-            free=np.tile(free, (len(held_at), 1)),
+            free=free[None].repeat(len(held_at), axis=0),
             move_scale=like(held_at, np.zeros(len(held_at))),
             widest=widest,
-            least_weight=np.ones(len(held_at)),
+            least_weight=filled(len(held_at), 1.0),
         )
 
     @classmethod
@@ -56,26 +56,15 @@ class Criteria:
         counts = np.asarray(weights > 0, dtype=bool)
         reciprocals = 1 / np.where(counts, weights, like(weights, 1))
         return cls(
-            limit_fraction=reciprocals[:, :-1],
-            free=counts[:, :-1],
+            limit_fraction=reciprocals[:, :-1].copy(),
+            free=counts[:, :-1].copy(),
             move_scale=scales * reciprocals[:, -1] * counts[:, -1].astype(int),
             widest=scales,
             least_weight=floats(weights).min(axis=1, initial=1.0, where=counts),
         )
 
     def take(self, problems: Numbers) -> Self:
-        return type(self)(**{name: values[problems] for name, values in vars(self).items()})
-
-    def theta_at(self, ratios: RatioColumns, x: Numbers, shortfalls: Numbers) -> Numbers:
-        zero = ratios.number(0)
-        theta = (np.where(self.free, shortfalls, zero) / np.where(self.free, self.limit_fraction, 1)).max(
-            axis=1, initial=zero
-        )
-        moving = np.asarray(self.move_scale > 0, dtype=bool)
-        if moving.any():
-            largest_moves = moves(ratios.instance, x[moving]).max(axis=1, initial=zero)
-            theta[moving] = np.maximum(theta[moving], largest_moves / self.move_scale[moving])
-        return np.asarray(theta)
+        return type(self)(**{name: values[problems] for name, values in self._asdict().items()})
 
 
 class MaxMinModel:
@@ -93,28 +82,52 @@ class MaxMinModel:
         self._entries = Entries.joined(target_entries, program.entries(scale_row, self.theta))
         self._bounded = np.concatenate([program.column_count + target_rows, program.column_count + scale_row, stretch])
 
-    def series(self, criteria: Criteria, target: Numbers, weights: Numbers, entry_error: float = 0.0) -> Series:
-        count, objective_count = weights.shape
-        slopes = np.where(criteria.free, criteria.limit_fraction * weights, 0)
-        values = np.empty((count, 2 * objective_count + 1), target.dtype)
-        values[:, 0:-1:2] = criteria.limit_fraction * np.where(criteria.free, target[:, None], 1)
-        values[:, 1:-1:2] = slopes
-        values[:, -1] = criteria.move_scale
-        lower = np.full((count, objective_count + 2), -np.inf)
-        lower[:, -1] = 0.0
+    def series(
+        self, criteria: Criteria, open: Numbers, target: Numbers, weights: Numbers, entry_error: float = 0.0
+    ) -> Series:
+        """One LP for each of the problems that `open` numbers."""
+        values = np.empty((len(open), len(self._entries.rows)), target.dtype)
+        lower = np.empty((len(open), len(self._bounded)), target.dtype)
         upper = np.empty(lower.shape, target.dtype)
-        upper[:, :-2] = -slopes * target[:, None]
-        upper[:, -2] = np.where(criteria.move_scale > 0, 0.0, np.inf)
-        upper[:, -1] = criteria.widest
+        _write_lps(target, weights, criteria, open, values, lower, upper)
         return Series(
-            count=count,
+            count=len(open),
             entries=self._entries,
-            entry_values=-values,
+            entry_values=values,
             bounded=self._bounded,
             lower=lower,
             upper=upper,
             entry_error=entry_error,
         )
+
+
+@kernel_or_exact
+def _write_lps(
+    target: Numbers,
+    weights: Numbers,
+    criteria: Criteria,
+    open: Numbers,
+    values: Numbers,
+    lower: Numbers,
+    upper: Numbers,
+) -> None:
+    """The tables of `MaxMinModel`: the target rows, then the row of the scale, and last the column of the moves."""
+    count = weights.shape[1]
+    for lp in range(len(open)):
+        problem = open[lp]
+        for k in range(count):
+            fraction = criteria.limit_fraction[problem, k]
+            is_free = criteria.free[problem, k]
+            slope = fraction * weights[problem, k] if is_free else 0 * fraction
+            values[lp, 2 * k] = -fraction * target[problem] if is_free else -fraction
+            values[lp, 2 * k + 1] = -slope
+            lower[lp, k] = -np.inf
+            upper[lp, k] = -slope * target[problem]
+        values[lp, 2 * count] = -criteria.move_scale[problem]
+        lower[lp, count] = -np.inf
+        upper[lp, count] = 0 if criteria.move_scale[problem] > 0 else np.inf
+        lower[lp, count + 1] = 0
+        upper[lp, count + 1] = criteria.widest[problem]
 
 
 @lru_cache(maxsize=6)
@@ -123,7 +136,7 @@ def max_min_model(ratios: RatioColumns, decision_goals: bool, weighted: bool) ->
     return MaxMinModel(ratios, decision_goals, weighted)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class MaxMinPoints:
     """One row for each problem."""
 
@@ -137,7 +150,7 @@ class MaxMinPoints:
         start = ratios.instance.feasible_point
         return cls(
             x=start[None].repeat(count, axis=0),
-            theta=np.full(count, np.inf, start.dtype),
+            theta=filled(count, np.inf, start.dtype),
             tied=np.zeros(count, dtype=bool),
             status=np.zeros(count, np.int8),
         )
@@ -151,7 +164,9 @@ class MaxMinPoints:
         return np.asarray(np.minimum(np.maximum(1 - self.theta, 0), 1))
 
     def take(self, problems: Numbers) -> Self:
-        return type(self)(**{name: values[problems] for name, values in vars(self).items()})
+        return type(self)(
+            x=self.x[problems], theta=self.theta[problems], tied=self.tied[problems], status=self.status[problems]
+        )
 
     def put(self, problems: Numbers, other: Self) -> None:
         for name, values in vars(self).items():

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from fgpbench.algorithms.batch_loop import add_effort
-from fgpbench.algorithms.ratio_columns import RatioColumns, moves, ratio_columns
+from fgpbench.algorithms.ratio_columns import RatioColumns, ratio_columns
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.series import Accounts, Series
 from fgpbench.lp.settling import solver_for
@@ -93,7 +93,7 @@ class _Polisher:
         failures: dict[int, str] = {}
         open = np.arange(len(x))
         for step in range(_MOST_STEPS):
-            used = np.where(outside[open], 0, moves(ratios.instance, x[open]))
+            used = np.where(outside[open], 0, ratios.moves(x[open]))
             optima = self._solver.solve_each(self._model.series(x[open], used, outside[open], step))
             accounts.charge(open, optima)
             is_solved = optima.is_optimal
@@ -107,7 +107,7 @@ class _Polisher:
             open = open[has_gained]
             if not len(open):
                 break
-            x[open] = ratios.numbers(floats(ratios.point(optima.x[has_gained])))
+            x[open] = ratios.numbers(floats(ratios.points(optima.x[has_gained])))
             is_worse = (floats(ratios.at(x[open])[0]) > most_shortfall[open]).any(axis=1)
             accounts.note_doubt(open[is_worse], "rounding makes an objective worse")
             failures |= dict.fromkeys(open[is_worse].tolist(), "rounding made an objective worse")
@@ -140,7 +140,7 @@ def polish(
     rows = rows[_are_in_region(instance.problem, points.x)[points.point[rows]]]
     rows = rows[np.argsort(points.point[rows], kind="stable")]  # in the order of their finding, neighbours are alike
     scales = scenarios.column("tolerance")[rows, None]
-    outside = moves(instance, points.x)[points.point[rows]] > scales * (1 + MOVE_TOL)
+    outside = ratio_columns(instance, budget.engine).moves(points.x)[points.point[rows]] > scales * (1 + MOVE_TOL)
     firsts, groups = distinct_rows(np.column_stack([point_keys(points.x)[points.point[rows]], outside]))
     starts = points.x[points.point[rows[firsts]]]
 

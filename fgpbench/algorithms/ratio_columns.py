@@ -2,20 +2,33 @@
 
 from contextlib import suppress
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fgpbench.lp.dinkelbach import least_value
+from fgpbench.lp.kernel.compiled import inner, kernel, kernel_or_exact
 from fgpbench.lp.program import Entries, LinearProgram
-from fgpbench.lp.ratios import least_value
 from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Flags, Floats, Indices, Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats, is_exact, like, number_like
 from fgpbench.model.status import EngineChoice, SolveBudget, Unsolved
-from fgpbench.procedure.accuracy import sensitivity
+from fgpbench.procedure.accuracy import move_rate
 from fgpbench.procedure.goal_model import goal_region, shortfall_rows, with_cancellation
 from fgpbench.thresholds import ACCURACY, MOVE_NOISE, MOVE_TOL, ROUNDING
+
+
+class RatioArrays(NamedTuple):
+    """What kernels need to judge a point."""
+
+    coefficients: Numbers  # the rows of every S_k, and then those of every D_k
+    constants: Numbers
+    decided: Indices
+    decision: Numbers
+    tolerances: Numbers
+    move_noise: Floats  # a smaller move is only rounding
 
 
 class RatioColumns:
@@ -28,74 +41,70 @@ class RatioColumns:
         self.count = len(active)
         self.variable_count = len(problem.variables)
         coefficients, constants = shortfall_rows(instance, active)
-        self.is_linear = not problem.denominators[active].any()
+        denominators = problem.denominators.take(active, axis=0)
+        self.is_linear = not np.count_nonzero(denominators)
         self.is_exact = is_exact(coefficients)
-        size = np.tile(_least_denominators(instance, engine), 2)
-        self._coefficients = np.vstack([coefficients, problem.denominators[active]]) / size[:, None]
-        self._constants = np.concatenate([constants, problem.denominator_constants[active]]) / size
+        least = _least_denominators(instance, engine)
+        size = np.concatenate([least, least])
+        self.arrays = RatioArrays(
+            coefficients=np.concatenate([coefficients, denominators]) / size[:, None],
+            constants=np.concatenate([constants, problem.denominator_constants.take(active)]) / size,
+            decided=problem.decision_variables,
+            decision=instance.decision,
+            tolerances=instance.tolerances,
+            move_noise=_move_noise(instance),
+        )
         program, columns = goal_region(instance).with_columns(2 * self.count, lower=-np.inf)
-        sides = -self._constants
-        program, rows = program.with_rows(self._coefficients, [(columns, -1.0)], lower=sides, upper=sides)
-        self.program = with_cancellation(program, instance, rows[: self.count], active, size[: self.count])
+        sides = -self.arrays.constants
+        program, rows = program.with_rows(self.arrays.coefficients, [(columns, -1.0)], lower=sides, upper=sides)
+        self.program = with_cancellation(program, instance, rows[: self.count], active, least)
         self.s = columns[: self.count]
         self.d = columns[self.count :]
 
     def number(self, value: Number) -> Number:
         """A number in the arithmetic of the instance."""
-        return number_like(self._constants, value)
+        return number_like(self.arrays.constants, value)
 
     def numbers(self, values: ArrayLike) -> Numbers:
-        return like(self._constants, values)
+        return like(self.arrays.constants, values)
 
     @cached_property
     def extent(self) -> float:
         """The largest coordinate that the problem's own numbers speak of."""
         problem = self.instance.problem
-        least_entry = np.abs(problem.matrix.data).min(initial=1.0)
+        least_entry = np.abs(problem._rows.data).min(initial=1.0)
         intercepts = floats(np.append(problem.row_lower, problem.row_upper)) / least_entry
         sizes = np.abs(floats(np.concatenate([problem.lower, problem.upper, self.instance.feasible_point, intercepts])))
         return float(sizes.max(initial=1.0, where=np.isfinite(sizes)))
 
     def at(self, x: Numbers) -> tuple[Numbers, Numbers]:
         """1 - mu_k before clipping, and D_k. Here and below, x has a row for each of several points."""
-        values = x @ self._coefficients.T + self._constants
-        denominators = values[..., self.count :]
-        return values[..., : self.count] / denominators, denominators
+        values = np.empty((len(x), 2 * self.count), x.dtype)
+        _write_all_ratios(np.ascontiguousarray(x), self.arrays, values)
+        return values[:, : self.count], values[:, self.count :]
 
-    def are_accurate(self, solutions: Floats, errors: Floats, scales: Floats) -> Flags:
-        """In floats: whether the memberships at each solution are those of a true vertex."""
-        x = solutions[:, : self.variable_count]
-        # At least the greatest of the objectives' rates, and cheaper to find.
-        rates = (1 / self.at(x)[1]) @ self._rates_times_denominators
-        x_errors = errors[:, : self.variable_count] + ROUNDING * np.abs(x)
-        with np.errstate(invalid="ignore"):  # an infinite error fails, even where its rate is 0
-            return np.asarray((sensitivity(self.instance, rates, scales) * x_errors).sum(axis=1) <= ACCURACY)
+    def moves(self, x: Numbers) -> Numbers:
+        """Each decision variable's move, as `move_share` gives it."""
+        shares = np.empty((len(x), len(self.arrays.decided)), x.dtype)
+        _write_moves(np.ascontiguousarray(x), self.arrays, shares)
+        return shares
 
-    @cached_property
-    def _rates_times_denominators(self) -> Floats:
-        sizes = np.abs(self._coefficients)
-        return np.asarray(sizes[: self.count] + sizes[self.count :])
+    def is_accurate(self, solution: Floats, errors: Floats, scale: float) -> bool:
+        """In floats: whether the memberships at a solution are those of a true vertex."""
+        return _is_accurate(
+            self.arrays, solution, errors, scale, np.empty(2 * self.count), np.empty(self.variable_count)
+        )
 
     def admits(self, x: Floats, scales: Floats) -> Flags:
         """Whether each point keeps to the limits, and to the windows at its own scale."""
-        shares = np.concatenate([self.at(x)[0], moves(self.instance, x) / scales[:, None]], axis=1)
+        shares = np.concatenate([self.at(x)[0], self.moves(x) / scales[:, None]], axis=1)
         return np.asarray((shares <= 1 + ACCURACY / 10).all(axis=1))
 
-    def point(self, solutions: Numbers) -> Numbers:
-        """The x of each solution. A move that is only rounding is undone, as a small tolerance would magnify it."""
-        x = solutions[..., : self.variable_count].copy()
-        if self.is_exact:
-            return x
-        decided = self.instance.problem.decision_variables
-        decision = self.instance.decision
-        values = x[..., decided]
-        x[..., decided] = np.where(np.abs(values - decision) <= self._move_noise, decision, values)
+    def points(self, solutions: Numbers) -> Numbers:
+        """The x of each solution, as `write_point` gives it."""
+        x = np.empty((len(solutions), self.variable_count), solutions.dtype)
+        _write_points(np.ascontiguousarray(solutions), self.arrays, x)
         return x
-
-    @cached_property
-    def _move_noise(self) -> Floats:
-        instance = self.instance
-        return floats(np.minimum(MOVE_NOISE * (1 + np.abs(instance.decision)), 1e-3 * instance.tolerances.max(axis=1)))
 
     def within_limits(self) -> LinearProgram:
         return self.program.with_rows(None, [(self.s, 1.0), (self.d, -1.0)], upper=0.0)[0]
@@ -106,7 +115,9 @@ class RatioColumns:
         `columns` are the v_k: one for each objective, or one for all. Gives the rows, and their last two entries.
         """
         program, rows = program.with_rows(None, [(self.s, 1.0), (self.d, -1.0), (columns, -1.0)], upper=0.0)
-        changing = np.column_stack(np.broadcast_arrays(self.d, columns)).ravel()
+        changing = np.empty(2 * self.count, np.int32)
+        changing[0::2] = self.d
+        changing[1::2] = columns
         return program, rows, program.entries(rows.repeat(2), changing)
 
     def target_values(self, targets: Numbers, slopes: Numbers) -> Numbers:
@@ -127,10 +138,10 @@ def _least_denominators(instance: Instance, engine: EngineChoice) -> Numbers:
     """A lower bound on each D_k over G: that of the preparation where it is near enough, or else one from an LP."""
     problem = instance.problem
     active = instance.active
-    slopes = problem.denominators[active]
-    constants = problem.denominator_constants[active]
-    least = instance.denominator_floors[active]
-    if len(loose := np.flatnonzero(4 * least < slopes @ instance.feasible_point + constants)):
+    slopes = problem.denominators.take(active, axis=0)
+    constants = problem.denominator_constants.take(active)
+    least = instance.denominator_floors.take(active)
+    if len(loose := (4 * least < slopes @ instance.feasible_point + constants).nonzero()[0]):
         with suppress(Unsolved):
             solver = solver_for(LinearProgram.region(problem), SolveBudget(engine))
             for k in loose:
@@ -139,12 +150,89 @@ def _least_denominators(instance: Instance, engine: EngineChoice) -> Numbers:
     return least
 
 
-def moves(instance: Instance, x: Numbers) -> Numbers:
-    """Each decision variable's move, as a share of its tolerance at scale 1: infinite past a tolerance of 0."""
-    change = x[..., instance.problem.decision_variables] - instance.decision
-    width = np.where(change < 0, instance.tolerances[:, 0], instance.tolerances[:, 1])
-    if width.all():
-        return np.asarray(np.abs(change) / width)
-    may_move = np.asarray(width > 0, dtype=bool)
-    is_a_move = floats(np.abs(change)) > MOVE_TOL * (1 + np.abs(floats(instance.decision)))
-    return np.where(may_move, np.abs(change) / np.where(may_move, width, 1), like(x, np.where(is_a_move, np.inf, 0.0)))
+def _move_noise(instance: Instance) -> Floats:
+    if is_exact(instance.decision):
+        return np.zeros(len(instance.decision))
+    widest = np.maximum(instance.tolerances[:, 0], instance.tolerances[:, 1])
+    return floats(np.minimum(MOVE_NOISE * (1 + np.abs(instance.decision)), 1e-3 * widest))
+
+
+@inner
+def write_point(ratios: RatioArrays, solution: Numbers, x: Numbers) -> None:
+    """The x of a solution. A move that is only rounding is undone, as a small tolerance would magnify it."""
+    for column in range(len(x)):
+        x[column] = solution[column]
+    for place in range(len(ratios.decided)):
+        if abs(x[ratios.decided[place]] - ratios.decision[place]) <= ratios.move_noise[place]:
+            x[ratios.decided[place]] = ratios.decision[place]
+
+
+@inner
+def write_ratios(ratios: RatioArrays, x: Numbers, values: Numbers) -> None:
+    """Each 1 - mu_k before clipping, and then each D_k."""
+    for row in range(len(values)):
+        coefficients = ratios.coefficients[row]
+        total = ratios.constants[row]
+        for column in range(len(coefficients)):
+            total += coefficients[column] * x[column]
+        values[row] = total
+    count = len(values) // 2
+    for k in range(count):
+        values[k] /= values[count + k]
+
+
+@inner
+def move_share(ratios: RatioArrays, x: Numbers, place: int) -> Number:
+    """A decision variable's move, as a share of its tolerance at scale 1: infinite past a tolerance of 0."""
+    change = x[ratios.decided[place]] - ratios.decision[place]
+    width = ratios.tolerances[place, 0 if change < 0 else 1]
+    if width > 0:
+        return abs(change) / width
+    return np.inf if abs(change) > MOVE_TOL * (1 + abs(ratios.decision[place])) else width
+
+
+@inner
+def has_accurate_memberships(
+    ratios: RatioArrays, solution: Floats, errors: Floats, scale: float, values: Floats, rates: Floats
+) -> bool:
+    """Whether those at a solution are the ones of a true vertex. `values` and `rates` are room to work in."""
+    write_ratios(ratios, solution, values)
+    count = len(values) // 2
+    for column in range(len(rates)):  # at least the greatest of the objectives' rates
+        rates[column] = 0.0
+    for row in range(len(values)):
+        for column in range(len(rates)):
+            rates[column] += abs(ratios.coefficients[row, column]) / values[count + row % count]
+    for place in range(len(ratios.decided)):
+        column = ratios.decided[place]
+        rates[column] = max(rates[column], move_rate(ratios.tolerances, place, scale))
+    error = 0.0
+    for column in range(len(rates)):  # an infinite error fails, even where its rate is 0
+        error += rates[column] * (errors[column] + ROUNDING * abs(solution[column]))
+    return error <= ACCURACY
+
+
+@kernel
+def _is_accurate(
+    ratios: RatioArrays, solution: Floats, errors: Floats, scale: float, values: Floats, rates: Floats
+) -> bool:
+    return has_accurate_memberships(ratios, solution, errors, scale, values, rates)
+
+
+@kernel_or_exact
+def _write_points(solutions: Numbers, ratios: RatioArrays, x: Numbers) -> None:
+    for point in range(len(x)):
+        write_point(ratios, solutions[point], x[point])
+
+
+@kernel_or_exact
+def _write_all_ratios(x: Numbers, ratios: RatioArrays, values: Numbers) -> None:
+    for point in range(len(x)):
+        write_ratios(ratios, x[point], values[point])
+
+
+@kernel_or_exact
+def _write_moves(x: Numbers, ratios: RatioArrays, shares: Numbers) -> None:
+    for point in range(len(x)):
+        for place in range(shares.shape[1]):
+            shares[point, place] = move_share(ratios, x[point], place)

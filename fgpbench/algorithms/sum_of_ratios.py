@@ -85,7 +85,7 @@ class SumOfRatios:
         x = self._solve_linear()
         solver, _, _ = self._linearised
         if not self.ratios.is_exact:
-            is_accurate = self.ratios.are_accurate(solver.x[None], solver.x_error()[None], self.scales)[0]
+            is_accurate = self.ratios.is_accurate(solver.x, solver.x_error(), self.scales[0])
             is_admitted = self.ratios.admits(x[None], self.scales)[0]
             if not (is_accurate and is_admitted) or solver.z_error() > ACCURACY * cheapest_membership:
                 self.budget.note_doubt("the answer's certificate is too weak")
@@ -107,7 +107,7 @@ class SumOfRatios:
             self.budget.note_doubt(doubt)
         if (status := Status(optima.status[0])) != Status.OPTIMAL:
             raise Unsolved(status, MESSAGES[status])
-        return self.ratios.point(optima.x[0])
+        return np.asarray(self.ratios.points(optima.x)[0])
 
     def descend_from(self, points: Points, how_to_prove: str) -> None:
         """Replace the point of each scenario that has one by a local optimum, with its cost as z."""
@@ -141,7 +141,7 @@ class SumOfRatios:
             optima = self._step(scenarios[open], here, radius[open])
             accounts.charge(open, optima)
             is_solved = optima.is_optimal  # each x is feasible, so an LP's failure says nothing of the model
-            found = np.where(is_solved[:, None], self.ratios.point(optima.x), here)
+            found = np.where(is_solved[:, None], self.ratios.points(optima.x), here)
             promised = cost[open] - optima.z
             gained = cost[open] - self.cost_if_admitted(scenarios[open], found)
             is_better = gained > 0
@@ -160,7 +160,7 @@ class SumOfRatios:
     def snapped(self, solution: Floats, fallback: Floats) -> Floats:
         """For one scenario: SCIP's point may lie a tolerance outside G. A short LP step lands on it, and is checked."""
         self.budget.deadline = np.inf  # the point is in hand: time running out must not lose it
-        x = floats(self.ratios.point(solution))[None].repeat(len(_SNAP_RADII), axis=0)
+        x = self.ratios.points(floats(solution)[None]).repeat(len(_SNAP_RADII), axis=0)
         optima = self._step(np.zeros(len(x), int), x, np.array(_SNAP_RADII))
-        landed = np.vstack([fallback, self.ratios.point(optima.x[optima.is_optimal])])
+        landed = np.vstack([fallback, self.ratios.points(optima.x[optima.is_optimal])])
         return np.asarray(landed[self.cost_if_admitted(np.zeros(len(landed), int), landed).argmin()])

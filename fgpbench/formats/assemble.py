@@ -6,7 +6,6 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from fgpbench.algebra.parameters import Parameters
 from fgpbench.algebra.terms import Affine
@@ -16,7 +15,7 @@ from fgpbench.formats.description import Description, MatrixBlock, ObjectiveDesc
 from fgpbench.formats.patterns import NameIndex, selectors
 from fgpbench.formats.rows import Columns, add_rows, overruled_row_notes, row_names
 from fgpbench.model.problem import DecisionMaker, Objective, Problem
-from fgpbench.model.region import Region
+from fgpbench.model.region import Region, SparseRows
 
 MAX_OBJECTIVE_ENTRIES = 50_000_000  # objectives are stored dense, so a short file could otherwise fill the memory
 
@@ -81,7 +80,9 @@ def _column_names(description: Description) -> list[str]:
 
 def _empty_block() -> MatrixBlock:
     empty = np.empty(0)
-    region = Region(matrix=csr_array((0, 0)), row_lower=empty, row_upper=empty, lower=empty, upper=empty)
+    region = Region(
+        matrix=SparseRows.of_table(np.empty((0, 0))), row_lower=empty, row_upper=empty, lower=empty, upper=empty
+    )
     return MatrixBlock(region=region, row_names=())
 
 
@@ -104,7 +105,7 @@ def _base_region(block: Region, bounds: Mapping[str, tuple[float, ...]], columns
         upper[columns.by_name[name]] = high
 
     entries = (block.matrix.data, block_columns[block.matrix.indices], block.matrix.indptr)
-    matrix = csr_array(entries, shape=(len(block.row_lower), column_count))
+    matrix = SparseRows(*entries, shape=(len(block.row_lower), column_count))
     return Region(matrix=matrix, row_lower=block.row_lower, row_upper=block.row_upper, lower=lower, upper=upper)
 
 

@@ -14,12 +14,10 @@ from fgpbench.errors import InputError, listing, located
 from fgpbench.formats import text as typed_files
 from fgpbench.formats.foreign import explain_format
 from fgpbench.formats.model_files.draft import Draft
-from fgpbench.formats.model_files.lp.reader import read_lp
-from fgpbench.formats.model_files.mps.reader import read_mps
 from fgpbench.model.arrays import Floats, Indices
 from fgpbench.model.region import Region
 
-_READERS = {".mps": read_mps, ".lp": read_lp}
+_SUFFIXES = (".mps", ".lp")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,12 +37,12 @@ def read_constraints(path: Path, relax_integers: bool = False) -> ConstraintsFil
     with located(path):
         content = typed_files.read_bytes(path)
         suffix = Path(path.name.lower().removesuffix(".gz")).suffix
-        if suffix not in _READERS:
+        if suffix not in _SUFFIXES:
             raise InputError(
                 explain_format(path) or "the name must end in .mps, .lp, .mps.gz or .lp.gz, to tell the format"
             )
         text = _plain_signs(typed_files.decode(_unzipped(content)))
-        draft = _READERS[suffix](text)
+        draft = _read(text, suffix)
         if not draft.columns:
             raise InputError("it has no variable. Check that it is the right file, and whole")
         region = draft.region()
@@ -62,6 +60,14 @@ def read_constraints(path: Path, relax_integers: bool = False) -> ConstraintsFil
         objective_constant=draft.constant,
         notes=tuple(f"{path.name}: {note}" for note in notes),
     )
+
+
+def _read(text: str, suffix: str) -> Draft:
+    """Most problems have no such file, so the readers are loaded only now."""
+    from fgpbench.formats.model_files.lp.reader import read_lp
+    from fgpbench.formats.model_files.mps.reader import read_mps
+
+    return read_mps(text) if suffix == ".mps" else read_lp(text)
 
 
 def _unzipped(content: bytes) -> bytes:

@@ -83,7 +83,7 @@ class _Algebra:
 
 
 def _constraints(problem: Problem, algebra: _Algebra) -> Iterator[str]:
-    matrix = problem.matrix
+    matrix = problem._rows
     for row, name in enumerate(problem.constraints):
         entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
         body = algebra.sum(matrix.indices[entries].tolist(), matrix.data[entries].tolist())

@@ -6,12 +6,11 @@ from dataclasses import replace
 from itertools import chain
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
 
 from fgpbench.algebra.terms import Affine, Constraint, Row
 from fgpbench.errors import InputError, listing
 from fgpbench.model.arrays import Floats, Indices
-from fgpbench.model.region import Region
+from fgpbench.model.region import Region, SparseRows
 from fgpbench.thresholds import SIGN_MARGIN
 
 
@@ -80,13 +79,13 @@ def overruled_row_notes(rows: Sequence[Row], variables: Sequence[str], with_boun
 
 
 def _stack(rows: Sequence[Row], base: Region, columns: Columns) -> Region:
-    starts = np.cumsum([0, *(len(row.terms) for row in rows)])
+    starts = np.cumsum([0, *(len(row.terms) for row in rows)], dtype=np.int32)
     variables = np.fromiter(chain.from_iterable(row.terms for row in rows), np.int32)
     values = np.fromiter(chain.from_iterable(row.terms.values() for row in rows), np.float64)
-    matrix = csr_array((values, columns.by_number[variables], starts), shape=(len(rows), len(columns.names)))
+    matrix = SparseRows(values, columns.by_number[variables], starts, shape=(len(rows), len(columns.names)))
     return replace(
         base,
-        matrix=csr_array(vstack([matrix, base.matrix])),
+        matrix=SparseRows.stacked(matrix, base.matrix),
         row_lower=np.append([row.lower for row in rows], base.row_lower),
         row_upper=np.append([row.upper for row in rows], base.row_upper),
     )
@@ -98,10 +97,10 @@ def _is_negative(denominator: Affine, row: Row, region: Region, columns: Columns
     if low > 0 or high < 0:
         return high < 0
 
-    from fgpbench.lp.ratios import affine_range  # the solver is loaded only where the bounds do not settle it
+    from fgpbench.lp.dinkelbach import affine_range  # the solver is loaded only where the bounds do not settle it
 
     coefficients = columns.vector(denominator)
-    extremes = affine_range(replace(region, matrix=region.matrix.sorted_indices()), coefficients, denominator.constant)
+    extremes = affine_range(replace(region, matrix=region.matrix.tidied()), coefficients, denominator.constant)
     position = max(row.formula.text.find("/"), 0)
     if extremes is None:
         cause = "the linear constraints and the bounds are infeasible, so this denominator has no sign. Relax them"

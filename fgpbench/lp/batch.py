@@ -66,7 +66,7 @@ class _BatchWork:
         self._budget = budget
         self._solver = solver = float_solver_for(batch.program, budget)
         self._units = solver.units[:n]
-        windows = np.flatnonzero(np.isfinite(batch.max_move)).astype(np.int32)
+        windows = np.isfinite(batch.max_move).nonzero()[0].astype(np.int32)
         self._changes = Changes(
             cost=solver.model.cost.copy(),
             group=batch.group,
@@ -87,7 +87,7 @@ class _BatchWork:
             certificates=np.zeros((CERTIFICATE_SIZE, count)),
         )
         self._in_doubt = np.zeros(count, dtype=bool)
-        points.status[:] = Status.OPTIMAL
+        points.status[:] = int(Status.OPTIMAL)
         points.iterations[:] = 0
         points.engine[:] = ENGINES.index("kernel")  # HiGHS marks those that it answers
         self._last_solved: tuple[int, float, Status] | None = None
@@ -175,8 +175,8 @@ class _BatchWork:
         """Each optimal face on which a variable is open is probed once, for all the scenarios that share it."""
         certificates = self._out.certificates
         tied = self._points.tied
-        tied[self._points.status == Status.OPTIMAL] = False
-        suspects = np.flatnonzero(certificates[FACE] > 0)
+        tied[self._points.status == int(Status.OPTIMAL)] = False
+        suspects = (certificates[FACE] > 0).nonzero()[0]
         if not len(suspects):
             return
         scales = self._changes.scales[suspects] if self._changes.max_move.any() else 0.0

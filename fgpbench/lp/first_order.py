@@ -10,7 +10,7 @@ import numpy as np
 
 from fgpbench.lp.highs import Solver
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.ratios import Ratio, difference
+from fgpbench.lp.ratios import Ratio, Ratios, difference
 from fgpbench.lp.solver import Bounds
 from fgpbench.model.arrays import Flags, Floats
 from fgpbench.model.clock import now
@@ -89,7 +89,7 @@ def _search(solver: Solver, ratio: Ratio) -> HeadStart | None:
         before = ratio.at(solver.x)
         if not aim_at_present_value() or solver.solve() != Status.OPTIMAL:
             return None
-        value, rounding = ratio.with_error(solver.x)
+        [[(value, rounding)]] = Ratios.only(ratio).with_errors(np.zeros((1, 1), int), solver.x[None])
         if is_linear or abs(value - before) <= rounding:
             break
     basic, at_upper = solver.basis()

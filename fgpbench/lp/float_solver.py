@@ -12,8 +12,8 @@ import numpy as np
 from fgpbench.lp.kernel.basis import Columns, columns_of
 from fgpbench.lp.kernel.certificate import ScaledModel
 from fgpbench.lp.kernel.error_bounds import FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING, Gauge, gauge_for
-from fgpbench.lp.kernel.scaling import scaled
-from fgpbench.lp.program import Cancellation, Entries, LinearProgram
+from fgpbench.lp.kernel.scaling import scale_cancellation, scaled
+from fgpbench.lp.program import Entries, LinearProgram
 from fgpbench.lp.solver import Bounds, LiveModel
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.status import SolveBudget
@@ -44,22 +44,11 @@ class ScaledForm:
         self.cancelled = np.zeros(len(program.value))
         self.hidden_terms = np.zeros(program.row_count)
         if program.cancellation is not None:
-            self._note_cancellation(program.cancellation)
+            scale_cancellation(self.model, self.units, program.cancellation, self.cancelled, self.hidden_terms)
 
     @cached_property
     def columns(self) -> Columns:
         return columns_of(self.model)
-
-    def _note_cancellation(self, cancellation: Cancellation) -> None:
-        rows, coefficients, constants = cancellation
-        n = len(self.model.cost)
-        sizes = np.zeros((len(rows), n))
-        sizes[:, : coefficients.shape[1]] = coefficients
-        sizes *= self.units[:n] / self.units[n + rows, None]
-        for row, row_sizes in zip(rows.tolist(), sizes, strict=True):
-            entries = slice(self.model.start[row], self.model.start[row + 1])
-            self.cancelled[entries] = row_sizes[self.model.column[entries]]
-        self.hidden_terms[rows] = constants / self.units[n + rows]
 
 
 _forms: WeakKeyDictionary[LinearProgram, ScaledForm] = WeakKeyDictionary()
@@ -83,9 +72,7 @@ class FloatSolver(LiveModel):
     def _take(self, model: ScaledModel, hidden_terms: Floats) -> None:
         """Start cold, on a copy of this model."""
         program = self.program
-        self.model = model._replace(
-            value=model.value.copy(), cost=model.cost.copy(), lower=model.lower.copy(), upper=model.upper.copy()
-        )
+        self.model = model.copy()
         self.gauge = gauge_for(
             model,
             cancelled=self.form.cancelled,

@@ -1,5 +1,6 @@
 """A live model that the kernel solves. HiGHS takes whatever the kernel cannot prove, and a basis that outgrows it."""
 
+import weakref
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Self
@@ -14,7 +15,7 @@ from fgpbench.lp.kernel.series import AT_LOWER, AT_UPPER, BASIC, OptimaArrays, S
 from fgpbench.lp.kernel.simplex import Changes, Output, reoptimise
 from fgpbench.lp.program import Entries
 from fgpbench.lp.series import Bookmark, Optima, Series
-from fgpbench.model.arrays import Codes, Floats, Indices
+from fgpbench.model.arrays import Codes, Floats, Indices, filled
 from fgpbench.model.status import Status
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 
 _AS_IT_STANDS = Series(count=1)
 _NO_BASES = np.empty((0, 0), np.int8)
+_table = partial(np.ascontiguousarray, dtype=np.float64)
+_numbers = partial(np.ascontiguousarray, dtype=np.int32)
 
 
 class KernelSolver(FloatSolver):
@@ -69,11 +72,11 @@ class KernelSolver(FloatSolver):
 
     def _run_once(self, gauge: Gauge) -> Status | None:
         if self._single is None:
-            self._single = self._arrays(_AS_IT_STANDS, Optima.blank(1, self.n, self.units.dtype))
+            self._single = self._arrays(_AS_IT_STANDS, Optima.blank(1, self.n, np.float64))
         series, out = self._single
         is_answered = solve_series(self.model, gauge, self.basis, self.work, series, 0, out)
         self.budget.iterations += int(out.iterations[0])
-        return Status(out.status[0]) if is_answered else None
+        return Status(int(out.status[0])) if is_answered else None
 
     def _hand_over(self) -> Status:
         """HiGHS starts from the kernel's basis, and the kernel goes on from where HiGHS ends."""
@@ -94,10 +97,10 @@ class KernelSolver(FloatSolver):
     def solve_each(self, series: Series) -> Optima:
         if self.has_outgrown or self.budget.seconds_left() <= 0:
             return super().solve_each(series)
-        optima = Optima.blank(series.count, self.n, self.units.dtype)
+        optima = Optima.blank(series.count, self.n, np.float64)
         arrays, out = self._arrays(series, optima)
         if series.starts is not None:
-            optima.bookmarks.extend(_StoredBasis(self, stored) for stored in arrays.bases)
+            optima.bookmarks.extend([_StoredBasis(self, stored) for stored in arrays.bases])
         lp = 0
         while lp < series.count:
             first = lp
@@ -106,7 +109,7 @@ class KernelSolver(FloatSolver):
                 self._forget_optimum()
                 lp = solve_series(self.model, self.gauge, self.basis, self.work, arrays, first, out)
                 self.budget.lp_solves += lp - first
-                self.budget.iterations += int(optima.iterations[first : lp + 1].sum())
+                self.budget.iterations += sum(optima.iterations[first : lp + 1].tolist())
             if lp < series.count:
                 self._solve_by_highs(series, lp, optima)
                 lp += 1
@@ -132,24 +135,22 @@ class KernelSolver(FloatSolver):
         return position
 
     def _arrays(self, series: Series, optima: Optima) -> tuple[SeriesArrays, OptimaArrays]:
-        table = partial(np.ascontiguousarray, dtype=np.float64)  # any other type would be compiled for anew
-        starts = series.starts or ()
+        """The kernel takes their types for granted."""
+        bases = [start.stored for start in series.starts or () if isinstance(start, _StoredBasis)]
         arrays = SeriesArrays(
             units=self.units,
-            costs=table(series.costs),
-            entry_rows=series.entries.rows,
-            entry_positions=series.entries.positions,
-            entry_values=table(series.entry_values),
-            bounded=series.bounded,
-            lower=table(series.lower),
-            upper=table(series.upper),
-            hidden_terms=table(series.hidden_terms),
-            cost_error=table(series.cost_error),
-            entry_error=np.full(series.count, series.entry_error, np.float64),
-            precision=np.full(series.count, series.precision, np.float64),
-            bases=np.array([start.stored for start in starts if isinstance(start, _StoredBasis)])
-            if starts
-            else _NO_BASES,
+            costs=_table(series.costs),
+            entry_rows=_numbers(series.entries.rows),
+            entry_positions=_numbers(series.entries.positions),
+            entry_values=_table(series.entry_values),
+            bounded=_numbers(series.bounded),
+            lower=_table(series.lower),
+            upper=_table(series.upper),
+            hidden_terms=_table(series.hidden_terms),
+            cost_error=_table(series.cost_error),
+            entry_error=filled(series.count, series.entry_error),
+            precision=filled(series.count, series.precision),
+            bases=np.array(bases, np.int8) if bases else _NO_BASES,
         )
         out = OptimaArrays(
             status=optima.status,
@@ -174,8 +175,10 @@ class KernelSolver(FloatSolver):
     def bookmark(self) -> Bookmark:
         if self.has_outgrown and self._highs:
             return self._highs.bookmark()
-        sides = np.where(self.basis.at_upper, AT_UPPER, AT_LOWER)
-        return _StoredBasis(self, np.where(self.basis.basic, BASIC, sides).astype(np.int8))
+        stored = filled(self.n + self.m, AT_LOWER, np.int8)
+        stored[self.basis.at_upper] = AT_UPPER
+        stored[self.basis.basic] = BASIC
+        return _StoredBasis(self, stored)
 
     def return_to(self, stored: Codes) -> None:
         self.basis.basic[:] = stored == BASIC
@@ -194,7 +197,7 @@ class KernelSolver(FloatSolver):
             self.basis.at_upper[:] = other.basis.at_upper
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class _StoredBasis:
     """A bookmark that the kernel can read by itself."""
 
@@ -209,7 +212,7 @@ class _KernelCertificate:
     """The kernel certifies as it solves. Under another gauge it solves again, which takes no pivot."""
 
     def __init__(self, solver: KernelSolver) -> None:
-        self._solver = solver
+        self._solver = weakref.proxy(solver)  # which holds this. A cycle would keep its arrays for a long time
         self.entries = solver._entries
         self.basic = solver.basis.basic
         self.is_sound = True

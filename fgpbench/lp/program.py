@@ -1,18 +1,17 @@
 """A sparse linear program, built up by columns and rows."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
 
-from fgpbench.lp.kernel.assembly import add_row_sums, write_rows
-from fgpbench.lp.kernel.compiled import interpreted
-from fgpbench.model.arrays import Floats, Indices, Numbers
+from fgpbench.lp.kernel.assembly import add_row_sums, write_appended, write_positions
+from fgpbench.model.arrays import Floats, Indices, Numbers, filled
 from fgpbench.model.problem import ExactProblem, Problem
 from fgpbench.model.rationals import floats, is_exact, like, rationals
+from fgpbench.model.region import SparseRows
 from fgpbench.thresholds import ROUNDING
 
 _NUMERIC_FIELDS = ("cost", "lower", "upper", "row_lower", "row_upper", "value")
@@ -60,16 +59,22 @@ class LinearProgram:
 
     @classmethod
     def over(cls, matrix: Any, row_lower: Floats, row_upper: Floats, lower: Floats, upper: Floats) -> Self:
-        """The polyhedron of a `csr_array` and its bounds, with no cost."""
+        """The polyhedron of a `csr_array` or `SparseRows` and its bounds, with no cost."""
         rows = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data.astype(np.float64)
         return cls(np.zeros(len(lower)), lower, upper, row_lower, row_upper, *rows, point_size=len(lower))
 
     @classmethod
     def region(cls, problem: Problem) -> Self:
         """The feasible set G."""
-        program = cls.over(problem.matrix, problem.row_lower, problem.row_upper, problem.lower, problem.upper)
+        program = cls.over(problem._rows, problem.row_lower, problem.row_upper, problem.lower, problem.upper)
         if isinstance(problem, ExactProblem):
-            return replace(program, cost=rationals(program.cost), value=problem.entries)
+            return program.but(cost=rationals(program.cost), value=problem.entries)
+        return program
+
+    def but(self, **changes: Any) -> Self:
+        """`dataclasses.replace`, several times faster. A model is built by a dozen of these."""
+        program = object.__new__(type(self))
+        vars(program).update(vars(self), **changes)
         return program
 
     @property
@@ -83,7 +88,7 @@ class LinearProgram:
         return self._converted(rationals)
 
     def _converted(self, convert: Callable[[Numbers], Any]) -> Self:
-        return replace(self, **{name: convert(getattr(self, name)) for name in _NUMERIC_FIELDS})
+        return self.but(**{name: convert(getattr(self, name)) for name in _NUMERIC_FIELDS})
 
     @property
     def column_count(self) -> int:
@@ -94,14 +99,14 @@ class LinearProgram:
         return len(self.row_lower)
 
     def matrix(self) -> Any:
-        return csr_array((self.value, self.index, self.start), shape=(self.row_count, self.column_count), copy=True)
+        """A copy, as a `csr_array`."""
+        return SparseRows(self.value, self.index, self.start, (self.row_count, self.column_count)).in_scipy().copy()
 
     def entries(self, rows: Indices, columns: ArrayLike) -> Entries:
         """The coefficient of each row in its column, which `with_rows` must have been given among its `entries`."""
-        chosen = np.broadcast_to(columns, len(rows)).astype(np.int32)
-        positions = self.start[rows + 1] - 1
-        while (is_elsewhere := self.index[positions] != chosen).any():
-            positions = positions - is_elsewhere
+        chosen = filled(len(rows), columns, np.int32)
+        positions = np.empty(len(rows), np.int32)
+        write_positions(self.start, self.index, rows, chosen, positions)
         return Entries(rows=rows, columns=chosen, positions=positions)
 
     def activity(self, x: Numbers) -> Numbers:
@@ -115,15 +120,13 @@ class LinearProgram:
     def _row_sums(self, value: Numbers, x: Numbers) -> Numbers:
         points = np.ascontiguousarray(x).reshape(-1, x.shape[-1])
         sums = like(value, np.zeros((len(points), self.row_count)))
-        with interpreted(self.is_exact):
-            add_row_sums(self.start, self.index, value, points, sums)
+        add_row_sums(value, self.start, self.index, points, sums)
         return sums.reshape(*x.shape[:-1], self.row_count)
 
     def on_columns(self, columns: Indices) -> Self:
         """The same rows, without the other columns. `columns` must rise."""
         kept = np.isin(self.index, columns)
-        return replace(
-            self,
+        return self.but(
             cost=self.cost[columns],
             lower=self.lower[columns],
             upper=self.upper[columns],
@@ -137,8 +140,7 @@ class LinearProgram:
         self, count: int, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf, cost: ArrayLike = 0.0
     ) -> tuple[Self, Indices]:
         """Add empty columns, and give their numbers."""
-        program = replace(
-            self,
+        program = self.but(
             cost=_extended(self.cost, cost, count),
             lower=_extended(self.lower, lower, count),
             upper=_extended(self.upper, upper, count),
@@ -161,20 +163,19 @@ class LinearProgram:
         if dense is None:
             dense = np.empty((np.size(entries[0][0]), 0))
         count = len(dense)
-        columns = np.empty((count, len(entries)), np.int32)
-        values = np.empty((count, len(entries)), self.value.dtype)
+        columns = np.empty((len(entries), count), np.int32)
+        values = np.empty((len(entries), count), self.value.dtype)
         for position, (column, value) in enumerate(entries):
-            columns[:, position] = column
-            values[:, position] = value
-        room = dense.size + values.size
-        start = _extended(self.start, 0, count)
-        index = _extended(self.index, 0, room)
-        value = _extended(self.value, 0.0, room)
+            columns[position] = column
+            values[position] = value
+        room = len(self.value) + dense.size + values.size
+        start = np.empty(len(self.start) + count, np.int32)
+        index = np.empty(room, np.int32)
+        value = np.empty(room, self.value.dtype)
         dense = np.array(like(value, dense), order="C")
-        with interpreted(self.is_exact):
-            size = write_rows(dense, columns, like(value, values), self.row_count, start, index, value)
-        program = replace(
-            self,
+        old = self.start, self.index, self.value
+        size = write_appended(dense, columns, like(value, values), old, (start, index, value))
+        program = self.but(
             row_lower=_extended(self.row_lower, lower, count),
             row_upper=_extended(self.row_upper, upper, count),
             start=start,
@@ -196,7 +197,8 @@ class NamedModel:
 
 
 def _extended(array: Any, values: ArrayLike, count: int) -> Any:
-    result = np.empty(len(array) + count, array.dtype)
-    result[: len(array)] = array
-    result[len(array) :] = rationals(values) if is_exact(array) else values
+    length = len(array)
+    result = np.empty(length + count, array.dtype)
+    result[:length] = array
+    result[length:] = rationals(values) if array.dtype.hasobject else values
     return result

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import DTypeLike
 
+from fgpbench.lp.kernel.compiled import kernel
 from fgpbench.lp.program import Entries, LinearProgram
 from fgpbench.model.arrays import Codes, Flags, Floats, Indices, Numbers
 from fgpbench.model.rationals import like
@@ -24,7 +25,7 @@ def _nothing() -> Floats:
     return _NO_TABLE
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True, slots=True)
 class Series:
     """LP i is the model with row i of each table put in. A table with no columns changes nothing."""
 
@@ -64,7 +65,7 @@ class Series:
         )
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True, slots=True)
 class Optima:
     """One entry or row for each LP of a series. Only the status and the counts hold where that is not optimal."""
 
@@ -80,7 +81,7 @@ class Optima:
     bookmarks: list[Bookmark]  # of the bases at which they ended, if the series has `starts`
 
     @classmethod
-    def blank(cls, count: int, column_count: int, dtype: np.dtype[np.generic]) -> Self:
+    def blank(cls, count: int, column_count: int, dtype: DTypeLike) -> Self:
         return cls(
             status=np.zeros(count, np.int8),
             x=np.zeros((count, column_count), dtype),
@@ -94,7 +95,7 @@ class Optima:
             bookmarks=[],
         )
 
-    @cached_property
+    @property
     def is_optimal(self) -> Flags:
         """Of a series that has been solved."""
         return np.asarray(self.status == _OPTIMAL)
@@ -119,9 +120,7 @@ class Accounts:
 
     def charge(self, scenarios: Numbers, optima: Optima) -> None:
         """Book a series, whose LP i belongs to scenarios[i]."""
-        self.iterations[scenarios] += optima.iterations
-        self.lp_solves[scenarios] += 1
-        self.by_highs[scenarios] |= optima.by_highs
+        _book(scenarios, optima.iterations, optima.by_highs, (self.iterations, self.lp_solves, self.by_highs))
         for position, cause in optima.doubts.items():
             self.doubts.setdefault(int(scenarios[position]), cause)
 
@@ -141,3 +140,12 @@ class Accounts:
     def note_doubt(self, scenarios: Numbers, cause: str) -> None:
         for scenario in scenarios.tolist():
             self.doubts.setdefault(scenario, cause)
+
+
+@kernel
+def _book(scenarios: Numbers, pivots: Indices, is_by_highs: Flags, accounts: tuple[Indices, Indices, Flags]) -> None:
+    iterations, lp_solves, by_highs = accounts
+    for lp in range(len(scenarios)):
+        iterations[scenarios[lp]] += pivots[lp]
+        lp_solves[scenarios[lp]] += 1
+        by_highs[scenarios[lp]] |= is_by_highs[lp]

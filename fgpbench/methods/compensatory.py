@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fgpbench.algorithms.global_search import scip_seconds, search_globally
-from fgpbench.algorithms.ratio_columns import moves, ratio_columns
+from fgpbench.algorithms.ratio_columns import ratio_columns
 from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
 from fgpbench.algorithms.sum_of_ratios import SumOfRatios
 from fgpbench.lp.bilinear import require_scip
@@ -69,7 +69,7 @@ def _search(instance: Instance, gamma: float, scales: Floats, budget: SolveBudge
     )
 
     def cost_at(rows: Numbers, x: Floats) -> Floats:
-        shortfalls = np.concatenate([ratios.at(x)[0], moves(instance, x) / scales[rows, None]], axis=1).clip(0, 1)
+        shortfalls = np.concatenate([ratios.at(x)[0], ratios.moves(x) / scales[rows, None]], axis=1).clip(0, 1)
         return np.asarray(gamma * shortfalls.max(axis=1, initial=0.0) + share * shortfalls.sum(axis=1))
 
     return SumOfRatios(

@@ -73,4 +73,4 @@ class Instance:
     @property
     def active(self) -> Indices:
         """The numbers, as int32, of the objectives that are not constant on G. Only they have goal rows."""
-        return np.flatnonzero(self.spans).astype(np.int32)
+        return self.spans.nonzero()[0].astype(np.int32)

@@ -130,6 +130,8 @@ class Axis:
 
     def placed(self, values: Any) -> dict[int, Any] | None:
         """The entries of a dict, a Series, or a DataFrame of one row or column, by place. None if it has no labels."""
+        if type(values) in (np.ndarray, float):  # the usual case, and much quicker to tell
+            return None
         if is_frame(values) and hasattr(values, "iloc") and 1 in values.shape:
             values = values.iloc[:, 0] if self._runs_down(values) else values.iloc[0]
         labels = labels_of(values)

@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fgpbench.model.arrays import Codes, Floats, Indices, Numbers
+from fgpbench.model.arrays import Codes, Floats, Indices, Numbers, filled
 from fgpbench.model.status import Status
 
 Rows = Numbers | int | slice
@@ -15,6 +15,7 @@ ENGINES = ("highs", "kernel", "scip", "external", "rational")
 _MEASURES = ("z", "gap", "seconds")
 _CODES = ("tied", "accepted", "engine")
 _COUNTS = ("iterations", "lp_solves", "rounds")
+_BLANKS = ((_MEASURES, np.nan, np.float64), (_CODES, -1, np.int8), (("point", "message", *_COUNTS), -1, np.int32))
 
 
 @dataclass(frozen=True)
@@ -69,10 +70,10 @@ class Points:
 
     @classmethod
     def blank(cls, count: int, variable_count: int) -> Self:
-        columns: dict[str, Any] = {name: np.full(count, np.nan) for name in _MEASURES}
-        columns |= {name: np.full(count, -1, np.int8) for name in _CODES}
-        columns |= {name: np.full(count, -1, np.int32) for name in ("point", "message", *_COUNTS)}
-        return cls(np.empty((0, variable_count)), status=np.full(count, Status.ERROR, np.int8), **columns)
+        columns: dict[str, Any] = {}
+        for names, missing, kind in _BLANKS:
+            columns.update(zip(names, filled((len(names), count), missing, kind), strict=True))
+        return cls(np.empty((0, variable_count)), status=filled(count, int(Status.ERROR), np.int8), **columns)
 
     @classmethod
     def gathered(cls, count: int, variable_count: int, parts: Sequence[tuple[Numbers, Self]]) -> Self:

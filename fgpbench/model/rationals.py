@@ -66,12 +66,12 @@ def floats(values: ArrayLike) -> Floats:
 
 
 def is_exact(array: Numbers) -> bool:
-    return bool(array.dtype == object)
+    return array.dtype.hasobject
 
 
 def like(model: Numbers, values: ArrayLike) -> Numbers:
     """`values` in the arithmetic of `model`."""
-    return rationals(values) if is_exact(model) else floats(values)
+    return rationals(values) if model.dtype.hasobject else np.asarray(values, np.float64)
 
 
 def number_like(model: Numbers, value: Number) -> Number:

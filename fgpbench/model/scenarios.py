@@ -97,7 +97,7 @@ class Scenarios:
         return len(self.weights), len(self.scales)
 
     def __len__(self) -> int:
-        return math.prod(self.shape)
+        return len(self.weights) * len(self.scales)
 
     def __getitem__(self, number: int) -> Scenario:
         vector, setting = divmod(number, self.shape[1])
@@ -111,5 +111,5 @@ class Scenarios:
     def column(self, axis: str) -> Floats:
         """An axis's value in each scenario."""
         if axis == WEIGHTS:
-            return np.repeat(self.weights, self.shape[1], axis=0)
-        return np.tile(self.settings[axis], len(self.weights))
+            return self.weights.repeat(self.shape[1], axis=0)
+        return self.settings[axis][None].repeat(len(self.weights), axis=0).ravel()

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from functools import cached_property
+from functools import cached_property, lru_cache
 from numbers import Integral
 
 import numpy as np
@@ -121,20 +121,23 @@ class RandomStream:
         if size * size > 64 * population:
             for row in chosen:
                 row[:] = self.sample(population, size)
+        elif size == population:  # there is no choice, but the stream moves on as it does below
+            self._raw((size, count))
+            chosen[:] = np.arange(size)
         else:
             # Floyd's algorithm, on all rows at once. It takes size^2 steps a row, whatever the population.
-            for filled, newest in enumerate(range(population - size, population)):
-                drawn = self.integers(0, newest + 1, count)
+            newest = np.arange(population - size, population)
+            draws = (self._raw((size, count)) % (newest[:, None] + 1).astype(np.uint64)).astype(np.int64)
+            for filled, drawn in enumerate(draws):
                 taken = (chosen[:, :filled] == drawn[:, None]).any(axis=1)
-                chosen[:, filled] = np.where(taken, newest, drawn)
+                chosen[:, filled] = np.where(taken, newest[filled], drawn)
         return np.sort(chosen, axis=1, kind="stable")
 
     @cached_property
     def _bits(self) -> "np.random.PCG64":
-        # Keys of different lengths can collide, so every path is hashed to four words.
-        digest = hashlib.sha256(json.dumps(self._path).encode()).digest()
-        key = tuple(int.from_bytes(digest[start : start + 4], "little") for start in range(0, 16, 4))
-        return np.random.PCG64(np.random.SeedSequence(self.seed, spawn_key=key))
+        # These are the words that SeedSequence(seed, spawn_key=key) mixes. It would take longer to find them itself.
+        words = np.array([self.seed % 2**32, self.seed >> 32, 0, 0, *_key_of(self._path)], np.uint32)
+        return np.random.PCG64(np.random.SeedSequence(words))
 
     def _raw(self, size: Shape) -> NDArray[np.uint64]:
         return np.asarray(self._bits.random_raw(size), dtype=np.uint64)
@@ -146,8 +149,15 @@ def rounded(values: Floats, decimals: int) -> Floats:
     return np.rint(values * scale) / scale
 
 
+@lru_cache(maxsize=1024)
+def _key_of(path: tuple[str, ...]) -> tuple[int, ...]:
+    """Keys of different lengths can collide, so every path is hashed to four words."""
+    digest = hashlib.sha256(json.dumps(path).encode()).digest()
+    return tuple(int.from_bytes(digest[start : start + 4], "little") for start in range(0, 16, 4))
+
+
 def _is_seed(value: object) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool) and 0 <= int(value) <= LARGEST_SEED
+    return isinstance(value, int | Integral) and not isinstance(value, bool) and 0 <= int(value) <= LARGEST_SEED
 
 
 def _check_sample(population: int, size: int) -> None:

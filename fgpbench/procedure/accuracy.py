@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from fgpbench.lp.kernel.compiled import inner
 from fgpbench.lp.ratios import Ratio
 from fgpbench.model.arrays import Floats, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, rationals
-from fgpbench.procedure.goal_model import shortfall_rows
 from fgpbench.thresholds import ACCURACY, WIDE_RATIO
 
 LAST_DIGIT_MESSAGE = (
@@ -19,7 +19,7 @@ _TINY_PROBLEM = 500
 
 
 def coefficient_count(problem: Problem) -> int:
-    return int(problem.matrix.nnz + 2 * problem.numerators.size)
+    return int(problem._rows.nnz + 2 * problem.numerators.size)
 
 
 def is_small(problem: Problem) -> bool:
@@ -45,31 +45,22 @@ def is_wide_at(problem: Problem, points: Numbers) -> bool:
     if not len(points):
         return False
     extent = np.abs(floats(points)).max(axis=0)
-    matrix = problem.matrix
-    rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
-    row_terms = np.bincount(rows, np.abs(matrix.data) * extent[matrix.indices], matrix.shape[0])
+    matrix = problem._rows
+    row_terms = np.bincount(matrix.entry_rows(), np.abs(matrix.data) * extent.take(matrix.indices), matrix.shape[0])
     terms = np.concatenate([extent, extent, row_terms, row_terms, np.abs(floats(problem.denominators)) @ extent])
     constants = problem.lower, problem.upper, problem.row_lower, problem.row_upper, problem.denominator_constants
     sizes = np.abs(floats(np.concatenate(constants)))
     return bool(((sizes > 0) & (terms > WIDE_RATIO * sizes)).any())
 
 
-def objective_rates(instance: Instance) -> Floats:
-    """For each active objective and variable, a bound on how fast a membership in [0, 1] changes, times D_k."""
-    coefficients, _ = shortfall_rows(instance, instance.active)
-    return np.asarray(np.abs(coefficients) + np.abs(instance.problem.denominators[instance.active]))
-
-
-def sensitivity(instance: Instance, greatest_rates: Floats, scales: Floats | float) -> Floats:
-    """For each variable, the most that any membership changes with it. There may be a row and a scale for each point.
-
-    `greatest_rates` are those of the objectives' memberships, and are changed in place.
-    """
-    narrowest = np.where(instance.tolerances > 0, instance.tolerances, np.inf).min(axis=1)
-    decided = instance.problem.decision_variables
-    move_rates = 1 / np.multiply.outer(scales, narrowest)
-    greatest_rates[..., decided] = np.maximum(greatest_rates[..., decided], move_rates)
-    return greatest_rates
+@inner
+def move_rate(tolerances: Floats, place: int, scale: float) -> float:
+    """The most that the membership of a decision variable changes with it."""
+    rate = 0.0
+    for side in range(2):
+        if tolerances[place, side] > 0.0:
+            rate = max(rate, 1.0 / (scale * tolerances[place, side]))
+    return rate
 
 
 def survives_rounding(exact: Instance, x: Numbers) -> bool:

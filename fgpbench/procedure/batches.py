@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -45,12 +44,14 @@ def settle_each(
     instance: Instance, budget: SolveBudget, count: int, work_on: Callable[[Instance], Work[T]]
 ) -> Attempts[T]:
     """`work_on` is called at most once for each arithmetic, so the function that it gives may keep a model alive."""
-    work_on = cache(work_on)
-    attempts = Attempts[T](made=[], unproved={})
+    works: dict[Instance, Work[T]] = {}
+    attempts: Attempts[T] = Attempts(made=[], unproved={})
 
     def attempt(twin: Instance, items: Numbers) -> Accounts:
         accounts = Accounts(len(items))
-        result = work_on(twin)(items, accounts)
+        if twin not in works:
+            works[twin] = work_on(twin)
+        result = works[twin](items, accounts)
         attempts.made.append(Attempt(items=items, result=result, accounts=accounts, twin=twin))
         return accounts
 

@@ -1,6 +1,6 @@
 """Steps 4 to 6: the leader's own model (4.2), its decision x*, and the tolerances."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from fgpbench.model.rationals import floats, is_exact, is_missing, like, number_
 from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.procedure.extremes import Extremes, settle_last_ties
 from fgpbench.procedure.goal_model import shortfall_model
-from fgpbench.procedure.goals import payoff_table
+from fgpbench.procedure.goals import require_payoff_table
 from fgpbench.thresholds import ACCURACY, MOVE_TOL, ROUNDING
 
 
@@ -26,7 +26,8 @@ class LeaderOptimum:
 
 
 def leader_objectives(instance: Instance) -> Indices:
-    return instance.active.compress(instance.problem.objective_levels[instance.active] == 0)
+    active = instance.active
+    return active.compress(instance.problem.objective_levels.take(active) == 0)
 
 
 def leader_optimum(instance: Instance, budget: SolveBudget) -> LeaderOptimum:
@@ -39,7 +40,7 @@ def leader_optimum(instance: Instance, budget: SolveBudget) -> LeaderOptimum:
     is_leader = (problem.objective_levels == 0).astype(float)
     for within_limits in (True, False):
         model = shortfall_model(instance, limited if within_limits else limited[:0], windows=False)
-        solver = solver_for(replace(model.program, cost=model.costs(is_leader)), budget)
+        solver = solver_for(model.program.but(cost=model.costs(is_leader)), budget)
         solver.start_goal_model()
         if (status := solver.solve()) != Status.INFEASIBLE:
             break
@@ -66,7 +67,7 @@ def within_windows(problem: Problem, decision: Numbers, decision_error: Floats) 
     """A decision that lies outside its window moves to the nearer end. Gives the decision, and a note for each move."""
     decision = decision.copy()
     notes = []
-    for index in np.flatnonzero(~is_missing(problem.stated_windows[:, 0])):
+    for index in (~is_missing(problem.stated_windows[:, 0])).nonzero()[0]:
         low, high = problem.stated_windows[index]
         nearest = min(max(decision[index], low), high)
         if abs(nearest - decision[index]) > decision_error[index]:
@@ -82,18 +83,19 @@ def tolerances(problem: Problem, extremes: Extremes, decision: Numbers, decision
     """A window gives the distances to its ends. The default on both sides is the largest one to a payoff point."""
     decided = problem.decision_variables
     widths = problem.stated_tolerances.copy()
-    errors = np.column_stack([decision_error, decision_error])
-    has_window = ~is_missing(problem.stated_windows[:, 0])
-    widths[has_window] = np.abs(problem.stated_windows[has_window] - decision[has_window, None])
-    errors[has_window] += ROUNDING * np.abs(floats(decision[has_window, None])) * (not is_exact(decision))
-    if ((widths[has_window] == 0) & (decision_error[has_window, None] > 0)).any():
-        extremes.budget.note_doubt("the decision cannot be told from the end of its window")
+    errors = decision_error[:, None].repeat(2, axis=1)
+    if (has_window := ~is_missing(problem.stated_windows[:, 0])).any():
+        widths[has_window] = np.abs(problem.stated_windows[has_window] - decision[has_window, None])
+        errors[has_window] += ROUNDING * np.abs(floats(decision[has_window, None])) * (not is_exact(decision))
+        if ((widths[has_window] == 0) & (decision_error[has_window, None] > 0)).any():
+            extremes.budget.note_doubt("the decision cannot be told from the end of its window")
     missing = is_missing(widths[:, 0])
     if missing.any():
-        variable = problem.variables[decided[missing][0]]
-        table = payoff_table(problem, extremes, f"the tolerance of {variable}", "Give `tolerance` under [leader]")
-        distance = np.abs(np.array([payoff.x for payoff in table])[:, decided] - decision).max(axis=0)
-        error = decision_error + np.array([payoff.x_error for payoff in table])[:, decided].max(axis=0)
+        variable = problem.variables[decided[missing.argmax()]]
+        require_payoff_table(problem, extremes, f"the tolerance of {variable}", "Give `tolerance` under [leader]")
+        points, point_errors = extremes.payoff_points
+        distance = np.abs(points.take(decided, axis=1) - decision).max(axis=0)
+        error = decision_error + point_errors.take(decided, axis=1).max(axis=0)
         least_move = number_like(decision, MOVE_TOL) * (1 + np.abs(decision))
         if (missing & (floats(np.abs(distance - least_move)) < error)).any():
             extremes.budget.note_doubt("a tolerance cannot be told from 0")

@@ -1,12 +1,13 @@
 """The checks that come before step 1: G is not empty, and no denominator reaches 0 on it."""
 
 import copy
+from typing import Any
 
 import numpy as np
 
 from fgpbench.errors import InputError, listing
+from fgpbench.lp.dinkelbach import least_value
 from fgpbench.lp.rational.simplex import RationalSolver
-from fgpbench.lp.ratios import least_value
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import MESSAGES, LiveModel
 from fgpbench.model.arrays import Number, Numbers
@@ -42,8 +43,22 @@ def feasible_point(problem: Problem, solver: LiveModel) -> tuple[Problem, Number
 def denominator_floors(problem: Problem, solver: LiveModel, point: Numbers) -> tuple[Numbers, Numbers]:
     """The sign of each D on G, and a positive lower bound on its size. Refuse a D that is 0 somewhere on G."""
     signs = np.where(problem.denominators @ point + problem.denominator_constants < 0, -1, 1)
-    floors = [_floor(problem, k, sign, solver, point) for k, sign in enumerate(signs.tolist())]
-    return signs, np.array(floors, point.dtype)
+    coefficients = signs[:, None] * problem.denominators
+    constants = signs * problem.denominator_constants
+    # As a rule the bounds alone settle it, by the corner of their box at which a denominator is least.
+    corners = np.where(coefficients > 0, problem.lower, np.where(coefficients < 0, problem.upper, 0 * point))
+    is_bounded = is_finite(corners)
+    floors, is_positive = _values_and_signs(coefficients, constants, np.where(is_bounded, corners, point))
+    for k in (~(is_positive & is_bounded.all(axis=1))).nonzero()[0].tolist():
+        floors[k] = _floor_by_lp(problem, k, int(signs[k]), solver, point)
+    return signs, floors
+
+
+def _values_and_signs(coefficients: Numbers, constants: Numbers | Number, x: Numbers) -> tuple[Any, Any]:
+    """Of one affine function at a point, or of several at one each: the value, and whether it is surely positive."""
+    terms = coefficients * x
+    values = terms.sum(axis=-1) + constants
+    return values, values > DENOMINATOR_TOL * (np.abs(terms).sum(axis=-1) + abs(constants))
 
 
 def with_signs(problem: Problem, signs: Numbers) -> Problem:
@@ -59,17 +74,13 @@ def with_signs(problem: Problem, signs: Numbers) -> Problem:
     return result
 
 
-def _floor(problem: Problem, k: int, sign: int, solver: LiveModel, point: Numbers) -> Number:
+def _floor_by_lp(problem: Problem, k: int, sign: int, solver: LiveModel, point: Numbers) -> Number:
     coefficients = sign * problem.denominators[k]
     constant = sign * problem.denominator_constants[k]
 
     def is_positive(x: Numbers) -> bool:
-        terms = np.abs(coefficients) @ np.abs(x) + abs(constant)
-        return bool(coefficients @ x + constant > DENOMINATOR_TOL * terms)
+        return bool(_values_and_signs(coefficients, constant, x)[1])
 
-    corner = np.where(coefficients > 0, problem.lower, np.where(coefficients < 0, problem.upper, 0 * point))
-    if is_finite(corner).all() and is_positive(corner):  # the bounds alone settle it
-        return coefficients @ corner + constant
     if least_value(solver, coefficients) == -np.inf:
         beyond, _ = solver.program.with_rows(coefficients[None], upper=-constant - max(1, abs(constant)))
         witness = solver_for(beyond, solver.budget).optimum()

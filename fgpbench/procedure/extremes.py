@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from fgpbench.lp.ratios import Extreme, Ratio, optimise_ratio, optimise_ratios
+from fgpbench.lp.dinkelbach import Extreme, optimise_ratios
+from fgpbench.lp.ratios import Ratios
 from fgpbench.lp.solver import LiveModel
-from fgpbench.model.arrays import Numbers
+from fgpbench.model.arrays import Floats, Number, Numbers
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import like
 from fgpbench.model.status import Status
@@ -27,7 +29,7 @@ class Extremes:
         self.budget = solver.budget
         # The optimum of another objective is a far worse start than a plain feasible vertex: four times the pivots.
         self._rewind = solver.bookmark()
-        self.ratios = [Ratio.of(problem, k) for k in range(len(problem.objectives))]
+        self.ratios = Ratios.of(problem)
         self.found: dict[str, dict[int, Extreme]] = {"best": {}, "worst": {}}
         self.payoffs: dict[int, Extreme] = {}
 
@@ -43,11 +45,11 @@ class Extremes:
 
     def find_payoffs(self) -> None:
         """All of them. Where LPs are cheap the objectives take each step together, and only a tied one goes alone."""
-        missing = [k for k in range(len(self.ratios)) if k not in self.payoffs]
+        missing = [k for k in range(len(self._problem.objectives)) if k not in self.payoffs]
         if len(missing) > 1 and self._solver.has_cheap_series:
             self._rewind()
-            ratios = [self.ratios[k] for k in missing]
-            extremes = optimise_ratios(self._solver, ratios, self._problem.signs[missing], self._point)
+            signs = self._problem.signs.take(missing)
+            extremes = optimise_ratios(self._solver, self.ratios, missing, signs, self._point)
             for k, extreme in zip(missing, extremes, strict=True):
                 if not extreme.may_be_tied:
                     self.payoffs[k] = extreme
@@ -63,19 +65,40 @@ class Extremes:
             self.payoffs[k] = replace(extreme, x=self._break_ties(k)) if extreme.may_be_tied else extreme
         return self.payoffs[k]
 
+    @cached_property
+    def payoff_points(self) -> tuple[Numbers, Floats]:
+        """Once all have been found: a row for each, and likewise their errors."""
+        table = [self.payoffs[k] for k in range(len(self.payoffs))]
+        return np.array([payoff.x for payoff in table]), np.array([payoff.x_error for payoff in table])
+
+    @cached_property
+    def at_payoff_points(self) -> list[list[tuple[Number, Number]]]:
+        """For each of those points, every objective's value with its error."""
+        count = len(self.payoffs)
+        every_objective = np.arange(count)[None].repeat(count, axis=0)
+        return self.ratios.with_errors(every_objective, *self.payoff_points)  # type: ignore[no-any-return]
+
+    def error_of(self, k: int, extreme: Extreme) -> Number:
+        """How far the value of objective k may be from the truth, at an extreme that has a point."""
+        assert extreme.x is not None and extreme.x_error is not None
+        [[(_, error)]] = self.ratios.with_errors(np.array([[k]]), extreme.x[None], extreme.x_error[None])
+        return error
+
     def _afresh(self, k: int, direction: int) -> Extreme:
         self._rewind()
         start = self._head_start(k, direction) if self._head_start else None
-        sign = direction * self._problem.signs[k]
-        return optimise_ratio(self._solver, self.ratios[k], sign, self._point if start is None else start)
+        return self._optimise(self._solver, k, direction, self._point if start is None else start)
+
+    def _optimise(self, solver: LiveModel, k: int, direction: int, start: Numbers) -> Extreme:
+        return optimise_ratios(solver, self.ratios, [k], direction * self._problem.signs[k : k + 1], start)[0]
 
     def _break_ties(self, k: int) -> Numbers:
         x = self._solver.x
         face = self._solver.on_optimal_face()
-        for other, ratio in enumerate(self.ratios):
+        for other in range(len(self._problem.objectives)):
             if other == k:
                 continue
-            extreme = optimise_ratio(face, ratio, self._problem.signs[other], x)
+            extreme = self._optimise(face, other, 1, x)
             if extreme.x is not None:
                 x = extreme.x
                 if not extreme.may_be_tied:

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fgpbench.lp.dinkelbach import least_value
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.ratios import least_value
 from fgpbench.lp.settling import settle, solver_for
 from fgpbench.model.arrays import Floats, Number, Numbers
 from fgpbench.model.instance import Instance
@@ -82,10 +82,7 @@ def _least_terms(problem: Problem) -> Numbers:
 
 
 def _reciprocals(values: Numbers) -> Numbers:
-    is_positive = floats(values) > 0
-    result = like(values, np.zeros(values.shape))
-    result[is_positive] = 1 / values[is_positive]
-    return result
+    return np.divide(1, values, out=like(values, np.zeros(values.shape)), where=floats(values) > 0)
 
 
 def units_note(instance: Instance) -> str | None:
@@ -94,7 +91,7 @@ def units_note(instance: Instance) -> str | None:
     active = instance.active
     if problem.weighting != PAPER or not len(active):
         return None
-    names = [problem.objectives[k] for k in active]
+    names = [problem.objectives[k] for k in active.tolist()]
     costs = _whole_membership_costs(instance)[active]
     lightest = int(costs.argmin())
     heaviest = int(costs.argmax())

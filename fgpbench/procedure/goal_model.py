@@ -1,12 +1,13 @@
 """Goal rows, and the goal programs made of them. S_k = (N_k - g_k D_k) / (u_k - g_k) = (1 - mu_k) D_k is linear."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fgpbench.lp.kernel.compiled import kernel_or_exact
 from fgpbench.lp.program import Cancellation, LinearProgram
-from fgpbench.lp.ratios import difference
+from fgpbench.lp.ratios import Ratios, cancellation_noise, clean_difference, difference
 from fgpbench.model.arrays import Floats, Indices, Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats, like, number_like
@@ -57,7 +58,7 @@ def _least_positive(values: Floats) -> Floats:
 
 def goal_region(instance: Instance) -> LinearProgram:
     """G, for a model that will have goal rows, which are only as precise as the preparation."""
-    return replace(LinearProgram.region(instance.problem), precision=instance.precision, is_wide=instance.is_wide)
+    return LinearProgram.region(instance.problem).but(precision=instance.precision, is_wide=instance.is_wide)
 
 
 def shortfall_rows(instance: Instance, objectives: Indices) -> tuple[Numbers, Numbers]:
@@ -65,24 +66,43 @@ def shortfall_rows(instance: Instance, objectives: Indices) -> tuple[Numbers, Nu
     if instance.exact is not None:
         coefficients, constants = shortfall_rows(instance.exact, objectives)
         return floats(coefficients), floats(constants)
-    problem = instance.problem
-    goals = instance.goals[objectives]
-    spans = instance.spans[objectives]
-    coefficients = difference(problem.numerators[objectives], goals[:, None] * problem.denominators[objectives])
-    constants = difference(problem.numerator_constants[objectives], goals * problem.denominator_constants[objectives])
-    return coefficients / spans[:, None], constants / spans
+    goals = instance.goals
+    rows = (
+        np.empty((len(objectives), len(instance.feasible_point)), goals.dtype),
+        np.empty(len(objectives), goals.dtype),
+    )
+    chosen = objectives.astype(np.int32)
+    _write_shortfalls(goals, instance.spans, Ratios.of(instance.problem), chosen, cancellation_noise(goals), rows)
+    return rows
+
+
+@kernel_or_exact
+def _write_shortfalls(
+    goals: Numbers, spans: Numbers, ratios: Ratios, objectives: Indices, noise: float, rows: tuple[Numbers, Numbers]
+) -> None:
+    coefficients, constants = rows
+    for row in range(len(objectives)):
+        k = objectives[row]
+        for column in range(coefficients.shape[1]):
+            at_goal = goals[k] * ratios.denominators[k, column]
+            coefficients[row, column] = clean_difference(ratios.numerators[k, column], at_goal, noise) / spans[k]
+        at_goal = goals[k] * ratios.denominator_constants[k]
+        constants[row] = clean_difference(ratios.numerator_constants[k], at_goal, noise) / spans[k]
 
 
 def with_cancellation(
-    program: LinearProgram, instance: Instance, rows: Indices, objectives: Indices, divisors: Numbers | float = 1.0
+    program: LinearProgram, instance: Instance, rows: Indices, objectives: Indices, divisors: Numbers | None = None
 ) -> LinearProgram:
     """Record that these rows hold S_k / divisor_k. However small S_k is, the rounding of g_k leaves some D_k in it."""
     if program.is_exact or instance.exact is not None:
         return program
     problem = instance.problem
-    coefficients = np.abs(problem.denominators[objectives].T / divisors).T
-    constants = np.abs(problem.denominator_constants[objectives] / divisors)
-    return replace(program, cancellation=Cancellation(rows=rows, coefficients=coefficients, constants=constants))
+    coefficients = problem.denominators.take(objectives, axis=0)
+    constants = problem.denominator_constants.take(objectives)
+    if divisors is not None:
+        coefficients /= divisors[:, None]
+        constants /= divisors
+    return program.but(cancellation=Cancellation(rows, np.abs(coefficients), np.abs(constants)))
 
 
 def with_limit_rows(program: LinearProgram, instance: Instance, objectives: Indices) -> tuple[LinearProgram, Indices]:
@@ -114,9 +134,9 @@ def shortfall_model(
     program, shortfalls = goal_region(instance).with_columns(len(active))
     program, goal_rows = program.with_rows(coefficients, [(shortfalls, -1.0)], upper=-constants)
     program = with_cancellation(program, instance, goal_rows, active)
-    capped = shortfalls[np.searchsorted(active, limited)]
+    capped = shortfalls.take(active.searchsorted(limited))
     program, _ = program.with_rows(
-        -problem.denominators[limited], [(capped, 1.0)], upper=problem.denominator_constants[limited]
+        -problem.denominators.take(limited, axis=0), [(capped, 1.0)], upper=problem.denominator_constants.take(limited)
     )
     columns = labelled("shortfall", instance, active)
     rows = labelled("goal", instance, active) + labelled("limit", instance, limited)
@@ -135,7 +155,7 @@ def shortfall_model(
 
 
 def labelled(prefix: str, instance: Instance, objectives: Indices) -> tuple[str, ...]:
-    return tuple(f"{prefix}_{instance.problem.objectives[k]}" for k in objectives)
+    return tuple([f"{prefix}_{instance.problem.objectives[k]}" for k in objectives.tolist()])
 
 
 def full_lp(model: GoalProgram, scenario: Scenario) -> LinearProgram:
@@ -143,7 +163,7 @@ def full_lp(model: GoalProgram, scenario: Scenario) -> LinearProgram:
     instance = model.instance
     scale = number_like(instance.goals, scenario.tolerance)
     decision_weight = number_like(instance.goals, scenario.decision_weight)
-    program = replace(model.program, cost=model.costs(scenario.weights))
+    program = model.program.but(cost=model.costs(scenario.weights))
     costs = model.move_costs.at_scale_one * model.move_costs.factor(scale, decision_weight)
     max_moves = model.max_moves(scale)
     count = len(instance.decision)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fgpbench.errors import InputError, located
-from fgpbench.lp.ratios import Extreme, Ratio
+from fgpbench.lp.dinkelbach import Extreme
 from fgpbench.model.arrays import Number, Numbers
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import is_exact, is_missing
@@ -35,22 +35,20 @@ def goals_and_limits(problem: Problem, extremes: Extremes) -> tuple[Numbers, Num
     for k, scale in enumerate(scales):
         with located(f"objective {problem.objectives[k]}"):
             limits[k] = scale.limit()
-    notes = [f"{problem.objectives[k]} is constant on G: its membership is 1" for k in np.flatnonzero(goals == limits)]
+    notes = [f"{problem.objectives[k]} is constant on G: its membership is 1" for k in (goals == limits).nonzero()[0]]
     for name, scale, limit in zip(problem.objectives, scales, limits, strict=True):
         if scale.has_nominal_limit:
             notes.append(f"{name} has no worst point, so its limit of {float(limit):.6g} is nominal")
     return goals, limits, notes
 
 
-def payoff_table(problem: Problem, extremes: Extremes, needed_for: str, mend: str) -> list[Extreme]:
-    """Every payoff point, for a default that cannot do without one of them."""
+def require_payoff_table(problem: Problem, extremes: Extremes, needed_for: str, mend: str) -> None:
+    """Find every payoff point, for a default that cannot do without one of them."""
     extremes.find_payoffs()
-    table = [extremes.payoff(k) for k in range(len(problem.objectives))]
-    for name, payoff in zip(problem.objectives, table, strict=True):
-        if payoff.x is None:
+    for k, name in enumerate(problem.objectives):
+        if (payoff := extremes.payoffs[k]).x is None:
             cause = f"the best of {name} {shortcoming(payoff)}"
             raise InputError(f"{needed_for} defaults from the payoff table, but {cause}. {mend}")
-    return table
 
 
 def shortcoming(extreme: Extreme) -> str:
@@ -65,8 +63,7 @@ class _Scale:
         self._problem = problem
         self._extremes = extremes
         self._k = k
-        self._sign = problem.signs[k]
-        self._ratio: Ratio = extremes.ratios[k]
+        self._sign = int(problem.signs[k])
         self._stated_goal = _stated(problem.stated_goals, k)
         self._stated_limit = _stated(problem.stated_limits, k)
         self.has_nominal_limit = False
@@ -97,9 +94,10 @@ class _Scale:
 
     def _default_limit(self, goal: Value) -> Value:
         if self._problem.limit_rule == "payoff":
-            table = payoff_table(self._problem, self._extremes, "its limit", "Give `limit` for every objective")
+            require_payoff_table(self._problem, self._extremes, "its limit", "Give `limit` for every objective")
             # At its own payoff point an objective has its best, which needs no comparing with a default goal.
-            others = [payoff for k, payoff in enumerate(table) if k != self._k or self._stated_goal]
+            table = self._extremes.at_payoff_points
+            others = [Value(*values[self._k]) for k, values in enumerate(table) if k != self._k or self._stated_goal]
             if others and self._is_worse(worst := self._worst_of(others), goal):
                 return worst
         extreme = self._extremes.worst(self._k)
@@ -118,12 +116,10 @@ class _Scale:
     def _is_worse_than_stated_goal(self, best: Extreme) -> bool:
         return bool(self._stated_goal and self._sign * (best.value - self._stated_goal.number) > 0)
 
-    def _worst_of(self, extremes: list[Extreme]) -> Value:
-        points = np.array([extreme.x for extreme in extremes])
-        values, errors = self._ratio.with_error(points, np.array([extreme.x_error for extreme in extremes]))
-        worst = np.argmax(self._sign * values)
-        could_be_worst = self._sign * (values[worst] - values) <= errors
-        return Value(values[worst], errors[could_be_worst].max())
+    def _worst_of(self, values: list[Value]) -> Value:
+        worst = max(values, key=lambda value: self._sign * value.number)
+        errors = [value.error for value in values if self._sign * (worst.number - value.number) <= value.error]
+        return Value(worst.number, max(errors))
 
     def _is_constant_at(self, value: Value) -> bool:
         """Whether the objective has this value on all of G."""
@@ -148,9 +144,7 @@ class _Scale:
         return self._at(extreme)
 
     def _at(self, extreme: Extreme) -> Value:
-        assert extreme.x is not None
-        _, error = self._ratio.with_error(extreme.x, extreme.x_error)
-        return Value(extreme.value, error)
+        return Value(extreme.value, self._extremes.error_of(self._k, extreme))
 
 
 def _stated(values: Numbers, k: int) -> Value | None:

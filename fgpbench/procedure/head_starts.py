@@ -29,11 +29,11 @@ _log = logging.getLogger(__name__)
 
 
 def is_large(problem: Problem) -> bool:
-    return min(problem.matrix.shape) >= _LARGE_ORDER
+    return min(problem._rows.shape) >= _LARGE_ORDER
 
 
 def is_slow_to_prepare(problem: Problem) -> bool:
-    return min(problem.matrix.shape) >= _SLOW_ORDER
+    return min(problem._rows.shape) >= _SLOW_ORDER
 
 
 def find_head_start(problem: Problem, k: int, direction: int = 1) -> "HeadStart | None":

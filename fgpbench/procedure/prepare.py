@@ -11,7 +11,7 @@ import numpy as np
 from fgpbench.errors import InputError
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.settling import Settled, settle, solver_for
-from fgpbench.model.arrays import Numbers
+from fgpbench.model.arrays import Numbers, filled
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import ExactProblem, Problem
 from fgpbench.model.rationals import floats, is_exact, is_missing
@@ -158,7 +158,7 @@ class _Steps:
         goals, limits, notes = goals_and_limits(problem, self._extremes)
         found = [*self._extremes.found["best"].values(), *self._extremes.found["worst"].values()]
         points = np.array([extreme.x for extreme in found if extreme.x is not None])
-        no_points = np.full((len(goals), len(point)), np.nan, goals.dtype)
+        no_points = filled((len(goals), len(point)), np.nan, goals.dtype)
         return Instance(
             problem=problem,
             goals=goals,
@@ -166,8 +166,8 @@ class _Steps:
             decision=problem.stated_decision.copy(),
             tolerances=problem.stated_tolerances,
             feasible_point=point,
-            best=np.full(len(goals), np.nan, goals.dtype),
-            worst=np.full(len(goals), np.nan, goals.dtype),
+            best=filled(len(goals), np.nan, goals.dtype),
+            worst=filled(len(goals), np.nan, goals.dtype),
             payoff=no_points,
             best_points=no_points,
             worst_points=no_points,
@@ -220,10 +220,11 @@ class _Steps:
 def _precision(extremes: Extremes, goals: Numbers, limits: Numbers) -> float:
     """A goal row divides by u - g, which magnifies the rounding of both."""
     precision = ROUNDING
-    for k in np.flatnonzero(goals != limits).tolist():
-        best = extremes.found["best"].get(k)
-        rounding = max(0.0 if best is None else float(best.rounding), ROUNDING * float(abs(goals[k])))
-        precision = max(precision, ROUNDING + rounding / float(abs(limits[k] - goals[k])))
+    for k, (goal, limit) in enumerate(zip(goals.tolist(), limits.tolist(), strict=True)):
+        if goal != limit:
+            best = extremes.found["best"].get(k)
+            rounding = max(0.0 if best is None else float(best.rounding), ROUNDING * float(abs(goal)))
+            precision = max(precision, ROUNDING + rounding / float(abs(limit - goal)))
     return precision
 
 

@@ -1,10 +1,10 @@
 """The scores of a batch of points, from x and the original problem alone."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from fgpbench.lp.kernel.compiled import interpreted, kernel
+from fgpbench.lp.kernel.compiled import inner, kernel, kernel_or_exact
 from fgpbench.model.arrays import Flags, Floats, Indices, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
@@ -14,8 +14,7 @@ from fgpbench.model.weighting import PAPER
 from fgpbench.thresholds import ACCURACY, FEASIBILITY_TOL, LIMIT_TOL, MOVE_TOL, ROUNDING
 
 
-@dataclass(frozen=True)
-class Scores:
+class Scores(NamedTuple):
     """One row a point."""
 
     objectives: Floats
@@ -39,18 +38,17 @@ class Scores:
 
 def score_points(instance: Instance, points: Floats) -> Scores:
     problem = instance.problem
-    count = len(points)
     values, memberships, summary = _objective_scores(instance, points)
     if instance.exact is not None and (blurred := _rounding_shows(instance, points, values)).any():
-        with interpreted(True):
-            exact = _objective_scores(instance.exact, rationals(points[blurred]))
+        exact = _objective_scores(instance.exact, rationals(points[blurred]))
         values[blurred], memberships[blurred], summary[:, blurred] = exact
-    violation = np.empty(count)
-    moves = np.empty((3, count))
-    matrix = problem.matrix.indptr, problem.matrix.indices, problem.matrix.data
+    places = np.empty((4, len(points)))
+    matrix = problem._rows
+    rows = matrix.indptr, matrix.indices, matrix.data
     bounds = problem.row_lower, problem.row_upper, problem.lower, problem.upper
-    _violations(points, matrix, bounds, _row_units(problem), violation)
-    _moves(points, problem.decision_variables, instance.decision, instance.tolerances, moves)
+    goals = problem.decision_variables, instance.decision, instance.tolerances
+    _score_places(points, rows, bounds, goals, np.empty(matrix.shape[0]), places)
+    violation, move, paper_cost, unit_free_cost = places
     least, mean, leader, follower, distance, unclipped, leader_mean, follower_mean = summary
     return Scores(
         objectives=values,
@@ -64,14 +62,15 @@ def score_points(instance: Instance, points: Floats) -> Scores:
         distance=distance,
         least_unclipped=unclipped,
         violation=violation,
-        move=moves[0],
-        move_cost=moves[1] if problem.weighting == PAPER else moves[2] / max(instance.tolerances.any(axis=1).sum(), 1),
+        move=move,
+        move_cost=paper_cost if problem.weighting == PAPER else unit_free_cost,
     )
 
 
 def _objective_scores(instance: Instance, points: Numbers) -> tuple[Floats, Floats, Floats]:
     problem = instance.problem
-    values, memberships = np.empty((2, len(points), len(problem.objectives)))
+    values = np.empty((len(points), len(problem.objectives)))
+    memberships = np.empty(values.shape)
     summary = np.empty((8, len(points)))
     ratios = problem.numerators, problem.numerator_constants, problem.denominators, problem.denominator_constants
     _objectives(points, ratios, instance.goals, instance.limits, problem.objective_levels, values, memberships, summary)
@@ -93,37 +92,53 @@ def violated(problem: Problem, x: Floats) -> list[str]:
     activity = problem.matrix @ x
     sizes = abs(problem.matrix) @ np.abs(x)
     bounds = np.maximum(problem.lower - x, x - problem.upper) / np.maximum(1.0, np.abs(x))
-    rows = np.maximum(problem.row_lower - activity, activity - problem.row_upper) / np.maximum(
-        _row_units(problem), sizes
-    )
+    units = np.empty(len(problem.constraints))
+    _write_units(problem.matrix.indptr, problem.matrix.data, units)
+    rows = np.maximum(problem.row_lower - activity, activity - problem.row_upper) / np.maximum(units, sizes)
     broken = [f"the bounds of {problem.variables[j]}" for j in np.flatnonzero(bounds > FEASIBILITY_TOL)]
     return broken + [f"constraint {problem.constraints[i]}" for i in np.flatnonzero(rows > FEASIBILITY_TOL)]
 
 
-def _row_units(problem: Problem) -> Floats:
-    """1 for each row, unless its coefficients are all smaller or all larger than that: then the nearest of them."""
-    units = np.ones(len(problem.constraints))
-    _write_units(problem.matrix.indptr, problem.matrix.data, units)
-    return units
+def scenario_scores(instance: Instance, scenarios: Scenarios, scores: Scores, point: Numbers) -> tuple[Floats, Floats]:
+    """For each scenario, at the point that `point` numbers: the least decision membership, and the shortfall.
 
-
-def decision_membership(move: Floats, scales: Floats) -> Floats:
-    """The least of the triangular memberships (3.3)."""
-    return np.maximum(1.0 - move / scales, 0.0)
-
-
-def weighted_shortfall(instance: Instance, scenarios: Scenarios, memberships: Floats, move_cost: Floats) -> Floats:
-    """The objective of the nonlinear model (3.7) at each scenario's point: one yardstick for all methods."""
-    spans = np.abs(instance.spans)
+    The first is that of the triangles (3.3). The second is the objective of the nonlinear model (3.7): one yardstick
+    for all methods.
+    """
     is_paper = instance.problem.weighting == PAPER
+    spans = np.abs(instance.spans)
     units = np.where(spans == 0, np.inf, spans if is_paper else 1.0)
-    grid = scenarios.shape
-    shortfalls = np.einsum("wk,wsk->ws", scenarios.weights / units, 1.0 - memberships.reshape(*grid, -1))
+    weights = np.divide(scenarios.weights, units, order="C")
     move_factors = scenarios.decision_weights / scenarios.scales ** (2 if is_paper else 1)
-    return np.asarray(shortfalls + move_cost.reshape(grid) * move_factors).ravel()
+    of_points = scores.memberships, scores.move, scores.move_cost
+    out = np.empty(len(point)), np.empty(len(point))
+    _score_scenarios(weights, np.array(scenarios.scales, np.float64), move_factors, point, of_points, out)
+    return out
 
 
 @kernel
+def _score_scenarios(
+    weights: Floats,
+    scales: Floats,
+    move_factors: Floats,
+    point: Numbers,
+    of_points: tuple[Floats, Floats, Floats],
+    out: tuple[Floats, Floats],
+) -> None:
+    memberships, move, move_cost = of_points
+    decision_membership, shortfall = out
+    for vector in range(len(weights)):
+        for setting in range(len(scales)):
+            scenario = vector * len(scales) + setting
+            at = max(point[scenario], 0)  # a row with no point is stored as null
+            total = move_cost[at] * move_factors[setting]
+            for k in range(weights.shape[1]):
+                total += weights[vector, k] * (1.0 - memberships[at, k])
+            shortfall[scenario] = total
+            decision_membership[scenario] = max(1.0 - move[at] / scales[setting], 0.0)
+
+
+@kernel_or_exact
 def _objectives(
     points: Floats,
     ratios: tuple[Floats, Floats, Floats, Floats],
@@ -171,18 +186,33 @@ def _objectives(
 
 
 @kernel
+def _score_places(
+    points: Floats,
+    matrix: tuple[Indices, Indices, Floats],
+    bounds: tuple[Floats, Floats, Floats, Floats],
+    goals: tuple[Indices, Floats, Floats],
+    units: Floats,
+    out: Floats,
+) -> None:
+    """Where each point lies: against G, in the first row of `out`, and against the leader's decision."""
+    _write_units(matrix[0], matrix[2], units)
+    _violations(points, matrix, bounds, units, out[0])
+    _moves(points, goals[0], goals[1], goals[2], out[1:])
+
+
+@inner
 def _write_units(start: Indices, value: Floats, units: Floats) -> None:
+    """1 for each row, unless its coefficients are all smaller or all larger than that: then the nearest of them."""
     for row in range(len(units)):
         least = np.inf
         most = 0.0
         for entry in range(start[row], start[row + 1]):
             least = min(least, abs(value[entry]))
             most = max(most, abs(value[entry]))
-        if most > 0.0:
-            units[row] = min(max(1.0, least), most)
+        units[row] = min(max(1.0, least), most) if most > 0.0 else 1.0
 
 
-@kernel
+@inner
 def _violations(
     points: Floats,
     matrix: tuple[Indices, Indices, Floats],
@@ -212,9 +242,12 @@ def _violations(
         out[point] = worst
 
 
-@kernel
+@inner
 def _moves(points: Floats, variables: Indices, decision: Floats, tolerances: Floats, out: Floats) -> None:
-    """For each point, the largest share of a tolerance, the sum of the shares over their tolerances, and their sum."""
+    """For each point, the largest share of a tolerance, the sum of the shares over their tolerances, and their mean."""
+    movable_count = 0
+    for position in range(len(variables)):
+        movable_count += int(tolerances[position, 0] > 0.0 or tolerances[position, 1] > 0.0)
     for point in range(len(points)):
         largest = cost = total = 0.0
         for position in range(len(variables)):
@@ -228,4 +261,4 @@ def _moves(points: Floats, variables: Indices, decision: Floats, tolerances: Flo
                 largest = np.inf
         out[0, point] = largest
         out[1, point] = cost
-        out[2, point] = total
+        out[2, point] = total / max(movable_count, 1)

@@ -5,8 +5,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from fgpbench.lp.dinkelbach import least_value, optimise_ratio
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.ratios import Ratio, least_value, optimise_ratio
+from fgpbench.lp.ratios import Ratio
 from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import generic_direction
 from fgpbench.model.arrays import Floats

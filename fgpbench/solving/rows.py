@@ -18,13 +18,15 @@ from fgpbench.model.scenarios import AXES, LIMIT_SCALE, WEIGHTS, Scenarios
 from fgpbench.model.status import ROW_STATUSES, EngineChoice, SolveBudget, Status
 from fgpbench.procedure.views import viewed
 from fgpbench.scoring.audits import audit_points
-from fgpbench.scoring.scores import decision_membership, score_points, weighted_shortfall
+from fgpbench.scoring.scores import scenario_scores, score_points
 from fgpbench.solving.variants import Variant
 from fgpbench.solving.warm_up import warm_up
 from fgpbench.store.arrow_arrays import Block, Column, table_from
 from fgpbench.store.columns import RUNS, SCORES
 from fgpbench.thresholds import FEASIBILITY_TOL
 from fgpbench.tracebacks import user_traceback
+
+_OF_POINT_ALONE = ("objectives", "memberships", *(score.name for score in SCORES if score.of_point_alone))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,19 +106,26 @@ def seen_by(variant: Variant, instance: Instance, limit_scale: float) -> Instanc
 def _by_limit_scale(instance: Instance, variant: Variant, scenarios: Scenarios, settings: Settings) -> Points:
     """To a method, each limit scale is another instance."""
     limit_scales = scenarios.settings[LIMIT_SCALE.name]
+    distinct = list(dict.fromkeys(limit_scales.tolist()))
+    if len(distinct) == 1:
+        return _at_limit_scale(instance, variant, scenarios, settings, distinct[0])
     parts = []
-    for limit_scale in dict.fromkeys(limit_scales.tolist()):
-        seen = seen_by(variant, instance, limit_scale)
+    for limit_scale in distinct:
         is_chosen = limit_scales == limit_scale
-        part = scenarios.part(slice(None), is_chosen)
-        budget = SolveBudget(settings.engine, settings.time_limit or np.inf)
-        points = variant.method.propose(seen, part, variant.options, budget)
-        if variant.polish:
-            polish(seen, part, points, budget)
-        if is_chosen.all():
-            return points
+        points = _at_limit_scale(instance, variant, scenarios.part(slice(None), is_chosen), settings, limit_scale)
         parts.append((np.flatnonzero(np.tile(is_chosen, scenarios.shape[0])), points))
     return Points.gathered(len(scenarios), len(instance.problem.variables), parts)
+
+
+def _at_limit_scale(
+    instance: Instance, variant: Variant, scenarios: Scenarios, settings: Settings, limit_scale: float
+) -> Points:
+    seen = seen_by(variant, instance, limit_scale)
+    budget = SolveBudget(settings.engine, settings.time_limit or np.inf)
+    points = variant.method.propose(seen, scenarios, variant.options, budget)
+    if variant.polish:
+        polish(seen, scenarios, points, budget)
+    return points
 
 
 def _label_unproved(points: Points, reason: str) -> None:
@@ -143,26 +152,23 @@ def judged(
     """The columns that come from the points. A point outside G turns its rows into errors, unless `keep_outside`."""
     scores = score_points(instance, points.x)
     inside = (scores.violation <= FEASIBILITY_TOL) & np.isfinite(scores.least_unclipped)
-    if not (keep_outside or inside.all()):
+    if not keep_outside and np.count_nonzero(inside) < len(inside):
         rows = (points.point >= 0) & ~inside[points.point]
         worst = scores.violation[~inside].max()
         points.fail(rows, Status.ERROR, f"the method's point is not in G (violations up to {worst:.1e})")
     found: Flags = points.point >= 0
-    if not found.any():
+    if not (found_count := np.count_nonzero(found)):
         return {}
     point = points.point.astype(np.intp)
-    present = None if found.all() else found
+    present = None if found_count == len(found) else found
 
     def each(values: Floats | Flags) -> Any:
         return values.take(point, axis=0, mode="clip")
 
-    memberships = each(scores.memberships)
-    values = {score.name: each(getattr(scores, score.name)) for score in SCORES if score.of_point_alone}
-    values["objectives"] = each(scores.objectives)
-    values["memberships"] = memberships
-    values["shortfall"] = weighted_shortfall(instance, scenarios, memberships, each(scores.move_cost))
+    values = {name: each(getattr(scores, name)) for name in _OF_POINT_ALONE}
+    mu_decision, values["shortfall"] = scenario_scores(instance, scenarios, scores, point)
     if len(instance.decision):
-        values["mu_decision"] = decision_membership(each(scores.move), scenarios.column("tolerance"))
+        values["mu_decision"] = mu_decision
     if settings.solutions:
         values["x"] = each(points.x)
     watch.lap("score")
@@ -175,11 +181,8 @@ def judged(
 
 
 def _solver_columns(points: Points) -> dict[str, Column]:
-    columns = {name: Column(getattr(points, name)) for name in ("z", "gap", "seconds")}
-    for name in ("iterations", "lp_solves", "rounds"):
-        columns[name] = Column(getattr(points, name), getattr(points, name) >= 0)
-    for name in ("tied", "accepted"):
-        columns[name] = Column(getattr(points, name) > 0, getattr(points, name) >= 0)
+    names = "z", "gap", "seconds", "iterations", "lp_solves", "rounds", "tied", "accepted"
+    columns = {name: Column(getattr(points, name)) for name in names}
     columns["status"] = Column(points.status, texts=ROW_STATUSES)
     columns["engine"] = Column(points.engine, texts=ENGINES)
     columns["message"] = Column(points.message, texts=list(points.messages))

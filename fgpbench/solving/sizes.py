@@ -29,7 +29,7 @@ class Shape(NamedTuple):
         return cls(
             variables=len(problem.variables),
             constraints=len(problem.constraints),
-            nonzeros=problem.matrix.nnz,
+            nonzeros=problem._rows.nnz,
             objectives=len(problem.objectives),
         )
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,11 +12,14 @@ from fgpbench.model.arrays import Flags
 
 
 class Column(NamedTuple):
-    """For each row: a number, a flag, a row of numbers, or the code of a text. What is not present is null."""
+    """For each row: a number, a flag, a row of numbers, or the code of a text.
+
+    What is not present is null, and so is a negative whole number, whether it is a count, a flag or a code.
+    """
 
     values: Any
     present: Flags | None = None
-    texts: Sequence[str] = ()  # a code of -1 is null
+    texts: Sequence[str] = ()
 
 
 class Block(NamedTuple):
@@ -33,24 +37,28 @@ def table_from(blocks: Sequence[Block], schema: pa.Schema) -> pa.Table:
 def _joined(blocks: Sequence[Block], field: pa.Field) -> pa.Array:
     name = field.name
     kind = field.type
-    given = [block.columns[name] for block in blocks if name in block.columns]
-    if not given:
+    found = [block.columns.get(name) for block in blocks]
+    given = next((column.values for column in found if column is not None), None)
+    if given is None:
         return pa.nulls(sum(block.size for block in blocks), kind)
-    like = given[0].values[:0]
-    columns = [block.columns.get(name) or _nulls(block.size, like) for block in blocks]
+    nulls = cache(lambda size: Column(np.full((size, *given.shape[1:]), -1).astype(given.dtype), np.zeros(size, bool)))
+    columns = [column or nulls(block.size) for column, block in zip(found, blocks, strict=True)]
     if pa.types.is_string(kind):
         return _joined_labels(columns)
-    present = None
-    if any(column.present is not None for column in columns):
-        present = _chained([np.ones(len(values), bool) if known is None else known for values, known, _ in columns])
+    present = _joined_presence(columns)
     if pa.types.is_list(kind):
         return _joined_vectors(columns, present)
     values = _chained([column.values for column in columns])
-    return flags(values, present) if pa.types.is_boolean(kind) else numbers(values, present)
+    if values.dtype.kind == "i":
+        present = values >= 0 if present is None else present & (values >= 0)
+    return flags(values > 0, present) if pa.types.is_boolean(kind) else numbers(values, present)
 
 
-def _nulls(size: int, like: Any) -> Column:
-    return Column(np.full((size, *like.shape[1:]), -1).astype(like.dtype), np.zeros(size, bool))
+def _joined_presence(columns: Sequence[Column]) -> Flags | None:
+    if all(column.present is None for column in columns):
+        return None
+    everywhere = cache(lambda size: np.ones(size, bool))
+    return _chained([everywhere(len(values)) if known is None else known for values, known, _ in columns])  # type: ignore[no-any-return]
 
 
 def _chained(arrays: list[Any]) -> Any:
@@ -58,13 +66,19 @@ def _chained(arrays: list[Any]) -> Any:
 
 
 def _joined_labels(columns: Sequence[Column]) -> pa.Array:
+    """Each column's codes are shifted to its own stretch of one table, which gives the codes that they share."""
+    if len(columns) == 1:
+        return labels(columns[0].values, columns[0].texts)
     codes_by_text: dict[str, int] = {}
-    codes = []
+    shared_codes = []
+    shifts = []
     for column in columns:
-        renumbered = [codes_by_text.setdefault(text, len(codes_by_text)) for text in column.texts]
-        is_same = renumbered == list(range(len(renumbered)))
-        codes.append(column.values if is_same else np.array([*renumbered, -1], np.int32)[column.values])
-    return labels(_chained(codes), list(codes_by_text))
+        shared_codes.append(-1)
+        shifts.append(len(shared_codes))
+        shared_codes += [codes_by_text.setdefault(text, len(codes_by_text)) for text in column.texts]
+    sizes = [len(column.values) for column in columns]
+    places = np.concatenate([column.values for column in columns]) + np.repeat(shifts, sizes)
+    return labels(np.array(shared_codes, np.int32)[places], list(codes_by_text))
 
 
 def _joined_vectors(columns: Sequence[Column], present: Flags | None) -> pa.Array:

@@ -268,7 +268,7 @@ def _made_now(source: Source) -> Problem:
 
 
 def _approximate_bytes(problem: Problem) -> int:
-    matrix = 12 * problem.matrix.nnz  # a value and an index
+    matrix = 12 * problem._rows.nnz  # a value and an index
     objectives = problem.numerators.nbytes + problem.denominators.nbytes
     names_and_bounds = 100 * (len(problem.variables) + len(problem.constraints))
     return int(matrix + objectives + names_and_bounds)

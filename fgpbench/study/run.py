@@ -11,7 +11,6 @@ from time import perf_counter
 from typing import Any
 
 from fgpbench.errors import InputError, RunError
-from fgpbench.formats.problem_writer import problem_text
 from fgpbench.formats.text import as_list, checked_path
 from fgpbench.lp.kernel.compiled import has_compiled, seems_cached
 from fgpbench.model.status import EngineChoice
@@ -194,6 +193,8 @@ def _keep_problems(experiment: Experiment, store: Store) -> None:
     for source in experiment.sources:
         name = f"problems/{source.fingerprint}.toml"
         if source.problem and not source.emptiness and not (store.folder / name).exists():
+            from fgpbench.formats.problem_writer import problem_text  # generated instances do without it
+
             store.write(name, problem_text(source.problem).encode())
 
 

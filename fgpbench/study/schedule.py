@@ -111,17 +111,17 @@ class Schedule:
         for job in self._missing.pop(record.instance, ()):
             piece = Piece(
                 name=record.instance,
-                pickled=prepared.pickled,
+                parcel=prepared.parcel,
                 cause=None,
                 levels=prepared.levels,
                 variant=job.variant,
                 span=(0, 0),
             )
-            if prepared.pickled is None:
+            if prepared.parcel is None:
                 piece = replace(piece, cause=f"{UNPREPARED}: {record.message}")
             if prepared.levels and not self._fits(job, prepared):
                 cause = "its objectives differ in number from those of the first instance of its grid point"
-                piece = replace(piece, pickled=None, cause=f"{cause}, so the weight design does not fit", levels=())
+                piece = replace(piece, parcel=None, cause=f"{cause}, so the weight design does not fit", levels=())
             seconds = row_seconds(shape, job.variant, settings)
             for span in split(job.shape, chunk_rows(shape, job.variant, settings)):
                 if (rest := self._unstored(job, replace(piece, span=span))) is not None:

@@ -13,13 +13,11 @@ from typing import Any
 from pydantic import Field
 
 from fgpbench.errors import EmptyRegion, InputError, listing, located, unknown
-from fgpbench.formats.problem_file import load_problem
 from fgpbench.formats.text import as_list
 from fgpbench.model.family import Family
 from fgpbench.model.options import Options, value_text
 from fgpbench.model.problem import Problem
 from fgpbench.model.weighting import PAPER, Weighting
-from fgpbench.plugins.catalog import catalog_problem
 from fgpbench.plugins.families import Generator, instance_name
 from fgpbench.plugins.own.file import names_python_file
 from fgpbench.solving.variants import option_grid
@@ -136,6 +134,10 @@ def _given_problem(entry: Mapping[str, Any], context: Context) -> Source:
 
 
 def _typed(entry: Mapping[str, Any], context: Context, room: int) -> Iterator[list[Source]]:
+    # Workers, and runs of generated instances, start sooner without the readers.
+    from fgpbench.formats.problem_file import load_problem
+    from fgpbench.plugins.catalog import catalog_problem
+
     for key in entry:
         if key not in (*_KINDS, "parameters"):
             raise unknown("key", key, [*_KINDS, "parameters", "extra_methods"])

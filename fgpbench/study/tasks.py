@@ -1,8 +1,8 @@
 """The work that is sent to workers. A task carries all that it needs, and returns all that it makes."""
 
-import pickle
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import pyarrow as pa
@@ -30,6 +30,7 @@ from fgpbench.store.manifest import InstanceRecord
 from fgpbench.store.parts import Chunk, Part, encode
 from fgpbench.store.summary import tallies
 from fgpbench.store.writer import OWN_PART_BYTES
+from fgpbench.study.pools.parcel import Parcel
 from fgpbench.study.sources import Source
 
 
@@ -38,7 +39,7 @@ class Prepared:
     """An instance, or why there is none."""
 
     record: InstanceRecord
-    pickled: bytes | None  # as bytes, it crosses any transport once, and its arrays arrive writable
+    parcel: Parcel | None
 
     @property
     def levels(self) -> Levels:
@@ -125,7 +126,7 @@ class PrepareTask:
             preparation_lp_solves=budget.lp_solves,
             preparation_seconds=now() - started + head_start_seconds,
         )
-        result.prepared.append(Prepared(record, pickle.dumps(instance, protocol=4)))
+        result.prepared.append(Prepared(record, Parcel(instance)))
 
 
 @dataclass(frozen=True)
@@ -151,7 +152,7 @@ class Piece:
     """A chunk that is still to be solved."""
 
     name: str
-    pickled: bytes | None
+    parcel: Parcel | None
     cause: str | None  # why there is no instance
     levels: Levels
     variant: Variant
@@ -171,11 +172,11 @@ class SolveTask:
         pieces = []
         instances: dict[str, Instance] = {}
         for piece, scenarios, numbering in self._grids():
-            if piece.pickled is None:
+            if piece.parcel is None:
                 block = failed_rows(piece.name, piece.variant, scenarios, numbering, Status.ERROR, str(piece.cause))
             else:
                 if piece.name not in instances:
-                    instances = {piece.name: pickle.loads(piece.pickled)}
+                    instances = {piece.name: piece.parcel.open()}
                 instance = instances[piece.name]
                 watch.lap("design")
                 points = propose(instance, piece.variant, scenarios, self.settings)
@@ -195,11 +196,12 @@ class SolveTask:
         return TaskResult(chunks=chunks, rows=rows, seconds=watch.seconds, peak_memory=peak_memory())
 
     def give_up(self, cause: str) -> TaskResult:
-        return replace(self, items=[replace(piece, pickled=None, cause=cause) for piece in self.items]).run()
+        return replace(self, items=[replace(piece, parcel=None, cause=cause) for piece in self.items]).run()
 
     def _grids(self) -> Iterator[tuple[Piece, Scenarios, Any]]:
+        scenarios_at = lru_cache(maxsize=32)(self.sweep.scenarios)  # small instances share theirs
         for piece in self.items:
-            whole = self.sweep.scenarios(piece.variant.method.axes, piece.levels, piece.span)
+            whole = scenarios_at(piece.variant.method.axes, piece.levels, piece.span)
             for scenarios, numbering in [whole] if piece.wanted is None else subgrids(*whole, piece.wanted):
                 yield piece, scenarios, numbering
 
@@ -232,7 +234,7 @@ def _facts_of(problem: Problem) -> dict[str, Any]:
         "content_hash": problem.content_hash(),
         "variable_count": len(problem.variables),
         "constraint_count": len(problem.constraints),
-        "nonzero_count": problem.matrix.nnz,
+        "nonzero_count": problem._rows.nnz,
         "objective_count": len(problem.objectives),
         "follower_count": problem.follower_count,
         "variables": list(problem.variables),

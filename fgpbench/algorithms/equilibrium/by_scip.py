@@ -8,8 +8,9 @@ from fgpbench.algorithms.equilibrium.conditions import Conditions
 from fgpbench.algorithms.equilibrium.game import Game
 from fgpbench.algorithms.equilibrium.units import in_natural_units, spread
 from fgpbench.lp.bilinear import Product, solve_globally
+from fgpbench.lp.dinkelbach import least_value, optimise_ratio
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.ratios import Ratio, least_value, optimise_ratio
+from fgpbench.lp.ratios import Ratio
 from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Floats, Indices, Number
 from fgpbench.model.instance import Instance

@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fgpbench.algorithms.equilibrium.game import Follower, Game
+from fgpbench.lp.dinkelbach import least_value
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.ratios import least_value
 from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Flags, Indices, Number, Numbers
 from fgpbench.model.problem import Problem

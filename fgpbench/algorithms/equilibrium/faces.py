@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from fgpbench.algorithms.equilibrium.conditions import Conditions
-from fgpbench.lp.ratios import Extreme, Ratio, optimise_ratio
+from fgpbench.lp.dinkelbach import Extreme, optimise_ratio
+from fgpbench.lp.ratios import Ratio
 from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Floats, Indices, Numbers
 from fgpbench.model.rationals import rationals

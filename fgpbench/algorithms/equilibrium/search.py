@@ -10,7 +10,8 @@ from fgpbench.algorithms.equilibrium.conditions import optimality_conditions
 from fgpbench.algorithms.equilibrium.faces import Faces, is_better
 from fgpbench.algorithms.equilibrium.game import Game, linear_sum, slopes_at
 from fgpbench.algorithms.global_search import GlobalPoint
-from fgpbench.lp.ratios import Extreme, Ratio
+from fgpbench.lp.dinkelbach import Extreme
+from fgpbench.lp.ratios import Ratio
 from fgpbench.lp.solver import MESSAGES
 from fgpbench.model.arrays import Flags, Numbers
 from fgpbench.model.instance import Instance

@@ -4,7 +4,6 @@ import math
 from array import array
 
 import numpy as np
-from scipy.sparse import coo_array
 
 from fgpbench.algebra.caret import error_on_line
 from fgpbench.errors import InputError, listing
@@ -102,6 +101,8 @@ class Draft:
 
     def region(self) -> Region:
         """The rows and bounds that were read."""
+        from scipy.sparse import coo_array
+
         coordinates = (np.array(self._entry_rows, np.int32), np.array(self._entry_columns, np.int32))
         values = np.array(self._entry_values, np.float64)
         return Region(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fgpbench.lp.kernel.certificate import ScaledModel, add_row, row_times
-from fgpbench.lp.kernel.compiled import inner, kernel
+from fgpbench.lp.kernel.compiled import inner, kernel_of_fixed_types
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.thresholds import DROP_TOL, PIVOT_TOL, UPDATE_TOL
 
@@ -50,14 +50,14 @@ class Basis(NamedTuple):
 def columns_of(model: ScaledModel) -> Columns:
     columns = Columns(
         start=np.zeros(len(model.cost) + 1, np.int32),
-        rows=np.empty_like(model.column),
-        by_column=np.empty_like(model.column),
+        rows=np.empty(len(model.column), np.int32),
+        by_column=np.empty(len(model.column), np.int32),
     )
     _transpose(model, columns)
     return columns
 
 
-@kernel
+@kernel_of_fixed_types
 def _transpose(model: ScaledModel, columns: Columns) -> None:
     """A counting sort, from the last entry back, which leaves each column's start behind."""
     start = columns.start

@@ -23,6 +23,11 @@ class ScaledModel(NamedTuple):
     lower: Floats
     upper: Floats
 
+    def copy(self) -> "ScaledModel":
+        """One whose numbers may be changed. The places of the entries are shared."""
+        numbers = self.cost.copy(), self.lower.copy(), self.upper.copy()
+        return ScaledModel(self.start, self.column, self.value.copy(), self.dense_prefix, *numbers)
+
 
 @inner
 def row_times(model: ScaledModel, row: int, x: Floats) -> float:

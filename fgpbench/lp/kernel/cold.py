@@ -8,7 +8,7 @@ import numpy as np
 
 from fgpbench.lp.kernel.basis import Basis, find_primal, find_reduced_costs, invert
 from fgpbench.lp.kernel.certificate import ScaledModel
-from fgpbench.lp.kernel.compiled import inner, step
+from fgpbench.lp.kernel.compiled import inner
 from fgpbench.lp.kernel.pivots import (
     DONE,
     DRIFTED,
@@ -28,7 +28,7 @@ _ROUNDS = 4  # each ends with fresh values and prices, which may call for furthe
 _MOST_UPDATES = 400  # of the inverse, before it is built afresh
 
 
-@step
+@inner
 def solve_from_basis(model: ScaledModel, basis: Basis, work: Work) -> int:
     """DONE at an optimum, or STALLED; or else a variable that cannot reach its bounds, with its row in `basis.row`."""
     counts = work.counts
@@ -58,7 +58,7 @@ def solve_from_basis(model: ScaledModel, basis: Basis, work: Work) -> int:
     return STALLED
 
 
-@step
+@inner
 def _rebuild(model: ScaledModel, basis: Basis, work: Work) -> None:
     """Invert afresh. A basis that new coefficients have made singular gives way to the slack one."""
     while not invert(model, basis):

@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fgpbench.lp.kernel.certificate import ScaledModel
-from fgpbench.lp.kernel.compiled import inner, kernel, step
-from fgpbench.model.arrays import Flags, Floats, Indices
+from fgpbench.lp.kernel.compiled import inner, kernel
+from fgpbench.model.arrays import Flags, Floats, Indices, filled
 from fgpbench.thresholds import CHECK_TOL, DEGENERACY_TOL, EXCESS_TOL, INHERITED_ERROR_FACTOR, ROUNDING, SMALL_ERROR
 
 # The entries of a certificate
@@ -62,7 +62,7 @@ def gauge_for(
         largest=np.zeros(m),
         cancelled=cancelled,
         hidden_terms=hidden_terms,
-        room=np.full(n + m, np.inf),
+        room=filled(n + m, np.inf),
         mirror=np.arange(n + m, dtype=np.int32),
         residuals=np.zeros(n + m),
         errors=np.zeros(n + m),
@@ -355,7 +355,7 @@ def certify(
     return judge_coarsely(model, gauge, basic, primal, reduced, amplification, out)
 
 
-@step
+@inner
 def judge_coarsely(
     model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats, reduced: Floats, amplification: float, out: Floats
 ) -> tuple[bool, bool]:

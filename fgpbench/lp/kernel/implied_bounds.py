@@ -3,7 +3,7 @@
 import numpy as np
 
 from fgpbench.lp.kernel.certificate import ScaledModel
-from fgpbench.lp.kernel.compiled import inner, kernel, step
+from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.lp.kernel.error_bounds import Gauge
 from fgpbench.model.arrays import Flags, Floats
 from fgpbench.thresholds import PROOF_MARGIN, RAY_TOL
@@ -27,7 +27,7 @@ def hidden_gain(model: ScaledModel, gauge: Gauge, reduced: Floats, z_rounding: f
     return gain_within_implied_bounds(model, gauge, reduced, z_rounding)
 
 
-@step
+@inner
 def gain_within_implied_bounds(model: ScaledModel, gauge: Gauge, reduced: Floats, z_rounding: float) -> float:
     """What the open variables may hide, after `judge_suspects`. The box is tightened until that hardly counts."""
     _start_from_bounds(model, gauge)
@@ -52,7 +52,7 @@ def _start_from_bounds(model: ScaledModel, gauge: Gauge) -> None:
         gauge.implied[1, variable] = model.upper[variable]
 
 
-@step
+@inner
 def _tighten(model: ScaledModel, gauge: Gauge) -> None:
     """One pass over the rows. Every feasible point stays inside the implied bounds."""
     for side in range(2 * len(model.dense_prefix)):

@@ -32,7 +32,7 @@ def new_work(checked_primal: Floats, checked_reduced: Floats) -> Work:
     counts = np.zeros(4, np.int32)
     counts[DRIFTED] = 1
     return Work(
-        weights=np.ones(len(checked_primal)),
+        weights=np.empty(len(checked_primal)),  # each solve sets them
         checked_primal=checked_primal,
         checked_reduced=checked_reduced,
         counts=counts,

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from fgpbench.lp.kernel.certificate import ScaledModel
-from fgpbench.lp.kernel.compiled import inner, kernel
-from fgpbench.lp.program import LinearProgram
+from fgpbench.lp.kernel.compiled import inner, kernel, kernel_of_fixed_types
+from fgpbench.lp.program import Cancellation, LinearProgram
 from fgpbench.model.arrays import Floats
 
 _PASSES = 6
@@ -16,23 +16,40 @@ def scaled(program: LinearProgram, *, rescale: bool = True) -> tuple[ScaledModel
     """The scaled model, and the unit of each of its variables: original value = unit * scaled value."""
     n = program.column_count
     model = ScaledModel(
-        start=program.start,
-        column=program.index,
-        value=program.value.copy(),
+        start=np.ascontiguousarray(program.start, np.int32),
+        column=np.ascontiguousarray(program.index, np.int32),
+        value=program.value.astype(np.float64),
         dense_prefix=np.zeros(program.row_count, np.int32),
-        cost=program.cost.copy(),
-        lower=np.concatenate([program.lower, program.row_lower]),
-        upper=np.concatenate([program.upper, program.row_upper]),
+        cost=program.cost.astype(np.float64),
+        lower=np.concatenate([program.lower, program.row_lower], dtype=np.float64),
+        upper=np.concatenate([program.upper, program.row_upper], dtype=np.float64),
     )
-    units = np.ones(n + program.row_count)
-    _scale(model, units, np.zeros((2, n)), np.empty(len(program.value)), rescale)
+    units = np.empty(len(model.lower))
+    _scale(model, units, np.zeros((2, n)), np.empty(len(program.value)), bool(rescale))
     return model, units
 
 
 @kernel
+def scale_cancellation(
+    model: ScaledModel, units: Floats, cancellation: Cancellation, cancelled: Floats, hidden_terms: Floats
+) -> None:
+    """The sizes of the terms that cancelled, in scaled units: for each entry, and for each row's bounds."""
+    for place in range(len(cancellation.rows)):
+        row = cancellation.rows[place]
+        row_unit = units[len(model.cost) + row]
+        hidden_terms[row] = cancellation.constants[place] / row_unit
+        for entry in range(model.start[row], model.start[row + 1]):
+            column = model.column[entry]
+            if column < cancellation.coefficients.shape[1]:
+                cancelled[entry] = cancellation.coefficients[place, column] * units[column] / row_unit
+
+
+@kernel_of_fixed_types
 def _scale(model: ScaledModel, units: Floats, work: Floats, logarithms: Floats, rescale: bool) -> None:
     n = len(model.cost)
     _count_dense_prefixes(model)
+    for variable in range(len(units)):
+        units[variable] = 1.0
     if not rescale:
         return
     _balance(model, units, work, logarithms)

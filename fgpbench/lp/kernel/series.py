@@ -17,7 +17,7 @@ from fgpbench.lp.kernel.basis import (
 )
 from fgpbench.lp.kernel.certificate import ScaledModel, write_primal, write_reduced_costs
 from fgpbench.lp.kernel.cold import solve_from_basis
-from fgpbench.lp.kernel.compiled import inner, kernel, step
+from fgpbench.lp.kernel.compiled import inner, kernel_of_fixed_types
 from fgpbench.lp.kernel.error_bounds import (
     FACE,
     HIDDEN_GAIN,
@@ -73,7 +73,7 @@ class OptimaArrays(NamedTuple):
     certificate: Floats
 
 
-@kernel
+@kernel_of_fixed_types
 def solve_series(
     model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, series: SeriesArrays, first: int, out: OptimaArrays
 ) -> int:
@@ -118,7 +118,7 @@ def _store_basis(basis: Basis, stored: Codes) -> None:
         stored[variable] = BASIC if basis.basic[variable] else AT_UPPER if basis.at_upper[variable] else AT_LOWER
 
 
-@step
+@inner
 def _load_entries(model: ScaledModel, basis: Basis, work: Work, series: SeriesArrays, lp: int) -> None:
     """The changes in one row are one update of the inverse, of rank one."""
     n = len(model.cost)
@@ -154,7 +154,7 @@ def _load_costs_and_bounds(model: ScaledModel, gauge: Gauge, series: SeriesArray
         gauge.hidden_terms[row] = series.hidden_terms[lp, row] / units[len(model.cost) + row]
 
 
-@step
+@inner
 def _settle(
     model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, series: SeriesArrays, lp: int, certificate: Floats
 ) -> int:
@@ -175,7 +175,7 @@ def _settle(
     return _OPTIMAL if _certify(model, widened, basis, work, certificate) else _UNSETTLED
 
 
-@step
+@inner
 def _proves_infeasible(model: ScaledModel, gauge: Gauge, basis: Basis, stuck: int) -> bool:
     """The row of the variable that is stuck outside its bounds is a Farkas ray."""
     n = len(model.cost)
@@ -185,7 +185,7 @@ def _proves_infeasible(model: ScaledModel, gauge: Gauge, basis: Basis, stuck: in
     return ray_proves_infeasible(model, gauge, ray, basis.basic)
 
 
-@step
+@inner
 def _certify(model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, certificate: Floats) -> bool:
     """Fill the certificate, and leave the sharp errors of x in the gauge. False if the basis is not proved."""
     primal = work.checked_primal

@@ -19,7 +19,7 @@ from fgpbench.lp.kernel.basis import (
     propagate_to_prices,
 )
 from fgpbench.lp.kernel.certificate import ScaledModel, write_primal, write_reduced_costs
-from fgpbench.lp.kernel.compiled import inner, kernel, step
+from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.lp.kernel.error_bounds import (
     FACE,
     HIDDEN_GAIN,
@@ -88,7 +88,7 @@ def _load_bounds(model: ScaledModel, basis: Basis, changes: Changes, scale: floa
             basis.primal[column] = model.upper[column] if basis.reduced[column] < 0.0 else model.lower[column]
 
 
-@step
+@inner
 def _sharp_errors(
     model: ScaledModel, gauge: Gauge, basis: Basis, primal: Floats, sensitivity: Floats
 ) -> tuple[float, float]:
@@ -105,7 +105,7 @@ def _sharp_errors(
     return residual, membership_error
 
 
-@step
+@inner
 def _sharp_gain_and_face(model: ScaledModel, gauge: Gauge, basis: Basis, work: Work) -> tuple[float, float]:
     write_column_residuals(model, gauge, basis.basic, work.checked_reduced)
     clear(gauge.errors)
@@ -113,7 +113,7 @@ def _sharp_gain_and_face(model: ScaledModel, gauge: Gauge, basis: Basis, work: W
     return judge_suspects(model, gauge, basis.basic, work.checked_primal, work.checked_reduced)
 
 
-@step
+@inner
 def _follow_bounds(model: ScaledModel, basis: Basis, work: Work, changes: Changes, scale: float) -> bool:
     """New bounds keep the basis optimal, so dual pivots make it feasible again. False at a stall."""
     _load_bounds(model, basis, changes, scale)
@@ -122,7 +122,7 @@ def _follow_bounds(model: ScaledModel, basis: Basis, work: Work, changes: Change
     return dual_pivots(model, basis, work, price_noise(model, basis), _most_pivots(basis)) == DONE
 
 
-@step
+@inner
 def _follow_costs(model: ScaledModel, basis: Basis, work: Work, changes: Changes, scenario: int) -> bool:
     """New costs keep the basis feasible, so primal pivots make it optimal again. False at a stall."""
     _load_costs(model, changes, scenario)
@@ -135,7 +135,7 @@ def _most_pivots(basis: Basis) -> int:
     return 100 + 2 * len(basis.primal)
 
 
-@step
+@inner
 def _certify_vertex(
     model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, sensitivity: Floats, amplification: float
 ) -> tuple[float, float]:
@@ -153,7 +153,7 @@ def _certify_vertex(
     return residual, membership_error
 
 
-@step
+@inner
 def _certify_prices(
     model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, amplification: float
 ) -> tuple[float, float, float]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fgpbench.errors import InputError, listing
-from fgpbench.model.arrays import Floats
+from fgpbench.model.arrays import Floats, filled
 
 
 def wrong_type(entry: str, wanted: str, found: object) -> InputError:
@@ -45,7 +45,7 @@ def vector(entry: str, values: Any, count: int) -> Floats:
         given = np.asarray(values.toarray().ravel() if hasattr(values, "toarray") else values, dtype=np.float64)
         if given.ndim and given.shape != (count,):
             raise ValueError
-        return np.full(count, given)
+        return filled(count, given)
     except (TypeError, ValueError, OverflowError):
         wanted = "one number" if count == 1 else f"one number, or a list of {count}"
         raise InputError(f"{entry}: give {wanted}") from None
@@ -53,7 +53,7 @@ def vector(entry: str, values: Any, count: int) -> Floats:
 
 def finite(entry: str, values: Any, count: int) -> Floats:
     numbers = vector(entry, values, count)
-    if not np.isfinite(numbers).all():
+    if np.count_nonzero(np.isfinite(numbers)) < count:
         raise InputError(f"{entry}: NaN and infinity are not allowed here. Give a finite number")
     return numbers
 

@@ -1,18 +1,19 @@
 """The matrix and the bounds as the user states them, to G with named rows and columns."""
 
 import math
+import sys
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, issparse
 
 from fgpbench.errors import EmptyRegion, InputError, listing, located
 from fgpbench.model.arrays import Floats
 from fgpbench.model.labels import Axis, is_frame, is_integer, label_name, labels_of, stated_labels
 from fgpbench.model.problem.arguments import distinct_names, listed, numbers_by_place, vector
+from fgpbench.model.region import SparseRows
 from fgpbench.thresholds import INFINITE_BOUND
 
 
@@ -20,7 +21,7 @@ from fgpbench.thresholds import INFINITE_BOUND
 class StatedMatrix:
     """The coefficients in the user's order. A side with no labels has None."""
 
-    coefficients: Any  # a csr_array
+    coefficients: SparseRows  # tidy, and shared with nothing
     row_labels: list[Any] | None = None
     column_labels: list[Any] | None = None
     may_be_renamed: bool = True  # by position, which the keys of a dict do not have
@@ -28,13 +29,15 @@ class StatedMatrix:
 
 def stated_matrix(matrix: Any) -> StatedMatrix:
     """From an array, a DataFrame, or a dict or list of rows that may each be a dict or a Series."""
+    if isinstance(matrix, SparseRows):
+        return StatedMatrix(coefficients=matrix.tidied())
     if is_frame(matrix):
         return StatedMatrix(
             coefficients=_sparse(matrix),
             row_labels=stated_labels(getattr(matrix, "index", None)),
             column_labels=stated_labels(matrix.columns),
         )
-    if issparse(matrix) or not isinstance(matrix, Mapping | list | tuple):
+    if _is_from_scipy(matrix) or not isinstance(matrix, Mapping | list | tuple):
         return StatedMatrix(coefficients=_sparse(matrix))
     rows = list(matrix.values() if isinstance(matrix, Mapping) else matrix)
     row_labels = labels_of(matrix)
@@ -58,7 +61,7 @@ def stated_matrix(matrix: Any) -> StatedMatrix:
 
 def named_matrix(
     stated: StatedMatrix, variables: Any, constraints: Any, mentioned: Collection[object]
-) -> tuple[Any, Axis, Axis]:
+) -> tuple[SparseRows, Axis, Axis]:
     """The matrix in the order of its names, then its variables and its constraints.
 
     `mentioned` holds the variables that the other arguments name. With x1 among them, the columns are x1, x2, ...
@@ -76,15 +79,10 @@ def named_matrix(
 
     matrix = stated.coefficients
     if rows is not None or columns is not None:
-        entries = coo_array(matrix)
-        row_of = entries.row if rows is None else np.array(rows, dtype=int)[entries.row]
-        column_of = entries.col if columns is None else np.array(columns, dtype=int)[entries.col]
-        matrix = csr_array((entries.data, (row_of, column_of)), shape=(height, len(variable_axis.names)))
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
+        row_of = matrix.entry_rows() if rows is None else np.array(rows, dtype=int)[matrix.entry_rows()]
+        column_of = matrix.indices if columns is None else np.array(columns, dtype=int)[matrix.indices]
+        matrix = SparseRows.of_entries(row_of, column_of, matrix.data, (height, len(variable_axis.names)))
     _refuse_non_finite(matrix, variable_axis, constraint_axis if stated.row_labels else None)
-    matrix.indptr = matrix.indptr.astype(np.int32)
-    matrix.indices = matrix.indices.astype(np.int32)
     return matrix, variable_axis, constraint_axis
 
 
@@ -109,18 +107,32 @@ def row_bounds(lower: Any, upper: Any, constraints: Axis) -> tuple[Floats, Float
     return _checked_bounds("constraint", constraints.names, low, high)
 
 
-def _sparse(matrix: Any) -> Any:
+def _is_from_scipy(matrix: Any) -> bool:
+    sparse = sys.modules.get("scipy.sparse")  # whoever has such a matrix has loaded it
+    return sparse is not None and bool(sparse.issparse(matrix))
+
+
+def _sparse(matrix: Any) -> SparseRows:
+    table = matrix if _is_from_scipy(matrix) else _numbers(matrix)
+    if table.ndim != 2 or table.shape[1] == 0:
+        raise InputError("matrix: give one row a constraint and one column a variable, with at least one variable")
+    if isinstance(table, np.ndarray):
+        return SparseRows.of_table(table)
+    from scipy.sparse import csr_array
+
+    rows = csr_array(table, dtype=np.float64, copy=True)
+    rows.sum_duplicates()
+    return SparseRows(rows.data, rows.indices, rows.indptr, (rows.shape[0], rows.shape[1])).tidied()
+
+
+def _numbers(table: Any) -> Floats:
     try:
-        given: Any = matrix if issparse(matrix) else np.asarray(matrix, dtype=float)
-        result = csr_array(given, dtype=np.float64, copy=True)
+        return np.asarray(table, dtype=float)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"matrix: give a NumPy or SciPy array, or a table, of numbers ({error})") from None
-    if result.ndim != 2 or result.shape[1] == 0:
-        raise InputError("matrix: give one row a constraint and one column a variable, with at least one variable")
-    return result
 
 
-def _from_rows(rows: Sequence[Any], column_labels: Sequence[Any]) -> Any:
+def _from_rows(rows: Sequence[Any], column_labels: Sequence[Any]) -> SparseRows:
     """Rows that each label some of the columns. The rest are 0."""
     columns = {label: column for column, label in enumerate(column_labels)}
     entries = [(row, columns[label], value) for row, terms in enumerate(rows) for label, value in terms.items()]
@@ -129,8 +141,10 @@ def _from_rows(rows: Sequence[Any], column_labels: Sequence[Any]) -> Any:
     row_of, column_of, values = zip(*entries, strict=True)
     if len(set(zip(row_of, column_of, strict=True))) < len(entries):
         raise InputError("matrix: a row has one label twice. Keep one value")
-    [coefficients] = _sparse([values]).toarray()
-    return csr_array((coefficients, (row_of, column_of)), shape=(len(rows), len(columns)))
+    coefficients = _numbers(values)
+    if coefficients.ndim != 1:
+        raise InputError("matrix: give one number for each label of a row")
+    return SparseRows.of_entries(np.array(row_of), np.array(column_of), coefficients, (len(rows), len(columns)))
 
 
 def _if_distinct(labels: list[Any] | None) -> list[Any] | None:
@@ -184,8 +198,8 @@ def _side(
     return axis, None
 
 
-def _refuse_non_finite(matrix: Any, variables: Axis, labelled_rows: Axis | None) -> None:
-    for entry in np.flatnonzero(~np.isfinite(matrix.data))[:1]:
+def _refuse_non_finite(matrix: SparseRows, variables: Axis, labelled_rows: Axis | None) -> None:
+    for entry in (~np.isfinite(matrix.data)).nonzero()[0][:1]:
         number = int(np.searchsorted(matrix.indptr, entry, side="right"))  # counted from 1
         constraint = labelled_rows.names[number - 1] if labelled_rows else number
         raise InputError(

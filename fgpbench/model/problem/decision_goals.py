@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fgpbench.errors import InputError, located, unknown
-from fgpbench.model.arrays import Floats, Indices
+from fgpbench.model.arrays import Floats, Indices, filled
 from fgpbench.model.labels import Axis, is_frame, is_series, label_name
 from fgpbench.model.problem.arguments import finite, wrong_type
 
@@ -39,7 +39,7 @@ def decision_goals(
     stated: Mapping[str, list[tuple[Any, Any]]], variables: Axis, decision_variables: Indices, *, has_followers: bool
 ) -> DecisionGoals:
     """`stated` holds the `stated_entries` of each of the three arguments."""
-    tables = {entry: np.full((len(decision_variables), len(parts)), np.nan) for entry, parts in _PARTS.items()}
+    tables = {entry: filled((len(decision_variables), len(parts)), np.nan) for entry, parts in _PARTS.items()}
     for entry, entries in stated.items():
         if entries and not has_followers:
             raise InputError(f"{entry}: a problem with no follower has no decision goals. Remove it, or add a follower")
@@ -48,9 +48,10 @@ def decision_goals(
                 raise InputError(f"{entry} of {name}: it is given twice. Keep one value")
             tables[entry][row] = _numbers(entry, name, value)
 
-    has_both = ~np.isnan(tables["tolerance"][:, 0]) & ~np.isnan(tables["window"][:, 0])
-    for column in decision_variables[has_both]:
-        raise InputError(f"window of {variables.names[column]}: it has a tolerance too. Keep one of them")
+    if stated["window"]:
+        has_both = ~np.isnan(tables["tolerance"][:, 0]) & ~np.isnan(tables["window"][:, 0])
+        for column in decision_variables[has_both]:
+            raise InputError(f"window of {variables.names[column]}: it has a tolerance too. Keep one of them")
     return DecisionGoals(
         decision=tables["decision"][:, 0].copy(), tolerances=tables["tolerance"], windows=tables["window"]
     )
@@ -60,6 +61,8 @@ def _by_row(
     entry: str, entries: list[tuple[Any, Any]], variables: Axis, decision_variables: Indices
 ) -> Iterator[tuple[int, str, Any]]:
     """The row, the name and the stated value of each variable."""
+    if not entries:
+        return
     rows = {column: row for row, column in enumerate(decision_variables.tolist())}
     # "North" means allot[North] if that is the leader's only such variable, whatever the followers have.
     leading = Axis("variable of the leader", [variables.names[column] for column in rows])

@@ -6,11 +6,11 @@ import json
 import math
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
 
 from fgpbench.errors import unknown
 from fgpbench.model.arrays import Floats, Indices, Numbers
@@ -22,8 +22,11 @@ from fgpbench.model.problem.decision_goals import decision_goals, stated_entries
 from fgpbench.model.problem.levels import DecisionMaker, checked_makers, variable_levels
 from fgpbench.model.problem.objectives import checked_objective
 from fgpbench.model.rationals import rationals
-from fgpbench.model.region import Region
+from fgpbench.model.region import Region, SparseRows
 from fgpbench.model.weighting import PAPER, Weighting, checked_weighting
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 _NUMERIC_ATTRIBUTES = (
     *("row_lower", "row_upper", "lower", "upper"),
@@ -131,8 +134,7 @@ class Problem:
 
         self.name = str(name)
         self.parameters: dict[str, float] = {}
-        self.matrix: csr_array[np.float64, tuple[int, int]]
-        self.matrix, columns, rows = named_matrix(coefficients, variables, constraints, mentioned)
+        self._stated_rows, columns, rows = named_matrix(coefficients, variables, constraints, mentioned)
         self.variables = columns.names
         self.constraints = rows.names
         self.row_lower, self.row_upper = row_bounds(row_lower, row_upper, rows)
@@ -157,6 +159,21 @@ class Problem:
 
         stated_notes = [notes] if isinstance(notes, str) else listed("notes", notes, "sentences")
         self.notes = (*map(str, stated_notes), *columns.notes, *rows.notes)
+
+    @cached_property
+    def matrix(self) -> "csr_array[np.float64, tuple[int, int]]":
+        """The constraints' coefficients. SciPy is loaded when they are first asked for."""
+        return self._stated_rows.in_scipy()  # type: ignore[no-any-return]
+
+    @property
+    def _rows(self) -> SparseRows:
+        """The arrays of `matrix`, for the package's own use. A copy of a problem may have been given another one."""
+        matrix = vars(self).get("matrix")
+        return (
+            self._stated_rows
+            if matrix is None
+            else SparseRows(matrix.data, matrix.indices, matrix.indptr, matrix.shape)
+        )
 
     @property
     def weighting(self) -> Weighting:
@@ -190,8 +207,8 @@ class Problem:
     def _stack_objectives(self, makers: Sequence[DecisionMaker], columns: Axis) -> None:
         objectives = [objective for maker in makers for objective in maker.objectives]
         self.objectives = distinct_names("objectives", [objective.name for objective in objectives])
-        self.objective_levels: Indices = np.repeat(
-            np.arange(len(makers), dtype=np.int32), [len(maker.objectives) for maker in makers]
+        self.objective_levels: Indices = np.array(
+            [level for level, maker in enumerate(makers) for _ in maker.objectives], np.int32
         )
         checked = [checked_objective(objective, columns) for objective in objectives]
         self.numerators: Floats = np.array([objective.numerator.coefficients for objective in checked])
@@ -224,7 +241,8 @@ class Problem:
             makers, do not change them.
         """
         digest = hashlib.sha256(json.dumps([self.variables, self.objectives, self.limit_rule]).encode())
-        arrays: list[Any] = [self.matrix.indptr, self.matrix.indices, self.matrix.data, self.row_lower, self.row_upper]
+        rows = self._rows
+        arrays: list[Any] = [rows.indptr, rows.indices, rows.data, self.row_lower, self.row_upper]
         arrays += [self.lower, self.upper, self.variable_levels, self.objective_levels, self.signs]
         arrays += [self.numerators, self.numerator_constants, self.denominators, self.denominator_constants]
         arrays += [self.stated_goals, self.stated_limits, self.stated_decision, self.stated_tolerances]
@@ -233,10 +251,14 @@ class Problem:
             arrays.append(self.stated_windows)
         if self.weighting != PAPER:
             digest.update(self.weighting.encode())
+        values = np.concatenate(arrays, axis=None, dtype="<f8")
+        values += 0.0  # which makes -0.0 into 0.0
+        values[np.isnan(values)] = np.inf  # NaN has many bit patterns
+        start = 0
         for array in arrays:
-            # Adding 0 makes -0.0 into 0.0, and NaN has many bit patterns.
-            values = np.where(np.isnan(array), np.inf, array + 0.0).astype("<f8")
-            digest.update(f"|{values.size}|".encode() + values.tobytes())
+            digest.update(b"|%d|" % array.size)
+            digest.update(values[start : start + array.size].data)
+            start += array.size
         return digest.hexdigest()
 
     def __repr__(self) -> str:
@@ -260,5 +282,5 @@ class ExactProblem(Problem):
         vars(exact).update(vars(problem))
         for name in _NUMERIC_ATTRIBUTES:
             setattr(exact, name, rationals(getattr(problem, name)))
-        exact.entries = rationals(problem.matrix.data)
+        exact.entries = rationals(problem._rows.data)
         return exact

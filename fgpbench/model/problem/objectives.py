@@ -3,15 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fgpbench.algebra.expression import parse_expression
-from fgpbench.algebra.formula import Formula
-from fgpbench.algebra.terms import Affine
-from fgpbench.algebra.vocabulary import Vocabulary
 from fgpbench.errors import InputError, located, unknown
 from fgpbench.model.arrays import Floats
 from fgpbench.model.labels import Axis
@@ -60,16 +56,14 @@ class Objective:
     limit: float | None = None
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class DenseAffine:
+class DenseAffine(NamedTuple):
     """coefficients . x + constant."""
 
     coefficients: Floats
     constant: float
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class CheckedObjective:
+class CheckedObjective(NamedTuple):
     """One row of a problem's arrays of objectives."""
 
     numerator: DenseAffine
@@ -116,7 +110,7 @@ def _ratio(objective: Objective, variables: Axis) -> tuple[DenseAffine, DenseAff
     is_as_typed = isinstance(stated, str) and isinstance(objective.denominator_constant, Unstated)
     numerator_constant, denominator_constant = finite(
         "constants", [objective.numerator_constant, 0.0 if is_as_typed else objective.denominator_constant], 2
-    )
+    ).tolist()
     return (
         DenseAffine(coefficients=numerator.coefficients, constant=numerator.constant + numerator_constant),
         DenseAffine(coefficients=denominator.coefficients, constant=denominator.constant + denominator_constant),
@@ -135,6 +129,12 @@ def _function(entry: str, stated: Any, variables: Axis) -> tuple[DenseAffine, De
 
 
 def _typed_function(text: str, variables: Axis) -> tuple[DenseAffine, DenseAffine | None]:
+    # The parser takes a while to load, and arrays do without it.
+    from fgpbench.algebra.expression import parse_expression
+    from fgpbench.algebra.formula import Formula
+    from fgpbench.algebra.terms import Affine
+    from fgpbench.algebra.vocabulary import Vocabulary
+
     vocabulary = Vocabulary()
     function = parse_expression(Formula("", text), vocabulary)
     vocabulary.refuse_hidden_names(variables.names)
