@@ -1,5 +1,7 @@
 """Kernels that write compressed sparse rows straight into the arrays that HiGHS takes."""
 
+import numpy as np
+
 from fgpbench.lp.kernel.compiled import kernel, kernel_or_exact
 from fgpbench.model.arrays import Floats, Indices, Numbers
 
@@ -62,10 +64,15 @@ def write_substituted(old: Rows, first: Indices, sign: Floats, new: Rows) -> int
 def write_restored(parts: Floats, first: Indices, sign: Floats, shift: Floats, points: Floats) -> None:
     """Undo `write_substituted` and a shift, for a batch of solutions, as far as `points` has columns."""
     for point in range(points.shape[0]):
+        values = parts[point]
         for column in range(points.shape[1]):
+            part = np.uint32(first[column])
+            count = first[column + 1] - first[column]  # at most two: a loop over them would take three times as long
             total = shift[column]
-            for part in range(first[column], first[column + 1]):
-                total += sign[part] * parts[point, part]
+            if count > 0:
+                total += sign[part] * values[part]
+            if count > 1:
+                total += sign[part + 1] * values[part + 1]
             points[point, column] = total
 
 

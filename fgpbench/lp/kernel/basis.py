@@ -35,6 +35,7 @@ class Basis(NamedTuple):
     by_column: Indices  # the place there of each entry of the rows
     basic: Flags
     at_upper: Flags  # the side on which each non-basic variable last rested
+    way: Floats  # in which each non-basic variable can move: 1 up, -1 down, NaN both, and 0 neither or basic
     primal: Floats  # every variable's value
     reduced: Floats  # every variable's reduced cost; those of the rows are the prices y
     size: Indices  # one number: the order of M
@@ -42,6 +43,7 @@ class Basis(NamedTuple):
     members: Indices  # C in the first row, R in the second, as variable numbers
     slot: Indices  # each variable's position in C or R, or -1
     column: Floats  # how each basic variable moves with the entering one
+    moving: Indices  # the variables for which that is not 0
     row: Floats  # how the leaving variable moves with each non-basic one
     block_column: Floats  # `column` on C, by slot
     block_row: Floats  # `row` on R, by slot
@@ -89,6 +91,7 @@ def slack_basis(model: ScaledModel, columns: Columns) -> Basis:
         by_column=columns.by_column,
         basic=basic,
         at_upper=model.upper < -model.lower,
+        way=np.zeros(n + m),
         primal=np.zeros(n + m),
         reduced=np.zeros(n + m),
         size=np.zeros(1, np.int32),
@@ -96,6 +99,7 @@ def slack_basis(model: ScaledModel, columns: Columns) -> Basis:
         members=np.zeros((2, most), np.int32),
         slot=np.zeros(n + m, np.int32),
         column=np.zeros(n + m),
+        moving=np.zeros(n + m + 1, np.int32),
         row=np.zeros(n + m),
         block_column=np.zeros(most),
         block_row=np.zeros(most),
@@ -115,6 +119,14 @@ def clear(vector: Floats) -> None:
 
 
 @inner
+def note_way(model: ScaledModel, basis: Basis, variable: int) -> None:
+    """Keep `way` true, after a change of a variable's status, value or bounds."""
+    can_rise = not basis.basic[variable] and basis.primal[variable] < model.upper[variable]
+    can_fall = not basis.basic[variable] and basis.primal[variable] > model.lower[variable]
+    basis.way[variable] = np.nan if can_rise and can_fall else 1.0 * can_rise - 1.0 * can_fall
+
+
+@inner
 def _add_column(basis: Basis, column: int, factor: float, target: Floats) -> None:
     for entry in range(np.uint32(basis.column_start[column]), np.uint32(basis.column_start[column + 1])):
         target[np.uint32(basis.column_index[entry])] += factor * basis.column_value[entry]
@@ -128,8 +140,8 @@ def _add_inverse_row(basis: Basis, slot: int, factor: float, target: Floats) -> 
 
 
 @inner
-def pivot_column(model: ScaledModel, basis: Basis, entering: int) -> None:
-    """Fill `column` and `block_column`."""
+def pivot_column(model: ScaledModel, basis: Basis, entering: int) -> int:
+    """Fill `column`, `block_column` and `moving`. Returns how many variables move."""
     size = basis.size[0]
     block = basis.block_column
     clear(basis.column)
@@ -146,14 +158,23 @@ def pivot_column(model: ScaledModel, basis: Basis, entering: int) -> None:
                 value = basis.column_value[entry]
                 for position in range(size):
                     block[position] -= value * basis.inverse[position, tight]
+    count = 0
     for position in range(size):
         if abs(block[position]) > DROP_TOL:
+            basis.moving[count] = basis.members[0, position]
+            count += 1
             basis.column[basis.members[0, position]] = block[position]
             _add_column(basis, basis.members[0, position], block[position], basis.column)
         else:
             block[position] = 0.0
     for position in range(size):
-        basis.column[basis.members[1, position]] = 0.0
+        basis.column[np.uint32(basis.members[1, position])] = 0.0
+    for variable in range(
+        np.uint32(len(model.cost)), np.uint32(len(basis.column))
+    ):  # a branch would be hard to predict
+        basis.moving[np.uint32(count)] = variable
+        count += basis.column[variable] != 0.0
+    return count
 
 
 @inner
@@ -282,10 +303,11 @@ def invert(model: ScaledModel, basis: Basis) -> bool:
         if basis.basic[entering]:
             if not has_room(basis):
                 return False
-            pivot_column(model, basis, entering)
+            moving_count = pivot_column(model, basis, entering)
             leaving = -1
             largest = 0.01 * PIVOT_TOL
-            for variable in range(n, len(basis.slot)):
+            for place in range(moving_count):
+                variable = basis.moving[place]
                 if not basis.basic[variable] and abs(basis.column[variable]) > largest:
                     leaving = variable
                     largest = abs(basis.column[variable])

@@ -6,7 +6,7 @@ pivots can make it so. The true costs then come back, and primal pivots finish.
 
 import numpy as np
 
-from fgpbench.lp.kernel.basis import Basis, find_primal, find_reduced_costs, invert
+from fgpbench.lp.kernel.basis import Basis, find_primal, find_reduced_costs, invert, note_way
 from fgpbench.lp.kernel.certificate import ScaledModel
 from fgpbench.lp.kernel.compiled import inner
 from fgpbench.lp.kernel.pivots import (
@@ -65,7 +65,8 @@ def _rebuild(model: ScaledModel, basis: Basis, work: Work) -> None:
         for variable in range(len(basis.basic)):
             basis.basic[variable] = variable >= len(model.cost)
     for variable in range(len(basis.basic)):
-        basis.primal[variable] = 0.0 if basis.basic[variable] else _resting_place(model, basis, variable)
+        basis.primal[variable] = 0.0
+    _rest_on_bounds(model, basis)
     find_primal(model, basis)
     work.counts[DRIFTED] = 0
     work.counts[SINCE_INVERSION] = 0
@@ -76,6 +77,7 @@ def _rest_on_bounds(model: ScaledModel, basis: Basis) -> None:
     for variable in range(len(basis.basic)):
         if not basis.basic[variable]:
             basis.primal[variable] = _resting_place(model, basis, variable)
+        note_way(model, basis, variable)
 
 
 @inner

@@ -209,7 +209,7 @@ def judge_prices(
         price_sum += abs(reduced[np.uint64(variable)])
     residual = gauge.precision * largest_term(model, gauge, reduced) + gauge.cost_error
     for variable in range(len(primal)):
-        residual += abs(reduced[variable]) if basic[variable] else 0.0
+        residual += abs(reduced[variable]) * basic[variable]
     price_error = amplification * residual
     suspects = 0
     for variable in range(len(primal)):

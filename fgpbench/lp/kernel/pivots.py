@@ -8,6 +8,7 @@ from fgpbench.lp.kernel.basis import (
     Basis,
     exchange,
     has_room,
+    note_way,
     pivot_column,
     pivot_row,
 )
@@ -63,26 +64,40 @@ def leaving_variable(model: ScaledModel, basis: Basis, work: Work) -> int:
 
 
 @inner
-def _pivot(model: ScaledModel, basis: Basis, work: Work, entering: int, leaving: int, bound: float) -> None:
+def _move(basis: Basis, moving_count: int, entering: int, step: float) -> None:
+    for place in range(moving_count):
+        variable = np.uint32(basis.moving[place])
+        basis.primal[variable] += step * basis.column[variable]
+    basis.primal[entering] += step
+
+
+@inner
+def _pivot(
+    model: ScaledModel, basis: Basis, work: Work, entering: int, leaving: int, bound: float, moving_count: int
+) -> None:
     """Move until `leaving` is at `bound`, and exchange the two. `row` and `column` are ready."""
-    pivot = basis.column[leaving]
-    if abs(pivot - basis.row[entering]) > DRIFT_TOL * (1.0 + abs(pivot)):
-        work.counts[DRIFTED] = 1
-    step = (bound - basis.primal[leaving]) / pivot
-    price = basis.reduced[entering] / pivot
-    primal_weight = work.weights[entering] / pivot**2
-    dual_weight = work.weights[leaving] / pivot**2
     primal = basis.primal
     reduced = basis.reduced
     weights = work.weights
     row = basis.row
-    column = basis.column
-    for variable in range(len(primal)):
-        primal[variable] += step * column[variable]
-        reduced[variable] -= price * row[variable]
-        weight = row[variable] ** 2 * primal_weight + column[variable] ** 2 * dual_weight
-        weights[variable] = weight if weight > weights[variable] else weights[variable]
-    primal[entering] += step
+    pivot = basis.column[leaving]
+    if abs(pivot - row[entering]) > DRIFT_TOL * (1.0 + abs(pivot)):
+        work.counts[DRIFTED] = 1
+    price = reduced[entering] / pivot
+    primal_weight = weights[entering] / pivot**2
+    dual_weight = weights[leaving] / pivot**2
+    _move(basis, moving_count, entering, (bound - primal[leaving]) / pivot)
+    for place in range(moving_count):
+        variable = np.uint32(basis.moving[place])
+        weights[variable] = max(weights[variable], basis.column[variable] ** 2 * dual_weight)
+    for column in range(len(model.cost)):
+        reduced[column] -= price * row[column]
+        # The greater of the two. As a plain `max`, it would compile to a masked store, which is slow.
+        weights[column] += max(row[column] ** 2 * primal_weight - weights[column], 0.0)
+    for position in range(basis.size[0]):
+        tight = np.uint32(basis.members[1, position])
+        reduced[tight] -= price * row[tight]
+        weights[tight] = max(weights[tight], row[tight] ** 2 * primal_weight)
     primal[leaving] = bound
     reduced[entering] = 0.0
     reduced[leaving] = price
@@ -90,6 +105,8 @@ def _pivot(model: ScaledModel, basis: Basis, work: Work, entering: int, leaving:
     weights[entering] = max(dual_weight, 1.0)
     basis.basic[entering] = True
     basis.basic[leaving] = False
+    basis.way[entering] = 0.0
+    note_way(model, basis, leaving)
     exchange(model, basis, entering, leaving)
     work.counts[SINCE_INVERSION] += 1
     work.counts[PIVOTS] += 1
@@ -115,72 +132,90 @@ def dual_pivots(model: ScaledModel, basis: Basis, work: Work, zero: float, most:
         widest = np.inf
         for variable in range(len(primal)):
             rate = direction * row[variable]
-            rises = (rate > PIVOT_TOL) & (primal[variable] < upper[variable])
-            falls = (rate < -PIVOT_TOL) & (primal[variable] > lower[variable])
-            ratios[variable] = reduced[variable] / rate if rises | falls else np.inf
+            helps = (abs(rate) > PIVOT_TOL) & (not rate * basis.way[variable] <= 0.0)
+            ratio = reduced[variable] / rate
+            ratios[variable] = ratio if helps else np.inf
         for variable in range(len(primal)):
             if ratios[variable] < widest:
                 widest = min(widest, max(ratios[variable], 0.0) + zero / abs(row[variable]))
         if widest == np.inf:
             return leaving
         entering = _largest_within(ratios, widest, row)
-        pivot_column(model, basis, entering)
-        _pivot(model, basis, work, entering, leaving, lower[leaving] if direction > 0.0 else upper[leaving])
+        bound = lower[leaving] if direction > 0.0 else upper[leaving]
+        _pivot(model, basis, work, entering, leaving, bound, pivot_column(model, basis, entering))
     return STALLED
 
 
 @inner
 def primal_pivots(model: ScaledModel, basis: Basis, work: Work, zero: float, most: int) -> bool:
     """Restore optimality, keeping the point feasible."""
-    primal = basis.primal
-    reduced = basis.reduced
-    column = basis.column
-    lower = model.lower
-    upper = model.upper
-    ratios = basis.row  # free until the leaving variable is known
     while work.counts[PIVOTS] < most and has_room(basis):
-        candidates = 0
-        for variable in range(len(primal)):
-            rises = (reduced[variable] < -zero) & (primal[variable] < upper[variable])
-            falls = (reduced[variable] > zero) & (primal[variable] > lower[variable])
-            ratios[variable] = reduced[variable] ** 2 if rises | falls else 0.0
-            candidates += rises | falls
-        if candidates == 0:
-            return True
-        entering = -1
-        best = 0.0
-        for variable in range(len(primal)):
-            if ratios[variable] > best * work.weights[variable]:
-                entering = variable
-                best = ratios[variable] / work.weights[variable]
+        entering = _entering_variable(model, basis, work, zero)
         if entering < 0:
-            return False
-        direction = 1.0 if reduced[entering] < 0.0 else -1.0
-        pivot_column(model, basis, entering)
-        for variable in range(len(primal)):
-            rate = direction * column[variable]
-            room = (upper[variable] if rate > 0.0 else lower[variable]) - primal[variable]
-            ratios[variable] = room / rate if abs(rate) > 0.01 * PIVOT_TOL else np.inf
-        span = widest = upper[entering] - lower[entering]
-        for variable in range(len(primal)):
-            if ratios[variable] < widest:
-                widest = min(widest, max(ratios[variable], 0.0) + 0.1 * SOLVER_TOL / abs(column[variable]))
+            return True
+        direction = 1.0 if basis.reduced[entering] < 0.0 else -1.0
+        moving_count = pivot_column(model, basis, entering)
+        span = model.upper[entering] - model.lower[entering]
+        widest, leaving = _blocking_variable(model, basis, moving_count, direction, span)
         if widest == np.inf:
             return False
         if widest == span:  # the entering variable reaches its other bound first
-            for variable in range(len(primal)):
-                primal[variable] += direction * span * column[variable]
-            primal[entering] = upper[entering] if direction > 0.0 else lower[entering]
+            _move(basis, moving_count, entering, direction * span)
+            basis.primal[entering] = model.upper[entering] if direction > 0.0 else model.lower[entering]
+            note_way(model, basis, entering)
             work.counts[PIVOTS] += 1
             continue
-        leaving = _largest_within(ratios, widest, column)
-        if abs(column[leaving]) < PIVOT_TOL:
+        if leaving < 0 or abs(basis.column[leaving]) < PIVOT_TOL:
             return False
         pivot_row(model, basis, leaving)
-        _pivot(
-            model, basis, work, entering, leaving, upper[leaving] if direction * column[leaving] > 0 else lower[leaving]
-        )
+        bound = model.upper[leaving] if direction * basis.column[leaving] > 0 else model.lower[leaving]
+        _pivot(model, basis, work, entering, leaving, bound, moving_count)
     return False
+
+
+@inner
+def _entering_variable(model: ScaledModel, basis: Basis, work: Work, zero: float) -> int:
+    """The one whose move gains most for its weight, or -1 if the basis is optimal."""
+    reduced = basis.reduced
+    entering = -1
+    best = -1.0
+    for column in range(len(model.cost)):
+        if not reduced[column] * basis.way[column] >= -zero:
+            entering, best = _better(basis, work, zero, column, entering, best)
+    for position in range(basis.size[0]):
+        tight = basis.members[1, position]
+        if not reduced[np.uint32(tight)] * basis.way[np.uint32(tight)] >= -zero:
+            entering, best = _better(basis, work, zero, tight, entering, best)
+    return entering
+
+
+@inner
+def _better(basis: Basis, work: Work, zero: float, variable: int, other: int, best: float) -> tuple[int, float]:
+    merit = basis.reduced[variable] ** 2 / work.weights[variable]
+    return (variable, merit) if abs(basis.reduced[variable]) > zero and merit > best else (other, best)
+
+
+@inner
+def _blocking_variable(
+    model: ScaledModel, basis: Basis, moving_count: int, direction: float, span: float
+) -> tuple[float, int]:
+    """Harris's test: the longest step that nearly keeps the bounds, and the safest pivot that it reaches."""
+    ratios = basis.row  # free until the leaving variable is known
+    widest = span
+    for place in range(moving_count):
+        variable = np.uint32(basis.moving[place])
+        rate = direction * basis.column[variable]
+        room = (model.upper[variable] if rate > 0.0 else model.lower[variable]) - basis.primal[variable]
+        ratios[place] = room / rate if abs(rate) > 0.01 * PIVOT_TOL else np.inf
+        if ratios[place] < widest:
+            widest = min(widest, max(ratios[place], 0.0) + 0.1 * SOLVER_TOL / abs(rate))
+    leaving = -1
+    largest = 0.0
+    for place in range(moving_count):
+        if ratios[place] <= widest and abs(basis.column[basis.moving[place]]) > largest:
+            leaving = basis.moving[place]
+            largest = abs(basis.column[leaving])
+    return widest, leaving
 
 
 @inner

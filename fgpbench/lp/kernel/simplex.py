@@ -15,6 +15,7 @@ from fgpbench.lp.kernel.basis import (
     find_reduced_costs,
     inverse_norm,
     invert,
+    note_way,
     propagate_to_columns,
     propagate_to_prices,
 )
@@ -86,6 +87,7 @@ def _load_bounds(model: ScaledModel, basis: Basis, changes: Changes, scale: floa
         model.upper[column] = min(changes.cap[position], changes.max_move[position] * scale)
         if not basis.basic[column]:
             basis.primal[column] = model.upper[column] if basis.reduced[column] < 0.0 else model.lower[column]
+            note_way(model, basis, column)
 
 
 @inner
@@ -197,11 +199,14 @@ def reoptimise(
     counts = work.counts
     scale = np.nan
     amplification = residual = membership_error = np.inf
+    for variable in range(len(basis.way)):
+        note_way(model, basis, variable)
     for position in range(first, len(order)):
         scenario = order[position]
+        if position == first or counts[PIVOTS]:
+            for variable in range(len(work.weights)):
+                work.weights[variable] = 1.0
         counts[PIVOTS] = 0
-        for variable in range(len(work.weights)):
-            work.weights[variable] = 1.0
 
         moved = changes.scales[scenario] != scale or counts[SINCE_REFRESH] > 100
         scale = changes.scales[scenario]
