@@ -8,7 +8,7 @@ from fgpbench.algebra import syntax_errors
 from fgpbench.algebra.expression import Parser
 from fgpbench.algebra.formula import Formula
 from fgpbench.algebra.terms import Affine, Constraint, Quotient, Row, is_rounding, uncrossed
-from fgpbench.algebra.tokens import BARE_NAME, QUOTED_NAME, SPACES, name_of
+from fgpbench.algebra.tokens import BARE_NAME, QUOTED_NAME, SPACES, compiled, name_of
 from fgpbench.algebra.vocabulary import Vocabulary
 
 # Changing a direction's sign swaps the sides of its comparison.
@@ -16,13 +16,13 @@ _AT_MOST = 1
 _EQUAL = 0
 _AT_LEAST = -1
 _DIRECTIONS = {"at_most": _AT_MOST, "equal": _EQUAL, "at_least": _AT_LEAST}
-_LABEL = re.compile(rf"[{SPACES}]*+({BARE_NAME}|{QUOTED_NAME})[{SPACES}]*+:")
-_NAME_LIST = re.compile(rf"(?:[{SPACES}]*+(?:{BARE_NAME}|{QUOTED_NAME})[{SPACES}]*+,(?![0-9]))++")
+_LABEL = rf"[{SPACES}]*+({BARE_NAME}|{QUOTED_NAME})[{SPACES}]*+:"
+_NAME_LIST = rf"(?:[{SPACES}]*+(?:{BARE_NAME}|{QUOTED_NAME})[{SPACES}]*+,(?![0-9]))++"
 
 
 def parse_constraint(formula: Formula, vocabulary: Vocabulary) -> Constraint:
     """The label, if there is one, and the rows of a comparison, a chain of them, or a list such as `x, y >= 0`."""
-    label = _LABEL.match(formula.text)
+    label = compiled(_LABEL).match(formula.text) if ":" in formula.text else None
     start = label.end() if label else 0
     parser = Parser(formula, vocabulary, start)
     *listed, first_side = _first_sides(parser, start)
@@ -56,7 +56,7 @@ def bounded_rows(formula: Formula, lower: float, body: Quotient, upper: float) -
 def _first_sides(parser: Parser, start: int) -> list[Quotient]:
     """What stands before the first comparison: one expression, or each name of a list."""
     sides = [parser.side()]
-    names = _NAME_LIST.match(parser.formula.text, start)
+    names = compiled(_NAME_LIST).match(parser.formula.text, start) if "," in parser.formula.text else None
     while names and parser.kind == "comma" and parser.position < names.end():
         parser.advance()
         sides.append(parser.side())

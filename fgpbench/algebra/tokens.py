@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import cache
 
 # These are the insides of character classes.
 SPACES = r"\s\u200b-\u200f\u2060-\u2063\ufeff"
@@ -43,24 +44,25 @@ _KINDS = {
     "other": r".",
 }
 _ANY_KIND = "|".join(f"(?P<{kind}>{form})" for kind, form in _KINDS.items())
-_TOKEN = re.compile(rf"[{SPACES}]*+(?:{_ANY_KIND})", re.DOTALL)
-_BARE_NAME = re.compile(BARE_NAME)
-_QUOTED_NAME = re.compile(QUOTED_NAME)
+_TOKEN = rf"(?s)[{SPACES}]*+(?:{_ANY_KIND})"
+
+# Patterns with names in them are slow to compile, and many commands never need them.
+compiled = cache(re.compile)
 
 
 def tokens(text: str, start: int = 0) -> Iterator[tuple[str, str, int]]:
     """Each token's kind, its text and its position. The last is of the kind `end`."""
-    for match in _TOKEN.finditer(text, start):
+    for match in compiled(_TOKEN).finditer(text, start):
         kind = str(match.lastgroup)
         yield kind, match[kind], match.start(kind)
 
 
 def is_bare(text: str) -> bool:
-    return _BARE_NAME.fullmatch(text) is not None
+    return compiled(BARE_NAME).fullmatch(text) is not None
 
 
 def is_quoted(text: str) -> bool:
-    return _QUOTED_NAME.fullmatch(text) is not None
+    return compiled(QUOTED_NAME).fullmatch(text) is not None
 
 
 def name_of(token: str) -> str:

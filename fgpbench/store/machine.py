@@ -1,5 +1,6 @@
 """What a manifest records of the machine and the software."""
 
+import os
 import platform
 import re
 import sys
@@ -23,6 +24,8 @@ class Machine:
 
 def usable_cores() -> int:
     """Respects CPU affinity and container limits."""
+    if hasattr(os, "sched_getaffinity") and len(os.sched_getaffinity(0)) == 1:  # as in a cluster's array jobs
+        return 1  # without the wait for joblib
     from joblib import cpu_count
 
     return int(cpu_count())
