@@ -68,6 +68,7 @@ def solve_rows(
 ) -> pa.Table:
     """One row for each scenario, whatever happens. Text columns are dictionary arrays."""
     points = propose(instance, variant, scenarios, settings)
+    watch.lap("solve")
     return table_from([rows_of(instance, variant, scenarios, numbering, points, settings, watch)], RUNS)
 
 
@@ -93,7 +94,6 @@ def rows_of(
     settings: Settings,
     watch: Stopwatch,
 ) -> Block:
-    watch.lap("solve")
     columns = judged(instance, scenarios, points, settings, watch)
     return _block(instance.problem.name, variant, scenarios, numbering, {**columns, **_solver_columns(points)})
 

@@ -50,7 +50,7 @@ def _warm_lp_seconds(shape: Shape) -> float:
 
 def preparation_seconds(shape: Shape) -> float:
     """A rough guess."""
-    return 3e-3 + 100 * shape.objectives * _warm_lp_seconds(shape)
+    return 1.5e-3 + 100 * shape.objectives * _warm_lp_seconds(shape)
 
 
 def row_seconds(shape: Shape, variant: Variant, settings: Settings) -> float:

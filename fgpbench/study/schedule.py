@@ -12,12 +12,17 @@ from fgpbench.solving.sizes import chunk_rows, row_seconds
 from fgpbench.store.coverage import Coverage
 from fgpbench.study.ending.failures import UNPREPARED
 from fgpbench.study.experiment import Experiment, Job
+from fgpbench.study.preparation import Order, Prepared
 from fgpbench.study.sources import Source
-from fgpbench.study.tasks import HeadStartTask, Order, Piece, Prepared, PrepareTask, SolveTask, Task, TaskResult
+from fgpbench.study.tasks import HeadStartTask, Piece, PrepareTask, SolveTask, Task, TaskResult
 
 _TASK_SECONDS = 0.15  # small chunks travel together, until a task is worth its trip
-_CHUNK_OVERHEAD = 0.002
-_MOST_BUNDLED = 64
+_CHUNK_OVERHEAD = 0.001
+_MOST_BUNDLED = 128
+_MISFIT = (
+    "its objectives differ in number from those of the first instance of its grid point, "
+    "so the weight design does not fit"
+)
 
 
 class Schedule:
@@ -109,22 +114,16 @@ class Schedule:
         settings = self._experiment.settings
         shape = prepared.shape
         for job in self._missing.pop(record.instance, ()):
-            piece = Piece(
-                name=record.instance,
-                parcel=prepared.parcel,
-                cause=None,
-                levels=prepared.levels,
-                variant=job.variant,
-                span=(0, 0),
-            )
-            if prepared.parcel is None:
-                piece = replace(piece, cause=f"{UNPREPARED}: {record.message}")
-            if prepared.levels and not self._fits(job, prepared):
-                cause = "its objectives differ in number from those of the first instance of its grid point"
-                piece = replace(piece, parcel=None, cause=f"{cause}, so the weight design does not fit", levels=())
+            parcel, levels = prepared.parcel, prepared.levels
+            cause = None if parcel else f"{UNPREPARED}: {record.message}"
+            if levels and not self._fits(job, prepared):
+                parcel, levels, cause = None, (), _MISFIT
             seconds = row_seconds(shape, job.variant, settings)
             for span in split(job.shape, chunk_rows(shape, job.variant, settings)):
-                if (rest := self._unstored(job, replace(piece, span=span))) is not None:
+                piece = Piece(
+                    name=record.instance, parcel=parcel, cause=cause, levels=levels, variant=job.variant, span=span
+                )
+                if (rest := self._unstored(job, piece)) is not None:
                     yield rest, seconds * (span[1] - span[0])
 
     def _unstored(self, job: Job, piece: Piece) -> Piece | None:

@@ -7,66 +7,26 @@ from typing import Any
 
 import pyarrow as pa
 
-from fgpbench.algorithms.scenario_loop import failure
 from fgpbench.lp.kernel.compiled import has_compiled
 from fgpbench.model.arrays import Flags
 from fgpbench.model.clock import now
-from fgpbench.model.instance import Instance
-from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import Scenarios
-from fgpbench.model.status import EngineChoice, SolveBudget, Status
-from fgpbench.procedure.head_starts import HeadStarts, find_head_start, is_slow_to_prepare, objectives_to_optimise
-from fgpbench.procedure.prepare import prepare
+from fgpbench.model.status import EngineChoice, Status
+from fgpbench.procedure.head_starts import HeadStarts, find_head_start
 from fgpbench.solving.designs import Dirichlet, Levels
 from fgpbench.solving.grid import Span, Sweep, subgrids
 from fgpbench.solving.rows import Settings, Stopwatch, failed_rows, propose, rows_of, solve_rows
-from fgpbench.solving.sizes import Shape
 from fgpbench.solving.variants import Variant
 from fgpbench.solving.warm_up import tiny_instance
 from fgpbench.store.arrow_arrays import table_from
 from fgpbench.store.columns import RUNS
 from fgpbench.store.machine import peak_memory
-from fgpbench.store.manifest import InstanceRecord
 from fgpbench.store.parts import Chunk, Part, encode
 from fgpbench.store.summary import tallies
 from fgpbench.store.writer import OWN_PART_BYTES
 from fgpbench.study.pools.parcel import Parcel
+from fgpbench.study.preparation import Draft, Order, Prepared
 from fgpbench.study.sources import Source
-
-
-@dataclass(frozen=True)
-class Prepared:
-    """An instance, or why there is none."""
-
-    record: InstanceRecord
-    parcel: Parcel | None
-
-    @property
-    def levels(self) -> Levels:
-        return tuple(self.record.objective_levels or ())
-
-    @property
-    def shape(self) -> Shape:
-        """That of the smallest problem, if this one could not be made."""
-
-        def known(count: int | None) -> int:
-            return 1 if count is None else count
-
-        return Shape(
-            variables=known(self.record.variable_count),
-            constraints=known(self.record.constraint_count),
-            nonzeros=known(self.record.nonzero_count),
-            objectives=known(self.record.objective_count),
-        )
-
-
-@dataclass(frozen=True)
-class Order:
-    """An instance that is to be prepared."""
-
-    source: Source
-    needs_payoff: bool
-    head_starts: HeadStarts | None = None  # None until they have been sought
 
 
 @dataclass(kw_only=True)
@@ -91,42 +51,22 @@ class PrepareTask:
     def run(self) -> TaskResult:
         load_kernels(self.engine)
         started = now()
-        result = TaskResult()
-        for order in self.items:
-            self._prepare(order, result)
-        return replace(result, seconds={"prepare": now() - started}, peak_memory=peak_memory())
+        # Here and in `SolveTask`, all items go through one stage before the next. Small instances then find the code
+        # of each stage in the processor's caches, which saves a tenth of their time.
+        drafts = [Draft(order) for order in self.items]
+        for draft in drafts:
+            draft.generate()
+        for draft in drafts:
+            draft.prepare(self.engine)
+        return TaskResult(
+            prepared=[draft.prepared() for draft in drafts if not draft.slow_objectives],
+            postponed=[draft.postponed() for draft in drafts if draft.slow_objectives],
+            seconds={"prepare": now() - started},
+            peak_memory=peak_memory(),
+        )
 
     def give_up(self, cause: str) -> TaskResult:
-        records = (replace(_new_record(order.source), message=cause) for order in self.items)
-        return TaskResult(prepared=[Prepared(record, None) for record in records])
-
-    def _prepare(self, order: Order, result: TaskResult) -> None:
-        started = now()
-        problem = None
-        budget = SolveBudget(self.engine)
-        try:
-            problem = order.source.make()
-            is_slow = order.head_starts is None and is_slow_to_prepare(problem)
-            if is_slow and (objectives := objectives_to_optimise(problem, order.needs_payoff)):
-                result.postponed.append((replace(order, source=replace(order.source, generated=problem)), objectives))
-                return
-            instance = prepare(problem, payoff=order.needs_payoff, budget=budget, head_starts=order.head_starts)
-        except Exception as error:
-            result.prepared.append(Prepared(_new_record(order.source, problem, message=failure(error)[1]), None))
-            return
-        head_start_seconds = sum(start.seconds for start in (order.head_starts or {}).values() if start)
-        record = _new_record(
-            order.source,
-            problem,
-            goals=instance.goals.tolist(),
-            limits=instance.limits.tolist(),
-            decision=instance.decision.tolist(),
-            tolerances=instance.tolerances.tolist(),
-            notes=list(instance.notes),
-            preparation_lp_solves=budget.lp_solves,
-            preparation_seconds=now() - started + head_start_seconds,
-        )
-        result.prepared.append(Prepared(record, Parcel(instance)))
+        return TaskResult(prepared=[Draft(order, message=cause).prepared() for order in self.items])
 
 
 @dataclass(frozen=True)
@@ -168,22 +108,22 @@ class SolveTask:
 
     def run(self) -> TaskResult:
         watch = Stopwatch()
-        blocks = []
-        pieces = []
-        instances: dict[str, Instance] = {}
-        for piece, scenarios, numbering in self._grids():
-            if piece.parcel is None:
-                block = failed_rows(piece.name, piece.variant, scenarios, numbering, Status.ERROR, str(piece.cause))
-            else:
-                if piece.name not in instances:
-                    instances = {piece.name: piece.parcel.open()}
-                instance = instances[piece.name]
-                watch.lap("design")
-                points = propose(instance, piece.variant, scenarios, self.settings)
-                block = rows_of(instance, piece.variant, scenarios, numbering, points, self.settings, watch)
-            blocks.append(block)
-            pieces.append(piece)
-            watch.lap("encode")
+        grids = list(self._grids())
+        parcels = {piece.name: piece.parcel for piece in self.items if piece.parcel}
+        instances = {name: parcel.open() for name, parcel in parcels.items()}
+        watch.lap("design")
+        proposals = [
+            propose(instances[piece.name], piece.variant, scenarios, self.settings) if piece.parcel else None
+            for piece, scenarios, _ in grids
+        ]
+        watch.lap("solve")
+        blocks = [
+            rows_of(instances[piece.name], piece.variant, scenarios, numbering, points, self.settings, watch)
+            if points
+            else failed_rows(piece.name, piece.variant, scenarios, numbering, Status.ERROR, str(piece.cause))
+            for (piece, scenarios, numbering), points in zip(grids, proposals, strict=True)
+        ]
+        pieces = [piece for piece, _, _ in grids]
         rows = table_from(blocks, RUNS)
         sizes = [block.size for block in blocks]
         chunks = [
@@ -220,25 +160,3 @@ def compile_kernels() -> None:
     scenarios, numbering = sweep.scenarios(["weights"], (0, 1), (0, 8))
     for name in ("fgp", "fgp-published"):
         solve_rows(tiny_instance("auto"), Variant(name, {}), scenarios, numbering, Settings(audit=True), Stopwatch())
-
-
-def _new_record(source: Source, problem: Problem | None = None, **outcome: Any) -> InstanceRecord:
-    seed = None if source.seed is None else str(source.seed)
-    return InstanceRecord(
-        **source.description(problem), seed=seed, **(_facts_of(problem) if problem else {}), **outcome
-    )
-
-
-def _facts_of(problem: Problem) -> dict[str, Any]:
-    return {
-        "content_hash": problem.content_hash(),
-        "variable_count": len(problem.variables),
-        "constraint_count": len(problem.constraints),
-        "nonzero_count": problem._rows.nnz,
-        "objective_count": len(problem.objectives),
-        "follower_count": problem.follower_count,
-        "variables": list(problem.variables),
-        "decision_variables": [problem.variables[j] for j in problem.decision_variables.tolist()],
-        "objective_names": list(problem.objectives),
-        "objective_levels": problem.objective_levels.tolist(),
-    }

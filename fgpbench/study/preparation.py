@@ -1,0 +1,131 @@
+"""One instance of a run, from the order to prepare it to its record."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from fgpbench.algorithms.scenario_loop import failure
+from fgpbench.model.clock import now
+from fgpbench.model.instance import Instance
+from fgpbench.model.problem import Problem
+from fgpbench.model.status import EngineChoice, SolveBudget
+from fgpbench.procedure.head_starts import HeadStarts, is_slow_to_prepare, objectives_to_optimise
+from fgpbench.procedure.prepare import prepare
+from fgpbench.solving.designs import Levels
+from fgpbench.solving.sizes import Shape
+from fgpbench.store.manifest import InstanceRecord
+from fgpbench.study.pools.parcel import Parcel
+from fgpbench.study.sources import Source
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """An instance, or why there is none."""
+
+    record: InstanceRecord
+    parcel: Parcel | None
+
+    @property
+    def levels(self) -> Levels:
+        return tuple(self.record.objective_levels or ())
+
+    @property
+    def shape(self) -> Shape:
+        """That of the smallest problem, if this one could not be made."""
+
+        def known(count: int | None) -> int:
+            return 1 if count is None else count
+
+        return Shape(
+            variables=known(self.record.variable_count),
+            constraints=known(self.record.constraint_count),
+            nonzeros=known(self.record.nonzero_count),
+            objectives=known(self.record.objective_count),
+        )
+
+
+@dataclass(frozen=True)
+class Order:
+    """An instance that is to be prepared."""
+
+    source: Source
+    needs_payoff: bool
+    head_starts: HeadStarts | None = None  # None until they have been sought
+
+
+@dataclass
+class Draft:
+    """What has been done for an order. A failure ends the work, and is recorded."""
+
+    order: Order
+    problem: Problem | None = None
+    slow_objectives: list[int] = field(default_factory=list)  # whose head starts it must wait for
+    instance: Instance | None = None
+    message: str | None = None
+    lp_solves: int = 0
+    seconds: float = 0.0
+
+    def generate(self) -> None:
+        started = now()
+        try:
+            self.problem = self.order.source.make()
+            if self.order.head_starts is None and is_slow_to_prepare(self.problem):
+                self.slow_objectives = objectives_to_optimise(self.problem, self.order.needs_payoff)
+        except Exception as error:
+            self.message = failure(error)[1]
+        self.seconds += now() - started
+
+    def prepare(self, engine: EngineChoice) -> None:
+        if self.problem is None or self.message is not None or self.slow_objectives:
+            return
+        started = now()
+        order = self.order
+        budget = SolveBudget(engine)
+        try:
+            self.instance = prepare(
+                self.problem, payoff=order.needs_payoff, budget=budget, head_starts=order.head_starts
+            )
+        except Exception as error:
+            self.message = failure(error)[1]
+        self.lp_solves = budget.lp_solves
+        self.seconds += now() - started + sum(start.seconds for start in (order.head_starts or {}).values() if start)
+
+    def postponed(self) -> tuple[Order, list[int]]:
+        """The order, which now keeps its problem, and the objectives that it waits for."""
+        return replace(self.order, source=replace(self.order.source, generated=self.problem)), self.slow_objectives
+
+    def prepared(self) -> Prepared:
+        source = self.order.source
+        record = InstanceRecord(
+            seed=None if source.seed is None else str(source.seed),
+            message=self.message,
+            **source.description(self.problem),
+            **(_facts_of(self.problem) if self.problem else {}),
+            **(self._outcome(self.instance) if self.instance else {}),
+        )
+        return Prepared(record, Parcel(self.instance) if self.instance else None)
+
+    def _outcome(self, instance: Instance) -> dict[str, Any]:
+        return {
+            "goals": instance.goals.tolist(),
+            "limits": instance.limits.tolist(),
+            "decision": instance.decision.tolist(),
+            "tolerances": instance.tolerances.tolist(),
+            "notes": list(instance.notes),
+            "preparation_lp_solves": self.lp_solves,
+            "preparation_seconds": self.seconds,
+        }
+
+
+def _facts_of(problem: Problem) -> dict[str, Any]:
+    return {
+        "content_hash": problem.content_hash(),
+        "variable_count": len(problem.variables),
+        "constraint_count": len(problem.constraints),
+        "nonzero_count": problem._rows.nnz,
+        "objective_count": len(problem.objectives),
+        "follower_count": problem.follower_count,
+        "variables": list(problem.variables),
+        "decision_variables": [problem.variables[j] for j in problem.decision_variables.tolist()],
+        "objective_names": list(problem.objectives),
+        "objective_levels": problem.objective_levels.tolist(),
+    }
