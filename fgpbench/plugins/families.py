@@ -1,8 +1,9 @@
 """From a family, its options and a seed to a problem."""
 
 import os
-from copy import copy
+from copy import copy, deepcopy
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, Self, cast
 
@@ -51,8 +52,9 @@ class Generator:
         options: object = found.options
         if not (isinstance(options, type) and issubclass(options, Options)):
             raise InputError(f"family {self.name}: its options must be a subclass of fgpbench.Options")
+        fields = options.model_fields
         for key in _RESERVED_KEYS:
-            if key in options.model_fields:
+            if key in fields:
                 raise InputError(f"family {self.name}: fgpbench itself uses the name {key!r}. Rename that option")
         return found
 
@@ -72,9 +74,15 @@ class Generator:
         if not isinstance(built, Problem):
             kind = type(built).__name__
             raise RunError(f"family {self.name} returned {kind}. Its build function must return a Problem")
-        problem = copy(built)  # a family may hand out one object twice
+        # A user's family may hand out one object twice, and even write into its arrays in between.
+        problem = copy(built) if _is_built_in(self.name) else deepcopy(built)
         problem.name = instance_name(self.name, options, stream.seed)
         return problem
+
+
+@cache
+def _is_built_in(name: str) -> bool:
+    return registry.is_built_in(GROUP, name)
 
 
 def generate(family: str | os.PathLike[str] | Family, seed: int = 0, **options: Any) -> Problem:

@@ -244,3 +244,17 @@ def test_a_fingerprint_changes_with_the_code_and_its_data_and_not_otherwise(sour
         return Fingerprint(namespace["f"]).digest
 
     assert digest("1") == digest("1", above="unrelated = 5\n") != digest("2")
+
+
+def test_a_family_may_write_each_instance_into_the_arrays_of_one_problem(tmp_path):
+    leader = fgpbench.DecisionMaker([0], [fgpbench.Objective("f", [1.0], sense="maximize")])
+    problem = fgpbench.Problem(matrix=[[1.0]], row_upper=1, leader=leader)
+
+    def reused(options, stream):
+        problem.row_upper[0] = stream.seed
+        return problem
+
+    entry = {"generator": fgpbench.Family(summary="", build=reused), "seed": 1, "count": 12}
+    fgpbench.run({"instances": [entry]}, tmp_path, jobs=1)
+    reached = fgpbench.load_results(tmp_path)["objectives"].to_pylist()
+    assert sorted(value for (value,) in reached) == pytest.approx(list(range(1, 13)))
