@@ -72,8 +72,13 @@ main.main()
     [
         ("solve one-level", "solving.single:prepare", "in_highs", ""),
         ("solve one-level", "solving.single:prepare", "in_a_finaliser", ""),
-        ("run study.toml --jobs 1", "study.tasks:prepare", "in_the_compiler", "run the same command again to go on"),
-        ("run study.toml --jobs 1", "study.tasks:prepare", "in_an_import", "run the same command again to go on"),
+        (
+            "run study.toml --jobs 1",
+            "study.preparation:prepare",
+            "in_the_compiler",
+            "run the same command again to go on",
+        ),
+        ("run study.toml --jobs 1", "study.preparation:prepare", "in_an_import", "run the same command again to go on"),
         ("scale study.toml", "study.scaling:_trial", "in_python", "Pass --overwrite"),
         ("verify out", "study.verify:prepared", "in_highs", ""),
         ("report out", "report.build:run_report", "in_duckdb", ""),

@@ -5,7 +5,7 @@ import fgpbench
 from fgpbench import InputError, generate
 from fgpbench.formats.constraints_file import read_constraints
 from fgpbench.formats.problem_writer import write_problem
-from fgpbench.lp import ratios
+from fgpbench.lp import dinkelbach
 from tests.generators.checks import assert_sound, extent, same_region
 from tests.generators.regions import BOUNDED, REGIONS, UNBOUNDED, write_lp
 from tests.support import NETLIB, needs_netlib
@@ -52,11 +52,13 @@ def test_objectives_vary_at_the_files_scale(name, region_files):
 
 @pytest.mark.parametrize("name", REGIONS)
 def test_a_solvers_last_digits_do_not_reach_the_instance(name, region_files, monkeypatch):
-    exact = ratios.affine_range
+    exact = dinkelbach.affine_range
     hashes = set()
     for noise in (-1e-10, 1e-10):
         factors = np.array([1 + noise, 1 - noise])
-        monkeypatch.setattr(ratios, "affine_range", lambda *lp, factors=factors: tuple((factors * exact(*lp)).tolist()))
+        monkeypatch.setattr(
+            dinkelbach, "affine_range", lambda *lp, factors=factors: tuple((factors * exact(*lp)).tolist())
+        )
         hashes.add(generate("from-file", file=region_files[name], follower_objectives=1).content_hash())
     assert len(hashes) == 1
 

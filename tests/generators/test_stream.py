@@ -18,13 +18,25 @@ def pcg64_outputs(state, increment, count):
         yield (word >> turn | word << (64 - turn)) % 2**64
 
 
-def test_draws_are_plain_functions_of_pcg64():
+@pytest.mark.parametrize("seed", [0, 7, 2**32 - 1, 2**32, 2**63 - 1])
+def test_draws_are_plain_functions_of_pcg64(seed):
     key = np.frombuffer(hashlib.sha256(b'["costs"]').digest()[:16], "<u4").tolist()
-    start = np.random.PCG64(np.random.SeedSequence(7, spawn_key=key)).state["state"]
+    start = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)).state["state"]
     raw = list(pcg64_outputs(start["state"], start["inc"], 8))
-    stream = RandomStream(7).substream("costs")
+    stream = RandomStream(seed).substream("costs")
     assert stream.uniform(2, 5, 4).tolist() == [2 + 3 * ((word >> 11) / 2**53) for word in raw[:4]]
     assert stream.integers(-3, 10, 4).tolist() == [word % 13 - 3 for word in raw[4:]]
+
+
+@pytest.mark.parametrize(("population", "size"), [(9, 0), (9, 4), (4, 4), (1000, 5)])
+def test_subsets_follow_floyds_algorithm_draw_for_draw(population, size):
+    stream, plain = RandomStream(5), RandomStream(5)
+    expected = [set(), set(), set()]
+    for newest in range(population - size, population):
+        for subset, drawn in zip(expected, plain.integers(0, newest + 1, 3).tolist(), strict=True):
+            subset.add(newest if drawn in subset else drawn)
+    assert stream.subsets(population, size, 3).tolist() == [sorted(subset) for subset in expected]
+    assert stream.uniform(0, 1) == plain.uniform(0, 1)
 
 
 def test_a_substream_depends_on_seed_and_path_alone():

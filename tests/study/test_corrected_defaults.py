@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import fgpbench
-from fgpbench.study import tasks
+from fgpbench.study import preparation
 from tests.support import stored_rows, written
 
 STUDY = """
@@ -16,7 +16,7 @@ catalog = "two-followers"
 
 
 def test_its_rows_are_done_afresh_and_the_others_are_kept(tmp_path, monkeypatch):
-    honest = tasks.prepare
+    honest = preparation.prepare
 
     def with_a_wrong_limit(problem, **options):
         instance = honest(problem, **options)
@@ -26,7 +26,7 @@ def test_its_rows_are_done_afresh_and_the_others_are_kept(tmp_path, monkeypatch)
     first = written(tmp_path / "first.toml", STUDY.replace("METHODS", '["fgp"]'))
     grown = written(tmp_path / "grown.toml", STUDY.replace("METHODS", '["fgp", "shih"]'))
     with monkeypatch.context() as patch:
-        patch.setattr(tasks, "prepare", with_a_wrong_limit)
+        patch.setattr(preparation, "prepare", with_a_wrong_limit)
         fgpbench.run(first, tmp_path / "old", jobs=1)
     summary = fgpbench.run(grown, tmp_path / "old", jobs=1)
     fgpbench.run(grown, tmp_path / "new", jobs=1)

@@ -13,7 +13,7 @@ import fgpbench
 from fgpbench.solving import grid, sizes
 from fgpbench.store import parts
 from fgpbench.store.columns import INSTANCES, RUNS
-from fgpbench.study import schedule, tasks
+from fgpbench.study import preparation, schedule, tasks
 from fgpbench.study.verify import verify_results
 from tests.support import ROOT, cli, stored_rows, written
 
@@ -120,9 +120,9 @@ def test_one_worker_and_two_give_identical_rows(tmp_path):
 
 
 def test_each_instance_is_prepared_once(tmp_path, monkeypatch):
-    prepared, honest = [], tasks.prepare
+    prepared, honest = [], preparation.prepare
     monkeypatch.setattr(
-        tasks, "prepare", lambda problem, **rest: prepared.append(problem.name) or honest(problem, **rest)
+        preparation, "prepare", lambda problem, **rest: prepared.append(problem.name) or honest(problem, **rest)
     )
     monkeypatch.setattr(sizes, "_MOST_ROWS", 10)
     run(tmp_path)

@@ -57,3 +57,38 @@ def own_model():
 print(own_model(), round(fgpbench.solve(fgpbench.load_problem("abo-sinna-baky-2010")).z, 9), own_model())
 """
     assert python(written(tmp_path / "script.py", script), monkeypatch) == "7.0 6.375 7.0\n"
+
+
+def test_a_change_in_the_file_of_an_inner_function_reaches_the_cached_kernel(tmp_path, monkeypatch):
+    callee = "from fgpbench.lp.kernel.compiled import inner\n\n@inner\ndef factor():\n    return 2\n"
+    caller = "from callee import factor\n" + KERNEL.replace("2 * value", "factor() * value")
+    script = written(tmp_path / "script.py", caller)
+    written(tmp_path / "callee.py", callee)
+    assert python(script, monkeypatch, NUMBA_CACHE_DIR=tmp_path / "cache") == "42\n"
+    written(tmp_path / "callee.py", callee.replace("2", "10"))
+    assert python(script, monkeypatch) == "210\n"
+
+
+@pytest.mark.parametrize("last_tested", [(0, 0), (99, 0)])
+def test_inner_functions_compile_with_the_short_cut_and_without(last_tested, tmp_path, monkeypatch):
+    script = f"""
+from fgpbench.lp.kernel import inner_pipeline
+from fgpbench.lp.kernel.compiled import inner, kernel
+
+inner_pipeline._LAST_TESTED = min({last_tested}, inner_pipeline._LAST_TESTED)
+
+@inner
+def next_to(value):
+    return value + 1
+
+@inner
+def twice_next_to(value):
+    return 2 * next_to(value)
+
+@kernel
+def both(value):
+    return next_to(value) + twice_next_to(value)
+
+print(both(1), both(0.5))
+"""
+    assert python(written(tmp_path / "script.py", script), monkeypatch) == "6 4.5\n"

@@ -128,3 +128,19 @@ def test_a_false_claim_of_infeasibility_goes_to_highs(monkeypatch):
     monkeypatch.setattr(series_loop, "solve_from_basis", lambda model, *_: len(model.cost))
     solver = KernelSolver(program)
     assert (solver.solve(), solver.is_by_highs) == (Status.OPTIMAL, True)
+
+
+def test_tables_of_other_types_and_layouts_give_the_same_answers():
+    """The kernel does not look at the types of its arrays."""
+    program, series = random_series(3, degenerate=True)
+    rows, columns, positions = (numbers.astype(np.int64) for numbers in series.entries)
+    awkward = replace(
+        series,
+        costs=np.asfortranarray(series.costs),
+        entries=Entries(rows, columns, positions),
+        entry_values=series.entry_values.astype(np.longdouble),
+        bounded=series.bounded.astype(np.int16),
+        lower=series.lower.repeat(2, axis=1)[:, ::2],
+    )
+    wide = program.but(start=program.start.astype(np.int64), index=program.index.astype(np.int64))
+    assert_agrees(KernelSolver(wide).solve_each(awkward), program, series)
