@@ -42,7 +42,7 @@ def sweep_goal_model(
         points.fail(slice(None), error.status, str(error))
         unsettled = np.ones(len(scenarios), dtype=bool)
     points.lp_solves[:] = 1
-    if unsettled.any():
+    if np.count_nonzero(unsettled):
         settle_goal_rows(instance, build, scenarios, unsettled, budget, points)
     points.seconds[:] = (now() - started) / len(scenarios)
     return points
@@ -54,7 +54,7 @@ def _sweep_in_floats(model: GoalProgram, scenarios: Scenarios, budget: SolveBudg
     order = walking_order(scenarios, reduced.variable_count)
     points, certificates = solve_batch(reduced.batch(scenarios), order, budget)
     points.x = reduced.restore(points.x)
-    if points.status.any():
+    if np.count_nonzero(points.status):
         for status, message in MESSAGES.items():
             if (rows := points.status == status).any():
                 points.fail(rows, Status.ERROR if status == Status.UNBOUNDED else status, message)
@@ -66,7 +66,7 @@ def _sweep_in_floats(model: GoalProgram, scenarios: Scenarios, budget: SolveBudg
 def _may_hide_a_membership(model: GoalProgram, scenarios: Scenarios, z: Floats, certificates: Certificates) -> Flags:
     """Whether the error of z is worth more than ACCURACY of the cheapest membership."""
     suspects: Flags = (certificates.hidden_gain > 0) | (certificates.z_rounding > ACCURACY * z)
-    if len(rows := np.flatnonzero(suspects)):
+    if len(rows := suspects.nonzero()[0]):
         allowed = ACCURACY * model.cheapest_membership(scenarios)[rows]
         allowed_gain = 0.0 if prefers_rationals(model.instance) else allowed
         is_z_unclear = certificates.z_rounding[rows] > np.maximum(allowed, ACCURACY * z[rows])

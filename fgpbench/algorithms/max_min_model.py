@@ -180,10 +180,11 @@ class MaxMinPoints:
         points.point[has_point] = np.arange(len(points.x))
         points.z[:] = floats(self.lam)
         points.status[:] = self.status
-        points.tied[:] = np.where(self.status == 0, self.tied, -1)
+        points.tied[:] = self.tied
         for status in map(Status, set(self.status.tolist()) - {Status.OPTIMAL}):
             cause = MESSAGES.get(status, "the iteration did not settle")
             rows = self.status == status
+            points.tied[rows] = -1
             if (lost := rows & ~has_point).any():
                 points.fail(lost, status if status in (Status.INFEASIBLE, Status.LIMIT) else Status.ERROR, cause)
             if status != Status.LIMIT:

@@ -32,9 +32,11 @@ def walking_order(scenarios: Scenarios, variable_count: int) -> Indices:
     """Snake through the grid, taking the axis with the cheaper steps most often."""
     weights = scenarios.weights
     vectors = np.arange(len(weights), dtype=np.int32) if scenarios.is_ordered else near_order(weights)
+    if scenarios.shape[1] == 1:
+        return vectors
     scales = np.lexsort((scenarios.decision_weights, scenarios.scales)).astype(np.int32)
     grid = vectors[:, None] * np.int32(len(scales)) + scales
-    if min(grid.shape) > 1:
+    if len(vectors) > 1:
         weight_step = np.linalg.norm(np.diff(_coordinates(scenarios.weights[vectors[:1000]]), axis=1), axis=0).mean()
         scale_step = np.diff(np.log(scenarios.scales[scales])).mean()
         if variable_count * (_WEIGHT_PIVOTS * weight_step - _SCALE_PIVOTS * scale_step) < _NEW_BOUNDS_PIVOTS:

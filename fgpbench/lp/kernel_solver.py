@@ -2,7 +2,7 @@
 
 import weakref
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -148,8 +148,8 @@ class KernelSolver(FloatSolver):
             upper=_table(series.upper),
             hidden_terms=_table(series.hidden_terms),
             cost_error=_table(series.cost_error),
-            entry_error=filled(series.count, series.entry_error),
-            precision=filled(series.count, series.precision),
+            entry_error=_for_each(series.count, series.entry_error),
+            precision=_for_each(series.count, series.precision),
             bases=np.array(bases, np.int8) if bases else _NO_BASES,
         )
         out = OptimaArrays(
@@ -195,6 +195,13 @@ class KernelSolver(FloatSolver):
         else:
             self.basis.basic[:] = other.basis.basic
             self.basis.at_upper[:] = other.basis.at_upper
+
+
+def _for_each(count: int, values: Floats | float) -> Floats:
+    return _repeated(count, values) if isinstance(values, float) else filled(count, values)
+
+
+_repeated = lru_cache(maxsize=32)(filled)  # the kernel only reads these
 
 
 @dataclass(slots=True)

@@ -74,7 +74,7 @@ class LinearProgram:
     def but(self, **changes: Any) -> Self:
         """`dataclasses.replace`, several times faster. A model is built by a dozen of these."""
         program = object.__new__(type(self))
-        vars(program).update(vars(self), **changes)
+        object.__setattr__(program, "__dict__", vars(self) | changes)
         return program
 
     @property
@@ -161,7 +161,7 @@ class LinearProgram:
         every row one more coefficient, which keeps its position even if it is 0, so that a solver can change it.
         """
         if dense is None:
-            dense = np.empty((np.size(entries[0][0]), 0))
+            dense = np.empty((np.size(entries[0][0]), 0), self.value.dtype)
         count = len(dense)
         columns = np.empty((len(entries), count), np.int32)
         values = np.empty((len(entries), count), self.value.dtype)
@@ -182,7 +182,7 @@ class LinearProgram:
             index=index[:size],
             value=value[:size],
         )
-        return program, np.arange(self.row_count, program.row_count, dtype=np.int32)
+        return program, np.arange(len(self.row_lower), len(start) - 1, dtype=np.int32)
 
 
 @dataclass(frozen=True)

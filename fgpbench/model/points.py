@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,6 @@ ENGINES = ("highs", "kernel", "scip", "external", "rational")
 _MEASURES = ("z", "gap", "seconds")
 _CODES = ("tied", "accepted", "engine")
 _COUNTS = ("iterations", "lp_solves", "rounds")
-_BLANKS = ((_MEASURES, np.nan, np.float64), (_CODES, -1, np.int8), (("point", "message", *_COUNTS), -1, np.int32))
 
 
 @dataclass(frozen=True)
@@ -70,10 +69,24 @@ class Points:
 
     @classmethod
     def blank(cls, count: int, variable_count: int) -> Self:
-        columns: dict[str, Any] = {}
-        for names, missing, kind in _BLANKS:
-            columns.update(zip(names, filled((len(names), count), missing, kind), strict=True))
-        return cls(np.empty((0, variable_count)), status=filled(count, int(Status.ERROR), np.int8), **columns)
+        measures = filled((3, count), np.nan)
+        codes = filled((3, count), -1, np.int8)
+        numbers = filled((5, count), -1, np.int32)
+        return cls(
+            x=np.empty((0, variable_count)),
+            point=numbers[0],
+            status=filled(count, int(Status.ERROR), np.int8),
+            message=numbers[1],
+            z=measures[0],
+            gap=measures[1],
+            tied=codes[0],
+            accepted=codes[1],
+            engine=codes[2],
+            iterations=numbers[2],
+            lp_solves=numbers[3],
+            rounds=numbers[4],
+            seconds=measures[2],
+        )
 
     @classmethod
     def gathered(cls, count: int, variable_count: int, parts: Sequence[tuple[Numbers, Self]]) -> Self:

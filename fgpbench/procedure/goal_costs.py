@@ -56,7 +56,7 @@ def move_costs(instance: Instance) -> MoveCosts:
 def typical_denominators(instance: Instance) -> Numbers:
     """Dbar_k: D_k at the mean of the payoff points that exist, or its least value on G if none does."""
     problem = instance.problem
-    points = instance.payoff[~is_missing(instance.payoff).any(axis=1)]
+    points = instance.payoff[~is_missing(instance.payoff[:, 0])]
     if len(points):
         return np.asarray(problem.denominators @ points.sum(axis=0) / len(points) + problem.denominator_constants)
     return np.asarray(_least_terms(problem) + problem.denominator_constants)
@@ -82,6 +82,9 @@ def _least_terms(problem: Problem) -> Numbers:
 
 
 def _reciprocals(values: Numbers) -> Numbers:
+    """Of numbers that are not negative. That of 0 is 0."""
+    if np.count_nonzero(values) == values.size:
+        return 1 / values
     return np.divide(1, values, out=like(values, np.zeros(values.shape)), where=floats(values) > 0)
 
 
@@ -101,9 +104,9 @@ def units_note(instance: Instance) -> str | None:
             f"the units decide the answer of FGP: a whole membership of {names[heaviest]} costs "
             f"{costs[heaviest] / costs[lightest]:.2g} times one of {names[lightest]}. {mend}"
         )
-    decision_costs = floats(_reciprocals(instance.tolerances)).max(axis=1, initial=0.0)
+    decision_costs = floats(_reciprocals(instance.tolerances))
     if decision_costs.max(initial=0.0) > DOMINANT_COST_RATIO * costs[heaviest]:
-        variable = problem.variables[problem.decision_variables[decision_costs.argmax()]]
+        variable = problem.variables[problem.decision_variables[decision_costs.max(axis=1).argmax()]]
         return (
             f"the units decide the answer of FGP: the decision goal of {variable} outweighs every objective, and "
             f"costs {decision_costs.max() / costs[lightest]:.2g} times a whole membership of {names[lightest]}. {mend}"
@@ -114,7 +117,7 @@ def units_note(instance: Instance) -> str | None:
 def _whole_membership_costs(instance: Instance) -> Floats:
     """In `fgp`, which multiplies each shortfall by its denominator. No LP is solved for the sake of a note."""
     problem = instance.problem
-    if is_missing(instance.payoff).all():
+    if is_missing(instance.payoff[:, 0]).all():
         denominators = problem.denominators @ instance.feasible_point + problem.denominator_constants
     else:
         denominators = typical_denominators(instance)

@@ -90,6 +90,11 @@ class Variant:
         return bool(self.settings.get("polish", False))
 
     @property
+    def shares_models(self) -> bool:
+        """Whether it may use the models on ratios that are built once for an instance."""
+        return self.polish or self.method.goal_program is None
+
+    @property
     def weighting(self) -> Weighting | None:
         """None leaves it to the problem. A user's method may have an option of this name, which is then its own."""
         return None if "weighting" in self.method.options.model_fields else self.settings.get("weighting")

@@ -136,7 +136,7 @@ def table_of(records: Sequence[dict[str, Any]], schema: pa.Schema) -> pa.Table:
     """A small table from Python rows, by way of JSON, for the same reason."""
     from pyarrow import json as arrow_json
 
-    lines = [json.dumps(record, ensure_ascii=False).encode(errors="replace") for record in records]
-    text = b"\n".join(lines)
+    encoder = json.JSONEncoder(ensure_ascii=False, check_circular=False)
+    text = "\n".join(map(encoder.encode, records)).encode(errors="replace")
     reading = arrow_json.ReadOptions(use_threads=False, block_size=len(text) + 1)
     return arrow_json.read_json(pa.BufferReader(text), reading, arrow_json.ParseOptions(explicit_schema=schema))

@@ -203,6 +203,7 @@ class _Work:
 
     def __init__(self, experiment: Experiment, store: Store, stored: Results, progress: Progress, remote: bool) -> None:
         self._store = store
+        self._variants = experiment.variants
         self._hashes = stored.content_hashes
         self._defaults = stored_defaults(stored) if stored.coverage.missing_rows else {}
         self._missing_rows = stored.coverage.missing_rows
@@ -224,7 +225,7 @@ class _Work:
         started = perf_counter()
         self._progress(self._done_rows, self._planned_rows, self.schedule.activity)
         if jobs > 1 and scheduler is None and not seems_cached():  # once here, and not in every worker
-            compile_kernels()
+            compile_kernels(self._variants)
         try:
             worker_count = self._run_tasks(jobs, scheduler)
         except BaseException:

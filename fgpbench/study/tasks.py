@@ -1,6 +1,6 @@
 """The work that is sent to workers. A task carries all that it needs, and returns all that it makes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
@@ -108,7 +108,8 @@ class SolveTask:
 
     def run(self) -> TaskResult:
         watch = Stopwatch()
-        grids = list(self._grids())
+        # Methods of one LP go first. The others stay with their instance, whose models they share.
+        grids = sorted(self._grids(), key=lambda grid: grid[0].variant.shares_models)
         parcels = {piece.name: piece.parcel for piece in self.items if piece.parcel}
         instances = {name: parcel.open() for name, parcel in parcels.items()}
         watch.lap("design")
@@ -154,9 +155,12 @@ def load_kernels(engine: EngineChoice = "auto") -> None:
     tiny_instance(engine)
 
 
-def compile_kernels() -> None:
-    """Call all that a run is likely to call, so that workers find it in the cache."""
+def compile_kernels(variants: Iterable[Variant]) -> None:
+    """Call all that a run of these is likely to call, so that workers find it in the cache."""
+    warmers = [Variant("fgp", {}), Variant("fgp-published", {})]
+    if any(variant.polish or variant.method.solve_batch for variant in variants):
+        warmers += [Variant("compensatory", {"polish": True})]  # it starts from max-min
     sweep = Sweep(design=Dirichlet(count=8), axes={}, seed=0)
     scenarios, numbering = sweep.scenarios(["weights"], (0, 1), (0, 8))
-    for name in ("fgp", "fgp-published"):
-        solve_rows(tiny_instance("auto"), Variant(name, {}), scenarios, numbering, Settings(audit=True), Stopwatch())
+    for variant in warmers:
+        solve_rows(tiny_instance("auto"), variant, scenarios, numbering, Settings(audit=True), Stopwatch())

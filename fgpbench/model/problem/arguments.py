@@ -45,7 +45,7 @@ def vector(entry: str, values: Any, count: int) -> Floats:
         given = np.asarray(values.toarray().ravel() if hasattr(values, "toarray") else values, dtype=np.float64)
         if given.ndim and given.shape != (count,):
             raise ValueError
-        return filled(count, given)
+        return given.copy() if given.ndim else filled(count, given)
     except (TypeError, ValueError, OverflowError):
         wanted = "one number" if count == 1 else f"one number, or a list of {count}"
         raise InputError(f"{entry}: give {wanted}") from None
