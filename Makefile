@@ -30,7 +30,7 @@ $(BIN)/pip:
 # Numba compiles the kernels at their first use. A small sweep makes that a part of the install.
 $(VENV)/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
-	$(BIN)/python -c 'import fgpbench as f; f.sweep(f.generate("sparse"), weights=[[1] * 6] * 4, audit=True)'
+	$(BIN)/python -c 'import fgpbench as f; f.sweep(f.generate("sparse"), ["fgp", "compensatory"], weights=[[1] * 6] * 4, audit=True)'
 	touch $@
 
 $(VENV)/installed-%: $(VENV)/installed

@@ -39,7 +39,10 @@ class RunError(FgpbenchError):
 
 
 class located:
-    """Put a file or an entry in front of any InputError raised inside."""
+    """Put a file or an entry in front of any InputError raised inside.
+
+    It is a class because checks enter it for every entry, and `contextmanager` costs several times as much.
+    """
 
     def __init__(self, where: object) -> None:
         self._where = where

@@ -2,33 +2,20 @@
 
 from contextlib import suppress
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fgpbench.algorithms import ratio_points
 from fgpbench.lp.dinkelbach import least_value
-from fgpbench.lp.kernel.compiled import inner, kernel, kernel_or_exact
 from fgpbench.lp.program import Entries, LinearProgram
 from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Flags, Floats, Indices, Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats, is_exact, like, number_like
 from fgpbench.model.status import EngineChoice, SolveBudget, Unsolved
-from fgpbench.procedure.accuracy import move_rate
 from fgpbench.procedure.goal_model import goal_region, shortfall_rows, with_cancellation
-from fgpbench.thresholds import ACCURACY, MOVE_NOISE, MOVE_TOL, ROUNDING
-
-
-class RatioArrays(NamedTuple):
-    """What kernels need to judge a point."""
-
-    coefficients: Numbers  # the rows of every S_k, and then those of every D_k
-    constants: Numbers
-    decided: Indices
-    decision: Numbers
-    tolerances: Numbers
-    move_noise: Floats  # a smaller move is only rounding
+from fgpbench.thresholds import ACCURACY, MOVE_NOISE
 
 
 class RatioColumns:
@@ -46,7 +33,7 @@ class RatioColumns:
         self.is_exact = is_exact(coefficients)
         least = _least_denominators(instance, engine)
         size = np.concatenate([least, least])
-        self.arrays = RatioArrays(
+        self.arrays = ratio_points.RatioArrays(
             coefficients=np.concatenate([coefficients, denominators]) / size[:, None],
             constants=np.concatenate([constants, problem.denominator_constants.take(active)]) / size,
             decided=problem.decision_variables,
@@ -80,18 +67,18 @@ class RatioColumns:
     def at(self, x: Numbers) -> tuple[Numbers, Numbers]:
         """1 - mu_k before clipping, and D_k. Here and below, x has a row for each of several points."""
         values = np.empty((len(x), 2 * self.count), x.dtype)
-        _write_all_ratios(np.ascontiguousarray(x), self.arrays, values)
+        ratio_points.write_all_ratios(np.ascontiguousarray(x), self.arrays, values)
         return values[:, : self.count], values[:, self.count :]
 
     def moves(self, x: Numbers) -> Numbers:
-        """Each decision variable's move, as `move_share` gives it."""
+        """Each decision variable's move, as `ratio_points.move_share` gives it."""
         shares = np.empty((len(x), len(self.arrays.decided)), x.dtype)
-        _write_moves(np.ascontiguousarray(x), self.arrays, shares)
+        ratio_points.write_moves(np.ascontiguousarray(x), self.arrays, shares)
         return shares
 
     def is_accurate(self, solution: Floats, errors: Floats, scale: float) -> bool:
         """In floats: whether the memberships at a solution are those of a true vertex."""
-        return _is_accurate(
+        return ratio_points.is_accurate(
             self.arrays, solution, errors, scale, np.empty(2 * self.count), np.empty(self.variable_count)
         )
 
@@ -101,9 +88,9 @@ class RatioColumns:
         return np.asarray((shares <= 1 + ACCURACY / 10).all(axis=1))
 
     def points(self, solutions: Numbers) -> Numbers:
-        """The x of each solution, as `write_point` gives it."""
+        """The x of each solution, as `ratio_points.write_point` gives it."""
         x = np.empty((len(solutions), self.variable_count), solutions.dtype)
-        _write_points(np.ascontiguousarray(solutions), self.arrays, x)
+        ratio_points.write_points(np.ascontiguousarray(solutions), self.arrays, x)
         return x
 
     def within_limits(self) -> LinearProgram:
@@ -155,84 +142,3 @@ def _move_noise(instance: Instance) -> Floats:
         return np.zeros(len(instance.decision))
     widest = np.maximum(instance.tolerances[:, 0], instance.tolerances[:, 1])
     return floats(np.minimum(MOVE_NOISE * (1 + np.abs(instance.decision)), 1e-3 * widest))
-
-
-@inner
-def write_point(ratios: RatioArrays, solution: Numbers, x: Numbers) -> None:
-    """The x of a solution. A move that is only rounding is undone, as a small tolerance would magnify it."""
-    for column in range(len(x)):
-        x[column] = solution[column]
-    for place in range(len(ratios.decided)):
-        if abs(x[ratios.decided[place]] - ratios.decision[place]) <= ratios.move_noise[place]:
-            x[ratios.decided[place]] = ratios.decision[place]
-
-
-@inner
-def write_ratios(ratios: RatioArrays, x: Numbers, values: Numbers) -> None:
-    """Each 1 - mu_k before clipping, and then each D_k."""
-    for row in range(len(values)):
-        coefficients = ratios.coefficients[row]
-        total = ratios.constants[row]
-        for column in range(len(coefficients)):
-            total += coefficients[column] * x[column]
-        values[row] = total
-    count = len(values) // 2
-    for k in range(count):
-        values[k] /= values[count + k]
-
-
-@inner
-def move_share(ratios: RatioArrays, x: Numbers, place: int) -> Number:
-    """A decision variable's move, as a share of its tolerance at scale 1: infinite past a tolerance of 0."""
-    change = x[ratios.decided[place]] - ratios.decision[place]
-    width = ratios.tolerances[place, 0 if change < 0 else 1]
-    if width > 0:
-        return abs(change) / width
-    return np.inf if abs(change) > MOVE_TOL * (1 + abs(ratios.decision[place])) else width
-
-
-@inner
-def has_accurate_memberships(
-    ratios: RatioArrays, solution: Floats, errors: Floats, scale: float, values: Floats, rates: Floats
-) -> bool:
-    """Whether those at a solution are the ones of a true vertex. `values` and `rates` are room to work in."""
-    write_ratios(ratios, solution, values)
-    count = len(values) // 2
-    for column in range(len(rates)):  # at least the greatest of the objectives' rates
-        rates[column] = 0.0
-    for row in range(len(values)):
-        for column in range(len(rates)):
-            rates[column] += abs(ratios.coefficients[row, column]) / values[count + row % count]
-    for place in range(len(ratios.decided)):
-        column = ratios.decided[place]
-        rates[column] = max(rates[column], move_rate(ratios.tolerances, place, scale))
-    error = 0.0
-    for column in range(len(rates)):  # an infinite error fails, even where its rate is 0
-        error += rates[column] * (errors[column] + ROUNDING * abs(solution[column]))
-    return error <= ACCURACY
-
-
-@kernel
-def _is_accurate(
-    ratios: RatioArrays, solution: Floats, errors: Floats, scale: float, values: Floats, rates: Floats
-) -> bool:
-    return has_accurate_memberships(ratios, solution, errors, scale, values, rates)
-
-
-@kernel_or_exact
-def _write_points(solutions: Numbers, ratios: RatioArrays, x: Numbers) -> None:
-    for point in range(len(x)):
-        write_point(ratios, solutions[point], x[point])
-
-
-@kernel_or_exact
-def _write_all_ratios(x: Numbers, ratios: RatioArrays, values: Numbers) -> None:
-    for point in range(len(x)):
-        write_ratios(ratios, x[point], values[point])
-
-
-@kernel_or_exact
-def _write_moves(x: Numbers, ratios: RatioArrays, shares: Numbers) -> None:
-    for point in range(len(x)):
-        for place in range(shares.shape[1]):
-            shares[point, place] = move_share(ratios, x[point], place)

@@ -9,8 +9,8 @@ Ties go to a point that no other betters. At p = 1 and q = 1, z is 1 less the z 
 import numpy as np
 
 from fgpbench.algorithms.batch_loop import all_at_once
-from fgpbench.algorithms.max_min import MaxMin
-from fgpbench.algorithms.max_min_model import Criteria
+from fgpbench.algorithms.max_min.model import Criteria
+from fgpbench.algorithms.max_min.search import MaxMin
 from fgpbench.algorithms.polish import polish
 from fgpbench.lp.series import Accounts
 from fgpbench.methods.method import EVERY_AXIS, Method, always

@@ -13,8 +13,8 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from fgpbench.algorithms.batch_loop import all_at_once
-from fgpbench.algorithms.max_min import MaxMin
-from fgpbench.algorithms.max_min_model import Criteria, MaxMinPoints
+from fgpbench.algorithms.max_min.model import Criteria, MaxMinPoints
+from fgpbench.algorithms.max_min.search import MaxMin
 from fgpbench.lp.series import Accounts
 from fgpbench.methods.method import Method, always
 from fgpbench.model.arrays import Number, Numbers

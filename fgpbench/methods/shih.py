@@ -6,8 +6,8 @@ maximise lambda in [0, 1]    subject to  x in G    mu_k(x) >= lambda    mu_j(x_j
 import numpy as np
 
 from fgpbench.algorithms.batch_loop import all_at_once
-from fgpbench.algorithms.max_min import MaxMin
-from fgpbench.algorithms.plain_max_min import plain_max_min
+from fgpbench.algorithms.max_min.plain import plain_max_min
+from fgpbench.algorithms.max_min.search import MaxMin
 from fgpbench.lp.program import LinearProgram, NamedModel
 from fgpbench.lp.ratios import difference
 from fgpbench.lp.series import Accounts

@@ -9,9 +9,9 @@ import numpy as np
 from pydantic import Field
 
 from fgpbench.algorithms.batch_loop import all_at_once
-from fgpbench.algorithms.max_min import MaxMin
-from fgpbench.algorithms.max_min_model import Criteria
-from fgpbench.algorithms.plain_max_min import plain_max_min
+from fgpbench.algorithms.max_min.model import Criteria
+from fgpbench.algorithms.max_min.plain import plain_max_min
+from fgpbench.algorithms.max_min.search import MaxMin
 from fgpbench.lp.series import Accounts
 from fgpbench.methods.method import Method, always
 from fgpbench.model.arrays import Floats

@@ -9,7 +9,7 @@ import numpy as np
 from fgpbench.lp.dinkelbach import Extreme, optimise_ratios
 from fgpbench.lp.ratios import Ratios
 from fgpbench.lp.solver import LiveModel
-from fgpbench.model.arrays import Floats, Number, Numbers
+from fgpbench.model.arrays import Floats, Number, Numbers, filled
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import like
 from fgpbench.model.status import Status
@@ -71,12 +71,10 @@ class Extremes:
         table = [self.payoffs[k] for k in range(len(self.payoffs))]
         return np.array([payoff.x for payoff in table]), np.array([payoff.x_error for payoff in table])
 
-    @cached_property
-    def at_payoff_points(self) -> list[list[tuple[Number, Number]]]:
-        """For each of those points, every objective's value with its error."""
-        count = len(self.payoffs)
-        every_objective = np.arange(count)[None].repeat(count, axis=0)
-        return self.ratios.with_errors(every_objective, *self.payoff_points)  # type: ignore[no-any-return]
+    def at_payoff_points(self, k: int) -> list[tuple[Number, Number]]:
+        """The value of objective k at each of those points, with its error."""
+        chosen = filled((len(self.payoffs), 1), k, np.int64)
+        return [pair for (pair,) in self.ratios.with_errors(chosen, *self.payoff_points)]
 
     def error_of(self, k: int, extreme: Extreme) -> Number:
         """How far the value of objective k may be from the truth, at an extreme that has a point."""

@@ -96,8 +96,8 @@ class _Scale:
         if self._problem.limit_rule == "payoff":
             require_payoff_table(self._problem, self._extremes, "its limit", "Give `limit` for every objective")
             # At its own payoff point an objective has its best, which needs no comparing with a default goal.
-            table = self._extremes.at_payoff_points
-            others = [Value(*values[self._k]) for k, values in enumerate(table) if k != self._k or self._stated_goal]
+            values = self._extremes.at_payoff_points(self._k)
+            others = [Value(*value) for k, value in enumerate(values) if k != self._k or self._stated_goal]
             if others and self._is_worse(worst := self._worst_of(others), goal):
                 return worst
         extreme = self._extremes.worst(self._k)

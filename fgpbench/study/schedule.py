@@ -18,7 +18,7 @@ from fgpbench.study.tasks import HeadStartTask, Piece, PrepareTask, SolveTask, T
 
 _TASK_SECONDS = 0.15  # small chunks travel together, until a task is worth its trip
 _CHUNK_OVERHEAD = 0.001
-_MOST_BUNDLED = 128
+_MOST_BUNDLED = 64
 _MISFIT = (
     "its objectives differ in number from those of the first instance of its grid point, "
     "so the weight design does not fit"

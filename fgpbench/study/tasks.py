@@ -52,7 +52,7 @@ class PrepareTask:
         load_kernels(self.engine)
         started = now()
         # Here and in `SolveTask`, all items go through one stage before the next. Small instances then find the code
-        # of each stage in the processor's caches, which saves a tenth of their time.
+        # of each stage in the processor's caches.
         drafts = [Draft(order) for order in self.items]
         for draft in drafts:
             draft.generate()

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from fgpbench import DecisionMaker, InputError, Objective, Problem, generate, load_problem, solve, sweep
-from fgpbench.algorithms.max_min import MaxMin
+from fgpbench.algorithms.max_min.search import MaxMin
 from fgpbench.lp.solver import MESSAGES
 from fgpbench.model import status
 from fgpbench.model.rationals import rational

@@ -35,7 +35,7 @@ class Basis(NamedTuple):
     by_column: Indices  # the place there of each entry of the rows
     basic: Flags
     at_upper: Flags  # the side on which each non-basic variable last rested
-    way: Floats  # in which each non-basic variable can move: 1 up, -1 down, NaN both, and 0 neither or basic
+    way: Floats  # how each variable can leave its bound: 1 up, -1 down, NaN either way, and 0 if it is fixed or basic
     primal: Floats  # every variable's value
     reduced: Floats  # every variable's reduced cost; those of the rows are the prices y
     size: Indices  # one number: the order of M
@@ -169,9 +169,8 @@ def pivot_column(model: ScaledModel, basis: Basis, entering: int) -> int:
             block[position] = 0.0
     for position in range(size):
         basis.column[np.uint32(basis.members[1, position])] = 0.0
-    for variable in range(
-        np.uint32(len(model.cost)), np.uint32(len(basis.column))
-    ):  # a branch would be hard to predict
+    # Each row is written down, and kept only if it moves: a branch here would be hard to predict.
+    for variable in range(np.uint32(len(model.cost)), np.uint32(len(basis.column))):
         basis.moving[np.uint32(count)] = variable
         count += basis.column[variable] != 0.0
     return count

@@ -179,6 +179,7 @@ def _entering_variable(model: ScaledModel, basis: Basis, work: Work, zero: float
     reduced = basis.reduced
     entering = -1
     best = -1.0
+    # The tests are negated, so that a way of NaN passes them.
     for column in range(len(model.cost)):
         if not reduced[column] * basis.way[column] >= -zero:
             entering, best = _better(basis, work, zero, column, entering, best)

@@ -5,8 +5,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fgpbench.algorithms.max_min import MaxMin
-from fgpbench.algorithms.max_min_model import MaxMinPoints
+from fgpbench.algorithms.max_min.model import MaxMinPoints
+from fgpbench.algorithms.max_min.search import MaxMin
 from fgpbench.algorithms.ratio_columns import RatioColumns, ratio_columns
 from fgpbench.lp.series import Accounts
 from fgpbench.model.arrays import Floats

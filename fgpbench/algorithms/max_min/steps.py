@@ -1,4 +1,4 @@
-"""The arithmetic of max-min's steps, which max_min.py sets out. It is compiled for floats, and serves rationals too.
+"""The arithmetic of max-min's steps, which search.py sets out. It is compiled for floats, and serves rationals too.
 
 Arrays have one row for each problem. `open` numbers those that go on, and LP i of a step is that of problem open[i].
 """
@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fgpbench.algorithms.max_min_model import Criteria
-from fgpbench.algorithms.ratio_columns import (
+from fgpbench.algorithms.max_min.model import Criteria
+from fgpbench.algorithms.ratio_points import (
     RatioArrays,
     has_accurate_memberships,
     move_share,

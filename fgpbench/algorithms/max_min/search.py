@@ -10,15 +10,15 @@ t >= theta_i, and else by theta_i - (theta_i - t) max w_k. The iteration ends wh
 The target is the best theta so far, and w_k is D_k at that point. On an open G such steps can run off along a ray
 towards a false limit, so in rationals a step bisects if the point is far out, and so does every other later step.
 
-Several problems take each step together, and `open` numbers those that go on. max_min_steps.py has the arithmetic.
+Several problems take each step together, and `open` numbers those that go on. steps.py has the arithmetic.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from fgpbench.algorithms import max_min_steps as steps
-from fgpbench.algorithms.max_min_model import Criteria, MaxMinPoints, max_min_model
+from fgpbench.algorithms.max_min import steps
+from fgpbench.algorithms.max_min.model import Criteria, MaxMinPoints, max_min_model
 from fgpbench.algorithms.ratio_columns import ratio_columns
 from fgpbench.lp.series import Accounts, Optima, Series
 from fgpbench.lp.settling import solver_for
