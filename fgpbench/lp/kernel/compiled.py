@@ -112,7 +112,7 @@ def _compile_with_notice(function: Callable[..., Any], arguments: tuple[Any, ...
         def on_start(self, _: Any) -> None:
             if not has_compiled():
                 _has_compiled.set()
-                _log.info("Compiling the kernels. That takes up to a minute, once, and is in no row's time.")
+                _log.info("Compiling the kernels. That takes a minute or two, once, and is in no row's time.")
 
         def on_end(self, _: Any) -> None:
             pass
