@@ -200,5 +200,5 @@ def _extended(array: Any, values: ArrayLike, count: int) -> Any:
     length = len(array)
     result = np.empty(length + count, array.dtype)
     result[:length] = array
-    result[length:] = rationals(values) if array.dtype.hasobject else values
+    result[length:] = rationals(values) if is_exact(array) else values
     return result

@@ -14,7 +14,7 @@ Numbers = NDArray[Any]
 
 
 def filled(shape: int | tuple[int, ...], value: Any, dtype: DTypeLike = np.float64) -> Numbers:
-    """`numpy.full`, in a third of its time on the short arrays of which a small instance makes hundreds."""
+    """Like `numpy.full`, but quicker on the short arrays of which a small instance makes hundreds."""
     array = np.empty(shape, dtype)
     array[...] = value
     return array

@@ -71,7 +71,7 @@ def is_exact(array: Numbers) -> bool:
 
 def like(model: Numbers, values: ArrayLike) -> Numbers:
     """`values` in the arithmetic of `model`."""
-    return rationals(values) if model.dtype.hasobject else np.asarray(values, np.float64)
+    return rationals(values) if is_exact(model) else floats(values)
 
 
 def number_like(model: Numbers, value: Number) -> Number:

@@ -11,7 +11,7 @@ from fgpbench.model.arrays import Floats, Indices, Numbers
 class SparseRows(NamedTuple):
     """The arrays of a `csr_array`, under its names.
 
-    Loading `scipy.sparse` would be a fifth of a command's start-up, and its checks a tenth of a small instance's time.
+    `scipy.sparse` is slow to load, and its checks cost more than a small matrix's arithmetic.
     """
 
     data: Floats

@@ -157,7 +157,7 @@ def _key_of(path: tuple[str, ...]) -> tuple[int, ...]:
 
 
 def _is_seed(value: object) -> bool:
-    return isinstance(value, int | Integral) and not isinstance(value, bool) and 0 <= int(value) <= LARGEST_SEED
+    return isinstance(value, Integral) and not isinstance(value, bool) and 0 <= int(value) <= LARGEST_SEED
 
 
 def _check_sample(population: int, size: int) -> None:

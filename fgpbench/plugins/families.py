@@ -3,7 +3,6 @@
 import os
 from copy import copy, deepcopy
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any, Self, cast
 
@@ -75,14 +74,9 @@ class Generator:
             kind = type(built).__name__
             raise RunError(f"family {self.name} returned {kind}. Its build function must return a Problem")
         # A user's family may hand out one object twice, and even write into its arrays in between.
-        problem = copy(built) if _is_built_in(self.name) else deepcopy(built)
+        problem = copy(built) if registry.is_built_in(GROUP, self.name) else deepcopy(built)
         problem.name = instance_name(self.name, options, stream.seed)
         return problem
-
-
-@cache
-def _is_built_in(name: str) -> bool:
-    return registry.is_built_in(GROUP, name)
 
 
 def generate(family: str | os.PathLike[str] | Family, seed: int = 0, **options: Any) -> Problem:

@@ -43,6 +43,7 @@ def load(group: str, kind: str, name: str, expected: type[T]) -> T:
     return plugin
 
 
+@cache  # it reads a package's metadata, and is asked for every generated instance
 def is_built_in(group: str, name: str) -> bool:
     return name in registered(group) and _is_ours(registered(group)[name])
 

@@ -67,7 +67,7 @@ def write_restored(parts: Floats, first: Indices, sign: Floats, shift: Floats, p
         values = parts[point]
         for column in range(points.shape[1]):
             part = np.uint32(first[column])
-            count = first[column + 1] - first[column]  # at most two: a loop over them would take three times as long
+            count = first[column + 1] - first[column]  # at most two: too few to repay a loop
             total = shift[column]
             if count > 0:
                 total += sign[part] * values[part]

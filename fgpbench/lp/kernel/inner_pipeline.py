@@ -1,7 +1,7 @@
 """Numba's compiler, without the work that an inner function does not need.
 
 Numba optimises each function with all that it calls, and makes machine code of it. For an inner function that is
-wasted, as it ends up inlined in a kernel, which is optimised whole. Only compiling imports this module.
+wasted, as it ends up inlined in a kernel, which is optimised whole.
 """
 
 from typing import Any

@@ -60,13 +60,13 @@ def checked_makers(leader: object, followers: object) -> list[DecisionMaker]:
 def variable_levels(makers: Sequence[DecisionMaker], variables: Axis) -> Indices:
     """The level that controls each variable."""
     count = len(variables.names)
-    numbers: list[Any] = [control for maker in makers for control in maker.controls if isinstance(control, int | Real)]
+    numbers: list[Any] = [control for maker in makers for control in maker.controls if isinstance(control, Real)]
     # Columns may be labelled by numbers, such as years. Those are told from column numbers by their range.
     numbers_are_columns = all(0 <= number < count for number in numbers)
     columns = {column: column for column in range(count)} if numbers else {}
 
     def column_of(control: Any) -> int:
-        is_column = isinstance(control, int | Real) and control in columns
+        is_column = isinstance(control, Real) and control in columns
         if is_column and (numbers_are_columns or variables.find(control) is None):
             return columns[control]
         return variables.position(control)

@@ -109,9 +109,7 @@ def _ratio(objective: Objective, variables: Axis) -> tuple[DenseAffine, DenseAff
         raise InputError("denominator: dividing by a ratio is nonlinear. Give a sum")
     is_as_typed = isinstance(stated, str) and isinstance(objective.denominator_constant, Unstated)
     constants = [objective.numerator_constant, 0.0 if is_as_typed else objective.denominator_constant]
-    if not all(isinstance(constant, float) and math.isfinite(constant) for constant in constants):
-        constants = finite("constants", constants, 2).tolist()
-    numerator_constant, denominator_constant = constants
+    numerator_constant, denominator_constant = finite("constants", constants, 2).tolist()
     return (
         DenseAffine(coefficients=numerator.coefficients, constant=numerator.constant + numerator_constant),
         DenseAffine(coefficients=denominator.coefficients, constant=denominator.constant + denominator_constant),
@@ -122,11 +120,10 @@ def _function(entry: str, stated: Any, variables: Axis) -> tuple[DenseAffine, De
     """One argument as a function, with what stands below the line if it is a typed ratio."""
     if isinstance(stated, str):
         return _typed_function(stated, variables)
-    if type(stated) is not np.ndarray:  # which has no labels
-        with located(entry):
-            by_place = variables.placed(stated)
-        if by_place is not None:
-            stated = numbers_by_place(entry, by_place, variables.names, default=0.0)
+    with located(entry):
+        by_place = variables.placed(stated)
+    if by_place is not None:
+        stated = numbers_by_place(entry, by_place, variables.names, default=0.0)
     return DenseAffine(coefficients=finite(entry, stated, len(variables.names)), constant=0.0), None
 
 
