@@ -28,7 +28,7 @@ LAYERS = [
     ["__init__", "__main__"],
 ]
 RANKS = {name: rank for rank, names in enumerate(LAYERS) for name in names}
-SOLVER_LIBRARIES = {"highspy", "pyscipopt", "numba"}
+SOLVER_LIBRARIES = {"highspy", "pyscipopt", "numba", "llvmlite"}
 # `Problem.save` hands over to the writer. It imports that inside the method, so the model still loads on its own.
 UPWARD_CALLS = ["model/problem/definition.py imports fgpbench.formats.problem_writer.write_problem"]
 

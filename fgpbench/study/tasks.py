@@ -151,7 +151,7 @@ Task = PrepareTask | HeadStartTask | SolveTask
 
 
 def load_kernels(engine: EngineChoice = "auto") -> None:
-    """Numba starts at the first call of any kernel."""
+    """LLVM is loaded at the first call of any kernel."""
     tiny_instance(engine)
 
 

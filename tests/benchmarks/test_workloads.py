@@ -58,5 +58,5 @@ def test_compiling_from_an_empty_cache(tmp_path, monkeypatch, figure):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     text = WORKLOADS["study"].replace("count = 5", "count = 1")
     cold, warm = (run(tmp_path, text)[0] for _ in range(2))
-    assert list((tmp_path / "cache").rglob("*.nbi"))
+    assert list((tmp_path / "cache").rglob("*.kernel"))
     figure("compiling from an empty cache", cold - warm, "s", most=40)

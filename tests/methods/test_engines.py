@@ -1,6 +1,5 @@
 """The kernel and HiGHS give the same z for every method, and the same audits."""
 
-import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,6 +7,7 @@ from hypothesis import strategies as st
 
 import fgpbench
 from fgpbench.lp import kernel_solver
+from fgpbench.lp.kernel.native.kinds import kind_of
 from fgpbench.procedure.prepare import prepare
 from fgpbench.scoring.audits import audit_points
 from tests.problems import random_problem, with_rows_times, with_variables_times
@@ -108,7 +108,7 @@ def test_every_method_calls_the_kernel_with_the_same_types(monkeypatch):
     solve_series = kernel_solver.solve_series
 
     def noting_types(*arguments):
-        signatures.add(tuple(map(numba.typeof, arguments)))
+        signatures.add(kind_of(arguments))
         return solve_series(*arguments)
 
     monkeypatch.setattr(kernel_solver, "solve_series", noting_types)

@@ -27,18 +27,18 @@ def test_compiling_is_off_the_clock_and_running_is_on_it(hours, monkeypatch):
         hours.append(5)
         return function
 
-    monkeypatch.setattr(compiled, "_compile", slow_compiler)
+    monkeypatch.setattr(compiled, "_entry_for", slow_compiler)
     started = clock.now()
     compiled.kernel(hours.append)(1)
     assert clock.now() - started == 3600
 
 
-def test_compiling_is_announced_once(monkeypatch, caplog):
+def test_compiling_is_announced_once(tmp_path, monkeypatch, caplog):
     monkeypatch.setattr(compiled, "_has_compiled", type(compiled._has_compiled)())
-    scope = {}
-    exec("first = lambda value: value + 1; second = lambda value: value + 2", scope)  # with no file, there is no cache
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    add_one = compiled.kernel(lambda value: value + 1)
     with caplog.at_level(logging.INFO, "fgpbench"):
-        assert compiled.kernel(scope["first"])(1) + compiled.kernel(scope["second"])(1) == 5
+        assert add_one(1) + add_one(0.5) == 3.5
     assert [message[:21] for message in caplog.messages] == ["Compiling the kernels"]
 
 

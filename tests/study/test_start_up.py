@@ -23,7 +23,7 @@ from fgpbench.cli.main import main
 try:
     main()
 finally:
-    print("loaded:", *(name for name in ("numba", "pandas", "scipy.sparse") if name in sys.modules))
+    print("loaded:", *(name for name in ("llvmlite", "numba", "pandas", "scipy.sparse") if name in sys.modules))
 """
 
 
@@ -39,11 +39,12 @@ def test_a_few_scenarios_load_no_compiler_and_agree_with_it(tmp_path):
     assert_same_results(tmp_path / "quick", tmp_path / "compiled")
 
 
-def test_generated_instances_load_no_sparse_matrices(tmp_path):
+def test_generated_instances_load_neither_the_compiler_nor_sparse_matrices(tmp_path):
     families = '[[instances]]\ngenerator = ["sparse", "dense", "production", "transport"]\n'
     file = written(tmp_path / "small.toml", f'methods = ["fgp", "shih"]\n{families}')
     command = [sys.executable, "-c", COMMAND, "run", file, "--out", tmp_path / "out", "--jobs", "1"]
-    assert subprocess.check_output(command, text=True).endswith("loaded: numba\n")
+    fgpbench.run(file, tmp_path / "first")  # which compiles whatever is not in the cache
+    assert subprocess.check_output(command, text=True).endswith("loaded: llvmlite\n")
 
 
 def test_a_small_run_starts_no_workers(tmp_path, monkeypatch):

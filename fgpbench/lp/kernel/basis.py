@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fgpbench.lp.kernel.certificate import ScaledModel, add_row, row_times
-from fgpbench.lp.kernel.compiled import inner, kernel_of_fixed_types
+from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.thresholds import DROP_TOL, PIVOT_TOL, UPDATE_TOL
 
@@ -59,7 +59,7 @@ def columns_of(model: ScaledModel) -> Columns:
     return columns
 
 
-@kernel_of_fixed_types
+@kernel
 def _transpose(model: ScaledModel, columns: Columns) -> None:
     """A counting sort, from the last entry back, which leaves each column's start behind."""
     start = columns.start

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fgpbench.lp.kernel.certificate import ScaledModel
-from fgpbench.lp.kernel.compiled import inner, kernel, kernel_of_fixed_types
+from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.lp.program import Cancellation, LinearProgram
 from fgpbench.model.arrays import Floats
 
@@ -44,7 +44,7 @@ def scale_cancellation(
                 cancelled[entry] = cancellation.coefficients[place, column] * units[column] / row_unit
 
 
-@kernel_of_fixed_types
+@kernel
 def _scale(model: ScaledModel, units: Floats, work: Floats, logarithms: Floats, rescale: bool) -> None:
     n = len(model.cost)
     _count_dense_prefixes(model)

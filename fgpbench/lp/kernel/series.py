@@ -17,7 +17,7 @@ from fgpbench.lp.kernel.basis import (
 )
 from fgpbench.lp.kernel.certificate import ScaledModel, write_primal, write_reduced_costs
 from fgpbench.lp.kernel.cold import solve_from_basis
-from fgpbench.lp.kernel.compiled import inner, kernel_of_fixed_types
+from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.lp.kernel.error_bounds import (
     FACE,
     HIDDEN_GAIN,
@@ -73,7 +73,7 @@ class OptimaArrays(NamedTuple):
     certificate: Floats
 
 
-@kernel_of_fixed_types
+@kernel
 def solve_series(
     model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, series: SeriesArrays, first: int, out: OptimaArrays
 ) -> int:
