@@ -8,7 +8,7 @@ import numpy as np
 from fgpbench.lp.float_solver import FloatSolver
 from fgpbench.lp.kernel.error_bounds import CERTIFICATE_SIZE, FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING
 from fgpbench.lp.kernel.implied_bounds import find_room
-from fgpbench.lp.kernel.simplex import Changes, Output
+from fgpbench.lp.kernel.simplex import Changes, Output, Route
 from fgpbench.lp.kernel_solver import KernelSolver
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.settling import float_solver_for
@@ -63,6 +63,7 @@ class _BatchWork:
     def __init__(self, batch: Batch, budget: SolveBudget, relay: Relay) -> None:
         count = len(batch.scales)
         n = batch.program.column_count
+        self._batch = batch
         self._budget = budget
         self._solver = solver = float_solver_for(batch.program, budget)
         self._units = solver.units[:n]
@@ -70,11 +71,9 @@ class _BatchWork:
         self._changes = Changes(
             cost=solver.model.cost.copy(),
             group=batch.group,
-            factors=batch.factors,
             windows=windows,
             cap=solver.model.upper[windows],
             max_move=batch.max_move[windows] / self._units[windows],
-            scales=batch.scales,
             sensitivity=batch.sensitivity * self._units,
         )
         self._points = points = Points.blank(count, n)
@@ -112,7 +111,7 @@ class _BatchWork:
         changes = self._changes
         if self._last_solved is None or self._last_solved[:2] != (scenario, scale):
             self._budget.restart()
-            np.multiply(changes.cost, changes.factors[scenario][changes.group], out=solver.model.cost)
+            np.multiply(changes.cost, self._batch.factors[scenario][changes.group], out=solver.model.cost)
             self._open_windows(scale)
             solver.send_costs()
             solver.send_bounds(changes.windows)
@@ -122,7 +121,7 @@ class _BatchWork:
 
     def without_infeasible(self, order: Indices) -> Indices:
         """Costs do not affect feasibility, and a larger scale only widens the bounds. So bisect on the scale."""
-        scales = self._changes.scales
+        scales = self._batch.scales
         proved_up_to = 0.0
 
         def is_feasible(scale: float) -> bool:
@@ -144,14 +143,15 @@ class _BatchWork:
     def solve_in_turn(self, order: Indices) -> None:
         """The general solver takes one scenario, and the kernel's loop goes on from there for as long as it can."""
         solver = self._solver
+        route = Route(order, self._batch.factors.take(order, axis=0), self._batch.scales.take(order))
         position = 0
         while position < len(order):
             scenario = order[position]
-            status = self._solve_alone(scenario, self._changes.scales[scenario])
+            status = self._solve_alone(scenario, self._batch.scales[scenario])
             self._store(scenario, status)
             position += 1
             if status == Status.OPTIMAL and position < len(order) and isinstance(solver, KernelSolver):
-                position = solver.walk(self._changes, order, position, self._out)
+                position = solver.walk(self._changes, route, position, self._out)
                 self._last_solved = None
 
     def _engine(self) -> int:
@@ -179,7 +179,7 @@ class _BatchWork:
         suspects = (certificates[FACE] > 0).nonzero()[0]
         if not len(suspects):
             return
-        scales = self._changes.scales[suspects] if self._changes.max_move.any() else 0.0
+        scales = self._batch.scales[suspects] if self._changes.max_move.any() else 0.0
         faces = certificates[FACE, suspects] + 1j * scales
         _, firsts, groups = np.unique(faces, return_index=True, return_inverse=True)
         verdicts = np.array([self._probe(scenario) for scenario in suspects[firsts]])[groups]
@@ -188,7 +188,7 @@ class _BatchWork:
 
     def _probe(self, scenario: int) -> tuple[bool, bool]:
         """Whether the scenario is tied, and whether that is in doubt."""
-        if self._solve_alone(scenario, self._changes.scales[scenario]) != Status.OPTIMAL:
+        if self._solve_alone(scenario, self._batch.scales[scenario]) != Status.OPTIMAL:
             return True, True
         tied = self._solver.tied()
         return tied, self._budget.doubt is not None

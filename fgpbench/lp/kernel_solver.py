@@ -12,7 +12,7 @@ from fgpbench.lp.kernel.basis import slack_basis
 from fgpbench.lp.kernel.error_bounds import CERTIFICATE_SIZE, Gauge
 from fgpbench.lp.kernel.pivots import DRIFTED, new_work
 from fgpbench.lp.kernel.series import AT_LOWER, AT_UPPER, BASIC, OptimaArrays, SeriesArrays, solve_series
-from fgpbench.lp.kernel.simplex import Changes, Output, reoptimise
+from fgpbench.lp.kernel.simplex import Changes, Output, Route, reoptimise
 from fgpbench.lp.program import Entries
 from fgpbench.lp.series import Bookmark, Optima, Series
 from fgpbench.model.arrays import Codes, Floats, Indices, filled
@@ -123,19 +123,19 @@ class KernelSolver(FloatSolver):
         if series.starts is not None:
             optima.bookmarks[lp] = self.bookmark()
 
-    def walk(self, changes: Changes, order: Indices, first: int, out: Output) -> int:
-        """From the last optimum, answer the scenarios order[first:]. Returns the first position not answered."""
+    def walk(self, changes: Changes, route: Route, first: int, out: Output) -> int:
+        """From the last optimum, answer the route from `first` on. Returns the first position not answered."""
         if self.has_outgrown:
             return first
         if self._highs is not None:
             nearest = self.nearest_bounds()
             self.basis.primal[:] = np.where(self.basis.basic | np.isinf(nearest), self.primal, nearest)
-        position = reoptimise(self.model, self.gauge, self.basis, self.work, changes, order, first, out)
+        position = reoptimise(self.model, self.gauge, self.basis, self.work, changes, route, first, out)
         self.work.counts[DRIFTED] = 1
         return position
 
     def _arrays(self, series: Series, optima: Optima) -> tuple[SeriesArrays, OptimaArrays]:
-        """The kernel takes their types for granted."""
+        """Always of the same kinds, or the kernel would be compiled again."""
         bases = [start.stored for start in series.starts or () if isinstance(start, _StoredBasis)]
         arrays = SeriesArrays(
             units=self.units,

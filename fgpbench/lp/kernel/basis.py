@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fgpbench.lp.kernel.certificate import ScaledModel, add_row, row_times
+from fgpbench.lp.kernel.certificate import ScaledModel, add_row, row_times, write_reduced_costs
 from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.thresholds import DROP_TOL, PIVOT_TOL, UPDATE_TOL
@@ -127,7 +127,7 @@ def note_way(model: ScaledModel, basis: Basis, variable: int) -> None:
 
 
 @inner
-def _add_column(basis: Basis, column: int, factor: float, target: Floats) -> None:
+def add_column(basis: Basis, column: int, factor: float, target: Floats) -> None:
     for entry in range(np.uint32(basis.column_start[column]), np.uint32(basis.column_start[column + 1])):
         target[np.uint32(basis.column_index[entry])] += factor * basis.column_value[entry]
 
@@ -151,7 +151,7 @@ def pivot_column(model: ScaledModel, basis: Basis, entering: int) -> int:
             block[position] = basis.inverse[position, tight]
     else:
         clear(block[:size])
-        _add_column(basis, entering, 1.0, basis.column)
+        add_column(basis, entering, 1.0, basis.column)
         for entry in range(basis.column_start[entering], basis.column_start[entering + 1]):
             if basis.slot[basis.column_index[entry]] >= 0:
                 tight = np.uint32(basis.slot[basis.column_index[entry]])
@@ -164,7 +164,7 @@ def pivot_column(model: ScaledModel, basis: Basis, entering: int) -> int:
             basis.moving[count] = basis.members[0, position]
             count += 1
             basis.column[basis.members[0, position]] = block[position]
-            _add_column(basis, basis.members[0, position], block[position], basis.column)
+            add_column(basis, basis.members[0, position], block[position], basis.column)
         else:
             block[position] = 0.0
     for position in range(size):
@@ -189,57 +189,77 @@ def _find_block_row(model: ScaledModel, basis: Basis, leaving: int) -> None:
 
 
 @inner
-def _price(model: ScaledModel, basis: Basis, target: Floats) -> None:
-    """With prices for R in `block_row`, turn the costs in `target` into reduced costs."""
-    for position in range(basis.size[0]):
-        if abs(basis.block_row[position]) > DROP_TOL:
-            tight = basis.members[1, position]
-            target[tight] = basis.block_row[position]
-            add_row(model, tight - len(model.cost), -basis.block_row[position], target)
-    for position in range(basis.size[0]):
-        target[basis.members[0, position]] = 0.0
-
-
-@inner
 def pivot_row(model: ScaledModel, basis: Basis, leaving: int) -> None:
     """Fill `row` and `block_row`."""
     _find_block_row(model, basis, leaving)
     clear(basis.row)
     if leaving >= len(model.cost):
         add_row(model, leaving - len(model.cost), 1.0, basis.row)
-    _price(model, basis, basis.row)
+    for position in range(basis.size[0]):
+        if abs(basis.block_row[position]) > DROP_TOL:
+            tight = basis.members[1, position]
+            basis.row[tight] = basis.block_row[position]
+            add_row(model, tight - len(model.cost), -basis.block_row[position], basis.row)
+    for position in range(basis.size[0]):
+        basis.row[basis.members[0, position]] = 0.0
 
 
 @inner
 def find_reduced_costs(model: ScaledModel, basis: Basis) -> None:
+    """By the check's own rule, so those of the basic columns are the residuals of the prices, and not quite 0."""
     clear(basis.block_row[: basis.size[0]])
     for position in range(basis.size[0]):
-        if model.cost[basis.members[0, position]] != 0.0:
-            _add_inverse_row(basis, position, model.cost[basis.members[0, position]], basis.block_row)
-    clear(basis.reduced)
-    for column in range(len(model.cost)):
-        basis.reduced[column] = model.cost[column]
-    _price(model, basis, basis.reduced)
+        cost = model.cost[np.uint32(basis.members[0, position])]
+        if cost != 0.0:
+            _add_inverse_row(basis, position, cost, basis.block_row)
+    prices = basis.reduced[len(model.cost) :]
+    clear(prices)
+    for position in range(basis.size[0]):
+        price = basis.block_row[position]
+        basis.reduced[np.uint32(basis.members[1, position])] = price if abs(price) > DROP_TOL else 0.0
+    write_reduced_costs(model, prices, basis.reduced)
 
 
 @inner
 def find_primal(model: ScaledModel, basis: Basis) -> None:
     """Correct the basic variables by the residual of the tight rows, which also removes the drift of past pivots."""
     n = len(model.cost)
-    size = basis.size[0]
-    residual = basis.block_row
-    for position in range(size):
+    for position in range(basis.size[0]):
         tight = basis.members[1, position]
-        residual[position] = basis.primal[tight] - row_times(model, tight - n, basis.primal)
+        basis.block_row[position] = basis.primal[tight] - row_times(model, tight - n, basis.primal)
+    _correct_columns(basis)
+    for row in range(len(model.dense_prefix)):
+        if basis.basic[n + row]:
+            basis.primal[n + row] = row_times(model, row, basis.primal)
+
+
+@inner
+def update_primal(model: ScaledModel, basis: Basis, activity: Floats) -> None:
+    """`find_primal` without a pass over A, given the values that the present x gives the rows. It uses those up."""
+    for position in range(basis.size[0]):
+        tight = np.uint32(basis.members[1, position])
+        basis.block_row[position] = basis.primal[tight] - activity[tight]
+    _correct_columns(basis)
+    for slot in range(basis.size[0]):
+        add_column(basis, basis.members[0, slot], basis.block_column[slot], activity)
+    for position in range(basis.size[0]):
+        tight = np.uint32(basis.members[1, position])
+        activity[tight] = basis.primal[tight]
+    for variable in range(np.uint32(len(model.cost)), np.uint32(len(activity))):
+        basis.primal[variable] = activity[variable]
+
+
+@inner
+def _correct_columns(basis: Basis) -> None:
+    """By the residuals in `block_row`. The changes are left in `block_column`."""
+    size = basis.size[0]
     for slot in range(size):
         inverse_row = basis.inverse[slot]
         change = 0.0
         for position in range(size):
-            change += inverse_row[position] * residual[position]
-        basis.primal[basis.members[0, slot]] += change
-    for row in range(len(model.dense_prefix)):
-        if basis.basic[n + row]:
-            basis.primal[n + row] = row_times(model, row, basis.primal)
+            change += inverse_row[position] * basis.block_row[position]
+        basis.block_column[slot] = change
+        basis.primal[np.uint32(basis.members[0, slot])] += change
 
 
 @inner

@@ -91,10 +91,14 @@ def _entry_for(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Call
     try:
         return _standing_alone(function, arguments)
     except Exception as fault:  # a setting or a version of Numba that we do not know. A fault of the kernel's recurs
-        reason = str(fault).strip().partition("\n")[0]
-        _log.warning("The kernel %s cannot be cached, so each process compiles it: %s", function.__name__, reason)
+        _warn_once(str(fault).strip().partition("\n")[0])
         compiled: Callable[..., Any] = _compiler().with_numbas_entry(function, arguments)
         return compiled
+
+
+@cache
+def _warn_once(reason: str) -> None:
+    _log.warning("A kernel cannot be cached, so each process compiles it: %s", reason)
 
 
 def _standing_alone(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:

@@ -167,8 +167,8 @@ def write_row_residuals(model: ScaledModel, gauge: Gauge, basic: Flags, primal: 
 def may_break_a_bound(model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats) -> bool:
     """By the sharp errors of x. A basic variable counts as on its bound if it is so within its error."""
     for variable in range(len(primal)):
-        if basic[variable]:
-            excess = max(model.lower[variable] - primal[variable], primal[variable] - model.upper[variable])
+        excess = max(model.lower[variable] - primal[variable], primal[variable] - model.upper[variable])
+        if (excess > EXCESS_TOL or gauge.is_wide) and basic[variable]:
             error, terms = _error_and_terms(model, gauge, primal, variable)
             allowed = INHERITED_ERROR_FACTOR * error
             if gauge.is_wide:  # such a model has true excesses that are tiny, so only a small error will do
@@ -203,10 +203,10 @@ def judge_prices(
     model: ScaledModel, gauge: Gauge, basic: Flags, primal: Floats, reduced: Floats, amplification: float
 ) -> tuple[float, bool]:
     """The sum of the sizes of the prices, and whether the coarse bound shows that every non-basic variable is held."""
-    n = len(model.cost)
+    prices = reduced[len(model.cost) :]
     price_sum = 0.0
-    for variable in range(n, len(primal)):
-        price_sum += abs(reduced[np.uint64(variable)])
+    for row in range(len(prices)):
+        price_sum += abs(prices[row])
     residual = gauge.precision * largest_term(model, gauge, reduced) + gauge.cost_error
     for variable in range(len(primal)):
         residual += abs(reduced[variable]) * basic[variable]

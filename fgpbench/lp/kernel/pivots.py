@@ -20,6 +20,7 @@ from fgpbench.thresholds import DRIFT_TOL, PIVOT_TOL, PRICE_TOL, SOLVER_TOL
 PIVOTS, SINCE_REFRESH, SINCE_INVERSION, DRIFTED = range(4)  # places in Work.counts
 DONE = -1
 STALLED = -2
+_PLACES = 2**31 - 1  # the bits of a rank that hold its variable
 
 
 class Work(NamedTuple):
@@ -44,23 +45,38 @@ def new_work(checked_primal: Floats, checked_reduced: Floats) -> Work:
 def price_noise(model: ScaledModel, basis: Basis) -> float:
     """A smaller reduced cost is not worth a pivot."""
     total = 0.0
-    for variable in range(len(model.cost), len(basis.reduced)):
-        total += abs(basis.reduced[variable])
+    for position in range(basis.size[0]):
+        total += abs(basis.reduced[np.uint32(basis.members[1, position])])
     return PRICE_TOL * total
+
+
+@inner
+def _rank(merit: float, variable: int) -> int:
+    """A whole number that grows with a merit of 0 or more, and has the variable in its last bits.
+
+    So one maximum finds the best variable, in SIMD and without a branch. Of near-ties, the first wins.
+    """
+    return int(np.float64(merit).view(np.int64) | _PLACES) - variable
+
+
+@inner
+def _ranked(rank: int) -> int:
+    """The variable of a rank, or -1."""
+    return -1 if rank < 0 else _PLACES - (rank & _PLACES)
 
 
 @inner
 def leaving_variable(model: ScaledModel, basis: Basis, work: Work) -> int:
     """The one that is furthest outside its bounds, or -1 if the point is feasible."""
     primal = basis.primal
-    leaving = -1
-    best = 0.0
+    best = -1
     for variable in range(len(primal)):
-        excess = max(model.lower[variable] - primal[variable], primal[variable] - model.upper[variable])
-        if excess > SOLVER_TOL * (1.0 + abs(primal[variable])) and excess**2 > best * work.weights[variable]:
-            leaving = variable
-            best = excess**2 / work.weights[variable]
-    return leaving
+        below = model.lower[variable] - primal[variable]
+        above = primal[variable] - model.upper[variable]
+        excess = below if below > above else above
+        rank = _rank(excess**2 / work.weights[variable], variable)
+        best = max(best, rank if excess > SOLVER_TOL * (1.0 + abs(primal[variable])) else -1)
+    return _ranked(best)
 
 
 @inner
@@ -141,6 +157,8 @@ def dual_pivots(model: ScaledModel, basis: Basis, work: Work, zero: float, most:
         if widest == np.inf:
             return leaving
         entering = _largest_within(ratios, widest, row)
+        if entering < 0:  # the prices are not numbers
+            return STALLED
         bound = lower[leaving] if direction > 0.0 else upper[leaving]
         _pivot(model, basis, work, entering, leaving, bound, pivot_column(model, basis, entering))
     return STALLED
@@ -176,24 +194,21 @@ def primal_pivots(model: ScaledModel, basis: Basis, work: Work, zero: float, mos
 @inner
 def _entering_variable(model: ScaledModel, basis: Basis, work: Work, zero: float) -> int:
     """The one whose move gains most for its weight, or -1 if the basis is optimal."""
-    reduced = basis.reduced
-    entering = -1
-    best = -1.0
-    # The tests are negated, so that a way of NaN passes them.
+    best = -1
     for column in range(len(model.cost)):
-        if not reduced[column] * basis.way[column] >= -zero:
-            entering, best = _better(basis, work, zero, column, entering, best)
+        best = max(best, _rank_to_enter(basis, work, zero, column))
     for position in range(basis.size[0]):
-        tight = basis.members[1, position]
-        if not reduced[np.uint32(tight)] * basis.way[np.uint32(tight)] >= -zero:
-            entering, best = _better(basis, work, zero, tight, entering, best)
-    return entering
+        best = max(best, _rank_to_enter(basis, work, zero, basis.members[1, position]))
+    return _ranked(best)
 
 
 @inner
-def _better(basis: Basis, work: Work, zero: float, variable: int, other: int, best: float) -> tuple[int, float]:
-    merit = basis.reduced[variable] ** 2 / work.weights[variable]
-    return (variable, merit) if abs(basis.reduced[variable]) > zero and merit > best else (other, best)
+def _rank_to_enter(basis: Basis, work: Work, zero: float, variable: int) -> int:
+    at = np.uint64(variable)
+    reduced = basis.reduced[at]
+    gains = (not reduced * basis.way[at] >= -zero) & (abs(reduced) > zero)  # negated, so that a way of NaN passes
+    rank = _rank(reduced**2 / work.weights[at], variable)
+    return rank if gains else -1
 
 
 @inner
@@ -222,10 +237,8 @@ def _blocking_variable(
 @inner
 def _largest_within(ratios: Floats, widest: float, rates: Floats) -> int:
     """Harris's second pass: of the near-ties in a ratio test, the safest pivot."""
-    chosen = 0
-    largest = 0.0
+    best = -1
     for variable in range(len(ratios)):
-        if ratios[variable] <= widest and abs(rates[variable]) > largest:
-            chosen = variable
-            largest = abs(rates[variable])
-    return chosen
+        rank = _rank(abs(rates[variable]), variable)
+        best = max(best, rank if ratios[variable] <= widest else -1)
+    return _ranked(best)

@@ -10,14 +10,15 @@ import numpy as np
 
 from fgpbench.lp.kernel.basis import (
     Basis,
+    add_column,
     clear,
-    find_primal,
     find_reduced_costs,
     inverse_norm,
     invert,
     note_way,
     propagate_to_columns,
     propagate_to_prices,
+    update_primal,
 )
 from fgpbench.lp.kernel.certificate import ScaledModel, write_primal, write_reduced_costs
 from fgpbench.lp.kernel.compiled import inner, kernel
@@ -50,16 +51,22 @@ from fgpbench.thresholds import ACCURACY
 
 
 class Changes(NamedTuple):
-    """Scenario i has cost[j] * factors[i, group[j]] for column j, and min(cap, max_move * scales[i]) on `windows`."""
+    """A scenario has cost[j] * its factors[group[j]] for column j, and min(cap, max_move * its scale) on `windows`."""
 
     cost: Floats
     group: Indices
-    factors: Floats
     windows: Indices
     cap: Floats
     max_move: Floats
-    scales: Floats
     sensitivity: Floats  # the most that a membership changes with each column
+
+
+class Route(NamedTuple):
+    """The scenarios in the order of the walk. To fetch their numbers from all over would take longer than a pivot."""
+
+    scenarios: Indices
+    factors: Floats
+    scales: Floats
 
 
 class Output(NamedTuple):
@@ -74,19 +81,23 @@ class Output(NamedTuple):
 
 
 @inner
-def _load_costs(model: ScaledModel, changes: Changes, scenario: int) -> None:
-    factors = changes.factors[scenario]
+def _load_costs(model: ScaledModel, changes: Changes, factors: Floats) -> None:
     for column in range(len(model.cost)):
         model.cost[column] = changes.cost[column] * factors[np.uint32(changes.group[column])]
 
 
 @inner
-def _load_bounds(model: ScaledModel, basis: Basis, changes: Changes, scale: float) -> None:
+def _load_bounds(model: ScaledModel, basis: Basis, changes: Changes, scale: float, activity: Floats) -> None:
+    """The rows' `activity` follows the columns that move with their bounds."""
     for position in range(len(changes.windows)):
         column = changes.windows[position]
-        model.upper[column] = min(changes.cap[position], changes.max_move[position] * scale)
-        if not basis.basic[column]:
-            basis.primal[column] = model.upper[column] if basis.reduced[column] < 0.0 else model.lower[column]
+        at = np.uint32(column)
+        model.upper[at] = min(changes.cap[position], changes.max_move[position] * scale)
+        if not basis.basic[at]:
+            bound = model.upper[at] if basis.reduced[at] < 0.0 else model.lower[at]
+            if bound != basis.primal[at]:
+                add_column(basis, column, bound - basis.primal[at], activity)
+                basis.primal[at] = bound
             note_way(model, basis, column)
 
 
@@ -109,27 +120,34 @@ def _sharp_errors(
 
 @inner
 def _sharp_gain_and_face(model: ScaledModel, gauge: Gauge, basis: Basis, work: Work) -> tuple[float, float]:
-    write_column_residuals(model, gauge, basis.basic, work.checked_reduced)
+    write_column_residuals(model, gauge, basis.basic, basis.reduced)
     clear(gauge.errors)
     propagate_to_prices(basis, gauge.residuals, gauge.errors)
-    return judge_suspects(model, gauge, basis.basic, work.checked_primal, work.checked_reduced)
+    return judge_suspects(model, gauge, basis.basic, work.checked_primal, basis.reduced)
 
 
 @inner
 def _follow_bounds(model: ScaledModel, basis: Basis, work: Work, changes: Changes, scale: float) -> bool:
     """New bounds keep the basis optimal, so dual pivots make it feasible again. False at a stall."""
-    _load_bounds(model, basis, changes, scale)
-    find_primal(model, basis)
+    _load_bounds(model, basis, changes, scale, work.checked_primal)
+    update_primal(model, basis, work.checked_primal)  # from the last check, so no error of past pivots stays
     work.counts[SINCE_REFRESH] = 0
     return dual_pivots(model, basis, work, price_noise(model, basis), _most_pivots(basis)) == DONE
 
 
 @inner
-def _follow_costs(model: ScaledModel, basis: Basis, work: Work, changes: Changes, scenario: int) -> bool:
-    """New costs keep the basis feasible, so primal pivots make it optimal again. False at a stall."""
-    _load_costs(model, changes, scenario)
+def _follow_costs(model: ScaledModel, basis: Basis, work: Work, changes: Changes, factors: Floats) -> bool:
+    """New costs keep the basis feasible, so primal pivots make it optimal again. False at a stall.
+
+    It leaves the reduced costs that the model's own data give, as the check needs them.
+    """
+    _load_costs(model, changes, factors)
     find_reduced_costs(model, basis)
-    return primal_pivots(model, basis, work, price_noise(model, basis), _most_pivots(basis))
+    pivots_before = work.counts[PIVOTS]
+    is_optimal = primal_pivots(model, basis, work, price_noise(model, basis), _most_pivots(basis))
+    if work.counts[PIVOTS] > pivots_before:
+        write_reduced_costs(model, basis.reduced[len(model.cost) :], basis.reduced)
+    return is_optimal
 
 
 @inner
@@ -160,10 +178,7 @@ def _certify_prices(
     model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, amplification: float
 ) -> tuple[float, float, float]:
     """Likewise: the sum of the prices, the hidden gain, and the face, which is NaN if the basis is not optimal."""
-    write_reduced_costs(model, basis.reduced[len(model.cost) :], work.checked_reduced)
-    price_sum, all_held = judge_prices(
-        model, gauge, basis.basic, work.checked_primal, work.checked_reduced, amplification
-    )
+    price_sum, all_held = judge_prices(model, gauge, basis.basic, work.checked_primal, basis.reduced, amplification)
     gain, face = (0.0, 0.0) if all_held else _sharp_gain_and_face(model, gauge, basis, work)
     return price_sum, gain, face
 
@@ -191,25 +206,26 @@ def reoptimise(
     basis: Basis,
     work: Work,
     changes: Changes,
-    order: Indices,
+    route: Route,
     first: int,
     out: Output,
 ) -> int:
-    """Answer the scenarios order[first:], from the optimum in `basis`. Returns the first position not answered."""
+    """Answer the route from `first` on, from the optimum in `basis`. Returns the first position not answered."""
     counts = work.counts
     scale = np.nan
     amplification = residual = membership_error = np.inf
     for variable in range(len(basis.way)):
         note_way(model, basis, variable)
-    for position in range(first, len(order)):
-        scenario = order[position]
+    write_primal(model, basis.primal, work.checked_primal)
+    for position in range(first, len(route.scenarios)):
+        scenario = route.scenarios[position]
         if position == first or counts[PIVOTS]:
             for variable in range(len(work.weights)):
                 work.weights[variable] = 1.0
         counts[PIVOTS] = 0
 
-        moved = changes.scales[scenario] != scale or counts[SINCE_REFRESH] > 100
-        scale = changes.scales[scenario]
+        moved = route.scales[position] != scale or counts[SINCE_REFRESH] > 100
+        scale = route.scales[position]
         if counts[DRIFTED]:
             if not invert(model, basis):
                 return position
@@ -218,7 +234,7 @@ def reoptimise(
             moved = True
         if moved and not _follow_bounds(model, basis, work, changes, scale):
             return position
-        if not _follow_costs(model, basis, work, changes, scenario):
+        if not _follow_costs(model, basis, work, changes, route.factors[position]):
             return position
         counts[SINCE_REFRESH] += counts[PIVOTS]
 
@@ -238,4 +254,4 @@ def reoptimise(
         out.certificates[Z_ROUNDING, scenario] = price_sum * residual
         out.certificates[HIDDEN_GAIN, scenario] = gain
         out.certificates[FACE, scenario] = face
-    return len(order)
+    return len(route.scenarios)

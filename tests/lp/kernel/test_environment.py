@@ -73,7 +73,7 @@ try:
 except IndexError:
     print("out of bounds")
 """
-    settings = {"NUMBA_CACHE_DIR": tmp_path / "cache", "NUMBA_BOUNDSCHECK": 1, "warning": "item cannot be cached"}
+    settings = {"NUMBA_CACHE_DIR": tmp_path / "cache", "NUMBA_BOUNDSCHECK": 1, "warning": "cannot be cached"}
     assert python(written(tmp_path / "script.py", script), monkeypatch, **settings) == "2\nout of bounds\n"
     assert not list(tmp_path.rglob("*.kernel"))
 

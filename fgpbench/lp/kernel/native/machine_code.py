@@ -86,7 +86,7 @@ def emit(assembly: Assembly, name: str) -> bytes:
 def _check_stands_alone(module: Any, entry_name: str) -> None:
     if len(list(module.get_function(entry_name).arguments)) != 3:
         raise NotImplementedError("Numba has changed how its functions are called")
-    if set(re.findall(r"^ *ret i32 (\S+)", str(module), re.MULTILINE)) != {"0"}:
+    if set(re.findall(r"^ *ret i32 ([^\s,]+)", str(module), re.MULTILINE)) != {"0"}:
         raise NotImplementedError("it may raise an exception")
     for value in [*module.functions, *module.global_variables]:
         is_foreign = value.name.lower().startswith(("numba", "nrt", "py", "_py")) and value.is_declaration
