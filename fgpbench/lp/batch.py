@@ -9,6 +9,7 @@ from fgpbench.lp.float_solver import FloatSolver
 from fgpbench.lp.kernel.error_bounds import CERTIFICATE_SIZE, FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING
 from fgpbench.lp.kernel.implied_bounds import find_room
 from fgpbench.lp.kernel.simplex import Changes, Output, Route
+from fgpbench.lp.kernel.visits import no_visits
 from fgpbench.lp.kernel_solver import KernelSolver
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.settling import float_solver_for
@@ -80,6 +81,7 @@ class _BatchWork:
         self._out = Output(
             solutions=np.empty((count + 1, n)),
             solution_count=np.zeros(1, np.int32),
+            visits=no_visits(len(solver.units), count),
             point=points.point,
             z=points.z,
             iterations=points.iterations,

@@ -49,7 +49,12 @@ def is_built_in(group: str, name: str) -> bool:
 
 
 def _is_ours(entry: EntryPoint) -> bool:
-    return getattr(entry.dist, "name", "") == "fgpbench"
+    return _name_of(entry.dist) == "fgpbench"
+
+
+@cache  # each call would parse the package's whole description
+def _name_of(distribution: object) -> str:
+    return str(getattr(distribution, "name", ""))
 
 
 @cache

@@ -13,6 +13,8 @@ from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.weighting import PAPER
 from fgpbench.thresholds import ACCURACY, FEASIBILITY_TOL, LIMIT_TOL, MOVE_TOL, ROUNDING
 
+_SIDE_BY_SIDE = 48  # points whose places are scored together
+
 
 class Scores(NamedTuple):
     """One row a point."""
@@ -42,12 +44,13 @@ def score_points(instance: Instance, points: Floats) -> Scores:
     if instance.exact is not None and (blurred := _rounding_shows(instance, points, values)).any():
         exact = _objective_scores(instance.exact, rationals(points[blurred]))
         values[blurred], memberships[blurred], summary[:, blurred] = exact
-    places = np.empty((4, len(points)))
+    places = np.zeros((4, len(points)))
     matrix = problem._rows
     rows = matrix.indptr, matrix.indices, matrix.data
     bounds = problem.row_lower, problem.row_upper, problem.lower, problem.upper
     goals = problem.decision_variables, instance.decision, instance.tolerances
-    _score_places(points, rows, bounds, goals, np.empty(matrix.shape[0]), places)
+    scratch = np.empty((points.shape[1] + 2, min(len(points), _SIDE_BY_SIDE)))
+    _score_places(points, rows, bounds, goals, np.empty(matrix.shape[0]), scratch, places)
     violation, move, paper_cost, unit_free_cost = places
     least, mean, leader, follower, distance, unclipped, leader_mean, follower_mean = summary
     return Scores(
@@ -130,7 +133,7 @@ def _score_scenarios(
     for vector in range(len(weights)):
         for setting in range(len(scales)):
             scenario = vector * len(scales) + setting
-            at = max(point[scenario], 0)  # a row with no point is stored as null
+            at = point[scenario]
             total = move_cost[at] * move_factors[setting]
             for k in range(weights.shape[1]):
                 total += weights[vector, k] * (1.0 - memberships[at, k])
@@ -192,12 +195,24 @@ def _score_places(
     bounds: tuple[Floats, Floats, Floats, Floats],
     goals: tuple[Indices, Floats, Floats],
     units: Floats,
+    scratch: Floats,
     out: Floats,
 ) -> None:
-    """Where each point lies: against G, in the first row of `out`, and against the leader's decision."""
+    """Where each point lies: against G, in the first row of `out`, and against the leader's decision.
+
+    Some points at a time are laid side by side, so that the innermost loops run over points, in SIMD.
+    """
     _write_units(matrix[0], matrix[2], units)
-    _violations(points, matrix, bounds, units, out[0])
-    _moves(points, goals[0], goals[1], goals[2], out[1:])
+    x = scratch[2:]
+    for first in range(0, len(points), _SIDE_BY_SIDE):
+        last = min(first + _SIDE_BY_SIDE, len(points))
+        for point in range(last - first):
+            values = points[first + point]
+            for column in range(len(values)):
+                x[column, point] = values[column]
+        _raise_to_bound_violations(x, bounds[2], bounds[3], out[0, first:last])
+        _raise_to_row_violations(x, matrix, bounds[0], bounds[1], units, scratch[:2], out[0, first:last])
+        _add_moves(x, goals[0], goals[1], goals[2], (out[1, first:last], out[2, first:last], out[3, first:last]))
 
 
 @inner
@@ -213,52 +228,75 @@ def _write_units(start: Indices, value: Floats, units: Floats) -> None:
 
 
 @inner
-def _violations(
-    points: Floats,
-    matrix: tuple[Indices, Indices, Floats],
-    bounds: tuple[Floats, Floats, Floats, Floats],
-    units: Floats,
-    out: Floats,
-) -> None:
-    """Each excess is divided by the sum of the sizes of its row's terms, or by the row's unit if that is more."""
-    start, index, value = matrix
-    row_lower, row_upper, lower, upper = bounds
-    for point in range(len(points)):
-        x = points[point]
-        worst = 0.0
-        for column in range(len(x)):
-            excess = max(lower[column] - x[column], x[column] - upper[column])
-            if excess > 0.0:
-                worst = max(worst, excess / max(1.0, abs(x[column])))
-        for row in range(len(row_lower)):
-            total = size = 0.0
-            for entry in range(np.uint32(start[row]), np.uint32(start[row + 1])):
-                term = value[entry] * x[np.uint32(index[entry])]
-                total = total + term
-                size = size + abs(term)
-            excess = max(row_lower[row] - total, total - row_upper[row])
-            if excess > 0.0:
-                worst = max(worst, excess / max(units[row], size))
-        out[point] = worst
+def _greater(value: float, other: float) -> float:
+    """`max` in a form that compiles to SIMD. If `value` is NaN, it gives the other."""
+    return value if value > other else other
 
 
 @inner
-def _moves(points: Floats, variables: Indices, decision: Floats, tolerances: Floats, out: Floats) -> None:
+def _raise_to_bound_violations(x: Floats, lower: Floats, upper: Floats, worst: Floats) -> None:
+    for column in range(len(lower)):
+        values = x[column]
+        low = lower[column]
+        high = upper[column]
+        for point in range(len(worst)):
+            excess = _greater(low - values[point], values[point] - high)
+            worst[point] = _greater(excess / _greater(abs(values[point]), 1.0), worst[point])
+
+
+@inner
+def _raise_to_row_violations(
+    x: Floats,
+    matrix: tuple[Indices, Indices, Floats],
+    lower: Floats,
+    upper: Floats,
+    units: Floats,
+    sums: Floats,
+    worst: Floats,
+) -> None:
+    """Each excess is divided by the sum of the sizes of its row's terms, or by the row's unit if that is more."""
+    start, index, value = matrix
+    totals = sums[0]
+    sizes = sums[1]
+    for row in range(len(lower)):
+        for point in range(len(worst)):
+            totals[point] = sizes[point] = 0.0
+        for entry in range(start[row], start[row + 1]):
+            values = x[index[entry]]
+            coefficient = value[entry]
+            for point in range(len(worst)):
+                term = coefficient * values[point]
+                totals[point] += term
+                sizes[point] += abs(term)
+        low = lower[row]
+        high = upper[row]
+        unit = units[row]
+        for point in range(len(worst)):
+            excess = _greater(low - totals[point], totals[point] - high)
+            worst[point] = _greater(excess / _greater(sizes[point], unit), worst[point])
+
+
+@inner
+def _add_moves(
+    x: Floats, variables: Indices, decision: Floats, tolerances: Floats, out: tuple[Floats, Floats, Floats]
+) -> None:
     """For each point, the largest share of a tolerance, the sum of the shares over their tolerances, and their mean."""
+    largest, cost, mean = out
     movable_count = 0
     for position in range(len(variables)):
         movable_count += int(tolerances[position, 0] > 0.0 or tolerances[position, 1] > 0.0)
-    for point in range(len(points)):
-        largest = cost = total = 0.0
-        for position in range(len(variables)):
-            change = points[point, variables[position]] - decision[position]
-            width = tolerances[position, 0] if change < 0.0 else tolerances[position, 1]
-            if width > 0.0:
-                largest = max(largest, abs(change) / width)
-                cost = cost + abs(change) / width**2
-                total = total + abs(change) / width
-            elif abs(change) > MOVE_TOL * (1.0 + abs(decision[position])):
-                largest = np.inf
-        out[0, point] = largest
-        out[1, point] = cost
-        out[2, point] = total / max(movable_count, 1)
+    for position in range(len(variables)):
+        values = x[variables[position]]
+        wanted = decision[position]
+        below = tolerances[position, 0]
+        above = tolerances[position, 1]
+        for point in range(len(largest)):
+            move = abs(values[point] - wanted)
+            width = below if values[point] < wanted else above
+            share = move / width if width > 0.0 else 0.0
+            is_forbidden = (width <= 0.0) & (move > MOVE_TOL * (1.0 + abs(wanted)))
+            largest[point] = _greater(np.inf if is_forbidden else share, largest[point])
+            cost[point] += share / width if width > 0.0 else 0.0
+            mean[point] += share
+    for point in range(len(mean)):
+        mean[point] /= max(movable_count, 1)

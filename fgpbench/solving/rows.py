@@ -1,6 +1,7 @@
 """Scenarios to result rows: propose, polish, score, audit, and lay out as columns, with no loop over rows."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from numbers import Real
 from typing import Any, get_args
 
@@ -159,25 +160,26 @@ def judged(
     found: Flags = points.point >= 0
     if not (found_count := np.count_nonzero(found)):
         return {}
-    point = points.point.astype(np.intp)
+    point = np.maximum(points.point, 0, dtype=np.intp)  # a row with no point is stored as null
     present = None if found_count == len(found) else found
 
-    def each(values: Floats | Flags) -> Any:
-        return values.take(point, axis=0, mode="clip")
+    def of_points(values: Floats | Flags) -> Column:
+        return Column(values, present, picks=point)
 
-    values = {name: each(getattr(scores, name)) for name in _OF_POINT_ALONE}
-    mu_decision, values["shortfall"] = scenario_scores(instance, scenarios, scores, point)
+    columns = {name: of_points(getattr(scores, name)) for name in _OF_POINT_ALONE}
+    mu_decision, shortfall = scenario_scores(instance, scenarios, scores, point)
+    columns["shortfall"] = Column(shortfall, present)
     if len(instance.decision):
-        values["mu_decision"] = mu_decision
+        columns["mu_decision"] = Column(mu_decision, present)
     if settings.solutions:
-        values["x"] = each(points.x)
+        columns["x"] = of_points(points.x)
     watch.lap("score")
     if settings.audit:
         gains = np.full((2, len(points.x)), np.nan)
         gains[:, inside] = audit_points(instance, points.x[inside], settings.engine)
-        values["pareto_gain"], values["follower_gain"] = map(each, gains)
+        columns["pareto_gain"], columns["follower_gain"] = map(of_points, gains)
         watch.lap("audit")
-    return {name: Column(column, present) for name, column in values.items()}
+    return columns
 
 
 def _solver_columns(points: Points) -> dict[str, Column]:
@@ -195,9 +197,16 @@ def _block(name: str, variant: Variant, scenarios: Scenarios, numbering: Any, co
         columns[column] = Column(first, texts=[text])
     columns["scenario"] = Column(numbering)
     axes = variant.method.axes
+    vector, setting = _places_in_grid(*scenarios.shape)
     if WEIGHTS in axes and scenarios.weights.shape[1]:
-        columns[WEIGHTS] = Column(scenarios.column(WEIGHTS))
+        columns[WEIGHTS] = Column(scenarios.weights, picks=vector)
     for axis in AXES:
         if axis.name in axes:
-            columns[axis.name] = Column(scenarios.column(axis.name))
+            columns[axis.name] = Column(scenarios.settings[axis.name], picks=setting)
     return Block(len(scenarios), columns)
+
+
+@lru_cache(maxsize=4)
+def _places_in_grid(vector_count: int, setting_count: int) -> tuple[Any, Any]:
+    """The vector and the setting of each scenario."""
+    return np.arange(vector_count).repeat(setting_count), np.tile(np.arange(setting_count), vector_count)

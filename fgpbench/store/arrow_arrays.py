@@ -20,6 +20,13 @@ class Column(NamedTuple):
     values: Any
     present: Flags | None = None
     texts: Sequence[str] = ()
+    picks: Any = None  # where rows share their values: the place in `values` of each row's
+
+    def in_full(self) -> "Column":
+        """With one value for each row."""
+        if self.picks is None:
+            return self
+        return Column(self.values.take(self.picks, axis=0), self.present, self.texts)
 
 
 class Block(NamedTuple):
@@ -42,7 +49,7 @@ def _joined(blocks: Sequence[Block], field: pa.Field) -> pa.Array:
     if given is None:
         return pa.nulls(sum(block.size for block in blocks), kind)
     nulls = cache(lambda size: Column(np.full((size, *given.shape[1:]), -1).astype(given.dtype), np.zeros(size, bool)))
-    columns = [column or nulls(block.size) for column, block in zip(found, blocks, strict=True)]
+    columns = [column.in_full() if column else nulls(block.size) for column, block in zip(found, blocks, strict=True)]
     if pa.types.is_string(kind):
         return _joined_labels(columns)
     present = _joined_presence(columns)
@@ -50,15 +57,21 @@ def _joined(blocks: Sequence[Block], field: pa.Field) -> pa.Array:
         return _joined_vectors(columns, present)
     values = _chained([column.values for column in columns])
     if values.dtype.kind == "i":
-        present = values >= 0 if present is None else present & (values >= 0)
+        present = is_a_value(values) if present is None else present & is_a_value(values)
     return flags(values > 0, present) if pa.types.is_boolean(kind) else numbers(values, present)
+
+
+def is_a_value(values: Any) -> Flags:
+    """What does not stand for null."""
+    is_present: Flags = np.isfinite(values) if values.dtype.kind == "f" else values >= 0
+    return is_present
 
 
 def _joined_presence(columns: Sequence[Column]) -> Flags | None:
     if all(column.present is None for column in columns):
         return None
     everywhere = cache(lambda size: np.ones(size, bool))
-    return _chained([everywhere(len(values)) if known is None else known for values, known, _ in columns])  # type: ignore[no-any-return]
+    return _chained([everywhere(len(values)) if known is None else known for values, known, _, _ in columns])  # type: ignore[no-any-return]
 
 
 def _chained(arrays: list[Any]) -> Any:
@@ -86,7 +99,7 @@ def _joined_vectors(columns: Sequence[Column], present: Flags | None) -> pa.Arra
     lengths = np.repeat(np.array(widths, np.int32), counts)
     offsets = np.zeros(len(lengths) + 1, np.int32)
     np.cumsum(lengths if present is None else lengths * present, out=offsets[1:])
-    items = _chained([(values if known is None else values[known]).ravel() for values, known, _ in columns])
+    items = _chained([(values if known is None else values[known]).ravel() for values, known, _, _ in columns])
     return _array(pa.list_(pa.float64()), len(lengths), present, offsets, children=[numbers(items)])
 
 
@@ -108,7 +121,7 @@ def _bits(buffer: pa.Buffer) -> Flags:
 
 def numbers(values: Any, present: Flags | None = None) -> pa.Array:
     """What is not `present`, or is NaN or infinite, is null."""
-    if values.dtype.kind == "f" and not (finite := np.isfinite(values)).all():
+    if values.dtype.kind == "f" and not (finite := is_a_value(values)).all():
         present = finite if present is None else finite & present
     return _array(pa.from_numpy_dtype(values.dtype), len(values), present, np.ascontiguousarray(values))
 

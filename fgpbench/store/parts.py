@@ -13,6 +13,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fgpbench.model.scenarios import AXES
+from fgpbench.store.arrow_arrays import Block
+from fgpbench.store.columns import RUNS
+from fgpbench.store.parquet.file import COMPRESSION_LEVEL, parquet_from
 
 PART_NAME = re.compile(r"part-[0-9a-f]{12}-([0-9a-f]{8})\.parquet")
 STAGED = ".fgpbench-staged"  # the folder of parts that are about to replace others
@@ -55,14 +58,26 @@ class Part:
 
 
 def encode(table: pa.Table, contents: Sequence[Any]) -> Part:
-    footer = json.dumps(contents, separators=(",", ":"))
     sink = pa.BufferOutputStream()
     # Without the Arrow schema, readers see dictionary arrays as the plain strings that they are in Parquet.
     options = {"store_schema": False, "use_dictionary": _LABELS, "write_statistics": _LABELS, "write_batch_size": 2**14}
-    with pq.ParquetWriter(sink, table.schema, compression="zstd", compression_level=-1, **options) as writer:
+    options |= {"compression": "zstd", "compression_level": COMPRESSION_LEVEL}
+    with pq.ParquetWriter(sink, table.schema, **options) as writer:
         writer.write_table(table)
-        writer.add_key_value_metadata({_FOOTER_KEY: footer})
-    content = sink.getvalue().to_pybytes()
+        writer.add_key_value_metadata(_footer(contents))
+    return _named(sink.getvalue().to_pybytes())
+
+
+def encode_large(blocks: Sequence[Block], chunks: Sequence[Chunk]) -> Part:
+    """The same rows as `encode` would give for their table, far sooner if each block is large."""
+    return _named(parquet_from(blocks, RUNS, _footer(chunks)))
+
+
+def _footer(contents: Sequence[Any]) -> dict[str, str]:
+    return {_FOOTER_KEY: json.dumps(contents, separators=(",", ":"))}
+
+
+def _named(content: bytes) -> Part:
     return Part(f"part-{secrets.token_hex(6)}-{zlib.crc32(content):08x}.parquet", content)
 
 

@@ -10,11 +10,13 @@ import pyarrow as pa
 
 from fgpbench.model.status import ROW_STATUSES
 from fgpbench.store.arrow_arrays import values_of
-from fgpbench.store.columns import SCORES
+from fgpbench.store.columns import RUNS, SCORES
 from fgpbench.store.parts import Chunk
 
 # The scores that are averaged, each with the score whose rows count for it.
 AVERAGED_SCORES = {score.name: score.summary_rows for score in SCORES if score.summary_label}
+_SUMMED = (*AVERAGED_SCORES, "seconds", "beyond_limit")
+TALLIED = pa.schema([RUNS.field(name) for name in ("status", *_SUMMED)])  # all that `tallies` reads
 
 
 @dataclass(frozen=True)
@@ -43,12 +45,17 @@ def tallies(table: pa.Table, sizes: Sequence[int]) -> list[dict[str, float]]:
         status: np.add.reduceat(codes == code, starts, dtype=int)
         for code, status in enumerate(statuses.dictionary.to_pylist())
     }
-    for name in (*AVERAGED_SCORES, "seconds", "beyond_limit"):
-        values = values_of(table[name].combine_chunks())
-        present = ~np.isnan(values)
-        sums[name] = np.add.reduceat(np.where(present, values, 0.0), starts)
+    for name in _SUMMED:
+        column = table[name].combine_chunks() if table[name].num_chunks != 1 else table[name].chunk(0)
+        values = values_of(column)
+        counts = np.array(sizes)
+        if column.null_count:
+            present = ~np.isnan(values)
+            values = np.where(present, values, 0.0)
+            counts = np.add.reduceat(present, starts, dtype=int)
+        sums[name] = np.add.reduceat(values, starts, dtype=float)
         if name in AVERAGED_SCORES.values():
-            sums[f"{name}_rows"] = np.add.reduceat(present, starts, dtype=int)
+            sums[f"{name}_rows"] = counts
     by_chunk = zip(*(values.tolist() for values in sums.values()), strict=True)
     return [{name: value for name, value in zip(sums, values, strict=True) if value} for values in by_chunk]
 

@@ -1,20 +1,33 @@
 """Turns records and rows into parts. Small ones are gathered, or many small instances would make many files."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from time import monotonic
 
 import pyarrow as pa
 
-from fgpbench.store.arrow_arrays import table_of
-from fgpbench.store.columns import INSTANCES
+from fgpbench.store.arrow_arrays import Block, table_from, table_of
+from fgpbench.store.columns import INSTANCES, RUNS
 from fgpbench.store.folder import Store
 from fgpbench.store.manifest import InstanceRecord
-from fgpbench.store.parts import Chunk, Part, encode
-from fgpbench.store.summary import has_errors
+from fgpbench.store.parts import Chunk, JobKey, Part, encode, encode_large
+from fgpbench.store.summary import TALLIED, has_errors, tallies
 
-OWN_PART_BYTES = 2**21  # more than this is encoded by its worker; less waits for company
+_LARGE_BLOCK_ROWS = 8000
+_OWN_PART_BYTES = 2**21  # more than this is encoded by its worker; less waits for company
 _LEAST_WAIT = 1.0
 _MOST_WAIT = 60.0
+
+
+def packed(blocks: Sequence[Block], jobs: Sequence[JobKey]) -> tuple[pa.Table | Part, list[Chunk]]:
+    """A task's rows as they travel to the writer, with the chunk that each block is."""
+    sizes = [block.size for block in blocks]
+    are_large = sum(sizes) >= _LARGE_BLOCK_ROWS * len(blocks)
+    table = table_from(blocks, TALLIED if are_large else RUNS)
+    chunks = [Chunk(*job, size, tally) for job, size, tally in zip(jobs, sizes, tallies(table, sizes), strict=True)]
+    if are_large:
+        return encode_large(blocks, chunks), chunks
+    return encode(table, chunks) if table.get_total_buffer_size() > _OWN_PART_BYTES else table, chunks
 
 
 class Writer:
@@ -39,7 +52,7 @@ class Writer:
             self._waiting_bytes += rows.get_total_buffer_size()
         now = monotonic()
         patience = min(max((now - self._started) / 10, _LEAST_WAIT), _MOST_WAIT)
-        if self._waiting_bytes > 16 * OWN_PART_BYTES or now - self._flushed > patience:
+        if self._waiting_bytes > 16 * _OWN_PART_BYTES or now - self._flushed > patience:
             self.flush()
 
     def flush(self) -> None:

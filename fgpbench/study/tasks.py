@@ -18,12 +18,9 @@ from fgpbench.solving.grid import Span, Sweep, subgrids
 from fgpbench.solving.rows import Settings, Stopwatch, failed_rows, propose, rows_of, solve_rows
 from fgpbench.solving.variants import Variant
 from fgpbench.solving.warm_up import tiny_instance
-from fgpbench.store.arrow_arrays import table_from
-from fgpbench.store.columns import RUNS
 from fgpbench.store.machine import peak_memory
-from fgpbench.store.parts import Chunk, Part, encode
-from fgpbench.store.summary import tallies
-from fgpbench.store.writer import OWN_PART_BYTES
+from fgpbench.store.parts import Chunk, Part
+from fgpbench.store.writer import packed
 from fgpbench.study.pools.parcel import Parcel
 from fgpbench.study.preparation import Draft, Order, Prepared
 from fgpbench.study.sources import Source
@@ -124,15 +121,7 @@ class SolveTask:
             else failed_rows(piece.name, piece.variant, scenarios, numbering, Status.ERROR, str(piece.cause))
             for (piece, scenarios, numbering), points in zip(grids, proposals, strict=True)
         ]
-        pieces = [piece for piece, _, _ in grids]
-        rows = table_from(blocks, RUNS)
-        sizes = [block.size for block in blocks]
-        chunks = [
-            Chunk(instance=piece.name, method=piece.variant.name, options=piece.variant.text, rows=size, tally=tally)
-            for piece, size, tally in zip(pieces, sizes, tallies(rows, sizes), strict=True)
-        ]
-        if rows.get_total_buffer_size() > OWN_PART_BYTES:
-            rows = encode(rows, chunks)
+        rows, chunks = packed(blocks, [(piece.name, *piece.variant.key) for piece, _, _ in grids])
         watch.lap("encode")
         return TaskResult(chunks=chunks, rows=rows, seconds=watch.seconds, peak_memory=peak_memory())
 

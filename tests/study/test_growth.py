@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import fgpbench
 from fgpbench.store import files
-from fgpbench.study import schedule, tasks
+from fgpbench.study import schedule
 from tests.study.cases import PLANT, assert_same_results, snapshot
 from tests.support import ROOT, written
 
@@ -178,7 +178,7 @@ def test_a_kill_at_any_moment_of_a_migration_and_growth_loses_nothing(tmp_path, 
 
 def test_a_stopped_run_grows(plant, tmp_path, monkeypatch):
     monkeypatch.setattr(schedule, "_TASK_SECONDS", 1e-9)
-    monkeypatch.setattr(tasks, "OWN_PART_BYTES", 0)
+    monkeypatch.setattr("fgpbench.store.writer._OWN_PART_BYTES", 0)
     monkeypatch.setattr("fgpbench.solving.sizes._MOST_ROWS", 4)
     with monkeypatch.context() as patch, pytest.raises(Killed):
         kill_at(6, patch)

@@ -13,7 +13,7 @@ import fgpbench
 from fgpbench.solving import grid, sizes
 from fgpbench.store import parts
 from fgpbench.store.columns import INSTANCES, RUNS
-from fgpbench.study import preparation, schedule, tasks
+from fgpbench.study import preparation, schedule
 from fgpbench.study.verify import verify_results
 from tests.support import ROOT, cli, stored_rows, written
 
@@ -201,7 +201,7 @@ def test_a_run_resumes_with_chunks_of_another_size(block, tmp_path, monkeypatch)
     monkeypatch.setattr(grid, "_BLOCK", block)
     monkeypatch.setattr(grid, "_block", grid._block.__wrapped__)  # its cache holds blocks of the usual size
     monkeypatch.setattr(schedule, "_TASK_SECONDS", 1e-9)
-    monkeypatch.setattr(tasks, "OWN_PART_BYTES", 0)
+    monkeypatch.setattr("fgpbench.store.writer._OWN_PART_BYTES", 0)
     monkeypatch.setattr(sizes, "_MOST_ROWS", 2)
     unbroken = stored_rows(run(tmp_path, text).folder)
     lost = sorted((tmp_path / "out/runs").iterdir())[::3]

@@ -133,6 +133,19 @@ def add_column(basis: Basis, column: int, factor: float, target: Floats) -> None
 
 
 @inner
+def write_primal_by_columns(model: ScaledModel, basis: Basis, primal: Floats) -> None:
+    """As the check's `write_primal`, from A and x alone. It passes over the columns at 0, which are most of them."""
+    clear(primal)
+    count = 0
+    for column in range(len(model.cost)):
+        primal[column] = basis.primal[column]
+        basis.moving[np.uint32(count)] = column
+        count += primal[column] != 0.0
+    for place in range(count):
+        add_column(basis, basis.moving[place], primal[np.uint32(basis.moving[place])], primal)
+
+
+@inner
 def _add_inverse_row(basis: Basis, slot: int, factor: float, target: Floats) -> None:
     inverse_row = basis.inverse[slot]
     for position in range(basis.size[0]):

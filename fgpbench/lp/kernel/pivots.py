@@ -56,7 +56,7 @@ def _rank(merit: float, variable: int) -> int:
 
     So one maximum finds the best variable, in SIMD and without a branch. Of near-ties, the first wins.
     """
-    return int(np.float64(merit).view(np.int64) | _PLACES) - variable
+    return int(np.float64(merit).view(np.int64) | _PLACES) - int(variable)
 
 
 @inner

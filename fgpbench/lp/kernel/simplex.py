@@ -19,8 +19,9 @@ from fgpbench.lp.kernel.basis import (
     propagate_to_columns,
     propagate_to_prices,
     update_primal,
+    write_primal_by_columns,
 )
-from fgpbench.lp.kernel.certificate import ScaledModel, write_primal, write_reduced_costs
+from fgpbench.lp.kernel.certificate import ScaledModel, write_reduced_costs
 from fgpbench.lp.kernel.compiled import inner, kernel
 from fgpbench.lp.kernel.error_bounds import (
     FACE,
@@ -46,6 +47,7 @@ from fgpbench.lp.kernel.pivots import (
     price_noise,
     primal_pivots,
 )
+from fgpbench.lp.kernel.visits import Vertex, Visits, find_place, recall, remember
 from fgpbench.model.arrays import Floats, Indices
 from fgpbench.thresholds import ACCURACY
 
@@ -70,10 +72,11 @@ class Route(NamedTuple):
 
 
 class Output(NamedTuple):
-    """Where the kernel writes. Scenarios that end at the same vertex in a row share one row of `solutions`."""
+    """Where the kernel writes. Scenarios that are known to end at the same vertex share a row of `solutions`."""
 
     solutions: Floats
     solution_count: Indices
+    visits: Visits
     point: Indices  # this and the next two are the arrays of the batch's `Points`
     z: Floats
     iterations: Indices
@@ -160,7 +163,7 @@ def _certify_vertex(
     model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, sensitivity: Floats, amplification: float
 ) -> tuple[float, float]:
     """From the model's own data: the residual, infinite if the vertex fails, and the error of the memberships."""
-    write_primal(model, basis.primal, work.checked_primal)
+    write_primal_by_columns(model, basis, work.checked_primal)
     residual, is_near_a_bound = judge_vertex(model, gauge, basis.basic, work.checked_primal, amplification)
     if residual == np.inf:
         return residual, residual
@@ -184,19 +187,40 @@ def _certify_prices(
 
 
 @inner
-def _store(model: ScaledModel, basis: Basis, scenario: int, is_new: bool, out: Output) -> None:
-    if is_new:
-        out.solution_count[0] += 1
-    point = out.solution_count[0] - 1
+def _visit(
+    model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, sensitivity: Floats, scale: float, out: Output
+) -> Vertex:
+    """Recall the basis's vertex, or else certify it and store it. One that fails has no point."""
+    place = find_place(out.visits, basis, scale)
+    vertex = recall(out.visits, place, basis, scale, work.checked_primal)
+    if vertex.point >= 0:
+        return vertex
+    amplification = inverse_norm(basis)
+    residual, membership_error = _certify_vertex(model, gauge, basis, work, sensitivity, amplification)
+    if residual == np.inf:
+        return vertex
+    vertex = Vertex(_store_solution(model, basis, out), amplification, residual, membership_error)
+    remember(out.visits, place, scale, work.checked_primal, vertex)
+    return vertex
+
+
+@inner
+def _store_solution(model: ScaledModel, basis: Basis, out: Output) -> int:
+    point = int(np.int64(out.solution_count[0]))  # Numba's `int` alone would keep its 32 bits
+    out.solution_count[0] += 1
     x = out.solutions[point]
-    if is_new:
-        for column in range(len(x)):
-            x[column] = min(max(basis.primal[column], model.lower[column]), model.upper[column])
+    for column in range(len(x)):
+        value = basis.primal[column] if basis.primal[column] > model.lower[column] else model.lower[column]
+        x[column] = value if value < model.upper[column] else model.upper[column]
+    return point
+
+
+@inner
+def _cost_of(model: ScaledModel, x: Floats) -> float:
     z = 0.0
     for column in range(len(x)):
         z += model.cost[column] * x[column]
-    out.point[scenario] = point
-    out.z[scenario] = z
+    return z
 
 
 @kernel
@@ -213,10 +237,10 @@ def reoptimise(
     """Answer the route from `first` on, from the optimum in `basis`. Returns the first position not answered."""
     counts = work.counts
     scale = np.nan
-    amplification = residual = membership_error = np.inf
+    vertex = Vertex(-1, np.inf, np.inf, np.inf)
     for variable in range(len(basis.way)):
         note_way(model, basis, variable)
-    write_primal(model, basis.primal, work.checked_primal)
+    write_primal_by_columns(model, basis, work.checked_primal)
     for position in range(first, len(route.scenarios)):
         scenario = route.scenarios[position]
         if position == first or counts[PIVOTS]:
@@ -238,20 +262,19 @@ def reoptimise(
             return position
         counts[SINCE_REFRESH] += counts[PIVOTS]
 
-        is_new = moved or counts[PIVOTS] > 0
-        if is_new:
-            amplification = inverse_norm(basis)
-            residual, membership_error = _certify_vertex(model, gauge, basis, work, changes.sensitivity, amplification)
-            if residual == np.inf:
+        if moved or counts[PIVOTS] > 0:
+            vertex = _visit(model, gauge, basis, work, changes.sensitivity, scale, out)
+            if vertex.point < 0:
                 return position
-        price_sum, gain, face = _certify_prices(model, gauge, basis, work, amplification)
+        price_sum, gain, face = _certify_prices(model, gauge, basis, work, vertex.amplification)
         if np.isnan(face):
             return position
 
-        _store(model, basis, scenario, is_new, out)
+        out.point[scenario] = vertex.point
+        out.z[scenario] = _cost_of(model, out.solutions[vertex.point])
         out.iterations[scenario] = counts[PIVOTS]
-        out.certificates[X_ERROR, scenario] = membership_error
-        out.certificates[Z_ROUNDING, scenario] = price_sum * residual
+        out.certificates[X_ERROR, scenario] = vertex.membership_error
+        out.certificates[Z_ROUNDING, scenario] = price_sum * vertex.residual
         out.certificates[HIDDEN_GAIN, scenario] = gain
         out.certificates[FACE, scenario] = face
     return len(route.scenarios)

@@ -13,7 +13,7 @@ import fgpbench
 from fgpbench.lp import kernel_solver
 from fgpbench.lp.batch import Batch, solve_batch
 from fgpbench.lp.highs import Solver
-from fgpbench.lp.kernel import simplex
+from fgpbench.lp.kernel import simplex, visits
 from fgpbench.lp.program import LinearProgram
 from fgpbench.methods import fgp
 from fgpbench.model.points import ENGINES
@@ -93,6 +93,25 @@ def test_thousands_of_random_scenarios(degenerate, record_property):
     record_property("hand_overs", f"{sum(map(hand_overs, results))} of {optimal}")
     assert 1500 < optimal < 2400, "both feasible and infeasible scenarios should occur"
     assert sum(map(hand_overs, results)) < optimal / 100
+
+
+@pytest.mark.parametrize("places", [1, 2, 4093])
+@pytest.mark.parametrize("degenerate", [False, True])
+def test_a_vertex_that_is_met_again_is_stored_once_and_no_other_is_taken_for_it(places, degenerate, monkeypatch):
+    """With few places, every vertex meets the record of another."""
+    monkeypatch.setattr(visits, "_MOST_PLACES", places)
+    points_stored = optimal = 0
+    for seed in range(12):
+        once = random_batch(seed, count=6, degenerate=degenerate)
+        b = replace(once, factors=np.tile(once.factors, (10, 1)), scales=np.tile(once.scales, 10))
+        result = solved(b)
+        for turn in (0, 9):
+            assert_agrees(result, programs_of(once), slice(6 * turn, 6 * turn + 6))
+        for program, point in zip(programs_of(b), result.point, strict=True):
+            assert point < 0 or (result.x[point] <= program.upper + 1e-9).all()
+        points_stored += len(result.x)
+        optimal += np.count_nonzero(result.status == Status.OPTIMAL)
+    assert (points_stored < optimal / 3) == (places > 2)
 
 
 def test_unbounded_scenarios_go_to_highs_and_the_kernel_goes_on():

@@ -138,7 +138,8 @@ def _fits(_: Any, builder: Any, value: Any, kind: Kind) -> Any:
     for condition in _conditions(builder, value, kind):
         refusals.append(builder.block)
         passed = builder.append_basic_block()
-        builder.cbranch(condition, passed, verdict)
+        # At even odds for each of many conditions, LLVM would take the kernel for code that never runs.
+        builder.cbranch(condition, passed, verdict).set_weights([2**20, 1])
         builder.position_at_end(passed)
     builder.branch(verdict)
     builder.position_at_end(verdict)
