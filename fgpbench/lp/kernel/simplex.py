@@ -47,7 +47,7 @@ from fgpbench.lp.kernel.pivots import (
     price_noise,
     primal_pivots,
 )
-from fgpbench.lp.kernel.visits import Vertex, Visits, find_place, recall, remember
+from fgpbench.lp.kernel.visits import Vertex, Visits, find_place, no_vertex, recall, remember
 from fgpbench.model.arrays import Floats, Indices
 from fgpbench.thresholds import ACCURACY
 
@@ -159,21 +159,20 @@ def _most_pivots(basis: Basis) -> int:
 
 
 @inner
-def _certify_vertex(
-    model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, sensitivity: Floats, amplification: float
-) -> tuple[float, float]:
-    """From the model's own data: the residual, infinite if the vertex fails, and the error of the memberships."""
+def _certify_vertex(model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, sensitivity: Floats) -> Vertex:
+    """From the model's own data. The residual is infinite if the vertex fails."""
+    amplification = inverse_norm(basis)
     write_primal_by_columns(model, basis, work.checked_primal)
     residual, is_near_a_bound = judge_vertex(model, gauge, basis.basic, work.checked_primal, amplification)
     if residual == np.inf:
-        return residual, residual
+        return no_vertex()
     total_sensitivity = 0.0
     for column in range(len(sensitivity)):
         total_sensitivity += sensitivity[column] if basis.basic[column] else 0.0
     membership_error = amplification * residual * total_sensitivity
     if is_near_a_bound or membership_error > ACCURACY:
-        return _sharp_errors(model, gauge, basis, work.checked_primal, sensitivity)
-    return residual, membership_error
+        residual, membership_error = _sharp_errors(model, gauge, basis, work.checked_primal, sensitivity)
+    return Vertex(-1, amplification, residual, membership_error)
 
 
 @inner
@@ -184,24 +183,6 @@ def _certify_prices(
     price_sum, all_held = judge_prices(model, gauge, basis.basic, work.checked_primal, basis.reduced, amplification)
     gain, face = (0.0, 0.0) if all_held else _sharp_gain_and_face(model, gauge, basis, work)
     return price_sum, gain, face
-
-
-@inner
-def _visit(
-    model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, sensitivity: Floats, scale: float, out: Output
-) -> Vertex:
-    """Recall the basis's vertex, or else certify it and store it. One that fails has no point."""
-    place = find_place(out.visits, basis, scale)
-    vertex = recall(out.visits, place, basis, scale, work.checked_primal)
-    if vertex.point >= 0:
-        return vertex
-    amplification = inverse_norm(basis)
-    residual, membership_error = _certify_vertex(model, gauge, basis, work, sensitivity, amplification)
-    if residual == np.inf:
-        return vertex
-    vertex = Vertex(_store_solution(model, basis, out), amplification, residual, membership_error)
-    remember(out.visits, place, scale, work.checked_primal, vertex)
-    return vertex
 
 
 @inner
@@ -237,7 +218,8 @@ def reoptimise(
     """Answer the route from `first` on, from the optimum in `basis`. Returns the first position not answered."""
     counts = work.counts
     scale = np.nan
-    vertex = Vertex(-1, np.inf, np.inf, np.inf)
+    place = -1
+    vertex = no_vertex()
     for variable in range(len(basis.way)):
         note_way(model, basis, variable)
     write_primal_by_columns(model, basis, work.checked_primal)
@@ -263,13 +245,20 @@ def reoptimise(
         counts[SINCE_REFRESH] += counts[PIVOTS]
 
         if moved or counts[PIVOTS] > 0:
-            vertex = _visit(model, gauge, basis, work, changes.sensitivity, scale, out)
-            if vertex.point < 0:
+            place = find_place(out.visits, basis, scale)
+            vertex = recall(out.visits, place, basis, scale, work.checked_primal)
+        if vertex.point < 0:
+            vertex = _certify_vertex(model, gauge, basis, work, changes.sensitivity)
+            if vertex.residual == np.inf:
                 return position
         price_sum, gain, face = _certify_prices(model, gauge, basis, work, vertex.amplification)
         if np.isnan(face):
             return position
 
+        if vertex.point < 0:  # not before now: there is room for only one solution a scenario
+            point = _store_solution(model, basis, out)
+            vertex = Vertex(point, vertex.amplification, vertex.residual, vertex.membership_error)
+            remember(out.visits, place, scale, work.checked_primal, vertex)
         out.point[scenario] = vertex.point
         out.z[scenario] = _cost_of(model, out.solutions[vertex.point])
         out.iterations[scenario] = counts[PIVOTS]

@@ -19,7 +19,7 @@ _SCALE, _POINT, _AMPLIFICATION, _RESIDUAL, _MEMBERSHIP_ERROR = range(5)
 
 
 class Vertex(NamedTuple):
-    point: int  # its row among the solutions, or -1 if there is no such vertex
+    point: int  # its row among the solutions, or -1 until it is stored
     amplification: float
     residual: float  # the largest of a tight row
     membership_error: float
@@ -45,6 +45,11 @@ def no_visits(variable_count: int, scenario_count: int) -> Visits:
 
 
 @inner
+def no_vertex() -> Vertex:
+    return Vertex(-1, np.inf, np.inf, np.inf)
+
+
+@inner
 def find_place(visits: Visits, basis: Basis, scale: float) -> int:
     """Where the basis's vertex belongs, or -1 if none is kept. It fills `present_states`."""
     if len(visits.states) == 0:
@@ -61,12 +66,12 @@ def find_place(visits: Visits, basis: Basis, scale: float) -> int:
 def recall(visits: Visits, place: int, basis: Basis, scale: float, checked_primal: Floats) -> Vertex:
     """If the vertex is in its place, the basis and the check take its certified values."""
     if place < 0 or visits.numbers[place, _SCALE] != scale:
-        return Vertex(-1, np.inf, np.inf, np.inf)
+        return no_vertex()
     differences = 0
     for variable in range(len(checked_primal)):
         differences += int(visits.states[place, variable] != visits.present_states[variable])
     if differences > 0:
-        return Vertex(-1, np.inf, np.inf, np.inf)
+        return no_vertex()
     values = visits.values[place]
     for variable in range(len(checked_primal)):
         checked_primal[variable] = values[variable]
