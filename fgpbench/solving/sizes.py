@@ -35,7 +35,7 @@ class Shape(NamedTuple):
 
 
 def is_tiny(problem: Problem) -> bool:
-    """Whether a few scenarios of it are solved in less time than the compiled kernels take to load."""
+    """Whether a few scenarios of it are solved at once, even if the kernels run as plain Python."""
     return coefficient_count(problem) <= _TINY_PROBLEM_SIZE
 
 

@@ -1,4 +1,4 @@
-"""Runs that would be over before workers, or even the compiled kernels, had loaded."""
+"""Runs that would be over before workers had loaded, or that are not worth a wait for the compiler."""
 
 from fgpbench.errors import FgpbenchError
 from fgpbench.solving.sizes import Shape, is_tiny, preparation_seconds, row_seconds
