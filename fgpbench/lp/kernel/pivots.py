@@ -51,6 +51,12 @@ def price_noise(model: ScaledModel, basis: Basis) -> float:
 
 
 @inner
+def _square(value: float) -> float:
+    """Numba makes a loop of `**2`, and a loop around that one is not compiled to SIMD."""
+    return value * value
+
+
+@inner
 def _rank(merit: float, variable: int) -> int:
     """A whole number that grows with a merit of 0 or more, and has the variable in its last bits.
 
@@ -74,7 +80,7 @@ def leaving_variable(model: ScaledModel, basis: Basis, work: Work) -> int:
         below = model.lower[variable] - primal[variable]
         above = primal[variable] - model.upper[variable]
         excess = below if below > above else above
-        rank = _rank(excess**2 / work.weights[variable], variable)
+        rank = _rank(_square(excess) / work.weights[variable], variable)
         best = max(best, rank if excess > SOLVER_TOL * (1.0 + abs(primal[variable])) else -1)
     return _ranked(best)
 
@@ -100,20 +106,20 @@ def _pivot(
     if abs(pivot - row[entering]) > DRIFT_TOL * (1.0 + abs(pivot)):
         work.counts[DRIFTED] = 1
     price = reduced[entering] / pivot
-    primal_weight = weights[entering] / pivot**2
-    dual_weight = weights[leaving] / pivot**2
+    primal_weight = weights[entering] / _square(pivot)
+    dual_weight = weights[leaving] / _square(pivot)
     _move(basis, moving_count, entering, (bound - primal[leaving]) / pivot)
     for place in range(moving_count):
         variable = np.uint32(basis.moving[place])
-        weights[variable] = max(weights[variable], basis.column[variable] ** 2 * dual_weight)
+        weights[variable] = max(weights[variable], _square(basis.column[variable]) * dual_weight)
     for column in range(len(model.cost)):
         reduced[column] -= price * row[column]
         # The greater of the two. As a plain `max`, it would compile to a masked store, which is slow.
-        weights[column] += max(row[column] ** 2 * primal_weight - weights[column], 0.0)
+        weights[column] += max(_square(row[column]) * primal_weight - weights[column], 0.0)
     for position in range(basis.size[0]):
         tight = np.uint32(basis.members[1, position])
         reduced[tight] -= price * row[tight]
-        weights[tight] = max(weights[tight], row[tight] ** 2 * primal_weight)
+        weights[tight] = max(weights[tight], _square(row[tight]) * primal_weight)
     primal[leaving] = bound
     reduced[entering] = 0.0
     reduced[leaving] = price
@@ -207,7 +213,7 @@ def _rank_to_enter(basis: Basis, work: Work, zero: float, variable: int) -> int:
     at = np.uint64(variable)
     reduced = basis.reduced[at]
     gains = (not reduced * basis.way[at] >= -zero) & (abs(reduced) > zero)  # negated, so that a way of NaN passes
-    rank = _rank(reduced**2 / work.weights[at], variable)
+    rank = _rank(_square(reduced) / work.weights[at], variable)
     return rank if gains else -1
 
 

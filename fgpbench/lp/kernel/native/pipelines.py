@@ -1,16 +1,18 @@
 """Numba's compiler, without the work that is of no use here.
 
 Numba optimises each function with all that it calls, and makes machine code of it. An inner function needs neither, as
-it ends up inlined in a kernel's entry. The entry is optimised whole, and `machine_code` makes its code.
+it ends up inlined in a kernel's entry. The entry is optimised whole, once, and `machine_code` makes its code.
 """
 
 from typing import Any
 
+import llvmlite.binding as llvm
 import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 _LAST_TESTED = (0, 68)  # the methods that are overridden here are not public
+_FIRST_WITH_PASS_BUILDER = (0, 62)
 
 
 def inner_options() -> dict[str, Any]:
@@ -44,6 +46,18 @@ class _AssemblyOnly(JITCodeLibrary):  # type: ignore[misc]
         return 0  # as Numba has it for a function that Python cannot call
 
 
+class _OptimisedOnce(_AssemblyOnly):
+    def _optimize_final_module(self) -> None:
+        """Numba makes two rounds, for the sake of reference counts, and unrolls loops, which doubles their code."""
+        if numba.version_info.short < _FIRST_WITH_PASS_BUILDER:
+            super()._optimize_final_module()
+            return
+        tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+        tuning.loop_unrolling = False
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
 class _Unoptimised(_AssemblyOnly):
     def _optimize_final_module(self) -> None:
         pass
@@ -51,7 +65,7 @@ class _Unoptimised(_AssemblyOnly):
 
 class _EntryCompiler(Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _AssemblyOnly(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library = _OptimisedOnce(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
 
 
