@@ -17,14 +17,20 @@ T = TypeVar("T")
 OwnCode = OwnFile | OwnObject
 
 
-@cache
 def registered(group: str) -> dict[str, EntryPoint]:
-    """The entry points of a group, by name. A user's entry never replaces one of ours."""
-    found = sorted(entry_points(group=group), key=lambda entry: not _is_ours(entry))
-    entries: dict[str, EntryPoint] = {}
-    for entry in found:
-        entries.setdefault(entry.name, entry)
-    return entries
+    """The entry points of a group, by name."""
+    return installed().get(group, {})
+
+
+@cache  # it reads the metadata of every package
+def installed() -> dict[str, dict[str, EntryPoint]]:
+    """Our groups of entry points. A user's entry never replaces one of ours."""
+    everything = entry_points()
+    groups: dict[str, dict[str, EntryPoint]] = {name: {} for name in everything.groups if name.startswith("fgpbench.")}
+    for group, entries in groups.items():
+        for entry in sorted(everything.select(group=group), key=lambda entry: not _is_ours(entry)):
+            entries.setdefault(entry.name, entry)
+    return groups
 
 
 def load(group: str, kind: str, name: str, expected: type[T]) -> T:

@@ -18,11 +18,11 @@ def install(tmp_path, monkeypatch):
     def _install(source=None):
         install_manual_plugin(tmp_path, "families.md", source)
         monkeypatch.syspath_prepend(tmp_path)
-        registry.registered.cache_clear()
+        registry.installed.cache_clear()
 
     yield _install
     sys.modules.pop("knapsack_family", None)
-    registry.registered.cache_clear()
+    registry.installed.cache_clear()
 
 
 def test_the_manuals_example_works(install):

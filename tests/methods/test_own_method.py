@@ -40,11 +40,11 @@ def install(tmp_path, monkeypatch):
         )
         install_plugin(tmp_path, "own_method", source, "[fgpbench.methods]\nown = own_method:METHOD\n")
         monkeypatch.syspath_prepend(tmp_path)
-        registry.registered.cache_clear()
+        registry.installed.cache_clear()
 
     yield _install
     sys.modules.pop("own_method", None)
-    registry.registered.cache_clear()
+    registry.installed.cache_clear()
 
 
 @pytest.mark.parametrize("polish", [False, True])
