@@ -171,7 +171,7 @@ def _objectives(
             unclipped = min(unclipped, membership)
             memberships[point, k] = membership = min(membership, 1.0) if membership > 0.0 else 0.0
             total = total + membership
-            squares = squares + (1.0 - membership) ** 2
+            squares = squares + (1.0 - membership) * (1.0 - membership)
             if levels[k] == 0:
                 leader = min(leader, membership)
                 leader_total = leader_total + membership

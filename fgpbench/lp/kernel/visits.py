@@ -58,7 +58,7 @@ def find_place(visits: Visits, basis: Basis, scale: float) -> int:
     for variable in range(len(visits.present_states)):
         state = _BASIC * int(basis.basic[variable]) + int(basis.way[variable] > 0.0) - int(basis.way[variable] < 0.0)
         visits.present_states[variable] = state
-        key += state * (variable + 1) ** 3
+        key += state * (variable + 1) * (variable + 1) * (variable + 1)
     return (key + int(np.float64(scale).view(np.int64) >> 20)) % len(visits.states)
 
 
