@@ -116,7 +116,7 @@ def _standing_alone(function: Callable[..., Any], arguments: tuple[Any, ...]) ->
 def _compiler() -> Any:
     if not has_compiled():
         _has_compiled.set()
-        _log.info("Compiling the kernels. That takes a minute or two, once, and is in no row's time.")
+        _log.info("Compiling the kernels. That takes about a minute, once, and is in no row's time.")
     from fgpbench.lp.kernel.native import entry
 
     for callee in _inner_functions:

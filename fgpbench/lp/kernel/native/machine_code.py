@@ -98,7 +98,9 @@ def load(code: bytes, name: str) -> Callable[..., Any]:
     engine = _engine()
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    method = _Method(b"kernel", engine.get_function_address(name), _TAKES_A_TUPLE)
+    if not (address := engine.get_function_address(name)):
+        raise NotImplementedError("LLVM does not find it in its machine code")
+    method = _Method(b"kernel", address, _TAKES_A_TUPLE)
     _methods.append(method)
     # A call through ctypes would take longer than many of the kernels.
     signature = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.POINTER(_Method), ctypes.c_void_p, ctypes.c_void_p)
