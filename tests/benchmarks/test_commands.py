@@ -68,7 +68,7 @@ def test_start_up(arguments, most, benchmark, figure):
     figure(f"fgpbench {' '.join(arguments)}", benchmark.stats["median"], "s", most=most)
 
 
-@pytest.mark.parametrize(("instances", "scenarios"), [(1, 1_500_000), (100, 12_000)])
+@pytest.mark.parametrize(("instances", "scenarios"), [(1, 2_500_000), (100, 20_000)])
 def test_two_workers(instances, scenarios, tmp_path, figure):
     text = recipe.experiment_text(recipe.generated(200, count=instances), scenarios)
     walls = {1: [], 2: []}
