@@ -16,6 +16,9 @@ from tests.support import written
 
 EIGHT = '[[instances]]\ncatalog = "export-profit"\n[sweep]\nweights = { design = "dirichlet", count = 8 }\n'
 LONG = EIGHT.replace("count = 8", "count = 4_000_000")
+SPARSE = '[[instances]]\ngenerator = "sparse"\nvariables = 200\n[sweep]\n'
+A_SECOND = SPARSE + 'weights = { design = "dirichlet", count = 50_000 }\n'
+SCALES = 'methods = "shih"\n' + SPARSE + "tolerances = { start = 1, stop = 2, count = 20_000 }\n"
 MANY = '[[instances]]\ngenerator = "sparse"\nvariables = [6, 10]\ncount = 2000\n'
 COMMAND = """
 import sys
@@ -53,13 +56,31 @@ def test_a_small_run_starts_no_workers(tmp_path, monkeypatch):
     assert workers_of(tmp_path) == 1
 
 
-@pytest.mark.parametrize(("text", "is_long"), [(EIGHT, False), (LONG, True), (MANY, True)])
+@pytest.mark.parametrize(
+    ("text", "is_long"),
+    [
+        (EIGHT, False),
+        (A_SECOND, False),
+        ('methods = "shih"\n' + A_SECOND, False),
+        (LONG, True),
+        (MANY, True),
+        (SCALES, True),
+    ],
+)
 def test_the_glance_at_a_file_agrees_with_its_plan(text, is_long, tmp_path, monkeypatch):
     started = []
     monkeypatch.setattr(early_start, "_start", started.append)
     file = written(tmp_path / "study.toml", text)
-    early_start.start_workers_early(file, tmp_path / "out", 3, overwrite=False)
-    assert (started == [3]) == repays_workers(load_experiment(file)) == is_long
+    early_start.start_workers_early(file, tmp_path / "out", None, overwrite=False)
+    assert bool(started) == repays_workers(load_experiment(file)) == is_long
+
+
+@pytest.mark.parametrize(("jobs", "expected"), [(3, [3]), (1, []), (0, []), (-1, [])])
+def test_workers_that_are_asked_for_start_early_however_small_the_run(jobs, expected, tmp_path, monkeypatch):
+    started = []
+    monkeypatch.setattr(early_start, "_start", started.append)
+    early_start.start_workers_early(written(tmp_path / "study.toml", EIGHT), tmp_path / "out", jobs, overwrite=False)
+    assert started == expected
 
 
 @pytest.mark.parametrize("text", ["", "[", "instances = 3", 'name = 3\n[[instances]]\ncount = "many"', "sweep = 1"])

@@ -10,8 +10,10 @@ from typing import Any
 
 from fgpbench.study.processes import shielding_children, start_worker
 
-_SURELY_LONG = 3_000_000  # scenarios times variables: some seconds of the fastest method
-_INSTANCE_SCENARIOS = 200  # that take as long as preparing their instance
+WORKERS_SECONDS = 3.5  # of work as it is guessed, from which two workers save the time that they take to load
+JOB_SECONDS = 0.003  # for a method on an instance, however few its scenarios
+_VARIABLE_SECONDS = 1e-7  # for each variable, in one scenario of the fastest method
+_MAX_MIN_LPS = 16  # scenarios of that method that take as long as one of max-min
 _USUAL_VARIABLES = 20
 
 
@@ -32,12 +34,13 @@ def parallel_on(size: int) -> Any:
 
 def start_workers_early(experiment_file: Path, out: Path | None, jobs: int | None, overwrite: bool) -> None:
     """If a glance at the file shows that they will be needed. A wrong guess costs time, and changes no result."""
-    if jobs == 1:
+    if jobs is not None and jobs < 2:
         return
     try:
         stated = tomllib.loads(experiment_file.read_text(encoding="utf-8-sig"))
         folder = out or Path("results", stated.get("name", experiment_file.stem))
-        is_needed = _work_in(stated) >= _SURELY_LONG and (overwrite or not folder.exists())
+        will_have_workers = _least_seconds(stated) > WORKERS_SECONDS or jobs is not None
+        is_needed = will_have_workers and (overwrite or not folder.exists())
     except (OSError, ValueError, TypeError, AttributeError, KeyError):  # the proper reading will say what is wrong
         return
     if is_needed:
@@ -62,15 +65,25 @@ def _start(jobs: int | None) -> None:
     threading.Thread(target=await_answer, daemon=True).start()
 
 
-def _work_in(stated: dict[str, Any]) -> float:
-    scenarios = math.prod(map(_count_of, stated.get("sweep", {}).values()))
-    rows = _INSTANCE_SCENARIOS + scenarios * len(_listed(stated.get("methods", "fgp")))
-    work = 0.0
+def _least_seconds(stated: dict[str, Any]) -> float:
+    """A lower guess than that of the plan, since workers that load in vain slow the parent down."""
+    methods = _listed(stated.get("methods", "fgp"))
+    scenarios = sum(_scenarios_of(method, stated.get("sweep", {})) for method in methods)
+    seconds = 0.0
     for entry in _listed(stated["instances"]):
         sizes = _listed(entry.get("variables", _USUAL_VARIABLES))
         grid = math.prod(len(_listed(value)) for key, value in entry.items() if key != "variables")
-        work += rows * grid * entry.get("count", 1) * sum(sizes)
-    return work
+        for_all_sizes = JOB_SECONDS * len(methods) * len(sizes) + _VARIABLE_SECONDS * scenarios * sum(sizes)
+        seconds += grid * entry.get("count", 1) * for_all_sizes
+    return seconds
+
+
+def _scenarios_of(method: Any, sweep: dict[str, Any]) -> float:
+    """Counted in those of the fastest method. Max-min has no weights."""
+    name = method.get("name", "") if isinstance(method, dict) else method
+    if name.startswith("fgp"):
+        return math.prod(map(_count_of, sweep.values()))
+    return _MAX_MIN_LPS * _count_of(sweep.get("tolerances", 1))
 
 
 def _count_of(axis: Any) -> float:

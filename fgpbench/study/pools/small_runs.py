@@ -3,18 +3,17 @@
 from fgpbench.errors import FgpbenchError
 from fgpbench.solving.sizes import Shape, is_tiny, preparation_seconds, row_seconds
 from fgpbench.study.experiment import Experiment
+from fgpbench.study.pools.early_start import JOB_SECONDS, WORKERS_SECONDS
 
-_WORKERS_SECONDS = 2.0  # of work, which two workers halve in about the time that they take to load
-_MOST_JOBS = 500  # each has its overhead, so more than these always repay workers
 _MOST_INTERPRETED_ROWS = 24
 
 
 def repays_workers(experiment: Experiment) -> bool:
     """A user's code always runs on workers, where a crash in it costs only its own rows."""
-    if len(experiment.jobs) > _MOST_JOBS or _has_own_code(experiment):
+    seconds = JOB_SECONDS * len(experiment.jobs)
+    if seconds > WORKERS_SECONDS or _has_own_code(experiment):
         return True
     shapes: dict[str, Shape] = {}
-    seconds = 0.0
     for job in experiment.jobs:
         if job.source.name not in shapes:
             try:
@@ -23,7 +22,7 @@ def repays_workers(experiment: Experiment) -> bool:
                 continue
             seconds += preparation_seconds(shapes[job.source.name])
         seconds += job.rows * row_seconds(shapes[job.source.name], job.variant, experiment.settings)
-        if seconds > _WORKERS_SECONDS:
+        if seconds > WORKERS_SECONDS:
             return True
     return False
 
