@@ -1,14 +1,16 @@
 """NumPy arrays as Arrow arrays. Built from buffers: that copies nothing, and `pyarrow.array` would import pandas."""
 
-import json
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from functools import cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from fgpbench.model.arrays import Flags
+
+_NUMPY_TYPES = {pa.int32(): np.int32, pa.int64(): np.int64, pa.float64(): np.float64}
 
 
 class Column(NamedTuple):
@@ -132,12 +134,17 @@ def flags(values: Flags, present: Flags | None = None) -> pa.Array:
 
 def labels(codes: Any, texts: Sequence[str]) -> pa.Array:
     """texts[code] for each code, and null for -1."""
+    indices = numbers(codes.astype(np.int32, copy=False), codes >= 0)
+    return pa.DictionaryArray.from_arrays(indices, _strings(texts), safe=False)
+
+
+def _strings(texts: Sequence[str], present: Flags | None = None) -> pa.Array:
     encoded = [text.encode(errors="replace") for text in texts]
-    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
-    dictionary = _array(pa.string(), len(texts), None, offsets, b"".join(encoded))
-    return pa.DictionaryArray.from_arrays(
-        numbers(codes.astype(np.int32, copy=False), codes >= 0), dictionary, safe=False
-    )
+    return _array(pa.string(), len(texts), present, _offsets(encoded), b"".join(encoded))
+
+
+def _offsets(pieces: Sequence[Sized]) -> Any:
+    return np.cumsum([0, *map(len, pieces)], dtype=np.int32)
 
 
 def _array(kind: pa.DataType, count: int, present: Flags | None, *buffers: Any, children: Any = None) -> pa.Array:
@@ -146,10 +153,20 @@ def _array(kind: pa.DataType, count: int, present: Flags | None, *buffers: Any, 
 
 
 def table_of(records: Sequence[dict[str, Any]], schema: pa.Schema) -> pa.Table:
-    """A small table from Python rows, by way of JSON, for the same reason."""
-    from pyarrow import json as arrow_json
+    """A table from Python rows. None is null, and so is a column that a row lacks."""
+    columns = [_array_of([record.get(field.name) for record in records], field.type) for field in schema]
+    return pa.Table.from_arrays(columns, schema=schema)
 
-    encoder = json.JSONEncoder(ensure_ascii=False, check_circular=False)
-    text = "\n".join(map(encoder.encode, records)).encode(errors="replace")
-    reading = arrow_json.ReadOptions(use_threads=False, block_size=len(text) + 1)
-    return arrow_json.read_json(pa.BufferReader(text), reading, arrow_json.ParseOptions(explicit_schema=schema))
+
+def _array_of(values: Sequence[Any], kind: pa.DataType) -> pa.Array:
+    present = np.array([value is not None for value in values], bool)
+    if pa.types.is_string(kind):
+        return _strings([value or "" for value in values], present)
+    if pa.types.is_list(kind):
+        lists = [value or () for value in values]
+        items = _array_of(list(chain.from_iterable(lists)), kind.value_type)
+        return _array(kind, len(values), present, _offsets(lists), children=[items])
+    filled = [0 if value is None else value for value in values]
+    if pa.types.is_boolean(kind):
+        return flags(np.array(filled, bool), present)
+    return _array(kind, len(values), present, np.array(filled, _NUMPY_TYPES[kind]))
