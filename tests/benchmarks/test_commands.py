@@ -49,7 +49,7 @@ def test_whole_run(seed, source, variables, tmp_path, benchmark, figure):
         write_problem(recipe.problem(variables, seed), tmp_path / "problem.toml")
         entry = 'file = "problem.toml"'
     benchmark.group = f"whole run, {variables} variables"
-    _, attempt = benchmark.pedantic(run, [tmp_path, recipe.experiment_text(entry, count)], rounds=2)
+    _, attempt = benchmark.pedantic(run, [tmp_path, recipe.experiment_text(entry, count)], rounds=3)
     assert attempt["rows"] == count
     seconds, name = benchmark.stats["min"], f"whole run, {variables}, seed {seed}, {source}"
     figure(name, seconds, "s")
