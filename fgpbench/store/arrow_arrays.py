@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from fgpbench.model.arrays import Flags
 
-_NUMPY_TYPES = {pa.int32(): np.int32, pa.int64(): np.int64, pa.float64(): np.float64}
+NUMPY_TYPES = {pa.int32(): np.int32, pa.int64(): np.int64, pa.float64(): np.float64}
 
 
 class Column(NamedTuple):
@@ -113,7 +113,7 @@ def values_of(array: pa.Array) -> Any:
     if pa.types.is_boolean(array.type):
         values = _bits(data)[rows]
     else:
-        values = np.frombuffer(data, np.int32 if pa.types.is_int32(array.type) else np.float64, rows.stop)[rows]
+        values = np.frombuffer(data, NUMPY_TYPES[array.type], rows.stop)[rows]
     return np.where(_bits(validity)[rows], values, np.nan) if array.null_count else values
 
 
@@ -169,4 +169,4 @@ def _array_of(values: Sequence[Any], kind: pa.DataType) -> pa.Array:
     filled = [0 if value is None else value for value in values]
     if pa.types.is_boolean(kind):
         return flags(np.array(filled, bool), present)
-    return _array(kind, len(values), present, np.array(filled, _NUMPY_TYPES[kind]))
+    return _array(kind, len(values), present, np.array(filled, NUMPY_TYPES[kind]))

@@ -72,7 +72,7 @@ def test_the_glance_at_a_file_agrees_with_its_plan(text, is_long, tmp_path, monk
     monkeypatch.setattr(early_start, "_start", started.append)
     file = written(tmp_path / "study.toml", text)
     early_start.start_workers_early(file, tmp_path / "out", None, overwrite=False)
-    assert bool(started) == repays_workers(load_experiment(file)) == is_long
+    assert (started == [None]) == repays_workers(load_experiment(file)) == is_long
 
 
 @pytest.mark.parametrize(("jobs", "expected"), [(3, [3]), (1, []), (0, []), (-1, [])])

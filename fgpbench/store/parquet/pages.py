@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from fgpbench.model.arrays import Flags
-from fgpbench.store.arrow_arrays import Column, is_a_value
+from fgpbench.store.arrow_arrays import NUMPY_TYPES, Column, is_a_value
 from fgpbench.store.parquet.thrift import varint
 
 _NULL_LIST, _NULL_ELEMENT, _ELEMENT = 0, 2, 3  # the definition levels of a list. 1 would be an empty one
@@ -35,10 +35,8 @@ def pages_of(column: Column | None, kind: pa.DataType, rows: int) -> Pages:
     column = column if is_shared else column.in_full()
     if pa.types.is_list(kind):
         return _list_pages(column, rows)
-    return _number_pages(column._replace(values=column.values.astype(_DTYPES[kind], copy=False)), rows)
-
-
-_DTYPES = {pa.float64(): "<f8", pa.int32(): "<i4", pa.int64(): "<i8"}
+    little_endian = np.dtype(NUMPY_TYPES[kind]).newbyteorder("<")
+    return _number_pages(column._replace(values=column.values.astype(little_endian, copy=False)), rows)
 
 
 def _text_pages(column: Column) -> Pages:

@@ -8,12 +8,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from fgpbench.formats.text import as_list
 from fgpbench.study.processes import shielding_children, start_worker
 
 WORKERS_SECONDS = 3.5  # of work as it is guessed, from which two workers save the time that they take to load
 JOB_SECONDS = 0.003  # for a method on an instance, however few its scenarios
 _VARIABLE_SECONDS = 1e-7  # for each variable, in one scenario of the fastest method
-_MAX_MIN_LPS = 16  # scenarios of that method that take as long as one of max-min
+_MAX_MIN_SCENARIOS = 16  # of that method, which take as long as one of max-min
 _USUAL_VARIABLES = 20
 
 
@@ -67,12 +68,12 @@ def _start(jobs: int | None) -> None:
 
 def _least_seconds(stated: dict[str, Any]) -> float:
     """A lower guess than that of the plan, since workers that load in vain slow the parent down."""
-    methods = _listed(stated.get("methods", "fgp"))
+    methods = as_list(stated.get("methods", "fgp"))
     scenarios = sum(_scenarios_of(method, stated.get("sweep", {})) for method in methods)
     seconds = 0.0
-    for entry in _listed(stated["instances"]):
-        sizes = _listed(entry.get("variables", _USUAL_VARIABLES))
-        grid = math.prod(len(_listed(value)) for key, value in entry.items() if key != "variables")
+    for entry in as_list(stated["instances"]):
+        sizes = as_list(entry.get("variables", _USUAL_VARIABLES))
+        grid = math.prod(len(as_list(value)) for key, value in entry.items() if key != "variables")
         for_all_sizes = JOB_SECONDS * len(methods) * len(sizes) + _VARIABLE_SECONDS * scenarios * sum(sizes)
         seconds += grid * entry.get("count", 1) * for_all_sizes
     return seconds
@@ -83,13 +84,9 @@ def _scenarios_of(method: Any, sweep: dict[str, Any]) -> float:
     name = method.get("name", "") if isinstance(method, dict) else method
     if name.startswith("fgp"):
         return math.prod(map(_count_of, sweep.values()))
-    return _MAX_MIN_LPS * _count_of(sweep.get("tolerances", 1))
+    return _MAX_MIN_SCENARIOS * _count_of(sweep.get("tolerances", 1))
 
 
 def _count_of(axis: Any) -> float:
     """Of a list of values or designs, a range, or a single value."""
-    return float(sum(item.get("count", 1) if isinstance(item, dict) else 1 for item in _listed(axis)))
-
-
-def _listed(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
+    return float(sum(item.get("count", 1) if isinstance(item, dict) else 1 for item in as_list(axis)))
