@@ -11,6 +11,7 @@ from fgpbench.study import run as running
 from fgpbench.study.experiment import load_experiment
 from fgpbench.study.pools import early_start
 from fgpbench.study.pools.small_runs import repays_workers
+from fgpbench.study.sources import Source
 from tests.study.cases import assert_same_results
 from tests.support import written
 
@@ -94,3 +95,13 @@ def test_a_faulty_file_is_left_to_the_proper_reading(text, tmp_path, monkeypatch
 def test_a_users_method_gets_workers_however_small_the_run():
     own = fgpbench.Method(goal_model=lambda instance, options: fgpbench.GoalModel(instance), name="own")
     assert repays_workers(load_experiment({"methods": [own], "instances": [{"catalog": "export-profit"}]}))
+
+
+@pytest.mark.parametrize(("count", "is_long"), [(100, False), (500, True)])
+def test_the_guess_makes_one_instance_of_each_grid_point(count, is_long, monkeypatch):
+    experiment = load_experiment({"instances": [{"generator": "sparse", "variables": [6, 10], "count": count}]})
+    made = []
+    make = Source.make
+    monkeypatch.setattr(Source, "make", lambda source: made.append(source.parameters["variables"]) or make(source))
+    assert repays_workers(experiment) == is_long
+    assert made == ([6] if is_long else [6, 10])

@@ -4,6 +4,7 @@ from fgpbench.errors import FgpbenchError
 from fgpbench.solving.sizes import Shape, is_tiny, preparation_seconds, row_seconds
 from fgpbench.study.experiment import Experiment
 from fgpbench.study.pools.early_start import JOB_SECONDS, WORKERS_SECONDS
+from fgpbench.study.sources import Source
 
 _MOST_INTERPRETED_ROWS = 24
 
@@ -14,17 +15,26 @@ def repays_workers(experiment: Experiment) -> bool:
     if seconds > WORKERS_SECONDS or _has_own_code(experiment):
         return True
     shapes: dict[str, Shape] = {}
+    prepared: set[str] = set()
     for job in experiment.jobs:
-        if job.source.name not in shapes:
+        point = _grid_point(job.source)
+        if point not in shapes:  # one instance speaks for the rest, which the run would only make again
             try:
-                shapes[job.source.name] = Shape.of(job.source.make())
+                shapes[point] = Shape.of(job.source.make())
             except FgpbenchError:  # its rows only say so
                 continue
-            seconds += preparation_seconds(shapes[job.source.name])
-        seconds += job.rows * row_seconds(shapes[job.source.name], job.variant, experiment.settings)
+        if job.source.name not in prepared:
+            prepared.add(job.source.name)
+            seconds += preparation_seconds(shapes[point])
+        seconds += job.rows * row_seconds(shapes[point], job.variant, experiment.settings)
         if seconds > WORKERS_SECONDS:
             return True
     return False
+
+
+def _grid_point(source: Source) -> str:
+    """The same for instances that differ only in their seeds."""
+    return f"{source.family} {source.parameters}" if source.generator else source.name
 
 
 def is_quicker_uncompiled(experiment: Experiment) -> bool:
