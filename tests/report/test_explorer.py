@@ -1,13 +1,13 @@
-"""The explorer, driven in headless Chromium."""
+"""The explorer, driven in headless browsers."""
 
 import csv
-import os
-import shutil
+import io
 
 import pytest
 from pytest import approx
 
 import fgpbench
+from tests.report.browsers import download, find, texts
 from tests.report.folders import read_csv
 from tests.report.plant import (
     LABEL,
@@ -24,58 +24,19 @@ from tests.support import wait_for
 
 webdriver = pytest.importorskip("selenium.webdriver")
 
-BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
-DRIVER = shutil.which("chromedriver")
-pytestmark = pytest.mark.skipif(not (BROWSER and DRIVER), reason="chromium and chromedriver are not on the PATH")
-
-FLAGS = [
-    "--headless",
-    "--window-size=1280,900",
-    "--disable-gpu",
-    "--enable-unsafe-swiftshader",  # WebGL without a graphics card
-    "--no-first-run",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    options = webdriver.ChromeOptions()
-    options.binary_location = BROWSER
-    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in [*FLAGS, "--no-sandbox"] if is_root else FLAGS:
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
-    with webdriver.Chrome(options, webdriver.ChromeService(DRIVER)) as driver:
-        yield driver
-
 
 @pytest.fixture
 def page(browser, plant, tmp_path):
     if browser.current_url != (address := (plant / "report" / "index.html").as_uri()):
         browser.get(address)
-    browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
     find(browser, "#reset")[0].click()
     yield browser
-    assert browser.get_log("browser") == []
-
-
-def find(page, selector):
-    return page.find_elements("css selector", selector)
-
-
-def texts(page, selector):
-    return page.execute_script("return [...document.querySelectorAll(arguments[0])].map(e => e.textContent)", selector)
+    assert browser.errors == []
 
 
 def downloaded(page, folder):
-    find(page, "#download")[0].click()
-    wait_for((folder / "shortlist.csv").exists)
-    with (folder / "shortlist.csv").open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
+    _, content = download(page, find(page, "#download")[0])
+    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"), newline="")))
 
 
 def assert_shortlist_is(page, folder, rows):
@@ -109,7 +70,7 @@ def test_floors_give_the_shortlist_of_the_stored_rows(page, plant, tmp_path):
 @pytest.mark.parametrize("label", ["budget", "margin"])
 def test_a_brush_filters_too(page, plant, tmp_path, label):
     if not page.execute_script("return coordinates.canDraw"):
-        pytest.skip("this Chromium has no WebGL")
+        pytest.skip("this browser has no WebGL")
     wait_for(
         lambda: page.execute_script("return coordinates.holder.data?.[0].dimensions.every(d => !d.constraintrange)")
     )
@@ -161,16 +122,14 @@ def test_names_stay_text_and_both_languages_write_one_command(page, plant, tmp_p
 
 
 def test_without_webgl_the_plan_still_follows_the_way_that_was_chosen(browser, tmp_path):
-    no_webgl = {"source": "HTMLCanvasElement.prototype.getContext = () => null"}
-    script = browser.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", no_webgl)
+    script = browser.script.pin("() => { HTMLCanvasElement.prototype.getContext = () => null; }")
     browser.get(fgpbench.write_report(twin_plans(tmp_path)).as_uri())
-    browser.execute_cdp_cmd("Page.removeScriptToEvaluateOnNewDocument", script)
+    browser.script.unpin(script)
     assert "there is no plot" in wait_for(lambda: texts(browser, "#drawn")[0])
-    browser.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)})
     find(browser, "#shortlist tbody button")[0].click()
     assert texts(browser, "#plan dd") == ["1"]
     assert ["other variables" in hint for hint in texts(browser, "#plan .hint") if "scale" in hint] == [0, 1, 0]
     find(browser, "#method option")[2].click()
     assert texts(browser, "#plan dd") == ["7"]
     assert [line["x"] for line in downloaded(browser, tmp_path)] == ["7"]
-    assert browser.get_log("browser") == []
+    assert browser.errors == []
