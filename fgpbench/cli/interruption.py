@@ -43,6 +43,7 @@ class Interruption:
         with signals:
             while numbers := signals.recv(64):
                 if any(number in _STOPS for number in numbers):
+                    interrupted.set()  # upon which a run writes its finished rows
                     time.sleep(_GRACE_SECONDS)
                     self.say()
                     os._exit(_INTERRUPTED_EXIT_CODE)

@@ -14,6 +14,7 @@ from fgpbench.errors import listing
 from fgpbench.lp.kernel.compiled import interpreted
 from fgpbench.model.scenarios import AXES
 from fgpbench.store.columns import SCORES
+from fgpbench.store.folder import tidy
 from fgpbench.store.summary import MethodSummary
 from fgpbench.study.ending.notes import InstanceNotes
 from fgpbench.study.experiment import Experiment, load_experiment
@@ -84,6 +85,7 @@ def _broken_methods(experiment: Experiment, summary: RunSummary) -> list[str]:
 def verify(folder: Path, sample: int, run_code: bool) -> int:
     from fgpbench.study.verify import verify_results
 
+    tidy(folder)
     verdict = verify_results(folder, sample, run_code=run_code)
     for fault in verdict.faults:
         print(f"fault: {fault}")

@@ -9,6 +9,7 @@ from typing import Any
 
 from fgpbench.algorithms.goal_sweep import optimal_set, sweep_goal_model
 from fgpbench.algorithms.scenario_loop import one_by_one
+from fgpbench.algorithms.time_limit import time_limited
 from fgpbench.errors import FgpbenchError, InputError, unknown
 from fgpbench.lp.program import LinearProgram, NamedModel
 from fgpbench.methods.goal_model import GoalModel, goal_program_of
@@ -112,16 +113,16 @@ class Method:
     def propose(self, instance: Instance, scenarios: Scenarios, options: Any, budget: SolveBudget) -> Points:
         """One answer for each scenario, by whichever of its three forms the method has. Not public."""
         if (build := self.goal_program) is not None:
-            return sweep_goal_model(instance, lambda twin: build(twin, options), scenarios, budget)
+            limited_build = time_limited(lambda twin: build(twin, options), budget.time_limit)
+            return sweep_goal_model(instance, limited_build, scenarios, budget)
         if self.solve_batch is not None:
             return self.solve_batch(instance, scenarios, options, budget)
         if (solve := self.solve) is None:
             raise FgpbenchError("the method has neither a `solve` nor a `goal_model`")
         # Copies, so that a method which writes into its arguments cannot change what it is scored on.
         own = deepcopy(instance)
-        return one_by_one(
-            instance, scenarios, budget, lambda scenario: call_user_code(solve, own, deepcopy(scenario), options)
-        )
+        call = time_limited(lambda scenario: call_user_code(solve, own, deepcopy(scenario), options), budget.time_limit)
+        return one_by_one(instance, scenarios, budget, call)
 
     @property
     def is_built_in(self) -> bool:

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from fgpbench.errors import InputError, unknown
 from fgpbench.plugins.own.file import OwnFile, names_python_file
 from fgpbench.plugins.own.object import OwnObject
+from fgpbench.tracebacks import load_user_code
 
 T = TypeVar("T")
 OwnCode = OwnFile | OwnObject
@@ -41,7 +42,7 @@ def load(group: str, kind: str, name: str, expected: type[T]) -> T:
         raise InputError(f"{unknown(kind, name, entries)}{own_file}")
     where = f"the {kind} {name!r} ({entries[name].value})"
     try:
-        plugin = entries[name].load()
+        plugin = load_user_code(entries[name].load)
     except Exception as error:
         raise InputError(f"{where} failed to import: {type(error).__name__}: {error}. Mend or uninstall it") from error
     if not isinstance(plugin, expected):

@@ -1,7 +1,6 @@
 """Replaces the files of a report, all of them or none."""
 
 import json
-import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -92,13 +91,10 @@ def _blaming(path: Path) -> Iterator[None]:
 @contextmanager
 def _staging(directory: Path) -> Iterator[Path]:
     """A folder inside the report's, so that its files can be renamed into place."""
-    staging = directory / f".unfinished-{secrets.token_hex(4)}"
     try:
-        staging.mkdir(parents=True)
-        yield staging
+        with files.scratch_folder(directory) as staging:
+            yield staging
     except OSError as error:
         raise InputError(
             f"{directory}: cannot write the report there ({error.strerror}). Mend that, or use another folder"
         ) from None
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)

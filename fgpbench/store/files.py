@@ -1,12 +1,23 @@
-"""File operations that outlast a brief refusal, and paths that can be stored."""
+"""File operations that outlast a brief refusal, scratch folders, and paths that can be stored."""
 
 import os
+import re
+import secrets
+import shutil
+import socket
 import time
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8)  # seconds between tries
 _DESKTOP_FILES = (".DS_Store", "Thumbs.db", "desktop.ini", ".directory")
+# Earlier releases named no owner.
+_SCRATCH_NAME = re.compile(
+    r"\.(?:fgpbench-scratch-(?P<host>\w{8})-(?P<pid>\d{1,9})|fgpbench-rows|unfinished)-[0-9a-f]{8}"
+)
+_ABANDONED_SECONDS = 7 * 24 * 3600  # without a change, where this host cannot ask for the owner
 
 
 def rename(source: Path, target: Path) -> None:
@@ -27,6 +38,43 @@ def _retrying(operation: Callable[[], object]) -> None:
         except PermissionError:
             time.sleep(pause)
     operation()
+
+
+@contextmanager
+def scratch_folder(parent: Path) -> Iterator[Path]:
+    """A hidden folder, for files that are renamed into place once whole. Its name says which process owns it."""
+    remove_abandoned(parent)
+    scratch = parent / f".fgpbench-scratch-{_host()}-{os.getpid()}-{secrets.token_hex(4)}"
+    try:
+        scratch.mkdir(parents=True)
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def remove_abandoned(*folders: Path) -> None:
+    """Remove the scratch folders that killed commands have left in these. What cannot be removed stays."""
+    for folder in folders:
+        with suppress(OSError, ValueError):
+            for path in list(folder.glob(".*")):
+                if (name := _SCRATCH_NAME.fullmatch(path.name)) and _is_abandoned(path, name["host"], name["pid"]):
+                    shutil.rmtree(path, ignore_errors=True)
+                    path.unlink(missing_ok=True)  # that of an earlier release may be a file
+
+
+def _is_abandoned(path: Path, host: str | None, pid: str) -> bool:
+    if host != _host():
+        return time.time() - path.lstat().st_mtime > _ABANDONED_SECONDS
+    import psutil
+
+    try:
+        return psutil.Process(int(pid)).status() == psutil.STATUS_ZOMBIE
+    except psutil.Error as error:
+        return isinstance(error, psutil.NoSuchProcess)
+
+
+def _host() -> str:
+    return f"{zlib.crc32(os.fsencode(socket.gethostname())):08x}"
 
 
 def is_desktop_file(path: Path) -> bool:

@@ -28,12 +28,13 @@ class Store:
 
     def __init__(self, folder: Path, lease: Lease) -> None:
         self.folder = folder
+        self._absolute = folder.absolute()  # a thread may write while a user's method is in another working folder
         self._lease = lease
 
     def write(self, name: str, content: bytes) -> None:
         """Write beside the target's folder, sync, and rename: readers never see a part of a file."""
-        unfinished = self.folder / f"{_UNFINISHED_PREFIX}-{secrets.token_hex(4)}"
-        target = self.folder / name
+        unfinished = self._absolute / f"{_UNFINISHED_PREFIX}-{secrets.token_hex(4)}"
+        target = self._absolute / name
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
             with unfinished.open("wb") as file:
@@ -104,7 +105,13 @@ def open_store(folder: Path) -> Iterator[Store]:
                 f"{folder}: cannot write there, or lock it ({error.strerror}). Give another --out"
             ) from None
         store.remove(list(folder.glob(f"{_UNFINISHED_PREFIX}*")))
+        tidy(folder)
         yield store
+
+
+def tidy(folder: Path) -> None:
+    """Remove what a killed `rows` or `report` left in a result folder, or in the working folder."""
+    files.remove_abandoned(folder, (folder / REPORT_LIST).parent, Path())
 
 
 def _parts(folder: Path) -> list[Path]:

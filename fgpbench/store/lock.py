@@ -71,7 +71,7 @@ class _Sighting(NamedTuple):
 class Lease:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._path = folder / f"{_PREFIX}{secrets.token_hex(8)}"
+        self._path = folder.absolute() / f"{_PREFIX}{secrets.token_hex(8)}"  # renewed while a method may be elsewhere
         self._claim = _Claim(host=socket.gethostname(), pid=os.getpid(), started=psutil.Process().create_time())
         self._renewing = threading.Lock()
         self._released = threading.Event()
@@ -83,7 +83,7 @@ class Lease:
         started = time.monotonic()
         watched: dict[Path, _Sighting] = {}
         is_announced = False
-        while rivals := [path for path in self._folder.glob(f"{_PREFIX}*") if path != self._path]:
+        while rivals := [path for path in self._path.parent.glob(f"{_PREFIX}*") if path != self._path]:
             for path in rivals:
                 watched[path] = self._watch(path, watched.get(path))
             if not is_announced and time.monotonic() - started > 1.5 * _RENEWAL_SECONDS:

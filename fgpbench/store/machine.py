@@ -12,6 +12,8 @@ from pathlib import Path
 from fgpbench.version import __version__
 
 _PACKAGES = ("highspy", "numba", "numpy", "scipy", "pyarrow", "joblib", "pyscipopt")
+# As Slurm, PBS, Grid Engine and LSF state them. The first that is set counts.
+_GRANTED_CORES = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NCPUS", "PBS_NUM_PPN", "NSLOTS", "LSB_DJOB_NUMPROC")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,12 +25,16 @@ class Machine:
 
 
 def usable_cores() -> int:
-    """Respects CPU affinity and container limits."""
-    if hasattr(os, "sched_getaffinity") and len(os.sched_getaffinity(0)) == 1:  # as in a cluster's array jobs
+    """Respects CPU affinity, container limits, and what a batch system has granted."""
+    stated = (os.environ.get(name, "").strip() for name in _GRANTED_CORES)
+    limits = [int(text) for text in stated if text.isdecimal() and int(text)][:1]
+    if hasattr(os, "sched_getaffinity"):
+        limits.append(len(os.sched_getaffinity(0)))
+    if 1 in limits:  # as in a cluster's array jobs
         return 1  # without the wait for joblib
     from joblib import cpu_count
 
-    return int(cpu_count())
+    return min([int(cpu_count()), *limits])
 
 
 def versions() -> dict[str, str]:

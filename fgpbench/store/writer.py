@@ -1,11 +1,14 @@
 """Turns records and rows into parts. Small ones are gathered, or many small instances would make many files."""
 
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from time import monotonic
 
 import pyarrow as pa
 
+from fgpbench.errors import RunError
 from fgpbench.store.arrow_arrays import Block, table_from, table_of
 from fgpbench.store.columns import INSTANCES, RUNS
 from fgpbench.store.folder import Store
@@ -17,6 +20,7 @@ _LARGE_BLOCK_ROWS = 8000
 _OWN_PART_BYTES = 2**21  # more than this is encoded by its worker; less waits for company
 _LEAST_WAIT = 1.0
 _MOST_WAIT = 60.0
+_POLL_SECONDS = 0.25
 
 
 def packed(blocks: Sequence[Block], jobs: Sequence[JobKey]) -> tuple[pa.Table | Part, list[Chunk]]:
@@ -42,29 +46,61 @@ class Writer:
         self._waiting: list[tuple[pa.Table, list[Chunk]]] = []
         self._waiting_bytes = 0
         self._started = self._flushed = monotonic()
+        self._lock = threading.RLock()
+        self._failure: Exception | None = None  # of the thread, for the run to raise
+
+    @contextmanager
+    def writing(self, is_urgent: Callable[[], bool]) -> Iterator[None]:
+        """Inside, a thread writes what is due, since the next result may never come. The rest is written at the end."""
+        has_ended = threading.Event()
+
+        def write_when_due() -> None:
+            try:
+                while not has_ended.wait(_POLL_SECONDS):
+                    patience = min(max((monotonic() - self._started) / 10, _LEAST_WAIT), _MOST_WAIT)
+                    if is_urgent() or monotonic() - self._flushed > patience:
+                        self._flush()
+            except Exception as error:
+                self._failure = error
+
+        thread = threading.Thread(target=write_when_due, daemon=True)
+        thread.start()
+        try:
+            try:
+                yield
+            finally:
+                has_ended.set()
+                thread.join()
+        except BaseException:
+            with suppress(RunError):  # the first failure is the one to report
+                self._flush()
+            raise
+        self._flush()
 
     def add(self, records: list[InstanceRecord], rows: pa.Table | Part | None, chunks: list[Chunk]) -> None:
-        self._records += [record for record in records if record.instance not in self._recorded]
-        if isinstance(rows, Part):
-            self._write_rows(rows, chunks)
-        elif rows is not None:
-            self._waiting.append((rows, chunks))
-            self._waiting_bytes += rows.get_total_buffer_size()
-        now = monotonic()
-        patience = min(max((now - self._started) / 10, _LEAST_WAIT), _MOST_WAIT)
-        if self._waiting_bytes > 16 * _OWN_PART_BYTES or now - self._flushed > patience:
-            self.flush()
+        with self._lock:
+            self._records += [record for record in records if record.instance not in self._recorded]
+            if isinstance(rows, Part):
+                self._write_rows(rows, chunks)
+            elif rows is not None:
+                self._waiting.append((rows, chunks))
+                self._waiting_bytes += rows.get_total_buffer_size()
+            if self._failure or self._waiting_bytes > 16 * _OWN_PART_BYTES:
+                self._flush()
 
-    def flush(self) -> None:
-        # Taken before it is written: if an interruption falls between, work is redone, and never stored twice.
-        waiting = self._waiting
-        self._waiting = []
-        self._waiting_bytes = 0
-        if waiting:
-            chunks = [chunk for _, listed in waiting for chunk in listed]
-            self._write_rows(encode(pa.concat_tables(rows for rows, _ in waiting).combine_chunks(), chunks), chunks)
-        self._write_records()
-        self._flushed = monotonic()
+    def _flush(self) -> None:
+        with self._lock:
+            if self._failure:
+                raise self._failure
+            # Taken before it is written: if an interruption falls between, work is redone, and never stored twice.
+            waiting = self._waiting
+            self._waiting = []
+            self._waiting_bytes = 0
+            if waiting:
+                chunks = [chunk for _, listed in waiting for chunk in listed]
+                self._write_rows(encode(pa.concat_tables(rows for rows, _ in waiting).combine_chunks(), chunks), chunks)
+            self._write_records()
+            self._flushed = monotonic()
 
     def _write_rows(self, part: Part, chunks: list[Chunk]) -> None:
         if any(chunk.instance not in self._recorded for chunk in chunks):  # no row without its instance

@@ -1,5 +1,6 @@
 """What a folder records of its experiment, and the record that an earlier run left there."""
 
+import shutil
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -117,5 +118,7 @@ def earlier_manifest(store: Store, overwrite: bool) -> Manifest | None:
         return manifest
     if manifest is not None and manifest.kind == "scaling":
         own.append(store.folder / SCALING)
+        for trial in store.folder.glob(".trial-*"):  # of a study that was killed
+            shutil.rmtree(trial, ignore_errors=True)
     store.remove([*own, store.folder / MANIFEST])
     return None

@@ -3,7 +3,7 @@
 import os
 import pickle
 from collections.abc import Callable, Collection, Mapping, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from numbers import Integral
 from pathlib import Path
@@ -226,13 +226,8 @@ class _Work:
         self._progress(self._done_rows, self._planned_rows, self.schedule.activity)
         if jobs > 1 and scheduler is None and not seems_cached():  # once here, and not in every worker
             compile_kernels(self._variants)
-        try:
+        with self.writer.writing(is_urgent=interrupted.is_set):
             worker_count = self._run_tasks(jobs, scheduler)
-        except BaseException:
-            with suppress(RunError):  # the first failure is the one to report
-                self.writer.flush()
-            raise
-        self.writer.flush()
         if lost_rows := self._planned_rows - self._done_rows:
             raise RunError(f"{lost_rows:,} rows were lost with their workers. Run the same command again")
         return Attempt(

@@ -41,7 +41,8 @@ class Schedule:
         self._unprepared = deque(
             source for source in experiment.sources if source.name in self._missing or source.name not in recorded
         )
-        self._ready: deque[Iterator[tuple[Piece, float]]] = deque()
+        # A user's method shares no task with another, whose finished rows it would hold back if it never returned.
+        self._ready: dict[str | None, deque[Iterator[tuple[Piece, float]]]] = defaultdict(deque, {None: deque()})
         self._urgent: deque[Task] = deque()  # the steps of large instances' preparation
         self._postponed: dict[str, tuple[Order, list[int]]] = {}
         self._bundle = 1
@@ -49,7 +50,7 @@ class Schedule:
 
     @property
     def is_empty(self) -> bool:
-        return not self._unprepared and not self._ready
+        return not self._unprepared and not any(self._ready.values())
 
     @property
     def activity(self) -> str:
@@ -63,16 +64,9 @@ class Schedule:
     def next_task(self) -> Task | None:
         """None if nothing can start until a preparation under way has ended."""
         with self._lock:
-            pieces = []
-            seconds = 0.0
-            while self._ready and seconds < _TASK_SECONDS:
-                if (found := next(self._ready[0], None)) is None:
-                    self._ready.popleft()
-                else:
-                    pieces.append(found[0])
-                    seconds += found[1] + _CHUNK_OVERHEAD
-            if pieces:
-                return SolveTask(pieces, self._experiment.sweep, self._experiment.settings)
+            for queue in self._ready.values():
+                if pieces := _bundled(queue):
+                    return SolveTask(pieces, self._experiment.sweep, self._experiment.settings)
             if self._urgent:
                 return self._urgent.popleft()
             sources = [self._unprepared.popleft() for _ in range(min(self._bundle, len(self._unprepared)))]
@@ -87,7 +81,9 @@ class Schedule:
                 self._add_head_starts(name, found)
             for prepared in result.prepared:
                 self._postponed.pop(prepared.record.instance, None)
-                self._ready.append(self._pieces(prepared))
+                for job in self._missing.pop(prepared.record.instance, ()):
+                    own_method = None if job.variant.method.is_built_in else job.variant.name
+                    self._ready[own_method].append(self._pieces(prepared, job))
             if result.prepared:
                 each = result.seconds.get("prepare", _TASK_SECONDS) / len(result.prepared)
                 self._bundle = max(1, min(2 * self._bundle, _MOST_BUNDLED, int(_TASK_SECONDS / each)))
@@ -109,22 +105,20 @@ class Schedule:
             source = replace(source, generated=source.make())
         return Order(source, payoff)
 
-    def _pieces(self, prepared: Prepared) -> Iterator[tuple[Piece, float]]:
-        record = prepared.record
+    def _pieces(self, prepared: Prepared, job: Job) -> Iterator[tuple[Piece, float]]:
+        """The chunks that the folder lacks, each with a guess at its seconds."""
         settings = self._experiment.settings
-        shape = prepared.shape
-        for job in self._missing.pop(record.instance, ()):
-            parcel, levels = prepared.parcel, prepared.levels
-            cause = None if parcel else f"{UNPREPARED}: {record.message}"
-            if levels and not self._fits(job, prepared):
-                parcel, levels, cause = None, (), _MISFIT
-            seconds = row_seconds(shape, job.variant, settings)
-            for span in split(job.shape, chunk_rows(shape, job.variant, settings)):
-                piece = Piece(
-                    name=record.instance, parcel=parcel, cause=cause, levels=levels, variant=job.variant, span=span
-                )
-                if (rest := self._unstored(job, piece)) is not None:
-                    yield rest, seconds * (span[1] - span[0])
+        parcel, levels = prepared.parcel, prepared.levels
+        cause = None if parcel else f"{UNPREPARED}: {prepared.record.message}"
+        if levels and not self._fits(job, prepared):
+            parcel, levels, cause = None, (), _MISFIT
+        seconds = row_seconds(prepared.shape, job.variant, settings)
+        for span in split(job.shape, chunk_rows(prepared.shape, job.variant, settings)):
+            piece = Piece(
+                name=job.source.name, parcel=parcel, cause=cause, levels=levels, variant=job.variant, span=span
+            )
+            if (rest := self._unstored(job, piece)) is not None:
+                yield rest, seconds * (span[1] - span[0])
 
     def _unstored(self, job: Job, piece: Piece) -> Piece | None:
         """What the folder lacks of a chunk. That is all or nothing, unless it has grown or was mended."""
@@ -146,3 +140,16 @@ class Schedule:
             return "weights" not in job.variant.method.axes or design.size(prepared.levels) == job.shape[0]
         except InputError:
             return False
+
+
+def _bundled(queue: deque[Iterator[tuple[Piece, float]]]) -> list[Piece]:
+    """Take the chunks of one task from the front."""
+    pieces = []
+    seconds = 0.0
+    while queue and seconds < _TASK_SECONDS:
+        if (found := next(queue[0], None)) is None:
+            queue.popleft()
+        else:
+            pieces.append(found[0])
+            seconds += found[1] + _CHUNK_OVERHEAD
+    return pieces

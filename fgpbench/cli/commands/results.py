@@ -20,6 +20,9 @@ def report(
     ] = None,
 ) -> None:
     """Write DIR/report/index.html, with figures and tables."""
+    from fgpbench.store.folder import tidy
+
+    tidy(folder)
     print(fgpbench.write_report(folder, baseline=baseline))
 
 
@@ -29,7 +32,9 @@ def rows(
     out: Annotated[Path, typer.Option("--out", metavar="FILE", help="A name that ends in .csv or .parquet.")],
 ) -> None:
     """Write the rows as one flat table, with a column for each name."""
+    from fgpbench.store.folder import tidy
     from fgpbench.store.wide.export import export_rows
 
+    tidy(folder)
     row_count, column_count = export_rows(folder, out)
     print(f"Wrote {out}. Rows: {row_count:,}. Columns: {column_count:,}.")

@@ -16,6 +16,7 @@ from types import ModuleType
 from typing import Any, Self
 
 from fgpbench.errors import InputError
+from fgpbench.tracebacks import load_user_code
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,10 +47,13 @@ class OwnFile:
 
     def load(self) -> object:
         """The value of its variable. The file is executed once in a process."""
+        return load_user_code(self._variable)
+
+    def _variable(self) -> object:
         module = _executed(self)
         if not hasattr(module, self.variable):
-            mend = f"{self.variable} = fgpbench.{self.variable.title()}(...)"
-            raise InputError(f"{self.path.name} sets no {self.variable}. End it with {mend}")
+            example = f"{self.variable} = fgpbench.{self.variable.title()}(...)"
+            raise InputError(f"{self.path.name} sets no {self.variable}. End it with {example}")
         return getattr(module, self.variable)
 
 

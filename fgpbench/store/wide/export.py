@@ -3,9 +3,8 @@
 import codecs
 import logging
 import os
-import secrets
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -95,21 +94,17 @@ _WRITERS: dict[str, Callable[[BinaryIO, pa.Schema, Iterable[pa.RecordBatch]], No
 @contextmanager
 def _replacing(out: Path) -> Iterator[BinaryIO]:
     """A file beside `out`, which takes its place once it is whole."""
-    unfinished = out.with_name(f".fgpbench-rows-{secrets.token_hex(4)}")
     try:
         if out.is_dir():
             raise InputError(f"--out {out}: it is a folder. Give the name of a file")
-        out.parent.mkdir(parents=True, exist_ok=True)
-        with unfinished.open("wb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        files.rename(unfinished, out)
+        with files.scratch_folder(out.parent) as scratch:
+            with (scratch / "rows").open("wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            files.rename(scratch / "rows", out)
     except OSError as error:
         raise InputError(
             f"{out}: cannot write it ({error.strerror or error}), so nothing was changed. "
             "Close any program that has it open, or give another --out"
         ) from None
-    finally:
-        with suppress(OSError):
-            unfinished.unlink(missing_ok=True)
