@@ -7,7 +7,7 @@ from fgpbench.errors import FgpbenchError, InputError, RunError
 from fgpbench.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from fgpbench.formats.pyomo.reader import from_pyomo
+    from fgpbench.formats.pyomo.reader import from_pyomo, write_to_pyomo
     from fgpbench.methods.goal_model import GoalModel
     from fgpbench.methods.method import Method
     from fgpbench.model.family import Family
@@ -54,6 +54,7 @@ _HOMES = {
     "solve": "solving.single",
     "sweep": "solving.single",
     "write_report": "report.build",
+    "write_to_pyomo": "formats.pyomo.reader",
 }
 
 __all__ = [
@@ -85,6 +86,7 @@ __all__ = [
     "solve",
     "sweep",
     "write_report",
+    "write_to_pyomo",
 ]
 
 

@@ -66,10 +66,11 @@ def variant(suffix, old, new):
         ("M.MPS", MPS.replace("\n", "\r\n").encode("utf-16")),
         ("m.mps.gz", gzip.compress(MPS.encode())),
         ("unzipped.mps.gz", "\ufeff" + MPS),
+        *[("m.mps", MPS.replace("ENDATA\n", end)) for end in ["ENDATA\n;", "ENDATA;\n", "ENDATA ;\n\n ;\n"]],
         ("m.lp", LP),
         ("pasted.lp", LP.replace("- 3 ", "\u22123\u00a0").replace("<=", "\u2264")),
     ],
-    ids=range(6),
+    ids=range(9),
 )
 def test_everything_is_kept_and_nothing_is_printed(read_model, capfd, name, content):
     found = read_model(name, content)

@@ -1,6 +1,8 @@
 """Pyomo models. What is expected comes from the same problem typed as a file, or from Pyomo's own evaluation."""
 
+import datetime
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -197,3 +199,41 @@ def test_a_fault_of_an_argument_is_named(m, arguments, words):
 def test_only_a_concrete_model_is_read(model, words):
     with pytest.raises(InputError, match=words):
         from_pyomo(model, leader=([], []))
+
+
+def test_a_solution_goes_back_to_variables_with_any_index():
+    indices = [datetime.date(2025, 3, 1), datetime.datetime(2025, 3, 2, 8), "Leeds (UK)", "O'Hare", "1", 1, 0.5]
+    m = pyo.ConcreteModel()
+    m.site = pyo.Block(indices[:1])
+    v = m.site[indices[0]].v = pyo.Var(indices, within=pyo.Binary)
+    m.idle = pyo.Var(initialize=7)
+    m.c = pyo.Constraint(expr=sum(v.values()) <= 1.5)
+    m.o = pyo.Objective(expr=sum(v[index] / rank for rank, index in enumerate(indices, 1)), sense=pyo.maximize)
+    answer = fgpbench.solve(from_pyomo(m, leader=(None, [m.o]), limits="range", relax_integers=True))
+    fgpbench.write_to_pyomo(answer, m)
+    assert [v[index].value for index in indices] == pytest.approx([1, 0.5, 0, 0, 0, 0, 0])
+    assert m.idle.value == 7
+
+
+def test_a_solution_that_does_not_fit_leaves_the_model_as_it_was(m):
+    problem = farm(m)
+    answer = fgpbench.score(problem, dict.fromkeys(problem.variables, 1))
+    m.mill.flour.fix(3)
+    for solution, model, cause in [
+        (answer, m, "mill.flour is now fixed"),
+        (answer, pyo.ConcreteModel(), "unknown variable 'area"),
+        (replace(answer, x=None, status="infeasible"), m, "no solution.*infeasible"),
+        (m, answer, "give an Answer"),
+        (answer, problem, "give a Pyomo ConcreteModel"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            fgpbench.write_to_pyomo(solution, model)
+    assert {variable.value for variable in m.area.values()} == {None}
+
+
+def test_indices_that_print_alike_are_refused():
+    m = pyo.ConcreteModel()
+    m.v = pyo.Var([datetime.date(2025, 3, 1), "2025-03-01"], bounds=(0, 1))
+    m.o = pyo.Objective(expr=sum(m.v.values()))
+    with pytest.raises(InputError, match="used twice"):
+        from_pyomo(m, leader=(None, [m.o]))

@@ -7,8 +7,9 @@ import numpy as np
 
 from fgpbench.algebra.caret import error_on_line
 from fgpbench.errors import InputError, listing
+from fgpbench.formats.model_files.scaling import negligible_entries
 from fgpbench.model.region import Region
-from fgpbench.thresholds import EXCESSIVE_COEFFICIENT, INFINITE_BOUND, NEGLIGIBLE_COEFFICIENT
+from fgpbench.thresholds import EXCESSIVE_COEFFICIENT, INFINITE_BOUND
 
 _Interval = tuple[float, float]
 
@@ -26,12 +27,11 @@ class Draft:
         self.integers: dict[str, int] = {}  # with the position that declares each
         self.row_names: list[str] = []
         self.notes: list[str] = []
-        self._column_bounds: list[_Interval] = []
+        self.stated_bounds: dict[str, dict[str, float]] = {}  # by name, then by "lower" or "upper"
         self._row_sides: list[_Interval] = []
         self._entry_rows = array("i")
         self._entry_columns = array("i")
         self._entry_values = array("d")
-        self._negligible_count = 0
         self._bound_positions: dict[str, int] = {}
 
     def error(self, position: int, cause: str) -> InputError:
@@ -42,11 +42,11 @@ class Draft:
         if name not in self.columns:
             self.columns[name] = len(self.columns)
             self.cost.append(0.0)
-            self._column_bounds.append((0.0, math.inf))
         return self.columns[name]
 
     def bounds_of(self, name: str) -> _Interval:
-        return self._column_bounds[self.columns[name]]
+        sides = self.stated_bounds.get(name, {})
+        return _open_if_huge(sides.get("lower", 0.0)), _open_if_huge(sides.get("upper", math.inf))
 
     def add_row(self, name: str, lower: float, upper: float, position: int) -> int:
         self._check_interval(f"the row {name}", lower, upper, position)
@@ -57,12 +57,10 @@ class Draft:
     def add_entry(self, row: int, column: int, value: float, position: int) -> None:
         if not abs(value) < EXCESSIVE_COEFFICIENT:
             raise self.error(position, "a coefficient of 1e15 or more is beyond the solver. Use larger units")
-        if abs(value) > NEGLIGIBLE_COEFFICIENT:
+        if value:
             self._entry_rows.append(row)
             self._entry_columns.append(column)
             self._entry_values.append(value)
-        elif value:
-            self._negligible_count += 1
 
     def set_cost(self, column: int, value: float, position: int) -> None:
         if not abs(value) < INFINITE_BOUND:
@@ -74,15 +72,11 @@ class Draft:
             raise self.error(position, "the objective's constant is infinite. Give a finite number")
         self.constant = value + 0.0  # never -0.0
 
-    def set_bounds(self, name: str, position: int, *, lower: float | None = None, upper: float | None = None) -> None:
-        """A side that is None stays as it is."""
-        column = self.column(name)
+    def set_bounds(self, name: str, position: int, **sides: float) -> None:
+        """Set `lower`, `upper` or both."""
+        self.column(name)
         self._bound_positions[name] = position
-        old_lower, old_upper = self._column_bounds[column]
-        self._column_bounds[column] = (
-            old_lower if lower is None else _open_if_huge(lower),
-            old_upper if upper is None else _open_if_huge(upper),
-        )
+        self.stated_bounds.setdefault(name, {}).update(sides)
 
     def note_other_objectives(self, chosen: str, others: list[str]) -> None:
         if others:
@@ -93,25 +87,29 @@ class Draft:
         for name, position in self._bound_positions.items():
             lower, upper = self.bounds_of(name)
             self._check_interval(f"the variable {name}", lower, upper, position)
-        if self._negligible_count:
-            self.notes.append(
-                f"coefficients of size 1e-9 or less are taken as 0 ({self._negligible_count} here). "
-                "Rescale if they matter."
-            )
 
     def region(self) -> Region:
-        """The rows and bounds that were read."""
+        """The rows and bounds that were read. Negligible coefficients are left out, with a note."""
         from scipy.sparse import coo_array
 
         coordinates = (np.array(self._entry_rows, np.int32), np.array(self._entry_columns, np.int32))
         values = np.array(self._entry_values, np.float64)
-        return Region(
+        bounds = [self.bounds_of(name) for name in self.columns]
+        region = Region(
             matrix=coo_array((values, coordinates), shape=(len(self.row_names), len(self.columns))).tocsr(),
             row_lower=np.array([lower for lower, _ in self._row_sides], float),
             row_upper=np.array([upper for _, upper in self._row_sides], float),
-            lower=np.array([lower for lower, _ in self._column_bounds], float),
-            upper=np.array([upper for _, upper in self._column_bounds], float),
+            lower=np.array([lower for lower, _ in bounds], float),
+            upper=np.array([upper for _, upper in bounds], float),
         )
+        if (negligible := negligible_entries(region)).any():
+            region.matrix.data[negligible] = 0
+            region.matrix.eliminate_zeros()
+            self.notes.append(
+                f"coefficients that are negligible beside the others of their row are taken as 0 "
+                f"({negligible.sum()} here). Rescale their variables if they matter."
+            )
+        return region
 
     def _check_interval(self, subject: str, lower: float, upper: float, position: int) -> None:
         if not lower <= upper or lower >= INFINITE_BOUND or upper <= -INFINITE_BOUND:

@@ -19,10 +19,7 @@ class Components:
     """One model, checked to hold nothing active that a linear program could not state."""
 
     def __init__(self, model: Any) -> None:
-        if _kind(model) is not pyo.Block or model.is_indexed():
-            raise wrong_type("model", "a Pyomo ConcreteModel", model)
-        if not model.parent_component().is_constructed():
-            raise InputError("model: it is abstract. Give model.create_instance(data)")
+        _check_model(model)
         if not model.active:
             raise InputError("model: it is deactivated, and so are its constraints. Activate it")
         for component in model.component_objects(active=True):
@@ -87,6 +84,26 @@ class Components:
                 raise unknown("variable", text, known)
             for name in self._variable_index.matches(text) if is_pattern else [text]:
                 yield from _members(known[name])
+
+
+def set_values(model: Any, values: Mapping[str, float]) -> None:
+    """By the names that Pyomo prints. Its own `find_component` cannot read back an index such as a date."""
+    _check_model(model)
+    variables = {variable.name: variable for variable in model.model().component_data_objects(pyo.Var)}
+    for name in values:
+        if name not in variables:
+            raise InputError(f"model: {unknown('variable', name, variables)} Give the model that was solved")
+    if fixed := listing(name for name in values if variables[name].fixed):
+        raise InputError(f"model: {fixed} is now fixed. Unfix it, or call from_pyomo and solve again")
+    for name, value in values.items():
+        variables[name].set_value(value, skip_validation=True)  # a relaxed integer may be fractional
+
+
+def _check_model(model: Any) -> None:
+    if _kind(model) is not pyo.Block or model.is_indexed():
+        raise wrong_type("model", "a Pyomo ConcreteModel", model)
+    if not model.parent_component().is_constructed():
+        raise InputError("model: it is abstract. Give model.create_instance(data)")
 
 
 def is_expression(stated: Any) -> bool:

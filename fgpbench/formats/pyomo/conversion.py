@@ -15,7 +15,7 @@ from fgpbench.formats.pyomo.components import Components, is_expression
 from fgpbench.formats.pyomo.expressions import Terms
 from fgpbench.formats.rows import Columns, add_rows, row_names
 from fgpbench.model.problem import DecisionMaker, Objective, Problem, level_name, level_names
-from fgpbench.model.problem.arguments import finite, listed, wrong_type
+from fgpbench.model.problem.arguments import distinct_names, finite, listed, wrong_type
 from fgpbench.model.problem.objectives import Unstated, refuse_parts_beside_ratio
 from fgpbench.model.region import Region
 
@@ -46,7 +46,7 @@ def convert(
     components.refuse_strangers(terms.variables)
 
     # A variable that nobody controls gets a column too, so that Problem can name it in its refusal.
-    names = [variable.name for variable in terms.variables]
+    names = distinct_names("variables", [variable.name for variable in terms.variables])
     order = list(dict.fromkeys(chain(*controls, range(len(names)))))
     columns = Columns({names[number]: column for column, number in enumerate(order)}, names)
     variables = [terms.variables[number] for number in order]

@@ -1,4 +1,4 @@
-"""The public door, which opens without Pyomo so that it can say what to install."""
+"""The public functions. This module loads without Pyomo, so that it can say what to install."""
 
 from collections.abc import Sequence
 from importlib.util import find_spec
@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from fgpbench.errors import InputError
 from fgpbench.model.problem import Problem
+from fgpbench.model.problem.arguments import wrong_type
 from fgpbench.model.weighting import Weighting
 
 
@@ -24,11 +25,8 @@ def from_pyomo(
 ) -> Problem:
     """Make a problem of a linear Pyomo model, whose objectives may be ratios. It needs the extra `pyomo`.
 
-    G is the model's active constraints and its bounds. Parameters and fixed variables count with their present
+    The constraints are the model's active ones and its bounds. Parameters and fixed variables count with their present
     values. Names are Pyomo's own, such as area[North,wheat]. The model is not changed.
-
-    Example:
-        from_pyomo(m, leader=DecisionMaker([m.steel], [m.margin]), followers=[DecisionMaker([m.labour], [m.hours])])
 
     Args:
         model: A `ConcreteModel`, an instance of an `AbstractModel`, or a block.
@@ -51,9 +49,17 @@ def from_pyomo(
     Raises:
         InputError: Pyomo is not installed; the model has an integer variable, a nonlinear term or a kind of constraint
             that is not linear, which the message names; or the problem is not valid.
+
+    Example:
+        >>> import fgpbench, pyomo.environ as pyo
+        >>> m = pyo.ConcreteModel()
+        >>> m.x = pyo.Var(["steel", "labour"], bounds=(0, 40))
+        >>> m.margin = pyo.Objective(expr=5 * m.x["steel"] / (m.x["labour"] + 10), sense=pyo.maximize)
+        >>> m.jobs = pyo.Objective(expr=m.x["labour"], sense=pyo.maximize)
+        >>> fgpbench.from_pyomo(m, leader=("x[steel]", m.margin), followers=[(None, m.jobs)]).variables
+        ('x[steel]', 'x[labour]')
     """
-    if find_spec("pyomo") is None:
-        raise InputError('from_pyomo needs Pyomo. Install it with: pip install "fgpbench[pyomo]"')
+    _require_pyomo("from_pyomo")
     from fgpbench.formats.pyomo.conversion import convert
 
     return convert(
@@ -65,3 +71,39 @@ def from_pyomo(
         rules={"weighting": weighting, "limits": limits},
         relax_integers=relax_integers,
     )
+
+
+def write_to_pyomo(answer: Any, model: Any) -> None:
+    """Set the variables of a Pyomo model to an answer's solution, whatever their indices are.
+
+    Args:
+        answer: The `Answer` to a problem that `from_pyomo` made of this model, or of a copy of it.
+        model: The model. Variables that the problem does not have keep their values.
+
+    Raises:
+        InputError: The answer has no solution, or one of its variables is missing from the model or is now fixed.
+            The model is then left as it was.
+
+    Example:
+        >>> import fgpbench, pyomo.environ as pyo
+        >>> m = pyo.ConcreteModel()
+        >>> m.steel = pyo.Var(bounds=(0, 40))
+        >>> m.profit = pyo.Objective(expr=5 * m.steel, sense=pyo.maximize)
+        >>> answer = fgpbench.solve(fgpbench.from_pyomo(m, leader=(m.steel, m.profit), limits="range"))
+        >>> fgpbench.write_to_pyomo(answer, m)
+        >>> pyo.value(m.profit)
+        200.0
+    """
+    _require_pyomo("write_to_pyomo")
+    from fgpbench.formats.pyomo.components import set_values
+
+    if not hasattr(answer, "x_by_name"):
+        raise wrong_type("answer", "an Answer, as fgpbench.solve returns", answer)
+    if answer.x_by_name is None:
+        raise InputError(f"answer: it has no solution to write, as its status is {answer.status}")
+    set_values(model, answer.x_by_name)
+
+
+def _require_pyomo(function: str) -> None:
+    if find_spec("pyomo") is None:
+        raise InputError(f'{function} needs Pyomo. Install it with: pip install "fgpbench[pyomo]"')

@@ -169,6 +169,7 @@ def test_with_a_space_in_a_name_every_card_keeps_to_the_columns(read_model):
         ("ENDATA", "SOS\n S1 SOS s1 1\nENDATA", 13, "SOS"),
         ("ENDATA", "INDICATORS\n IF mix x 1\nENDATA", 13, "indicator"),
         ("ENDATA", "ENDATA\nBOUNDS", 14, "text after ENDATA"),
+        ("ENDATA", "ENDATA\n;\n; x", 15, "text after ENDATA"),
         ("ENDATA", "", 12, "cut short"),
     ],
 )

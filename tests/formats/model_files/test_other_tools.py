@@ -5,7 +5,8 @@ Each file in `written/` holds this model, under names that are awkward for its w
     3 p + 2 q - f + n + 7,  with  p + q <= 8,  2 <= f + q <= 6,  n + f >= -10,  0 <= p <= 5,  q >= 0,  n <= -1
 
 The objective runs from -15, at (0, 0, 6, -16), to 28, at (5, 3, -1, -1). PuLP and linopy write no constant.
-The writers were Gurobi 14.0, CPLEX 22.2, DOcplex 2.32, Pyomo 6.11, PuLP 3.3, linopy 0.10 and GLPK 5.0.
+The writers were Gurobi 14.0, CPLEX 22.2, DOcplex 2.32, Pyomo 6.11, PuLP 3.3, linopy 0.10, GLPK 5.0
+and OR-Tools 9.15.
 JuMP's two files are typed in the form that its MathOptInterface prints.
 """
 
@@ -32,7 +33,7 @@ def test_a_written_file_holds_the_model(read_model, path, line_end):
     most = -milp(-found.objective, constraints=rows, bounds=bounds).fun + found.objective_constant
     has_constant = not path.name.startswith(("pulp", "linopy"))
     assert (least, most) == pytest.approx((-15, 28) if has_constant else (-22, 21))
-    maximises = path.name.startswith(("gurobi", "pyomo", "pulp", "linopy", "jump.lp"))
+    maximises = path.name.startswith(("gurobi", "pyomo", "pulp", "linopy", "jump.lp", "ortools"))
     assert any("maximises" in note for note in found.notes) == maximises
 
 
@@ -85,3 +86,23 @@ def test_hyphens_under_gurobis_header_are_in_the_names(load, tmp_path):
     (tmp_path / "2-hyphen.lp").write_text(header + (FAULTS / "2-hyphen.lp").read_text())
     answer = fgpbench.solve(load((FAULTS / "2-hyphen.toml").read_text()))
     assert answer.objectives == [pytest.approx(14)]
+
+
+@pytest.mark.parametrize(("name", "best", "open_below"), [("upper-only", 19, "trade"), ("negative-upper", 28, "u, n")])
+def test_or_tools_leaves_out_only_an_infinite_lower_bound(name, best, open_below):
+    problem = fgpbench.load_problem(FAULTS / f"ortools-{name}.toml")
+    assert fgpbench.solve(problem).objectives == [pytest.approx(best)]
+    assert problem.notes[0].endswith(f"-inf where none is given: {open_below}.")
+
+
+def test_a_lower_bound_holds_if_it_is_added_or_the_or_tools_header_is_gone(read_model):
+    text = (FAULTS / "ortools-upper-only.lp").read_text()
+    assert read_model("m.lp", text.replace("Bounds", "Bounds\n trade >= -2")).region.lower.tolist() == [0, -2]
+    assert read_model("m.lp", text.partition("\n")[2]).region.lower.tolist() == [0, 0]
+
+
+@pytest.mark.parametrize("name", ["ortools.lp", "ortools.mps"])
+@pytest.mark.parametrize(("side", "is_noted"), [("1.23457e+06", True), ("0.0333333", True), ("8.125", False)])
+def test_the_six_digits_of_or_tools_are_noted(read_model, name, side, is_noted):
+    found = read_model(name, (WRITTEN / name).read_text().replace(" 8\n", f" {side}\n"))
+    assert any(f"such as {side} may have been rounded" in note for note in found.notes) == is_noted

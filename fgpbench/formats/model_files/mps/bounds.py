@@ -33,15 +33,12 @@ class _Bound(NamedTuple):
 def read_bounds(draft: Draft, layout: Layout, cards: Iterable[Card]) -> list[str]:
     """Put the bounds into the draft, and give the names of their sets."""
     marked_as_integer = list(draft.integers)
-    stated: dict[str, dict[str, float]] = {}
-    positions: dict[str, int] = {}
+    stated = draft.stated_bounds
     set_names: dict[str, None] = {}
     for card in cards:
         bound = _bound(draft, card, layout.fields(card, has_type=True))
-        sides = stated.setdefault(bound.column, {})
-        _refuse_conflict(draft, card, bound, sides)
-        sides.update(bound.sides)
-        positions[bound.column] = card.position
+        _refuse_conflict(draft, card, bound, stated.get(bound.column, {}))
+        draft.set_bounds(bound.column, card.position, **bound.sides)
         set_names[bound.set_name] = None
         if bound.kind in _INTEGER_TYPES:
             draft.integers.setdefault(bound.column, card.position)
@@ -57,9 +54,6 @@ def read_bounds(draft: Draft, layout: Layout, cards: Iterable[Card]) -> list[str
         draft.notes.append(
             f"the lower bound became -inf where only a negative upper one is given: {listing(negative)}."
         )
-
-    for name, sides in stated.items():
-        draft.set_bounds(name, positions[name], lower=sides.get("lower"), upper=sides.get("upper"))
     return [name for name in set_names if name]
 
 

@@ -31,7 +31,9 @@ _KEYWORDS = (
     *UNSUPPORTED_SECTIONS,
     *("COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"),
 )
-_HEADER = re.compile(rf"(?im)^(?P<indent>[^\S\n]*+)(?P<keyword>{'|'.join(_KEYWORDS)})(?!\S)(?P<argument>.*)")
+_HEADER = re.compile(
+    rf"(?im)^(?P<indent>[^\S\n]*+)(?P<keyword>{'|'.join(_KEYWORDS)})(?:(?<=ENDATA);++)?(?!\S)(?P<argument>.*)"
+)
 # A comment line starts with * in the first column, or with * or $ as a word of its own.
 _CARD = re.compile(r"(?m)^(?!\*|[^\S\n]*+[*$](?!\S))[^\S\n]*+\S.*")
 
@@ -63,7 +65,8 @@ class Sections:
         if not headers or headers[-1]["keyword"].upper() != "ENDATA":
             cause = "no ENDATA: the file is cut short, or is not MPS. Export it again"
             raise error_on_line(text, len(text.rstrip()), cause)
-        if surplus := _CARD.search(text, headers[-1].end()):
+        cards_after = _CARD.finditer(text, headers[-1].end())
+        if surplus := next((card for card in cards_after if card[0].replace(";", "").strip()), None):
             raise error_on_line(text, surplus.start(), "text after ENDATA would be lost. Move it up, or remove it")
         self._sections = [
             Section(
@@ -101,7 +104,7 @@ def _headers(text: str) -> Iterator[re.Match[str]]:
     in_preamble = True
     for header in _HEADER.finditer(text):
         keyword = header["keyword"].upper()
-        if _without_comment(header["argument"]):
+        if _without_comment(header["argument"]).strip("; " if keyword == "ENDATA" else ""):
             is_placed_as_header = in_preamble or (keyword != "NAME" and not header["indent"])
             if keyword not in _KEYWORDS_WITH_ARGUMENT or not is_placed_as_header:
                 continue
