@@ -1,14 +1,17 @@
 """Values typed on the command line."""
 
 import math
+import re
 import tomllib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any, TypeVar
 
 from fgpbench.errors import InputError
 
 T = TypeVar("T")
+
+_NAMED_VALUE = re.compile(r"\s*([^=]+?)\s*=\s*([^\s,;=]+)\s*[,;]?\s*")  # a name may hold commas, as in cost[a,b]
 
 
 def settings(pairs: Iterable[str]) -> dict[str, Any]:
@@ -37,7 +40,7 @@ def parameter_values(pairs: Iterable[str]) -> dict[str, float]:
         if name in values:
             raise InputError(f"--set {name} is given twice. Keep one")
         try:
-            values[name] = _number(text)
+            values[name] = number(text)
         except (ValueError, ArithmeticError):
             values[name] = math.nan
         if not math.isfinite(values[name]):
@@ -45,8 +48,23 @@ def parameter_values(pairs: Iterable[str]) -> dict[str, float]:
     return values
 
 
-def priorities(text: str | None) -> list[float] | None:
-    return None if text is None else listed("--weights", text, _number, "1,2,0.5")
+def priorities(texts: Sequence[str]) -> list[float] | dict[str, float] | None:
+    """From each --weights: a number for every objective, or NAME=VALUE for some. Of plain lists, the last counts."""
+    if not any("=" in text for text in texts):
+        return listed("--weights", texts[-1], number, "1,2,0.5, or by name, as in cost=2") if texts else None
+    by_name = {}
+    for text in texts:
+        try:
+            if _NAMED_VALUE.sub("", text):
+                raise ValueError
+            pairs = [(name, number(value)) for name, value in _NAMED_VALUE.findall(text)]
+        except (ValueError, ArithmeticError):
+            raise InputError(f"--weights {text}: by name, write each as NAME=VALUE, such as cost=2,risk=0.5") from None
+        for name, value in pairs:
+            if name in by_name:
+                raise InputError(f"--weights: {name} is given twice. Keep one value")
+            by_name[name] = value
+    return by_name
 
 
 def listed(flag: str, text: str, convert: Callable[[str], T], example: str) -> list[T]:
@@ -56,5 +74,5 @@ def listed(flag: str, text: str, convert: Callable[[str], T], example: str) -> l
         raise InputError(f"{flag} {text}: give numbers with commas between them, such as {example}") from None
 
 
-def _number(text: str) -> float:
+def number(text: str) -> float:
     return float(Fraction(text)) if "/" in text else float(text)

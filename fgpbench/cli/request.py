@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 from fgpbench.cli import arguments
 from fgpbench.errors import InputError, located
+from fgpbench.model.labels import by_label
 from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import AXES, Axis, Scenario
 from fgpbench.model.weighting import checked_weighting
 from fgpbench.plugins.catalog import load_problem
-from fgpbench.solving.axes import checked_values, checked_weights
+from fgpbench.solving.axes import by_name_error, checked_values, checked_weights
 from fgpbench.solving.single import one_scenario
 
 
@@ -21,10 +22,10 @@ class Request:
     source: str
     parameters: Sequence[str] = ()  # NAME=VALUE
     weighting: str | None = None
-    weights: str | None = None
-    tolerance: float = 1.0
-    decision_weight: float = 1.0
-    limit_scale: float = 1.0
+    weights: Sequence[str] = ()
+    tolerance: str = "1"
+    decision_weight: str = "1"
+    limit_scale: str = "1"
 
     @property
     def title(self) -> str:
@@ -44,11 +45,21 @@ class Request:
         priorities = arguments.priorities(self.weights)
         if priorities is not None:
             with _blaming("--weights", "weights"):
-                checked_weights(priorities, len(problem.objectives))
-        for axis in AXES:
-            with _blaming(_flag(axis), axis.key):
-                checked_values(axis, getattr(self, axis.name))
-        return problem, one_scenario(problem, priorities, self.tolerance, self.decision_weight, self.limit_scale)
+                in_order = by_label("weights", priorities, problem.objectives, "objective", default=1.0)
+                checked_weights(in_order, len(problem.objectives))
+        return problem, one_scenario(problem, priorities, **{axis.name: self._value(axis) for axis in AXES})
+
+    def _value(self, axis: Axis) -> float:
+        text = getattr(self, axis.name)
+        with _blaming("--" + axis.name.replace("_", "-"), axis.key):
+            if "=" in text:
+                raise by_name_error(axis, text.partition("=")[0].strip())
+            try:
+                value = arguments.number(text)
+            except (ValueError, ArithmeticError):
+                raise InputError(f"give one number, such as 0.5 or 2/3, not {text!r}") from None
+            checked_values(axis, value)
+        return value
 
     def _problem(self) -> Problem:
         values = arguments.parameter_values(self.parameters)
@@ -60,10 +71,6 @@ class Request:
             load_problem(self.source)  # a fault of the file itself is not the flag's
             with located(self._settings):
                 raise
-
-
-def _flag(axis: Axis) -> str:
-    return "--" + axis.name.replace("_", "-")
 
 
 @contextmanager

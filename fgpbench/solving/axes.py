@@ -1,5 +1,6 @@
 """The axes of a sweep, as users give them: priority vectors, and the values of every other axis."""
 
+import json
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -12,6 +13,14 @@ from fgpbench.model.options import Options
 from fgpbench.model.scenarios import AXES, Axis
 
 _MOST_PRIORITY = 1e12
+_SET_TOLERANCE = (
+    "write `tolerance = { NAME = ... }` under [leader] in the problem file, or give `tolerance` to `Problem`"
+)
+_FOR_ONE_NAME = {
+    "tolerance": f" To set the tolerance of one variable, {_SET_TOLERANCE}",
+    "decision_weight": f" The cost of moving one variable follows from its tolerance: {_SET_TOLERANCE}",
+    "limit_scale": " To set the limit of one objective, give it a `limit` in the problem file, or in its `Objective`",
+}
 
 
 class ValueRange(Options):
@@ -41,12 +50,22 @@ def checked_values(axis: Axis, given: Any) -> Floats:
     """From one number, a list, or a table with `start`, `stop` and `count`."""
     with located(axis.key):
         if isinstance(given, Mapping):
+            if given and not given.keys() & ValueRange.model_fields.keys():
+                raise by_name_error(axis, str(next(iter(given))))
             given = ValueRange.read(given).values()
         values = _numbers(given, "a number, a list of numbers, or { start = 0.5, stop = 2, count = 10 }", 1)
         if len(bad := values[~((values >= axis.least) & (values <= axis.most))]):
             sign = "above 0, " if axis.least > 0 else ""
             raise InputError(f"a {axis.noun} must be {sign}from {axis.least:g} to {axis.most:g}, not {bad[0]:g}")
         return values
+
+
+def by_name_error(axis: Axis, name: str) -> InputError:
+    """For a value of one variable or objective, given where only a factor on all of them belongs."""
+    advice = _FOR_ONE_NAME.get(axis.name, "").replace("NAME", json.dumps(name, ensure_ascii=False))
+    return InputError(
+        f"a {axis.noun} is one factor for the whole problem, so it takes no name such as {name!r}.{advice}"
+    )
 
 
 def checked_weights(given: Any, objective_count: int | None) -> Floats:

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +16,8 @@ from fgpbench.store.coverage import Coverage
 from fgpbench.store.manifest import FORMAT_VERSION, Manifest, read_manifest
 from fgpbench.store.parts import Chunk, contents_of, encode, parts_in_force, read_part
 from fgpbench.store.upgrade import LevelsByInstance, read_instances, read_runs
+
+_REPAIR = "Run the experiment again to take them out"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +57,23 @@ class Results:
 
     @cached_property
     def content_hashes(self) -> dict[str, str | None]:
-        return dict(entry for entries in self.instance_parts.values() for entry in entries)
+        """Of the planned instances that have one record."""
+        records = (entry for entries in self.instance_parts.values() for entry in entries)
+        return {name: digest for name, digest in records if name not in self.surplus_records}
+
+    @cached_property
+    def surplus_records(self) -> set[str]:
+        """The instances that are recorded twice, or are not planned."""
+        counts = Counter(name for entries in self.instance_parts.values() for name, _ in entries)
+        planned = {instance.name for instance in self.manifest.experiment.instances}
+        return {name for name, count in counts.items() if count > 1 or name not in planned}
+
+    def foreign_parts(self) -> list[Path]:
+        """Those that hold rows or records of another run, or that contradict such a part."""
+        planned = self.manifest.experiment.rows_by_job() if self.coverage.surplus else {}
+        runs = [path for path in self.coverage.surplus if any(each.job not in planned for each in self.run_parts[path])]
+        records = [path for path, held in self.instance_parts.items() if self.surplus_records & dict(held).keys()]
+        return sorted({*runs, *records, *self.coverage.contradicting})
 
     @cached_property
     def coverage(self) -> Coverage:
@@ -92,7 +111,10 @@ class Results:
             gaps.append(f"{self.folder} lacks {missing:,} rows{damage}. Run the experiment again to finish it")
         if surplus := self.coverage.surplus_rows:
             repeated = f"{surplus:,} rows that are repeated or not planned"
-            gaps.append(f"{self.folder} has {repeated}. Run the experiment again to mend it")
+            gaps.append(f"{self.folder} has {repeated}. {_REPAIR}")
+        if names := sorted(self.surplus_records):
+            records = f"records of instances that are repeated or not planned ({listing(names, 3)})"
+            gaps.append(f"{self.folder} has {records}. {_REPAIR}")
         return gaps
 
 

@@ -24,6 +24,8 @@ from fgpbench.store.results import Results
 from fgpbench.store.summary import tallies
 from fgpbench.store.upgrade import LevelsByInstance, read_instances, read_runs
 
+SET_ASIDE = "set-aside"
+
 
 class Renumbering(Protocol):
     def moved(self, scenarios: NDArray[np.int64]) -> tuple[NDArray[np.int64], Mapping[str, Floats]]:
@@ -32,7 +34,7 @@ class Renumbering(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class Revision:
-    """Instances and jobs go by their stored names. Damaged parts and surplus rows are always dropped."""
+    """Instances and jobs go by their stored names. Damaged parts, and surplus rows and records, are always dropped."""
 
     dropped_instances: Collection[str] = frozenset()
     dropped_jobs: Collection[JobKey] = frozenset()
@@ -49,6 +51,8 @@ class Revision:
 
 def revise(store: Store, stored: Results, revision: Revision, manifest: Manifest) -> Results:
     """Take the folder from its own plan and format to `manifest`. Gives what it then holds."""
+    for path in stored.foreign_parts():  # they may be the only copy of another run's work
+        store.write(f"{SET_ASIDE}/{path.parent.name}/{path.name}", path.read_bytes())
     superseded = list(stored.damaged)
     for path, part in _replacements(stored, revision):
         superseded.append(path)
@@ -71,9 +75,10 @@ def _replacements(stored: Results, revision: Revision) -> Iterator[tuple[Path, P
         elif is_old or surplus is not None or any(_changes(revision, chunk) for chunk in chunks):
             table = read_runs(path, chunks, None, lambda: {**revision.levels, **stored.objective_levels})
             yield path, _revised_rows(table, chunks, surplus, revision)
+    dropped = {*revision.dropped_instances, *stored.surplus_records}
     for path, contents in stored.instance_parts.items():
-        if is_old or any(name in revision.dropped_instances or name in revision.descriptions for name, _ in contents):
-            yield path, _revised_records(read_instances(path), revision)
+        if is_old or any(name in dropped or name in revision.descriptions for name, _ in contents):
+            yield path, _revised_records(read_instances(path), dropped, revision)
 
 
 def _changes(revision: Revision, chunk: Chunk) -> bool:
@@ -123,11 +128,11 @@ def _with_columns(table: pa.Table, columns: Mapping[str, pa.Array]) -> pa.Table:
     return pa.table({name: columns.get(name, table[name]) for name in table.schema.names})
 
 
-def _revised_records(table: pa.Table, revision: Revision) -> Part | None:
+def _revised_records(table: pa.Table, dropped: Collection[str], revision: Revision) -> Part | None:
     records = [
         record | dict(revision.descriptions.get(record["instance"], {}))
         for record in table.to_pylist()
-        if record["instance"] not in revision.dropped_instances
+        if record["instance"] not in dropped
     ]
     contents = [(record["instance"], record["content_hash"]) for record in records]
     return encode(table_of(records, INSTANCES), contents) if records else None

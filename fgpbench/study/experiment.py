@@ -5,8 +5,10 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
+from math import prod
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import Field, create_model
 
@@ -26,7 +28,7 @@ from fgpbench.solving.variants import Variant
 from fgpbench.study.entries.methods import merged, read_methods
 from fgpbench.study.entries.values import as_from_a_file
 from fgpbench.study.entries.weights import Objectives, in_order
-from fgpbench.study.sources import MOST_INSTANCES, Context, Source, entry_sources
+from fgpbench.study.sources import MOST_INSTANCES, Context, Entry, Source, read_entry
 
 MOST_ROWS = 10_000_000_000
 MOST_JOBS = 10_000_000
@@ -143,10 +145,11 @@ def _experiment(table: dict[str, Any], default_name: str, folder: Path, engine: 
         scaling = _Scaling.read(file.scaling)
     with located("sweep"):
         given = dict(_Sweep.read(file.sweep))
-    weights = in_order(given[WEIGHTS], partial(_objectives, file, context))
+    tables = _tables(file, context)
+    weights = in_order(given[WEIGHTS], partial(_objectives, tables))
     with located("sweep"):
         sweep = Sweep(design=read_design(weights), axes=checked_axes(given), seed=file.seed)
-    jobs = _jobs(file, context, sweep)
+    jobs = _jobs(tables, sweep)
     solutions = _is_small_case_study(jobs) if output.solutions is None else output.solutions
     stated = {
         axis.key: given[axis.key] if isinstance(given[axis.key], Mapping) else sweep.axes[axis.name].tolist()
@@ -180,13 +183,41 @@ def _refuse_misplaced_keys(table: dict[str, Any]) -> None:
                 raise InputError(f"{where}: the key {key!r} belongs to the whole experiment. {mend}")
 
 
-def _objectives(file: _File, context: Context) -> Iterator[Objectives]:
-    """The names of the instances' objectives. One instance of a grid point speaks for the rest."""
-    for number, entry in enumerate(as_list(file.instances), 1):
-        if isinstance(entry, dict):
-            entry = {key: value for key, value in entry.items() if key != "extra_methods"}
-        with located(f"instances, entry {number}"):
-            for first, *_ in entry_sources(entry, context, MOST_INSTANCES):
+class _Table(NamedTuple):
+    """An `[[instances]]` table."""
+
+    where: str
+    entry: Entry
+    variants: list[Variant]
+
+
+def _tables(file: _File, context: Context) -> list[_Table]:
+    known: dict[tuple[str, str], Variant] = {}
+    shared = merged(known, read_methods(file.methods, context.folder))
+    tables = []
+    for number, given in enumerate(as_list(file.instances), 1):
+        with located(where := f"instances, entry {number}"):
+            variants = shared
+            if isinstance(given, dict) and "extra_methods" in given:
+                variants = merged(known, shared + read_methods(given.pop("extra_methods"), context.folder))
+            tables.append(_Table(where, read_entry(given, context), variants))
+    for count, most, what in (
+        (sum(table.entry.count for table in tables), MOST_INSTANCES, "instances"),
+        (sum(table.entry.count * len(table.variants) for table in tables), MOST_JOBS, "instances times methods"),
+    ):
+        if count > most:
+            raise InputError(
+                f"instances: that makes {count:,} {what}, and the limit is {most:,}. Lower `count`, or use fewer values"
+            )
+    return tables
+
+
+def _objectives(tables: list[_Table]) -> Iterator[Objectives]:
+    """The names of the instances' objectives. The first instance of a group speaks for the rest."""
+    for table in tables:
+        with located(table.where):
+            for _, sources in table.entry.groups():
+                first = next(sources)
                 yield tuple((first.problem or _made_now(first)).objectives)
 
 
@@ -198,63 +229,59 @@ def _is_small_case_study(jobs: list[Job]) -> bool:
     return sum(job.rows for job in jobs) * len(first.problem.variables) <= _MOST_UNASKED_VALUES
 
 
-def _jobs(file: _File, context: Context, sweep: Sweep) -> list[Job]:
-    known: dict[tuple[str, str], Variant] = {}
-    shared = merged(known, read_methods(file.methods, context.folder))
-    plan = _Plan(sweep)
-    for number, entry in enumerate(as_list(file.instances), 1):
-        with located(f"instances, entry {number}"):
-            variants = shared
-            if isinstance(entry, dict) and "extra_methods" in entry:
-                variants = merged(known, shared + read_methods(entry.pop("extra_methods"), context.folder))
-            for sources in entry_sources(entry, context, plan.room(len(variants))):
-                plan.add(sources, variants)
-    if sum(job.rows for job in plan.jobs) > MOST_ROWS:
-        raise InputError(f"the plan has over {MOST_ROWS:,} rows, the limit. Use fewer weights, scales or instances")
-    return plan.jobs
+def _jobs(tables: list[_Table], sweep: Sweep) -> list[Job]:
+    """The rows are counted before the jobs are made: at least, from the tables; then exactly, group by group."""
+
+    def shapes_of(table: _Table, vectors: int) -> list[tuple[int, int]]:
+        return [sweep.shape(variant.method.axes, vectors) for variant in table.variants]
+
+    fewest_vectors = sum(1 if member.depends_on_objectives else member.size(()) for member in sweep.design.members)
+    _check_rows(sum(table.entry.count * sum(map(prod, shapes_of(table, fewest_vectors))) for table in tables))
+
+    groups = []
+    rows = kept_bytes = 0
+    for table in tables:
+        uses_weights = any(WEIGHTS in variant.method.axes for variant in table.variants)
+        with located(table.where):
+            for count, sources in table.entry.groups():
+                first = next(sources)  # it speaks for the rest
+                with located(first.name):
+                    problem = first.problem
+                    if first.reads_files or (problem is None and uses_weights and sweep.design.depends_on_objectives):
+                        problem = _made_now(first)
+                        kept_bytes += _approximate_bytes(problem)
+                        first = replace(first, generated=problem if kept_bytes <= _MOST_KEPT_BYTES else None)
+                    levels: Levels = () if problem is None else tuple(problem.objective_levels.tolist())
+                    shapes = shapes_of(table, sweep.design.size(levels) if uses_weights else 1)
+                rows += count * sum(map(prod, shapes))
+                _check_rows(rows)
+                groups.append((table, chain([first], sources), shapes, levels))
+
+    jobs = []
+    names = _Names()
+    for table, group, shapes, levels in groups:
+        with located(table.where):
+            for source in group:
+                names.claim(source)
+                jobs += [Job(source, each, shape, levels) for each, shape in zip(table.variants, shapes, strict=True)]
+    return jobs
 
 
-class _Plan:
-    """The jobs of the entries that have been read so far."""
+def _check_rows(rows: int) -> None:
+    if rows > MOST_ROWS:
+        raise InputError(f"the plan has over {MOST_ROWS:,} rows, the limit. Use fewer weights, values or instances")
 
-    def __init__(self, sweep: Sweep) -> None:
-        self.jobs: list[Job] = []
-        self._sweep = sweep
-        self._names: set[str] = set()
-        self._origins: dict[str, object] = {}  # of each typed problem, by its name
-        self._kept_bytes = 0
 
-    def room(self, method_count: int) -> int:
-        """For more instances."""
-        return min(MOST_INSTANCES - len(self._names), (MOST_JOBS - len(self.jobs)) // method_count)
+class _Names:
+    def __init__(self) -> None:
+        self._instances: set[str] = set()
+        self._origins: dict[str, object] = {}  # of each problem that no family makes, by its name
 
-    def add(self, sources: list[Source], variants: list[Variant]) -> None:
-        first = sources[0]  # one instance of a grid point speaks for the rest
-        uses_weights = any(WEIGHTS in variant.method.axes for variant in variants)
-        with located(first.name):
-            problem = first.problem
-            if first.reads_files or (problem is None and uses_weights and self._sweep.design.depends_on_objectives):
-                problem = _made_now(first)
-                sources = [self._keeping(first, problem), *sources[1:]]
-            levels: Levels = () if problem is None else tuple(problem.objective_levels.tolist())
-            vectors = self._sweep.design.size(levels) if uses_weights else 1
-        shapes = [self._sweep.shape(variant.method.axes, vectors) for variant in variants]
-        for source in sources:
-            self._claim_name(source)
-            self.jobs += [Job(source, variant, shape, levels) for variant, shape in zip(variants, shapes, strict=True)]
-
-    def _keeping(self, source: Source, problem: Problem) -> Source:
-        size = _approximate_bytes(problem)
-        if self._kept_bytes + size > _MOST_KEPT_BYTES:
-            return source
-        self._kept_bytes += size
-        return replace(source, generated=problem)
-
-    def _claim_name(self, source: Source) -> None:
-        if source.name in self._names:
-            mend = "Rename one" if source.problem or source.reads_files else "Remove one, or use `count`"
-            raise InputError(f"there is already an instance named {source.name!r}. {mend}")
-        self._names.add(source.name)
+    def claim(self, source: Source) -> None:
+        if source.name in self._instances:
+            advice = "Rename one" if source.problem or source.reads_files else "Remove one, or use `count`"
+            raise InputError(f"there is already an instance named {source.name!r}. {advice}")
+        self._instances.add(source.name)
         if source.problem and self._origins.setdefault(source.problem_name, source.origin) != source.origin:
             raise InputError(f"there is already another problem named {source.problem_name!r}. Rename one")
 

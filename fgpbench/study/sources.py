@@ -4,9 +4,10 @@ import hashlib
 import json
 import os
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
-from functools import partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ from fgpbench.model.weighting import PAPER, Weighting
 from fgpbench.plugins.families import Generator, instance_name
 from fgpbench.plugins.own.file import names_python_file
 from fgpbench.solving.variants import option_grid
-from fgpbench.study.entries.parameters import Setting, parameter_settings
+from fgpbench.study.entries.parameters import Setting, parameter_settings, setting_count
 from fgpbench.study.entries.values import beside
 
 MOST_INSTANCES = 1_000_000
@@ -97,22 +98,38 @@ class _Repeats(Options):
     seed: int | None = Field(None, ge=0, lt=2**62)
 
 
-def entry_sources(entry: Any, context: Context, room: int) -> Iterator[list[Source]]:
-    """The instances of one entry, in groups that have the same objectives. There may be `room` of them."""
+Group = tuple[int, Iterator[Source]]  # instances that have the same objectives, and their number
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One table, counted. Its instances are named and loaded only on demand, so that a huge plan is refused at once."""
+
+    count: int
+    groups: Callable[[], Iterator[Group]]
+
+
+def read_entry(entry: Any, context: Context) -> Entry:
+    """From a table without its `extra_methods`, a `Problem` or a `Family`."""
     if isinstance(entry, Problem | Family):
         entry = {"problem" if isinstance(entry, Problem) else "generator": entry}
     if not isinstance(entry, Mapping) or not entry.keys() - {"parameters"}:
         also = "" if isinstance(entry, Mapping | str) else f", or a Problem, not {type(entry).__name__}"
         raise InputError(f"expected a table with one of the keys {listing(_KINDS)}{also}")
     if "generator" in entry:
-        generators = [_generator(given, context.folder) for given in _named(entry, "generator")]
-        for generator in generators:
-            options = {key: value for key, value in entry.items() if key != "generator"}
-            yield from _generated(generator, options, context, room // len(generators))
-    elif "problem" in entry:
-        yield [_given_problem(entry, context)]
-    else:
-        yield from _typed(entry, context, room)
+        options = {key: value for key, value in entry.items() if key != "generator"}
+        parts = [_generated(given, options, context) for given in _named(entry, "generator")]
+        return Entry(sum(part.count for part in parts), lambda: (group for part in parts for group in part.groups()))
+    if "problem" in entry:
+        source = _given_problem(entry, context)
+        return Entry(1, lambda: iter([(1, iter([source]))]))
+    for key in entry:
+        if key not in (*_KINDS, "parameters"):
+            raise unknown("key", key, [*_KINDS, "parameters", "extra_methods"])
+    named = [(kind, text) for kind in entry if kind in _KINDS for text in _named(entry, kind)]
+    parameters = entry.get("parameters", {})
+    count = setting_count(parameters)
+    return Entry(count * len(named), lambda: ((count, _typed(*each, parameters, context)) for each in named))
 
 
 def _named(entry: Mapping[str, Any], key: str) -> list[Any]:
@@ -133,38 +150,33 @@ def _given_problem(entry: Mapping[str, Any], context: Context) -> Source:
     return _setting_source("file", None, weighted(entry["problem"], context.weighting), {})
 
 
-def _typed(entry: Mapping[str, Any], context: Context, room: int) -> Iterator[list[Source]]:
+def _typed(kind: str, text: Any, parameters: Any, context: Context) -> Iterator[Source]:
+    """The settings of one problem file, or of one problem of the catalogue."""
     # Workers, and runs of generated instances, start sooner without the readers.
     from fgpbench.formats.problem_file import load_problem
     from fgpbench.plugins.catalog import catalog_problem
 
-    for key in entry:
-        if key not in (*_KINDS, "parameters"):
-            raise unknown("key", key, [*_KINDS, "parameters", "extra_methods"])
-    named = [(kind, text) for kind in entry if kind in _KINDS for text in _named(entry, kind)]
-    settings = parameter_settings(entry.get("parameters", {}), max(room // len(named), 1))
-    for kind, text in named:
-        origin = text if kind == "catalog" else beside(context.folder, text)
-        load = partial(catalog_problem, text) if kind == "catalog" else partial(load_problem, origin)
-        yield _settings_sources(kind, origin, load, settings, context.weighting)
+    origin = text if kind == "catalog" else beside(context.folder, text)
+    settings = parameter_settings(parameters)
 
+    def load(setting: Setting) -> Problem:
+        return weighted((catalog_problem if kind == "catalog" else load_problem)(origin, setting), context.weighting)
 
-def _settings_sources(
-    kind: str, origin: Path | str, load: Callable[[Setting], Problem], settings: list[Setting], weighting: Weighting
-) -> list[Source]:
-    loaded: list[Problem | str] = []
+    @cache
+    def stand_in() -> Problem:
+        """For a setting that cannot be loaded, since its constraints are infeasible."""
+        for setting in settings:
+            with suppress(EmptyRegion):
+                return load(setting)
+        return load({})
+
     for setting in settings:
         try:
-            loaded.append(weighted(load(setting), weighting))
+            source = _setting_source(kind, origin, load(setting), setting)
         except EmptyRegion as error:
-            loaded.append(str(error).partition(": with ")[2].partition(": ")[2] or str(error))
-    sound = next((each for each in loaded if isinstance(each, Problem)), None) or weighted(load({}), weighting)
-    return [
-        _setting_source(kind, origin, each, setting)
-        if isinstance(each, Problem)
-        else _setting_source(kind, origin, sound, setting, emptiness=f"G is empty: {each}")
-        for each, setting in zip(loaded, settings, strict=True)
-    ]
+            cause = str(error).partition(": with ")[2].partition(": ")[2] or str(error)
+            source = _setting_source(kind, origin, stand_in(), setting, f"G is empty: {cause}")
+        yield source
 
 
 def _setting_source(
@@ -185,45 +197,41 @@ def _setting_source(
     )
 
 
-def _generator(given: Any, folder: Path) -> Generator:
-    return Generator.of(beside(folder, given) if names_python_file(given) else given)
-
-
-def _generated(generator: Generator, entry: dict[str, Any], context: Context, room: int) -> Iterator[list[Source]]:
-    name = generator.name
+def _generated(given: Any, table: Mapping[str, Any], context: Context) -> Entry:
+    generator = Generator.of(beside(context.folder, given) if names_python_file(given) else given)
     schema = generator.family.options
-    with located(f"family {name}"):
-        for key in entry:
+    with located(f"family {generator.name}"):
+        for key in table:
             if key not in schema.model_fields and key not in _Repeats.model_fields:
                 raise unknown("key", key, [*schema.model_fields, *_Repeats.model_fields, "extra_methods"])
-        repeats = _Repeats.read({key: entry.pop(key) for key in _Repeats.model_fields if key in entry})
-        grid = option_grid(schema, entry)
-        if len(grid) * repeats.count > room:
-            raise InputError(
-                f"that makes {len(grid) * repeats.count:,} instances, and the limit here is {room:,}. Lower `count`"
-            )
-        for point in grid:
-            files = [key for key in point if schema.model_fields[key].annotation in (Path, Path | None)]
-            options = schema.read(
-                {**point, **{key: beside(context.folder, str(point[key])).absolute() for key in files}}
-            )
-            parameters = {key: getattr(options, key) for key in point}
-            fingerprint = _digest([_file_digest(key, parameters[key]) for key in files]) if files else ""
-            first = _first_seed(name, options, context.seed) if repeats.seed is None else repeats.seed
-            names = {seed: instance_name(name, options, seed) for seed in range(first, first + repeats.count)}
-            yield [
-                Source(
-                    name=own_name,
-                    problem_name=own_name,
-                    family=name,
-                    parameters=parameters,
-                    fingerprint=fingerprint,
-                    weighting=context.weighting,
-                    generator=generator,
-                    seed=seed,
-                )
-                for seed, own_name in names.items()
-            ]
+        repeats = _Repeats.read({key: table[key] for key in _Repeats.model_fields if key in table})
+        grid = option_grid(schema, {key: table[key] for key in table if key not in _Repeats.model_fields})
+    return Entry(
+        len(grid) * repeats.count,
+        lambda: ((repeats.count, _grid_point(generator, point, repeats, context)) for point in grid),
+    )
+
+
+def _grid_point(generator: Generator, point: dict[str, Any], repeats: _Repeats, context: Context) -> Iterator[Source]:
+    schema = generator.family.options
+    with located(f"family {generator.name}"):
+        files = [key for key in point if schema.model_fields[key].annotation in (Path, Path | None)]
+        options = schema.read(point | {key: beside(context.folder, str(point[key])).absolute() for key in files})
+        parameters = {key: getattr(options, key) for key in point}
+        fingerprint = _digest([_file_digest(key, parameters[key]) for key in files]) if files else ""
+    first = _first_seed(generator.name, options, context.seed) if repeats.seed is None else repeats.seed
+    for seed in range(first, first + repeats.count):
+        name = instance_name(generator.name, options, seed)
+        yield Source(
+            name=name,
+            problem_name=name,
+            family=generator.name,
+            parameters=parameters,
+            fingerprint=fingerprint,
+            weighting=context.weighting,
+            generator=generator,
+            seed=seed,
+        )
 
 
 def _first_seed(name: str, options: Options, seed: int) -> int:

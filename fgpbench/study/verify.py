@@ -2,6 +2,7 @@
 
 import os
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,14 @@ import numpy as np
 import pyarrow as pa
 
 from fgpbench.errors import FgpbenchError, listing
-from fgpbench.model.scenarios import AXES, Scenarios
+from fgpbench.model.scenarios import AXES, WEIGHTS, Scenarios
+from fgpbench.solving.axes import checked_axes
+from fgpbench.solving.designs import Levels, stored_design
 from fgpbench.solving.rows import Settings, Stopwatch, solve_rows
 from fgpbench.solving.single import prepared
 from fgpbench.store.coverage import Coverage
 from fgpbench.store.files import is_desktop_file
+from fgpbench.store.manifest import PlannedExperiment
 from fgpbench.store.parts import PART_NAME, JobKey, read_part
 from fgpbench.store.results import Results, open_results
 from fgpbench.study.recipes import Recipes
@@ -51,9 +55,10 @@ def verify_results(folder: str | os.PathLike[str], sample: int = 30, *, run_code
     for name in ("runs", "instances"):
         _find_strays(results.folder / name, verdict)
     _count_rows(results, verdict)
-    recorded = [name for entries in results.instance_parts.values() for name, _ in entries]
-    if sorted(recorded) != sorted(entry.name for entry in results.manifest.experiment.instances):
-        verdict.faults.append("instances/ does not hold each instance once. Run the experiment again")
+    if results.surplus_records or len(results.content_hashes) < len(results.manifest.experiment.instances):
+        verdict.faults.append(
+            "instances/ does not hold each planned instance once, and no other. Run the experiment again"
+        )
     recipes = Recipes(results, run_code)
     verdict.notes += recipes.notes
     verdict.faults += recipes.faults
@@ -91,7 +96,7 @@ def _count_rows(results: Results, verdict: Verdict) -> None:
     missing = {job: rows - coverage.stored_rows(job) for job, rows in planned.items()}
     for counts, fault in (
         (missing, "are missing ({}). Run the experiment again to finish it"),
-        (surplus, "are repeated or not planned ({}). Run the experiment again to mend it"),
+        (surplus, "are repeated or not planned ({}). Run the experiment again to take them out"),
     ):
         if total := sum(counts.values()):
             jobs_text = listing((f"{job[1]} on {job[0]}" for job, count in counts.items() if count), 3)
@@ -117,7 +122,9 @@ def _sample(results: Results, recipes: Recipes, size: int) -> dict[str, list[dic
     rows = defaultdict(list)
     for path, numbers in chosen.items():
         table: pa.Table = results.read_runs(path, _SAMPLED_COLUMNS)
-        for row in (row for number in sorted(numbers) for row in table.slice(number, 1).to_pylist()):
+        surplus = results.coverage.surplus.get(path)  # a fault already
+        counted = [number for number in sorted(numbers) if surplus is None or not surplus[number]]
+        for row in table.take(np.array(counted, int)).to_pylist():
             if row["status"] in _DEFINITE_STATUSES:
                 rows[row["instance"]].append(row)
     return rows
@@ -127,7 +134,15 @@ def _solve_again(results: Results, recipes: Recipes, name: str, rows: list[dict[
     experiment = results.manifest.experiment
     variants = [recipes.variant(row["method"], row["options"]) for row in rows]
     instance = prepared(recipes.problem(name), variants, engine="highs")
+    levels = tuple(instance.problem.objective_levels.tolist())
     for row, variant in zip(rows, variants, strict=True):
+        where = f"{row['method']} on {name}, scenario {row['scenario']}"
+        if not _is_as_planned(row, experiment, variant.method.axes, levels):
+            verdict.faults.append(
+                f"{where}: its weights or other axes are not those planned, as in a row from another run. "
+                f"Run the experiment again with --redo {row['method']}"
+            )
+            continue
         values = {axis.name: np.array([row[axis.name]]) for axis in AXES if row[axis.name] is not None}
         scenario = Scenarios.grid(np.array([row["weights"] or np.ones(len(instance.goals))]), **values)
         cold = Settings(engine="highs", time_limit=experiment.time_limit)
@@ -141,6 +156,21 @@ def _solve_again(results: Results, recipes: Recipes, name: str, rows: list[dict[
         allowed = (ACCURACY + (row["gap"] or 0.0) + (again["gap"] or 0.0)) * max(1.0, abs(stored))
         if again["status"] != row["status"] or abs(stored - found) > allowed:
             verdict.faults.append(
-                f"{row['method']} on {name}, scenario {row['scenario']}: stored as {row['status']} with "
-                f"z = {row['z']}, but now {again['status']} with z = {again['z']}"
+                f"{where}: stored as {row['status']} with z = {row['z']}, "
+                f"but now {again['status']} with z = {again['z']}"
             )
+
+
+def _is_as_planned(row: dict[str, Any], experiment: PlannedExperiment, uses: Collection[str], levels: Levels) -> bool:
+    """Whether it has the weights and the other values that its scenario number stands for."""
+    rest = row["scenario"]
+    stored, planned = [], []
+    for name, values in checked_axes(experiment.axes).items():
+        if name in uses:
+            rest, place = divmod(rest, len(values))
+            stored.append(row[name])
+            planned.append(values[place])
+    if WEIGHTS in uses:
+        stored += row[WEIGHTS] or []
+        planned += list(stored_design(experiment.weights).vectors(levels, experiment.seed, rest, rest + 1)[0])
+    return len(stored) == len(planned) and np.allclose(np.array(stored, float), planned, rtol=ACCURACY, atol=0)

@@ -105,3 +105,20 @@ def test_a_command_prints_to_any_text_stream(call):
     with redirect_stdout(io.StringIO()) as stream:
         call("solve", PAPER)
     assert "6.375" in stream.getvalue()
+
+
+@pytest.mark.parametrize("by_name", [["down[a,b]=3, more up = 1/2"], ["more up=0.5", "down[a,b]=3"]])
+@pytest.mark.parametrize(
+    "command",
+    [["solve", "--json"], ["score", "--json", "--at", "x=3,y=0"], ["sensitivity"], ["export", "--out", "line.lp"]],
+)
+def test_weights_by_name_are_those_in_order(command, by_name, call, tmp_path):
+    written(tmp_path / "line.toml", LINE.replace('"up"', '"more up"').replace('"down"', '"down[a,b]"'))
+
+    def outcome(*weights):
+        printed = call(command[0], "line.toml", *command[1:], *(f"--weights={text}" for text in weights))
+        if "--json" in command:
+            return printed.answers[0]["weights"], printed.answers[0]["shortfall"]
+        return printed.out or (tmp_path / "line.lp").read_text()
+
+    assert outcome(*by_name) == outcome("0.5,3") != outcome("down[a,b]=3") == outcome("1,3")

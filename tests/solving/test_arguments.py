@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fgpbench import InputError, Method, Options, Proposal, load_problem, score, solve, sweep
+from fgpbench import InputError, Method, Options, Proposal, load_problem, score, sensitivity, solve, sweep
 from tests.problems import typed_problem
 
 PROBLEM = load_problem("abo-sinna-baky-2010")
@@ -110,3 +110,20 @@ def test_the_axes_of_a_method_may_be_one_name_or_plurals():
     assert Method(uses=["weights", "tolerances"]).uses == ("weights", "tolerance")
     with pytest.warns(UserWarning, match="unknown axis 'tolerence'"):
         Method(uses=["tolerence"])
+
+
+@pytest.mark.parametrize(
+    ("function", "keyword", "advice"),
+    [
+        (solve, "tolerance", r'`tolerance = \{ "x1" = ... \}` under \[leader\]'),
+        (solve, "decision_weight", "follows from its tolerance"),
+        (solve, "limit_scale", "give it a `limit`"),
+        (sweep, "tolerances", r"under \[leader\]"),
+        (sweep, "limit_scales", "give it a `limit`"),
+        (sensitivity, "tolerance", r"under \[leader\]"),
+        (lambda problem, **axes: score(problem, [1, 0], **axes), "tolerance", r"under \[leader\]"),
+    ],
+)
+def test_a_factor_by_name_is_pointed_to_the_key_of_the_problem(function, keyword, advice):
+    with pytest.raises(InputError, match=f"takes no name such as 'x1'.*{advice}"):
+        function(PROBLEM, **{keyword: {"x1": 5}})

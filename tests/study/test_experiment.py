@@ -7,7 +7,9 @@ import pytest
 import fgpbench
 from fgpbench.lp import bilinear
 from fgpbench.plugins.families import Generator
+from fgpbench.study import sources
 from fgpbench.study.experiment import load_experiment
+from tests.study.cases import PLANT
 from tests.support import written
 
 PAPER = '[[instances]]\ncatalog = "abo-sinna-baky-2010"\n'
@@ -94,6 +96,7 @@ def test_instances_do_not_depend_on_the_rest_of_the_experiment(tmp_path):
         (PAPER + PAPER, "entry 2: there is already an instance named 'abo-sinna-baky-2010'"),
         (f"{PAPER}[sweep]\ntolerance = 1", "sweep: unknown key 'tolerance'"),
         (f"{PAPER}[sweep]\ntolerances = [1, 0]", "tolerances: a tolerance scale must be above 0"),
+        (f"{PAPER}[sweep]\ntolerances = {{ x1 = 5 }}", r"tolerances: .* no name such as 'x1'.* under \[leader\]"),
         (f"{PAPER}[sweep]\ntolerances = [nan]", "tolerances: .* not nan"),
         (f"{PAPER}[sweep]\ntolerances = {{ start = 1, stop = 2 }}", "tolerances: the key 'count' is missing"),
         (f"{PAPER}[sweep]\nweights = [[1, 2]]", "abo-sinna-baky-2010: weights: a vector has 2 entries. Give 5"),
@@ -151,3 +154,30 @@ def test_a_problem_made_for_the_plan_is_kept_while_there_is_room(tmp_path, monke
     (source,) = loaded(tmp_path, text).sources
     assert source.make().name == source.name
     assert generate.call_count == builds
+
+
+HUGE_SWEEP = {"weights": {"design": "sobol", "count": 10**6}, "tolerances": {"start": 1, "stop": 2, "count": 10}}
+SETTINGS = {"file": "plant.toml", "parameters": {"budget": {"start": 100, "stop": 200, "count": 10_000}}}
+
+
+@pytest.mark.parametrize(
+    ("experiment", "expected", "loads"),
+    [
+        ({"instances": SETTINGS, "sweep": HUGE_SWEEP}, "over 10,000,000,000 rows", 0),
+        ({"instances": SETTINGS, "sweep": {"weights": {"design": "lattice", "divisions": 2000}}}, "rows, the limit", 1),
+        ({"instances": [SETTINGS] * 101}, "1,010,000 instances, and the limit is 1,000,000", 0),
+        ({"instances": [{"generator": name, "count": 600_000} for name in ("sparse", "dense")]}, "1,200,000 inst", 0),
+        (
+            {"instances": [SETTINGS] * 100, "methods": {"name": "compensatory", "gamma": [n / 10 for n in range(11)]}},
+            "11,000,000 instances times methods",
+            0,
+        ),
+    ],
+)
+def test_a_huge_plan_is_refused_before_its_instances_are_made(experiment, expected, loads, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    written(tmp_path / "plant.toml", PLANT)
+    monkeypatch.setattr(sources, "Source", made := Mock(wraps=sources.Source))
+    with pytest.raises(fgpbench.InputError, match=expected):
+        load_experiment(experiment)
+    assert made.call_count == loads

@@ -13,14 +13,19 @@ WeightingName = Annotated[
     str | None, typer.Option("--weighting", metavar="paper|unit-free", help="In place of the problem's own weighting.")
 ]
 Weights = Annotated[
-    str | None, typer.Option("--weights", metavar="P1,P2,...", help="One priority for each objective. [default: all 1]")
+    list[str] | None,
+    typer.Option(
+        "--weights",
+        metavar="P1,P2,...|NAME=P,...",
+        help="The objectives' weights (priorities): one for each, or some by name. [default: all 1]",
+    ),
 ]
-ToleranceScale = Annotated[float, typer.Option("--tolerance", metavar="S", help="The factor on every tolerance.")]
+ToleranceScale = Annotated[str, typer.Option("--tolerance", metavar="S", help="The multiplier of every tolerance.")]
 DecisionWeight = Annotated[
-    float, typer.Option("--decision-weight", metavar="Q", help="The factor on the cost of every decision goal.")
+    str, typer.Option("--decision-weight", metavar="Q", help="The factor on the cost of every decision goal.")
 ]
 LimitScale = Annotated[
-    float, typer.Option("--limit-scale", metavar="R", help="The factor on the distance from each goal to its limit.")
+    str, typer.Option("--limit-scale", metavar="R", help="The factor on the distance from each goal to its limit.")
 ]
 Settings = Annotated[
     list[str] | None, typer.Option("--option", metavar="KEY=VALUE", help="An option; may be repeated.")

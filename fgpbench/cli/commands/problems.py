@@ -39,9 +39,9 @@ def _request(
     parameters: Parameters = None,
     weighting: WeightingName = None,
     weights: Weights = None,
-    tolerance: ToleranceScale = 1.0,
-    decision_weight: DecisionWeight = 1.0,
-    limit_scale: LimitScale = 1.0,
+    tolerance: ToleranceScale = "1",
+    decision_weight: DecisionWeight = "1",
+    limit_scale: LimitScale = "1",
 ) -> "Request":
     from fgpbench.cli.request import Request
 
@@ -49,7 +49,7 @@ def _request(
         source=problem,
         parameters=parameters or [],
         weighting=weighting,
-        weights=weights,
+        weights=weights or [],
         tolerance=tolerance,
         decision_weight=decision_weight,
         limit_scale=limit_scale,

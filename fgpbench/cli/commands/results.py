@@ -20,9 +20,15 @@ def report(
     ] = None,
 ) -> None:
     """Write DIR/report/index.html, with figures and tables."""
+    from fgpbench.cli.display import say
     from fgpbench.store.folder import tidy
+    from fgpbench.store.manifest import read_manifest
+    from fgpbench.store.results import open_results
 
     tidy(folder)
+    if read_manifest(folder).kind == "run":
+        for gap in open_results(folder).gaps():
+            say(f"warning: {gap}")
     print(fgpbench.write_report(folder, baseline=baseline))
 
 

@@ -17,22 +17,32 @@ _RANGE_DIGITS = 12
 _WANTED = "a number, a list of numbers, or { start = 0.5, stop = 2, count = 10 }"
 
 
-def parameter_settings(given: Any, room: int) -> list[Setting]:
-    """Every combination, with the last parameter changing fastest. There may be `room` of them."""
-    with located("parameters"):
-        if not isinstance(given, Mapping):
-            raise InputError("give a table, such as { budget = [100, 120] }")
-        axes = []
-        for name, values in given.items():
-            with located(name):
-                axes.append(_values(values, room))
-        if (count := math.prod(map(len, axes))) > room:
-            raise InputError(_too_many(count, room))
+def setting_count(given: Any) -> int:
+    """Of the grid, without making it."""
+    axes = _axes(given).values()
+    return math.prod(axis.count if isinstance(axis, ValueRange) else len(axis) for axis in axes)
+
+
+def parameter_settings(given: Any) -> list[Setting]:
+    """Every combination, with the last parameter changing fastest."""
+    axes = []
+    for name, axis in _axes(given).items():
+        with located(f"parameters: {name}"):
+            axes.append(_checked(_range(axis) if isinstance(axis, ValueRange) else axis))
     return [dict(zip(given, values, strict=True)) for values in product(*axes)]
 
 
-def _values(given: Any, room: int) -> list[float]:
-    values = _range(ValueRange.read(given), room) if isinstance(given, Mapping) else as_list(given)
+def _axes(given: Any) -> dict[str, ValueRange | list[Any]]:
+    if not isinstance(given, Mapping):
+        raise InputError("parameters: give a table, such as { budget = [100, 120] }")
+    axes: dict[str, ValueRange | list[Any]] = {}
+    for name, values in given.items():
+        with located(f"parameters: {name}"):
+            axes[name] = ValueRange.read(values) if isinstance(values, Mapping) else as_list(values)
+    return axes
+
+
+def _checked(values: list[Any]) -> list[float]:
     if not values:
         raise InputError("the list is empty. Give at least one value")
     numbers: dict[float, None] = {}
@@ -45,10 +55,8 @@ def _values(given: Any, room: int) -> list[float]:
     return list(numbers)
 
 
-def _range(span: ValueRange, room: int) -> list[float]:
+def _range(span: ValueRange) -> list[float]:
     """Values stand in names, so they are short, and the same in every range that holds them."""
-    if span.count > room:
-        raise InputError(_too_many(span.count, room))
     if span.count == 1:
         return [span.start]
     if span.log:
@@ -58,7 +66,3 @@ def _range(span: ValueRange, room: int) -> list[float]:
         step = (Fraction(repr(span.stop)) - start) / (span.count - 1)
         inner = [float(start + number * step) for number in range(1, span.count - 1)]
     return [span.start, *(float(f"{value:.{_RANGE_DIGITS}g}") for value in inner), span.stop]
-
-
-def _too_many(count: int, room: int) -> str:
-    return f"that makes {count:,} instances, and the limit here is {room:,}. Use fewer values"

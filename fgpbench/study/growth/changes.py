@@ -38,7 +38,7 @@ class Changes:
         self._before = stored.manifest.experiment
         self._now = now
         self._refusals: dict[str, None] = {}
-        self._stored_jobs = {chunk.job for chunk in stored.chunks}
+        self._stored_jobs = {chunk.job for chunk in stored.chunks} & self._before.rows_by_job().keys()
         self._stored_names = set(stored.content_hashes) | {name for name, _, _ in self._stored_jobs}
         self.revision = self._revision(redo) if self._stored_names else Revision()
         if self._refusals:
@@ -71,11 +71,9 @@ class Changes:
         dropped = set()
         changed = []
         for name, heir in self._heirs(before).items():
-            old = before.get(name)
+            old = before[name]
             was_never_made = self._stored.content_hashes.get(name, "") is None  # so its rows only say why
-            if old is None:
-                changed.append(name)
-            elif old.family_digest not in (None, heir.family_digest):
+            if old.family_digest not in (None, heir.family_digest):
                 self._note(f"the family {heir.family} has changed, so its instances were done again")
                 dropped.add(name)
             elif was_never_made and (old.fingerprint, name) != (heir.fingerprint, heir.name):
@@ -98,7 +96,7 @@ class Changes:
         for instance in self._now.instances:
             if instance.name not in heirs and instance.seed is None:
                 unclaimed.setdefault((instance.problem, instance.fingerprint), []).append(instance)
-        for name in sorted((self._stored_names - now.keys()) & before.keys()):
+        for name in sorted(self._stored_names - now.keys()):
             if alike := unclaimed.get((before[name].problem, before[name].fingerprint)):
                 heirs[name] = alike.pop(0)
         if gone := sorted(self._stored_names - heirs.keys()):

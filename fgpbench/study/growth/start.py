@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from fgpbench.store.folder import Store
 from fgpbench.store.manifest import FORMAT_VERSION, Manifest
 from fgpbench.store.results import Results
-from fgpbench.store.revision import Revision, revise
+from fgpbench.store.revision import SET_ASIDE, Revision, revise
 from fgpbench.study.experiment import Experiment
 from fgpbench.study.growth.changes import Changes, outdated
 from fgpbench.study.resume import earlier_manifest, new_manifest
@@ -45,12 +45,14 @@ def _repair_notes(stored: Results) -> list[str]:
     notes = [f"replaced the damaged part {path}" for path in stored.damaged]
     if count := stored.coverage.surplus_rows:
         notes.append(f"removed {count:,} rows that were repeated or not planned")
+    if stored.foreign_parts():
+        notes.append(f"the folder held parts of another run. Copies of them are in {stored.folder / SET_ASIDE}")
     return notes
 
 
 def _is_finished(stored: Results, manifest: Manifest, revision: Revision) -> bool:
     """Whether it holds every row and record of the new plan, and nothing else."""
-    is_sound = not (stored.damaged or stored.coverage.surplus or stored.coverage.missing_rows)
+    is_sound = not (stored.damaged or stored.gaps())
     return (
         stored.manifest.complete
         and is_sound
