@@ -1,8 +1,7 @@
 """What a report is made of, whichever files it is written to. All its text is plain: each writer escapes it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import compress
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -10,10 +9,19 @@ from matplotlib.figure import Figure
 from fgpbench.report.notation import ABSENT, Interval, is_absent, joined
 
 MARK = "\N{DAGGER}"
+NAME_WIDTH = 26  # letters, at which a name is broken into lines on paper
+PROSE_WIDTH = 40
+_MOST_LABELS = 3
 
 
 class Marked(float):
-    """A number that the page and LaTeX show with MARK, which the caption explains."""
+    """A number that the page and LaTeX show with a mark, which the caption explains."""
+
+    mark = MARK
+
+
+class Starred(Marked):
+    mark = "*"
 
 
 @dataclass(frozen=True)
@@ -30,6 +38,11 @@ class Column:
     notation: Callable[[float], str] | None = None  # None for text
     prose: bool = False  # long text, which may be broken into lines
 
+    @property
+    def line_width(self) -> int:
+        """The most letters in a line of one cell, on paper."""
+        return PROSE_WIDTH if self.prose or self.notation else NAME_WIDTH
+
     def text(self, value: Any) -> str:
         if is_absent(value):
             return ABSENT
@@ -39,7 +52,10 @@ class Column:
             return str(value)
         if isinstance(value, Interval):
             return f"[{self.notation(value.low)}, {self.notation(value.high)}]"
-        return self.notation(value) + (MARK if isinstance(value, Marked) else "")
+        return self.notation(value) + (value.mark if isinstance(value, Marked) else "")
+
+
+Record = Mapping[Column, Any]  # one row
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,37 +67,64 @@ class Table:
     folded: str = ""  # the title under which the page keeps it folded away
     whole: "Table | None" = None  # what the CSV file holds, where the page and LaTeX show only a part
 
+    @classmethod
+    def of(cls, name: str, caption: str, records: Iterable[Record], folded: str = "") -> "Table":
+        """With every column that has a value in some record."""
+        records = list(records)
+        columns = list(dict.fromkeys(column for record in records for column in record))
+        rows = [[record.get(column) for column in columns] for record in records]
+        return cls(name=name, caption=caption, columns=columns, rows=rows, folded=folded).without_empty_columns()
+
     def without_empty_columns(self) -> "Table":
-        return self._without([all(is_absent(row[index]) for row in self.rows) for index in range(len(self.columns))])
+        return self._only([i for i in range(len(self.columns)) if not all(is_absent(row[i]) for row in self.rows)])
 
     def without_zero_columns(self) -> "Table":
         """The caption names them instead, and the CSV file keeps them."""
-        is_zero = [
-            column.notation is not None and len(self.rows) > 0 and all(row[index] == 0 for row in self.rows)
-            for index, column in enumerate(self.columns)
-        ]
-        if not any(is_zero):
+        kept = [i for i, each in enumerate(self.columns) if not each.notation or any(row[i] != 0 for row in self.rows)]
+        if len(kept) == len(self.columns) or not self.rows:
             return self
-        names = joined(column.label for column in compress(self.columns, is_zero))
+        names = joined(column.label for index, column in enumerate(self.columns) if index not in kept)
         caption = f"{self.caption} Not shown, being 0 throughout: {names}."
-        return replace(self._without(is_zero), caption=caption, whole=self.whole or self)
+        return replace(self._only(kept), caption=caption, whole=self.whole or self)
 
-    def _without(self, is_dropped: Sequence[bool]) -> "Table":
-        is_kept = [not dropped for dropped in is_dropped]
-        rows = [list(compress(row, is_kept)) for row in self.rows]
-        return replace(self, columns=list(compress(self.columns, is_kept)), rows=rows)
+    def _only(self, indices: Sequence[int]) -> "Table":
+        rows = [[row[index] for index in indices] for row in self.rows]
+        return replace(self, columns=[self.columns[index] for index in indices], rows=rows)
 
     @property
     def texts(self) -> list[list[str]]:
         return [[column.text(value) for column, value in zip(self.columns, row, strict=True)] for row in self.rows]
 
+    @property
+    def label_count(self) -> int:
+        """How many of the first columns it takes to tell the rows apart."""
+        texts = self.texts
+        counts = range(1, min(_MOST_LABELS + 1, len(self.columns)))
+        return next((n for n in counts if len({tuple(row[:n]) for row in texts}) == len(texts)), max(counts, default=1))
+
+    def split(self, letters: int) -> list["Table"]:
+        """For paper, which cannot scroll: parts that are about `letters` wide at most, each with the row labels."""
+        texts = self.texts
+        widths = []
+        for index, column in enumerate(self.columns):
+            heading = min(max(map(len, column.label.split()), default=0), NAME_WIDTH)
+            widths.append(2 + max([heading, *(len(row[index][: column.line_width]) for row in texts)]))
+        labels = list(range(self.label_count))
+        parts = [labels.copy()]
+        for index in range(len(labels), len(widths)):
+            if parts[-1] != labels and sum(widths[each] for each in [*parts[-1], index]) > letters:
+                parts.append(labels.copy())
+            parts[-1].append(index)
+        return [self._only(part) for part in parts] if len(parts) > 1 else [self]
+
 
 @dataclass(frozen=True)
 class Chart:
     name: str  # of its files
-    caption: str
+    caption: str  # its first sentence is its title in the list of figures
     figure: Figure
     folded: str = ""  # as for a table
+    data: Sequence[Record] = ()  # what is drawn, for its CSV file
 
 
 @dataclass(frozen=True)
@@ -129,6 +172,8 @@ class Verdict:
     note: str  # on how to read them
     chart: Chart | None
     methods: list[Introduction]
+    table: Table | None = None
+    terms: Mapping[str, str] = field(default_factory=dict)  # with their definitions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,7 +190,7 @@ class Report:
 
     @property
     def blocks(self) -> list[Block]:
-        opening = [self.verdict.chart] if self.verdict and self.verdict.chart else []
+        opening = filter(None, [self.verdict.table, self.verdict.chart] if self.verdict else [])
         return [*opening, *(block for section in self.sections for block in section.blocks)]
 
     @property

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from fgpbench.report.document import Report
+from fgpbench.report.document import Report, Table
 from fgpbench.report.publish import PAGE, check_replaceable, publish
 from fgpbench.report.render.fonts import add_fallback_fonts
 from fgpbench.report.render.latex import latex_table
@@ -43,6 +43,8 @@ def _files(report: Report) -> dict[str, bytes]:
     for chart in report.charts:
         formats = rendered(chart.figure, ["pdf", "svg"])
         files |= {f"figures/{chart.name}.{suffix}": content for suffix, content in formats.items()}
+        if chart.data:
+            files[f"figures/{chart.name}.csv"] = _csv_file(Table.of(chart.name, chart.caption, chart.data))
         drawings[chart.name] = formats["svg"]
         if report.verdict is not None and chart is not report.verdict.chart:
             width = chart.figure.get_figwidth()  # which the page reads
@@ -51,7 +53,11 @@ def _files(report: Report) -> dict[str, bytes]:
             chart.figure.set_figwidth(width)
     for table in report.tables:
         files[f"tables/{table.name}.tex"] = latex_table(table).encode()
-        files[f"tables/{table.name}.csv"] = csv_table(table.whole or table).encode("utf-8-sig")  # Excel needs the mark
+        files[f"tables/{table.name}.csv"] = _csv_file(table.whole or table)
     for formulas in report.formulas:
         files[f"tables/{formulas.name}.tex"] = formulas.latex.encode()
     return files | {PAGE: html_page(report, drawings, narrow_drawings).encode()}
+
+
+def _csv_file(table: Table) -> bytes:
+    return csv_table(table).encode("utf-8-sig")  # Excel needs the byte-order mark

@@ -4,12 +4,13 @@ import html
 import re
 import textwrap
 import unicodedata
+from collections.abc import Iterable
 
-from fgpbench.report.document import MARK, Column, Table
+from fgpbench.report.document import MARK, NAME_WIDTH, Table
 from fgpbench.report.notation import ABSENT, MINUS
 
 _MOST_LINES = 44  # a float cannot break across pages
-_PROSE_WIDTH = 44
+_MOST_LETTERS = 88  # shrunk to the line of the class `article`, that is still type of 7 points
 _ESCAPES = {letter: "\\" + letter for letter in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -49,23 +50,29 @@ def _letter(letter: str) -> str:
 
 
 def latex_table(table: Table) -> str:
-    """A long table is continued in further floats, and a wide one is shrunk to the line."""
+    """A long or a wide table is continued in further floats."""
+    pages = [(part, rows) for part in table.split(_MOST_LETTERS) for rows in _pages(part)]
+    floats = [_float(part, rows, continued=number > 0) for number, (part, rows) in enumerate(pages)]
+    return "% Needs \\usepackage{booktabs,graphicx}\n" + "\n".join(floats)
+
+
+def _pages(table: Table) -> list[list[str]]:
     pages: list[list[str]] = [[]]
     used = 0
     for row in table.texts:
-        cells = [_lines(column, text) for column, text in zip(table.columns, row, strict=True)]
+        cells = [textwrap.wrap(text, each.line_width) or [""] for each, text in zip(table.columns, row, strict=True)]
         height = max(map(len, cells))
         if used and used + height > _MOST_LINES:
             pages.append([])
             used = 0
         pages[-1].append(" & ".join(_stacked(lines, "t", "l") for lines in cells) + r" \\")
         used += height
-    floats = [_float(table, rows, continued=number > 0) for number, rows in enumerate(pages)]
-    return "% Needs \\usepackage{booktabs,graphicx}\n" + "\n".join(floats)
+    return pages
 
 
-def _lines(column: Column, text: str) -> list[str]:
-    return (textwrap.wrap(text, _PROSE_WIDTH) or [""]) if column.prose else [text]
+def _heading(label: str, cells: Iterable[str]) -> list[str]:
+    """In lines that make its column no wider than its cells or its longest word do."""
+    return textwrap.wrap(label, min(max(map(len, [" ", *label.split(), *cells])), NAME_WIDTH))
 
 
 def _stacked(lines: list[str], anchor: str, side: str) -> str:
@@ -75,12 +82,13 @@ def _stacked(lines: list[str], anchor: str, side: str) -> str:
 
 def _float(table: Table, rows: list[str], continued: bool) -> str:
     sides = ["r" if column.notation else "l" for column in table.columns]
-    labels = (textwrap.wrap(column.label, 12, break_long_words=False) for column in table.columns)
+    texts = table.texts
+    labels = (_heading(column.label, (row[index] for row in texts)) for index, column in enumerate(table.columns))
     breakable = re.sub(r",(?=[a-z])", r",\\allowbreak{}", escaped(table.caption))  # in generated instances' names
     caption = rf"\caption{{{breakable}}}\label{{tab:{table.name}}}"
     lines = [
         r"\begin{table}[htbp]",
-        r"\centering\small",
+        r"\centering\small\setlength{\tabcolsep}{4pt}",
         rf"Table~\ref{{tab:{table.name}}}, continued\par\smallskip" if continued else caption + r"\smallskip",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{''.join(sides)}}}",

@@ -2,7 +2,7 @@
 
 import re
 from base64 import b64encode
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -11,6 +11,7 @@ from markupsafe import Markup, escape
 from fgpbench.report.document import Chart, Explorer, Gauge, Mathematics, Report, Table
 
 _LONGEST_UNBROKEN = 18
+_PRINTED_LETTERS = 108  # across a sheet of A4, in the type that page.css sets
 
 
 def html_page(report: Report, drawings: Mapping[str, bytes], narrow_drawings: Mapping[str, bytes]) -> str:
@@ -23,16 +24,13 @@ def html_page(report: Report, drawings: Mapping[str, bytes], narrow_drawings: Ma
         lstrip_blocks=True,
     )
     for kind in (Table, Chart, Mathematics, Explorer, Gauge):
-        environment.tests[kind.__name__.lower()] = _test_for(kind)
+        environment.tests[kind.__name__.lower()] = lambda value, kind=kind: isinstance(value, kind)
     environment.filters["breakable"] = _breakable
-    environment.globals["plotly"] = _plotly
     environment.filters["svg_address"] = lambda drawing: f"data:image/svg+xml;base64,{b64encode(drawing).decode()}"
+    environment.globals |= {"plotly": _plotly, "printed_letters": _PRINTED_LETTERS}
+    numbers = {chart.name: number for number, chart in enumerate(report.charts, 1)}
     template = environment.get_template("page.html.jinja")
-    return template.render(report=report, drawings=drawings, narrow_drawings=narrow_drawings)
-
-
-def _test_for(kind: type) -> Callable[[object], bool]:
-    return lambda value: isinstance(value, kind)
+    return template.render(report=report, numbers=numbers, drawings=drawings, narrow_drawings=narrow_drawings)
 
 
 def _breakable(name: str) -> Markup:
