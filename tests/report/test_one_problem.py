@@ -11,7 +11,8 @@ import pytest
 from pytest import approx
 
 import fgpbench
-from fgpbench.report.one_problem import routes, study
+from fgpbench.model.scenarios import TOLERANCE
+from fgpbench.report.one_problem import configurations, study
 from fgpbench.report.render.style import house_style
 from fgpbench.report.run_report import run_report
 from fgpbench.store.results import open_results
@@ -65,8 +66,12 @@ def test_the_page_is_about_the_problem_and_needs_no_script_for_that(plant):
     assert not re.search(r"Wilcoxon|Friedman|[Rr]ank|profile|>(nan|None)<", re.sub('src="[^"]+', "", page))
     assert not re.search("<(b|i|u|ministry)>", page) and str(plant.parent) not in files["index.html"].decode()
     assert all(name in text for name in (*OBJECTIVES, LABEL, "<i>x", "<ministry>"))
-    assert "No scenario gave a point at (budget = 40)" in text and "limits differ between the settings" in text
+    assert "No scenario was solved at (budget = 40)" in text and "limits differ between the settings" in text
     assert {"figures/parameter-1-budget.pdf", "figures/least-by-setting.svg"} <= set(files)
+    assert not re.search(
+        r"(?i)\b(a point|floor|brush|ways?)\b", text.partition("What matters most</h2>")[0].partition("<body")[2]
+    )
+    assert "Abo-Sinna and Baky (2010)" in text and "The weight that a scenario gives" in text
     assert set(re.findall(r'src="(\w+)', page)) == {"data"}
 
 
@@ -88,16 +93,16 @@ def test_what_matters_is_the_mean_range_with_all_else_held(plant, name, varied):
 
 def test_a_parameter_is_an_axis(plant):
     lines = [line for line in read_csv(plant, "by-parameter-1-budget") if line["Method"] == "shih"]
-    assert [(line["budget"], line["With a point"]) for line in lines] == [("40", "0"), ("100", "1"), ("160", "1")]
+    assert [(line["budget"], line["Solved"]) for line in lines] == [("40", "0"), ("100", "1"), ("160", "1")]
     own = [each for each in answered_rows(plant) if each["method"] == "shih" and budget_of(each) == 160]
     assert float(lines[2]["margin"]) == approx(fmean(each["objectives"][0] for each in own))
 
 
 def test_a_page_that_cannot_hold_everything_says_so_and_keeps_the_best(plant, monkeypatch):
-    monkeypatch.setattr(routes, "MOST_ROUTES", 60)
+    monkeypatch.setattr(configurations, "MOST_CONFIGURATIONS", 60)
     monkeypatch.setattr(study, "MOST_VARIABLE_VALUES", 2)
     report = unrendered(plant)
-    assert "more points than a page can hold" in report.warnings[0] and "at least" in report.findings[0]
+    assert "more solutions than a page can hold" in report.warnings[0] and "at least" in report.findings[0]
     listed = records(report, "compromises")
     assert listed[0]["Least"] == approx(max(each["mu_min"] for each in answered_rows(plant)))
     assert {line["budget"] for line in listed} == {100, 160}
@@ -138,11 +143,11 @@ def test_a_tied_plan_of_a_problem_object_comes_again_and_the_leaders_variables_c
     assert again["x"] == approx([line["C1"] for line in records(report, "leading-variables-all")])
 
 
-def test_the_findings_say_where_scenarios_have_no_point(report_of):
+def test_the_findings_say_where_scenarios_have_no_solution(report_of):
     rows = [row("a", "fgp", tolerance=0.25), row("a", "fgp", tolerance=0.5), point("a", "fgp", 4, 6)]
     rows += [row("a", "shih", status="error", tolerance=scale) for scale in (0.25, 1)]
     assert report_of(rows, recorded={"a": RECORD}).findings[-1] == (
-        "2 scenarios of fgp had no feasible point, only at tolerance scale 0.25 to 0.5. "
+        f"2 scenarios of fgp had no feasible solution, only at {TOLERANCE.noun} 0.25 to 0.5. "
         "2 scenarios of shih ended in an error."
     )
 
@@ -159,7 +164,7 @@ def test_dominance_follows_each_sense_past_the_goal_and_within_one_setting(repor
     keys = "Compromise", "cap", "Least", "Dominated by", "Scenarios", "Methods"
     assert [[line[key] for key in keys] for line in records(report, "compromises")] == [
         ["C1", 1, approx(0.6), "none", 3, "fgp; shih"],
-        ["C2", 2, approx(0.1), "a point of G", 1, "fgp"],
+        ["C2", 2, approx(0.1), "an unlisted solution", 1, "fgp"],
         ["C3", 1, approx(0.5), "C1", 1, "fgp"],
         ["C4", 1, approx(0.2), "none", 1, "fgp"],
         ["C5", 1, approx(0.2), "C4", 1, "fgp"],
@@ -168,7 +173,7 @@ def test_dominance_follows_each_sense_past_the_goal_and_within_one_setting(repor
     assert by_method(report, "found")["fgp"]["Least against shih"] == approx((0.6 + 0.6 + 0.5 + 0.2 + 0.2) / 5 - 0.6)
 
 
-def test_with_no_point_at_all_the_causes_come_first(report_of):
+def test_with_no_solution_at_all_the_causes_come_first(report_of):
     report = report_of([row("a", "fgp", message="the limits conflict")], recorded={"a": RECORD})
-    assert report.findings[0].startswith("No scenario gave a point")
+    assert report.findings[0].startswith("No scenario was solved")
     assert [(table.name, table.folded) for table in report.tables[:2]] == [("statuses", ""), ("failures", "")]

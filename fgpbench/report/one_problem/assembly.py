@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from fgpbench.model.scenarios import DECISION_WEIGHT, LIMIT_SCALE, TOLERANCE
 from fgpbench.report.analysis.aggregates import Aggregates
-from fgpbench.report.document import Report, Section, Table
+from fgpbench.report.document import Column, Report, Section, Table
 from fgpbench.report.notation import counted, joined
 from fgpbench.report.one_problem import explorer, influence, methods, overview
 from fgpbench.report.one_problem.study import Study
@@ -11,12 +12,27 @@ from fgpbench.report.one_problem.subject import Subject
 from fgpbench.report.sections.settings import settings_section
 
 _LIMITS = (
-    "Two points are one compromise if each objective agrees to a millionth of the way from its limit to its goal. Its "
-    "variables are those of the scenario that its command repeats. One dominates another if it is better in some "
-    "objective and worse in none, the leader's decision goals aside. The most balanced has the highest least "
-    "membership, and a side's best has that side's highest mean membership. These are the compromises that this run "
-    "found: other settings may give others, and nothing here speaks for another problem."
+    "Two solutions are one compromise if each objective agrees to a millionth of the distance from its limit to its "
+    "goal. Its variables and decision membership are those of the scenario that its command repeats. The most balanced "
+    "has the highest least membership, and a side's best has that side's highest mean membership. These are the "
+    "compromises that this run found: other settings may give others, and nothing here speaks for another problem."
 )
+_TERMS = {
+    "scenario": "One method, solved at one weight vector and one value of every other setting.",
+    "configuration": "One method at one setting, with all the weight vectors that give the same solution.",
+    "compromise": "The solutions that have the same objective values. They are named C1, C2 and so on.",
+    "membership": "How well an objective is satisfied: 1 at its goal or better, and 0 at its limit or worse. Least and "
+    "mean are over the objectives.",
+    "decision membership": "1 where the leader's variables have the values that it prefers. It falls to 0 as any of "
+    "them reaches the end of its tolerance. It is no part of the least or the mean membership.",
+    "dominated": "Another solution is better in some objective and worse in none, the leader's decision aside.",
+    "alternative optima": "Solutions that are equally good for the method.",
+    "priority": "The weight that a scenario gives an objective.",
+    TOLERANCE.noun: "A factor on how far the leader lets each of its variables move from the value that it prefers.",
+    DECISION_WEIGHT.noun: "A factor on what a method pays for such a move.",
+    LIMIT_SCALE.noun: "A factor on the distance from each goal to its limit, as the methods see it.",
+    "paper weighting": "The weights of equation (3.14) in Abo-Sinna and Baky (2010), doi:10.1155/2010/148975.",
+}
 _SETTINGS_TITLES = {"settings": "The experiment and the machine", "methods": "The methods' options"}
 
 
@@ -29,7 +45,7 @@ def problem_report(aggregates: Aggregates, subject: Subject, warnings: list[str]
             sections.append(explorer.build_section(study))
         sections.append(influence.build_section(aggregates, subject))
         warnings = [*warnings, *_cuts(study)]
-    sections += [methods.build_section(aggregates, study), _settings(aggregates)]
+    sections += [methods.build_section(aggregates, study), _settings(aggregates), _terms()]
     return Report(
         title=aggregates.results.manifest.experiment.name,
         scope=_scope(aggregates, subject),
@@ -53,15 +69,22 @@ def _cuts(study: Study) -> list[str]:
     if not study.left_out_rows:
         return []
     return [
-        f"There are more points than a page can hold. The compromises are those with the highest least membership, "
+        f"There are more solutions than a page can hold. The compromises are those with the highest least membership, "
         f"and they leave out {counted(study.left_out_rows, 'scenario')}. `fgpbench rows` gives every one."
     ]
+
+
+def _terms() -> Section:
+    columns = [Column("Term"), Column("Meaning", prose=True)]
+    return Section(
+        "Terms", [Table(name="terms", caption="The terms of this page.", columns=columns, rows=[*_TERMS.items()])]
+    )
 
 
 def _settings(aggregates: Aggregates) -> Section:
     section = settings_section(aggregates.results.manifest, aggregates.plan, _LIMITS)
     blocks = [
-        replace(block, folded=_SETTINGS_TITLES[block.name]) if isinstance(block, Table) else block
+        replace(block, folded=_SETTINGS_TITLES.get(block.name, block.caption)) if isinstance(block, Table) else block
         for block in section.blocks
     ]
     return replace(section, blocks=blocks)

@@ -11,7 +11,7 @@ from fgpbench.algebra.tokens import spelling
 from fgpbench.model.options import value_text
 from fgpbench.model.scenarios import AXES
 from fgpbench.report.analysis.plan import Plan, ReportedMethod
-from fgpbench.report.one_problem.routes import Routes
+from fgpbench.report.one_problem.configurations import Configurations
 from fgpbench.report.one_problem.subject import Subject
 from fgpbench.store.files import portable_path, stored_path
 from fgpbench.store.manifest import PlannedInstance
@@ -33,7 +33,7 @@ class Commands:
     of_settings: list[str | None]  # None where no file holds the problem
     of_methods: list[str | None]  # None for a method that was a Python object
     advice: str  # on where to run them
-    # A tie lets `solve` give another point, so `score` takes the stored one: its setting's part, then the point.
+    # `solve` may give an alternative optimum, so `score` takes the stored solution: its setting's part, then x.
     scorings: list[str | None]
     around_values: list[str] | None  # the text before each variable's value, and after the last. None if too long
 
@@ -63,16 +63,16 @@ class Commands:
             around_values=_around_values(subject.variables),
         )
 
-    def giving(self, routes: Routes, route: int) -> str | None:
-        setting = self.of_settings[routes.settings[route]]
-        method = self.of_methods[routes.methods[route]]
+    def giving(self, configurations: Configurations, configuration: int) -> str | None:
+        setting = self.of_settings[configurations.settings[configuration]]
+        method = self.of_methods[configurations.methods[configuration]]
         if setting is None or method is None:
             return None
         words = [setting, method]
-        weights = routes.weights[route]
+        weights = configurations.weights[configuration]
         if (np.nan_to_num(weights, nan=1) != 1).any():
             words += ["--weights", ",".join(map(value_text, weights.tolist()))]
-        for flag, axis, value in zip(AXIS_FLAGS, AXES, routes.axes[route].tolist(), strict=True):
+        for flag, axis, value in zip(AXIS_FLAGS, AXES, configurations.axes[configuration].tolist(), strict=True):
             if not np.isnan(value) and value != axis.default:
                 words += [flag, value_text(value)]
         return " ".join(words)

@@ -1,4 +1,4 @@
-"""The distinct compromises of one problem. Two points are one compromise if they have the same objective values."""
+"""The distinct compromises of one problem. Solutions with the same objective values are one compromise."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from fgpbench.model.arrays import Flags, Floats
+from fgpbench.report.one_problem.configurations import Configurations
 from fgpbench.report.one_problem.dominance import NONE, Places, alike, dominators
-from fgpbench.report.one_problem.routes import Routes
 from fgpbench.report.one_problem.subject import Subject
 
 MOST_LEADING = 6
+UNLISTED = "an unlisted solution"  # a feasible one that the audit found, and no scenario gave
 _DECIMALS = 6  # of a membership: less is noise, and must not decide an order
 
 
@@ -20,46 +21,51 @@ class Compromises:
     """In the order of their names: by least membership, and with the settings of the parameters taking turns."""
 
     subject: Subject
-    routes: Routes  # by compromise, and the plainest of each first
-    starts: Places  # of each compromise's routes, and then their end
+    configurations: Configurations  # by compromise, and for each the one nearest to the defaults first
+    starts: Places  # of each compromise's configurations, and then their end
     dominated_by: Places  # a compromise at the same setting of the parameters, or NONE
 
     @classmethod
-    def of(cls, subject: Subject, routes: Routes) -> "Compromises":
-        routes = routes[_plainest_first(routes)]
+    def of(cls, subject: Subject, configurations: Configurations) -> "Compromises":
+        configurations = configurations[_most_repeatable_first(configurations)]
         # Unlike memberships, these go on past the goal and the limit.
-        values = (routes.objectives - np.nan_to_num(subject.limits)[routes.settings]) * subject.slopes[routes.settings]
-        labels = _labels(values, routes.settings)
+        values = (configurations.objectives - np.nan_to_num(subject.limits)[configurations.settings]) * subject.slopes[
+            configurations.settings
+        ]
+        labels = _labels(values, configurations.settings)
         firsts = np.unique(labels, return_index=True)[1]
-        firsts = firsts[_best_first(routes[firsts], values[firsts])]
+        firsts = firsts[_best_first(configurations[firsts], values[firsts])]
 
         dominated_by = np.full(len(firsts), NONE, np.intp)
-        for members in _groups(routes.settings[firsts]):
+        for members in _groups(configurations.settings[firsts]):
             found = dominators(values[firsts[members]])
             dominated_by[members] = np.where(found == NONE, NONE, members[found])
 
         owners = np.argsort(labels[firsts])[labels]
         starts = np.concatenate([[0], np.bincount(owners).cumsum()])
         return cls(
-            subject=subject, routes=routes[np.argsort(owners, kind="stable")], starts=starts, dominated_by=dominated_by
+            subject=subject,
+            configurations=configurations[np.argsort(owners, kind="stable")],
+            starts=starts,
+            dominated_by=dominated_by,
         )
 
     def __len__(self) -> int:
         return len(self.dominated_by)
 
     @cached_property
-    def first(self) -> Routes:
-        """The route that stands for each compromise."""
-        return self.routes[self.starts[:-1]]
+    def first(self) -> Configurations:
+        """The configuration that stands for each compromise."""
+        return self.configurations[self.starts[:-1]]
 
     @cached_property
     def owners(self) -> Places:
-        """The compromise of each route."""
+        """The compromise of each configuration."""
         return np.repeat(np.arange(len(self)), np.diff(self.starts))
 
     @cached_property
-    def hits(self) -> Places:
-        return np.add.reduceat(self.routes.hits, self.starts[:-1])
+    def counts(self) -> Places:
+        return np.add.reduceat(self.configurations.counts, self.starts[:-1])
 
     @cached_property
     def is_dominated(self) -> Flags:
@@ -67,16 +73,16 @@ class Compromises:
 
     @cached_property
     def is_inefficient(self) -> Flags:
-        """Whether the audit found a better point anywhere in G."""
-        return np.logical_or.reduceat(self.routes.is_inefficient, self.starts[:-1])
+        """Whether the audit found a feasible solution that dominates it."""
+        return np.logical_or.reduceat(self.configurations.is_inefficient, self.starts[:-1])
 
-    def routes_of(self, compromise: int) -> Routes:
-        return self.routes[self.starts[compromise] : self.starts[compromise + 1]]
+    def configurations_of(self, compromise: int) -> Configurations:
+        return self.configurations[self.starts[compromise] : self.starts[compromise + 1]]
 
     def dominator_text(self, compromise: int) -> str:
         if self.is_dominated[compromise]:
             return name_of(self.dominated_by[compromise])
-        return "a point of G" if self.is_inefficient[compromise] else "none"
+        return UNLISTED if self.is_inefficient[compromise] else "none"
 
     @cached_property
     def leading(self) -> dict[int, list[str]]:
@@ -85,9 +91,9 @@ class Compromises:
         for compromise, role in self._distinctions():
             if compromise in roles or len(roles) < MOST_LEADING:
                 roles[compromise].append(role)
-        # The room that is left goes to each method's most balanced, and then to the commonest.
-        of_methods = np.sort(self.owners[np.unique(self.routes.methods, return_index=True)[1]])
-        for compromise in (*of_methods, *np.lexsort((-self.hits, self.is_dominated))[:MOST_LEADING]):
+        # The room that is left goes to each method's most balanced, and then to the most frequent.
+        of_methods = np.sort(self.owners[np.unique(self.configurations.methods, return_index=True)[1]])
+        for compromise in (*of_methods, *np.lexsort((-self.counts, self.is_dominated))[:MOST_LEADING]):
             if len(roles) < MOST_LEADING:
                 roles.setdefault(int(compromise), [])
         return dict(sorted(roles.items(), key=lambda item: (self.first.settings[item[0]], item[0])))
@@ -105,8 +111,8 @@ class Compromises:
         if not is_leaders.all():
             merits["leader's best"] = memberships[:, is_leaders].mean(axis=1)
             merits["followers' best"] = memberships[:, ~is_leaders].mean(axis=1)
-        if self.hits.max() > self.hits.min():
-            merits["commonest"] = self.hits.astype(float)
+        if self.counts.max() > self.counts.min():
+            merits["most frequent"] = self.counts.astype(float)
         for role, merit in merits.items():
             found.append((int(np.lexsort((self.is_dominated, -merit.round(_DECIMALS)))[0]), role))
         return found
@@ -116,21 +122,30 @@ def name_of(compromise: int) -> str:
     return f"C{compromise + 1}"
 
 
-def _plainest_first(routes: Routes) -> Places:
+def _most_repeatable_first(configurations: Configurations) -> Places:
     """Those that solving again is likeliest to repeat come first; then those that are nearest to the defaults."""
-    # Among tied points a sweep stays at the last scenario's. Only its first starts afresh, as `solve` does.
-    is_inherited = routes.is_tied & (routes.scenarios > 0)
-    changed_axes = (np.nan_to_num(routes.axes, nan=1) != 1).sum(axis=1)
-    has_odd_weights = np.ptp(np.nan_to_num(routes.weights), axis=1) > 0
-    return np.lexsort((routes.methods, changed_axes, has_odd_weights, is_inherited, routes.is_tied, ~routes.is_proved))
+    # Among alternative optima a sweep stays at the last scenario's. Only its first starts afresh, as `solve` does.
+    is_inherited = configurations.is_tied & (configurations.scenarios > 0)
+    changed_axes = (np.nan_to_num(configurations.axes, nan=1) != 1).sum(axis=1)
+    has_odd_weights = np.ptp(np.nan_to_num(configurations.weights), axis=1) > 0
+    return np.lexsort(
+        (
+            configurations.methods,
+            changed_axes,
+            has_odd_weights,
+            is_inherited,
+            configurations.is_tied,
+            ~configurations.is_proved,
+        )
+    )
 
 
 def _labels(values: Floats, settings: Places) -> Places:
-    """From 0 up. Points at different settings of the parameters are never one compromise."""
+    """From 0 up. Solutions at different settings of the parameters are never one compromise."""
     return alike(np.column_stack([values, settings]))
 
 
-def _best_first(firsts: Routes, values: Floats) -> Places:
+def _best_first(firsts: Configurations, values: Floats) -> Places:
     least = firsts.memberships.min(axis=1).round(_DECIMALS)
     mean = firsts.memberships.mean(axis=1).round(_DECIMALS)
     order = np.lexsort((-values.sum(axis=1), -mean, -least))

@@ -61,12 +61,12 @@ def _all_but_itself(places: Places, rival_count: int) -> Bits:
     return sets
 
 
-def _at_least(values: Floats, floors: Floats) -> Bits:
-    """For each floor, the set of the values that reach it."""
+def _at_least(values: Floats, thresholds: Floats) -> Bits:
+    """For each threshold, the set of the values that reach it."""
     falling = np.argsort(-values)
     highest = np.bitwise_or.accumulate(_singletons(falling))
     highest = np.vstack([np.zeros_like(highest[:1]), highest])  # row n holds the n highest
-    return np.asarray(highest.take(np.searchsorted(-values[falling], -floors, side="right"), axis=0))
+    return np.asarray(highest.take(np.searchsorted(-values[falling], -thresholds, side="right"), axis=0))
 
 
 def _first_set(sets: Bits) -> Places:

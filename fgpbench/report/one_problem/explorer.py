@@ -8,6 +8,7 @@ import numpy as np
 from fgpbench.model.scenarios import AXES, WEIGHTS
 from fgpbench.report.document import Explorer, Section
 from fgpbench.report.one_problem.commands import AXIS_FLAGS
+from fgpbench.report.one_problem.compromises import UNLISTED
 from fgpbench.report.one_problem.study import Study
 from fgpbench.thresholds import ACCURACY, PRINT_TOL
 
@@ -19,10 +20,12 @@ def build_section(study: Study) -> Section:
 def _data(study: Study) -> dict[str, Any]:
     subject = study.subject
     compromises = study.compromises
-    routes = compromises.routes
+    configurations = compromises.configurations
     methods = study.aggregates.plan.methods
     # Every method, at every setting, shares the design's few vectors.
-    vectors, vector_of_route = np.unique(np.nan_to_num(routes.weights, nan=1), axis=0, return_inverse=True)
+    vectors, vector_of_configuration = np.unique(
+        np.nan_to_num(configurations.weights, nan=1), axis=0, return_inverse=True
+    )
     axes = [
         {"noun": axis.noun, "flag": flag, "usual": axis.default, "isSwept": axis in study.aggregates.swept}
         for axis, flag in zip(AXES, AXIS_FLAGS, strict=True)
@@ -30,6 +33,8 @@ def _data(study: Study) -> dict[str, Any]:
     return {
         "accuracy": ACCURACY,
         "negligible": PRINT_TOL,
+        "unlisted": UNLISTED,
+        "hasDecision": study.has_decision,
         "objectives": subject.objectives,
         "owners": subject.owners,
         "variables": subject.variables if len(study.points) else [],
@@ -52,9 +57,10 @@ def _data(study: Study) -> dict[str, Any]:
             limits=subject.limits,
             objectives=compromises.first.objectives,
             memberships=compromises.first.memberships,
+            decisions=configurations.decisions,
             points=study.points,
             vectors=vectors,
-            axes=routes.axes,
+            axes=configurations.axes,
         ),
         "integers": _packed(
             "<i4",
@@ -63,11 +69,11 @@ def _data(study: Study) -> dict[str, Any]:
             dominatedBy=compromises.dominated_by,
             isInefficient=compromises.is_inefficient,
             pointPlaces=study.point_places,
-            methods=routes.methods,
-            hits=routes.hits,
-            vectors=vector_of_route,
-            isTied=routes.is_tied,
-            isProved=routes.is_proved,
+            methods=configurations.methods,
+            counts=configurations.counts,
+            vectors=vector_of_configuration,
+            isTied=configurations.is_tied,
+            isProved=configurations.is_proved,
         ),
     }
 

@@ -20,7 +20,7 @@ _COORDINATES = {"s": "s", WEIGHTS: "hash(weights)"} | {axis.name: axis.name for 
 
 @dataclass(frozen=True, kw_only=True)
 class Influence:
-    """Of one setting. A move is a share of the way from an objective's limit to its goal."""
+    """Of one setting. A move is a share of the distance from an objective's limit to its goal."""
 
     name: str
     extent: str
@@ -42,7 +42,7 @@ def build_section(aggregates: Aggregates, subject: Subject) -> Section:
 
 
 def _influences(aggregates: Aggregates, subject: Subject) -> list[Influence]:
-    """Those that were swept, and gave a point at two values or more."""
+    """Those that were swept, and solved at two values or more."""
     same_setting = list(range(len(subject.goals)))
     ((vectors,),) = aggregates.database.rows("SELECT count(DISTINCT hash(weights)) FROM runs WHERE weights IS NOT NULL")
     candidates = [(WEIGHTS, WEIGHTS, counted(vectors, "vector"), same_setting)] if vectors > 1 else []
@@ -105,8 +105,8 @@ def _table(aggregates: Aggregates, subject: Subject, influences: list[Influence]
     table = Table(
         name="influence",
         caption="How far each setting moves the objective that it moves most, over its swept values and with all else "
-        "held. 1 is the whole way from a limit to a goal. It is a mean over the other settings, where there is a "
-        "point. A wider sweep shows a larger move.",
+        "held. 1 is the whole distance from a limit to a goal. It is a mean over the other settings, of the solved "
+        "scenarios. A wider sweep shows a larger move.",
         columns=[Column("Setting"), Column("Swept"), *(Column(m.label, str) for m in methods), Column("Moves most")],
         rows=rows,
     )
@@ -122,8 +122,8 @@ def _finding(subject: Subject, influences: list[Influence]) -> str:
         opening = "What matters most is" if len(influences) > 1 else "What was varied is"
         sentences.append(
             f"{opening} the choice of {strongest.name}: with {method.label}, it moves {objective} by "
-            f"{strongest.greatest:.0%} of the way from its limit to its goal, on average."
+            f"{strongest.greatest:.0%} of the distance from its limit to its goal, on average."
         )
     if idle:
-        sentences.append(f"Where there is a point, the choice of {joined(idle)} changes no objective.")
+        sentences.append(f"Among the solved scenarios, the choice of {joined(idle)} changes no objective.")
     return " ".join(sentences)

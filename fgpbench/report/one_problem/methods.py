@@ -16,10 +16,14 @@ from fgpbench.report.one_problem.study import Study
 from fgpbench.report.one_problem.subject import Subject
 from fgpbench.report.sections import linearising, outcomes
 
-_ENDINGS = {"infeasible": "had no feasible point", "error": "ended in an error", "limit": "stopped at a limit"}
+_ENDINGS = {
+    "infeasible": "had no feasible solution",
+    "error": "ended in an error",
+    "limit": "stopped at a time or iteration limit",
+}
 _TITLES = {
     "scores": "Mean scores",
-    "quality": "Ties, passed limits and violations",
+    "quality": "Alternative optima, objectives worse than their limits, and constraint violations",
     "statuses": "Scenarios by status",
     "failures": "Why scenarios failed",
     "audits": "Audits",
@@ -30,8 +34,8 @@ _TITLES = {
 
 
 def build_section(aggregates: Aggregates, study: Study | None) -> Section:
-    """`study` is None where no scenario gave a point."""
-    scores = aggregates.tables("scores", "Means over the scenarios that gave a point.", SCORES, aggregates.answered)
+    """`study` is None where no scenario was solved."""
+    scores = aggregates.tables("scores", "Means over the solved scenarios.", SCORES, aggregates.answered)
     effort = aggregates.tables(
         "effort", "Means over the scenarios, which share their set-up.", EFFORT, aggregates.stored
     )
@@ -41,7 +45,7 @@ def build_section(aggregates: Aggregates, study: Study | None) -> Section:
 
     section = Section("Methods", findings=_findings(aggregates))
     if study is None:
-        section.findings.insert(0, "No scenario gave a point, so there is no compromise. The table below says why.")
+        section.findings.insert(0, "No scenario was solved, so there is no compromise. The table below says why.")
         section.blocks += [replace(table, folded="") for table in details if table.name in ("failures", "statuses")]
     else:
         section.findings += _empty_settings(aggregates, study.subject)
@@ -57,7 +61,7 @@ def _of_one_problem(table: Table) -> Table:
         caption=table.caption.replace(" on the one instance", "").replace("over instances", "over scenarios"),
         columns=list(compress(table.columns, is_kept)),
         rows=[list(compress(row, is_kept)) for row in table.rows],
-        folded=_TITLES[table.name],
+        folded=_TITLES.get(table.name, table.caption),
     )
 
 
@@ -69,20 +73,20 @@ def _summary(study: Study) -> Table:
     answered = dict(aggregates.database.rows("SELECT m, count(mu_min) FROM runs GROUP BY m"))
     rows = []
     for method in aggregates.plan.methods:
-        own = np.unique(compromises.owners[compromises.routes.methods == method.index])
+        own = np.unique(compromises.owners[compromises.configurations.methods == method.index])
         best = (name_of(own[0]), compromises.first.memberships[own[0]].min()) if len(own) else (None, None)
         counts = aggregates.plan.rows[0, method.index], answered.get(method.index, 0)
         found = len(own), compromises.is_dominated[own].sum()
         against = [differences[score.key][0, method.index] for score in (LEAST, MEAN)]
         rows.append([method.label, *counts, *found, *best, *against])
-    columns = [METHOD, *(Column(label, count) for label in ("Scenarios", "With a point", "Compromises", "Dominated"))]
+    columns = [METHOD, *(Column(label, count) for label in ("Scenarios", "Solved", "Compromises", "Dominated"))]
     columns += [Column("Most balanced", str), Column("Its least membership", fixed)]
     columns += [Column(f"{label} against {baseline.label}", signed) for label in ("Least", "Mean")]
     caption = "What each method found."
     if len(aggregates.plan.methods) > 1:
         caption += (
             f" The differences in membership from {baseline.label} are means over the weight vectors, and over the "
-            f"{aggregates.setting_noun}s at which both have a point."
+            f"{aggregates.setting_noun}s at which both were solved."
         )
     return Table(name="found", caption=caption, columns=columns, rows=rows).without_empty_columns()
 
@@ -115,4 +119,4 @@ def _where(aggregates: Aggregates, status: str) -> str:
 def _empty_settings(aggregates: Aggregates, subject: Subject) -> list[str]:
     rows = aggregates.database.rows("SELECT s FROM cells GROUP BY s HAVING count(mu_min) = 0 ORDER BY s")
     texts = [f"({subject.setting_text(setting)})" for (setting,) in rows]
-    return [f"No scenario gave a point at {listing(texts, 4)}. The section Methods says why."] if texts else []
+    return [f"No scenario was solved at {listing(texts, 4)}. The section Methods says why."] if texts else []

@@ -9,9 +9,9 @@ from matplotlib.collections import LineCollection
 from fgpbench.model.arrays import Flags, Floats
 from fgpbench.model.scenarios import AXES
 from fgpbench.report.document import Chart, Column, Gauge, Section, Table
-from fgpbench.report.notation import compact, count, counted, fixed, hundredths, joined, precise
+from fgpbench.report.notation import compact, count, counted, fixed, joined, precise
 from fgpbench.report.one_problem.compromises import name_of
-from fgpbench.report.one_problem.routes import Routes
+from fgpbench.report.one_problem.configurations import Configurations
 from fgpbench.report.one_problem.study import Study
 from fgpbench.report.render.style import UNIT_RANGE, add_legend, name_rows, panels, row_height, series_looks
 from fgpbench.thresholds import ACCURACY
@@ -44,7 +44,7 @@ def _findings(study: Study) -> list[str]:
     subject = study.subject
     within = " at the same setting of the parameters" if subject.parameters else ""
     number = f"{'at least ' if study.left_out_rows else ''}{counted(len(compromises), 'distinct compromise')}"
-    tally = f"The run gives {number}, from {counted(study.answered_rows, 'scenario')} with a point."
+    tally = f"The run gives {number}, from {counted(study.solved_rows, 'solved scenario')}."
     if dominated := int(compromises.is_dominated.sum()):
         tally += f" Of these, {dominated:,} {'is' if dominated == 1 else 'are'} dominated by another{within}."
     elif len(compromises) > 1:
@@ -59,7 +59,10 @@ def _findings(study: Study) -> list[str]:
         name for name, mu in zip(subject.objectives, memberships, strict=True) if mu < memberships.min() + ACCURACY
     ]
     holders = joined(lowest) if len(lowest) < 4 else f"{len(lowest)} objectives"
-    return [tally, f"{opening}, {source}. {least}, for {holders}, and its mean is {fixed(memberships.mean())}."]
+    best = f"{opening}, {source}. {least}, for {holders}, and its mean is {fixed(memberships.mean())}."
+    if study.has_decision:
+        best += f" The membership of the leader's decision is {fixed(compromises.first.decisions[0])}."
+    return [tally, best]
 
 
 def _shown_objectives(study: Study) -> list[int]:
@@ -78,13 +81,14 @@ def _objectives(study: Study) -> Table:
     shown = _shown_objectives(study)
     for objective in shown:
         pairs = zip(leading.objectives[:, objective], leading.memberships[:, objective], strict=True)
-        cells = [Gauge(f"{compact(value)} ({hundredths(membership)})", membership) for value, membership in pairs]
+        cells = [Gauge(f"{compact(value)} ({fixed(membership)})", membership) for value, membership in pairs]
         name = subject.objectives[objective]
         owner = subject.owners[objective]
         rows.append([name if f"[{owner}]" in name else f"{name} ({owner})", *cells])
     rows += [
         ["Least membership", *map(fixed, leading.memberships.min(axis=1))],
         ["Mean membership", *map(fixed, leading.memberships.mean(axis=1))],
+        *([["Decision membership", *map(fixed, leading.decisions)]] if study.has_decision else []),
         ["Dominated by", *map(compromises.dominator_text, compromises.leading)],
         ["Given by", *(_few_methods(study.method_labels(compromise)) for compromise in compromises.leading)],
     ]
@@ -99,7 +103,7 @@ def _objectives(study: Study) -> Table:
     if len(shown) < len(subject.objectives):
         caption += f" These are the {len(shown)} least satisfied of {len(subject.objectives):,} objectives."
     if compromises.is_inefficient[list(compromises.leading)].any():
-        caption += " A point of G is one that the audit found, and no scenario gave."
+        caption += " An unlisted solution is a feasible one that the audit found, and no scenario gave."
     return Table(
         name="leading-objectives",
         caption=caption,
@@ -164,9 +168,9 @@ def _reached_by(study: Study) -> Table:
     compromises = study.compromises
     rows = []
     for compromise in compromises.leading:
-        routes = compromises.routes_of(compromise)
-        for method in np.unique(routes.methods):
-            rows.append([name_of(compromise), _clause(study, routes[routes.methods == method])])
+        configurations = compromises.configurations_of(compromise)
+        for method in np.unique(configurations.methods):
+            rows.append([name_of(compromise), _clause(study, configurations[configurations.methods == method])])
     return Table(
         name="leading-settings",
         caption="The methods and settings that give each.",
@@ -175,26 +179,26 @@ def _reached_by(study: Study) -> Table:
     )
 
 
-def _clause(study: Study, routes: Routes) -> str:
-    """For routes of one method to one compromise."""
+def _clause(study: Study, configurations: Configurations) -> str:
+    """For configurations of one method to one compromise."""
     plan = study.aggregates.plan
-    method = plan.methods[routes.methods[0]]
-    planned = plan.setting_rows[routes.settings[0], method.index]
-    if routes.hits.sum() == planned:
+    method = plan.methods[configurations.methods[0]]
+    planned = plan.setting_rows[configurations.settings[0], method.index]
+    if configurations.counts.sum() == planned:
         return f"{method.label}, in every scenario" if planned > 1 else method.label
     facts = []
-    for axis, values in zip(AXES, routes.axes.T, strict=True):
+    for axis, values in zip(AXES, configurations.axes.T, strict=True):
         taken = np.unique(values)
         swept = study.aggregates.swept.get(axis, [])
         if axis.name in method.uses and len(taken) < len(swept):
             listed = joined(map(precise, taken)) if len(taken) < 4 else f"{precise(taken[0])} to {precise(taken[-1])}"
             facts.append(f"{axis.noun} {listed}")
-    if not np.isnan(routes.weights).any():
-        plainest = routes.weights[np.ptp(routes.weights, axis=1).argmin()]
-        favourite = study.subject.objectives[plainest.argmax()]
-        facts.append(f"e.g. most weight on {favourite}" if np.ptp(plainest) else "e.g. equal weights")
+    if not np.isnan(configurations.weights).any():
+        most_even = configurations.weights[np.ptp(configurations.weights, axis=1).argmin()]
+        favourite = study.subject.objectives[most_even.argmax()]
+        facts.append(f"e.g. most weight on {favourite}" if np.ptp(most_even) else "e.g. equal weights")
     details = f" ({', '.join(facts)})" if facts else ""
-    return f"{method.label}, in {routes.hits.sum():,} of {planned:,} scenarios{details}"
+    return f"{method.label}, in {configurations.counts.sum():,} of {planned:,} scenarios{details}"
 
 
 def _commands(study: Study) -> Table:
@@ -202,9 +206,7 @@ def _commands(study: Study) -> Table:
     rows = [[name_of(each), study.commands.giving(compromises.first, each)] for each in compromises.leading]
     caveats = ""
     if tied := [name_of(each) for each in compromises.leading if compromises.first.is_tied[each]]:
-        caveats += (
-            f" The optimum is tied at {joined(tied)}, so another point may come out that is as good for the method."
-        )
+        caveats += f" There are alternative optima at {joined(tied)}, so the command may give another of them."
     if any(command is None for _, command in rows):
         caveats += " A Python object has no command."
     return Table(
@@ -222,8 +224,8 @@ def _listing(study: Study) -> Table:
     first = compromises.first
     shown = _shown_objectives(study)
     columns = [Column("Compromise"), *(Column(name, precise) for name in subject.parameters)]
-    columns += [Column("Least", fixed), Column("Mean", fixed)]
-    columns += [Column(subject.objectives[objective], hundredths) for objective in shown]
+    columns += [Column("Least", fixed), Column("Mean", fixed), Column("Decision", fixed)]
+    columns += [Column(subject.objectives[objective], fixed) for objective in shown]
     columns += [Column("Dominated by"), Column("Scenarios", count), Column("Methods", prose=True)]
     rows = [
         [
@@ -231,9 +233,10 @@ def _listing(study: Study) -> Table:
             *(values[first.settings[compromise]] for values in subject.parameters.values()),
             memberships.min(),
             memberships.mean(),
+            first.decisions[compromise] if study.has_decision else None,
             *memberships[shown],
             compromises.dominator_text(compromise),
-            compromises.hits[compromise],
+            compromises.counts[compromise],
             "; ".join(study.method_labels(compromise)),
         ]
         for compromise, memberships in enumerate(first.memberships[:_MOST_LISTED])
@@ -249,7 +252,7 @@ def _listing(study: Study) -> Table:
         rows=rows,
         folded=title,
         whole=_in_full(study, "compromises", list(range(in_csv))),
-    )
+    ).without_empty_columns()
 
 
 def _in_full(study: Study, name: str, chosen: list[int]) -> Table:
@@ -261,7 +264,7 @@ def _in_full(study: Study, name: str, chosen: list[int]) -> Table:
             name_of(compromise),
             compromises.dominator_text(compromise),
             "; ".join(study.method_labels(compromise)),
-            compromises.hits[compromise],
+            compromises.counts[compromise],
             first.memberships[compromise].min(),
             first.memberships[compromise].mean(),
             study.commands.giving(first, compromise),
@@ -269,6 +272,7 @@ def _in_full(study: Study, name: str, chosen: list[int]) -> Table:
             *first.objectives[compromise].tolist(),
             *first.memberships[compromise].tolist(),
             *(study.point(compromise).tolist() if len(study.points) else ()),
+            first.decisions[compromise],
         ]
         for compromise in chosen
     ]

@@ -20,7 +20,7 @@ _MOST_OBJECTIVES = 12
 _LEAST_MEMBERSHIP = "Least membership"
 
 # The columns of a trend's lines. The objectives follow them.
-_VALUE, _ANSWERED, _LEAST, _FIRST_OBJECTIVE = range(4)
+_VALUE, _SOLVED, _LEAST, _FIRST_OBJECTIVE = range(4)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,14 +74,14 @@ def _lines(aggregates: Aggregates, subject: Subject, source: str, **parameters: 
     )
     table = np.array(rows, float).reshape(len(rows), 1 + _FIRST_OBJECTIVE + len(subject.objectives))
     lines = {method: table[table[:, 0] == method.index, 1:] for method in aggregates.plan.methods}
-    return {method: line for method, line in lines.items() if line[:, _ANSWERED].any()}
+    return {method: line for method, line in lines.items() if line[:, _SOLVED].any()}
 
 
 def _draw(panel: Axes, trend: Trend, column: int) -> None:
     for method, line in trend.lines.items():
         panel.plot(line[:, _VALUE], line[:, column], **method.look.line, markersize=3.5)
     values = np.unique(np.concatenate([line[:, _VALUE] for line in trend.lines.values()]))
-    panel.update_datalim([(values[0], 0), (values[-1], 0)], updatey=False)  # also where no method has a point
+    panel.update_datalim([(values[0], 0), (values[-1], 0)], updatey=False)  # also where no method has a solution
     panel.autoscale_view()
     panel.locator_params(nbins=4)
     panel.ticklabel_format(useOffset=False)
@@ -100,7 +100,7 @@ def _least_chart(aggregates: Aggregates, trends: list[Trend]) -> Chart:
     add_legend(figure, [(method.label, method.look.line) for method in drawn])
     caption = (
         "The least membership along each swept setting, for the methods that use it: means over the weights and the "
-        "other settings, where there is a point."
+        "other settings, of the solved scenarios."
     )
     if any(len(line) == _MOST_VALUES for trend in trends for line in trend.lines.values()):
         caption += f" More than {_MOST_VALUES} values are pooled into bands."
@@ -109,7 +109,7 @@ def _least_chart(aggregates: Aggregates, trends: list[Trend]) -> Chart:
 
 def _shown_objectives(subject: Subject, trend: Trend) -> list[int]:
     """All of them, or those that the setting moves most."""
-    answered = [line[line[:, _ANSWERED] > 0, _FIRST_OBJECTIVE:] for line in trend.lines.values()]
+    answered = [line[line[:, _SOLVED] > 0, _FIRST_OBJECTIVE:] for line in trend.lines.values()]
     moves = np.max([np.ptp(line, axis=0) for line in answered], axis=0) * np.abs(subject.slopes).max(axis=0)
     return sorted(np.argsort(-moves, kind="stable")[:_MOST_OBJECTIVES].tolist())
 
@@ -124,7 +124,7 @@ def _objectives_chart(subject: Subject, trend: Trend) -> Chart:
     for panel in axes[-columns:]:
         panel.set_xlabel(wrapped(trend.name))
     add_legend(figure, [(method.label, method.look.line) for method in trend.lines])
-    caption = f"The objectives' values along {trend.name}: means over all other settings, where there is a point."
+    caption = f"The objectives' values along {trend.name}: means over the solved scenarios at all other settings."
     if len(shown) < len(subject.objectives):
         caption += f" These are the {len(shown)} that it moves most."
     return Chart(trend.file_name, caption, figure, folded=f"Each objective along {trend.name}, as a figure")
@@ -132,11 +132,11 @@ def _objectives_chart(subject: Subject, trend: Trend) -> Chart:
 
 def _table(subject: Subject, trend: Trend) -> Table:
     def table(objectives: list[int]) -> Table:
-        columns = [METHOD, Column(trend.name, precise), Column("With a point", share), Column(_LEAST_MEMBERSHIP, fixed)]
+        columns = [METHOD, Column(trend.name, precise), Column("Solved", share), Column(_LEAST_MEMBERSHIP, fixed)]
         kept = [*range(_FIRST_OBJECTIVE), *(_FIRST_OBJECTIVE + objective for objective in objectives)]
         return Table(
             name=f"by-{trend.file_name}",
-            caption=f"By {trend.name}: the share of scenarios with a point, and their mean values.",
+            caption=f"By {trend.name}: the share of scenarios that were solved, and their mean values.",
             columns=columns + [Column(subject.objectives[objective], precise) for objective in objectives],
             rows=[[method.label, *row] for method, line in trend.lines.items() for row in line[:, kept].tolist()],
             folded=f"The values at each {trend.name}",

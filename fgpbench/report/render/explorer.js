@@ -1,15 +1,18 @@
-// The explorer's controls, shortlist and plan. Users' names reach the page as text nodes only.
+// The explorer's filters, shortlist and open solution. Users' names reach the page as text nodes only.
 "use strict";
 
 const SHORTLIST_STEP = 8;
 const MOST_SHORTLIST_OBJECTIVES = 24;
-const ROUTES_STEP = 3;
+const CONFIGURATIONS_STEP = 3;
 const MOST_VARIABLES_WITH_ZEROS = 24;
 const MOST_UNSCROLLED_VARIABLES = 60;
+const DECIMALS = 3; // of a membership, here and in the page's tables
+const ARROW_STEPS = { ArrowUp: 0.01, ArrowDown: -0.01 };
 
 const study = new Study(JSON.parse(document.getElementById("explorer-data").textContent));
 const choice = new Choice(study);
-const view = { opened: NONE, rowCount: SHORTLIST_STEP, routeCount: ROUTES_STEP, sorting: null };
+const FIRST_VIEW = { opened: NONE, rowCount: SHORTLIST_STEP, sortedBy: 0, isDescending: false };
+const view = { ...FIRST_VIEW, configurationCount: CONFIGURATIONS_STEP };
 
 function byId(id) {
   return document.getElementById(id);
@@ -19,6 +22,14 @@ function element(tag, properties = {}, children = []) {
   const made = Object.assign(document.createElement(tag), properties);
   for (const child of children) made.append(child);
   return made;
+}
+
+function button(id, children, onClick) {
+  return element("button", { type: "button", id, onclick: onClick }, children);
+}
+
+function hint(text) {
+  return element("p", { className: "hint" }, [text]);
 }
 
 function whole(value) {
@@ -42,8 +53,12 @@ function cell(text, className = "") {
   return element("td", { className }, [text]);
 }
 
+function fixed(membership) {
+  return Number.isNaN(membership) ? "\u2013" : membership.toFixed(DECIMALS);
+}
+
 function gauge(membership) {
-  const made = cell(membership.toFixed(3), "gauge");
+  const made = cell(fixed(membership), "gauge");
   made.style.setProperty("--level", `${100 * membership}%`);
   return made;
 }
@@ -54,68 +69,116 @@ function breakable(name) {
   return pieces.flatMap((piece, place) => (place ? [element("wbr"), piece] : [piece]));
 }
 
-// Floors
+// The filters
 
-function floorBox(label, dimensions) {
-  const input = element("input", { type: "number", min: 0, max: 1, step: "any", placeholder: "0" });
-  input.addEventListener("input", () => {
-    const floor = input.valueAsNumber > 0 ? input.valueAsNumber : -Infinity;
-    for (const dimension of dimensions) Object.assign(dimension, { low: floor, high: Infinity });
-    refresh();
-  });
-  byId("floors").append(element("label", {}, [input, element("span", {}, breakable(label))]));
-  return { input, dimensions };
+// The number in a box, with a decimal point or comma. It is 0 for none yet, and NaN if it is not from 0 to 1.
+function typedMinimum(box) {
+  const text = box.value.trim().replace(",", ".");
+  const value = /^\d*\.?\d*$/.test(text) ? Number("0" + text) : NaN;
+  return value <= 1 ? value : NaN;
 }
 
-function showFloors() {
-  for (const { input, dimensions } of floors) {
-    const floor = Math.min(...dimensions.map(({ low }) => low));
-    const typed = input.valueAsNumber > 0 ? input.valueAsNumber : -Infinity;
-    if (typed !== floor) input.value = floor > 0 ? floor : ""; // or "0." could never become "0.5"
+function minimumBox(dimension) {
+  const box = element("input", { inputMode: "decimal", placeholder: "0", autocomplete: "off" });
+  box.setAttribute("aria-describedby", "how refused");
+  box.addEventListener("input", () => {
+    dimension.high = Infinity;
+    refilter();
+  });
+  box.addEventListener("keydown", (event) => {
+    if (!(event.key in ARROW_STEPS)) return;
+    event.preventDefault();
+    const stepped = Math.min(Math.max((typedMinimum(box) || 0) + ARROW_STEPS[event.key], 0), 1);
+    box.value = Number(stepped.toFixed(DECIMALS));
+    box.dispatchEvent(new Event("input"));
+  });
+  const label = element("span", {}, breakable(dimension.boxLabel ?? dimension.label));
+  byId("minimums").append(element("label", {}, [box, label]));
+  return box;
+}
+
+// The range of a membership is rounded, so that its box shows exactly what applies.
+function onDrag(dimension, low, high) {
+  const rounded = (value) => Math.round(value * 100) / 100;
+  if (dimension.box) {
+    dimension.box.value = rounded(low) > 0 ? rounded(low) : "";
+    dimension.high = rounded(high) < 1 ? rounded(high) : Infinity;
+  } else {
+    Object.assign(dimension, { low, high });
   }
+  refilter();
+}
+
+// The controls are the one source of the filters, so that the list cannot disagree with them.
+function readControls() {
+  const refused = [];
+  for (const dimension of choice.memberships) {
+    const { box } = dimension;
+    const minimum = typedMinimum(box);
+    // Half a unit of the last digit, so that a membership meets the minimum as which it is shown.
+    const decimals = Math.max(box.value.trim().split(/[.,]/)[1]?.length ?? 0, DECIMALS);
+    dimension.slack = 0.5 * 10 ** -decimals + study.accuracy;
+    dimension.low = minimum > 0 ? minimum : -Infinity;
+    box.setAttribute("aria-invalid", Number.isNaN(minimum));
+    if (Number.isNaN(minimum)) refused.push(`"${box.value}" for ${dimension.label}`);
+  }
+  byId("refused").textContent = refused.length ? `From 0 to 1, such as 0.6. Not applied: ${refused.join("; ")}.` : "";
+  byId("refused").hidden = refused.length === 0;
+  choice.hidesDominated = byId("undominated").checked;
+  choice.method = Number(byId("method").value);
+  choice.apply();
+}
+
+function filtersInWords() {
+  const filters = choice.bounded.map(({ label, low, high, box }) => {
+    const [from, to] = [low, high].map(box ? String : precise);
+    if (high === Infinity) return `${label} at least ${from}`;
+    return low === -Infinity ? `${label} at most ${to}` : `${label} from ${from} to ${to}`;
+  });
+  if (choice.method !== NONE) filters.push(`method ${study.methods[choice.method]}`);
+  if (choice.hidesDominated) filters.push("not dominated");
+  return filters.length ? `Filters: ${filters.join("; ")}.` : "No filter is set.";
 }
 
 // The shortlist
 
+const methodsOf = (compromise) => study.methodLabels(choice.configurations(compromise)).join("; ");
+const decisionOf = (compromise) => study.floats.decisions[choice.configurations(compromise)[0]];
+const { dominatedBy, isInefficient } = study.integers;
 const shortlistColumns = [
-  { label: "Name", className: "name", key: (compromise) => -compromise, cell: nameCell },
+  { label: "Name", className: "name", key: (compromise) => compromise, cell: nameCell },
   ...study.parameters.map((label, parameter) =>
     numberColumn(label, (compromise) => study.parameterValues(compromise)[parameter], (value) => cell(precise(value))),
   ),
-  numberColumn("Least", (compromise) => study.least[compromise], (value) => cell(value.toFixed(3))),
-  numberColumn("Mean", (compromise) => study.mean[compromise], (value) => cell(value.toFixed(3))),
+  numberColumn("Least", (compromise) => study.least[compromise]),
+  numberColumn("Mean", (compromise) => study.mean[compromise]),
+  ...(study.hasDecision ? [numberColumn("Decision", decisionOf)] : []),
   {
     label: "Dominated by",
-    key: (compromise) => -study.integers.dominatedBy[compromise],
+    key: (compromise) => (study.isDominated(compromise) ? dominatedBy[compromise] : isInefficient[compromise] - 2),
     cell: (compromise) => cell(study.dominator(compromise)),
   },
-  {
-    label: "Methods",
-    className: "name",
-    key: (compromise) => -study.integers.methods[choice.routes(compromise)[0]],
-    cell: (compromise) => cell(study.methodLabels(choice.routes(compromise)).join("; "), "methods"),
-  },
+  { label: "Methods", className: "name", key: methodsOf, cell: (compromise) => cell(methodsOf(compromise), "methods") },
   ...study.objectives
     .slice(0, MOST_SHORTLIST_OBJECTIVES)
     .map((label, objective) => numberColumn(label, (compromise) => study.membership(compromise, objective), gauge)),
 ];
 
-function numberColumn(label, key, toCell) {
-  return { label, key, cell: (compromise) => toCell(key(compromise)) };
+function numberColumn(label, key, toCell = (value) => cell(fixed(value))) {
+  return { label, key, cell: (compromise) => toCell(key(compromise)), startsDescending: true };
 }
 
 function nameCell(compromise) {
-  return cell(element("button", { type: "button" }, [study.name(compromise)]), "name");
+  const opener = button(`open-${compromise}`, [study.name(compromise)]);
+  opener.setAttribute("aria-expanded", compromise === view.opened);
+  return cell(opener, "name");
 }
 
-function heading(column) {
-  const button = element("button", { type: "button" }, breakable(column.label));
-  button.addEventListener("click", () => {
-    view.sorting = column;
-    showShortlist();
-  });
-  const made = element("th", { scope: "col", className: column.className ?? "" }, [button]);
-  if (column === view.sorting) made.setAttribute("aria-sort", "descending");
+function heading({ label, className = "", startsDescending = false }, place) {
+  const isSorted = place === view.sortedBy;
+  const sort = () => show({ sortedBy: place, isDescending: isSorted ? !view.isDescending : startsDescending });
+  const made = element("th", { scope: "col", className }, [button(`sort-${place}`, breakable(label), sort)]);
+  if (isSorted) made.setAttribute("aria-sort", view.isDescending ? "descending" : "ascending");
   return made;
 }
 
@@ -123,44 +186,43 @@ function shortlistRow(compromise) {
   const cells = shortlistColumns.map((column) => column.cell(compromise));
   const row = element("tr", { className: compromise === view.opened ? "chosen" : "" }, cells);
   row.addEventListener("click", () => {
-    Object.assign(view, { opened: compromise, routeCount: ROUTES_STEP });
-    show();
-    byId("plan").scrollIntoView({ block: "nearest" });
+    show({ opened: compromise, configurationCount: CONFIGURATIONS_STEP });
+    byId("solution").scrollIntoView({ block: "nearest" });
   });
   return row;
 }
 
 function sortedShortlist() {
-  if (view.sorting === null) return choice.compromises;
-  const keys = choice.compromises.map(view.sorting.key);
+  const keys = choice.compromises.map(shortlistColumns[view.sortedBy].key).map((key) => key || 0); // NaN has no order
+  const sign = view.isDescending ? -1 : 1;
   return indices(keys.length)
-    .sort((first, second) => keys[second] - keys[first])
+    .sort((first, second) => sign * ((keys[first] > keys[second]) - (keys[first] < keys[second])))
     .map((place) => choice.compromises[place]);
 }
 
 function showShortlist() {
   const found = choice.compromises.length;
-  const scenarios = study.integers.hits.reduce((sum, hits, route) => sum + hits * choice.isChosen[route], 0);
+  const scenarios = study.integers.counts.reduce((sum, count, place) => sum + count * choice.isChosen[place], 0);
+  const cut = found > view.rowCount ? ` The first ${whole(view.rowCount)} are listed.` : "";
   byId("tally").textContent = found
     ? `${whole(found)} of ${counted(study.count, "compromise")}, from ${counted(scenarios, "scenario")}.`
-    : "No compromise meets all of that. Lower a floor, or reset.";
-  byId("shortlist").replaceChildren(
-    element("thead", {}, [element("tr", {}, shortlistColumns.map(heading))]),
-    element("tbody", {}, sortedShortlist().slice(0, view.rowCount).map(shortlistRow)),
-  );
-  byId("more").hidden = found <= view.rowCount;
+    : "No compromise meets every filter. Lower a minimum, or reset.";
+  byId("applied").textContent = filtersInWords() + cut;
+  byId("shortlist").tHead.replaceChildren(element("tr", {}, shortlistColumns.map(heading)));
+  byId("shortlist").tBodies[0].replaceChildren(...sortedShortlist().slice(0, view.rowCount).map(shortlistRow));
+  byId("more").hidden = !cut;
   byId("download").disabled = found === 0;
 }
 
-// The plan
+// The open solution
 
-function objectivesTable(compromise, route) {
-  const hasWeights = study.takesWeights[study.integers.methods[route]];
-  const numbers = ["Value", "Membership", "Goal", "Limit", ...(hasWeights ? ["Priority"] : [])];
+function objectivesTable(compromise, configuration) {
+  const hasWeights = study.takesWeights[study.integers.methods[configuration]];
+  const numbers = ["Value", "Membership", "Goal", "Limit", ...(hasWeights ? ["Priority (weight)"] : [])];
   const headings = [
     element("th", { className: "name" }, ["Objective"]),
     ...numbers.map((label) => element("th", {}, [label])),
-    element("th", { className: "name" }, ["Of"]),
+    element("th", { className: "name" }, ["Decision maker"]),
   ];
   const rows = study.objectives.map((name, objective) =>
     element("tr", {}, [
@@ -169,7 +231,7 @@ function objectivesTable(compromise, route) {
       gauge(study.membership(compromise, objective)),
       cell(precise(study.goals(compromise)[objective])),
       cell(precise(study.limits(compromise)[objective])),
-      ...(hasWeights ? [cell(precise(study.weights(route)[objective]))] : []),
+      ...(hasWeights ? [cell(precise(study.weights(configuration)[objective]))] : []),
       cell(study.owners[objective], "name"),
     ]),
   );
@@ -177,10 +239,10 @@ function objectivesTable(compromise, route) {
   return element("div", { className: "scroll" }, [table]);
 }
 
-function variablesList(route) {
-  const point = study.point(route);
+function variablesList(configuration) {
+  const point = study.point(configuration);
   if (point === null) {
-    const cause = study.variables.length ? "The page has no room for this plan's" : "The run did not store the";
+    const cause = study.variables.length ? "The page has no room for this solution's" : "The run did not store the";
     return [hint(`${cause} variables. A command below prints them.`)];
   }
   const isFew = point.length <= MOST_VARIABLES_WITH_ZEROS;
@@ -189,79 +251,98 @@ function variablesList(route) {
     element("div", {}, [element("dt", {}, [study.variables[variable]]), element("dd", {}, [precise(point[variable])])]),
   );
   const zeros = point.length - shown.length;
-  const list = element("dl", shown.length > MOST_UNSCROLLED_VARIABLES ? { className: "long", tabIndex: 0 } : {}, entries);
+  const scrolling = shown.length > MOST_UNSCROLLED_VARIABLES ? { className: "long", tabIndex: 0 } : {};
+  const list = element("dl", scrolling, entries);
   return [list, ...(zeros ? [hint(`At 0, and not listed: ${counted(zeros, "variable")}.`)] : [])];
 }
 
-function hint(text) {
-  return element("p", { className: "hint" }, [text]);
-}
-
-function commandBox(command) {
+function commandBox(id, command) {
   const pieces = command.split(/(\s)/).map((piece) => (piece.startsWith("--") ? element("span", {}, [piece]) : piece));
-  return element("pre", {}, pieces);
+  const text = element("pre", {}, pieces);
+  const copy = button(id, ["Copy"], async () => {
+    try {
+      await navigator.clipboard.writeText(command);
+      copy.textContent = "Copied";
+    } catch {
+      getSelection().selectAllChildren(text); // a page that is served by plain HTTP has no clipboard
+      copy.textContent = "Selected: now copy it";
+    }
+  });
+  copy.addEventListener("blur", () => (copy.textContent = "Copy"));
+  return element("div", { className: "command" }, [text, copy]);
 }
 
-// `shown` is the route whose variables are on the page.
-function routeLines(route, shown) {
-  const { methods, hits, isTied, isProved } = study.integers;
-  const facts = [study.methods[methods[route]]];
+// `shown` is the configuration whose variables are on the page.
+function configurationLines(configuration, shown) {
+  const { methods, counts, isTied, isProved } = study.integers;
+  const facts = [study.methods[methods[configuration]]];
   study.axes.forEach(({ noun, isSwept }, axis) => {
-    const value = study.axisValue(route, axis);
+    const value = study.axisValue(configuration, axis);
     if (isSwept && !Number.isNaN(value)) facts.push(`${noun} ${precise(value)}`);
   });
-  if (hits[route] > 1) facts.push(`one of ${whole(hits[route])} weight vectors`);
-  if (study.pointsDiffer(route, shown)) facts.push("the same objectives from other variables");
-  if (isTied[route]) facts.push("tied, so it may give another point that is as good for the method");
-  if (!isProved[route]) facts.push("not proved optimal");
-  const command = study.command(route);
+  if (study.hasDecision) facts.push(`decision membership ${fixed(study.floats.decisions[configuration])}`);
+  if (counts[configuration] > 1) facts.push(`one of ${whole(counts[configuration])} weight vectors`);
+  if (study.pointsDiffer(configuration, shown)) facts.push("the same objectives from other variables");
+  if (isTied[configuration]) facts.push("has alternative optima, so the command may give another of them");
+  if (!isProved[configuration]) facts.push("not proved optimal");
+  const command = study.command(configuration);
   const missing = "The problem or the method was a Python object, so there is no command.";
-  return [hint(facts.join(", ")), command === null ? hint(missing) : commandBox(command)];
+  return [hint(facts.join(", ")), command === null ? hint(missing) : commandBox(`copy-${configuration}`, command)];
 }
 
-function routesList(routes) {
-  const lines = routes.slice(0, view.routeCount).flatMap((route) => routeLines(route, routes[0]));
-  if (routes.length > view.routeCount) {
-    const more = element("button", { type: "button" }, [`Show more of the ${whole(routes.length)} ways`]);
-    more.addEventListener("click", () => {
-      view.routeCount *= 4;
-      showPlan();
-    });
-    lines.push(element("p", {}, [more]));
+function configurationsList(configurations) {
+  const count = view.configurationCount;
+  const lines = configurations.slice(0, count).flatMap((each) => configurationLines(each, configurations[0]));
+  if (configurations.length > count) {
+    const more = () => {
+      show({ configurationCount: 4 * count });
+      (byId(`copy-${configurations[count]}`) ?? byId(`open-${view.opened}`))?.focus();
+    };
+    const label = `Show more of the ${whole(configurations.length)} configurations`;
+    lines.push(element("p", {}, [button("more-configurations", [label], more)]));
   }
   return [hint(study.commands.advice), ...lines];
 }
 
-function scoringLines(route) {
-  const command = study.scoring(route);
+function scoringLines(configuration) {
+  const command = study.scoring(configuration);
   if (command === null) return [];
-  const summary = element("summary", {}, ["The command that scores and audits exactly this point"]);
-  return [element("details", {}, [summary, commandBox(command)])];
+  const summary = element("summary", {}, ["The command that scores and audits exactly this solution"]);
+  return [element("details", {}, [summary, commandBox("copy-scoring", command)])];
 }
 
-// The variables and priorities are those of the first way that meets the reader's choice.
-function showPlan() {
+function decisionLines(configuration) {
+  if (!study.hasDecision) return [];
+  const membership = fixed(study.floats.decisions[configuration]);
+  const meaning = Number(membership) === 0 ? " A variable of the leader has used up its tolerance." : "";
+  return [element("p", { id: "decision" }, [`The decision membership is ${membership}.${meaning}`])];
+}
+
+// The variables, priorities and decision membership are those of the first configuration that meets the filters.
+function showSolution() {
   const compromise = view.opened;
-  byId("plan").hidden = compromise === NONE;
+  byId("solution").hidden = compromise === NONE;
   if (compromise === NONE) return;
   const setting = study.parameterValues(compromise);
   const values = study.parameters.map((name, place) => `${name} = ${precise(setting[place])}`);
-  const routes = choice.routes(compromise);
-  byId("plan").replaceChildren(
+  const configurations = choice.configurations(compromise);
+  byId("solution").replaceChildren(
     element("h3", {}, [[study.name(compromise), ...values].join(", ")]),
-    objectivesTable(compromise, routes[0]),
+    objectivesTable(compromise, configurations[0]),
+    ...decisionLines(configurations[0]),
     element("h4", {}, ["Variables"]),
-    ...variablesList(routes[0]),
-    element("h4", {}, ["To get it again"]),
-    ...routesList(routes),
-    ...scoringLines(routes[0]),
+    ...variablesList(configurations[0]),
+    element("h4", {}, ["To reproduce it"]),
+    ...configurationsList(configurations),
+    ...scoringLines(configurations[0]),
   );
 }
 
 // The whole
 
 function download() {
-  const address = URL.createObjectURL(new Blob(csvLines(choice), { type: "text/csv;charset=utf-8" }));
+  const file = new Blob(csvLines(choice, sortedShortlist()), { type: "text/csv;charset=utf-8" });
+  const address = URL.createObjectURL(file);
   element("a", { href: address, download: "shortlist.csv" }).click();
   setTimeout(() => URL.revokeObjectURL(address), 60_000);
 }
@@ -274,46 +355,57 @@ function drawSoon() {
   pendingDrawing = setTimeout(() => coordinates.draw(view.opened), 60);
 }
 
-function show() {
-  showFloors();
-  showShortlist();
-  showPlan();
-  drawSoon();
-}
-
-function refresh() {
-  choice.apply();
-  view.rowCount = SHORTLIST_STEP;
+function show(changes) {
+  Object.assign(view, changes);
   if (!choice.compromises.includes(view.opened)) view.opened = NONE;
-  show();
+  const focused = document.activeElement;
+  showShortlist();
+  showSolution();
+  if (!focused.isConnected) byId(focused.id)?.focus({ preventScroll: true }); // on the button that replaces it
+  drawSoon();
+  remember();
 }
 
-function readControls() {
-  choice.hidesDominated = byId("undominated").checked;
-  choice.method = byId("method").value === "" ? NONE : Number(byId("method").value);
-  refresh();
+function refilter() {
+  readControls();
+  show({ rowCount: SHORTLIST_STEP });
 }
 
-const floors = [
-  floorBox("All of them", choice.memberships),
-  ...choice.memberships.map((dimension) => floorBox(dimension.label, [dimension])),
-];
-const coordinates = new Coordinates(byId("coordinates"), byId("drawn"), choice, refresh);
+// The browser's history keeps the filters and the view, for Back and Reload. A report that was written anew may have
+// other dimensions and methods, and then starts afresh.
+const layoutKey = JSON.stringify([choice.dimensions.map(({ label }) => label), study.methods, study.count]);
+
+function remember() {
+  const ranges = choice.dimensions.map(({ low, high, box }) => ({ low, high, typed: box?.value }));
+  history.replaceState({ layoutKey, view, ranges, method: choice.method, hidesDominated: choice.hidesDominated }, "");
+}
+
+function restore({ view: shown = FIRST_VIEW, ranges = [], method = NONE, hidesDominated = false }) {
+  choice.dimensions.forEach((dimension, place) => {
+    const { low, high, typed = "" } = ranges[place] ?? UNBOUNDED;
+    Object.assign(dimension, { low, high });
+    if (dimension.box) dimension.box.value = typed;
+  });
+  byId("method").value = method;
+  byId("undominated").checked = hidesDominated;
+  readControls();
+  show(shown);
+}
+
+for (const dimension of choice.memberships) dimension.box = minimumBox(dimension);
+const coordinates = new Coordinates(byId("coordinates"), byId("drawn"), choice, onDrag);
 
 study.methods.forEach((label, method) => byId("method").append(element("option", { value: method }, [label])));
-byId("method").addEventListener("change", readControls);
-byId("undominated").addEventListener("change", readControls);
+byId("filters").addEventListener("submit", (event) => event.preventDefault());
+byId("method").addEventListener("change", refilter);
+byId("undominated").addEventListener("change", refilter);
+byId("reset").addEventListener("click", () => restore({}));
 byId("download").addEventListener("click", download);
 byId("more").addEventListener("click", () => {
-  view.rowCount *= 3;
-  showShortlist();
-});
-byId("reset").addEventListener("click", () => {
-  choice.reset();
-  byId("undominated").checked = false;
-  byId("method").value = "";
-  refresh();
+  const firstNew = view.rowCount;
+  show({ rowCount: 3 * firstNew });
+  byId("shortlist").tBodies[0].rows[firstNew].querySelector("button").focus();
 });
 window.addEventListener("resize", drawSoon);
 byId("explorer").hidden = false;
-readControls();
+restore(history.state?.layoutKey === layoutKey ? history.state : {});

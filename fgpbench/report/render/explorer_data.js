@@ -1,7 +1,8 @@
-// The compromises and their routes, as `one_problem/explorer.py` packs them. Nothing here touches the page.
+// The compromises and their configurations, as `one_problem/explorer.py` packs them. Nothing here touches the page.
 "use strict";
 
 const NONE = -1;
+const UNBOUNDED = { low: -Infinity, high: Infinity, slack: 0 };
 
 function unpacked(texts, Kind) {
   const arrays = {};
@@ -28,13 +29,13 @@ class Study {
     this.floats = unpacked(floats, Float64Array);
     this.integers = unpacked(integers, Int32Array);
     this.count = this.integers.settings.length;
-    this.routeCount = this.integers.methods.length;
-    this.ownerOfRoute = new Int32Array(this.routeCount);
+    this.configurationCount = this.integers.methods.length;
+    this.compromiseOf = new Int32Array(this.configurationCount);
     this.least = new Float64Array(this.count);
     this.mean = new Float64Array(this.count);
     for (let compromise = 0; compromise < this.count; compromise++) {
       const memberships = this.memberships(compromise);
-      this.ownerOfRoute.fill(compromise, this.integers.starts[compromise], this.integers.starts[compromise + 1]);
+      this.compromiseOf.fill(compromise, this.integers.starts[compromise], this.integers.starts[compromise + 1]);
       this.least[compromise] = Math.min(...memberships);
       this.mean[compromise] = memberships.reduce((sum, value) => sum + value) / memberships.length;
     }
@@ -68,15 +69,15 @@ class Study {
     return rowOf(this.floats.parameters, this.parameters.length, this.integers.settings[compromise]);
   }
 
-  // null where the page does not hold it.
-  point(route) {
-    const place = this.integers.pointPlaces[route];
+  // The values of the variables, or null where the page does not hold them.
+  point(configuration) {
+    const place = this.integers.pointPlaces[configuration];
     return place === NONE ? null : rowOf(this.floats.points, this.variables.length, place);
   }
 
-  // As `points_differ` in routes.py. A point that the page has no room for is unlike one that it holds.
-  pointsDiffer(route, other) {
-    const [own, theirs] = [this.point(route), this.point(other)];
+  // As `points_differ` in configurations.py. A solution that the page has no room for is unlike one that it holds.
+  pointsDiffer(configuration, other) {
+    const [own, theirs] = [this.point(configuration), this.point(other)];
     if (own === null || theirs === null) return own !== theirs;
     const noise = (first, second) => this.accuracy * Math.max(Math.abs(first), Math.abs(second), this.accuracy);
     return own.some((value, variable) => Math.abs(value - theirs[variable]) > noise(value, theirs[variable]));
@@ -88,116 +89,113 @@ class Study {
 
   dominator(compromise) {
     if (this.isDominated(compromise)) return this.name(this.integers.dominatedBy[compromise]);
-    return this.integers.isInefficient[compromise] ? "a point of G" : "none";
+    return this.integers.isInefficient[compromise] ? this.unlisted : "none";
   }
 
-  // The plainest comes first.
-  routes(compromise) {
+  // The one that is nearest to the defaults comes first.
+  configurations(compromise) {
     const start = this.integers.starts[compromise];
     return indices(this.integers.starts[compromise + 1] - start).map((offset) => start + offset);
   }
 
-  // NaN where the route's method does not use the axis.
-  axisValue(route, axis) {
-    return this.floats.axes[route * this.axes.length + axis];
+  // NaN where the configuration's method does not use the axis.
+  axisValue(configuration, axis) {
+    return this.floats.axes[configuration * this.axes.length + axis];
   }
 
-  weights(route) {
-    return rowOf(this.floats.vectors, this.objectives.length, this.integers.vectors[route]);
+  weights(configuration) {
+    return rowOf(this.floats.vectors, this.objectives.length, this.integers.vectors[configuration]);
   }
 
-  methodLabels(routes) {
-    const methods = new Set(routes.map((route) => this.integers.methods[route]));
+  methodLabels(configurations) {
+    const methods = new Set(configurations.map((configuration) => this.integers.methods[configuration]));
     return this.methods.filter((_, method) => methods.has(method));
   }
 
-  scenarioCount(routes) {
-    return routes.reduce((sum, route) => sum + this.integers.hits[route], 0);
+  scenarioCount(configurations) {
+    return configurations.reduce((sum, configuration) => sum + this.integers.counts[configuration], 0);
   }
 
   // null where the problem or the method was a Python object.
-  command(route) {
-    const setting = this.integers.settings[this.ownerOfRoute[route]];
-    const words = [this.commands.ofSettings[setting], this.commands.ofMethods[this.integers.methods[route]]];
+  command(configuration) {
+    const setting = this.integers.settings[this.compromiseOf[configuration]];
+    const words = [this.commands.ofSettings[setting], this.commands.ofMethods[this.integers.methods[configuration]]];
     if (words.includes(null)) return null;
-    const weights = this.weights(route);
+    const weights = this.weights(configuration);
     if (weights.some((weight) => weight !== 1)) words.push("--weights", weights.join(","));
     this.axes.forEach(({ flag, usual }, axis) => {
-      const value = this.axisValue(route, axis);
+      const value = this.axisValue(configuration, axis);
       if (!Number.isNaN(value) && value !== usual) words.push(flag, value);
     });
     return words.join(" ");
   }
 
-  // The command that scores the route's very point. null without the problem or the point, or if it is too long.
-  scoring(route) {
+  // The command that scores the stored solution. null without the problem or the variables, or if it is too long.
+  scoring(configuration) {
     const { scorings, aroundValues } = this.commands;
-    const start = scorings[this.integers.settings[this.ownerOfRoute[route]]];
-    const point = this.point(route);
+    const start = scorings[this.integers.settings[this.compromiseOf[configuration]]];
+    const point = this.point(configuration);
     if (start === null || point === null || aroundValues === null) return null;
     return `${start} ${aroundValues.map((text, variable) => text + (point[variable] ?? "")).join("")}`;
   }
 }
 
-// What the reader has asked for, and the routes and compromises that meet it.
+// The reader's filters, and the configurations and compromises that meet them. A dimension is a number of each
+// configuration, with the range from `low` to `high` in which it must lie.
 class Choice {
   constructor(study) {
     this.study = study;
-    this.memberships = study.objectives.map((label, objective) => ({
-      label,
-      slack: study.accuracy,
-      of: (route) => study.membership(study.ownerOfRoute[route], objective),
-    }));
-    const parameters = study.parameters.map((label, parameter) => ({
-      label,
-      of: (route) => study.parameterValues(study.ownerOfRoute[route])[parameter],
-    }));
+    const ofCompromise = (label, of) => ({ label, of: (configuration) => of(study.compromiseOf[configuration]) });
+    const objectives = study.objectives.map((name, k) => ofCompromise(name, (each) => study.membership(each, k)));
+    const least = ofCompromise("least membership", (each) => study.least[each]);
+    const decision = { label: "decision membership", of: (configuration) => study.floats.decisions[configuration] };
+    this.memberships = [
+      { ...least, boxLabel: "Every objective" },
+      ...(study.hasDecision ? [{ ...decision, boxLabel: "The leader's decision" }] : []),
+      ...objectives,
+    ];
+    const parameters = study.parameters.map((name, k) => ofCompromise(name, (each) => study.parameterValues(each)[k]));
     const axes = study.axes.map(({ noun, usual }, axis) => ({
       label: noun,
       usual,
-      of: (route) => study.axisValue(route, axis),
+      of: (configuration) => study.axisValue(configuration, axis),
     }));
     this.settings = [...parameters, ...axes.filter((_, axis) => study.axes[axis].isSwept)];
-    this.reset();
+    this.dimensions = [...this.settings, ...this.memberships];
+    for (const dimension of this.dimensions) Object.assign(dimension, UNBOUNDED);
+    Object.assign(this, { method: NONE, hidesDominated: false });
   }
 
-  get dimensions() {
-    return [...this.settings, ...this.memberships];
+  get bounded() {
+    return this.dimensions.filter(({ low, high }) => low > -Infinity || high < Infinity);
   }
 
-  reset() {
-    for (const dimension of this.dimensions) Object.assign(dimension, { low: -Infinity, high: Infinity });
-    this.method = NONE;
-    this.hidesDominated = false;
-  }
-
-  // By the choices that have no axis.
-  admits(route) {
+  // By the filters that have no axis.
+  admits(configuration) {
     const { study } = this;
-    if (this.method !== NONE && study.integers.methods[route] !== this.method) return false;
-    return !(this.hidesDominated && study.isDominated(study.ownerOfRoute[route]));
+    if (this.method !== NONE && study.integers.methods[configuration] !== this.method) return false;
+    return !(this.hidesDominated && study.isDominated(study.compromiseOf[configuration]));
   }
 
   apply() {
-    const { study } = this;
-    const bounded = this.dimensions.filter(({ low, high }) => low > -Infinity || high < Infinity);
-    this.isChosen = new Uint8Array(study.routeCount);
+    const { study, bounded } = this;
+    this.isChosen = new Uint8Array(study.configurationCount);
     this.compromises = [];
-    for (let route = 0; route < study.routeCount; route++) {
-      if (!this.admits(route) || bounded.some((dimension) => isOutside(dimension, route))) continue;
-      this.isChosen[route] = 1;
-      if (this.compromises.at(-1) !== study.ownerOfRoute[route]) this.compromises.push(study.ownerOfRoute[route]);
-    }
+    study.compromiseOf.forEach((compromise, configuration) => {
+      if (!this.admits(configuration) || bounded.some((dimension) => isOutside(dimension, configuration))) return;
+      this.isChosen[configuration] = 1;
+      if (this.compromises.at(-1) !== compromise) this.compromises.push(compromise);
+    });
   }
 
-  routes(compromise) {
-    return this.study.routes(compromise).filter((route) => this.isChosen[route]);
+  configurations(compromise) {
+    return this.study.configurations(compromise).filter((configuration) => this.isChosen[configuration]);
   }
 }
 
 // A method that does not use an axis gives the same answer all along it, and NaN is outside no range.
-function isOutside({ of, low, high, slack = 0 }, route) {
-  const value = of(route);
+function isOutside({ of, low, high, slack }, configuration) {
+  const value = of(configuration);
   return value < low - slack || value > high + slack;
 }
 
@@ -209,24 +207,25 @@ function csvField(value) {
   return `"${isFormula ? "'" : ""}${value.replaceAll('"', '""')}"`;
 }
 
-function csvLines(choice) {
+function csvLines(choice, compromises) {
   const { study } = choice;
   const line = (fields) => fields.map(csvField).join(",") + "\r\n";
   const unknownPoint = study.variables.map(() => null);
-  const lines = choice.compromises.map((compromise) => {
-    const routes = choice.routes(compromise);
+  const lines = compromises.map((compromise) => {
+    const configurations = choice.configurations(compromise);
     return line([
       study.name(compromise),
       study.dominator(compromise),
-      study.methodLabels(routes).join("; "),
-      study.scenarioCount(routes),
+      study.methodLabels(configurations).join("; "),
+      study.scenarioCount(configurations),
       study.least[compromise],
       study.mean[compromise],
-      study.command(routes[0]),
+      study.command(configurations[0]),
       ...study.parameterValues(compromise),
       ...study.values(compromise),
       ...study.memberships(compromise),
-      ...(study.point(routes[0]) ?? unknownPoint),
+      ...(study.point(configurations[0]) ?? unknownPoint),
+      study.floats.decisions[configurations[0]],
     ]);
   });
   return ["\ufeff" + line(study.csvHeadings), ...lines]; // Excel needs the mark

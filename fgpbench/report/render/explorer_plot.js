@@ -1,14 +1,15 @@
-// The parallel coordinates, by plotly.js. Brushes filter every route, but only as many are drawn as stay smooth.
+// The parallel coordinates, by plotly.js. Filters apply to every configuration, but only a sample of many is drawn.
 "use strict";
 
 const MOST_LINES = { chosen: 2000, others: 1000 };
 const MOST_LINES_IN_SOFTWARE = { chosen: 200, others: 100 }; // with no graphics card, a line takes a millisecond
 const SOFTWARE_RENDERERS = /SwiftShader|llvmpipe|Basic Render|Software/i;
-const MOST_MEMBERSHIP_AXES = 24;
+const MOST_MEMBERSHIP_AXES = 26; // the least membership, the decision's and 24 objectives
 const MOST_TICKS = 12;
 const LONGEST_LABEL = 28;
 const AXIS_WIDTH = 52; // pixels
-// For the dominated, the others, and the one whose plan is open. The blues fade then, so that its line shows.
+const PRINTED_WIDTH = 660; // pixels, on A4
+// For the dominated, the others, and the one that is open. The blues fade then, so that its line shows.
 const COLOURS = [[0, "#9cc4de"], [0.5, "#0072b2"], [1, "#b83200"]];
 const FADED_COLOURS = [[0, "#cfe3f0"], [0.5, "#8dbbd9"], [1, "#b83200"]];
 
@@ -32,8 +33,8 @@ function webGlRenderer() {
 }
 
 class Coordinates {
-  constructor(holder, note, choice, onBrush) {
-    Object.assign(this, { holder, note, choice, onBrush });
+  constructor(holder, note, choice, onDrag) {
+    Object.assign(this, { holder, note, choice, onDrag });
     const renderer = webGlRenderer();
     this.canDraw = renderer !== null;
     this.most = SOFTWARE_RENDERERS.test(renderer) ? MOST_LINES_IN_SOFTWARE : MOST_LINES;
@@ -45,7 +46,7 @@ class Coordinates {
   }
 
   settingScale(dimension) {
-    const values = new Set(indices(this.choice.study.routeCount).map(dimension.of));
+    const values = new Set(indices(this.choice.study.configurationCount).map(dimension.of));
     const known = [...values].filter((value) => !Number.isNaN(value)).sort((a, b) => a - b);
     const range = [known[0] ?? 0, known.at(-1) ?? 0];
     return known.length > MOST_TICKS ? { range } : { range, tickvals: known, ticktext: known.map(precise) };
@@ -53,17 +54,17 @@ class Coordinates {
 
   draw(opened) {
     if (!this.canDraw) {
-      this.note.textContent = "This browser has WebGL switched off, so there is no plot. The floors still work.";
+      this.note.textContent = "This browser has WebGL switched off, so there is no plot. The filters still work.";
       return;
     }
     const { study } = this.choice;
-    const routes = this.drawnRoutes(opened);
+    const configurations = this.drawnConfigurations(opened);
     const shade = (compromise) => (compromise === opened ? 1 : study.isDominated(compromise) ? 0 : 0.5);
     const trace = {
       type: "parcoords",
-      dimensions: this.order.map((place) => this.axis(place, routes)),
+      dimensions: this.order.map((place) => this.axis(place, configurations)),
       line: {
-        color: routes.map((route) => shade(study.ownerOfRoute[route])),
+        color: configurations.map((configuration) => shade(study.compromiseOf[configuration])),
         colorscale: opened === NONE ? COLOURS : FADED_COLOURS,
         cmin: 0,
         cmax: 1,
@@ -75,8 +76,10 @@ class Coordinates {
       rangefont: { size: 1, color: "rgba(0, 0, 0, 0)" },
     };
     const isFirst = !this.holder.on;
-    Plotly.react(this.holder, [trace], this.layout(), { displayModeBar: false });
-    if (isFirst) this.holder.on("plotly_restyle", ([changes]) => this.readBrushes(changes));
+    const layout = this.layout();
+    this.holder.style.setProperty("--print-zoom", Math.min(PRINTED_WIDTH / layout.width, 1));
+    Plotly.react(this.holder, [trace], layout, { displayModeBar: false });
+    if (isFirst) this.holder.on("plotly_restyle", ([changes]) => this.readRanges(changes));
   }
 
   layout() {
@@ -87,45 +90,45 @@ class Coordinates {
     return { width, height: 230 + margin.t, margin, font: { family: "system-ui, sans-serif" } };
   }
 
-  drawnRoutes(opened) {
+  drawnConfigurations(opened) {
     const { choice, most } = this;
-    const admitted = indices(choice.study.routeCount).filter((route) => choice.admits(route));
-    const chosen = admitted.filter((route) => choice.isChosen[route]);
-    const others = admitted.filter((route) => !choice.isChosen[route]);
-    const own = opened === NONE ? [] : choice.routes(opened).slice(0, most.others);
+    const admitted = indices(choice.study.configurationCount).filter((configuration) => choice.admits(configuration));
+    const chosen = admitted.filter((configuration) => choice.isChosen[configuration]);
+    const others = admitted.filter((configuration) => !choice.isChosen[configuration]);
+    const own = opened === NONE ? [] : choice.configurations(opened).slice(0, most.others);
 
-    let note = "Pale lines are dominated, grey ones are filtered out, and the plan that you open is red.";
+    let note = "Each line is a configuration: pale if dominated, grey if filtered out, and red if it is open.";
+    note += " Drag along an axis to filter by it, and click beside the range to clear it.";
     if (chosen.length > most.chosen) {
       note += ` Of ${whole(chosen.length)} lines, an even sample of ${whole(most.chosen)} is drawn.`;
     }
     if (choice.memberships.length > MOST_MEMBERSHIP_AXES) {
-      note += ` The first ${MOST_MEMBERSHIP_AXES} objectives have axes.`;
+      note += ` Only the first ${MOST_MEMBERSHIP_AXES} memberships have axes.`;
     }
     this.note.textContent = note;
     return [...evenSample(others, most.others), ...evenSample(chosen, most.chosen), ...own];
   }
 
-  axis(place, routes) {
+  axis(place, configurations) {
     const dimension = this.dimensions[place];
     const scale = this.scales.get(dimension);
     const [least, most] = scale.range;
-    const slack = dimension.slack ?? 0;
-    const low = Math.max(dimension.low - slack, least);
-    const high = Math.min(dimension.high + slack, most);
-    const isBrushed = dimension.low > -Infinity || dimension.high < Infinity;
-    // A method that does not use the axis passes every brush, so its line goes through the brush.
+    const low = Math.max(dimension.low - dimension.slack, least);
+    const high = Math.min(dimension.high + dimension.slack, most);
+    const isFiltered = dimension.low > -Infinity || dimension.high < Infinity;
+    // A method that does not use the axis meets every filter on it, so its line goes through the range.
     const resting = Math.min(Math.max(dimension.usual ?? least, low), high);
     return {
       ...scale,
       name: String(place),
       label: plainLabel(dimension.label),
-      values: routes.map(dimension.of).map((value) => (Number.isNaN(value) ? resting : value)),
+      values: configurations.map(dimension.of).map((value) => (Number.isNaN(value) ? resting : value)),
       multiselect: false,
-      constraintrange: isBrushed ? [low, high] : undefined,
+      constraintrange: isFiltered ? [low, high] : undefined,
     };
   }
 
-  readBrushes(changes) {
+  readRanges(changes) {
     const axes = this.holder.data[0].dimensions;
     this.order = axes.map(({ name }) => Number(name));
     for (const key of Object.keys(changes)) {
@@ -133,12 +136,7 @@ class Coordinates {
       if (!match) continue;
       const { name, constraintrange } = axes[match[1]];
       const [low = -Infinity, high = Infinity] = (constraintrange ?? []).flat();
-      const dimension = this.dimensions[name];
-      // A floor that was dragged is rounded, so that its box shows exactly what applies.
-      const isMembership = this.choice.memberships.includes(dimension);
-      const rounded = (value) => (isMembership ? Math.round(value * 100) / 100 : value);
-      Object.assign(dimension, { low: rounded(low), high: rounded(high) });
+      this.onDrag(this.dimensions[name], low, high);
     }
-    this.onBrush();
   }
 }
