@@ -1,43 +1,35 @@
 """One typed constraint to rows."""
 
 import math
-import re
 from itertools import pairwise
 
 from fgpbench.algebra import syntax_errors
-from fgpbench.algebra.expression import Parser
+from fgpbench.algebra.expression import Scope, evaluate
 from fgpbench.algebra.formula import Formula
+from fgpbench.algebra.parser import parse_constraint
 from fgpbench.algebra.terms import Affine, Constraint, Quotient, Row, is_rounding, uncrossed
-from fgpbench.algebra.tokens import BARE_NAME, QUOTED_NAME, SPACES, compiled, name_of
+from fgpbench.algebra.tree import AT_LEAST, AT_MOST, EQUAL, Comparison
 from fgpbench.algebra.vocabulary import Vocabulary
 
-# Changing a direction's sign swaps the sides of its comparison.
-_AT_MOST = 1
-_EQUAL = 0
-_AT_LEAST = -1
-_DIRECTIONS = {"at_most": _AT_MOST, "equal": _EQUAL, "at_least": _AT_LEAST}
-_LABEL = rf"[{SPACES}]*+({BARE_NAME}|{QUOTED_NAME})[{SPACES}]*+:"
-_NAME_LIST = rf"(?:[{SPACES}]*+(?:{BARE_NAME}|{QUOTED_NAME})[{SPACES}]*+,(?![0-9]))++"
+
+def read_constraint(formula: Formula, vocabulary: Vocabulary) -> Constraint:
+    node = vocabulary.parameters.tree(parse_constraint, formula)
+    return Constraint(node.label, _rows(node, Scope(formula, vocabulary)))
 
 
-def parse_constraint(formula: Formula, vocabulary: Vocabulary) -> Constraint:
-    """The label, if there is one, and the rows of a comparison, a chain of them, or a list such as `x, y >= 0`."""
-    label = compiled(_LABEL).match(formula.text) if ":" in formula.text else None
-    start = label.end() if label else 0
-    parser = Parser(formula, vocabulary, start)
-    *listed, first_side = _first_sides(parser, start)
-    sides, directions, positions = _chain(parser, first_side)
-
+def _rows(node: Comparison, scope: Scope) -> list[Row]:
+    formula = scope.formula
+    listed = [evaluate(side, scope) for side in node.listed]
+    sides = [evaluate(side, scope) for side in node.sides]
+    positions, directions = node.positions, node.directions
     if listed:
         if len(sides) > 2 or not sides[1].is_number():
             raise formula.error(positions[-1], "compare a list of variables with one number, as in x1, x2 >= 0")
-        rows = [_row(formula, positions[0], left, directions[0], sides[1]) for left in [*listed, first_side]]
-    elif _is_range(sides, directions):
-        rows = _range_rows(formula, positions, sides, directions[0])
-    else:
-        links = zip(positions, pairwise(sides), directions, strict=True)
-        rows = [_row(formula, position, left, direction, right) for position, (left, right), direction in links]
-    return Constraint(label=name_of(label[1]) if label else None, rows=rows)
+        return [_row(formula, positions[0], left, directions[0], sides[1]) for left in [*listed, sides[0]]]
+    if len(sides) == 3 and EQUAL not in directions and sides[0].is_number() and sides[2].is_number():  # 1 <= x <= 4
+        return _range_rows(formula, positions, sides, directions[0])
+    links = zip(positions, directions, pairwise(sides), strict=True)
+    return [_row(formula, position, left, direction, right) for position, direction, (left, right) in links]
 
 
 def bounded_rows(formula: Formula, lower: float, body: Quotient, upper: float) -> list[Row]:
@@ -45,60 +37,22 @@ def bounded_rows(formula: Formula, lower: float, body: Quotient, upper: float) -
     low = _constant(lower)
     high = _constant(upper)
     if lower == upper:
-        return [_row(formula, 0, body, _EQUAL, high)]
+        return [_row(formula, 0, body, EQUAL, high)]
     if lower == -math.inf:
-        return [_row(formula, 0, body, _AT_MOST, high)]
+        return [_row(formula, 0, body, AT_MOST, high)]
     if upper == math.inf:
-        return [_row(formula, 0, body, _AT_LEAST, low)]
-    return _range_rows(formula, [0, 0], [low, body, high], _AT_MOST)
-
-
-def _first_sides(parser: Parser, start: int) -> list[Quotient]:
-    """What stands before the first comparison: one expression, or each name of a list."""
-    sides = [parser.side()]
-    names = compiled(_NAME_LIST).match(parser.formula.text, start) if "," in parser.formula.text else None
-    while names and parser.kind == "comma" and parser.position < names.end():
-        parser.advance()
-        sides.append(parser.side())
-    return sides
-
-
-def _chain(parser: Parser, first_side: Quotient) -> tuple[list[Quotient], list[int], list[int]]:
-    """Read to the end. Give the sides, and the direction and position of each comparison between two of them."""
-    formula = parser.formula
-    sides = [first_side]
-    directions: list[int] = []
-    positions: list[int] = []
-    while parser.kind in _DIRECTIONS:
-        # Two constraints on two lines would otherwise pass for a chain, if the second starts with a sign.
-        if positions and _has_line_break(formula.text[positions[-1] : parser.position]):
-            raise formula.error(parser.position, "a second comparison on a new line. Give each its own quotes")
-        directions.append(_DIRECTIONS[parser.kind])
-        positions.append(parser.position)
-        parser.advance()
-        sides.append(parser.side())
-    parser.finish()
-    if not directions:
-        raise formula.error(parser.position, "a constraint needs a comparison. Add <=, >= or =, and its other side")
-    if _AT_MOST in directions and _AT_LEAST in directions:
-        raise formula.error(positions[-1], "this chain runs both ways. Write it as separate constraints")
-    return sides, directions, positions
-
-
-def _is_range(sides: list[Quotient], directions: list[int]) -> bool:
-    """As in 1 <= x + y <= 4."""
-    has_two_inequalities = len(directions) == 2 and _EQUAL not in directions
-    return has_two_inequalities and sides[0].is_number() and sides[2].is_number()
+        return [_row(formula, 0, body, AT_LEAST, low)]
+    return _range_rows(formula, [0, 0], [low, body, high], AT_MOST)
 
 
 def _range_rows(formula: Formula, positions: list[int], sides: list[Quotient], direction: int) -> list[Row]:
     """One row with two sides. A ratio needs two, as each end multiplies out to other terms."""
-    first, middle, last = sides if direction == _AT_MOST else reversed(sides)
+    first, middle, last = sides if direction == AT_MOST else reversed(sides)
     low, high = uncrossed(first.numerator.constant, last.numerator.constant)
     if low > high:
         raise formula.empty_region(positions[0], "no value lies between the ends of this chain. Swap them")
-    at_least = _row(formula, positions[0], middle, _AT_LEAST, _constant(low))
-    at_most = _row(formula, positions[1], middle, _AT_MOST, _constant(high))
+    at_least = _row(formula, positions[0], middle, AT_LEAST, _constant(low))
+    at_most = _row(formula, positions[1], middle, AT_MOST, _constant(high))
     if middle.denominator:
         return [at_least, at_most]
     return [Row(formula=formula, terms=at_least.terms, lower=at_least.lower, upper=at_most.upper)]
@@ -134,16 +88,11 @@ def _row(formula: Formula, position: int, left: Quotient, direction: int, right:
     return Row(
         formula=formula,
         terms=difference.terms,
-        lower=-math.inf if direction == _AT_MOST else bound,
-        upper=math.inf if direction == _AT_LEAST else bound,
+        lower=-math.inf if direction == AT_MOST else bound,
+        upper=math.inf if direction == AT_LEAST else bound,
         denominator=denominator,
     )
 
 
 def _constant(value: float) -> Quotient:
     return Quotient(Affine(constant=value))
-
-
-def _has_line_break(text: str) -> bool:
-    """One inside a quoted name does not count."""
-    return "\n" in re.sub(QUOTED_NAME, "", text)

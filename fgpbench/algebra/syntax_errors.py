@@ -1,4 +1,4 @@
-"""What can be wrong with typed algebra, and how to mend it."""
+"""What can be wrong with typed algebra, and how to fix it."""
 
 import re
 import unicodedata

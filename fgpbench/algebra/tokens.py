@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
 from functools import cache
 
 # These are the insides of character classes.
@@ -14,9 +13,12 @@ _FRACTIONS = r"\u00bc-\u00be\u2150-\u215e"
 _NAME_PART = rf"(?:[^\W{_SUPERSCRIPTS}{_FRACTIONS}]|[\u0300-\u036f])"
 _NOT_A_NUMBER = rf"(?ai:infinity|inf|nan)(?!{_NAME_PART})"
 _STEM = rf"(?!{_NOT_A_NUMBER})[^\W\d{_SUPERSCRIPTS}{_FRACTIONS}]{_NAME_PART}*+"
-# An index holds labels such as 1, -2.5, 2024-01 or sugar beet. With a sum in it, as in a[b + 1], it is no index.
-_LABEL_WORD = rf"-?{_NAME_PART}++(?:[-.]{_NAME_PART}++)*+"
-_LABEL = rf" *+{_LABEL_WORD}(?: (?!-){_LABEL_WORD})*+ *+"
+# A plain label is such as 1, -2.5, 2024-01 or sugar beet, and could not be taken for a sum.
+_PLAIN_WORD = rf"-?{_NAME_PART}++(?:[-.]{_NAME_PART}++)*+"
+_PLAIN_LABEL = rf" *+{_PLAIN_WORD}(?: (?!-){_PLAIN_WORD})*+ *+"
+_PLAIN_NAME = rf"{_STEM}(?:\[{_PLAIN_LABEL}(?:,{_PLAIN_LABEL})*+\])?+"
+# Any label has a letter or a digit, and no wildcard: St. Louis, R&D, M6/20 or Leeds (UK).
+_LABEL = r"[^\w\[\],`*?\n]*+\w[^\[\],`*?\n]*+"
 BARE_NAME = rf"{_STEM}(?:\[{_LABEL}(?:,{_LABEL})*+\])?+"
 QUOTED_NAME = r"`(?:[^`]++|``)*+`"
 
@@ -44,21 +46,24 @@ _KINDS = {
     "other": r".",
 }
 _ANY_KIND = "|".join(f"(?P<{kind}>{form})" for kind, form in _KINDS.items())
-_TOKEN = rf"(?s)[{SPACES}]*+(?:{_ANY_KIND})"
+TOKEN = rf"(?s)[{SPACES}]*+(?:{_ANY_KIND})"
 
 # Patterns with names in them are slow to compile, and many commands never need them.
 compiled = cache(re.compile)
 
 
-def tokens(text: str, start: int = 0) -> Iterator[tuple[str, str, int]]:
-    """Each token's kind, its text and its position. The last is of the kind `end`."""
-    for match in compiled(_TOKEN).finditer(text, start):
-        kind = str(match.lastgroup)
-        yield kind, match[kind], match.start(kind)
+def names_in(text: str) -> list[str]:
+    """The bare names among the tokens of a text."""
+    return [name_of(token["name"]) for token in compiled(TOKEN).finditer(text) if token["name"]]
 
 
 def is_bare(text: str) -> bool:
     return compiled(BARE_NAME).fullmatch(text) is not None
+
+
+def is_plain(text: str) -> bool:
+    """Whether it is a bare name whatever the parameters and variables are, as x[1] is, and x[a + 1] is not."""
+    return compiled(_PLAIN_NAME).fullmatch(text) is not None
 
 
 def is_quoted(text: str) -> bool:
@@ -80,4 +85,4 @@ def without_gaps(indexed_name: str) -> str:
 
 def spelling(name: str) -> str:
     """The token that `name_of` reads as this name."""
-    return name if is_bare(name) and name_of(name) == name else "`" + name.replace("`", "``") + "`"
+    return name if is_plain(name) and name_of(name) == name else "`" + name.replace("`", "``") + "`"

@@ -1,13 +1,39 @@
 """The names that a file's expressions use, and where, so that later checks can point at the place."""
 
-from collections.abc import Container
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Container
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
 
+from fgpbench.algebra import syntax_errors
 from fgpbench.algebra.formula import Formula
-from fgpbench.algebra.parameters import Parameters
+from fgpbench.algebra.parser import is_algebra
 from fgpbench.algebra.terms import Affine
-from fgpbench.algebra.tokens import name_of, tokens
+from fgpbench.algebra.tokens import is_plain, names_in
+from fgpbench.algebra.tree import Multiples
 from fgpbench.errors import InputError
+
+_Tree = TypeVar("_Tree")
+
+
+@dataclass(slots=True)
+class Parameters:
+    """The value in force of each of a file's parameters, and which of them the file has used so far."""
+
+    values: dict[str, float] = field(default_factory=dict)
+    used: set[str] = field(default_factory=set)
+    trees: dict[Any, Any] | None = None  # shared by the settings of one file. None keeps no tree
+
+    def use(self, name: str) -> float:
+        self.used.add(name)
+        return self.values[name]
+
+    def tree(self, parse: Callable[[Formula, Container[str]], _Tree], formula: Formula) -> _Tree:
+        if self.trees is None:
+            return parse(formula, self.values)
+        key = (parse, formula.text, len(self.values))  # a file declares them in order, so the count tells which
+        if key not in self.trees:
+            self.trees[key] = parse(formula, self.values)
+        return cast(_Tree, self.trees[key])
 
 
 @dataclass(slots=True)
@@ -37,7 +63,7 @@ class Vocabulary:
         self.parameters = parameters or Parameters()
         self.numbers = {name: number for number, name in enumerate(imported)}
         self.mentions: dict[str, Mention] = {}
-        self.exponents: dict[str, Mention] = {}  # names that a number may hide, as 2e1 hides e1
+        self.hidden_names: dict[str, Mention] = {}  # those of other readings, as 2e1 hides e1
 
     def number(self, name: str, formula: Formula, position: int) -> int:
         mention = self.mentions.get(name)
@@ -48,23 +74,43 @@ class Vocabulary:
             mention.elsewhere = True
         return self.numbers[name]
 
-    def refuse_hidden_names(self, variables: Container[str]) -> None:
+    def add_multiples(self, total: Affine, run: Multiples, formula: Formula) -> None:
+        terms = total.terms
+        number = self.number
+        for position, coefficient, name in run.terms:
+            variable = number(name, formula, position)
+            terms[variable] = terms.get(variable, 0.0) + coefficient
+
+    def refuse_hidden_names(self, variables: Collection[str]) -> None:
         """Refuse what has a second reading, now that the variables are known: 2e1 as 2 e1, or a[x] as a * x."""
         parameters = self.parameters.values
-        for name, mention in self.exponents.items():
-            if name in variables or name in parameters:
+        stems = {name.partition("[")[0] for name in variables if "[" in name} if self.hidden_names else ()
+        for name, mention in self.hidden_names.items():
+            stem, _, index = name.partition("[")
+            if index and (name in variables or (stem in stems and " " not in index)):  # a[M6/20], beside a[M8]
+                raise _name_or_multiple(mention, stem)
+            if not index and (name in variables or name in parameters):
                 kind = "parameter" if name in parameters else "variable"
                 raise mention.error(
                     f"ambiguous: a number with an exponent, or a multiple of the {kind} {name}? "
                     f"Put a space or * before {name}, or write the number with no exponent"
                 )
+
         for name, mention in self.mentions.items():
-            stem, _, index = name.partition("[")
-            if stem not in parameters or "," in index or mention.is_quoted:
+            stem, _, index = name[:-1].partition("[")
+            if not index or mention.is_quoted or (stem not in parameters and is_plain(name)):
                 continue
-            words = [name_of(word) for kind, word, _ in tokens(index) if kind == "name"]
-            if any(word in variables or word in parameters for word in words):
-                raise mention.error(
-                    f"ambiguous: one indexed name, or a multiple of the parameter {stem}? "
-                    f"Put * after {stem}, or put the name in backquotes"
-                )
+            for label in index.split(","):
+                is_doubtful = not is_plain(f"x[{label}]") or (stem in parameters and label == index)
+                if is_doubtful and any(word in variables or word in parameters for word in names_in(label)):
+                    if stem in parameters:
+                        raise _name_or_multiple(mention, stem)
+                    if is_algebra(label, parameters):  # as in x[y + 1], or after a misspelt parameter
+                        raise mention.error(syntax_errors.CALL)
+
+
+def _name_or_multiple(mention: Mention, stem: str) -> InputError:
+    return mention.error(
+        f"ambiguous: one indexed name, or a multiple of the parameter {stem}? "
+        f"Put * after {stem}, or put the name in backquotes"
+    )

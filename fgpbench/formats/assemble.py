@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fgpbench.algebra.parameters import Parameters
 from fgpbench.algebra.terms import Affine
+from fgpbench.algebra.vocabulary import Parameters
 from fgpbench.errors import InputError, located, unknown
 from fgpbench.formats import problem_tables as tables
 from fgpbench.formats.description import Description, MatrixBlock, ObjectiveDescription

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from fgpbench.algebra.parameters import Parameters
 from fgpbench.algebra.terms import Constraint, Quotient
+from fgpbench.algebra.vocabulary import Parameters
 from fgpbench.model.region import Region
 from fgpbench.model.weighting import Weighting
 

@@ -5,15 +5,16 @@ import unicodedata
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
 from numbers import Real
+from typing import Any
 
-from fgpbench.algebra.parameters import Parameters
-from fgpbench.algebra.tokens import is_bare, is_quoted, name_of
+from fgpbench.algebra.tokens import is_plain, is_quoted, name_of
+from fgpbench.algebra.vocabulary import Parameters
 from fgpbench.errors import InputError, listing, located, unknown
 from fgpbench.formats import problem_tables as tables
 from fgpbench.model.options import value_text
 
 
-def read_parameters(table: object, setting: Mapping[str, float]) -> Parameters:
+def read_parameters(table: object, setting: Mapping[str, float], trees: dict[Any, Any] | None) -> Parameters:
     """The values in force. A parameter may be arithmetic on those above it, and then follows their setting."""
     if table is None:
         table = {}
@@ -25,7 +26,7 @@ def read_parameters(table: object, setting: Mapping[str, float]) -> Parameters:
             with located("parameters"):
                 raise unknown("parameter", name, names)
 
-    parameters = Parameters()
+    parameters = Parameters(trees=trees)
     for name, stated in zip(names, table.values(), strict=True):
         with located(f"parameter {name}"):
             if name in parameters.values:
@@ -69,7 +70,7 @@ def refuse_unused(parameters: Parameters) -> None:
 
 def _name(key: str) -> str:
     """The name as an expression would read it."""
-    return name_of(key) if is_bare(key) or is_quoted(key) else unicodedata.normalize("NFC", key)
+    return name_of(key) if is_plain(key) or is_quoted(key) else unicodedata.normalize("NFC", key)
 
 
 def _finite(value: float) -> float:

@@ -9,14 +9,14 @@ import numpy as np
 
 from fgpbench.algebra import syntax_errors
 from fgpbench.algebra.caret import error_at
-from fgpbench.algebra.expression import parse_number
+from fgpbench.algebra.expression import read_number
 from fgpbench.algebra.formula import Formula
 from fgpbench.algebra.tokens import QUOTED_NAME, SPACES, is_bare, is_quoted, name_of
 from fgpbench.errors import InputError, listing, unknown
 from fgpbench.model.arrays import Floats
 
-# A comma inside square brackets belongs to the name, as in x[1,2].
-_ENTRY = re.compile(rf"({QUOTED_NAME}|(?:\[[^\[\]=]*+\]|[^=,;\n])*+)[{SPACES}]*+=([^,;\n]*+)")
+# A comma or = inside square brackets belongs to the name, as in x[1,2].
+_ENTRY = re.compile(rf"({QUOTED_NAME}|(?:\[[^\[\]]*+\]|[^=,;\n])*+)[{SPACES}]*+=([^,;\n]*+)")
 _GAP = re.compile(rf"[,;{SPACES}]*+")
 
 
@@ -38,7 +38,7 @@ def parse_point(text: str, variables: Sequence[str]) -> Floats:
             raise error_at(text, entry.start(), f"{name} is given twice. Keep one value")
         if "=" in entry[2]:
             raise error_at(text, entry.start(2) + entry[2].index("="), "a comma is missing before this entry. Add it")
-        point[columns[name]] = parse_number(Formula(f"value of {name}", entry[2]))
+        point[columns[name]] = read_number(Formula(f"value of {name}", entry[2]))
         if math.isinf(point[columns[name]]):
             raise error_at(text, entry.start(2), f"{name} is infinite. Give a finite number")
         position = entry.end()

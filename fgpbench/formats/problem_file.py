@@ -1,16 +1,16 @@
 """A problem file to a Problem."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from fgpbench.algebra.comparison import parse_constraint
-from fgpbench.algebra.expression import parse_expression
+from fgpbench.algebra.comparison import read_constraint
+from fgpbench.algebra.expression import read_expression
 from fgpbench.algebra.formula import Formula
-from fgpbench.algebra.parameters import Parameters
 from fgpbench.algebra.terms import Affine
-from fgpbench.algebra.vocabulary import Vocabulary
+from fgpbench.algebra.vocabulary import Parameters, Vocabulary
 from fgpbench.errors import InputError, located
 from fgpbench.formats import problem_tables as tables
 from fgpbench.formats.assemble import assemble
@@ -23,31 +23,48 @@ from fgpbench.formats.typed_toml import parse_toml
 from fgpbench.formats.variables import assign_variables
 from fgpbench.model.problem import Problem, level_name, level_names
 
+Reader = Callable[[Path, Mapping[str, float]], Description]
+
 
 def load_problem(path: str | os.PathLike[str], parameters: Mapping[str, float] | None = None) -> Problem:
-    """Read a problem file at a setting of its parameters. An InputError names the file, the entry and the mend."""
+    """Read a problem at a setting of its parameters. An InputError names the file, the entry and how to fix it."""
     file = Path(path)
     with located(file):
-        if file.name.lower().endswith(MODEL_FILE_SUFFIXES):
-            raise InputError(f'this is not a problem file. Write one that says constraints_file = "{file.name}"')
-        top = tables.ProblemTable.read(_read_table(file))
         setting = checked_setting(parameters)
-        in_force = read_parameters(top.parameters, setting)
+        description = READERS.get(file.suffix.lower(), _read_toml)(file, setting)
         with naming_setting(setting):
-            problem = assemble(_describe(top, file, in_force))
-        refuse_unused(in_force)
+            problem = assemble(description)
+        refuse_unused(description.parameters)
         return problem
 
 
-def _read_table(file: Path) -> dict[str, Any]:
+def _read_toml(file: Path, setting: Mapping[str, float]) -> Description:
     """A problem file may have any suffix, so the suffix is blamed only once the content has failed."""
     content = read_bytes(file)
     try:
-        return parse_toml(decode(content))
+        table, trees = _parsed_for_sweep(content) if setting else (parse_toml(decode(content)), None)
     except InputError:
         if explanation := explain_format(file):
             raise InputError(explanation) from None
         raise
+    top = tables.ProblemTable.read(table)
+    parameters = read_parameters(top.parameters, setting, trees)
+    with naming_setting(setting):
+        return _describe(top, file, parameters)
+
+
+def _refuse_model_file(file: Path, setting: Mapping[str, float]) -> Description:
+    raise InputError(f'this is not a problem file. Write one that says constraints_file = "{file.name}"')
+
+
+# By suffix. A file with any other is read as TOML.
+READERS: dict[str, Reader] = {".toml": _read_toml, **dict.fromkeys(MODEL_FILE_SUFFIXES, _refuse_model_file)}
+
+
+@lru_cache(maxsize=1)
+def _parsed_for_sweep(content: bytes) -> tuple[dict[str, Any], dict[Any, Any]]:
+    """A sweep reads one file at many settings. So its TOML is kept, with a place for its syntax trees."""
+    return parse_toml(decode(content)), {}
 
 
 def _describe(top: tables.ProblemTable, file: Path, parameters: Parameters) -> Description:
@@ -59,7 +76,7 @@ def _describe(top: tables.ProblemTable, file: Path, parameters: Parameters) -> D
 
     vocabulary = _vocabulary(imported, parameters)
     formulas = [Formula(f"constraint {number}", text) for number, text in enumerate(top.constraints, 1)]
-    constraints = [parse_constraint(formula, vocabulary) for formula in formulas]
+    constraints = [read_constraint(formula, vocabulary) for formula in formulas]
     constrained = set(vocabulary.mentions)
     objectives = _parse_objectives(makers, maker_names, vocabulary)
     controls, notes = assign_variables(
@@ -137,7 +154,7 @@ def _parse_objective(name: str, table: tables.ObjectiveTable, vocabulary: Vocabu
     formula = Formula(f"objective {name}", table.minimize or table.maximize or "")
     return ObjectiveDescription(
         name=name,
-        function=parse_expression(formula, vocabulary),
+        function=read_expression(formula, vocabulary),
         sense="maximize" if table.minimize is None else "minimize",
         goal=table.goal,
         limit=table.limit,

@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, StrictBool
 
-from fgpbench.algebra.expression import parse_number
+from fgpbench.algebra.expression import read_number
 from fgpbench.algebra.formula import Formula
-from fgpbench.algebra.parameters import Parameters
 from fgpbench.algebra.terms import uncrossed
+from fgpbench.algebra.vocabulary import Parameters
 from fgpbench.errors import InputError, located
 from fgpbench.formats.text import as_list
 from fgpbench.model.options import Options
@@ -102,7 +102,7 @@ def _stray_key(key: str) -> InputError:
 def number(value: Any, parameters: Parameters) -> float:
     """A TOML number, or arithmetic in quotes such as "20/17" or "2 budget"."""
     if isinstance(value, str):
-        return parse_number(Formula("", value), parameters)
+        return read_number(Formula("", value), parameters)
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise InputError(f"give one number, not {str(value)[:60]}")
     if isinstance(value, int) and value.bit_length() > 1023:

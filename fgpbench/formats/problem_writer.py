@@ -7,6 +7,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,12 +17,15 @@ from fgpbench.errors import InputError, located
 from fgpbench.formats.foreign import MODEL_FILE_SUFFIXES
 from fgpbench.formats.text import check_size, checked_path
 from fgpbench.model.arrays import Floats
-from fgpbench.model.problem import Problem, level_name
+from fgpbench.model.problem.levels import level_name
+
+if TYPE_CHECKING:  # `Problem.save` imports this module
+    from fgpbench.model.problem import Problem
 
 _LINE_WIDTH = 120
 
 
-def write_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
+def write_problem(problem: "Problem", path: str | os.PathLike[str]) -> None:
     file = Path(checked_path("path", path))
     with located(file):
         if file.name.lower().endswith(MODEL_FILE_SUFFIXES):
@@ -35,7 +39,7 @@ def write_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
             raise InputError(f"cannot write the file: {cause}. Choose a folder that exists") from None
 
 
-def problem_text(problem: Problem) -> str:
+def problem_text(problem: "Problem") -> str:
     """The file's text. Parameters are written as the numbers that they stand for."""
     algebra = _Algebra(problem.variables)
     lines = [f"# {printable(note)}" for note in problem.notes]
@@ -82,7 +86,7 @@ class _Algebra:
         return self.sum(columns.tolist(), coefficients[columns].tolist(), constant)
 
 
-def _constraints(problem: Problem, algebra: _Algebra) -> Iterator[str]:
+def _constraints(problem: "Problem", algebra: _Algebra) -> Iterator[str]:
     matrix = problem._rows
     for row, name in enumerate(problem.constraints):
         entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
@@ -100,7 +104,7 @@ def _constraints(problem: Problem, algebra: _Algebra) -> Iterator[str]:
             yield f"{label}{algebra.number(low)} <= {body} <= {algebra.number(high)}"
 
 
-def _bounds(problem: Problem) -> list[str]:
+def _bounds(problem: "Problem") -> list[str]:
     """A line for each variable whose bounds are not the default."""
     return [
         f"{_key(name)} = [{_number(low)}, {_number(high)}]"
@@ -109,7 +113,7 @@ def _bounds(problem: Problem) -> list[str]:
     ]
 
 
-def _decision_maker(problem: Problem, level: int, algebra: _Algebra) -> list[str]:
+def _decision_maker(problem: "Problem", level: int, algebra: _Algebra) -> list[str]:
     columns = np.flatnonzero(problem.variable_levels == level)
     objectives = np.flatnonzero(problem.objective_levels == level)
     name = problem.level_names[level]
@@ -132,7 +136,7 @@ def _name_list(key: str, names: Sequence[str]) -> list[str]:
     return [f"{key} = [", textwrap.indent("\n".join(lines), "  "), "]"]
 
 
-def _objective(problem: Problem, k: int, algebra: _Algebra) -> str:
+def _objective(problem: "Problem", k: int, algebra: _Algebra) -> str:
     text = algebra.dense_sum(problem.numerators[k], problem.numerator_constants[k])
     constant = problem.denominator_constants[k]
     if problem.denominators[k].any():
@@ -149,7 +153,7 @@ def _objective(problem: Problem, k: int, algebra: _Algebra) -> str:
     return "{ " + ", ".join(entries) + " }"
 
 
-def _decision_goals(problem: Problem) -> list[str]:
+def _decision_goals(problem: "Problem") -> list[str]:
     decisions = []
     tolerances = []
     windows = []

@@ -1,5 +1,6 @@
 """TOML as people type and paste it: mend what has one meaning, and explain the rest."""
 
+import json
 import re
 import tomllib
 from typing import Any
@@ -22,7 +23,7 @@ _PIECES = re.compile(
     | ['{_SINGLE_QUOTES}](?P<single>[^'{_SINGLE_QUOTES}\n]*+)['{_SINGLE_QUOTES}]
     | (?P<unclosed>["'{_DOUBLE_QUOTES}{_SINGLE_QUOTES}][^\n]*+)
     | (?P<fence>(?m:^```\w*+[ ]*+$))
-    | (?P<key>`[^`\n]*+`|(?<!-)[\w*?-]++(?:\[[\w*?,.\ -]++\])?+)(?=[{SPACES}]*+=)
+    | (?P<key>`[^`\n]*+`|(?<!-)[\w*?-]++(?:\[[^\[\]"\n]++\])?+)(?=[{SPACES}]*+=)
     | (?P<word>[\w*?][\w*?-]*+|\u221e)
     | (?P<open>[\[{{]) | (?P<close>[\]}}]) | (?P<dot>\.) | (?P<stop>[=,\n])
     | (?P<minus>[{MINUS_SIGNS}])
@@ -70,7 +71,7 @@ def _mended(text: str) -> str:
         elif kind == "single":
             return f"'{piece[kind]}'"
         elif kind == "key" and not re.fullmatch(r"[\w-]+", typed, re.ASCII):
-            return f"'{typed}'"
+            return json.dumps(typed, ensure_ascii=False) if "'" in typed else f"'{typed}'"
         elif kind == "word":
             return _WORDS.get(typed.lower(), typed)
         elif kind == "minus":

@@ -1,6 +1,7 @@
 """Named numbers. The expected problem is always the same file with the numbers typed in."""
 
 import re
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 
 import fgpbench
 from fgpbench import InputError
+from fgpbench.algebra import parser
 from fgpbench.errors import EmptyRegion
 from fgpbench.plugins.catalog import catalog_problem
 from tests.support import written
@@ -170,3 +172,18 @@ def test_rounding_alone_does_not_empty_the_region(at, constraint, bounds):
 def test_a_catalogue_problem_refuses_a_parameter_that_it_lacks():
     with pytest.raises(InputError, match="unknown parameter 'a'"):
         catalog_problem("abo-sinna-baky-2010", {"a": 1})
+
+
+def test_a_sweep_parses_each_expression_once_and_sees_an_edit(tmp_path):
+    path = tmp_path / "swept.toml"
+    text = 'constraints = "a x <= b"\nparameters = { a = 1, b = "a + 1" }\nleader.objectives.max = "x / (a + x)"'
+    path.write_text(text)
+    with patch.object(parser, "name_of", wraps=parser.name_of) as name_of:
+        fgpbench.load_problem(path, {"a": 2})
+        name_of.assert_called()
+        name_of.reset_mock()
+        problem = fgpbench.load_problem(path, {"a": 3})
+        name_of.assert_not_called()
+    assert (problem.matrix.data.tolist(), problem.row_upper.tolist()) == ([3], [4])
+    path.write_text(text.replace("+ 1", "+ 2"))
+    assert fgpbench.load_problem(path, {"a": 3}).row_upper.tolist() == [5]

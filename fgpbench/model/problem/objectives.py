@@ -129,14 +129,14 @@ def _function(entry: str, stated: Any, variables: Axis) -> tuple[DenseAffine, De
 
 def _typed_function(text: str, variables: Axis) -> tuple[DenseAffine, DenseAffine | None]:
     # The parser takes a while to load, and arrays do without it.
-    from fgpbench.algebra.expression import parse_expression
+    from fgpbench.algebra.expression import read_expression
     from fgpbench.algebra.formula import Formula
     from fgpbench.algebra.terms import Affine
     from fgpbench.algebra.vocabulary import Vocabulary
 
     vocabulary = Vocabulary()
-    function = parse_expression(Formula("", text), vocabulary)
-    vocabulary.refuse_hidden_names(variables.names)
+    function = read_expression(Formula("", text), vocabulary)
+    vocabulary.refuse_hidden_names(set(variables.names))
     columns = {}
     for name, mention in vocabulary.mentions.items():
         column = variables.find_name(name)

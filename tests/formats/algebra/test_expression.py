@@ -1,16 +1,18 @@
 import math
 from fractions import Fraction
-from unittest.mock import patch
+from unicodedata import normalize
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fgpbench import InputError
-from fgpbench.algebra.comparison import parse_constraint
-from fgpbench.algebra.expression import MAX_NESTING, Parser, parse_expression
+from fgpbench.algebra.comparison import read_constraint
+from fgpbench.algebra.expression import Scope, evaluate, read_expression
 from fgpbench.algebra.formula import Formula
-from fgpbench.algebra.vocabulary import Vocabulary
+from fgpbench.algebra.parser import MAX_NESTING, parse
+from fgpbench.algebra.terms import Affine, Quotient
+from fgpbench.algebra.vocabulary import Parameters, Vocabulary
 
 
 def parts(problem):
@@ -135,11 +137,11 @@ PIECES = [*"xye()[]+-*/^<>=,.:` \n019", "1e308", "1e-320", "inf", "nan", "<=", "
 @given(st.text() | st.lists(st.sampled_from(PIECES), max_size=14).map("".join))
 def test_any_text_gives_a_finite_result_or_an_input_error(text):
     try:
-        assert parse_expression(Formula("entry", text), Vocabulary()).numerator.is_finite()
+        assert read_expression(Formula("entry", text), Vocabulary()).numerator.is_finite()
     except InputError as error:
         assert str(error).startswith("entry: ") and str(error).endswith("^")
     try:
-        for row in parse_constraint(Formula("entry", text), Vocabulary()).rows:
+        for row in read_constraint(Formula("entry", text), Vocabulary()).rows:
             assert row.lower <= row.upper and all(map(math.isfinite, row.terms.values()))
     except InputError as error:
         assert str(error).startswith("entry: ") and str(error).endswith("^")
@@ -164,21 +166,37 @@ TREES = st.recursive(
 @settings(derandomize=True, database=None, deadline=None, max_examples=100)
 @given(TREES)
 def test_values_agree_with_exact_arithmetic(tree):
-    value = parse_expression(Formula("entry", tree[0]), Vocabulary(tuple(POINT))).numerator
+    value = read_expression(Formula("entry", tree[0]), Vocabulary(tuple(POINT))).numerator
     found = value.constant + sum(value.terms.get(j, 0) * float(x) for j, x in enumerate(POINT.values()))
     assert found == pytest.approx(float(tree[1]), rel=1e-9, abs=1e-9)
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=200)
-@given(st.lists(st.sampled_from([*"xe2+-()/", " ", " + ", " - ", "0.1", "3 y", "inf", "e1"]), max_size=9).map("".join))
-def test_the_shortcut_for_plain_terms_changes_nothing(text):
-    def outcome():
+@given(st.lists(st.sampled_from([*"xe2+-()/*", " ", " + ", " - ", "0.1", "3 y", "inf", "e1"]), max_size=9).map("".join))
+def test_the_shortcut_for_plain_multiples_changes_nothing(text):
+    """It takes only names in ASCII, and these italics are the same names."""
+
+    def outcome(text):
         vocabulary = Vocabulary()
         try:
-            return parse_expression(Formula("", text), vocabulary), vocabulary.mentions, vocabulary.exponents
+            function = read_expression(Formula("", text), vocabulary)
         except InputError as error:
-            return str(error)
+            cause, _, caret = str(error).split("\n")
+            return cause, caret
+        return function, {normalize("NFKC", name): mention.position for name, mention in vocabulary.mentions.items()}
 
-    with patch.object(Parser, "_plain_terms", return_value=False):
-        expected = outcome()
-    assert outcome() == expected
+    assert outcome(text) == outcome(text.replace("x", "\U0001d465").replace("y", "\U0001d466"))
+
+
+def test_one_tree_serves_every_setting():
+    formula = Formula("", "a (x + 2) / (b y + 1) + a")
+    tree = parse(formula, {"a", "b"})
+    for a, b in [(2.0, 3.0), (-1.0, 0.5), (2.0, 3.0)]:
+        found = evaluate(tree, Scope(formula, Vocabulary(("x", "y"), parameters=Parameters({"a": a, "b": b}))))
+        assert found == Quotient(Affine({0: a, 1: a * b}, 3 * a), Affine({1: b}, 1))
+
+
+def test_a_long_sum_of_brackets_needs_no_deep_recursion():
+    assert read_expression(Formula("", " + ".join(["2 (x - 1)"] * 5000)), Vocabulary()) == Quotient(
+        Affine({0: 1e4}, -1e4)
+    )
