@@ -8,18 +8,18 @@ from fgpbench.model.arrays import Floats
 from fgpbench.model.problem import Problem
 from fgpbench.thresholds import CLIP_TOL
 
-_HORIZON = 1e3  # in multiples of the landmarks' size: beyond it, G is taken to have no end
+_HORIZON = 1e3  # in multiples of the landmarks' size: beyond it, the feasible set is taken to have no end
 
 
 @dataclass(frozen=True)
 class Polygon:
-    corners: Floats  # in order around the part of G inside the frame, or a little more
+    corners: Floats  # in order around the part of the set inside the frame, or a little more
     frame: Floats  # the lower left and the upper right corner
-    is_cut: bool  # whether G goes on beyond the frame
+    is_cut: bool  # whether the set goes on beyond the frame
 
 
 def region(problem: Problem, landmarks: Floats) -> Polygon:
-    """The frame holds the vertices of G and the landmarks, of which at least one lies in G."""
+    """The frame holds the vertices and the landmarks, of which at least one is feasible."""
     size = np.abs(landmarks).max(axis=0)
     radius = _HORIZON * np.maximum(size, 1.0)
     far = _clipped(problem, np.array([-radius, radius]))

@@ -1,4 +1,4 @@
-"""The answers to one problem, on its membership functions and, for two variables, on G."""
+"""The answers to one problem, on its membership functions and, for two variables, on the feasible set."""
 
 import logging
 import math
@@ -45,7 +45,7 @@ Point = tuple[str, str, Sequence[float] | None]  # (method or label, options, x)
 Mark = dict[str, Any]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Curve:
     """A membership function, and where each answer lies on it."""
 
@@ -65,7 +65,7 @@ def picture_format(path: Path) -> str:
 
 
 def plot_answers(instance: Instance, points: Sequence[Point], scale: float, path: Path) -> None:
-    """`scale` is the tolerance scale."""
+    """`scale` is the tolerance multiplier."""
     suffix = picture_format(path)
     with house_style():
         figure = answers_figure(instance, points, scale, with_table=len(points) > _MOST_SEPARATE_MARKS)
@@ -83,36 +83,16 @@ def objective_curves(instance: Instance, answers: Floats) -> list[Curve]:
     curves = []
     above = answers @ problem.numerators.T + problem.numerator_constants
     below = answers @ problem.denominators.T + problem.denominator_constants
-    ratios = np.divide(above, below, out=np.full_like(above, np.nan), where=below != 0)  # a point may be outside G
+    ratios = np.divide(above, below, out=np.full_like(above, np.nan), where=below != 0)  # x may be infeasible
     for k, (name, values) in enumerate(zip(problem.objectives, ratios.T, strict=True)):
         goal = instance.goals[k]
         limit = instance.limits[k]
         owner = problem.level_names[problem.objective_levels[k]]
-        if goal == limit:
-            curves.append(
-                Curve(
-                    title=f"Of {owner}, constant",
-                    label=name,
-                    knots=[goal],
-                    heights=[1],
-                    values=values,
-                    memberships=np.ones(len(values)),
-                )
-            )
-        else:
-            title = f"Of {owner}, {'minimised' if limit > goal else 'maximised'}"
-            memberships = np.clip((limit - values) / (limit - goal), 0, 1)
-            heights = [1.0, 0.0] if limit > goal else [0.0, 1.0]
-            curves.append(
-                Curve(
-                    title=title,
-                    label=name,
-                    knots=sorted([goal, limit]),
-                    heights=heights,
-                    values=values,
-                    memberships=memberships,
-                )
-            )
+        knots, heights = zip(*sorted({limit: 0.0, goal: 1.0}.items()), strict=True)  # one knot if it is constant
+        sense = "constant" if goal == limit else "minimised" if limit > goal else "maximised"
+        curves.append(
+            Curve(f"Of {owner}, {sense}", name, [*knots], [*heights], values, np.interp(values, knots, heights))
+        )
     return curves
 
 
@@ -128,16 +108,7 @@ def decision_curves(instance: Instance, answers: Floats, scale: float) -> list[C
         widths = np.where(values < decision, below, above)
         forbidden = (moves > MOVE_TOL * (1 + abs(decision))).astype(float)
         used = np.divide(moves, widths, out=forbidden, where=widths > 0)
-        curves.append(
-            Curve(
-                title="Decision goal",
-                label=problem.variables[column],
-                knots=knots,
-                heights=[0, 1, 0],
-                values=values,
-                memberships=(1 - used).clip(0),
-            )
-        )
+        curves.append(Curve("Decision goal", problem.variables[column], knots, [0, 1, 0], values, (1 - used).clip(0)))
     return curves
 
 
@@ -147,7 +118,7 @@ def _least_satisfied(curves: list[Curve], most: int) -> list[Curve]:
 
 
 def answers_figure(instance: Instance, points: Sequence[Point], scale: float, *, with_table: bool = False) -> Figure:
-    """From the top: G if it is a polygon, the membership functions, and a table of memberships if that is asked for."""
+    """From the top: the feasible set if it is a polygon, the membership functions, and perhaps a table of them."""
     problem = instance.problem
     answers, marks, legend = _marked(points, len(problem.variables))
     objectives = objective_curves(instance, answers)
@@ -268,7 +239,7 @@ def _draw_region(panel: Axes, instance: Instance, answers: Floats, marks: list[M
     problem = instance.problem
     landmarks = np.vstack([instance.feasible_point, instance.payoff, answers])
     found = region(problem, landmarks[np.isfinite(landmarks).all(axis=1)])
-    title = "The feasible set G"
+    title = "The feasible set"
     if found.is_cut:
         title += ", which goes on beyond the frame"
     panel.fill(*found.corners.T, facecolor=_FILL, edgecolor=_INK, linewidth=1.2)

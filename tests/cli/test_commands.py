@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -41,6 +42,7 @@ def test_explain_prints_the_ten_steps(name, call):
     assert [line.split(".")[0] for line in printed.splitlines() if line.startswith("Step")] == [
         f"Step {number}" for number in range(1, 11)
     ]
+    assert all(re.search(r"\(\d\.\d+\)", line) for line in printed.splitlines() if line.startswith("Step"))
     if name == PAPER:
         assert "-2 x1 - 2 x2 + D-(f11) - D+(f11) = -2" in printed
         assert "shortfall: Z = 2 at (x1 = 1, x2 = 0)" in printed

@@ -85,6 +85,13 @@ def test_the_page_has_the_model_and_needs_nothing_from_outside(paper):
     assert r"\frac{x_{1}-4}{x_{2}+1}" in (paper / "tables" / "problem.tex").read_text(encoding="utf-8").replace(" ", "")
 
 
+def test_the_page_and_the_terminal_tell_the_same_steps(paper, call):
+    steps = [line for line in call("solve", PAPER, "--explain").out.splitlines() if line.startswith("Step ")]
+    assert len(steps) == 10 and [text for text in Page(paper).texts if text.startswith("Step ")][-10:] == steps
+    memberships = (paper / "tables" / "memberships-followers.tex").read_text(encoding="utf-8").replace(" ", "")
+    assert r"\mu_{f_{23}}=\frac{4-f_{23}}{4}" in memberships
+
+
 @needs_latex
 def test_the_latex_compiles_within_the_margins(paper):
     assert "Overfull" not in compiled(paper)

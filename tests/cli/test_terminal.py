@@ -91,7 +91,8 @@ def test_the_printed_model_has_the_printed_weights_and_optimum(flags, call):
     printed = call("solve", PAPER, "--explain", "--json", *flags)
     lines = model_lines(step(printed.err, 9))
     cost = terms(lines[lines.index("minimize") + 1])
-    weights = [float(line.split()[-1]) for line in step(printed.err, 2).splitlines() if re.match(r"f\d\d ", line)]
+    goals = [line for line in step(printed.err, 2).splitlines() if re.match(r"f\d\d +[-\d]", line)]
+    weights = [float(re.findall(r"\S*\d", line)[-1]) for line in goals]
     *_, window = (line.split() for line in step(printed.err, 7).splitlines() if line.startswith("x1"))
     assert list(cost.values()) == [*weights, *map(float, window[-2:])]
 
@@ -100,7 +101,7 @@ def test_the_printed_model_has_the_printed_weights_and_optimum(flags, call):
     matrix = np.array([[terms(row[1]).get(name, 0) for name in names] for row in rows])
     sides = np.array([float(row[3]) for row in rows])
     is_equation = np.array([row[2] == "=" for row in rows])
-    bounds = [(0, float(window[3]) - 0.8 if name.startswith("e") else None) for name in names]
+    bounds = [(0, float(window[2]) - 0.8 if name.startswith("e") else None) for name in names]
     parts = matrix[~is_equation], sides[~is_equation], matrix[is_equation], sides[is_equation]
     optimum = linprog([cost.get(name, 0) for name in names], *parts, bounds)
     assert optimum.fun == pytest.approx(printed.answers[0]["z"], rel=1e-5)
@@ -121,9 +122,11 @@ def test_explain_names_the_decision_makers_and_the_window(call, tmp_path):
     """
     printed = call("solve", written(tmp_path / "p.toml", text), "--explain", "--tolerance", 0.5).out
     lines = [" ".join(line.split()) for line in printed.splitlines()]
-    assert {"up ministry maximize 10 0", "yield farm maximize 10 0", "x 7 the end of its window"} <= set(lines)
-    assert {"x 2 0 from the window [3, 7]", "x 5 7 7 0.25 -"} <= set(lines)
-    assert "mu(yield) = (yield - 0) / 10, clipped to [0, 1]" in lines
+    assert {"up ministry maximize 10 0 (10, 0)", "yield farm maximize 10 0 (0, 10)"} <= {
+        line[: line.find(")") + 1] for line in lines
+    }
+    assert {"x 7 2 0 the end of its window", "x from the window [3, 7]", "x 5 7 0.25 -"} <= set(lines)
+    assert "mu(yield) = (yield - 0) / 10" in lines
 
 
 def test_a_large_solution_keeps_the_leaders_variables_and_says_where_the_rest_is(call, tmp_path):

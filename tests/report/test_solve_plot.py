@@ -63,7 +63,7 @@ def test_an_unbounded_region_is_framed_around_its_vertices():
 
 def test_the_picture_names_everything(tmp_path):
     plot_answers(instance(), POINTS, 1.0, tmp_path / "a.svg")
-    expected = {"fgp", "shih (polish=true)", "sakawa: no answer", "$a_1$ <&%", "The feasible set G", "Decision goal"}
+    expected = {"fgp", "shih (polish=true)", "sakawa: no answer", "$a_1$ <&%", "The feasible set", "Decision goal"}
     assert expected <= set(texts(tmp_path / "a.svg"))
 
 

@@ -26,7 +26,7 @@ def print_ranges(result: Sensitivity) -> None:
         _print_compromises(result)
     print()
     if any(piece.tied for piece in present.values()):
-        _print_paragraph("The optimum is tied, so other points are as good over these ranges.")
+        _print_paragraph("There are alternative optima over these ranges.")
     for sentence in least_scale_sentences(result):
         _print_paragraph(sentence)
 
@@ -47,7 +47,7 @@ def _print_paragraph(text: str) -> None:
 
 
 def _ends(piece: Piece) -> list[str]:
-    """As text, since under the paper's weights a breakpoint may be as small as rounding is elsewhere."""
+    """As text, since under the weighting `paper` a breakpoint may be as small as rounding is elsewhere."""
     return [f"{piece.start:.7g}", f"{piece.end:.7g}"]
 
 

@@ -1,56 +1,92 @@
 """Gathers what `--explain` and `--report` tell, as the plain data that `report/manuscript/` takes."""
 
 from collections.abc import Sequence
-from itertools import zip_longest
 
 import numpy as np
 
+from fgpbench.cli.display import cell
 from fgpbench.cli.solving.answers import distinct_notes
-from fgpbench.cli.solving.written_models import written_method_model, written_problem
+from fgpbench.cli.solving.written_models import goal_line, written_method_model, written_model, written_problem
 from fgpbench.model.instance import Instance
+from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import Scenario
 from fgpbench.procedure.goal_costs import linearised_shortfall_costs, move_costs
 from fgpbench.procedure.views import viewed
-from fgpbench.report.manuscript.content import Content, Solution
-from fgpbench.report.manuscript.preparation import Costs, Preparation
+from fgpbench.report.manuscript.algebra import Model
+from fgpbench.report.manuscript.content import Content, Preparation, Solution
 from fgpbench.solving.answer import Answer
 from fgpbench.solving.answer_display import notable_objectives, notable_variables, title
+from fgpbench.solving.models import Optimum, goal_rows, leader_models
 from fgpbench.solving.variants import Variant
 from fgpbench.store.columns import SCORES
+from fgpbench.thresholds import PRINT_TOL
 
 _MOST_VARIABLES = 16  # with the objectives, their memberships and three scores, that fills a page
 _MOST_OBJECTIVES = 12
+_MOST_COORDINATES = 6
 
 
 def preparation_of(instance: Instance, variants: Sequence[Variant], scenario: Scenario) -> Preparation:
-    weightings = dict.fromkeys(variant.weighting or instance.problem.weighting for variant in variants)
+    problem = instance.problem
+    scaled = viewed(instance, None, scenario.limit_scale)
+    shortfalls, moves = {}, {}
+    for weighting in dict.fromkeys(variant.weighting or problem.weighting for variant in variants):
+        seen = viewed(instance, weighting, scenario.limit_scale)
+        costs = move_costs(seen)
+        unit_moves = costs.at_scale_one * costs.factor(scenario.tolerance, scenario.decision_weight)
+        shortfalls[weighting] = np.where(seen.spans != 0, scenario.weights * linearised_shortfall_costs(seen), np.nan)
+        moves[weighting] = np.where(seen.tolerances > 0, unit_moves, np.nan)
+    leaders = leader_models(instance)
     return Preparation(
         instance=instance,
         scenario=scenario,
-        scaled_limits=viewed(instance, None, scenario.limit_scale).limits,
-        costs={name: _costs(viewed(instance, name, scenario.limit_scale), scenario) for name in weightings},
+        scaled_limits=scaled.limits,
+        shortfall_costs=shortfalls,
+        move_costs=moves,
+        goal_rows={k: goal_line(problem, k, *row) for k, row in goal_rows(scaled).items()},
+        leader_models=[
+            Model(f"leader-model-{number}", f'The model "{model.title}".', written_model(problem, model))
+            for number, (model, _) in enumerate(leaders, 1)
+        ],
+        leader_optima=[f"{model.title}: {_optimum_text(problem, optimum)}" for model, optimum in leaders],
     )
 
 
-def _costs(seen: Instance, scenario: Scenario) -> Costs:
-    moves = move_costs(seen)
-    unit_moves = moves.at_scale_one * moves.factor(scenario.tolerance, scenario.decision_weight)
-    return Costs(
-        shortfalls=np.where(seen.spans != 0, scenario.weights * linearised_shortfall_costs(seen), np.nan),
-        moves=np.where(seen.tolerances > 0, unit_moves, np.nan),
-    )
+def _optimum_text(problem: Problem, optimum: Optimum | None) -> str:
+    if optimum is None:
+        return "infeasible"
+    x = optimum.x
+    shown = np.arange(len(x)) if len(x) <= _MOST_COORDINATES else np.flatnonzero(np.abs(x) >= PRINT_TOL)
+    items = [f"{problem.variables[j]} = {cell(x[j])}" for j in shown[:_MOST_COORDINATES]]
+    if len(shown) > _MOST_COORDINATES:
+        items.append(f"{len(shown) - _MOST_COORDINATES:,} more")
+    if len(shown) < len(x):
+        items.append("the rest 0" if items else "every variable 0")
+    return f"Z = {cell(optimum.z)} at ({', '.join(items)})" + ", with alternative optima" * optimum.tied
+
+
+def method_models(preparation: Preparation, variants: Sequence[Variant]) -> list[Model | str]:
+    """The files are numbered as the methods were given, since a label is the user's text."""
+    models: list[Model | str] = []
+    for number, variant in enumerate(variants, 1):
+        if (parts := written_method_model(preparation.instance, variant, preparation.scenario)) is None:
+            models.append(f"{variant.label} has no single linear program to show. --explain gives its formula.")
+        else:
+            caption = (
+                f"The linear program of {variant.label}, whose optimum is its z. fgpbench export writes it in full."
+            )
+            models.append(Model(f"model-{number}", caption, parts))
+    return models
 
 
 def content_of(
     preparation: Preparation, variants: Sequence[Variant], answers: Sequence[Answer], settings: Sequence[str]
 ) -> Content:
-    """`answers` has one for each variant, and then the printed points."""
+    """`answers` has one for each variant, and then the solutions that the user typed."""
     instance = preparation.instance
-    models = [written_method_model(instance, variant, preparation.scenario) for variant in variants]
     solutions = [
         Solution(
             title=title(answer),
-            method=answer.method,
             status=answer.status,
             z=answer.z,
             x=answer.x,
@@ -58,14 +94,14 @@ def content_of(
             memberships=answer.memberships,
             scores={score.name: getattr(answer, score.name) for score in SCORES},
             is_tied=bool(answer.tied),
-            model=model,
         )
-        for answer, model in zip_longest(answers, models)
+        for answer in answers
     ]
     messages = [f"{title(answer)}: {answer.status}: {answer.message}" for answer in answers if answer.message]
     return Content(
         preparation=preparation,
         statement=written_problem(instance.problem),
+        models=method_models(preparation, variants),
         solutions=solutions,
         shown_variables=notable_variables(answers, _MOST_VARIABLES, instance.problem.decision_variables.tolist()),
         shown_objectives=notable_objectives(answers, _MOST_OBJECTIVES),

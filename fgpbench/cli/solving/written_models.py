@@ -1,7 +1,8 @@
-"""Linear programs in the paper's notation. Every goal row is written as (3.11) is: C x + D- - D+ = G."""
+"""Linear programs in the notation of Abo-Sinna and Baky (2010), with every goal row as in (3.11): C x + D- - D+ = G."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,7 @@ from fgpbench.solving.models import method_model
 from fgpbench.solving.variants import Variant
 
 _MOST_ROWS = 60  # of the method's own
-_MOST_CONSTRAINTS = 20  # of G
+_MOST_CONSTRAINTS = 20  # of the problem's own
 _MOST_BOUNDS = 20
 _MOST_COSTS = 40
 # The letter and the mark of each kind of column, by the start of its name.
@@ -65,26 +66,22 @@ def written_method_model(instance: Instance, variant: Variant, scenario: Scenari
 
 
 def written_model(problem: Problem, model: NamedModel) -> list[Part]:
-    """The model's own rows and bounds, and then G, which is only named if it is large."""
+    """The model's own rows and bounds, and then the problem's, which are only named if they are many."""
     program = model.program
     size = len(problem.variables)
     symbols: list[Symbol] = [*map(Name, model.columns[:size]), *map(_auxiliary_symbol, model.columns[size:])]
     bounds = list(zip(program.lower.tolist(), symbols, program.upper.tolist(), strict=True))[size:]
-    own_rows = []
-    for row in _rows(model, symbols, range(len(problem.constraints), len(model.rows))):
-        if (excess := _missing_excess(row, symbols)) is not None:
-            terms: list[Term] = [*((-value, symbol) for value, symbol in row.terms), (-1.0, excess)]
-            own_rows.append(_Row(row.name, -row.upper, terms, -row.upper))
+    own_rows = list(_rows(model, symbols, range(len(problem.constraints), len(model.rows))))
+    for shortfall in symbols:
+        if (excess := _restore_excess(shortfall, symbols, own_rows)) is not None:
             bounds.append((0.0, excess, np.inf))
-        else:
-            own_rows.append(row)
 
     lines = [row.line for row in own_rows[:_MOST_ROWS]]
     lines += _omitted(len(own_rows) - _MOST_ROWS, "more rows")
     if bounds:
         lines.append(bounds_line(bounds, _MOST_BOUNDS))
     if max(len(problem.constraints), size) > _MOST_CONSTRAINTS:
-        lines.append(Line(pieces=[[Words("and the constraints and bounds of G")]]))
+        lines.append(Line(pieces=[[Words("and the problem's own constraints and bounds")]]))
     else:
         lines += _region_lines(problem)
     sense, cost = ("maximize", -program.cost) if model.maximize else ("minimize", program.cost)
@@ -93,7 +90,7 @@ def written_model(problem: Problem, model: NamedModel) -> list[Part]:
 
 
 def written_problem(problem: Problem) -> list[Part]:
-    """Each decision maker with its objectives, and then G."""
+    """Each decision maker with its objectives, and then the constraints."""
     parts = []
     for k in range(min(len(problem.objectives), _MOST_ROWS)):
         line = Line(
@@ -137,13 +134,17 @@ def _rows(model: NamedModel, symbols: Sequence[Symbol], numbers: range) -> Itera
         yield _Row(model.rows[number], program.row_lower[number], terms, program.row_upper[number])
 
 
-def _missing_excess(row: _Row, symbols: Sequence[Symbol]) -> Deviation | None:
-    """D+ for a goal row that the solver is given as S(x) - D- <= 0. It is that row's slack, and costs nothing."""
-    kind, _, objective = row.name.partition("_")
-    shortfall = Deviation("D", "-", Name(objective))
-    excess = Deviation("D", "+", Name(objective))
-    is_inequality = kind == "goal" and row.lower == -np.inf and (-1.0, shortfall) in row.terms
-    return excess if is_inequality and excess not in symbols else None
+def _restore_excess(shortfall: Symbol, symbols: Sequence[Symbol], rows: list[_Row]) -> Deviation | None:
+    """A solver is given the first row of a shortfall as S(x) - D- <= 0, where D+ costs nothing. D+ is its slack."""
+    if not isinstance(shortfall, Deviation) or shortfall.mark != "-":
+        return None
+    excess = replace(shortfall, mark="+")
+    place = next((place for place, row in enumerate(rows) if (-1.0, shortfall) in row.terms), None)
+    if place is None or rows[place].lower > -np.inf or excess in symbols:
+        return None
+    name, _, terms, side = rows[place]
+    rows[place] = _Row(name, -side, [*((-value, symbol) for value, symbol in terms), (-1.0, excess)], -side)
+    return excess
 
 
 def _omitted(count: int, what: str) -> list[Line]:

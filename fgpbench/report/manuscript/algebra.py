@@ -13,6 +13,7 @@ _MOST_LISTED = 16  # of the symbols that share their bounds
 _WIDEST_FRACTION = 34  # in letters
 _INDEXED = re.compile(r"([A-Za-z])([0-9]+)|([^\[\]]+)\[([^\[\]]+)\]")  # as x1 and area[North,wheat] are
 ELLIPSIS = "..."
+MEMBERSHIP = "mu"
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Name:
 
 @dataclass(frozen=True)
 class Deviation:
-    """Such as D- of an objective, or eL of a decision variable."""
+    """Such as D- of an objective, or eL of a decision variable. A membership is written in the same way."""
 
     letter: str
     mark: str
@@ -65,6 +66,13 @@ class Line:
 class Part:
     heading: str  # such as "minimize" or "subject to"
     lines: Sequence[Line]
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str  # of its LaTeX file
+    caption: str
+    parts: Sequence[Part]
 
 
 def linear_sum(terms: Iterable[Term], most: int = _MOST_TERMS) -> list[Piece]:

@@ -1,12 +1,15 @@
 """The report of one solved problem: a page, and its tables, models and figures as files for a manuscript."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from fgpbench.model.scenarios import AXES
 from fgpbench.report.document import Block, Chart, Mathematics, Report, Section, Table
 from fgpbench.report.manuscript import tables
+from fgpbench.report.manuscript.algebra import Model
 from fgpbench.report.manuscript.content import Content, Solution
+from fgpbench.report.manuscript.steps import SOURCE, TITLES, Step, first_steps
 from fgpbench.report.manuscript.typesetting import typeset
 from fgpbench.report.notation import counted, joined, without_folders
 from fgpbench.report.render.latex import escaped
@@ -15,19 +18,18 @@ from fgpbench.report.solve_plot import answers_figure, memberships_figure
 from fgpbench.report.writing import write_document
 
 _MOST_REMARKS = 20
+_MOST_VARIABLES = 20
+_MOST_LETTERS = 110  # across a table. A wider one would scroll on a laptop
+_WIDE_TABLES = ("best-points", "worst-points", "payoff")  # with a column for each objective
 _FAULTS = {
-    "beyond_limit": "An objective is past its limit",
-    "pareto_gain": "With the decision goals set aside, another point of G dominates the solution",
+    "beyond_limit": "An objective is worse than its limit",
+    "pareto_gain": "With the decision goals set aside, another feasible solution dominates the one found",
 }
-_NOTATION = (
-    "In a goal row, D\N{MINUS SIGN} is the shortfall from the goal and D+ the excess over it. eL and eR are the moves "
-    "of a variable below and above the leader's decision. The command fgpbench export writes any of these models with "
-    "no term left out."
-)
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=25mm]{geometry}
 \usepackage{amsmath,booktabs,graphicx}
-\begin{document}"""
+\begin{document}
+\sloppy"""
 
 
 def write_manuscript(content: Content, directory: Path) -> Path:
@@ -39,24 +41,48 @@ def write_manuscript(content: Content, directory: Path) -> Path:
 
 def _report(content: Content) -> Report:
     problem = content.preparation.instance.problem
-    statement = typeset("problem", "The objectives of each decision maker, and the feasible set G.", content.statement)
-    goals: list[Block] = [tables.goals_table(content)]
-    if len(problem.decision_variables):
-        goals += tables.decision_tables(content)
+    steps = [*first_steps(content.preparation, content.shown_objectives, _MOST_VARIABLES), content.models]
     sections = [
-        Section("Best, worst and payoff", [*tables.extremes_tables(content), *tables.payoff_tables(content)]),
-        Section("Goals and tolerances", goals),
-        Section("The solutions", _solution_blocks(content), _findings(content.solutions)),
+        Section(
+            "The problem", _blocks([Model("problem", "The objectives and the constraints.", content.statement), SOURCE])
+        ),
+        *(Section(title, _blocks(step)) for title, step in zip(TITLES, steps, strict=False)),
+        Section(TITLES[-1], _solution_blocks(content), _findings(content.solutions)),
         Section("Notes", _remarks(content.remarks)),
-        Section("The problem", [statement]),
-        Section("The goal models", _models(content.solutions)),
     ]
     return Report(
         title=problem.name,
         scope=_scope(content),
-        warnings=[_warning(solution) for solution in content.solutions if not solution.is_in_region],
+        warnings=[_warning(solution) for solution in content.solutions if not solution.is_feasible],
         sections=[section for section in sections if section.blocks],
     )
+
+
+def _blocks(step: Step) -> list[Block]:
+    blocks: list[Block] = []
+    for block in step:
+        if isinstance(block, Table) and block.name in _WIDE_TABLES:
+            blocks += _in_parts(block)
+        else:
+            blocks.append(typeset(block) if isinstance(block, Model) else block)
+    return blocks
+
+
+def _in_parts(table: Table) -> list[Table]:
+    """A wide table is continued in further ones, each with files of its own."""
+    parts = table.split(_MOST_LETTERS)
+    if len(parts) == 1:
+        return parts
+    return [
+        replace(
+            part,
+            name=table.name if number == 1 else f"{table.name}-{number}",
+            caption=f"{table.caption} Part {number} of {len(parts)}.",
+            folded=table.folded and f"{table.folded}, part {number}",
+            whole=table.whole or table,
+        )
+        for number, part in enumerate(parts, 1)
+    ]
 
 
 def _scope(content: Content) -> str:
@@ -75,7 +101,7 @@ def _scope(content: Content) -> str:
 def _warning(solution: Solution) -> str:
     if solution.x is None:
         return f"{solution.title} has no solution: its status is {solution.status}. The notes say why."
-    return f"{solution.title} is not in G, so its scores are no fair rival to the others. The notes say what it breaks."
+    return f"{solution.title} is infeasible, so its scores are no fair rival to the others. The notes say why."
 
 
 def _remarks(remarks: Sequence[str]) -> list[Block]:
@@ -83,20 +109,6 @@ def _remarks(remarks: Sequence[str]) -> list[Block]:
     if len(remarks) > _MOST_REMARKS:
         shown.append(f"--json gives {len(remarks) - _MOST_REMARKS:,} more.")
     return shown
-
-
-def _models(solutions: Sequence[Solution]) -> list[Block]:
-    """The files are numbered as the methods were given, since a title is the user's text."""
-    models = [
-        typeset(f"model-{number}", f"The linear program of {solution.title}, whose optimum is its z.", solution.model)
-        for number, solution in enumerate(solutions, 1)
-        if solution.model is not None
-    ]
-    others = [solution.title for solution in solutions if solution.method and solution.model is None]
-    blocks: list[Block] = [_NOTATION, *models] if models else []
-    if others:
-        blocks.append(f"There is no single linear program to show for {joined(others)}: --explain gives the formula.")
-    return blocks
 
 
 def _solution_blocks(content: Content) -> list[Block]:
@@ -107,7 +119,7 @@ def _solution_blocks(content: Content) -> list[Block]:
         return [checks]
     points = [(solution.title, "", solution.x) for solution in found]
     return [
-        *tables.comparison_tables(content),
+        *_in_parts(tables.comparison_table(content)),
         tables.scores_table(found),
         checks,
         Chart(
@@ -122,7 +134,7 @@ def _solution_blocks(content: Content) -> list[Block]:
 
 
 def _findings(solutions: Sequence[Solution]) -> list[str]:
-    rivals = [solution for solution in solutions if solution.is_in_region]
+    rivals = [solution for solution in solutions if solution.is_feasible]
     findings = []
     if len(rivals) > 1:
         findings.append(_leaders(rivals, "distance", min, "The least distance from the ideal"))
@@ -131,7 +143,7 @@ def _findings(solutions: Sequence[Solution]) -> list[str]:
         if titles := [solution.title for solution in rivals if solution.scores[key]]:
             findings.append(f"{fault} for {joined(titles)}.")
     if titles := [solution.title for solution in rivals if solution.is_tied]:
-        findings.append(f"The optimum is tied for {joined(titles)}, so another solver may give another point.")
+        findings.append(f"There are alternative optima for {joined(titles)}, so another solver may give another.")
     return findings
 
 
@@ -139,7 +151,7 @@ def _leaders(rivals: Sequence[Solution], key: str, best_of: Callable[[list[float
     """Solutions that print alike share the place."""
     best = tables.membership(best_of([solution.scores[key] for solution in rivals]))
     titles = [solution.title for solution in rivals if tables.membership(solution.scores[key]) == best]
-    return f"{subject} is {best}, for {'every solution in G' if len(titles) == len(rivals) else joined(titles)}."
+    return f"{subject} is {best}, for {'every feasible solution' if len(titles) == len(rivals) else joined(titles)}."
 
 
 def _latex_document(report: Report) -> str:

@@ -1,30 +1,45 @@
-"""What the report of one solved problem is given."""
+"""What `solve --explain` and `solve --report` tell, as plain data, since a report cannot solve anything."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fgpbench.report.manuscript.algebra import Part
-from fgpbench.report.manuscript.preparation import Preparation
+from fgpbench.model.arrays import Floats
+from fgpbench.model.instance import Instance
+from fgpbench.model.scenarios import Scenario
+from fgpbench.model.weighting import Weighting
+from fgpbench.report.manuscript.algebra import Line, Model, Part
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preparation:
+    """The results of steps 1 to 8. The costs are those of `fgp`, under each weighting that a method is given."""
+
+    instance: Instance  # with the problem's own limits, on which all solutions are scored
+    scenario: Scenario
+    scaled_limits: Floats  # those that the methods see
+    shortfall_costs: Mapping[Weighting, Floats]  # of a unit of D-, or NaN for a constant objective
+    move_costs: Mapping[Weighting, Floats]  # of a unit move (below, above), or NaN where a variable may not move
+    goal_rows: Mapping[int, Line]  # (3.11), for each objective that is not constant
+    leader_models: Sequence[Model]  # (4.2)
+    leader_optima: Sequence[str]  # a sentence on each
 
 
 @dataclass(frozen=True, kw_only=True)
 class Solution:
-    """The answer of a method, or a printed point."""
+    """The answer of a method, or a solution that the user typed."""
 
     title: str
-    method: str | None  # None for a printed point
     status: str
     z: float | None
-    x: Sequence[float] | None  # None here and in the next two if there is no point
+    x: Sequence[float] | None  # None here and in the next two if the method found none
     objectives: Sequence[float] | None
     memberships: Sequence[float] | None
     scores: Mapping[str, Any]  # by the names of `SCORES`
     is_tied: bool
-    model: Sequence[Part] | None  # the LP whose optimum is z, if there is one
 
     @property
-    def is_in_region(self) -> bool:
+    def is_feasible(self) -> bool:
         return self.x is not None and self.status != "infeasible"
 
 
@@ -32,6 +47,7 @@ class Solution:
 class Content:
     preparation: Preparation
     statement: Sequence[Part]  # the problem itself
+    models: Sequence[Model | str]  # step 9: each method's LP, or a sentence if it has none
     solutions: Sequence[Solution]
     shown_variables: Sequence[int]  # the page and LaTeX have these, and the CSV files have all
     shown_objectives: Sequence[int]

@@ -6,9 +6,11 @@ from html import escape
 from fgpbench.report.document import Mathematics
 from fgpbench.report.manuscript.algebra import (
     ELLIPSIS,
+    MEMBERSHIP,
     Atom,
     Deviation,
     Line,
+    Model,
     Name,
     Part,
     Piece,
@@ -28,8 +30,8 @@ _LINE_WIDTH = 56  # in letters: what fits beside "subject to" in LaTeX's article
 _LONGEST_ALIGNED_TAG = 20
 
 
-def typeset(name: str, caption: str, parts: Sequence[Part]) -> Mathematics:
-    return Mathematics(name, caption, _page_model(parts), _latex_model(parts))
+def typeset(model: Model) -> Mathematics:
+    return Mathematics(model.name, model.caption, _page_model(model.parts), _latex_model(model.parts))
 
 
 def _is_letter(text: str) -> bool:
@@ -62,9 +64,7 @@ def _mathml_piece(piece: Piece, *, is_first: bool) -> str:
     for before, atom in zip([None, *piece], piece, strict=False):
         if isinstance(before, float) and not isinstance(atom, str):
             markup.append('<mspace width="0.17em"></mspace>')
-        if (
-            before is None and isinstance(atom, str) and atom != "(" and not is_first
-        ):  # it joins this piece to the one before
+        if before is None and isinstance(atom, str) and atom != "(" and not is_first:  # it joins the piece before
             markup.append(f'<mo lspace="0" rspace="0.28em">{_MATHML_SIGNS.get(atom, atom)}</mo>')
         else:
             markup.append(_mathml_atom(atom))
@@ -74,6 +74,8 @@ def _mathml_piece(piece: Piece, *, is_first: bool) -> str:
 def _mathml_atom(atom: Atom) -> str:
     if isinstance(atom, Name):
         return _mathml_name(atom)
+    if isinstance(atom, Deviation) and atom.letter == MEMBERSHIP:
+        return f"<msub><mi>&mu;</mi>{_mathml_name(atom.owner)}</msub>"
     if isinstance(atom, Deviation):
         mark = f"<mi>{atom.mark}</mi>" if atom.mark.isalpha() else _mathml_atom(atom.mark)
         return f"<msubsup><mi>{atom.letter}</mi>{_mathml_name(atom.owner)}{mark}</msubsup>"
@@ -149,7 +151,8 @@ def _latex_atom(atom: Atom) -> str:
     if isinstance(atom, Name):
         return _latex_name(atom)
     if isinstance(atom, Deviation):
-        return f"{atom.letter}^{{{atom.mark}}}_{{{_latex_name(atom.owner)}}}"
+        symbol = r"\mu" if atom.letter == MEMBERSHIP else f"{atom.letter}^{{{atom.mark}}}"
+        return f"{symbol}_{{{_latex_name(atom.owner)}}}"
     if isinstance(atom, Quotient):
         above, below = (" ".join(map(_latex_piece, pieces)) for pieces in (atom.numerator, atom.denominator))
         return rf"\frac{{{above}}}{{{below}}}"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fgpbench.errors import listing
+from fgpbench.model.scenarios import LIMIT_SCALE, TOLERANCE
 from fgpbench.model.sensitivity import LEADER, Sensitivity, axis_noun, distinct_compromises, least_scale_sentences
 from fgpbench.report.document import Block, Report, Section
 from fgpbench.report.notation import joined, without_folders
@@ -46,14 +47,16 @@ def _ranges_section(result: Sensitivity) -> Section:
     if not result.present:
         return section
     section.blocks.append(tables.ranges_table(result))
-    section.blocks.append(f"The {axis_noun(result, LEADER)} is a factor on all of the leader's priorities at once.")
+    section.blocks.append(
+        f"A priority is the weight of an objective. The {axis_noun(result, LEADER)} is a factor on all of the leader's."
+    )
     if deciding := deciding_axes(result):
         section.blocks += [charts.ranges_chart(result), tables.neighbours_table(result)]
         section.findings += _findings(result, deciding)
     else:
         section.findings.append("No priority changes the compromise, and neither does the decision weight.")
     if any(piece.tied for piece in result.present.values()):
-        section.findings.append("The optimum is tied, so other points are as good over these ranges.")
+        section.findings.append("There are alternative optima over these ranges.")
     return section
 
 
@@ -86,7 +89,7 @@ def _pieces_section(result: Sensitivity, objectives: list[int]) -> Section:
 
 def _scales_section(result: Sensitivity, objectives: list[int]) -> Section:
     sentences = " ".join(least_scale_sentences(result))
-    section = Section("The tolerance and limit scales", findings=[sentences])
+    section = Section(f"The {TOLERANCE.noun} and the {LIMIT_SCALE.noun}", findings=[sentences])
     if result.curves and objectives:
         section.blocks.append(charts.curves_chart(result, objectives))
         section.blocks += [tables.curve_table(result, axis, objectives) for axis in result.curves]

@@ -94,7 +94,7 @@ def curves_chart(result: Sensitivity, objectives: list[int]) -> Chart:
         panel.axvline(given, **_GIVEN)
     caption = (
         "The memberships along each scale, on the problem's own limits. The lines join the scales that were solved. "
-        "The dotted line is the given scale, and in a grey range the model has no point."
+        "The dotted line is the given scale, and in a grey range the model is infeasible."
     )
     return Chart("curves", caption + _objectives_left_out(result), figure)
 

@@ -19,7 +19,7 @@ _MOST_VARIABLES = 16
 
 
 def setting(value: float) -> str:
-    """Under the paper's weights, a breakpoint may be as small as rounding is elsewhere."""
+    """Under the weighting `paper`, a breakpoint may be as small as rounding is elsewhere."""
     return f"{value:.6g}".replace("-", MINUS) if value < 1 else number(value)
 
 
@@ -93,7 +93,12 @@ def pieces_table(result: Sensitivity, axis: str, objectives: list[int]) -> Table
     """The file has the axis's number, since its name may be the user's text."""
     pieces = result.pieces[axis]
     noun = axis_noun(result, axis)
-    columns = [Column("From", setting), Column("To", setting), Column("Compromise", count), Column("Tied")]
+    columns = [
+        Column("From", setting),
+        Column("To", setting),
+        Column("Compromise", count),
+        Column("Alternative optima"),
+    ]
     rows = [[piece.start, piece.end, piece.compromise, "yes" if piece.tied else None] for piece in pieces]
     table = _memberships_table(result, columns, rows, pieces, objectives)
     caption = f"The memberships of each compromise along the {noun}."
@@ -116,7 +121,7 @@ def curve_table(result: Sensitivity, axis: str, objectives: list[int]) -> Table:
     table = _memberships_table(result, columns, [[point.scale, point.status] for point in points], points, objectives)
     return replace(
         table,
-        name=noun.replace(" ", "-"),
+        name=axis.removesuffix("_scale") + "-scale",
         caption=f"The memberships at each {noun}. {table.caption}",
         folded=f"The values at each {noun}",
     )
