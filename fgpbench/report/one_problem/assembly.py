@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fgpbench.model.scenarios import DECISION_WEIGHT, LIMIT_SCALE, TOLERANCE
 from fgpbench.report.analysis.aggregates import Aggregates
+from fgpbench.report.analysis.compromises import DEFINITION
 from fgpbench.report.document import Column, Report, Section, Table
 from fgpbench.report.notation import counted, joined
 from fgpbench.report.one_problem import explorer, influence, methods, overview
@@ -12,10 +13,9 @@ from fgpbench.report.one_problem.subject import Subject
 from fgpbench.report.sections.settings import settings_section
 
 _LIMITS = (
-    "Two solutions are one compromise if each objective agrees to a millionth of the distance from its limit to its "
-    "goal. Its variables and decision membership are those of the scenario that its command repeats. The most balanced "
-    "has the highest least membership, and a side's best has that side's highest mean membership. These are the "
-    "compromises that this run found: other settings may give others, and nothing here speaks for another problem."
+    f"{DEFINITION} Its variables and decision membership are those of the scenario that its command repeats. "
+    "The most balanced has the highest least membership, and a side's best has that side's highest mean membership. "
+    "Other settings than this run's may give other compromises, and nothing here speaks for another problem."
 )
 _TERMS = {
     "scenario": "One method, solved at one weight vector and one value of every other setting.",

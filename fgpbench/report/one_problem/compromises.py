@@ -32,7 +32,8 @@ class Compromises:
         values = (configurations.objectives - np.nan_to_num(subject.limits)[configurations.settings]) * subject.slopes[
             configurations.settings
         ]
-        labels = _labels(values, configurations.settings)
+        # This joins the methods, and what the noise between solvers has split. Settings of the parameters stay apart.
+        labels = alike(np.column_stack([values, configurations.settings]))
         firsts = np.unique(labels, return_index=True)[1]
         firsts = firsts[_best_first(configurations[firsts], values[firsts])]
 
@@ -138,11 +139,6 @@ def _most_repeatable_first(configurations: Configurations) -> Places:
             ~configurations.is_proved,
         )
     )
-
-
-def _labels(values: Floats, settings: Places) -> Places:
-    """From 0 up. Solutions at different settings of the parameters are never one compromise."""
-    return alike(np.column_stack([values, settings]))
 
 
 def _best_first(firsts: Configurations, values: Floats) -> Places:

@@ -9,7 +9,6 @@ from fgpbench.model.arrays import Flags, Floats
 from fgpbench.model.scenarios import AXES
 from fgpbench.report.analysis.database import AT_SETTING, Database
 from fgpbench.report.one_problem.dominance import Places
-from fgpbench.report.one_problem.subject import Subject
 from fgpbench.thresholds import ACCURACY
 
 # What a page can hold, and a browser can filter without a pause.
@@ -48,25 +47,19 @@ class Configurations:
         return Configurations(**{field.name: getattr(self, field.name)[chosen] for field in fields(self)})
 
 
-def find_configurations(database: Database, subject: Subject) -> Configurations:
-    """Where there are too many, those with the highest least membership at each setting of the parameters."""
-    width = len(subject.objectives)
-    # The odd offset keeps round numbers away from the edges. What noise still splits is joined later.
-    cell = ", ".join(f"floor(objectives[{k}] * slopes[{k}] * 1e6 + 0.37)" for k in range(1, width + 1))
+def find_configurations(database: Database, width: int) -> Configurations:
+    """`width` counts the objectives. Of too many, those with the highest least membership at each setting are kept."""
     database.rows(
         f"""
         CREATE TABLE configurations AS
-        WITH yardsticks AS (SELECT unnest($slopes) AS slopes, generate_subscripts($slopes, 1) - 1 AS s),
-        found AS (
+        WITH found AS (
             SELECT s, m, count(*) AS counts, max(mu_min) AS least, max(mu_mean) AS mean,
                    arg_min(scenario, coalesce(list_max(weights) - list_min(weights), 0)) AS scenario
-            FROM runs JOIN yardsticks USING (s) WHERE mu_min IS NOT NULL
-            GROUP BY m, {AT_SETTING}, hash({cell}), round(mu_decision, 6)),
+            FROM solved GROUP BY m, {AT_SETTING}, compromise, round(mu_decision, 6)),
         kept AS (
             SELECT *, row_number() OVER (PARTITION BY s ORDER BY least DESC, mean DESC, m, scenario) AS place
             FROM found ORDER BY place, s LIMIT $most)
         SELECT row_number() OVER (ORDER BY s, m, scenario) - 1 AS id, s, m, scenario, counts FROM kept""",
-        slopes=subject.slopes.tolist(),
         most=min(MOST_CONFIGURATIONS, _MOST_MEMBERSHIPS // width),
     )
     singles = database.arrays(_SINGLES)

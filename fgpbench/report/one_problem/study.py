@@ -7,6 +7,7 @@ import numpy as np
 
 from fgpbench.model.arrays import Floats
 from fgpbench.report.analysis.aggregates import Aggregates
+from fgpbench.report.analysis.compromises import number_compromises
 from fgpbench.report.analysis.database import Database
 from fgpbench.report.one_problem.commands import Commands
 from fgpbench.report.one_problem.compromises import Compromises
@@ -34,7 +35,8 @@ class Study:
     def of(cls, aggregates: Aggregates, subject: Subject) -> "Study":
         """Some scenario must have been solved."""
         database = aggregates.database
-        compromises = Compromises.of(subject, find_configurations(database, subject))
+        number_compromises(aggregates)
+        compromises = Compromises.of(subject, find_configurations(database, len(subject.objectives)))
         if aggregates.results.manifest.experiment.solutions:
             points, point_places = _points(database, compromises)
         else:
