@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import shutil
 import subprocess
 import sys
@@ -187,22 +188,30 @@ def test_more_rows_and_more_configurations_take_the_focus(page):
     assert page.switch_to.active_element == find(page, "#solution > .command button")[3]
 
 
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not on the PATH")
+def test_the_print_has_the_filters_and_every_number_in_the_order_of_the_screen(page, tmp_path):
+    box(page, "Every objective").send_keys("0.05")
+    heading(page, "größe").click()
+    shown = [text for text in texts(page, "#shortlist td") if re.fullmatch(r"\d\.\d{3}", text)]
+    (tmp_path / "page.pdf").write_bytes(b64decode(page.print_page()))
+    text = subprocess.run(["pdftotext", "-layout", tmp_path / "page.pdf", "-"], capture_output=True, check=True).stdout
+    printed = " ".join(text.decode().split()).partition("Filters: least membership at least 0.05.")[2]
+    assert len(shown) == 8 * 7 and re.findall(r"\d\.\d{3}", printed)[: len(shown)] == shown
+
+
 # By hand, on the line x2 = 0, where the decision is x1 = 0.8 with a tolerance of 0.4 s. The most balanced, C1, has
 # x1 = 1.6 at s = 2, so its decision membership is 0. shih gives C2, with the least membership 3/19, and C3, with 1/17.
 
 
-@pytest.mark.parametrize("leaving", ["by a link", "by reloading"])
-def test_the_controls_and_the_list_agree_after_coming_back(example, leaving):
+def test_the_controls_and_the_list_agree_after_coming_back(example):
     box(example, "f12").send_keys("0.7")
     box(example, "f21").send_keys("0.1")
     heading(example, "Mean").click()
-    if leaving == "by a link":
-        find(example, "#figure-least-by-setting a[href$=svg]")[0].click()
-        wait_for(lambda: example.current_url.endswith(".svg"))
-        example.back()
-    else:
-        example.refresh()
-    wait_for(lambda: listed(example))
+    find(example, "#figure-least-by-setting a[href$=svg]")[0].click()
+    wait_for(lambda: example.current_url.endswith(".svg"))
+    example.back()
+    wait_for(lambda: listed(example) == ["C2", "C1"])
+    example.refresh()  # Back may have kept the page alive, and this does not
     assert [box(example, name).get_attribute("value") for name in ("f11", "f12", "f21")] == ["", "0.7", "0.1"]
     assert listed(example) == [line["compromise"] for line in downloaded(example)] == ["C2", "C1"]
     assert texts(example, "#tally")[0].startswith("2 of 6 ")
@@ -261,20 +270,12 @@ def test_the_minimum_of_every_objective_leaves_stricter_ones_alone(example):
     assert box(example, "f11").get_attribute("value") == "0.6" and listed(example) == ["C2", "C3"]
 
 
-def test_the_download_and_the_print_follow_the_screen(example, tmp_path):
+def test_a_heading_sorts_and_reverses_the_list_and_the_download(example):
     box(example, "Every objective").send_keys("0.05")
     for direction, order in (("descending", ["C3", "C2", "C1"]), ("ascending", ["C1", "C2", "C3"])):
         heading(example, "f11").click()
         assert texts(example, f"#shortlist th[aria-sort={direction}]") == ["f11"]
         assert listed(example) == [line["compromise"] for line in downloaded(example)] == order
-    heading(example, "f11").click()
-    if not shutil.which("pdftotext"):
-        pytest.skip("pdftotext is not on the PATH")
-    (tmp_path / "page.pdf").write_bytes(b64decode(example.print_page()))
-    text = subprocess.run(["pdftotext", "-layout", tmp_path / "page.pdf", "-"], capture_output=True, check=True).stdout
-    printed = " ".join(text.decode().split()).partition("3 of 6 compromises")[2]
-    assert "Filters: least membership at least 0.05." in printed
-    assert printed.index("C3 0.059") < printed.index("C2 0.158") < printed.index("C1 0.200")
 
 
 def test_the_rows_in_which_a_solver_failed_are_explained_and_never_listed(example):

@@ -47,9 +47,8 @@ def sensitivity(
     if report is not None:
         from fgpbench.report.sensitivity.build import write_sensitivity
 
-        weighting = (
-            [f"the {variant.weighting or problem.weighting} weighting"] if variant.method.takes_weighting else []
-        )
+        name = variant.weighting or problem.weighting
+        weighting = [f'the weighting "{name}"'] if variant.method.takes_weighting else []
         page = write_sensitivity(result, [*weighting, *request.parameters], report)
         say(f"Wrote {page}, with tables/ and figures/ beside it")
     return 0 if result.present else 1

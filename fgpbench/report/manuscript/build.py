@@ -95,7 +95,8 @@ def _scope(content: Content) -> str:
     ]
     scenario = content.preparation.scenario
     axes = [f"{axis.noun} {getattr(scenario, axis.name):g}" for axis in AXES]
-    return f"{joined(sizes)}. Solved with {joined([f'the {problem.weighting} weighting', *axes, *content.settings])}."
+    conditions = [f'the weighting "{problem.weighting}"', *axes, *content.settings]
+    return f"{joined(sizes)}. Solved with {joined(conditions)}."
 
 
 def _warning(solution: Solution) -> str:

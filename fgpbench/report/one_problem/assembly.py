@@ -31,7 +31,7 @@ _TERMS = {
     TOLERANCE.noun: "A factor on how far the leader lets each of its variables move from the value that it prefers.",
     DECISION_WEIGHT.noun: "A factor on what a method pays for such a move.",
     LIMIT_SCALE.noun: "A factor on the distance from each goal to its limit, as the methods see it.",
-    "paper weighting": "The weights of equation (3.14) in Abo-Sinna and Baky (2010), doi:10.1155/2010/148975.",
+    'the weighting "paper"': "The weights of equation (3.14) in Abo-Sinna and Baky (2010), doi:10.1155/2010/148975.",
 }
 _SETTINGS_TITLES = {"settings": "The experiment and the machine", "methods": "The methods' options"}
 

@@ -7,6 +7,7 @@ const CONFIGURATIONS_STEP = 3;
 const MOST_VARIABLES_WITH_ZEROS = 24;
 const MOST_UNSCROLLED_VARIABLES = 60;
 const DECIMALS = 3; // of a membership, here and in the page's tables
+const PRINTED_WIDTH = 620; // pixels, on A4
 const ARROW_STEPS = { ArrowUp: 0.01, ArrowDown: -0.01 };
 
 const study = new Study(JSON.parse(document.getElementById("explorer-data").textContent));
@@ -407,5 +408,10 @@ byId("more").addEventListener("click", () => {
   byId("shortlist").tBodies[0].rows[firstNew].querySelector("button").focus();
 });
 window.addEventListener("resize", drawSoon);
+window.addEventListener("beforeprint", () => {
+  for (const wide of document.querySelectorAll("#explorer .scroll > *")) {
+    wide.style.setProperty("--print-zoom", Math.min(PRINTED_WIDTH / wide.scrollWidth, 1)); // paper cannot scroll
+  }
+});
 byId("explorer").hidden = false;
 restore(history.state?.layoutKey === layoutKey ? history.state : {});

@@ -8,7 +8,6 @@ const MOST_MEMBERSHIP_AXES = 26; // the least membership, the decision's and 24 
 const MOST_TICKS = 12;
 const LONGEST_LABEL = 28;
 const AXIS_WIDTH = 52; // pixels
-const PRINTED_WIDTH = 660; // pixels, on A4
 // For the dominated, the others, and the one that is open. The blues fade then, so that its line shows.
 const COLOURS = [[0, "#9cc4de"], [0.5, "#0072b2"], [1, "#b83200"]];
 const FADED_COLOURS = [[0, "#cfe3f0"], [0.5, "#8dbbd9"], [1, "#b83200"]];
@@ -76,9 +75,7 @@ class Coordinates {
       rangefont: { size: 1, color: "rgba(0, 0, 0, 0)" },
     };
     const isFirst = !this.holder.on;
-    const layout = this.layout();
-    this.holder.style.setProperty("--print-zoom", Math.min(PRINTED_WIDTH / layout.width, 1));
-    Plotly.react(this.holder, [trace], layout, { displayModeBar: false });
+    Plotly.react(this.holder, [trace], this.layout(), { displayModeBar: false });
     if (isFirst) this.holder.on("plotly_restyle", ([changes]) => this.readRanges(changes));
   }
 
