@@ -4,7 +4,7 @@ import math
 from typing import Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from fgpbench.model.family import Family
 from fgpbench.model.problem import Problem
@@ -14,18 +14,10 @@ from fgpbench.model.stream import RandomStream, rounded
 from .arithmetic import DECIMALS, exact_product
 from .levels import bilevel_problem, numbered
 from .objectives import benchmark_objectives
-from .options import MAX_VARIABLES, SizedOptions, check_size
+from .options import ConstraintCountOptions, check_size
 
 
-class DenseOptions(SizedOptions):
-    constraints: int | None = Field(
-        None, ge=1, le=MAX_VARIABLES, description="Number of constraints; unset: 3/4 of the variables"
-    )
-
-    @property
-    def rows(self) -> int:
-        return self.constraints or max(3 * self.variables // 4, 1)
-
+class DenseOptions(ConstraintCountOptions):
     @model_validator(mode="after")
     def _matrix_fits(self) -> Self:
         check_size(self.rows * self.variables, "matrix", "variables or constraints")

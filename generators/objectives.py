@@ -11,6 +11,7 @@ from fgpbench.model.problem import Objective
 from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS, mean_row
+from .levels import numbered
 from .options import SharedOptions
 
 
@@ -40,8 +41,8 @@ def preferences(options: SharedOptions, stream: RandomStream, variables: int) ->
 
 def objective_names(options: SharedOptions, leader: str, follower: str) -> list[str]:
     """A stem and a number for each objective. Each stem counts from 1."""
-    counts = ((leader, options.leader_objectives), (follower, options.followers * options.follower_objectives))
-    return [f"{stem}{number + 1}" for stem, count in counts for number in range(count)]
+    follower_count = options.followers * options.follower_objectives
+    return numbered(leader, options.leader_objectives) + numbered(follower, follower_count)
 
 
 def ratio_objectives(

@@ -63,6 +63,18 @@ class SizedOptions(SharedOptions):
         return self
 
 
+class ConstraintCountOptions(SizedOptions):
+    """For the families whose rows are all of one kind."""
+
+    constraints: int | None = Field(
+        None, ge=1, le=MAX_VARIABLES, description="Number of constraints; unset: 3/4 of the variables"
+    )
+
+    @property
+    def rows(self) -> int:
+        return self.constraints or max(3 * self.variables // 4, 1)
+
+
 def check_size(coefficients: int, part: str, remedy: str) -> None:
     if coefficients > MAX_COEFFICIENTS:
         raise InputError(

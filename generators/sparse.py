@@ -15,23 +15,16 @@ from fgpbench.model.stream import RandomStream, rounded
 from .arithmetic import DECIMALS, exact_product, scattered_matrix
 from .levels import bilevel_problem, numbered
 from .objectives import benchmark_objectives
-from .options import MAX_VARIABLES, SizedOptions, check_size
+from .options import MAX_VARIABLES, ConstraintCountOptions, check_size
 
 
-class SparseOptions(SizedOptions):
-    constraints: int | None = Field(
-        None, ge=1, le=MAX_VARIABLES, description="Number of constraints; unset: 3/4 of the variables"
-    )
+class SparseOptions(ConstraintCountOptions):
     column_entries: int = Field(
         5, ge=1, le=MAX_VARIABLES, description="Entries in each column, or all its rows if there are fewer"
     )
     density: float | None = Field(
         None, gt=0, le=1, description="Share of each column that is filled, in place of column_entries"
     )
-
-    @property
-    def rows(self) -> int:
-        return self.constraints or max(3 * self.variables // 4, 1)
 
     @property
     def entries(self) -> int:

@@ -13,29 +13,16 @@ import math
 import re
 import unicodedata
 from collections.abc import Container
+from functools import partial
 
-from fgpbench.algebra import syntax_errors
+from fgpbench.algebra import syntax_errors, tree
 from fgpbench.algebra.formula import Formula
 from fgpbench.algebra.tokens import BARE_NAME, MINUS_SIGNS, QUOTED_NAME, SPACES, TOKEN, compiled, is_plain, name_of
-from fgpbench.algebra.tree import (
-    AT_LEAST,
-    AT_MOST,
-    EQUAL,
-    Comparison,
-    Factor,
-    Multiples,
-    Node,
-    Number,
-    Parameter,
-    Product,
-    Sum,
-    Variable,
-)
 from fgpbench.errors import InputError
 
 MAX_NESTING = 100
 
-_DIRECTIONS = {"at_most": AT_MOST, "equal": EQUAL, "at_least": AT_LEAST}
+_DIRECTIONS = {"at_most": tree.AT_MOST, "equal": tree.EQUAL, "at_least": tree.AT_LEAST}
 _NAME_KINDS = ("name", "quoted")
 _SIGN_KINDS = ("plus", "minus")
 _LABEL = rf"[{SPACES}]*+({BARE_NAME}|{QUOTED_NAME})[{SPACES}]*+:"
@@ -49,23 +36,18 @@ _MULTIPLE = re.compile(
 )
 
 
-def parse(formula: Formula, parameters: Container[str] = ()) -> Node:
-    """An expression."""
+def parse(formula: Formula, parameters: Container[str] = (), *, may_be_infinite: bool = False) -> tree.Node:
+    """An expression; or, where that is allowed, an infinity that stands alone."""
     parser = _Parser(formula, parameters)
-    node = parser.sum()
+    node = parser.side() if may_be_infinite else parser.sum()
     parser.finish()
     return node
 
 
-def parse_side(formula: Formula, parameters: Container[str] = ()) -> Node:
-    """An expression, or an infinity that stands alone."""
-    parser = _Parser(formula, parameters)
-    node = parser.side()
-    parser.finish()
-    return node
+parse_side = partial(parse, may_be_infinite=True)
 
 
-def parse_constraint(formula: Formula, parameters: Container[str] = ()) -> Comparison:
+def parse_constraint(formula: Formula, parameters: Container[str] = ()) -> tree.Comparison:
     """A comparison, a chain of them, or a list such as `x, y >= 0`, with its label if it has one."""
     label = compiled(_LABEL).match(formula.text) if ":" in formula.text else None
     return _Parser(formula, parameters, label.end() if label else 0).comparison(name_of(label[1]) if label else None)
@@ -97,7 +79,7 @@ class _Parser:
         if self.kind != "end":
             raise self._unexpected()
 
-    def comparison(self, label: str | None) -> Comparison:
+    def comparison(self, label: str | None) -> tree.Comparison:
         formula = self.formula
         names = compiled(_NAME_LIST).match(formula.text, self.position) if "," in formula.text else None
         listed = [self.side()]
@@ -119,27 +101,27 @@ class _Parser:
         self.finish()
         if not directions:
             raise formula.error(self.position, "a constraint needs a comparison. Add <=, >= or =, and its other side")
-        if AT_MOST in directions and AT_LEAST in directions:
+        if tree.AT_MOST in directions and tree.AT_LEAST in directions:
             raise formula.error(positions[-1], "this chain runs both ways. Write it as separate constraints")
-        return Comparison(label, listed, sides, positions, directions)
+        return tree.Comparison(label, listed, sides, positions, directions)
 
-    def side(self) -> Node:
+    def side(self) -> tree.Node:
         if self.kind != "infinite":
             return self.sum()
-        infinity = Number(self.position, -math.inf if re.match(f"[-{MINUS_SIGNS}]", self.word) else math.inf)
+        infinity = tree.Number(self.position, -math.inf if re.match(f"[-{MINUS_SIGNS}]", self.word) else math.inf)
         self._advance()
         if self.kind in (*_NAME_KINDS, *_SIGN_KINDS, "number", "open", "times", "over"):
             raise self.formula.error(infinity.position, syntax_errors.NON_FINITE_TERM)
         return infinity
 
-    def sum(self) -> Node:
+    def sum(self) -> tree.Node:
         start = self.position
-        terms: list[Multiples | Product] = []
+        terms: list[tree.Multiples | tree.Product] = []
         while not terms or self.kind in _SIGN_KINDS:
             terms.append(self._multiples() or self._product(is_first_term=not terms))
-        return Sum(start, terms)
+        return tree.Sum(start, terms)
 
-    def _multiples(self) -> Multiples | None:
+    def _multiples(self) -> tree.Multiples | None:
         text = self.formula.text
         terms = []
         start = end = self.position
@@ -156,12 +138,12 @@ class _Parser:
         self._last_variable = start
         self._end = end
         self._advance()
-        return Multiples(start, terms)
+        return tree.Multiples(start, terms)
 
-    def _product(self, is_first_term: bool) -> Product:
+    def _product(self, is_first_term: bool) -> tree.Product:
         """Whatever has two readings is refused here."""
         start = self.position
-        factors: list[Factor] = []
+        factors: list[tree.Factor] = []
         is_divisor = False
         follows_bracket = False
         has_parameter = False
@@ -170,9 +152,9 @@ class _Parser:
             position = self.position
             is_bracket = self.kind == "open"
             node = self._bracket() if is_bracket else self._atom()
-            factors.append(Factor(position, sign, is_divisor, node))
-            is_variable = isinstance(node, Variable)
-            has_parameter |= isinstance(node, Parameter)
+            factors.append(tree.Factor(position, sign, is_divisor, node))
+            is_variable = isinstance(node, tree.Variable)
+            has_parameter |= isinstance(node, tree.Parameter)
             has_clear_ends = (is_first_term or follows_bracket) and self.kind not in _SIGN_KINDS
             if is_divisor and is_variable and not has_clear_ends:  # as in a + b / c + d
                 raise self.formula.error(position, syntax_errors.LOOSE_DENOMINATOR)
@@ -189,7 +171,7 @@ class _Parser:
                     raise self.formula.error(position, syntax_errors.CALL)
                 is_divisor = False
             else:
-                return Product(start, factors)
+                return tree.Product(start, factors)
 
     def _sign(self) -> float:
         sign = 1.0
@@ -198,18 +180,18 @@ class _Parser:
             self._advance()
         return sign
 
-    def _atom(self) -> Node:
-        node: Node
+    def _atom(self) -> tree.Node:
+        node: tree.Node
         if self.kind == "number":
             node = self._number()
         elif word := self._parameter_word():
-            node = Parameter(self.position, name_of(word), None if word == self.word else name_of(self.word))
+            node = tree.Parameter(self.position, name_of(word), None if word == self.word else name_of(self.word))
             self._end = self.position + len(word)
         elif self.kind in _NAME_KINDS:
-            node = Variable(self.position, name_of(self.word), self.word == "objective")
+            node = tree.Variable(self.position, name_of(self.word), self.word == "objective")
             self._last_variable = self.position
         elif self.kind == "fraction":
-            node = Number(self.position, unicodedata.numeric(self.word))
+            node = tree.Number(self.position, unicodedata.numeric(self.word))
         elif self.kind in ("end", "close", "times", "over", *_DIRECTIONS):
             raise self.formula.error(self.position, syntax_errors.MISSING_TERM)
         else:
@@ -227,7 +209,7 @@ class _Parser:
                 return stem
         return self.word if name_of(self.word) in self._parameters else None
 
-    def _number(self) -> Number:
+    def _number(self) -> tree.Number:
         word = self.word if self.word.isascii() else re.sub(f"[{MINUS_SIGNS}]", "-", self.word)
         value = float(word)
         digits, scientific, _ = word.lower().partition("e")
@@ -236,9 +218,9 @@ class _Parser:
         if value == 0 and digits.strip("0."):
             raise self.formula.error(self.position, syntax_errors.UNDERFLOW)
         hidden = _EXPONENT.match(self.formula.text, self.position + len(digits)) if scientific else None
-        return Number(self.position, value, hidden[0] if hidden else None)
+        return tree.Number(self.position, value, hidden[0] if hidden else None)
 
-    def _bracket(self) -> Node:
+    def _bracket(self) -> tree.Node:
         position = self.position
         closer = ")" if self.word == "(" else "]"
         self._depth += 1

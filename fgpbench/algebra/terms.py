@@ -1,6 +1,7 @@
 """What algebra comes to: an affine function, a ratio of two, or the rows of a constraint."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -26,6 +27,9 @@ class Affine:
         result = Affine()
         result.add(self, multiplier, divisor)
         return result
+
+    def by_name(self, variables: Sequence[str]) -> dict[str, float]:
+        return {variables[number]: coefficient for number, coefficient in self.terms.items()}
 
     def is_finite(self) -> bool:
         return math.isfinite(self.constant) and all(map(math.isfinite, self.terms.values()))

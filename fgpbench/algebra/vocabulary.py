@@ -61,6 +61,7 @@ class Vocabulary:
         self.imported = imported  # the variables of the constraints file
         self.objective = objective  # what the word `objective` stands for
         self.parameters = parameters or Parameters()
+        self.names = list(imported)
         self.numbers = {name: number for number, name in enumerate(imported)}
         self.mentions: dict[str, Mention] = {}
         self.hidden_names: dict[str, Mention] = {}  # those of other readings, as 2e1 hides e1
@@ -69,8 +70,9 @@ class Vocabulary:
         mention = self.mentions.get(name)
         if mention is None:
             self.mentions[name] = Mention(formula, position)
-            return self.numbers.setdefault(name, len(self.numbers))
-        if mention.formula is not formula:
+            if self.numbers.setdefault(name, len(self.names)) == len(self.names):
+                self.names.append(name)
+        elif mention.formula is not formula:
             mention.elsewhere = True
         return self.numbers[name]
 

@@ -67,8 +67,8 @@ def read_constraints(path: Path, relax_integers: bool = False) -> ConstraintsFil
 
 def _read(text: str, suffix: str) -> Draft:
     """Most problems have no such file, so the readers are loaded only now."""
-    from fgpbench.formats.model_files.lp.reader import read_lp
-    from fgpbench.formats.model_files.mps.reader import read_mps
+    from fgpbench.formats.model_files.lp_reader import read_lp
+    from fgpbench.formats.model_files.mps_reader import read_mps
 
     return read_mps(text) if suffix == ".mps" else read_lp(text)
 

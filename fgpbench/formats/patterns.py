@@ -88,14 +88,16 @@ class NameIndex:
             raise InputError(f"the pattern {pattern[:100]!r} fits no name. Choose from: {listing(self.indices)}")
         return sorted(found, key=self.indices.__getitem__)
 
+    def selected(self, typed: str) -> list[str]:
+        """The variables that one string selects."""
+        return [name for selector in selectors(typed, self.indices) for name in self._fitting(selector, "variable")]
+
     def spread(self, table: Mapping[str, _Value], kind: str) -> dict[str, _Value]:
         """A value for each name that a key selects. A name beats a pattern, and a longer pattern beats a shorter."""
         chosen: dict[str, tuple[float, str, _Value]] = {}
         ranked = [(_rank(selector), selector, key) for key in table for selector in selectors(key, self.indices)]
         for rank, selector, key in sorted(ranked, key=lambda entry: -entry[0]):
-            if not selector.is_pattern and selector.text not in self.indices:
-                raise unknown(kind, selector.text, self.indices)
-            for name in self.matches(selector.text) if selector.is_pattern else [selector.text]:
+            for name in self._fitting(selector, kind):
                 best_rank, best_key, value = chosen.setdefault(name, (rank, key, table[key]))
                 if best_rank == rank and value != table[key]:
                     raise InputError(f"{best_key!r} and {key!r} give {name} different values. Keep one, or name it")
@@ -104,6 +106,13 @@ class NameIndex:
     def spelt_out(self, keys: Iterable[str]) -> set[str]:
         """The names that these keys select by no pattern."""
         return {name for key in keys for name, is_pattern in selectors(key, self.indices) if not is_pattern}
+
+    def _fitting(self, selector: Selector, kind: str) -> list[str]:
+        if selector.is_pattern:
+            return self.matches(selector.text)
+        if selector.text not in self.indices:
+            raise unknown(kind, selector.text, self.indices)
+        return [selector.text]
 
 
 def _rank(selector: Selector) -> float:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +14,17 @@ from fgpbench.algebra.terms import Affine
 from fgpbench.algebra.vocabulary import Parameters, Vocabulary
 from fgpbench.errors import InputError, located
 from fgpbench.formats import problem_tables as tables
-from fgpbench.formats.assemble import assemble
+from fgpbench.formats.assemble import Description, assemble
 from fgpbench.formats.constraints_file import ConstraintsFile, read_constraints
-from fgpbench.formats.description import Description, LevelDescription, MatrixBlock, ObjectiveDescription
 from fgpbench.formats.foreign import MODEL_FILE_SUFFIXES, explain_format
 from fgpbench.formats.parameter_table import checked_setting, naming_setting, read_parameters, refuse_unused
+from fgpbench.formats.patterns import NameIndex
 from fgpbench.formats.text import as_list, decode, read_bytes
 from fgpbench.formats.typed_toml import parse_toml
 from fgpbench.formats.variables import assign_variables
-from fgpbench.model.problem import Problem, level_name, level_names
+from fgpbench.model.problem import DecisionMaker, Objective, Problem, level_name, level_names
 
-Reader = Callable[[Path, Mapping[str, float]], Description]
+MAX_OBJECTIVE_ENTRIES = 50_000_000  # objectives are stored dense, so a short file could otherwise fill the memory
 
 
 def load_problem(path: str | os.PathLike[str], parameters: Mapping[str, float] | None = None) -> Problem:
@@ -58,7 +59,10 @@ def _refuse_model_file(file: Path, setting: Mapping[str, float]) -> Description:
 
 
 # By suffix. A file with any other is read as TOML.
-READERS: dict[str, Reader] = {".toml": _read_toml, **dict.fromkeys(MODEL_FILE_SUFFIXES, _refuse_model_file)}
+READERS: dict[str, Callable[[Path, Mapping[str, float]], Description]] = {
+    ".toml": _read_toml,
+    **dict.fromkeys(MODEL_FILE_SUFFIXES, _refuse_model_file),
+}
 
 
 @lru_cache(maxsize=1)
@@ -78,29 +82,37 @@ def _describe(top: tables.ProblemTable, file: Path, parameters: Parameters) -> D
     formulas = [Formula(f"constraint {number}", text) for number, text in enumerate(top.constraints, 1)]
     constraints = [read_constraint(formula, vocabulary) for formula in formulas]
     constrained = set(vocabulary.mentions)
-    objectives = _parse_objectives(makers, maker_names, vocabulary)
+    objectives = _objectives(makers, maker_names, vocabulary)
     controls, notes = assign_variables(
         [maker.controls for maker in makers], maker_names, vocabulary, constrained, bounds
     )
+    names = NameIndex(dict.fromkeys(chain(*controls, vocabulary.names)))
+    if sum(map(len, objectives)) * len(names.indices) > MAX_OBJECTIVE_ENTRIES:
+        raise InputError(f"objectives times variables is above the limit of {MAX_OBJECTIVE_ENTRIES:,}. Use fewer")
+    with located("order"):
+        order = [name for typed in top.order for name in names.selected(typed)]
+    with located("bounds"):
+        bounds = names.spread(bounds, "variable")
 
     return Description(
-        name=file.stem if top.name is None else top.name,
-        variables=list(vocabulary.numbers),
+        variables=vocabulary.names,
         levels=[
-            LevelDescription(controls=names, objectives=own, name=maker.name)
-            for maker, names, own in zip(makers, controls, objectives, strict=True)
+            DecisionMaker(own_variables, own_objectives, maker.name)
+            for maker, own_variables, own_objectives in zip(makers, controls, objectives, strict=True)
         ],
-        order=top.order,
+        order=order,
         constraints=constraints,
-        block=MatrixBlock(region=imported.region, row_names=imported.constraints) if imported else None,
+        block=imported.region if imported else None,
+        block_names=imported.constraints if imported else (),
         bounds=bounds,
-        decision=leader.decision,
-        tolerance=leader.tolerance,
-        window=leader.window,
-        weighting=top.weighting,
         parameters=parameters,
-        limits=top.limits,
         notes=[*imported.notes, *notes] if imported else notes,
+        arguments={
+            "name": file.stem if top.name is None else top.name,
+            "weighting": top.weighting,
+            "limits": top.limits,
+            **_decision_goals(leader, NameIndex(controls[0]), parameters),
+        },
     )
 
 
@@ -133,11 +145,11 @@ def _vocabulary(imported: ConstraintsFile | None, parameters: Parameters) -> Voc
     return Vocabulary(imported.variables, Affine(terms, imported.objective_constant), parameters)
 
 
-def _parse_objectives(
+def _objectives(
     makers: Sequence[tables.FollowerTable], maker_names: Sequence[str], vocabulary: Vocabulary
-) -> list[list[ObjectiveDescription]]:
+) -> list[list[Objective]]:
     """The objectives of each level. Those with no name are f1, f2, ... through the file."""
-    by_level: list[list[ObjectiveDescription]] = [[] for _ in makers]
+    by_level: list[list[Objective]] = [[] for _ in makers]
     count = 0
     for level, maker in enumerate(makers):
         for number, entry in enumerate(maker.objectives, 1):
@@ -145,17 +157,44 @@ def _parse_objectives(
             given_name = entry.get("name") if isinstance(entry, Mapping) else None
             with located(f"objective {given_name or number} of {maker_names[level]}"):
                 table = tables.read_objective(entry)
-            name = f"f{count}" if table.name is None else table.name
-            by_level[level].append(_parse_objective(name, table, vocabulary))
+            by_level[level].append(_objective(f"f{count}" if table.name is None else table.name, table, vocabulary))
     return by_level
 
 
-def _parse_objective(name: str, table: tables.ObjectiveTable, vocabulary: Vocabulary) -> ObjectiveDescription:
-    formula = Formula(f"objective {name}", table.minimize or table.maximize or "")
-    return ObjectiveDescription(
+def _objective(name: str, table: tables.ObjectiveTable, vocabulary: Vocabulary) -> Objective:
+    def optional_number(key: str, stated: object) -> float | None:
+        with located(f"objective {name}: {key}"):
+            return None if stated is None else tables.number(stated, vocabulary.parameters)
+
+    function = read_expression(Formula(f"objective {name}", table.minimize or table.maximize or ""), vocabulary)
+    denominator = function.denominator or Affine(constant=1.0)
+    return Objective(
         name=name,
-        function=read_expression(formula, vocabulary),
+        numerator=function.numerator.by_name(vocabulary.names),
+        numerator_constant=function.numerator.constant,
+        denominator=denominator.by_name(vocabulary.names),
+        denominator_constant=denominator.constant,
         sense="maximize" if table.minimize is None else "minimize",
-        goal=table.goal,
-        limit=table.limit,
+        goal=optional_number("goal", table.goal),
+        limit=optional_number("limit", table.limit),
     )
+
+
+def _decision_goals(leader: tables.LeaderTable, names: NameIndex, parameters: Parameters) -> dict[str, Any]:
+    """The arguments `decision`, `tolerance` and `window` of Problem."""
+
+    def spread(entry: str, stated: object) -> tuple[dict[str, tuple[float, ...]], set[str]]:
+        by_pattern = tables.by_variable(entry, stated, parameters)
+        with located(entry):
+            return names.spread(by_pattern, "variable of the leader"), names.spelt_out(by_pattern)
+
+    decision, _ = spread("decision", leader.decision)
+    tolerance, named_in_tolerance = spread("tolerance", leader.tolerance)
+    window, named_in_window = spread("window", leader.window)
+    # A name beats a pattern, and of two patterns the window wins. Problem refuses a variable that both name.
+    for name in tolerance.keys() & window.keys():
+        if name not in named_in_tolerance:
+            del tolerance[name]
+        elif name not in named_in_window:
+            del window[name]
+    return {"decision": {name: value for name, (value,) in decision.items()}, "tolerance": tolerance, "window": window}

@@ -16,6 +16,11 @@ from fgpbench.formats.text import as_list
 from fgpbench.model.options import Options
 
 _SENSES = {"minimise": "minimize", "min": "minimize", "maximise": "maximize", "max": "maximize"}
+_PAIRS = {
+    "bounds": '[lower, upper], such as [0, 40] or [-inf, 2.5], or "free"',
+    "tolerance": "[below, above], or one number for both",
+    "window": "[low, high], such as [25, 35]",
+}
 
 
 def _text(value: Any) -> Any:
@@ -112,41 +117,26 @@ def number(value: Any, parameters: Parameters) -> float:
     return float(value)
 
 
-def bound_pair(value: Any, parameters: Parameters) -> tuple[float, ...]:
-    if value == "free":
-        return -math.inf, math.inf
-    if not isinstance(value, list) or len(value) != 2:
-        raise InputError('give [lower, upper], such as [0, 40] or [-inf, 2.5], or "free". Decimals take a point')
-    return uncrossed(*(number(side, parameters) for side in value))
-
-
-def tolerance_pair(value: Any, parameters: Parameters) -> tuple[float, ...]:
+def _numbers(entry: str, value: Any, parameters: Parameters) -> tuple[float, ...]:
+    """What one variable has in `entry`: one number for a decision, and two for the rest."""
     sides = as_list(value)
-    if len(sides) not in (1, 2):
-        raise InputError("give [below, above], or one number for both. Decimals take a point")
-    return number(sides[0], parameters), number(sides[-1], parameters)
-
-
-def window_pair(value: Any, parameters: Parameters) -> tuple[float, ...]:
-    if not isinstance(value, list) or len(value) != 2:
-        raise InputError("give [low, high], such as [25, 35]. Decimals take a point")
-    return uncrossed(*(number(end, parameters) for end in value))
-
-
-def decision_value(value: Any, parameters: Parameters) -> tuple[float, ...]:
-    if isinstance(value, list) and len(value) == 1:
-        [value] = value
-    return (number(value, parameters),)
+    if entry == "decision":
+        return (number(sides[0] if len(sides) == 1 else value, parameters),)
+    if entry == "bounds" and value == "free":
+        return -math.inf, math.inf
+    if len(sides) != 2 and (entry, len(sides)) != ("tolerance", 1):
+        raise InputError(f"give {_PAIRS[entry]}. Decimals take a point")
+    pair = number(sides[0], parameters), number(sides[-1], parameters)
+    return pair if entry == "tolerance" else uncrossed(*pair)
 
 
 def by_variable(entry: str, table: Any, parameters: Parameters) -> dict[str, tuple[float, ...]]:
     """The table `bounds`, `decision`, `tolerance` or `window`, by name or pattern. A lone value is for all."""
-    read = {"bounds": bound_pair, "decision": decision_value, "tolerance": tolerance_pair, "window": window_pair}[entry]
     if table is None:
         return {}
     if not isinstance(table, Mapping):
         with located(entry):
-            return {"**": read(table, parameters)}  # unlike *, no variable is likely to have this name
+            return {"**": _numbers(entry, table, parameters)}  # unlike *, no variable is likely to have this name
     values = {}
     for key, value in table.items():
         with located(f"{entry} of {key}"):
@@ -155,5 +145,5 @@ def by_variable(entry: str, table: Any, parameters: Parameters) -> dict[str, tup
             if isinstance(value, Mapping):
                 raise InputError('expected numbers, not a table. A name with a dot goes in quotes, as in "x.1"')
             with suspecting_stray_key(key):
-                values[key] = read(value, parameters)
+                values[key] = _numbers(entry, value, parameters)
     return values

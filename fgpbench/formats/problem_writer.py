@@ -15,7 +15,7 @@ from fgpbench.algebra.caret import printable
 from fgpbench.algebra.tokens import spelling
 from fgpbench.errors import InputError, located
 from fgpbench.formats.foreign import MODEL_FILE_SUFFIXES
-from fgpbench.formats.text import check_size, checked_path
+from fgpbench.formats.text import check_size, checked_path, number_text
 from fgpbench.model.arrays import Floats
 from fgpbench.model.problem.levels import level_name
 
@@ -67,7 +67,7 @@ class _Algebra:
         self._no_exponents = "e" in variables  # 1e-05 could then be read as 1 e - 05
 
     def number(self, value: float) -> str:
-        return np.format_float_positional(value + 0.0, trim="-") if self._no_exponents else _number(value)
+        return np.format_float_positional(value + 0.0, trim="-") if self._no_exponents else number_text(value)
 
     def sum(self, columns: Iterable[int], coefficients: Iterable[float], constant: float = 0.0) -> str:
         terms = [
@@ -107,7 +107,7 @@ def _constraints(problem: "Problem", algebra: _Algebra) -> Iterator[str]:
 def _bounds(problem: "Problem") -> list[str]:
     """A line for each variable whose bounds are not the default."""
     return [
-        f"{_key(name)} = [{_number(low)}, {_number(high)}]"
+        f"{_key(name)} = [{number_text(low)}, {number_text(high)}]"
         for name, low, high in zip(problem.variables, problem.lower, problem.upper, strict=True)
         if (low, high) != (0, math.inf)
     ]
@@ -149,7 +149,7 @@ def _objective(problem: "Problem", k: int, algebra: _Algebra) -> str:
     entries = [f"name = {_string(problem.objectives[k])}", f"{sense} = {_string(text)}"]
     for key, value in (("goal", problem.stated_goals[k]), ("limit", problem.stated_limits[k])):
         if not math.isnan(value):
-            entries.append(f"{key} = {_number(value)}")
+            entries.append(f"{key} = {number_text(value)}")
     return "{ " + ", ".join(entries) + " }"
 
 
@@ -163,12 +163,12 @@ def _decision_goals(problem: "Problem") -> list[str]:
         low, high = problem.stated_windows[index]
         key = _key(problem.variables[column])
         if not math.isnan(decision):
-            decisions.append(f"{key} = {_number(decision)}")
+            decisions.append(f"{key} = {number_text(decision)}")
         if not math.isnan(below):
-            sides = _number(below) if below == above else f"[{_number(below)}, {_number(above)}]"
+            sides = number_text(below) if below == above else f"[{number_text(below)}, {number_text(above)}]"
             tolerances.append(f"{key} = {sides}")
         if not math.isnan(low):
-            windows.append(f"{key} = [{_number(low)}, {_number(high)}]")
+            windows.append(f"{key} = [{number_text(low)}, {number_text(high)}]")
     inline = []
     headed = []  # these come last, as a header takes in every key below it
     for title, entries in (("decision", decisions), ("tolerance", tolerances), ("window", windows)):
@@ -178,11 +178,6 @@ def _decision_goals(problem: "Problem") -> list[str]:
         elif entries:
             inline.append(line)
     return inline + headed
-
-
-def _number(value: float) -> str:
-    """The shortest text that reads back as the same double."""
-    return repr(float(value) + 0.0).removesuffix(".0")
 
 
 def _key(name: str) -> str:

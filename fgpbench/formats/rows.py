@@ -1,7 +1,7 @@
 """Constraints that come as terms, to named rows of a region."""
 
 import math
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from fgpbench.algebra.terms import Affine, Constraint, Row
 from fgpbench.errors import InputError, listing
-from fgpbench.model.arrays import Floats, Indices
+from fgpbench.model.arrays import Indices
 from fgpbench.model.region import Region, SparseRows
 from fgpbench.thresholds import SIGN_MARGIN
 
@@ -17,16 +17,9 @@ from fgpbench.thresholds import SIGN_MARGIN
 class Columns:
     """The problem's column for each variable, by its name or by its number in terms."""
 
-    def __init__(self, by_name: Mapping[str, int], numbered_variables: Sequence[str]) -> None:
-        self.names = list(by_name)
-        self.by_name = by_name
-        self.by_number: Indices = np.array([by_name[name] for name in numbered_variables], dtype=np.int32)
-
-    def vector(self, function: Affine) -> Floats:
-        """The coefficients, one a column."""
-        coefficients = np.zeros(len(self.names))
-        coefficients[self.by_number[list(function.terms)]] = list(function.terms.values())
-        return coefficients
+    def __init__(self, names: Iterable[str], numbered_variables: Sequence[str]) -> None:
+        self.by_name = {name: column for column, name in enumerate(dict.fromkeys(names))}
+        self.by_number: Indices = np.array([self.by_name[name] for name in numbered_variables], dtype=np.int32)
 
 
 def add_rows(base: Region, rows: Sequence[Row], columns: Columns) -> Region:
@@ -70,8 +63,8 @@ def overruled_row_notes(rows: Sequence[Row], variables: Sequence[str], with_boun
         if len(row.terms) == 1 and not row.denominator:
             [(variable, coefficient)] = row.terms.items()
             name = variables[variable]
-            floor = row.lower if coefficient > 0 else -row.upper
-            if coefficient and -math.inf < floor < 0 and name not in with_bounds:
+            least = row.lower if coefficient > 0 else -row.upper
+            if coefficient and -math.inf < least < 0 and name not in with_bounds:
                 names[name] = None
     if not names:
         return []
@@ -82,7 +75,7 @@ def _stack(rows: Sequence[Row], base: Region, columns: Columns) -> Region:
     starts = np.cumsum([0, *(len(row.terms) for row in rows)], dtype=np.int32)
     variables = np.fromiter(chain.from_iterable(row.terms for row in rows), np.int32)
     values = np.fromiter(chain.from_iterable(row.terms.values() for row in rows), np.float64)
-    matrix = SparseRows(values, columns.by_number[variables], starts, shape=(len(rows), len(columns.names)))
+    matrix = SparseRows(values, columns.by_number[variables], starts, shape=(len(rows), len(columns.by_name)))
     return replace(
         base,
         matrix=SparseRows.stacked(matrix, base.matrix),
@@ -99,7 +92,8 @@ def _is_negative(denominator: Affine, row: Row, region: Region, columns: Columns
 
     from fgpbench.lp.dinkelbach import affine_range  # the solver is loaded only where the bounds do not settle it
 
-    coefficients = columns.vector(denominator)
+    coefficients = np.zeros(len(columns.by_name))
+    coefficients[columns.by_number[list(denominator.terms)]] = list(denominator.terms.values())
     extremes = affine_range(replace(region, matrix=region.matrix.tidied()), coefficients, denominator.constant)
     position = max(row.formula.text.find("/"), 0)
     if extremes is None:

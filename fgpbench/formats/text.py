@@ -136,3 +136,8 @@ def _wide_encoding(content: bytes) -> str | None:
     order = "le" if zeros[1] + zeros[3] > zeros[0] + zeros[2] else "be"
     bits = 32 if min(zeros[1], zeros[2]) > len(head) / 8 else 16
     return f"utf-{bits}-{order}"
+
+
+def number_text(value: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return repr(float(value) + 0.0).removesuffix(".0")

@@ -1,13 +1,12 @@
 """Which names are variables, and who controls each.
 
-Where a pattern or an omitted `controls` takes in names that nobody listed, a slip of the finger would make a new
+Where a pattern or an omitted `controls` takes in names that nobody listed, a typo would make a new
 variable. So such names are checked against the rest of the file.
 """
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain
-from typing import NamedTuple
 
 from fgpbench.algebra.tokens import spelling
 from fgpbench.algebra.vocabulary import Vocabulary
@@ -16,14 +15,6 @@ from fgpbench.formats.patterns import NameIndex, Selector, selectors
 
 _CONFIRM = "If it is a variable, name it in `controls` or [bounds]"
 _LOOK_ALIKES = str.maketrans("lo", "10", "_")
-
-
-class _Doubts(NamedTuple):
-    """Names that may be typing errors."""
-
-    uncontrolled: list[str]  # no decision maker gets them
-    unconstrained: list[str]  # not listed, and in no constraint or bound
-    used_once: list[str]  # not listed, and in one entry only
 
 
 def assign_variables(
@@ -37,10 +28,7 @@ def assign_variables(
 
     `constrained` holds the names that the typed constraints use, and `bounds` the keys of that table.
     """
-    omitted = [level for level, typed in enumerate(controls) if typed is None]
-    if len(omitted) > 1:
-        makers = " and ".join(level_names[level] for level in omitted[:2])
-        raise InputError(f"controls: {makers} both omit it, but only one can take the rest. Add it to the others")
+    omitted = level_taking_the_rest(controls, level_names)
     known = _loosely_spelt_names(vocabulary)
     chosen = [_selectors(maker, typed or [], known) for maker, typed in zip(level_names, controls, strict=True)]
     listed = dict.fromkeys(selector.text for selector in chain(*chosen) if not selector.is_pattern)
@@ -53,49 +41,62 @@ def assign_variables(
     taken = dict.fromkeys(chain(*owned))
     with located("bounds"):
         bounded = [selector for key in bounds for selector in selectors(key, used)]
-    confirmed = {*listed, *vocabulary.imported, *(selector.text for selector in bounded if not selector.is_pattern)}
-    unlisted = [name for name in used if name not in confirmed]
-    boxed = _fitting_patterns(bounded, NameIndex(candidates)) if unlisted else set()
+        confirmed = {*listed, *vocabulary.imported, *(text for text, is_pattern in bounded if not is_pattern)}
+        unlisted = [name for name in used if name not in confirmed]
+        patterns = [text for text, is_pattern in bounded if is_pattern and unlisted]
+        boxed = set(chain.from_iterable(map(NameIndex(candidates).matches, patterns)))
 
-    doubts = _Doubts(
-        uncontrolled=_uncontrolled(vocabulary, taken, confirmed, someone_takes_the_rest=bool(omitted)),
-        unconstrained=[name for name in unlisted if name not in constrained and name not in boxed],
-        used_once=[name for name in unlisted if not vocabulary.mentions[name].elsewhere],
-    )
-    _refuse_mistyped_names(doubts, vocabulary, used, taken)
+    uncontrolled = _uncontrolled(vocabulary, taken, confirmed, someone_takes_the_rest=omitted is not None)
+    unconstrained = [name for name in unlisted if name not in constrained and name not in boxed]
+    used_once = [name for name in unlisted if not vocabulary.mentions[name].elsewhere]
+    _refuse_typos(uncontrolled, unconstrained, used_once, vocabulary, used, taken)
 
     unused = [name for name in listed if name not in used]
-    if unused and omitted:
+    if unused and omitted is not None:
         level = next(level for level, names in enumerate(owned) if unused[0] in names)
         raise InputError(f"controls of {level_names[level]}: {unknown('variable', unused[0], used)}")
-    for level in omitted:
-        owned[level] = [name for name in used if name not in taken]
-        if not owned[level] and vocabulary.parameters.values:
+    if omitted is not None:
+        owned[omitted] = [name for name in used if name not in taken]
+        if not owned[omitted] and vocabulary.parameters.values:
             raise InputError(
-                f"controls of {level_names[level]}: no variable is left for it. "
+                f"controls of {level_names[omitted]}: no variable is left for it. "
                 f"Is a parameter named like one? The parameters are {listing(vocabulary.parameters.values)}"
             )
     if not any(owned):
         raise InputError("the problem has no variable. Use one in an objective")
-    return owned, _notes(unused, doubts.used_once)
+    return owned, _notes(unused, used_once)
 
 
-def _refuse_mistyped_names(
-    doubts: _Doubts, vocabulary: Vocabulary, used: Collection[str], taken: Collection[str]
+def level_taking_the_rest(controls: Sequence[object], level_names: Sequence[str]) -> int | None:
+    """The decision maker that omits `controls`, if one does."""
+    omitted = [level for level, typed in enumerate(controls) if typed is None]
+    if len(omitted) > 1:
+        makers = " and ".join(level_names[level] for level in omitted[:2])
+        raise InputError(f"controls: {makers} both omit it, but only one can take the rest. Add it to the others")
+    return omitted[0] if omitted else None
+
+
+def _refuse_typos(
+    uncontrolled: list[str],
+    unconstrained: list[str],
+    used_once: list[str],
+    vocabulary: Vocabulary,
+    used: Collection[str],
+    taken: Collection[str],
 ) -> None:
     """All doubts are settled before one is reported, so that a message never suggests a name that is refused too."""
-    refused = [*doubts.uncontrolled, *doubts.unconstrained]
+    refused = [*uncontrolled, *unconstrained]
     parameters = vocabulary.parameters.values
-    slips = _slips(doubts.used_once, trusted=_without(chain(used, parameters), [*doubts.used_once, *refused]))
-    known = _without(dict.fromkeys(chain(taken, used, parameters)), [*refused, *slips])
-    if doubts.uncontrolled:
-        mend = "If it is a variable, add it to `controls`, and if it stands for a number, to [parameters]"
-        raise _unknown_variable(doubts.uncontrolled[0], known, vocabulary, mend)
-    if doubts.unconstrained:
-        mend = f"No constraint or bound has it. {_CONFIRM}"
-        raise _unknown_variable(doubts.unconstrained[0], known, vocabulary, mend)
-    if slips:
-        name, meant = next(iter(slips.items()))
+    typos = _typos(used_once, trusted=_without(chain(used, parameters), [*used_once, *refused]))
+    known = _without(dict.fromkeys(chain(taken, used, parameters)), [*refused, *typos])
+    if uncontrolled:
+        advice = "If it is a variable, add it to `controls`, and if it stands for a number, to [parameters]"
+        raise _unknown_variable(uncontrolled[0], known, vocabulary, advice)
+    if unconstrained:
+        advice = f"No constraint or bound has it. {_CONFIRM}"
+        raise _unknown_variable(unconstrained[0], known, vocabulary, advice)
+    if typos:
+        name, meant = next(iter(typos.items()))
         cause = f"unknown variable {name!r}. Did you mean {meant!r}? No other entry has it. {_CONFIRM}"
         raise vocabulary.mentions[name].error(cause)
 
@@ -148,11 +149,6 @@ def _refuse_parameters_among(variables: Collection[str], vocabulary: Vocabulary)
             raise InputError("parameter objective: the word stands for that of the `constraints_file`. Rename it")
 
 
-def _fitting_patterns(bounded: Sequence[Selector], index: NameIndex) -> set[str]:
-    with located("bounds"):
-        return {name for selector in bounded if selector.is_pattern for name in index.matches(selector.text)}
-
-
 def _uncontrolled(
     vocabulary: Vocabulary, taken: Collection[str], confirmed: Collection[str], *, someone_takes_the_rest: bool
 ) -> list[str]:
@@ -165,17 +161,17 @@ def _uncontrolled(
     return [name for name in rest if imported and name not in confirmed]
 
 
-def _slips(doubtful: Sequence[str], trusted: Sequence[str]) -> dict[str, str]:
-    """For each doubtful name that is one slip away from a trusted one, that one."""
+def _typos(doubtful: Sequence[str], trusted: Sequence[str]) -> dict[str, str]:
+    """For each doubtful name that is a likely typo of a trusted one, that one."""
     if not doubtful:
         return {}
     by_form = {form: name for name in trusted for form in _near_forms(name)}
-    slips: dict[str, str] = {}
+    typos: dict[str, str] = {}
     for name in doubtful:
         for form in _near_forms(name):
             if form in by_form:
-                slips.setdefault(name, by_form[form])
-    return slips
+                typos.setdefault(name, by_form[form])
+    return typos
 
 
 def _without(names: Iterable[str], excluded: Iterable[str]) -> list[str]:
@@ -183,14 +179,14 @@ def _without(names: Iterable[str], excluded: Iterable[str]) -> list[str]:
     return [name for name in names if name not in dropped]
 
 
-def _unknown_variable(name: str, known: Sequence[str], vocabulary: Vocabulary, mend: str) -> InputError:
+def _unknown_variable(name: str, known: Sequence[str], vocabulary: Vocabulary, advice: str) -> InputError:
     if name == "objective":
-        mend = "The word stands for the objective of a `constraints_file`, and there is none"
-    return vocabulary.mentions[name].error(f"{unknown('variable', name, known)} {mend}")
+        advice = "The word stands for the objective of a `constraints_file`, and there is none"
+    return vocabulary.mentions[name].error(f"{unknown('variable', name, known)} {advice}")
 
 
 def _near_forms(name: str) -> Iterator[str]:
-    """Two names share a form if they differ in case, in l for 1 or O for 0, or by one slip in a longer word."""
+    """Two names share a form if they differ in case, in l for 1 or O for 0, or by one letter in a longer word."""
     plain = name.casefold()
     yield plain.translate(_LOOK_ALIKES)
     for word in re.finditer(r"[^\W\d_]{4,}", plain[:40]):

@@ -7,19 +7,17 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from fgpbench import InputError
+from fgpbench import DecisionMaker, InputError, Objective
 from fgpbench.algebra.formula import Formula
-from fgpbench.algebra.terms import Affine, Constraint, Quotient, Row
-from fgpbench.formats.assemble import assemble
-from fgpbench.formats.description import Description, LevelDescription, MatrixBlock, ObjectiveDescription
+from fgpbench.algebra.terms import Affine, Constraint, Row
+from fgpbench.formats.assemble import Description, assemble
 from fgpbench.model.region import Region
 
 Y, X, Z = range(3)
 
 
 def level(controls, name, terms):
-    objective = ObjectiveDescription(name=name, function=Quotient(Affine(terms)), sense="minimize")
-    return LevelDescription(controls=controls, objectives=[objective])
+    return DecisionMaker(controls, [Objective(name, terms)])
 
 
 @pytest.fixture
@@ -33,15 +31,15 @@ def description():
         upper=np.array([5.0, 6.0]),
     )
     return Description(
-        name="described",
         variables=["y", "x", "z"],
-        levels=[level(["x"], "f", {X: 3.0}), level(["z", "y"], "g", {Y: 1.0, Z: 2.0})],
-        block=MatrixBlock(region=region, row_names=["capacity"]),
+        levels=[level(["x"], "f", {"x": 3.0}), level(["z", "y"], "g", {"y": 1.0, "z": 2.0})],
+        block=region,
+        block_names=["capacity"],
     )
 
 
 def test_columns_follow_the_levels(description):
-    problem = assemble(replace(description, bounds={"x": (2, 3)}, tolerance=0.5))
+    problem = assemble(replace(description, bounds={"x": (2, 3)}, arguments={"tolerance": {"x": 0.5}}))
     assert problem.variables == ("x", "z", "y")
     assert problem.matrix.toarray().tolist() == [[2, 0, 1]]
     assert problem.numerators.tolist() == [[3, 0, 0], [0, 2, 1]]

@@ -16,8 +16,8 @@ from scipy.sparse import csc_array
 from fgpbench import InputError, load_problem
 from fgpbench.formats import text
 from fgpbench.formats.constraints_file import read_constraints
-from fgpbench.formats.model_files.lp.reader import read_lp
-from fgpbench.formats.model_files.mps.reader import read_mps
+from fgpbench.formats.model_files.lp_reader import read_lp
+from fgpbench.formats.model_files.mps_reader import read_mps
 from tests.support import NETLIB, NETLIB_OPTIMA, ROOT, needs_netlib
 
 MPS = """\

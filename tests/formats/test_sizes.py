@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from fgpbench.formats import assemble, patterns
+from fgpbench.formats import patterns, problem_file
 
 
 def total(count):
@@ -94,5 +94,5 @@ def test_patterns_that_must_try_every_name_are_limited(refusal, small, monkeypat
 
 
 def test_dense_objectives_are_limited(refusal, small, monkeypatch):
-    monkeypatch.setattr(assemble, "MAX_OBJECTIVE_ENTRIES", 1)
+    monkeypatch.setattr(problem_file, "MAX_OBJECTIVE_ENTRIES", 1)
     assert "objectives times variables" in refusal(small())

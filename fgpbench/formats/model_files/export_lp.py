@@ -2,17 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from fgpbench.model.arrays import Floats
 from fgpbench.model.region import Region
-
-
-class ExportRow(NamedTuple):
-    number: int
-    name: str
-    lower: float
-    upper: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,12 +20,8 @@ class ExportLP:
     column_names: Sequence[str]
     row_names: Sequence[str]
 
-    def rows(self) -> Iterator[ExportRow]:
-        region = self.region
-        for number, name in enumerate(self.row_names):
-            yield ExportRow(number=number, name=name, lower=region.row_lower[number], upper=region.row_upper[number])
+    def rows(self) -> Iterator[tuple[str, float, float]]:
+        return zip(self.row_names, self.region.row_lower, self.region.row_upper, strict=True)
 
-
-def number_text(value: float) -> str:
-    """The shortest text that reads back as the same number."""
-    return repr(float(value) + 0.0).removesuffix(".0")
+    def columns(self) -> Iterator[tuple[str, float, float]]:
+        return zip(self.column_names, self.region.lower, self.region.upper, strict=True)

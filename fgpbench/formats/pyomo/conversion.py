@@ -1,4 +1,4 @@
-"""A Pyomo model and its decision makers to a Problem."""
+"""A Pyomo model and its decision makers to a description."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -6,31 +6,19 @@ from dataclasses import fields, replace
 from itertools import chain
 from typing import Any, Literal
 
-import numpy as np
-from scipy.sparse import csr_array
-
 from fgpbench.algebra.terms import Affine
 from fgpbench.errors import InputError, listing, located, unknown
+from fgpbench.formats.assemble import Description
 from fgpbench.formats.pyomo.components import Components, is_expression
 from fgpbench.formats.pyomo.expressions import Terms
-from fgpbench.formats.rows import Columns, add_rows, row_names
-from fgpbench.model.problem import DecisionMaker, Objective, Problem, level_name, level_names
+from fgpbench.formats.variables import level_taking_the_rest
+from fgpbench.model.problem import DecisionMaker, Objective, level_name, level_names
 from fgpbench.model.problem.arguments import distinct_names, finite, listed, wrong_type
 from fgpbench.model.problem.objectives import Unstated, refuse_parts_beside_ratio
-from fgpbench.model.region import Region
 
 
-def convert(
-    model: Any,
-    leader: Any,
-    followers: Any,
-    *,
-    name: str | None,
-    decision_goals: Mapping[str, Any],
-    rules: Mapping[str, Any],
-    relax_integers: bool,
-) -> Problem:
-    """`decision_goals` and `rules` hold the other arguments of `Problem`."""
+def describe(model: Any, leader: Any, followers: Any, arguments: dict[str, Any], relax_integers: bool) -> Description:
+    """`arguments` holds those of `from_pyomo` that `Problem` has too."""
     components = Components(model)
     makers = _makers(leader, followers)
     maker_names = level_names([maker.name for maker in makers])
@@ -45,28 +33,22 @@ def convert(
     controls, fixed = _controls(makers, maker_names, components, terms)
     components.refuse_strangers(terms.variables)
 
-    # A variable that nobody controls gets a column too, so that Problem can name it in its refusal.
-    names = distinct_names("variables", [variable.name for variable in terms.variables])
-    order = list(dict.fromkeys(chain(*controls, range(len(names)))))
-    columns = Columns({names[number]: column for column, number in enumerate(order)}, names)
-    variables = [terms.variables[number] for number in order]
-    notes = _integer_notes(variables, relax_integers) + _omission_notes(fixed, chosen, components)
-    rows = [row for constraint in constraints for row in constraint.rows]
-
-    leader, *followers = [
-        DecisionMaker([names[number] for number in numbers], own, maker.name)
-        for maker, numbers, own in zip(makers, controls, objectives, strict=True)
-    ]
-    return Problem(
-        **vars(add_rows(_bounds(variables), rows, columns)),
-        **{entry: _by_variable_name(entry, stated, components) for entry, stated in decision_goals.items()},
-        **rules,
-        name=_model_name(model) if name is None else name,
-        variables=columns.names,
-        constraints=row_names(constraints, ()),
-        leader=leader,
-        followers=followers,
+    names = distinct_names("variables", terms.names)
+    notes = _integer_notes(terms.variables, relax_integers) + _omission_notes(fixed, chosen, components)
+    for entry in ("decision", "tolerance", "window"):
+        arguments[entry] = _by_variable_name(entry, arguments[entry], components)
+    if arguments["name"] is None:  # Pyomo calls a model with no name "unknown"
+        arguments["name"] = "problem" if model.local_name == "unknown" else model.local_name
+    return Description(
+        variables=names,
+        levels=[
+            DecisionMaker([names[number] for number in numbers], own, maker.name)
+            for maker, numbers, own in zip(makers, controls, objectives, strict=True)
+        ],
+        constraints=constraints,
+        bounds={name: _bounds(variable) for name, variable in zip(names, terms.variables, strict=True)},
         notes=notes,
+        arguments=arguments,
     )
 
 
@@ -118,7 +100,7 @@ def _without_expressions(stated: Objective, terms: Terms) -> Objective:
                 refuse_parts_beside_ratio(stated)
                 stated = _with_denominator(stated, function.denominator, terms)
             constant = function.numerator.constant + finite("constants", stated.numerator_constant, 1)[0]
-            stated = replace(stated, numerator=_by_name(function.numerator, terms), numerator_constant=constant)
+            stated = replace(stated, numerator=function.numerator.by_name(terms.names), numerator_constant=constant)
         if is_expression(stated.denominator):
             function = terms.function(stated.denominator)
             if function.denominator is not None:
@@ -132,21 +114,14 @@ def _with_denominator(objective: Objective, denominator: Affine, terms: Terms) -
     constant = denominator.constant
     if not isinstance(objective.denominator_constant, Unstated):
         constant += finite("constants", objective.denominator_constant, 1)[0]
-    return replace(objective, denominator=_by_name(denominator, terms), denominator_constant=constant)
-
-
-def _by_name(function: Affine, terms: Terms) -> dict[str, float]:
-    return {terms.variables[number].name: coefficient for number, coefficient in function.terms.items()}
+    return replace(objective, denominator=denominator.by_name(terms.names), denominator_constant=constant)
 
 
 def _controls(
     makers: Sequence[DecisionMaker], maker_names: Sequence[str], components: Components, terms: Terms
 ) -> tuple[list[list[int]], list[str]]:
     """The numbers of each decision maker's variables, and the names of those that are fixed, and so are constants."""
-    omitted = [level for level, maker in enumerate(makers) if maker.controls is None]
-    if len(omitted) > 1:
-        both = " and ".join(maker_names[level] for level in omitted[:2])
-        raise InputError(f"controls: {both} both omit it, but only one can take the rest. Add it to the others")
+    omitted = level_taking_the_rest([maker.controls for maker in makers], maker_names)
     controls = []
     fixed = []
     for maker, maker_name in zip(makers, maker_names, strict=True):
@@ -155,26 +130,20 @@ def _controls(
         controls.append([terms.number(variable) for variable in variables if not variable.fixed])
         fixed += [variable.name for variable in variables if variable.fixed]
     taken = set(chain(*controls))
-    for level in omitted:
-        controls[level] = [number for number in range(len(terms.variables)) if number not in taken]
+    if omitted is not None:
+        controls[omitted] = [number for number in range(len(terms.variables)) if number not in taken]
     if not terms.variables:
         raise InputError("the model has no variable that is not fixed. Unfix some")
     return controls, fixed
 
 
-def _bounds(variables: Sequence[Any]) -> Region:
-    """A region with no rows. Pyomo's bounds take the domain into account, and are None where a side is open."""
-    lower = np.empty(len(variables))
-    upper = np.empty(len(variables))
-    for column, variable in enumerate(variables):
-        try:
-            low, high = variable.bounds
-        except (TypeError, ValueError) as error:
-            raise InputError(f"bounds of {variable.name}: Pyomo cannot evaluate them: {error}") from None
-        lower[column] = -math.inf if low is None else low
-        upper[column] = math.inf if high is None else high
-    no_rows = np.empty(0)
-    return Region(matrix=csr_array((0, len(variables))), row_lower=no_rows, row_upper=no_rows, lower=lower, upper=upper)
+def _bounds(variable: Any) -> tuple[float, float]:
+    """Pyomo's bounds take the domain into account, and are None where a side is open."""
+    try:
+        low, high = variable.bounds
+    except (TypeError, ValueError) as error:
+        raise InputError(f"bounds of {variable.name}: Pyomo cannot evaluate them: {error}") from None
+    return -math.inf if low is None else low, math.inf if high is None else high
 
 
 def _integer_notes(variables: Sequence[Any], relax_integers: bool) -> list[str]:
@@ -208,8 +177,3 @@ def _by_variable_name(entry: str, stated: Any, components: Components) -> Any:
         by_name = {variable.name: value for variable in variables if not variable.fixed}
         (for_one if len(variables) == 1 else for_several).update(by_name)
     return for_several | for_one
-
-
-def _model_name(model: Any) -> str:
-    """Pyomo calls a model with no name "unknown"."""
-    return "problem" if model.local_name == "unknown" else str(model.local_name)

@@ -20,20 +20,18 @@ _EVALUATION_ERRORS = (ArithmeticError, TypeError, ValueError, PyomoException)
 
 
 class Terms:
-    """Reads expressions, and numbers the variables as they come.
-
-    Attributes:
-        variables: Pyomo's variables, by their numbers.
-    """
+    """Reads expressions, and numbers the variables as they come."""
 
     def __init__(self) -> None:
         self.variables: list[Any] = []
+        self.names: list[str] = []
         self._numbers: dict[int, int] = {}  # by identity, since == between variables makes a constraint
 
     def number(self, variable: Any) -> int:
         if id(variable) not in self._numbers:
             self._numbers[id(variable)] = len(self.variables)
             self.variables.append(variable)
+            self.names.append(variable.name)
         return self._numbers[id(variable)]
 
     def function(self, expression: Any) -> Quotient:

@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from typing import Any, Literal
 
 from fgpbench.errors import InputError
+from fgpbench.formats.assemble import assemble
 from fgpbench.model.problem import Problem
 from fgpbench.model.problem.arguments import wrong_type
 from fgpbench.model.weighting import Weighting
@@ -60,17 +61,11 @@ def from_pyomo(
         ('x[steel]', 'x[labour]')
     """
     _require_pyomo("from_pyomo")
-    from fgpbench.formats.pyomo.conversion import convert
+    from fgpbench.formats.pyomo.conversion import describe
 
-    return convert(
-        model,
-        leader,
-        followers,
-        name=name,
-        decision_goals={"decision": decision, "tolerance": tolerance, "window": window},
-        rules={"weighting": weighting, "limits": limits},
-        relax_integers=relax_integers,
-    )
+    goals = {"decision": decision, "tolerance": tolerance, "window": window}
+    arguments = {"name": name, "weighting": weighting, "limits": limits, **goals}
+    return assemble(describe(model, leader, followers, arguments, relax_integers))
 
 
 def write_to_pyomo(answer: Any, model: Any) -> None:
@@ -79,6 +74,9 @@ def write_to_pyomo(answer: Any, model: Any) -> None:
     Args:
         answer: The `Answer` to a problem that `from_pyomo` made of this model, or of a copy of it.
         model: The model. Variables that the problem does not have keep their values.
+
+    Returns:
+        None. The model is changed in place.
 
     Raises:
         InputError: The answer has no solution, or one of its variables is missing from the model or is now fixed.

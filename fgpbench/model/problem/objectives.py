@@ -137,17 +137,14 @@ def _typed_function(text: str, variables: Axis) -> tuple[DenseAffine, DenseAffin
     vocabulary = Vocabulary()
     function = read_expression(Formula("", text), vocabulary)
     vocabulary.refuse_hidden_names(set(variables.names))
-    columns = {}
     for name, mention in vocabulary.mentions.items():
-        column = variables.find_name(name)
-        if column is None:
+        if variables.find_name(name) is None:
             raise mention.error(str(unknown("variable", name, variables.names)))
-        columns[vocabulary.numbers[name]] = column
 
     def dense(part: Affine) -> DenseAffine:
         coefficients = np.zeros(len(variables.names))
-        for number, coefficient in part.terms.items():
-            coefficients[columns[number]] += coefficient
-        return DenseAffine(coefficients=coefficients, constant=part.constant)
+        for name, coefficient in part.by_name(vocabulary.names).items():
+            coefficients[variables.position(name)] += coefficient
+        return DenseAffine(coefficients, part.constant)
 
     return dense(function.numerator), None if function.denominator is None else dense(function.denominator)

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fgpbench import InputError
-from fgpbench.formats.model_files.lp.reader import read_lp
+from fgpbench.formats.model_files.lp_reader import read_lp
 
 GUROBI = "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
 

@@ -2,19 +2,12 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
-from fgpbench.formats.model_files.export_lp import ExportLP, ExportRow, number_text
+from fgpbench.formats.model_files.export_lp import ExportLP
 from fgpbench.formats.model_files.legal_names import legal_names
+from fgpbench.formats.text import number_text
 
 _LINE_WIDTH = 100  # some readers cut long lines
-
-
-class _Comparison(NamedTuple):
-    name: str
-    row: int
-    sign: str
-    side: float
 
 
 def lp_lines(model: ExportLP) -> Iterator[str]:
@@ -31,31 +24,29 @@ def lp_lines(model: ExportLP) -> Iterator[str]:
 def _row_lines(model: ExportLP) -> Iterator[str]:
     matrix = model.region.matrix
     no_terms = [(0.0, model.column_names[0])]
-    comparisons = [comparison for row in model.rows() for comparison in _comparisons(row)]
+    comparisons = [(row, *each) for row, stated in enumerate(model.rows()) for each in _comparisons(*stated)]
     if not comparisons:  # GLPK wants a row
         yield f" always: {_sum(no_terms)} >= 0"
-    names = legal_names([comparison.name for comparison in comparisons])
-    for name, comparison in zip(names, comparisons, strict=True):
-        entries = range(matrix.indptr[comparison.row], matrix.indptr[comparison.row + 1])
+    names = legal_names([name for _, name, _ in comparisons])
+    for name, (row, _, ending) in zip(names, comparisons, strict=True):
+        entries = range(matrix.indptr[row], matrix.indptr[row + 1])
         terms = [(matrix.data[entry], model.column_names[matrix.indices[entry]]) for entry in entries]
-        yield f" {name}: {_sum(terms or no_terms)} {comparison.sign} {number_text(comparison.side)}"
+        yield f" {name}: {_sum(terms or no_terms)} {ending}"
 
 
-def _comparisons(row: ExportRow) -> list[_Comparison]:
-    """A range becomes two rows, as the format has none that all solvers read."""
-    at_least = _Comparison(name=row.name, row=row.number, sign=">=", side=row.lower)
-    at_most = _Comparison(name=row.name, row=row.number, sign="<=", side=row.upper)
-    if row.lower == row.upper:
-        return [at_most._replace(sign="=")]
-    if row.lower == -math.inf:
-        return [at_most]
-    if row.upper == math.inf:
-        return [at_least]
-    return [at_least._replace(name=f"{row.name}_min"), at_most._replace(name=f"{row.name}_max")]
+def _comparisons(name: str, lower: float, upper: float) -> list[tuple[str, str]]:
+    """Each row's name and its ending. A range becomes two rows, as the format has none that all solvers read."""
+    if lower == upper:
+        return [(name, f"= {number_text(upper)}")]
+    if lower == -math.inf:
+        return [(name, f"<= {number_text(upper)}")]
+    if upper == math.inf:
+        return [(name, f">= {number_text(lower)}")]
+    return [(f"{name}_min", f">= {number_text(lower)}"), (f"{name}_max", f"<= {number_text(upper)}")]
 
 
 def _bound_lines(model: ExportLP) -> Iterator[str]:
-    for name, lower, upper in zip(model.column_names, model.region.lower, model.region.upper, strict=True):
+    for name, lower, upper in model.columns():
         if lower == upper:
             yield f" {name} = {number_text(lower)}"
         elif upper < math.inf:

@@ -8,10 +8,9 @@ from typing import NamedTuple
 from fgpbench.errors import InputError, listing
 from fgpbench.formats.model_files import unsupported
 from fgpbench.formats.model_files.draft import Draft
-from fgpbench.formats.model_files.mps.bounds import read_bounds
-from fgpbench.formats.model_files.mps.fields import MARKER, Layout, row_fields
-from fgpbench.formats.model_files.mps.numbers import read_number
-from fgpbench.formats.model_files.mps.sections import (
+from fgpbench.formats.model_files.mps_bounds import read_bounds
+from fgpbench.formats.model_files.mps_fields import MARKER, Layout, read_number, row_fields
+from fgpbench.formats.model_files.mps_sections import (
     QUADRATIC_SECTIONS,
     ROW_SECTIONS,
     UNSUPPORTED_SECTIONS,

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from fgpbench.formats.model_files.export_lp import ExportLP, ExportRow, number_text
+from fgpbench.formats.model_files.export_lp import ExportLP
+from fgpbench.formats.text import number_text
 
 NEGATION_NOTE = "The model maximises z. This MPS file minimises -z, so its optimum is -z. An .lp file keeps the sign."
 
@@ -15,29 +16,27 @@ def mps_lines(model: ExportLP) -> Iterator[str]:
     yield "NAME fgpbench FREE"  # without the last word, CBC guesses the layout line by line
     yield "ROWS"
     yield " N  obj"
-    for row in model.rows():
-        yield f" {_row_type(row)}  {row.name}"
+    for name, lower, upper in model.rows():
+        yield f" {_row_type(lower, upper)}  {name}"
     yield "COLUMNS"
     yield from _column_cards(model)
     yield "RHS"
-    for row in model.rows():
-        side = row.upper if _row_type(row) == "L" else row.lower
-        if side:
-            yield _card("", "rhs", row.name, side)
-    if ranged := [row for row in model.rows() if 0 < row.upper - row.lower < math.inf]:
+    for name, lower, upper in model.rows():
+        if side := upper if _row_type(lower, upper) == "L" else lower:
+            yield _card("", "rhs", name, side)
+    if widths := {name: upper - lower for name, lower, upper in model.rows() if 0 < upper - lower < math.inf}:
         yield "RANGES"
-        for row in ranged:
-            yield _card("", "rng", row.name, row.upper - row.lower)
+        yield from (_card("", "rng", name, width) for name, width in widths.items())
     yield "BOUNDS"
     yield from _bound_cards(model)
     yield "ENDATA"
 
 
-def _row_type(row: ExportRow) -> str:
+def _row_type(lower: float, upper: float) -> str:
     """A range is read as side + width or side - width. Start from the smaller side, which the sum would round away."""
-    if row.lower == row.upper:
+    if lower == upper:
         return "E"
-    return "G" if abs(row.lower) < abs(row.upper) else "L"
+    return "G" if abs(lower) < abs(upper) else "L"
 
 
 def _column_cards(model: ExportLP) -> Iterator[str]:
@@ -52,7 +51,7 @@ def _column_cards(model: ExportLP) -> Iterator[str]:
 
 
 def _bound_cards(model: ExportLP) -> Iterator[str]:
-    for name, lower, upper in zip(model.column_names, model.region.lower, model.region.upper, strict=True):
+    for name, lower, upper in model.columns():
         if lower == upper:
             yield _card("FX", "bnd", name, lower)
             continue

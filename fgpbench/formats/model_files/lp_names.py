@@ -4,7 +4,7 @@ import re
 
 from fgpbench.errors import listing
 from fgpbench.formats.model_files.draft import Draft
-from fgpbench.formats.model_files.lp.tokens import CPLEX_TOKEN, NUMBER
+from fgpbench.formats.model_files.lp_tokens import CPLEX_TOKEN, NUMBER
 
 # A word such as make-A, between spaces, where a whole name could stand. Two keywords have a hyphen too.
 _HYPHENATED_WORD = re.compile(
@@ -41,25 +41,17 @@ def check_hyphens(draft: Draft) -> None:
         draft.notes.append(f"taken as differences, not as names with a hyphen: {listing(doubtful)}.")
 
 
-def refuse_algebra_in_names(draft: Draft) -> None:
-    """CPLEX's dialect allows / , and ; in a name, so a typed x/2 would bring in a new variable."""
-    for name in draft.columns:
-        if _joins_variables(name, draft):
-            cause = f"{name!r} would be a new variable. Write each term as in 0.5 x, and each bound on its own line"
-            raise draft.error(draft.text.find(name), cause)
-
-
-def refuse_brackets(draft: Draft) -> None:
-    """Round brackets are letters in this format, so 2 (x + y) would have the variables `(x` and `y)`."""
+def check_algebra_in_names(draft: Draft, *, is_from_program: bool) -> None:
+    """Round brackets, / , and ; are letters in this format, so a typed x/2 or 2 (x + y) would add variables."""
     for name in draft.columns:
         if name.count("(") != name.count(")"):
             cause = f"the LP format has no brackets, so {name!r} would be a variable. Multiply them out"
             raise draft.error(draft.text.find(name), cause)
-
-
-def note_algebra_in_names(draft: Draft) -> None:
-    """A program may write the name x/y beside x and y, but so may a person who adds a row to its file."""
-    if names := [name for name in draft.columns if _joins_variables(name, draft)]:
+    names = [name for name in draft.columns if _joins_variables(name, draft)]
+    if names and not is_from_program:
+        cause = f"{names[0]!r} would be a new variable. Write each term as in 0.5 x, and each bound on its own line"
+        raise draft.error(draft.text.find(names[0]), cause)
+    if names:  # a program may write the name x/y beside x and y, but so may a person who adds a row to its file
         draft.notes.append(f"a program wrote it, so each of these is one variable: {listing(names)}.")
 
 

@@ -52,38 +52,36 @@ def sections(text: str, variables: Container[str], *, indents_content: bool) -> 
         raise _not_lp(text, first.start() if first else 0, "expected Minimize or Maximize. Start the file with it")
 
     current = opening
-    seen = {_kind(opening)}
+    seen = {opening.lastgroup}
     for header in _HEADER.finditer(text, opening.end()):
-        if _kind(current) == "end":
+        if current.lastgroup == "end":
             break
         if (indents_content and header[0][0].isspace()) or _is_variable(header, current, seen, variables):
             continue
-        if _kind(header) in OBJECTIVES and not seen.isdisjoint(OBJECTIVES):
+        if header.lastgroup in OBJECTIVES and not seen.isdisjoint(OBJECTIVES):
             raise error_on_line(text, header.start(), "a second objective. Keep one, or rename this variable")
-        yield Section(kind=_kind(current), position=current.start(), start=current.end(), end=header.start())
+        yield Section(str(current.lastgroup), position=current.start(), start=current.end(), end=header.start())
         current = header
-        seen.add(_kind(header))
+        seen.add(header.lastgroup)
 
-    if _kind(current) != "end":
+    if current.lastgroup != "end":
         raise _not_lp(text, len(text.rstrip()), "no End: the file is cut short. Export it again, or add End")
     if surplus := _TEXT.search(text, current.end()):
         raise error_on_line(text, surplus.start(), "text after End would be lost. Move it up, or remove it")
 
 
-def _kind(header: re.Match[str]) -> str:
-    return str(header.lastgroup)
-
-
-def _is_variable(header: re.Match[str], current: re.Match[str], seen: set[str], variables: Container[str]) -> bool:
+def _is_variable(
+    header: re.Match[str], current: re.Match[str], seen: set[str | None], variables: Container[str]
+) -> bool:
     """Whether what looks like a keyword is a variable at the start of a line in the current section."""
     text = header.string
-    kind = _kind(header)
+    kind = str(header.lastgroup)
     is_due = kind == "bounds" or (kind == "constraints" and kind not in seen)
     if _SIGN_FOLLOWS.match(text, header.end()):
         return not is_due and not (kind in OBJECTIVES and seen.isdisjoint(OBJECTIVES))
-    if _kind(current) in OBJECTIVES and kind not in ("constraints", "bounds", "end"):
+    if current.lastgroup in OBJECTIVES and kind not in ("constraints", "bounds", "end"):
         return _NO_TERM.fullmatch(text, current.end(), header.start()) is not None  # then this is its only one
-    if _kind(current) in _LISTS and header[kind] in variables:
+    if current.lastgroup in _LISTS and header[kind] in variables:
         return _TEXT.search(text, header.end()) is not None
     return False
 

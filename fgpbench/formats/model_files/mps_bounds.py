@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from fgpbench.errors import listing
 from fgpbench.formats.model_files import unsupported
 from fgpbench.formats.model_files.draft import Draft
-from fgpbench.formats.model_files.mps.fields import Layout
-from fgpbench.formats.model_files.mps.numbers import NUMBER, read_number
-from fgpbench.formats.model_files.mps.sections import Card
+from fgpbench.formats.model_files.mps_fields import NUMBER, Layout, read_number
+from fgpbench.formats.model_files.mps_sections import Card
 
 # The sides that a type sets to the card's value, and the types that bring their own values.
 _SIDES = {"LO": ["lower"], "LI": ["lower"], "UP": ["upper"], "UI": ["upper"], "FX": ["lower", "upper"]}
@@ -23,25 +21,23 @@ _INTEGER_TYPES = ("LI", "UI", "BV")
 _SEMICONTINUOUS_TYPES = ("SC", "SI")
 
 
-class _Bound(NamedTuple):
-    kind: str
-    set_name: str  # empty if the card has none
-    column: str
-    sides: dict[str, float]
-
-
 def read_bounds(draft: Draft, layout: Layout, cards: Iterable[Card]) -> list[str]:
     """Put the bounds into the draft, and give the names of their sets."""
     marked_as_integer = list(draft.integers)
     stated = draft.stated_bounds
     set_names: dict[str, None] = {}
     for card in cards:
-        bound = _bound(draft, card, layout.fields(card, has_type=True))
-        _refuse_conflict(draft, card, bound, stated.get(bound.column, {}))
-        draft.set_bounds(bound.column, card.position, **bound.sides)
-        set_names[bound.set_name] = None
-        if bound.kind in _INTEGER_TYPES:
-            draft.integers.setdefault(bound.column, card.position)
+        fields = layout.fields(card, has_type=True)
+        set_name, column, sides = _bound(draft, card, fields)
+        # An open side may be closed later, as by FR and then LO. Solvers differ on which of two numbers wins.
+        for side, earlier in stated.get(column, {}).items():
+            if math.isfinite(earlier) and sides.get(side, earlier) != earlier:
+                cause = f"the {side} bound of {column} is {earlier:g} already. Keep one of the two"
+                raise draft.error(card.position_of(column), cause)
+        draft.set_bounds(column, card.position, **sides)
+        set_names[set_name] = None
+        if fields[0].upper() in _INTEGER_TYPES:
+            draft.integers.setdefault(column, card.position)
 
     # Two conventions of the format, for what is not stated.
     for name in marked_as_integer:
@@ -57,7 +53,8 @@ def read_bounds(draft: Draft, layout: Layout, cards: Iterable[Card]) -> list[str
     return [name for name in set_names if name]
 
 
-def _bound(draft: Draft, card: Card, fields: list[str]) -> _Bound:
+def _bound(draft: Draft, card: Card, fields: list[str]) -> tuple[str, str, dict[str, float]]:
+    """The name of its set, which may be empty; its column; and the sides that it sets."""
     kind = fields[0].upper()
     names = fields[1:]
     if kind in _SEMICONTINUOUS_TYPES:
@@ -74,9 +71,9 @@ def _bound(draft: Draft, card: Card, fields: list[str]) -> _Bound:
         raise draft.error(card.position_of(fields[0]), cause)
     # A bound may bring in a column that has no entry. With no set's name, though, a field is more likely missing.
     if len(names) == 2:
-        return _Bound(kind=kind, set_name=names[0], column=names[1], sides=sides)
+        return names[0], names[1], sides
     if len(names) == 1 and names[0] in draft.columns:
-        return _Bound(kind=kind, set_name="", column=names[0], sides=sides)
+        return "", names[0], sides
     raise draft.error(card.position, "expected a type, a set, a column and a value. Write it as in: UP BND x 4")
 
 
@@ -85,11 +82,3 @@ def _ends_in_idle_value(draft: Draft, fields: list[str]) -> bool:
     if len(fields) < 2 or not NUMBER.fullmatch(fields[-1]):
         return False
     return len(fields) > 2 or fields[-1] not in draft.columns
-
-
-def _refuse_conflict(draft: Draft, card: Card, bound: _Bound, earlier: dict[str, float]) -> None:
-    """An open side may be closed later, as by FR and then LO. Solvers differ on which of two numbers wins."""
-    for side, value in bound.sides.items():
-        if side in earlier and math.isfinite(earlier[side]) and earlier[side] != value:
-            cause = f"the {side} bound of {bound.column} is {earlier[side]:g} already. Keep one of the two"
-            raise draft.error(card.position_of(bound.column), cause)

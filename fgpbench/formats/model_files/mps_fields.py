@@ -7,11 +7,14 @@ Either way the same reader takes them.
 import re
 from collections.abc import Iterable, Iterator
 
+from fgpbench.algebra import syntax_errors
 from fgpbench.algebra.caret import error_on_line
-from fgpbench.formats.model_files.mps.numbers import NUMBER
-from fgpbench.formats.model_files.mps.sections import Card, Sections
+from fgpbench.formats.model_files.mps_sections import Card, Sections
 
 MARKER = "'MARKER'"
+# Fortran programs write D for the exponent.
+NUMBER = re.compile(r"(?ai)[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[ed][-+]?[0-9]++)?|inf(?:inity)?)")
+_NUMBER_WITH_COMMA = re.compile(r"[-+]?[0-9.]*+,[0-9.,]++(?:[eE][-+]?[0-9]++)?")
 
 _NAME_START = 4
 _GAP = 2
@@ -20,6 +23,16 @@ _MAX_WIDTH = 255
 _DOLLAR_WORD = re.compile(r"(?<=\s)\$\S*+")
 # Gurobi follows each of several objectives with its priority, its weight and two tolerances.
 _OBJECTIVE_ATTRIBUTES = re.compile(r"(?<=\S)(?:\s++[-+.0-9][-+.0-9eE]*+){4}$")
+
+
+def read_number(text: str, card: Card, field: str) -> float:
+    """The value of a field on a card of `text`."""
+    if NUMBER.fullmatch(field):
+        return float(field.lower().replace("d", "e"))
+    position = card.position_of(field)
+    if _NUMBER_WITH_COMMA.fullmatch(field):
+        raise error_on_line(text, position + field.index(","), syntax_errors.DECIMAL_COMMA)
+    raise error_on_line(text, position, f"expected a number, not {field[:40]!r}. Write it as in 4.5 or 1e-3")
 
 
 def row_fields(card: Card) -> tuple[str, str]:

@@ -5,12 +5,11 @@ import re
 from contextlib import suppress
 
 from fgpbench.errors import InputError, listing
-from fgpbench.formats.model_files import unsupported
+from fgpbench.formats.model_files import lp_names, unsupported
 from fgpbench.formats.model_files.draft import Draft
-from fgpbench.formats.model_files.lp import names as lp_names
-from fgpbench.formats.model_files.lp.sections import OBJECTIVES, Section, sections
-from fgpbench.formats.model_files.lp.terms import Side, Sum, TermReader, mirrored, sides
-from fgpbench.formats.model_files.lp.tokens import CPLEX_TOKEN, GUROBI_TOKEN, NUMBER, PULP_TOKEN, Tokens
+from fgpbench.formats.model_files.lp_sections import OBJECTIVES, Section, sections
+from fgpbench.formats.model_files.lp_terms import TermReader
+from fgpbench.formats.model_files.lp_tokens import CPLEX_TOKEN, GUROBI_TOKEN, NUMBER, PULP_TOKEN
 
 _COMMENT = re.compile(r"\\.*")
 _GUROBI_HEADER = re.compile(r"(?m)^\\ LP format - for model browsing")
@@ -62,17 +61,12 @@ def _read(text: str, token: re.Pattern[str]) -> Draft:
 
     binaries: list[str] = []
     for section in sections(draft.text, draft.columns, indents_content=is_from_gurobi):
-        tokens = Tokens(token, draft.text, section.start, section.end)
-        _read_section(section, TermReader(draft, tokens), binaries)
+        _read_section(section, TermReader(draft, token, section.start, section.end), binaries)
     if _OR_TOOLS_HEADER.search(text):
         _open_below(draft)
     _bound_binaries(draft, binaries)
 
-    lp_names.refuse_brackets(draft)
-    if is_from_gurobi or _WRITERS_HEADER.match(text):
-        lp_names.note_algebra_in_names(draft)
-    else:
-        lp_names.refuse_algebra_in_names(draft)
+    lp_names.check_algebra_in_names(draft, is_from_program=is_from_gurobi or bool(_WRITERS_HEADER.match(text)))
     draft.finish()
     return draft
 
@@ -82,7 +76,7 @@ def _read_section(section: Section, reader: TermReader, binaries: list[str]) -> 
         reader.draft.maximize = section.kind == "maximize"
         _read_objectives(reader)
         return
-    while reader.tokens.kind != "end":
+    while reader.kind != "end":
         if section.kind == "constraints":
             _read_row(reader)
         elif section.kind == "bounds":
@@ -98,10 +92,9 @@ def _read_section(section: Section, reader: TermReader, binaries: list[str]) -> 
 def _read_objectives(reader: TermReader) -> None:
     """Under `multi-objectives` there are several, each with a name and attributes. The first is kept."""
     draft = reader.draft
-    tokens = reader.tokens
-    position = tokens.position
-    name = tokens.take_label()
-    has_attributes = tokens.take_match(_OBJECTIVE_ATTRIBUTES) is not None
+    position = reader.position
+    name = reader.take_label()
+    has_attributes = reader.take_match(_OBJECTIVE_ATTRIBUTES) is not None
     objective = reader.sum()
     for column, value in objective.terms.items():
         draft.set_cost(column, value, position)
@@ -109,22 +102,28 @@ def _read_objectives(reader: TermReader) -> None:
     draft.quadratic_objective = objective.quadratic_at is not None
 
     others = []
-    while has_attributes and (other := tokens.take_label()):
+    while has_attributes and (other := reader.take_label()):
         others.append(other)
-        tokens.take_match(_OBJECTIVE_ATTRIBUTES)
+        reader.take_match(_OBJECTIVE_ATTRIBUTES)
         reader.sum()
     draft.note_other_objectives(f"the first, {name}", others)
-    if tokens.kind != "end":
+    if reader.kind != "end":
         raise reader.unexpected("expected + or - in the objective. Add it, or put Subject To above the constraints")
 
 
 def _read_row(reader: TermReader) -> None:
     """`name: sum <= number`, or with a range, `name: number <= sum <= number`."""
     draft = reader.draft
-    position = reader.tokens.position
+    position = reader.position
     # A row with no name gets the one that HiGHS gives it, which stored problems have too.
-    name = reader.tokens.take_label() or f"HiGHS_R{len(draft.row_names)}"
-    total, stated = _row_body(reader)
+    name = reader.take_label() or f"HiGHS_R{len(draft.row_names)}"
+    start = reader.previous_end
+    leading = reader.leading_side()
+    if 0 in leading.values() and reader.at_last_number():  # a row with no variable, as in 0 <= 5
+        reader.move_to(start)
+        leading = {}
+    total = reader.sum()
+    stated = _statement_sides(reader, leading)
     reader.end_statement()
     if total.quadratic_at is not None:
         raise draft.error(total.quadratic_at, unsupported.QUADRATIC_ROW)
@@ -135,32 +134,19 @@ def _read_row(reader: TermReader) -> None:
         draft.add_entry(row, column, value, position)
 
 
-def _row_body(reader: TermReader) -> tuple[Sum, dict[str, float]]:
-    """The sum, and its lower and upper sides as far as they are stated."""
-    tokens = reader.tokens
-    start = tokens.previous_end
-    leading = reader.leading_side()
-    if leading and leading.value == 0 and reader.at_last_number():  # a row with no variable, as in 0 <= 5
-        tokens.move_to(start)
-        leading = None
-    total = reader.sum()
-    return total, _statement_sides(reader, leading)
-
-
 def _read_bound(reader: TermReader) -> None:
     """`x free`, `x <= 4`, `1 <= x` or `1 <= x <= 4`."""
-    tokens = reader.tokens
-    position = tokens.position
+    position = reader.position
     leading = reader.leading_side()
-    if tokens.kind != "name":
+    if reader.kind != "name":
         raise reader.unexpected("expected one variable. Write a bound as in 0 <= x <= 4, and a sum under Subject To")
-    name = tokens.take()
-    if leading and tokens.at_new_line() and tokens.kind != "comparison":
-        stated = sides(mirrored(leading.comparison), leading.value)
-    elif not leading and tokens.word.lower() == "free":
-        tokens.take()
+    name = reader.take()
+    if leading and reader.at_new_line() and reader.kind != "comparison":
+        stated = leading
+    elif not leading and reader.word.lower() == "free":
+        reader.take()
         stated = {"lower": -math.inf, "upper": math.inf}
-    elif tokens.kind == "comparison":
+    elif reader.kind == "comparison":
         stated = _statement_sides(reader, leading)
     else:
         raise reader.unexpected("expected a comparison or `free`. Bound one variable a line, as in 0 <= x <= 4")
@@ -168,27 +154,23 @@ def _read_bound(reader: TermReader) -> None:
     reader.draft.set_bounds(name, position, **stated)
 
 
-def _statement_sides(reader: TermReader, leading: Side | None) -> dict[str, float]:
+def _statement_sides(reader: TermReader, leading: dict[str, float]) -> dict[str, float]:
     """Read the comparison and the number that end a statement, and join them to those that opened it."""
-    position = reader.tokens.position
-    if leading and reader.tokens.kind != "comparison" and reader.tokens.at_new_line():
-        raise reader.draft.error(reader.tokens.previous_end, "the number stands on the left. Move it to the right")
-    comparison = reader.comparison()
-    stated = sides(comparison, reader.number())
-    if leading is None:
-        return stated
-    if comparison == "=" or comparison != leading.comparison:
+    position = reader.position
+    if leading and reader.kind != "comparison" and reader.at_new_line():
+        raise reader.draft.error(reader.previous_end, "the number stands on the left. Move it to the right")
+    closing = reader.closing_side()
+    if closing.keys() & leading.keys():
         raise reader.draft.error(position, "both signs of a range must point one way. Write it as in 1 <= x <= 4")
-    return stated | sides(mirrored(leading.comparison), leading.value)
+    return leading | closing
 
 
 def _read_integer(reader: TermReader) -> str:
-    tokens = reader.tokens
-    if tokens.kind != "name":
+    if reader.kind != "name":
         raise reader.unexpected("expected a variable. List only names here, with spaces between them")
-    reader.draft.column(tokens.word)
-    reader.draft.integers.setdefault(tokens.word, tokens.position)
-    return tokens.take()
+    reader.draft.column(reader.word)
+    reader.draft.integers.setdefault(reader.word, reader.position)
+    return reader.take()
 
 
 def _open_below(draft: Draft) -> None:

@@ -1,1 +1,0 @@
-"""The LP format of CPLEX, and its dialects."""

@@ -1,1 +1,0 @@
-"""The MPS format, fixed and free."""
