@@ -22,12 +22,12 @@ class InputError(FgpbenchError, ValueError):
     Raise it in a family of your own to refuse a combination of options.
 
     Args:
-        *args: The message. It names the file, the entry and the mend.
+        *args: The message. It names the file, the entry and how to fix it.
     """
 
 
 class EmptyRegion(InputError):
-    """G has no point, as when two bounds cross. In a grid of parameters this is a result, and the run goes on."""
+    """The constraints are infeasible, as when two bounds cross. A sweep of parameters records it, and goes on."""
 
 
 class RunError(FgpbenchError):

@@ -15,12 +15,12 @@ from .coarse import to_digits
 
 
 def range_on(region: Region, coefficients: Floats) -> tuple[float, float]:
-    """The least and the greatest value of coefficients . x on G."""
+    """The least and the greatest value of coefficients . x on the region."""
     from fgpbench.lp.dinkelbach import affine_range  # brings in Numba, which listing the families does not need
 
     found = affine_range(region, coefficients, 0.0)
     if found is None:
-        raise InputError("the constraints are infeasible: no point satisfies them all. Mend the file")
+        raise InputError("the constraints are infeasible. Correct or relax them in the file")
     return found
 
 
@@ -42,7 +42,7 @@ def bounded(region: Region) -> tuple[Region, list[str]]:
 
 
 def _is_bounded(region: Region) -> bool:
-    """G is bounded where a generic function is. The seed is fixed: the answer belongs to the file, not the instance."""
+    """A set is bounded if a random function is bounded on it. The seed is fixed, as the answer belongs to the file."""
     # Each sign follows the side that is open, so that the terms cannot cancel along a ray unless a variable is free.
     signs = np.where(np.isinf(region.upper), 1, -1)
     probe = RandomStream(0).uniform(1, 2, len(region.lower)) * signs
@@ -50,7 +50,7 @@ def _is_bounded(region: Region) -> bool:
 
 
 def _least_radius(region: Region, centre: Floats) -> float:
-    """The least t for which G has a point with centre - t <= x <= centre + t, on the sides that have no bound."""
+    """The least t for which some feasible x has centre - t <= x <= centre + t, on the sides that have no bound."""
     open_below = np.flatnonzero(np.isinf(region.lower))
     open_above = np.flatnonzero(np.isinf(region.upper))
     identity = eye_array(len(centre), format="csr")

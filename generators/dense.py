@@ -33,11 +33,11 @@ def build(options: DenseOptions, stream: RandomStream) -> Problem:
     activity = exact_product(matrix, point)
     # A row's spread over the box grows as sqrt(n). Slack in step with it keeps the rows binding at every size.
     slack = math.sqrt(columns) * stream.substream("slack").uniform(0.5, 5, rows)
-    is_floor = stream.substream("senses").integers(0, 2, rows) == 1
+    is_at_least = stream.substream("senses").integers(0, 2, rows) == 1
     region = Region(
         matrix=matrix,
-        row_lower=np.where(is_floor, rounded(activity - slack, DECIMALS), -np.inf),
-        row_upper=np.where(is_floor, np.inf, rounded(activity + slack, DECIMALS)),
+        row_lower=np.where(is_at_least, rounded(activity - slack, DECIMALS), -np.inf),
+        row_upper=np.where(is_at_least, np.inf, rounded(activity + slack, DECIMALS)),
         lower=np.zeros(columns),
         upper=np.full(columns, 4.0),
     )

@@ -43,8 +43,8 @@ def build(options: FromFileOptions, stream: RandomStream) -> Problem:
 
 
 def _objectives(options: FromFileOptions, stream: RandomStream, region: Region) -> list[Objective]:
-    """On G each numerator is centred on 0, and each denominator runs from w to (1 + denominator_variation) w, where
-    w is the width of its range. So the ratios are of order 1, wherever G lies and whatever its size.
+    """Each numerator is centred on 0, and each denominator runs from w to (1 + denominator_variation) w, where w is
+    the width of its range. So the ratios are of order 1, wherever the feasible set lies and whatever its size.
     """
     columns = len(region.lower)
     numerators = rounded(10 * preferences(options, stream, columns), DECIMALS)
@@ -69,7 +69,7 @@ def _lifting_constant(region: Region, coefficients: Floats, variation: float) ->
 
 
 def _width(low: float, high: float) -> float:
-    """The width of a range, kept well above a solver's tolerance even where G is a single point."""
+    """The width of a range, kept well above a solver's tolerance even where only one x is feasible."""
     return max(high - low, 1e-6 * abs(low), 1e-6 * abs(high), 1e-4)
 
 

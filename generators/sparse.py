@@ -41,7 +41,7 @@ class SparseOptions(ConstraintCountOptions):
 
 
 def build(options: SparseOptions, stream: RandomStream) -> Problem:
-    """x = 0 is feasible, and G is bounded because every column has a positive entry."""
+    """x = 0 is feasible, and the feasible set is bounded because every column has a positive entry."""
     matrix = scattered_matrix(stream, options.rows, options.variables, options.entries)
     point = stream.substream("point").uniform(0, 2, options.variables, DECIMALS)
     slack = stream.substream("slack").uniform(1.05, 1.5, options.rows)

@@ -103,8 +103,8 @@ class Vocabulary:
             if not index or mention.is_quoted or (stem not in parameters and is_plain(name)):
                 continue
             for label in index.split(","):
-                is_doubtful = not is_plain(f"x[{label}]") or (stem in parameters and label == index)
-                if is_doubtful and any(word in variables or word in parameters for word in names_in(label)):
+                may_be_algebra = not is_plain(f"x[{label}]") or (stem in parameters and label == index)
+                if may_be_algebra and any(word in variables or word in parameters for word in names_in(label)):
                     if stem in parameters:
                         raise _name_or_multiple(mention, stem)
                     if is_algebra(label, parameters):  # as in x[y + 1], or after a misspelt parameter

@@ -9,7 +9,7 @@ _SPREADSHEET = (
     "a spreadsheet",
     "Type its rows as algebra in a problem file, or load its numbers in Python and give them to fgpbench.Problem",
 )
-# What each suffix holds, and the mend.
+# What each suffix holds, and what to do with it.
 _FORMATS = {
     ".vlp": (
         "a vector linear program of Bensolve",
@@ -27,9 +27,9 @@ _FORMATS = {
 
 
 def explain_format(path: Path) -> str | None:
-    """Why a file of this name cannot be read, and the mend, if its suffix is another program's."""
+    """Why a file of this name cannot be read, and what to do, if its suffix is another program's."""
     suffix = path.suffix.lower()
     if suffix not in _FORMATS:
         return None
-    content, mend = _FORMATS[suffix]
-    return f"a {suffix} file holds {content}, which fgpbench does not read. {mend}. `fgpbench init` writes an example"
+    content, fix = _FORMATS[suffix]
+    return f"a {suffix} file holds {content}, which fgpbench does not read. {fix}. `fgpbench init` writes an example"

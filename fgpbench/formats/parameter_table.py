@@ -56,7 +56,7 @@ def checked_setting(setting: object) -> dict[str, float]:
 
 
 def naming_setting(setting: Mapping[str, float]) -> AbstractContextManager[None]:
-    """Put the setting in front of an error, since the file may be sound at its own values."""
+    """Put the setting in front of an error, since the file may be valid at its own values."""
     if not setting:
         return nullcontext()
     return located("with " + listing(f"{name} = {value_text(value)}" for name, value in setting.items()))

@@ -103,7 +103,7 @@ class NameIndex:
                     raise InputError(f"{best_key!r} and {key!r} give {name} different values. Keep one, or name it")
         return {name: value for name, (_, _, value) in chosen.items()}
 
-    def spelt_out(self, keys: Iterable[str]) -> set[str]:
+    def named_in_full(self, keys: Iterable[str]) -> set[str]:
         """The names that these keys select by no pattern."""
         return {name for key in keys for name, is_pattern in selectors(key, self.indices) if not is_pattern}
 

@@ -186,7 +186,7 @@ def _decision_goals(leader: tables.LeaderTable, names: NameIndex, parameters: Pa
     def spread(entry: str, stated: object) -> tuple[dict[str, tuple[float, ...]], set[str]]:
         by_pattern = tables.by_variable(entry, stated, parameters)
         with located(entry):
-            return names.spread(by_pattern, "variable of the leader"), names.spelt_out(by_pattern)
+            return names.spread(by_pattern, "variable of the leader"), names.named_in_full(by_pattern)
 
     decision, _ = spread("decision", leader.decision)
     tolerance, named_in_tolerance = spread("tolerance", leader.tolerance)

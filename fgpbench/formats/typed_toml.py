@@ -1,4 +1,4 @@
-"""TOML as people type and paste it: mend what has one meaning, and explain the rest."""
+"""TOML as people type and paste it: repair what has one meaning, and explain the rest."""
 
 import json
 import re
@@ -37,7 +37,7 @@ _LOCATED_MESSAGE = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of doc
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    text = _mended(text)
+    text = _repaired(text)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -46,12 +46,12 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise InputError("a number has too many digits. Write it with an exponent, as in 1.5e12") from None
 
 
-def _mended(text: str) -> str:
+def _repaired(text: str) -> str:
     """Change only what TOML would refuse. Nesting is checked here, as tomllib is recursive, and slow on long keys."""
     depth = 0  # of open brackets
     dots = 0  # in the key at hand
 
-    def mend(piece: re.Match[str]) -> str:
+    def repair(piece: re.Match[str]) -> str:
         nonlocal depth, dots
         kind = piece.lastgroup
         typed = piece[0]
@@ -80,11 +80,11 @@ def _mended(text: str) -> str:
             return " "
         return typed
 
-    return _PIECES.sub(mend, text)
+    return _PIECES.sub(repair, text)
 
 
 def _explained(text: str, message: str) -> InputError:
-    """The error for a message of tomllib, with a caret and a mend."""
+    """The error for a message of tomllib, with a caret and how to fix it."""
     parts = _LOCATED_MESSAGE.fullmatch(message)
     if parts is None:
         return InputError(f"not valid TOML: {message}")
@@ -97,7 +97,7 @@ def _explained(text: str, message: str) -> InputError:
     if comma is not None:
         cause = "a comma inside a number. Write decimals with a point, as in 0.5, and thousands with no separator"
         return error_on_line(text, position - len(before) + comma, cause)
-    return error_on_line(text, position, f"not valid TOML: {reason}. {_mend_for(reason, before, after)}")
+    return error_on_line(text, position, f"not valid TOML: {reason}. {_advice(reason, before, after)}")
 
 
 def _position(text: str, line: int, column: int) -> int:
@@ -115,7 +115,7 @@ def _comma_in_number(before: str, after: str) -> int | None:
     return comma.start(1) if is_at_fault else None
 
 
-def _mend_for(reason: str, before: str, after: str) -> str:
+def _advice(reason: str, before: str, after: str) -> str:
     if re.search(r"unescaped|hex value|escaped character", reason):
         return "A backslash is special between double quotes: write a path with /, or between single quotes"
     if re.search(r"illegal character '\\n'|invalid character '\\n'|unterminated|expected \"'", reason):

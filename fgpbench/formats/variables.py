@@ -84,7 +84,10 @@ def _refuse_typos(
     used: Collection[str],
     taken: Collection[str],
 ) -> None:
-    """All doubts are settled before one is reported, so that a message never suggests a name that is refused too."""
+    """Refuse a name that nobody controls, that nothing constrains, or that is used once and resembles another.
+
+    All are found before one is reported, so that a message never suggests a name that is refused too.
+    """
     refused = [*uncontrolled, *unconstrained]
     parameters = vocabulary.parameters.values
     typos = _typos(used_once, trusted=_without(chain(used, parameters), [*used_once, *refused]))
@@ -161,13 +164,13 @@ def _uncontrolled(
     return [name for name in rest if imported and name not in confirmed]
 
 
-def _typos(doubtful: Sequence[str], trusted: Sequence[str]) -> dict[str, str]:
-    """For each doubtful name that is a likely typo of a trusted one, that one."""
-    if not doubtful:
+def _typos(suspects: Sequence[str], trusted: Sequence[str]) -> dict[str, str]:
+    """For each suspect that is a likely typo of a trusted one, that one."""
+    if not suspects:
         return {}
     by_form = {form: name for name in trusted for form in _near_forms(name)}
     typos: dict[str, str] = {}
-    for name in doubtful:
+    for name in suspects:
         for form in _near_forms(name):
             if form in by_form:
                 typos.setdefault(name, by_form[form])

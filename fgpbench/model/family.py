@@ -21,6 +21,15 @@ class Family:
         options: A subclass of `Options`; by default the family has no option. None may be called `family`, `seed`,
             `generator`, `count`, `catalog` or `extra_methods`. Give one that names a file the type `pathlib.Path`.
         name: Its name in results, where it is given as an object. The default is the name of `build`.
+
+    Example:
+        >>> from fgpbench import DecisionMaker, Family, Objective, Problem, generate
+        >>> def knapsack(options, stream):
+        ...     value = Objective("value", stream.substream("values").uniform(1, 10, 5), sense="maximize")
+        ...     weights = stream.substream("weights").uniform(1, 10, (1, 5))
+        ...     return Problem(matrix=weights, row_upper=10, upper=1, leader=DecisionMaker(range(5), [value]))
+        >>> generate(Family("A continuous knapsack", knapsack), seed=3).name
+        'knapsack(seed=3)'
     """
 
     summary: str

@@ -30,6 +30,13 @@ class RandomStream:
 
     Raises:
         InputError: The seed is no such number.
+
+    Example:
+        >>> from fgpbench import RandomStream
+        >>> stream = RandomStream(7)
+        >>> costs = stream.substream("costs").uniform(1, 10, 3, decimals=2).tolist()
+        >>> costs == stream.substream("costs").uniform(1, 10, 3, decimals=2).tolist()
+        True
     """
 
     def __init__(self, seed: int) -> None:

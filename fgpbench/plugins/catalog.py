@@ -40,7 +40,20 @@ def load_problem(source: str | os.PathLike[str], parameters: Mapping[str, float]
 
     Raises:
         InputError: There is no such file or name, or the file is no valid problem. The message names the file, the
-            entry and the mend. A parameter is unknown, or its value is no finite number.
+            entry and how to fix it. A parameter is unknown, or its value is no finite number.
+
+    Example:
+        >>> import fgpbench, pathlib
+        >>> fgpbench.load_problem("abo-sinna-baky-2010").variables
+        ('x1', 'x2')
+        >>> text = '''
+        ... constraints = ["2 steel + 3 labour <= budget"]
+        ... parameters = { budget = 120 }
+        ... leader.objectives = [{ maximize = "steel / (labour + 10)" }]
+        ... '''
+        >>> _ = pathlib.Path("plant.toml").write_text(text)
+        >>> fgpbench.load_problem("plant.toml", {"budget": 100}).row_upper.tolist()
+        [100.0]
     """
     text = checked_path("source", source)
     looks_like_path = bool(Path(text).suffix) or Path(text).name != text

@@ -94,6 +94,12 @@ def generate(family: str | os.PathLike[str] | Family, seed: int = 0, **options: 
     Raises:
         InputError: The family is unknown or cannot be loaded, or the seed or an option is refused.
         RunError: The family's own code failed, or returned no `Problem`.
+
+    Example:
+        >>> import fgpbench
+        >>> problem = fgpbench.generate("transport", seed=7, variables=100)
+        >>> problem.name, problem.matrix.shape
+        ('transport(variables=100,seed=7)', (20, 100))
     """
     return Generator.of(family).problem(seed, options)
 

@@ -4,7 +4,7 @@ import re
 
 from fgpbench.errors import listing
 from fgpbench.formats.model_files.draft import Draft
-from fgpbench.formats.model_files.lp_tokens import CPLEX_TOKEN, NUMBER
+from fgpbench.formats.model_files.lp_terms import CPLEX_TOKEN, NUMBER
 
 # A word such as make-A, between spaces, where a whole name could stand. Two keywords have a hyphen too.
 _HYPHENATED_WORD = re.compile(
@@ -26,7 +26,7 @@ def check_hyphens(draft: Draft) -> None:
         return
     rest = _HYPHENATED_WORD.sub(lambda match: match[0] if _is_one_name(match) else "", draft.text)
     elsewhere = _names_in(_LABEL.sub("", rest))
-    doubtful = []
+    uncertain = []
     for word, position in positions.items():
         parts = _names_in(word)
         if parts.isdisjoint(elsewhere):
@@ -36,9 +36,9 @@ def check_hyphens(draft: Draft) -> None:
                 "Write _ for the hyphen in a name, or spaces around a minus sign; or export the model as MPS",
             )
         if not parts <= elsewhere:
-            doubtful.append(word)
-    if doubtful:
-        draft.notes.append(f"taken as differences, not as names with a hyphen: {listing(doubtful)}.")
+            uncertain.append(word)
+    if uncertain:
+        draft.notes.append(f"taken as differences, not as names with a hyphen: {listing(uncertain)}.")
 
 
 def check_algebra_in_names(draft: Draft, *, is_from_program: bool) -> None:

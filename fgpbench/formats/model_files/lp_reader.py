@@ -8,8 +8,7 @@ from fgpbench.errors import InputError, listing
 from fgpbench.formats.model_files import lp_names, unsupported
 from fgpbench.formats.model_files.draft import Draft
 from fgpbench.formats.model_files.lp_sections import OBJECTIVES, Section, sections
-from fgpbench.formats.model_files.lp_terms import TermReader
-from fgpbench.formats.model_files.lp_tokens import CPLEX_TOKEN, GUROBI_TOKEN, NUMBER, PULP_TOKEN
+from fgpbench.formats.model_files.lp_terms import CPLEX_TOKEN, GUROBI_TOKEN, NUMBER, PULP_TOKEN, TermReader
 
 _COMMENT = re.compile(r"\\.*")
 _GUROBI_HEADER = re.compile(r"(?m)^\\ LP format - for model browsing")

@@ -1,4 +1,4 @@
-"""Sums, numbers and comparisons in an LP file."""
+"""The words of an LP file in each writer's dialect, and the sums, numbers and comparisons that they make."""
 
 import re
 from dataclasses import dataclass, field
@@ -7,7 +7,35 @@ from fgpbench.algebra import syntax_errors
 from fgpbench.errors import InputError
 from fgpbench.formats.model_files import unsupported
 from fgpbench.formats.model_files.draft import Draft
-from fgpbench.formats.model_files.lp_tokens import LABEL, NUMBER
+
+# A name may hold anything in brackets, as in make[a-b,1] and flow(north-east).
+_INDEX = r"\[(?:[^\n\[\]]|\[[^\n\[\]]*+\])*+\]|\((?:[^\s()]|\([^\s()]*+\))*+\)"
+_NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
+_NAME_START = r"[^\s+\-*^<>=:\[\]/,;]"
+
+
+def _token_pattern(*, number: str, name: str) -> re.Pattern[str]:
+    kinds = {
+        "sign": r"[-+]",
+        "comparison": r"<=|=<|>=|=>|==|[<>=]",
+        "number": number,
+        "name": name,
+        "end": r"\Z",
+        "other": r"\S",
+    }
+    any_kind = "|".join(f"(?P<{kind}>{form})" for kind, form in kinds.items())
+    return re.compile(rf"\s*+(?:{any_kind})")
+
+
+_NAME_TO_A_SIGN = rf"{_NAME_START}(?:{_INDEX}|[^\s+\-*^<>=:\[\]])*+"
+_NAME_TO_A_SPACE = rf"{_NAME_START}(?:{_INDEX}|[^\s:])*+"
+_LABEL = re.compile(rf"((?:{_INDEX}|[^\s:])++)[^\S\n]*+:")
+
+NUMBER = re.compile(_NUMBER)
+# For CPLEX and most others, 2x is a multiple and x-y a difference. For PuLP the first is a name; for Gurobi, both.
+CPLEX_TOKEN = _token_pattern(number=_NUMBER, name=_NAME_TO_A_SIGN)
+PULP_TOKEN = _token_pattern(number=rf"{_NUMBER}(?![^\s,+\-*<>=])", name=_NAME_TO_A_SIGN)
+GUROBI_TOKEN = _token_pattern(number=rf"{_NUMBER}(?![^\s,])", name=_NAME_TO_A_SPACE)
 
 _SIDES_AFTER = {"<": ["upper"], ">": ["lower"], "=": ["lower", "upper"]}
 _SIDES_BEFORE = {"<": ["lower"], ">": ["upper"], "=": ["lower", "upper"]}
@@ -62,11 +90,11 @@ class TermReader:
 
     def take_label(self) -> str | None:
         """The name before a colon, if one is at hand."""
-        label = self.take_match(LABEL)
+        label = self.take_match(_LABEL)
         return label[1] if label else None
 
     def at_label(self) -> bool:
-        return LABEL.match(self.draft.text, self.position, self._end) is not None
+        return _LABEL.match(self.draft.text, self.position, self._end) is not None
 
     def at_new_line(self) -> bool:
         return self.kind == "end" or self.draft.text.find("\n", self.previous_end, self.position) >= 0

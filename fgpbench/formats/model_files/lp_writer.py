@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from fgpbench.formats.model_files.export_lp import ExportLP
-from fgpbench.formats.model_files.legal_names import legal_names
+from fgpbench.formats.model_files.export_lp import ExportLP, legal_names
 from fgpbench.formats.text import number_text
 
 _LINE_WIDTH = 100  # some readers cut long lines

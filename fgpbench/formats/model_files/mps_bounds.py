@@ -64,7 +64,7 @@ def _bound(draft: Draft, card: Card, fields: list[str]) -> tuple[str, str, dict[
         names.pop()
     elif kind in _IMPLIED_SIDES:
         sides = _IMPLIED_SIDES[kind]
-        if _ends_in_idle_value(draft, names):
+        if _ends_in_unused_value(draft, names):
             names.pop()
     else:
         cause = f"{fields[0][:40]!r} is no type of bound. Write one of {listing([*_SIDES, *_IMPLIED_SIDES])}"
@@ -77,7 +77,7 @@ def _bound(draft: Draft, card: Card, fields: list[str]) -> tuple[str, str, dict[
     raise draft.error(card.position, "expected a type, a set, a column and a value. Write it as in: UP BND x 4")
 
 
-def _ends_in_idle_value(draft: Draft, fields: list[str]) -> bool:
+def _ends_in_unused_value(draft: Draft, fields: list[str]) -> bool:
     """Some writers put a value after a type that takes none."""
     if len(fields) < 2 or not NUMBER.fullmatch(fields[-1]):
         return False

@@ -1,4 +1,4 @@
-"""What a model file may hold and a linear program cannot, with the mend."""
+"""What a model file may hold and a linear program cannot, and how to fix it."""
 
 QUADRATIC_ROW = "a quadratic constraint is not linear. Remove it, or replace it by linear rows"
 SEMICONTINUOUS_VARIABLE = "semi-continuous variables are not supported. Give them plain bounds"

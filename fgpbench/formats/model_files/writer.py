@@ -8,8 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fgpbench.errors import InputError, listing
-from fgpbench.formats.model_files.export_lp import ExportLP
-from fgpbench.formats.model_files.legal_names import legal_names
+from fgpbench.formats.model_files.export_lp import ExportLP, legal_names
 from fgpbench.formats.model_files.lp_writer import lp_lines
 from fgpbench.formats.model_files.mps_writer import NEGATION_NOTE, mps_lines
 from fgpbench.formats.model_files.scaling import with_rows_scaled

@@ -63,11 +63,11 @@ class Components:
             for entry in _entries(stated, "objectives of the model, or their names"):
                 yield from self.objectives(entry)
 
-    def refuse_strangers(self, variables: Iterable[Any]) -> None:
+    def refuse_foreign(self, variables: Iterable[Any]) -> None:
         """A variable of a copy of the model has the name of one of its own, and is in none of its constraints."""
         root = self._model.model()
-        if strangers := [variable.name for variable in variables if variable.model() is not root]:
-            raise InputError(f"{listing(strangers)}: a variable of another model. Use those of the model that you give")
+        if foreign := [variable.name for variable in variables if variable.model() is not root]:
+            raise InputError(f"{listing(foreign)}: a variable of another model. Use those of the model that you give")
 
     @cached_property
     def _variables_by_name(self) -> dict[str, Any]:

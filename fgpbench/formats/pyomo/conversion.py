@@ -31,7 +31,7 @@ def describe(model: Any, leader: Any, followers: Any, arguments: dict[str, Any],
             chosen.append([_as_own(objective) for objective in components.objectives(maker.objectives)])
     objectives = [[_without_expressions(stated, terms) for stated in own] for own in chosen]
     controls, fixed = _controls(makers, maker_names, components, terms)
-    components.refuse_strangers(terms.variables)
+    components.refuse_foreign(terms.variables)
 
     names = distinct_names("variables", terms.names)
     notes = _integer_notes(terms.variables, relax_integers) + _omission_notes(fixed, chosen, components)

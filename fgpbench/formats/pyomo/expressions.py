@@ -52,7 +52,7 @@ class Terms:
             except _EVALUATION_ERRORS as error:
                 raise _not_evaluated(error) from None
             body = self.function(constraint.body)
-        # A message may point into the text, which is too slow to make for every sound sum.
+        # A message may point into the text, which is too slow to make for every valid sum.
         formula = Formula(entry, str(constraint.expr) if body.denominator or lower > upper else "")
         return Constraint(label=constraint.name, rows=bounded_rows(formula, lower, body, upper))
 

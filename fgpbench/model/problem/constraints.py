@@ -1,4 +1,4 @@
-"""The matrix and the bounds as the user states them, to G with named rows and columns."""
+"""The matrix and the bounds as the user states them, to a feasible set with named rows and columns."""
 
 import math
 import sys
@@ -93,7 +93,7 @@ def variable_bounds(lower: Any, upper: Any, variables: Axis) -> tuple[Floats, Fl
 
 
 def row_bounds(lower: Any, upper: Any, constraints: Axis) -> tuple[Floats, Floats]:
-    """A row that a labelled side leaves out is open on that side. To be left with no side at all is a slip."""
+    """A row that a labelled side leaves out is open on that side. To be left with no side at all is a mistake."""
     low, in_lower = _bound("row_lower", lower, constraints, default=-math.inf)
     high, in_upper = _bound("row_upper", upper, constraints, default=math.inf)
     if in_lower is not None or in_upper is not None:

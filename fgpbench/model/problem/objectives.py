@@ -27,9 +27,6 @@ class Objective:
 
     The values are checked when a `Problem` is built from them. Below, n is its number of variables.
 
-    Example:
-        Objective("margin", "(5 steel + 2 labour) / (steel + labour + 10)", sense="maximize")
-
     Attributes:
         name: Its name in results. No two objectives of a problem may share one.
         numerator: The coefficients: (n,), one number for all, or a dict or Series by variable, with 0 for those left
@@ -38,12 +35,20 @@ class Objective:
         numerator_constant: The numerator's constant term.
         denominator: The coefficients or a sum, as for `numerator`. None makes the objective linear.
         denominator_constant: The denominator's constant term. The default is 1, but algebra is taken as it is typed.
-            The ratio is not reduced: under the paper's weighting, the answer of `fgp` depends on its scale. To be
-            solved, a problem needs each denominator to keep one sign on G.
+            The ratio is not reduced: under the weighting "paper", the answer of `fgp` depends on its scale. To be
+            solved, a problem needs each denominator to keep one sign on the feasible set.
         sense: "minimize" or "maximize".
-        goal: The value with membership 1. None takes the objective's best value on G.
+        goal: The value with membership 1. None takes the objective's best feasible value.
         limit: The value with membership 0, which must be worse than the goal. None leaves it to the problem's rule
             for `limits`.
+
+    Example:
+        >>> from fgpbench import DecisionMaker, Objective, Problem
+        >>> margin = Objective("margin", "(5 x1 + 2 x2) / (x1 + x2 + 10)", sense="maximize", goal=4, limit=1)
+        >>> hours = Objective("hours", {"x2": 8})
+        >>> problem = Problem(matrix=[[2, 3]], row_upper=120, leader=DecisionMaker(["x1", "x2"], [margin, hours]))
+        >>> problem.numerators.tolist(), problem.denominator_constants.tolist()
+        ([[5.0, 2.0], [0.0, 8.0]], [10.0, 1.0])
     """
 
     name: str
