@@ -23,11 +23,19 @@ def write_report(folder: str | os.PathLike[str], *, baseline: str | None = None)
             is "shih" if it has rows, and otherwise the first method with rows on the most instances.
 
     Returns:
-        The path of the HTML page. Beside it are `figures/` (PDF and SVG) and `tables/` (CSV and LaTeX).
+        The path of the HTML page. Beside it are `figures/` (PDF, SVG and CSV) and `tables/` (CSV and LaTeX).
 
     Raises:
         InputError: The folder holds no results, or the baseline is unknown or is given for a scaling study.
         FgpbenchError: The rows cannot be aggregated, or the report cannot be written.
+
+    Examples:
+        >>> import fgpbench
+        >>> experiment = {"methods": ["fgp", "shih"], "instances": [{"catalog": ["two-followers", "one-level"]}]}
+        >>> summary = fgpbench.run(experiment, "study", jobs=1)
+        >>> page = fgpbench.write_report("study")
+        >>> page.name, (page.parent / "tables" / "recommendations.csv").exists()
+        ('index.html', True)
     """
     if not isinstance(folder, str | os.PathLike):
         raise InputError(f"folder: give the path of a result folder, not {type(folder).__name__}")

@@ -97,10 +97,14 @@ class Table:
 
     @property
     def label_count(self) -> int:
-        """How many of the first columns it takes to tell the rows apart."""
+        """How many of the first columns say which row it is: the names, and more if it takes more."""
         texts = self.texts
-        counts = range(1, min(_MOST_LABELS + 1, len(self.columns)))
-        return next((n for n in counts if len({tuple(row[:n]) for row in texts}) == len(texts)), max(counts, default=1))
+        most = max(min(_MOST_LABELS, len(self.columns) - 1), 1)
+        for n in range(1, most):
+            is_name = not (self.columns[n].notation or self.columns[n].prose)
+            if not is_name and len({tuple(row[:n]) for row in texts}) == len(texts):
+                return n
+        return most
 
     def split(self, letters: int) -> list["Table"]:
         """For paper, which cannot scroll: parts that are about `letters` wide at most, each with the row labels."""

@@ -81,8 +81,7 @@ def extremes(values: Sequence[tuple[float, str, str]]) -> str:
     """The ends of a series of (value, its text, its owner), as in "between 0% for a and 9% for b"."""
     low = min(values)[1]
     high = max(values)[1]
-    owners = ([owner for _, text, owner in values if text == end] for end in (low, high))
-    first, last = (joined(names) if len(names) < 4 else f"{len(names)} methods" for names in owners)
+    first, last = (joined(owner for _, text, owner in values if text == end) for end in (low, high))
     if low == high:
         return f"{low} for {first}"
     comma = "," if " and " in first else ""

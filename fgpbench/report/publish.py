@@ -51,13 +51,13 @@ def publish(directory: Path, contents: Mapping[str, bytes]) -> None:
             draft.write_bytes(new[path])
         backups = {path: staging / f"old-{number}" for number, path in enumerate([*stale, *new]) if path.is_file()}
         for path, backup in backups.items():
-            with _blaming(path):
+            with _naming_in_errors(path):
                 shutil.copy2(path, backup)
 
         with ExitStack() as undo:
             for path in [*stale, *new]:
                 undo.callback(_restore, path, drafts.get(path), backups.get(path))
-                with _blaming(path):
+                with _naming_in_errors(path):
                     _change(path, drafts.get(path))
             undo.pop_all()
 
@@ -78,7 +78,7 @@ def _restore(path: Path, draft: Path | None, backup: Path | None) -> None:
 
 
 @contextmanager
-def _blaming(path: Path) -> Iterator[None]:
+def _naming_in_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except PermissionError as error:
@@ -96,5 +96,5 @@ def _staging(directory: Path) -> Iterator[Path]:
             yield staging
     except OSError as error:
         raise InputError(
-            f"{directory}: cannot write the report there ({error.strerror}). Mend that, or use another folder"
+            f"{directory}: cannot write the report there ({error.strerror}). Fix that, or use another folder"
         ) from None

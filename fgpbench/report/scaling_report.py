@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from fgpbench.report.analysis.plan import Plan
 from fgpbench.report.document import Chart, Column, Report, Section, Table
-from fgpbench.report.notation import count, counted, hundredths, share, significant
+from fgpbench.report.notation import Interval, count, counted, hundredths, share, significant
 from fgpbench.report.render.style import GUIDE, add_legend, panels, plain_log_ticks
 from fgpbench.report.sections.settings import settings_section
 from fgpbench.store.folder import SCALING
@@ -21,17 +21,14 @@ _CROWDED_STYLE: dict[str, Any] = _MEASURED_STYLE | {"linestyle": "none", "marker
 _IDEAL_STYLE: dict[str, Any] = {"color": GUIDE, "linestyle": "--"}
 _FITTED_STYLE: dict[str, Any] = {"color": "#999933", "linestyle": ":"}
 _LEAST_FITTED = 3  # numbers of workers
-_TIMES = [
-    Column("Rows", count),
-    Column("Repeats", count),
-    *(Column(label, hundredths) for label in ("Median time (s)", "Fastest (s)", "Slowest (s)")),
-    Column("Rows a second", count),
-    Column("Peak memory (MB)", count),
-]
+_WORKERS = Column("Workers", count)
+_SPEED_UP = Column("Speed-up", hundredths)
 _LIMITS = (
-    "Every trial is a whole run in a new process, so its time includes start-up and writing. Peak memory is that of "
-    "the largest process. The figures hold for this machine and this experiment, and the fits rest on few points."
+    "Every trial is a whole run in a new process, so its time includes start-up and writing. A scenario is one solve "
+    "by one method. Total memory is the highest sum over all processes that was seen, with shared pages counted in "
+    "each. The figures hold for this machine and this experiment, and the fits rest on few measurements."
 )
+_UNRECORDED = " This study recorded only the largest process. The bound counts that for each worker and their parent."
 
 
 def scaling_report(folder: Path, manifest: Manifest) -> Report:
@@ -42,16 +39,20 @@ def scaling_report(folder: Path, manifest: Manifest) -> Report:
     cores = counted(manifest.machine.usable_cores, "usable core")
     warnings = [] if manifest.complete else ["The study is incomplete. Run it again with --overwrite to finish it."]
     scope = f"A scaling study of {counted(len(trials), 'timed run')} on {cores}."
-    return Report(
-        title=experiment.name,
-        scope=scope,
-        warnings=warnings,
-        sections=[section for section in sections if section.blocks],
-    )
+    return Report(title=experiment.name, scope=scope, warnings=warnings, sections=[s for s in sections if s.blocks])
 
 
-def _times(m: Measured) -> list[float]:
-    return [m.rows, m.repeats, m.wall_seconds, m.fastest, m.slowest, m.rows / m.wall_seconds, m.peak_memory_bytes / 1e6]
+def _times(m: Measured) -> dict[Column, Any]:
+    times = {"Median time (s)": m.wall_seconds, "Fastest (s)": m.fastest, "Slowest (s)": m.slowest}
+    total = m.total_memory_bytes or m.peak_memory_bytes * (1 if m.jobs == 1 else m.jobs + 1)
+    return {
+        Column("Scenarios", count): m.rows,
+        Column("Repeats", count): m.repeats,
+        **{Column(label, hundredths): seconds for label, seconds in times.items()},
+        Column("Scenarios per second", count): m.rows / m.wall_seconds,
+        Column("Total memory (MB)" if m.total_memory_bytes else "Total memory, upper bound (MB)", count): total / 1e6,
+        Column("Largest process (MB)", count): m.peak_memory_bytes / 1e6,
+    }
 
 
 def _usable_counts(scaling: Scaling) -> int:
@@ -67,20 +68,22 @@ def _workers(scaling: Scaling) -> Section:
         section.blocks.append(_speedup_chart(scaling))
     else:
         section.findings.append("Only one number of workers was measured, so there is no speed-up to give.")
-    columns = [Column("Workers", count), *_TIMES, Column("Speed-up", hundredths), Column("Efficiency", share)]
     for name, (work, series) in studies.items():
-        rows = [[m.jobs, *_times(m), m.speedup, m.efficiency, "yes" if m.oversubscribed else None] for m in series]
-        caption = f"{name.capitalize()} scaling: {work}. Speed-up is rows a second, over those of one worker."
-        table = Table(
-            name=f"{name}-scaling", caption=caption, columns=[*columns, Column("More workers than cores")], rows=rows
-        )
-        section.blocks += [table.without_empty_columns()] if rows else []
+        records = [
+            {_WORKERS: m.jobs, **_times(m), _SPEED_UP: m.speedup, Column("Efficiency", share): m.efficiency}
+            | {Column("More workers than cores"): "yes" if m.oversubscribed else None}
+            for m in series
+        ]
+        caption = f"{name.capitalize()} scaling: {work}. Speed-up is scenarios per second, over those of one worker."
+        caption += "" if scaling.strong[0].total_memory_bytes else _UNRECORDED
+        section.blocks += [Table.of(f"{name}-scaling", caption, records)] if records else []
         if usable := [m for m in series if m.jobs > 1 and not m.oversubscribed and m.speedup]:
-            jobs = usable[-1].jobs
-            speedup = usable[-1].speedup or 0
+            most, memory = usable[-1], [m.total_memory_bytes or 0 for m in (usable[-1], series[0])]
             section.findings.append(
-                f"With {work}, {jobs} workers give {speedup:.2f} times the rate of one: "
-                f"an efficiency of {speedup / jobs:.0%}."
+                f"With {work}, {most.jobs} workers give {most.speedup:.2f} times the rate of one: an efficiency of "
+                f"{share(most.efficiency or 0)}."
+                + f" They take {memory[0] / 1e6:,.0f} MB in all, against {memory[1] / 1e6:,.0f} MB."
+                * all(memory)
             )
     if 1 < _usable_counts(scaling) < _LEAST_FITTED:
         section.findings.append("No serial fraction is fitted, since Amdahl's law passes through any two points.")
@@ -90,24 +93,20 @@ def _workers(scaling: Scaling) -> Section:
         section.findings.append(text if 0 <= scaling.serial_fraction <= 1 else text + outside)
     if any(m.oversubscribed for m in scaling.strong):
         section.findings.append("Runs with more workers than usable cores are shown, and count in no finding.")
-    columns = [Column("Workers", count), *(Column(phase.capitalize(), hundredths) for phase in PHASES)]
-    rows = [[m.jobs, *(m.phase_seconds[phase] for phase in PHASES)] for m in scaling.strong]
-    section.blocks.append(
-        Table(
-            name="phases",
-            caption="Strong scaling: seconds by phase, summed over the workers.",
-            columns=columns,
-            rows=rows,
-        )
-    )
+    records = [
+        {_WORKERS: m.jobs} | {Column(phase.capitalize(), hundredths): m.phase_seconds[phase] for phase in PHASES}
+        for m in scaling.strong
+    ]
+    section.blocks.append(Table.of("phases", "Strong scaling: seconds by phase, summed over the workers.", records))
     return section
 
 
 def _speedup_chart(scaling: Scaling) -> Chart:
     studies = {"Strong scaling": scaling.strong, "Weak scaling": scaling.weak}
     figure, axes = panels(2, 2, 2.8)
+    data = []
     for panel, (title, series) in zip(axes, studies.items(), strict=True):
-        _speedups(panel, series)
+        data += [{Column("Study"): title} | record for record in _speedups(panel, series)]
         panel.set(title=title, xlabel="Workers", ylabel="Speed-up", ylim=(0, None))
     legend = [("Measured", _MEASURED_STYLE), ("Ideal", _IDEAL_STYLE)]
     serial = scaling.serial_fraction
@@ -118,18 +117,23 @@ def _speedup_chart(scaling: Scaling) -> Chart:
     if any(m.oversubscribed for m in scaling.strong):
         legend.append(("More workers than cores", _CROWDED_STYLE))
     add_legend(figure, legend)
-    return Chart("speed-up", "Speed-up against the ideal: the median of the repeats, with their range.", figure)
+    caption = "Speed-up against the ideal. Marks are medians of the repeats, with their range."
+    return Chart("speed-up", caption, figure, data=data)
 
 
-def _speedups(panel: Axes, series: list[Measured]) -> None:
+def _speedups(panel: Axes, series: list[Measured]) -> list[dict[Column, Any]]:
+    """Draws them, and gives what is drawn."""
     measured = np.array([(m.jobs, m.speedup, m.wall_seconds, m.fastest, m.slowest) for m in series], float)
     jobs, speedup, median, fastest, slowest = measured.T
     crowded = np.array([m.oversubscribed for m in series])
     panel.plot([1, jobs.max()], [1, jobs.max()], **_IDEAL_STYLE)
-    panel.vlines(jobs, speedup * median / slowest, speedup * median / fastest, _MEASURED_STYLE["color"], linewidth=0.8)
+    low, high = speedup * median / slowest, speedup * median / fastest
+    panel.vlines(jobs, low, high, _MEASURED_STYLE["color"], linewidth=0.8)
     panel.plot(jobs[~crowded], speedup[~crowded], **_MEASURED_STYLE)
     panel.plot(jobs[crowded], speedup[crowded], **_CROWDED_STYLE)
     panel.locator_params(axis="x", integer=True)
+    drawn = zip(jobs, speedup, map(Interval, low, high), strict=True)
+    return [{_WORKERS: workers, _SPEED_UP: value, Column("Range"): ends} for workers, value, ends in drawn]
 
 
 def _size(scaling: Scaling) -> Section:
@@ -152,15 +156,15 @@ def _size(scaling: Scaling) -> Section:
             f"From {sizes[0]:,.0f} to {sizes[-1]:,.0f} variables, the time to solve a scenario goes roughly as the "
             f"number of variables to the power {hundredths(exponent)}."
         )
-    panel.set(xscale="log", yscale="log", xlabel="Variables", ylabel="Time for a scenario (microseconds)")
+    panel.set(xscale="log", yscale="log", xlabel="Variables", ylabel="Time per scenario (microseconds)")
     plain_log_ticks(panel.xaxis, *panel.get_xlim())
     plain_log_ticks(panel.yaxis, *panel.get_ylim())
     add_legend(figure, legend)
-    columns = [Column("Variables", count), *_TIMES, Column("Solving a row (microseconds)", significant)]
-    rows = [[m.variables, *_times(m), each] for m, each in zip(scaling.size, solving, strict=True)]
-    chart = Chart("time-by-size", "Time against size on one worker, on logarithmic axes.", figure)
-    return Section(
-        "Size",
-        [chart, Table(name="size-scaling", caption="Growth with size, on one worker.", columns=columns, rows=rows)],
-        findings,
-    )
+    records = [
+        {Column("Variables", count): m.variables, **_times(m)}
+        | {Column("Solving (microseconds per scenario)", significant): solving[index]}
+        | {Column("The whole run (microseconds per scenario)", significant): whole[index]}
+        for index, m in enumerate(scaling.size)
+    ]
+    chart = Chart("time-by-size", "Time against size on one worker, on logarithmic axes.", figure, data=records)
+    return Section("Size", [chart, Table.of("size-scaling", "Growth with size, on one worker.", records)], findings)

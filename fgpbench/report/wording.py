@@ -1,79 +1,85 @@
 """Comparisons as plain sentences."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 from fgpbench.model.arrays import Floats
-from fgpbench.report.analysis.groups import Factor
+from fgpbench.report.analysis.groups import Factor, Reversal, find_reversals, significant_reversals
 from fgpbench.report.analysis.pairing import Comparison
 from fgpbench.report.analysis.plan import ReportedMethod
-from fgpbench.report.analysis.reversals import find_reversals, places, reversal_clause
 from fgpbench.report.notation import fixed, joined
 
-_MOST_NAMED = 3
+_MOST_GROUPS = 4
 
 
-def named(methods: Sequence[ReportedMethod]) -> str:
-    """By their labels, unless there are too many to read."""
-    return joined(method.label for method in methods) if len(methods) <= _MOST_NAMED else f"{len(methods)} methods"
+def paragraph(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
+
+
+def named(methods: Iterable[ReportedMethod]) -> str:
+    return joined(method.label for method in methods)
 
 
 def amount(difference: float) -> str:
     return fixed(abs(difference)) if abs(difference) >= 0.0005 else "less than 0.001"
 
 
-def is_stated(comparison: Comparison) -> bool:
-    """Whether a sentence gives its direction: its interval leaves out 0, or the page says that it is untested."""
-    result = comparison.result
-    return result.ties < result.instances and (comparison.is_suggested or result.p is None)
-
-
 def effects(comparisons: Sequence[Comparison]) -> str:
     """What one method does to some scores, as in "raises the mean membership by 0.020"."""
     clauses = []
-    unmoved = []
-    unclear = []
+    unmoved = defaultdict(list)
+    is_untested = all(each.result.p is None for each in comparisons)  # which is then said once
     for each in comparisons:
-        if is_stated(each):
-            clauses.append(f"{_verb(each)} {_subject(each)} by {amount(each.result.mean)}")
-        elif each.result.ties == each.result.instances:
-            unmoved.append(_subject(each))
+        caveat = "" if is_untested else each.caveat
+        if each.direction:
+            verb = "raises" if each.direction > 0 else "lowers"
+            clauses.append(f"{verb} the {each.score.noun} by {amount(each.difference.mean)}{caveat}")
         else:
-            unclear.append(_subject(each))
-    if unmoved:
-        clauses.append(f"does not change {' or '.join(unmoved)}")
-    if unclear:
-        clauses.append(f"makes no clear difference to {' or '.join(unclear)}")
-    return joined(clauses)
+            verb = "does not change" if each.is_tie else "makes no significant difference to"
+            unmoved[verb].append(f"the {each.score.noun}{caveat}")
+    clauses += [f"{verb} {' or '.join(scores)}" for verb, scores in unmoved.items()]
+    return joined(clauses) + (max(each.caveat for each in comparisons) if is_untested else "")
+
+
+def places(reversals: Sequence[Reversal]) -> str:
+    """Such as "in the families dense and sparse and at 90 variables"."""
+    phrases = []
+    for name, factor in {each.factor.name: each.factor for each in reversals}.items():
+        reversing = {each.group for each in reversals if each.factor.name == name}
+        groups = [group for group in factor.groups if group in reversing]
+        if len(groups) > _MOST_GROUPS:
+            groups = [*groups[: _MOST_GROUPS - 1], "others"]
+        phrase = (len(groups) > 1 and factor.several_places) or factor.place
+        phrases.append(phrase.replace("*", joined(groups), 1))
+    return joined(phrases)
+
+
+def reversal_clause(differences: Floats, factors: Sequence[Factor]) -> str:
+    """What to say of the reversals after a subject, or nothing if there are none."""
+    reversals = find_reversals(differences, factors)
+    if significant := [each for each in reversals if each.difference.sign]:
+        return f"reverses {places(significant)}"
+    leaning = [each for each in reversals if each.difference.instances > 1]  # one instance is no tendency
+    return f"has the other sign {places(leaning)}, though not significantly" if leaning else ""
 
 
 def exceptions(comparisons: Sequence[Comparison], factors: Sequence[Factor]) -> list[str]:
-    """A sentence for each way in which the effects of one method reverse, or an unclear one hides a clear one."""
-    subjects_by_clause: dict[str, list[str]] = {}
+    """Sentences on the groups in which one method's effects reverse, or are significant there and not overall."""
+    scores_by_clause = defaultdict(list)
     for each in comparisons:
-        if is_stated(each):
+        if each.direction:
             clause = reversal_clause(each.differences, factors)
         else:
-            clear = [reversal for reversal in find_reversals(each.differences, factors) if reversal.is_clear]
-            clause = f"is clearly {'a loss' if each.result.mean > 0 else 'a gain'} {places(clear)}" if clear else ""
+            found = significant_reversals(each.differences, factors)
+            clause = (
+                f"is a significant {'loss' if each.difference.mean > 0 else 'gain'} {places(found)}" if found else ""
+            )
         if clause:
-            subjects_by_clause.setdefault(clause, []).append(_subject(each))
-    return [f"The effect on {joined(subjects)} {clause}." for clause, subjects in subjects_by_clause.items()]
+            scores_by_clause[clause].append(f"the {each.score.noun}")
+    return [f"The effect on {joined(scores)} {clause}." for clause, scores in scores_by_clause.items()]
 
 
-def exceptions_in_brief(differences: Sequence[Floats], factors: Sequence[Factor]) -> str:
-    """One sentence for the clear reversals of several findings, each given by its differences. It may be empty."""
-    clear = [each for sample in differences for each in find_reversals(sample, factors) if each.is_clear]
-    return f"Part of that reverses {places(clear)}." if clear else ""
-
-
-def _subject(comparison: Comparison) -> str:
-    return f"the {comparison.score.label.lower()}"
-
-
-def _verb(comparison: Comparison) -> str:
-    verb = "raise" if comparison.result.mean > 0 else "lower"
-    return f"seems to {verb}" if comparison.is_doubtful else f"{verb}s"
-
-
-def paragraph(*sentences: str) -> str:
-    return " ".join(filter(None, sentences))
+def exceptions_in_brief(comparisons: Sequence[Comparison], factors: Sequence[Factor]) -> str:
+    """One sentence for the significant reversals of all the stated effects. It may be empty."""
+    found = [r for each in comparisons if each.direction for r in significant_reversals(each.differences, factors)]
+    return f"Part of that reverses {places(found)}." if found else ""

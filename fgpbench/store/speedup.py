@@ -24,7 +24,8 @@ TRIALS = pa.schema(
         "wall_seconds": pa.float64(),
         **{f"{phase}_seconds": pa.float64() for phase in PHASES},
         "scenarios_per_second": pa.float64(),
-        "peak_memory_bytes": pa.int64(),
+        "peak_memory_bytes": pa.int64(),  # of the largest process
+        "total_memory_bytes": pa.int64(),  # of all processes at once; older studies lack it
         "oversubscribed": pa.bool_(),
     }
 )
@@ -43,6 +44,7 @@ class Measured:
     slowest: float
     phase_seconds: dict[str, float]  # summed over the workers
     peak_memory_bytes: int
+    total_memory_bytes: int | None
     oversubscribed: bool
     speedup: float | None  # scenarios a second, over those of one worker
 
@@ -107,6 +109,7 @@ def _measured(trials: list[dict[str, Any]], base_rate: float | None) -> Measured
         slowest=max(walls),
         phase_seconds={phase: median(trial[f"{phase}_seconds"] for trial in trials) for phase in PHASES},
         peak_memory_bytes=max(trial["peak_memory_bytes"] for trial in trials),
+        total_memory_bytes=max(trial.get("total_memory_bytes") or 0 for trial in trials) or None,
         oversubscribed=first["oversubscribed"],
         speedup=None if base_rate is None else first["rows"] / median(walls) / base_rate,
     )

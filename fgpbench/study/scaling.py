@@ -7,10 +7,15 @@ import sys
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from time import perf_counter
+from subprocess import PIPE
+from time import perf_counter, sleep
 from typing import Any
+
+import psutil
 
 from fgpbench.errors import InputError, RunError
 from fgpbench.store.arrow_arrays import table_of
@@ -23,6 +28,7 @@ from fgpbench.study.experiment import Experiment, Job
 from fgpbench.study.resume import earlier_manifest, new_manifest
 
 _MOST_JOBS = 4096
+_SAMPLING_SECONDS = 0.25  # rare enough not to slow the trial
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,11 +104,19 @@ def _trial(setting: _Setting, folder: Path) -> dict[str, Any]:
         order = pickle.dumps((setting.experiment, Path(scratch), setting.jobs))
         command = [sys.executable, "-m", "fgpbench.study.trial", str(os.getpid())]
         started = perf_counter()
-        finished = subprocess.run(command, input=order, capture_output=True, check=False)
-        wall = perf_counter() - started
-        if finished.returncode:
-            lines = finished.stderr.decode(errors="replace").strip().splitlines()
-            cause = lines[-1] if lines else f"exit status {finished.returncode}"
+        with (
+            ThreadPoolExecutor(1) as watcher,
+            subprocess.Popen(command, stdin=PIPE, stdout=subprocess.DEVNULL, stderr=PIPE) as trial,
+        ):
+            total_memory = watcher.submit(_total_memory, trial)
+            try:
+                errors = trial.communicate(order)[1]
+            finally:
+                trial.kill()  # if it was interrupted
+            wall = perf_counter() - started
+        if trial.returncode:
+            lines = errors.decode(errors="replace").strip().splitlines()
+            cause = lines[-1] if lines else f"exit status {trial.returncode}"
             raise RunError(f"a trial with {setting.jobs} workers failed: {cause}")
         (attempt,) = read_manifest(Path(scratch)).attempts
     return {
@@ -114,4 +128,16 @@ def _trial(setting: _Setting, folder: Path) -> dict[str, Any]:
         **{f"{phase}_seconds": attempt.phase_seconds.get(phase, 0.0) for phase in PHASES},
         "scenarios_per_second": attempt.rows / wall,
         "peak_memory_bytes": attempt.peak_memory_bytes,
+        "total_memory_bytes": max(total_memory.result(), attempt.peak_memory_bytes),  # samples may miss a short peak
     }
+
+
+def _total_memory(trial: subprocess.Popen[bytes]) -> int:
+    """The most that a trial and its workers are seen to hold at once, until it ends."""
+    most = 0
+    while trial.poll() is None:
+        with suppress(psutil.Error):  # one of them has just ended
+            parent = psutil.Process(trial.pid)
+            most = max(most, sum(each.memory_info().rss for each in [parent, *parent.children(recursive=True)]))
+        sleep(_SAMPLING_SECONDS)
+    return most

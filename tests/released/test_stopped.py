@@ -61,7 +61,7 @@ def test_every_reader_tells_of_the_damage(tmp_path):
     ]
     page = fgpbench.write_report(folder).read_text(encoding="utf-8")
     assert "lacks 114 of 506 rows" in page
-    assert "yet counted in: 114 rows" in page
+    assert "left out of every table and figure: 114 rows" in page
 
 
 def test_the_next_run_mends_the_damage(unbroken, tmp_path):

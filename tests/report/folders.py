@@ -36,8 +36,11 @@ def write_folder(folder, rows, *, name="study", origins=None, problems=None, lab
     names = list(dict.fromkeys(job[0] for job in counts))
     origins = {name: (origins or {}).get(name, ("sparse", {}, 20)) for name in names}
     for method in methods:
-        table = pa.Table.from_pylist([each for each in rows if (each["method"], each["options"]) == method], RUNS)
-        _put(folder / "runs", table, [Chunk(*job, count, {}) for job, count in counts.items() if job[1:] == method])
+        jobs = {job[0]: count for job, count in counts.items() if job[1:] == method}
+        places = {instance: place for place, instance in enumerate(jobs)}
+        own = [each for each in rows if (each["method"], each["options"]) == method]
+        table = pa.Table.from_pylist(sorted(own, key=lambda each: places[each["instance"]]), RUNS)
+        _put(folder / "runs", table, [Chunk(instance, *method, count, {}) for instance, count in jobs.items()])
     records = [
         {"instance": name, "variable_count": origins[name][2], **(recorded or {}).get(name, {})} for name in names
     ]

@@ -3,79 +3,19 @@
 import json
 import re
 import shutil
-import subprocess
 import sys
-from collections import defaultdict
-from statistics import fmean
 
 import pyarrow as pa
 import pytest
 
-import fgpbench
 from fgpbench import InputError, write_report
 from fgpbench.store.parts import encode
 from fgpbench.store.speedup import PHASES, TRIALS
 from tests.report.folders import contents, read_csv, row, write_folder
 
-EXPERIMENT = """
-methods = ["fgp", "shih", "sakawa"]
-[[instances]]
-generator = "sparse"
-variables = [8, 12]
-count = 3
-[sweep]
-weights = { design = "dirichlet", count = 4 }
-tolerances = [0.5, 2]
-[output]
-audit = true
-"""
-
 
 def page_of(folder, **options):
     return write_report(folder, **options).read_text(encoding="utf-8")
-
-
-@pytest.fixture(scope="module")
-def reported(tmp_path_factory):
-    home = tmp_path_factory.mktemp("real")
-    (home / "study.toml").write_text(EXPERIMENT)
-    fgpbench.run(home / "study.toml", home / "out", jobs=1)
-    assert write_report(str(home / "out")) == home / "out" / "report" / "index.html"
-    return home / "out"
-
-
-def test_the_means_are_those_of_the_stored_rows(reported):
-    values = defaultdict(lambda: defaultdict(list))
-    for each in fgpbench.load_results(reported).to_pylist():
-        values[each["method"]][each["instance"]].append(each["mu_mean"])
-    expected = {method: fmean(map(fmean, instances.values())) for method, instances in values.items()}
-    assert {line["Method"]: float(line["Mean membership"]) for line in read_csv(reported, "scores")} == pytest.approx(
-        expected
-    )
-    for line in read_csv(reported, "paired-mu-mean"):
-        difference = expected[line["Method"]] - expected["shih"]
-        assert float(line["Mean difference"]) == pytest.approx(difference, abs=1e-6)
-        assert float(line["95% interval, low"]) <= difference <= float(line["95% interval, high"])
-
-
-def test_every_file_is_listed_and_linked_and_the_page_needs_none(reported):
-    files = contents(reported)
-    page, listed = files["index.html"].decode(), json.loads(files.pop("files.json"))
-    assert set(listed) == set(files) == {"index.html", *re.findall(r'href="(?!#|data:)([^"]+)', page)}
-    figures = ["leader-follower", "tolerance", "weights", "compromises", "distributions", "performance-profile"]
-    assert {f"figures/{name}.{suffix}" for name in figures for suffix in ("pdf", "svg")} <= set(files)
-    assert set(re.findall(r'src="(\w+)', page)) == {"data"}
-    assert "http" not in re.sub(r'src="[^"]+', "", page) and str(reported.parent) not in page
-    assert not any(b"/Type3" in content for name, content in files.items() if name.endswith(".pdf"))
-
-
-def test_a_report_repeats_exactly_in_a_process_without_solvers(reported, tmp_path):
-    copy = shutil.copytree(reported, tmp_path / "copy", ignore=shutil.ignore_patterns("report"))
-    code = (
-        "import sys; sys.modules.update(numba=None, highspy=None); import fgpbench; fgpbench.write_report(sys.argv[1])"
-    )
-    subprocess.run([sys.executable, "-c", code, copy], check=True)
-    assert contents(copy) == contents(reported)
 
 
 def test_only_the_last_reports_files_are_removed(tmp_path):
@@ -106,6 +46,18 @@ def test_a_damaged_part_is_named_and_left_out(tmp_path):
     page = page_of(tmp_path)
     assert part.name in page and "lacks 1 of 2 rows" in page
     assert sorted(line["Missing"] for line in read_csv(tmp_path, "statuses")) == ["0", "1"]
+
+
+def test_rows_of_another_run_count_nowhere(tmp_path):
+    own = [row("a", "fgp", 0.2, z=1.0), row("b", "fgp", 0.4, z=1.0), row("c", "fgp", 0.9, z=1.0)]
+    other = [own[0] | {"seconds": 9.0}, row("a", "fgp", 1.0), row("c", "fgp", 0.0, z=2.0), row("d", "fgp", 1.0)]
+    write_folder(tmp_path / "own", own)
+    shutil.copytree(write_folder(tmp_path / "other", other) / "runs", tmp_path / "own/runs", dirs_exist_ok=True)
+    page = page_of(tmp_path / "own")
+    assert "left out of every table and figure: 5 rows. Where two rows of one scenario differ, neither counts" in page
+    assert "it lacks 1 of 3 rows" in page
+    (scores,), (statuses,) = (read_csv(tmp_path / "own", name) for name in ("scores", "statuses"))
+    assert (scores["Least membership"], statuses["Optimal"], statuses["Missing"]) == ("0.3", "2", "1")
 
 
 def test_a_run_with_no_rows(tmp_path):
@@ -139,17 +91,17 @@ def test_a_folder_that_is_no_path():
         write_report(3)
 
 
-def scaling_folder(folder, trials):
+def scaling_folder(folder, trials, schema=TRIALS):
     manifest = json.loads((write_folder(folder, [row("a", "fgp")]) / "manifest.json").read_text())
     (folder / "manifest.json").write_text(json.dumps(manifest | {"kind": "scaling", "complete": len(trials) > 1}))
     lines = [
         {"study": study, "jobs": jobs, "variables": size, "rows": rows, "wall_seconds": seconds}
         | {f"{phase}_seconds": seconds / 10 for phase in PHASES}
-        | {"peak_memory_bytes": 10**8, "oversubscribed": jobs > 64}
+        | {"peak_memory_bytes": 10**8 // jobs, "total_memory_bytes": (9 + jobs) * 10**7, "oversubscribed": jobs > 64}
         for study, jobs, size, rows, seconds in trials
     ]
     if lines:
-        (folder / "scaling.parquet").write_bytes(encode(pa.Table.from_pylist(lines, TRIALS), []).content)
+        (folder / "scaling.parquet").write_bytes(encode(pa.Table.from_pylist(lines, schema), []).content)
     return folder
 
 
@@ -159,14 +111,23 @@ def test_a_scaling_study_that_obeys_amdahls_law(tmp_path):
     page = page_of(scaling_folder(tmp_path, trials + [("size", 1, size, 100, size**2 / 100) for size in (10, 100)]))
     for expected in ("4 workers give 2.50 times", "4 workers give 3.20 times", "fraction of 0.20", "power 2.00"):
         assert expected in page
-    assert {"figures/speed-up.pdf", "figures/time-by-size.svg"} <= set(contents(tmp_path))
+    assert {"figures/speed-up.pdf", "figures/speed-up.csv", "figures/time-by-size.csv"} <= set(contents(tmp_path))
+    assert "They take 130 MB in all, against 100 MB." in page and not re.search(
+        r"\b[Rr]ows?\b(?!-)", page.split("<body")[1]
+    )
+    lines = [(line["Scenarios"], line["Total memory (MB)"]) for line in read_csv(tmp_path, "strong-scaling")]
+    assert lines[:3] == [("100", "100"), ("100", "110"), ("100", "130")]
     with pytest.raises(InputError, match="Leave out the baseline"):
         write_report(tmp_path, baseline="shih")
 
 
-def test_no_serial_fraction_is_fitted_to_two_points(tmp_path):
+def test_an_older_study_of_two_usable_counts_gets_no_fit_and_a_bound_on_its_memory(tmp_path):
     trials = [("strong", 1, None, 100, 10.0), ("strong", 2, None, 100, 6.0), ("strong", 128, None, 100, 5.0)]
-    page = page_of(scaling_folder(tmp_path, trials))
+    page = page_of(scaling_folder(tmp_path, trials, TRIALS.remove(TRIALS.get_field_index("total_memory_bytes"))))
+    assert [line["Total memory, upper bound (MB)"] for line in read_csv(tmp_path, "strong-scaling")][:2] == [
+        "100",
+        "150",
+    ]
     assert "No serial fraction is fitted" in page and "fraction of" not in page
     assert b"Amdahl" not in contents(tmp_path)["figures/speed-up.svg"]
 

@@ -5,6 +5,7 @@ import errno
 import os
 import subprocess
 import sys
+import time
 import warnings
 from pathlib import Path
 
@@ -17,7 +18,6 @@ import fgpbench
 from fgpbench.report.publish import publish
 from fgpbench.report.solve_plot import plot_answers
 from fgpbench.solving import single
-from fgpbench.store import files
 from tests.report.folders import contents, read_csv, row, write_folder
 from tests.support import written
 
@@ -28,7 +28,7 @@ NAME = "利益"
 
 def refuse(monkeypatch, name, errors):
     """Each try to replace or remove the file of that name raises the next of `errors`, while there are any."""
-    monkeypatch.setattr(files, "_PAUSES", (0, 0))
+    monkeypatch.setattr(time, "sleep", lambda seconds: None)
 
     def guarded(honest):
         def operation(*paths, **options):

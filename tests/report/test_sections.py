@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from fgpbench import InputError
+from fgpbench.model.scenarios import TOLERANCE
 from tests.report.folders import by_method, records, row, said
 
 
@@ -18,7 +19,7 @@ def test_the_instance_is_the_unit(report_of):
     assert "p" not in pairs and "too few instances" in said(report)
 
 
-def test_pairs_use_the_scales_at_which_both_have_a_point(report_of):
+def test_pairs_use_the_scales_at_which_both_are_solved(report_of):
     rows = [row("a", "shih", least, tolerance=scale) for scale, least in [(0.5, 0.1), (1, 0.4), (2, 0.6)]]
     swept = [(0.5, None), (0.5, None), (1, 0.2), (1, 0.4), (2, 0.2), (2, 0.4)]
     rows += [row("a", "fgp", least, tolerance=scale) for scale, least in swept] + [row("a", "sakawa", 0.5)]
@@ -29,16 +30,22 @@ def test_pairs_use_the_scales_at_which_both_have_a_point(report_of):
     assert pairs["sakawa"]["Mean difference"] == approx(((0.4 + 0.1 - 0.1) / 3 + 0) / 2)
     assert (pairs["sakawa"]["Wins"], pairs["sakawa"]["Ties"]) == (1, 1)
     assert by_method(report, "paired-distance")["sakawa"]["Wins"] == 1
-    assert by_method(report, "unpaired")["fgp"]["Only the baseline has"] == 1
+    assert by_method(report, "unpaired")["fgp"]["By the baseline alone"] == 1
     ranks = {method: line["Least membership"] for method, line in by_method(report, "ranks").items()}
     assert ranks == {"shih": 1.5, "sakawa": 1.5, "fgp": 3}  # a, at scales 1 and 2
     by_scale = [line for line in records(report, "by-tolerance") if line["Method"] == "fgp"]
-    assert [(line["Scale"], line["Infeasible"]) for line in by_scale] == [(0.5, 1), (1, 0.5), (2, 0)]
-    assert "from 0.5 to 2 raises the least membership most for shih, by 0.500" in said(report)
+    assert [(line[TOLERANCE.noun.capitalize()], line["Infeasible"]) for line in by_scale] == [
+        (0.5, 1),
+        (1, 0.5),
+        (2, 0),
+    ]
+    assert "from 0.5 to 2 raises the least membership by 0.500 (too few instances to test) for shih" in said(report)
 
 
-@pytest.mark.parametrize(("count", "shift", "verdict"), [(12, 1, "higher"), (12, -1, "lower"), (6, 1, "seemingly")])
-def test_findings_follow_the_corrected_test(report_of, count, shift, verdict):
+@pytest.mark.parametrize(
+    ("count", "shift", "verdict"), [(12, 1, "higher for"), (12, -1, "lower for"), (6, 1, "higher (not confirmed by")]
+)
+def test_findings_follow_the_interval_and_say_where_the_corrected_test_differs(report_of, count, shift, verdict):
     rows = [row(i, "shih", 0.5) for i in range(count)]
     report = report_of(rows + [row(i, "fgp", 0.5 + shift * (i + 1) / 100) for i in range(count)])
     pairs = by_method(report, "paired-mu-min")["fgp"]
@@ -58,7 +65,7 @@ def test_a_method_on_some_instances_stands_apart(report_of):
     assert report.verdict.methods[1].text.endswith("It was given only 1 instance.")
 
 
-def test_failures_are_counted_and_limit_rows_keep_their_points(report_of):
+def test_failures_are_counted_and_limit_rows_keep_their_solutions(report_of):
     rows = [
         row("a", "fgp", 0.2, pareto_gain=0.3, beyond_limit=True, lp_solves=4),
         row("a", "fgp", 0.4, pareto_gain=0.0, status="limit", lp_solves=2),
@@ -67,7 +74,7 @@ def test_failures_are_counted_and_limit_rows_keep_their_points(report_of):
     ]
     report = report_of(rows)
     quality = by_method(report, "quality")["fgp"] | by_method(report, "audits")["fgp"]
-    assert [quality[key] for key in ("Infeasible", "Error or limit", "Past a limit", "Not efficient")] == approx(
+    assert [quality[key] for key in ("Infeasible", "Error or limit", "Worse than a limit", "Not efficient")] == approx(
         [0.25, 0.5, 0.5, 0.5]
     )
     assert by_method(report, "scores")["fgp"]["Least membership"] == approx(0.3)
@@ -118,7 +125,7 @@ def test_scores_by_the_options_that_vary(report_of):
 
 def test_many_scales_are_pooled(report_of):
     lines = records(report_of([row("a", "shih", s / 100, tolerance=s) for s in range(1, 101)]), "by-tolerance")
-    assert [(line["Scale"], line["Least membership"]) for line in lines[::19]] == [
+    assert [(line[TOLERANCE.noun.capitalize()], line["Least membership"]) for line in lines[::19]] == [
         approx((3, 0.03)),
         approx((98, 0.98)),
     ]
@@ -139,7 +146,7 @@ def test_one_level_problems_have_no_followers_column(report_of):
     assert not [chart for chart in report.charts if chart.name.startswith("leader-follower")]
 
 
-def test_a_method_with_no_point_is_shown_but_not_ranked(report_of):
+def test_a_method_with_no_solution_is_shown_but_not_ranked(report_of):
     report = report_of([row("a", "shih", 0.2), row("a", "sakawa", 0.4), row("a", "fgp", status="error")])
     assert math.isnan(by_method(report, "scores")["fgp"]["Least membership"])
     assert list(by_method(report, "ranks")) == ["shih", "sakawa"]

@@ -15,11 +15,15 @@ def test_pairs_need_the_same_decision_weight_and_limit_scale(report_of):
     assert by_method(report, "ranks")["shih"]["Least membership"] == 1
     assert "Means are taken over 2 decision weights and 3 limit scales" in report.scope
     by_weight = [
-        (line["Method"], line["Weight"], line["Least membership"]) for line in records(report, "by-decision-weight")
+        (line["Method"], line["Decision weight"], line["Least membership"])
+        for line in records(report, "by-decision-weight")
     ]
     assert by_weight == [("fgp", 0, approx(0.55)), ("fgp", 4, approx(0.65)), ("shih", 0, 0.3), ("shih", 4, 0.3)]
     assert "weights" not in [table.name for table in report.tables]  # these rows are no weight vectors
-    assert "decision weight from 0 to 4 raises the least membership for fgp, by 0.100" in said(report)
+    assert (
+        "decision weight from 0 to 4 raises the least membership by 0.100 (too few instances to test) for fgp"
+        in said(report)
+    )
 
 
 def test_the_settings_of_one_problem_count_once(report_of):
@@ -40,7 +44,7 @@ def test_labels_and_the_mean_of_each_side_are_shown(report_of):
     rows = [row("a", method, 0.5, mu_leader_mean=0.7, mu_follower_mean=0.6) for method in ("fgp", "shih")]
     for baseline in ("Ours", "fgp"):
         report = report_of(rows, baseline, labels={"fgp": "Ours"})
-        assert "Which methods beat Ours, and how sure is that?" in [section.title for section in report.sections]
+        assert any(section.title.startswith("Which methods beat Ours,") for section in report.sections)
     scores = by_method(report, "scores")["Ours"]
     assert (scores["Leader's mean membership"], scores["Followers' mean membership"]) == approx((0.7, 0.6))
     assert by_method(report, "methods")["Ours"]["Label of"] == "fgp"

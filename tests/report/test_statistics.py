@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from fgpbench.report.analysis.statistics import clear_sign, friedman, holm, mean_interval, paired, tolerant_ranks
+from fgpbench.report.analysis.statistics import Estimate, friedman, holm, mean_interval, paired, tolerant_ranks
 from fgpbench.report.sections.effort import performance_ratios
 
 
@@ -26,7 +26,7 @@ def test_darwins_maize():
     patterns = np.array(list(product([0, 1], repeat=15))) @ np.arange(1, 16)
     assert result.p == pytest.approx(2 * (patterns <= 24).mean())
     assert result.effect == pytest.approx((96 - 24) / 120)
-    assert result.mean == pytest.approx(314 / 15)
+    assert result.difference.mean == pytest.approx(314 / 15)
 
 
 def test_equal_sizes_reduce_to_the_sign_test():
@@ -39,13 +39,13 @@ def test_noise_is_a_tie_and_direction_decides_a_win():
     more, less = paired(differences, 1), paired(differences, -1)
     assert (more.wins, more.ties, more.losses) == (2, 3, 1) == (less.losses, less.ties, less.wins)
     noise = paired(np.full(50, 1e-9), 1)
-    assert (noise.ties, noise.mean, noise.interval, noise.p) == (50, 0, None, 1)
+    assert (noise.ties, noise.difference.mean, noise.difference.interval, noise.p) == (50, 0, None, 1)
 
 
 @pytest.mark.parametrize("count", [0, 1, 5])
 def test_too_few_instances_give_no_p_value_and_no_interval(count):
     result = paired(np.arange(1.0, count + 1), 1)
-    assert (result.wins, result.p, result.interval) == (count, None, None)
+    assert (result.wins, result.p, result.difference.interval) == (count, None, None)
 
 
 def test_holm_steps_down_and_keeps_the_order():
@@ -101,7 +101,7 @@ def coverage(population, size, samples):
 @pytest.mark.parametrize("size", [6, 10, 30])
 @pytest.mark.parametrize("population", POPULATIONS)
 def test_intervals_keep_their_coverage_at_small_samples(population, size):
-    """The floor is three standard errors below 95%. Student's interval alone covers 89% of exponential samples of 6."""
+    """0.929 is three standard errors below 95%. Student's interval alone covers 89% of exponential samples of 6."""
     assert 0.929 <= coverage(population, size, samples=1000) <= 0.995
 
 
@@ -123,9 +123,9 @@ def test_an_interval_follows_a_change_of_units(values, factor):
     assert restated == pytest.approx(mean_interval(sample), abs=1e-4)
 
 
-def test_a_sign_is_clear_only_with_enough_instances_on_one_side():
+def test_a_sign_is_significant_only_with_enough_instances_on_one_side():
     samples = [0.1] * 6, [-0.1, -0.2] * 3, [0.1] * 5, [0.1, -0.1] * 9, [1e-9] * 9
-    assert [clear_sign(np.array(sample)) for sample in samples] == [1, -1, 0, 0, 0]
+    assert [Estimate.of(np.array(sample)).sign for sample in samples] == [1, -1, 0, 0, 0]
 
 
 def test_performance_ratios():

@@ -1,6 +1,7 @@
 """Names stay text, in every kind of file."""
 
 import html
+import re
 import shutil
 import subprocess
 from xml.etree import ElementTree
@@ -75,6 +76,21 @@ def test_a_long_table_of_any_letters_compiles_and_fits(tmp_path):
         latex_table(Table(name="t", caption="a--b\n\nc", columns=[Column("[a]"), Column("b", prose=True)], rows=rows)),
     )
     assert "Overfull" not in log and "too large" not in log
+
+
+@needs_latex
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
+def test_a_wide_table_keeps_every_cell_in_legible_type(tmp_path):
+    rows = [[f"method {n}", *((30 * n + place) / 1000 for place in range(1, 25))] for n in range(3)]
+    columns = [Column("Method"), *(Column(f"Mean membership {place}", signed) for place in range(24))]
+    table = Table(name="t", caption="Reference", columns=columns, rows=rows)
+    assert "Overfull" not in compiled(tmp_path, latex_table(table))
+    boxes = subprocess.check_output(["pdftotext", "-bbox", tmp_path / "paper.pdf", "-"], text=True)
+    heights = {
+        word: float(high) - float(low) for low, high, word in re.findall(r'yMin="(.+?)".*yMax="(.+?)">(.+)<', boxes)
+    }
+    nine_points = heights["Reference"]
+    assert min(heights[text] for row in table.texts for text in row[1:]) > 7 / 9 * nine_points
 
 
 def test_rounding_hides_no_failure():

@@ -1,4 +1,4 @@
-"""The first screen and the paper's claim, on rows that are few enough to check by hand."""
+"""The first screen and the claim about rejection, on rows that are few enough to check by hand."""
 
 from importlib import import_module
 from pkgutil import iter_modules
@@ -12,9 +12,9 @@ from pytest import approx
 from fgpbench import methods
 from fgpbench.report.analysis.definitions import DEFINITIONS
 from fgpbench.report.document import Marked
+from fgpbench.report.render.estimates import label_slots
 from fgpbench.report.render.narrow import stack_panels
 from fgpbench.report.render.style import house_style
-from fgpbench.report.verdict.trade import label_slots
 from tests.report.folders import by_method, records, row, said
 
 EQUAL = [1.0, 1 + 1e-15]
@@ -37,7 +37,8 @@ def test_equal_priorities_are_compared_and_the_other_vectors_stand_beside_them(r
     assert spread["Least membership, other vectors"] == approx(0.2)
     assert spread["Least membership, worst to best"] == approx((0.1, 0.3))
     assert report.verdict.note.endswith("compared at equal priorities.")
-    assert "fgp leads on both counts" in said(report) and "This rests on 2 instances" in said(report)
+    assert "use fgp: it has the highest least membership, 0.600. It gives up no mean" in said(report)
+    assert "This rests on 2 instances" in said(report)
 
 
 def test_an_instance_without_equal_priorities_keeps_its_mean(report_of):
@@ -49,16 +50,22 @@ def test_an_instance_without_equal_priorities_keeps_its_mean(report_of):
 
 def test_the_trade_its_reversal_and_the_win_by_definition(report_of):
     origins = {str(i): ("sparse" if i < 24 else "transport", {}, 10) for i in range(30)}
-    rows = [sides(i, "shih", 0.5, 0.5, mu_decision=0.7) for i in range(30)]
+    rows = [sides(i, "shih", 0.5, 0.5, mu_decision=0.7, seconds=0.004) for i in range(30)]
     rows += [sides(i, "fgp", (0.9 if i < 24 else 0.6) + i / 1000, 0.3, mu_decision=0.2) for i in range(30)]
     report = report_of(rows, origins=origins)
-    trade, duel = report.verdict.paragraphs
+    worst, average, time, against_baseline = report.verdict.paragraphs
     mean = (0.8 * 0.9 + 0.2 * 0.6 + 0.0145 + 0.3) / 2
-    assert "shih has the highest least membership, 0.500, which it is built to maximise" in trade
-    assert f"fgp has the highest mean membership, {mean:.3f}, but its least is 0.300" in trade
-    assert "fgp is overtaken in the family transport" in trade
-    assert f"lowers the least membership by 0.200 and raises the mean membership by {mean - 0.5:.3f}" in duel
-    assert duel.endswith("The effect on the mean membership reverses in the family transport.")
+    assert "use shih: it has the highest least membership, 0.500, which it is built to maximise" in worst
+    assert f"It gives up {mean - 0.5:.3f} of mean membership, and takes 4 ms per scenario." in worst
+    assert f"use fgp: it has the highest mean membership, {mean:.3f}. It gives up 0.200 of least membership" in average
+    assert "it is overtaken in the family transport" in average
+    assert time == "To save time, use fgp, at 1 ms per scenario. It gives up 0.200 of least membership."
+    advice = [(line["Method"], line["Loss of least membership"]) for line in records(report, "recommendations")]
+    assert advice == [(name, approx(0.2 * (name == "fgp"))) for name in ("shih", "fgp", "fgp", "shih", "fgp")]
+    assert (
+        f"lowers the least membership by 0.200 and raises the mean membership by {mean - 0.5:.3f}" in against_baseline
+    )
+    assert against_baseline.endswith("The effect on the mean membership reverses in the family transport.")
     (reversal,) = records(report, "reversals")
     assert reversal["In this group"] == approx((0.6265 + 0.3) / 2 - 0.5)
 
@@ -74,8 +81,10 @@ def test_the_trade_its_reversal_and_the_win_by_definition(report_of):
 def test_a_method_that_mostly_fails_does_not_shrink_the_verdict(report_of):
     rows = [sides(i, method, least, least) for i in range(3) for method, least in (("shih", 0.5), ("fgp", i / 10))]
     report = report_of([*rows, sides(0, "sakawa", 0.9, 0.9), row(1, "sakawa"), row(2, "sakawa")])
-    assert "shih leads on both counts" in said(report)
-    assert "over 3 instances" in report.verdict.chart.caption and "points: sakawa" in report.verdict.chart.caption
+    assert said(report).count("use shih: it has the highest") == 2
+    assert (
+        "over 3 instances" in report.verdict.chart.caption and "fewer instances: sakawa" in report.verdict.chart.caption
+    )
 
 
 @pytest.mark.parametrize(
@@ -87,11 +96,11 @@ def test_a_method_that_mostly_fails_does_not_shrink_the_verdict(report_of):
     ],
 )
 def test_the_leaders_rule_is_put_to_the_one_answer(report_of, leaders, accepted, claim):
-    talks = [(0, 1, 1, True), (0, 2, 3, True), (1, 1, 8, False)]  # instance, tolerance scale, rounds, acceptance
-    rows = [sides(i, "shih-interactive", 0.6, 0.4, tolerance=s, rounds=n, accepted=end) for i, s, n, end in talks]
+    offers = [(0, 1, 1, True), (0, 2, 3, True), (1, 1, 8, False)]  # instance, tolerance multiplier, rounds, acceptance
+    rows = [sides(i, "shih-interactive", 0.6, 0.4, tolerance=s, rounds=n, accepted=end) for i, s, n, end in offers]
     rows += [row(1, "shih-interactive", tolerance=2), row(1, "fgp", tolerance=2)]
-    rows += [sides(i, "fgp", leaders[i], 0.1, tolerance=s, weights=EQUAL) for i, s, _, _ in talks]
-    rows += [sides(i, "fgp", 1.0, 0.0, tolerance=s, weights=[2.0, 0.0]) for i, s, _, _ in talks]
+    rows += [sides(i, "fgp", leaders[i], 0.1, tolerance=s, weights=EQUAL) for i, s, _, _ in offers]
+    rows += [sides(i, "fgp", 1.0, 0.0, tolerance=s, weights=[2.0, 0.0]) for i, s, _, _ in offers]
     report = report_of(rows)
     (rounds,) = records(report, "rounds")
     keys = "Mean rounds", "Most rounds", "First offer accepted", "Accepted in the end"
@@ -110,7 +119,10 @@ def test_gains_over_no_cooperation_are_paired_on_its_instances(report_of):
     gains = by_method(report, "cooperation")["fgp"]
     keys = "Pairs", "Leader's gain", "Followers' gain", "Instances where both gain"
     assert [gains[key] for key in keys] == approx([2, -0.1, 0.3, 0.5])
-    assert "on 2 instances, fgp lowers the leader's mean membership by 0.100 and raises the followers'" in said(report)
+    stated = (
+        "on 2 instances, fgp raises the least membership by 0.250, lowers the leader's mean membership by 0.100 and"
+    )
+    assert stated in report.verdict.paragraphs[-2]
 
 
 def test_the_verdict_says_where_the_gain_from_cooperation_reverses(report_of):

@@ -40,5 +40,6 @@ def test_a_study_on_one_usable_core(tmp_path):
         ("size", 1, 12, 1, False),
     ]
     assert all(0 < t["solve_seconds"] < t["jobs"] * t["wall_seconds"] and t["peak_memory_bytes"] > 1e7 for t in trials)
+    assert all(t["total_memory_bytes"] >= t["peak_memory_bytes"] for t in trials)
     assert "--overwrite" in cli(*arguments, status=2).stderr
     assert "scaling study" in cli("run", file, "--out", tmp_path / "out", status=2).stderr

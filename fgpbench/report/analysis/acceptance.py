@@ -7,33 +7,32 @@ import numpy as np
 from fgpbench.model.arrays import Floats
 from fgpbench.report.analysis.aggregates import Aggregates
 from fgpbench.report.analysis.database import AT_SETTING
+from fgpbench.report.analysis.definitions import FGP, INTERACTIVE
 from fgpbench.report.analysis.plan import ReportedMethod
 from fgpbench.thresholds import ACCEPTANCE_TOL
 
-INTERACTIVE = "shih-interactive"
-
 # At another limit scale the leader judges by other limits than those that are scored. A negotiation that was cut
 # short by an error or a time limit has no outcome.
-_TALKS = """
+_NEGOTIATIONS = """
     SELECT i, s, tolerance, rounds, accepted FROM runs
     WHERE m = $interactive AND status IN ('optimal', 'feasible') AND coalesce(limit_scale, 1) = 1"""
 _OUTCOMES = f"""
     SELECT i, $interactive AS m, avg(rounds) AS rounds, avg((accepted AND rounds = 1)::INTEGER) AS at_once,
            avg(accepted::INTEGER) AS in_the_end
-    FROM ({_TALKS}) GROUP BY i"""
+    FROM ({_NEGOTIATIONS}) GROUP BY i"""
 _BY_ROUND = f"""
-    WITH talks AS (SELECT *, 1 / count(*) OVER (PARTITION BY i) AS part FROM ({_TALKS}))
-    SELECT rounds, sum(if(accepted, part, 0)) / (SELECT count(DISTINCT i) FROM talks) AS share
-    FROM talks WHERE rounds IS NOT NULL GROUP BY rounds ORDER BY rounds"""
-# An answer with no point is not accepted.
+    WITH offers AS (SELECT *, 1 / count(*) OVER (PARTITION BY i) AS part FROM ({_NEGOTIATIONS}))
+    SELECT rounds, sum(if(accepted, part, 0)) / (SELECT count(DISTINCT i) FROM offers) AS share
+    FROM offers WHERE rounds IS NOT NULL GROUP BY rounds ORDER BY rounds"""
+# An answer with no solution is not accepted.
 _ANSWERS = f"""
     WITH answers AS MATERIALIZED (
         SELECT m, {AT_SETTING}, avg(coalesce(mu_leader >= $demand, false)::INTEGER) AS share FROM compared
         WHERE list_contains($methods, m) AND coalesce(limit_scale, 1) = 1 GROUP BY ALL),
-    talks AS MATERIALIZED ({_TALKS})
-    SELECT i, m, avg(share) AS accepted, avg(share - (talks.accepted AND rounds = 1)::INTEGER) AS gain
-    FROM talks JOIN answers
-    ON talks.s = answers.s AND coalesce(answers.tolerance, talks.tolerance) = talks.tolerance GROUP BY i, m"""
+    offers AS MATERIALIZED ({_NEGOTIATIONS})
+    SELECT i, m, avg(share) AS accepted, avg(share - (offers.accepted AND rounds = 1)::INTEGER) AS gain
+    FROM offers JOIN answers
+    ON offers.s = answers.s AND coalesce(answers.tolerance, offers.tolerance) = offers.tolerance GROUP BY i, m"""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +46,7 @@ class Negotiation:
     accepted_in_the_end: Floats
     by_round: tuple[Floats, Floats]  # the numbers of rounds that occur, and the share accepted by then
     accepted: dict[ReportedMethod, Floats]  # the share of each other method's answers that the leader would accept
-    gains: dict[ReportedMethod, Floats]  # that share, less the share of first offers
+    gains: dict[ReportedMethod, Floats]  # that share, minus the share of first offers
 
     @classmethod
     def of(cls, aggregates: Aggregates, method: ReportedMethod) -> "Negotiation | None":
@@ -75,5 +74,5 @@ class Negotiation:
     @property
     def fgp(self) -> ReportedMethod | None:
         """The method that stands for FGP: the first `fgp`, or else the first of its family."""
-        family = [method for method in self.accepted if method.name.split("-")[0] == "fgp"]
-        return min(family, key=lambda method: method.name != "fgp", default=None)
+        family = [method for method in self.accepted if method.name.split("-")[0] == FGP]
+        return min(family, key=lambda method: method.name != FGP, default=None)

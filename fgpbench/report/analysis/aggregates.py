@@ -13,19 +13,21 @@ from fgpbench.report.analysis.groups import Factor, by_family, by_size, varied_o
 from fgpbench.report.analysis.metrics import AUDITS, EFFORT, LEAST, QUALITY, SCORES, Metric
 from fgpbench.report.analysis.plan import Cohort, Plan, ReportedMethod
 from fgpbench.report.analysis.statistics import known
-from fgpbench.report.document import Column, Table
+from fgpbench.report.document import Column, Record, Table
 from fgpbench.report.notation import count, counted, extremes, is_absent
 from fgpbench.store.results import Results
 
 METHOD = Column("Method")
 INSTANCES = Column("Instances", count)
+SOLVED = Column("Instances solved", count)
+GROUP = Column("Group")
 
 
 def _selected(*metrics: Metric) -> str:
     return ", ".join(f"{metric.aggregate} AS {metric.key}" for metric in metrics)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Aggregates:
     results: Results
     plan: Plan
@@ -43,9 +45,7 @@ class Aggregates:
         )
         grids |= database.grids(f"SELECT i, m, {_selected(*SCORES, *AUDITS)} FROM compared GROUP BY i, m")
         baseline = baseline or plan.default_baseline(stored=grids["stored"] > 0)
-        return cls(
-            results=results, plan=plan, database=database, cohorts=plan.cohorts(), grids=grids, baseline=baseline
-        )
+        return cls(results, plan, database, plan.cohorts(), grids, baseline)
 
     @property
     def everywhere(self) -> list[ReportedMethod]:
@@ -64,9 +64,14 @@ class Aggregates:
 
     @cached_property
     def factors(self) -> list[Factor]:
-        """The ways in which the instances differ."""
+        """Those in which the instances differ."""
         found = [by_family(self.plan), by_size(self.plan, self.results), *varied_options(self.plan)]
         return [factor for factor in found if len(factor.groups) > 1]
+
+    @property
+    def groups(self) -> dict[str, Flags]:
+        """The instances in each group of each factor, by its label."""
+        return {each.label(group): members for each in self.factors for group, members in each.groups.items()}
 
     @cached_property
     def _weighted_instances(self) -> tuple[int, int]:
@@ -116,11 +121,15 @@ class Aggregates:
 
     @property
     def answered(self) -> Flags:
-        """Whether some scenario gave a point, by instance and method."""
+        """Whether some scenario was solved, by instance and method."""
         return ~np.isnan(self.grids[LEAST.key])
 
     def has(self, metric: Metric) -> bool:
         return not np.isnan(self.grids[metric.key]).all()
+
+    def solvers(self, cohort: Cohort) -> list[ReportedMethod]:
+        """The cohort's methods that solved some instance of it."""
+        return [method for method in cohort.methods if self.answered[cohort.instances, method.index].any()]
 
     def values(self, metric: Metric, method: ReportedMethod, instances: Flags | None = None) -> Floats:
         """Those that exist, one an instance."""
@@ -129,29 +138,28 @@ class Aggregates:
     def overall(self, metric: Metric, method: ReportedMethod, instances: Flags | None = None) -> float:
         return metric.overall(self.values(metric, method, instances))
 
-    def span(self, metric: Metric) -> str | None:
-        """The lowest and the highest of the methods that ran everywhere, in words."""
-        values = [(self.overall(metric, method), method.label) for method in self.everywhere]
-        stated = [(value, metric.notation(value), label) for value, label in values if not is_absent(value)]
-        return extremes(stated) if stated else None
+    def cells(self, metrics: Sequence[Metric], method: ReportedMethod, instances: Flags) -> dict[Column, float]:
+        return {metric.column: self.overall(metric, method, instances) for metric in metrics}
+
+    def span(self, metric: Metric, subject: str) -> list[str]:
+        """For each of its `tables`, a sentence that gives the lowest and the highest value."""
+        sentences = []
+        for cohort in self.cohorts:
+            values = [(self.overall(metric, method, cohort.instances), method.label) for method in cohort.methods]
+            if stated := [(value, metric.notation(value), label) for value, label in values if not is_absent(value)]:
+                opening = f"On {cohort.scope}, the" if len(self.cohorts) > 1 else "The"
+                sentences.append(f"{opening} {subject} is {extremes(stated)}.")
+        return sentences
 
     def tables(self, name: str, caption: str, metrics: Sequence[Metric], included: Flags) -> list[Table]:
-        """One table for each cohort, so that means over different instances never stand together."""
-        tables = []
-        for cohort in self.cohorts:
-            rows = [
-                [method.label, included[cohort.instances, method.index].sum()]
-                + [self.overall(metric, method, cohort.instances) for metric in metrics]
-                for method in cohort.methods
-            ]
-            columns = [METHOD, INSTANCES, *(metric.column for metric in metrics)]
-            folded = f"On {cohort.scope}" if cohort.suffix else ""
-            table = Table(
-                name=name + cohort.suffix,
-                caption=caption.format(scope=cohort.scope),
-                columns=columns,
-                rows=rows,
-                folded=folded,
-            )
-            tables.append(table.without_empty_columns())
-        return tables
+        """One for each cohort, whose scope replaces {scope} in the caption. The `included` instances are counted."""
+
+        def record(method: ReportedMethod, instances: Flags) -> Record:
+            counted_in = included[instances, method.index].sum()
+            return {METHOD: method.label, INSTANCES: counted_in, **self.cells(metrics, method, instances)}
+
+        return [
+            each.table(name, caption.format(scope=each.scope), [record(m, each.instances) for m in each.methods])
+            for each in self.cohorts
+            if each.methods
+        ]

@@ -15,6 +15,7 @@ from fgpbench.model.arrays import Floats
 from fgpbench.model.scenarios import AXES
 from fgpbench.report.analysis.metrics import CRITERIA, INFEASIBLE, SCORES
 from fgpbench.report.analysis.plan import Plan
+from fgpbench.store.parts import encode
 from fgpbench.store.results import Results
 
 _SETTINGS: dict[str, Any] = {
@@ -97,7 +98,7 @@ def open_database(results: Results, plan: Plan, *, prefers_equal: bool) -> Itera
             duckdb.connect(config=_SETTINGS | {"temp_directory": spill}) as connection,
         ):
             connection.execute("SET enable_progress_bar = false")
-            parts = _patterns(results.current_parts(Path(spill)))
+            parts = list(_patterns(results, Path(spill)))
             connection.read_parquet(parts, hive_partitioning=False).create_view("parts")
             _number(
                 connection, "instances", "s", instance=[entry.name for entry in plan.settings], i=plan.owners.tolist()
@@ -113,9 +114,13 @@ def open_database(results: Results, plan: Plan, *, prefers_equal: bool) -> Itera
         raise RunError(f"{results.folder}: cannot aggregate its rows ({str(error).splitlines()[0]})") from None
 
 
-def _patterns(paths: Sequence[Path]) -> list[str]:
-    """DuckDB takes every path for a glob."""
-    return [re.sub(r"[*?[]", r"[\g<0>]", str(path.absolute())) for path in paths]
+def _patterns(results: Results, scratch: Path) -> Iterator[str]:
+    """Of files that hold the rows that count: none that is repeated or not planned."""
+    for stored, path in zip(results.run_parts, results.current_parts(scratch), strict=True):
+        if (surplus := results.coverage.surplus.get(stored)) is not None:
+            path = scratch / stored.name
+            path.write_bytes(encode(results.read_runs(stored).filter(~surplus), []).content)
+        yield re.sub(r"[*?[]", r"[\g<0>]", str(path.absolute()))  # DuckDB takes every path for a glob
 
 
 def _number(connection: duckdb.DuckDBPyConnection, table: str, number: str, **lists: Sequence[Any]) -> None:

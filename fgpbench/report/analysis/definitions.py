@@ -1,70 +1,60 @@
-"""What each built-in method is and what it optimises, in a reader's words. A report cannot import the methods."""
+"""All that a report knows of the built-in methods by name. Manifests hold none of it, and it cannot import them."""
 
-from dataclasses import dataclass
 from pathlib import PureWindowsPath
+from typing import NamedTuple
 
+from fgpbench.model.scenarios import WEIGHTS
 from fgpbench.model.weighting import PAPER
 from fgpbench.report.analysis.aggregates import Aggregates
 from fgpbench.report.analysis.metrics import LEAST, MAX_MIN, SHORTFALL, Metric
 from fgpbench.report.analysis.plan import Plan, ReportedMethod
 
+FGP = "fgp"
+INTERACTIVE = "shih-interactive"
+NO_COOPERATION = "stackelberg"
+EXACT = "fgp-exact"
+APPROXIMATE = (FGP, "fgp-taylor", "fgp-local")  # with EXACT, the methods that have a weighting
 
-@dataclass(frozen=True, kw_only=True)
-class Definition:
+
+class Definition(NamedTuple):
     summary: str  # with the method's options in braces
     criterion: str
-    optimises: Metric | None = None  # the criterion, where it can be scored at every method's point
-    has_weighting: bool = False
+    optimises: Metric | None = None  # the criterion, where it can be scored at every method's solution
 
 
-_LINEARISED = "The least weighted shortfall, linearised"
+_LEAST_SHORTFALL = "The least weighted shortfall"
 DEFINITIONS = {
-    "fgp": Definition(summary="Fuzzy goal programming in one LP", criterion=_LINEARISED, has_weighting=True),
+    FGP: Definition("Fuzzy goal programming in one LP", f"{_LEAST_SHORTFALL}, linearised"),
     "fgp-published": Definition(
-        summary="The paper's model as printed, which charges for beating a goal and not for missing it",
-        criterion="The least weighted excess over the goals",
+        "The model as Abo-Sinna and Baky (2010) print it, which charges for beating a goal and not for missing it",
+        "The least weighted excess over the goals",
     ),
-    "fgp-taylor": Definition(
-        summary="Goal programming on first-order expansions of the ratios", criterion=_LINEARISED, has_weighting=True
-    ),
-    "fgp-local": Definition(
-        summary="Goal programming on the true ratios, by a local search",
-        criterion="The least weighted shortfall, locally",
-        has_weighting=True,
-    ),
-    "fgp-exact": Definition(
-        summary="Goal programming on the true ratios, solved globally",
-        criterion="The least weighted shortfall",
-        optimises=SHORTFALL,
-        has_weighting=True,
-    ),
+    "fgp-taylor": Definition("FGP on first-order expansions of the ratios", f"{_LEAST_SHORTFALL}, linearised"),
+    "fgp-local": Definition("FGP on the true ratios, by a local search", f"{_LEAST_SHORTFALL}, locally"),
+    EXACT: Definition("FGP on the true ratios, solved globally", _LEAST_SHORTFALL, SHORTFALL),
     "fgp-minmax": Definition(
-        summary="Goal programming on the largest weighted shortfall, which is max-min at equal priorities",
-        criterion="The smallest largest weighted shortfall",
-        optimises=MAX_MIN,
+        "FGP on the largest shortfall, which is max-min at equal priorities",
+        "The smallest largest weighted shortfall",
+        MAX_MIN,
     ),
     "shih": Definition(
-        summary="Max-min, which raises the least satisfied goal as far as it will go",
-        criterion="The highest least of all memberships",
-        optimises=MAX_MIN,
+        "Max-min, which raises the least satisfied goal as far as it will go", "Max-min of all memberships", MAX_MIN
     ),
-    "shih-interactive": Definition(
-        summary="Max-min, repeated with tighter limits until the leader has a membership of {demand}",
-        criterion="Max-min, on the leader's last limits",
+    INTERACTIVE: Definition(
+        "Max-min, repeated with tighter limits until the leader has a membership of {demand}",
+        "Max-min, on the leader's last limits",
     ),
-    "compensatory": Definition(
-        summary="A blend of the least membership, with weight {gamma}, and the mean", criterion="The highest blend"
-    ),
+    "compensatory": Definition("A blend of the least membership, weighted {gamma}, and the mean", "The highest blend"),
     "sakawa": Definition(
-        summary="Max-min for the followers, kept in a set ratio to the leader's satisfaction, with no decision goals",
-        criterion="The followers' highest satisfaction, at the leader's last demand",
+        "Max-min for the followers, kept in a set ratio to the leader's satisfaction, with no decision goals",
+        "The followers' highest satisfaction, at the leader's last demand",
     ),
-    "stackelberg": Definition(
-        summary="No cooperation: the leader moves first, and each follower replies in its own interest",
-        criterion="The leader's least shortfall, given the followers' replies",
+    NO_COOPERATION: Definition(
+        "No cooperation: the leader moves first, and each follower replies in its own interest",
+        "The leader's least shortfall, given the followers' replies",
     ),
 }
-_OWN = Definition(summary="A method of your own", criterion="Its own z")
+_OWN = Definition("A method of your own", "Its own z")
 
 
 class _Options(dict[str, str]):
@@ -83,20 +73,17 @@ def weightings_of(method: ReportedMethod, plan: Plan) -> set[str]:
 
 def description(method: ReportedMethod, plan: Plan) -> str:
     """One line on what the method is, with the options that change its nature."""
-    definition = definition_of(method)
     settings = method.entry.settings
     numbers = {key: f"{value:g}" for key, value in settings.items() if isinstance(value, int | float)}
-    text = definition.summary.format_map(_Options(numbers))
+    text = definition_of(method).summary.format_map(_Options(numbers))
     if method.entry.file:
         text += f", from {PureWindowsPath(method.entry.file).name}"
-    if definition.has_weighting:
-        weightings = weightings_of(method, plan)
-        if len(weightings) > 1:
-            text += ", with each problem's own weighting"
-        else:
-            text += ", with the paper's weights" if PAPER in weightings else ", with weights that are free of units"
+    if method.name in (EXACT, *APPROXIMATE):
+        weighting, *others = weightings_of(method, plan)
+        weights = "the weights of Abo-Sinna and Baky (2010)" if weighting == PAPER else "weights that are free of units"
+        text += ", with each problem's own weighting" if others else f", with {weights}"
     if settings.get("hard_limits") is False:
-        text += ", and free to pass the limits"
+        text += ", and allowing objectives to be worse than their limits"
     if settings.get("polish"):
         text += ", then improved wherever no goal loses"
     return text + "."
@@ -104,5 +91,5 @@ def description(method: ReportedMethod, plan: Plan) -> str:
 
 def aims_at(aggregates: Aggregates, method: ReportedMethod, score: Metric) -> bool:
     """Whether the score is the method's own criterion, but for the decision goals."""
-    has_equal_priorities = method.name == "shih" or aggregates.is_at_equal_priorities
+    has_equal_priorities = WEIGHTS not in method.uses or aggregates.is_at_equal_priorities
     return score == LEAST and definition_of(method).optimises == MAX_MIN and has_equal_priorities

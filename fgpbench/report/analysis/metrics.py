@@ -13,7 +13,7 @@ from fgpbench.report.notation import fixed, share, significant
 from fgpbench.store import columns
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Metric:
     key: str
     label: str
@@ -26,6 +26,10 @@ class Metric:
     def column(self) -> Column:
         return Column(self.label, self.notation)
 
+    @property
+    def noun(self) -> str:
+        return self.label.lower()
+
     def overall(self, by_instance: Floats) -> float:
         """NaN where no instance has a value."""
         sample = known(by_instance)
@@ -33,12 +37,12 @@ class Metric:
 
 
 def _score(column: str, label: str, direction: Literal[1, -1] = 1) -> Metric:
-    return Metric(key=column, label=label, direction=direction, aggregate=f"avg({column})")
+    return Metric(column, label, direction, f"avg({column})")
 
 
 def _share(key: str, label: str, direction: Literal[1, -1, 0], condition: str) -> Metric:
     """Rows where the condition is null do not count."""
-    return Metric(key=key, label=label, direction=direction, aggregate=f"avg(({condition})::INTEGER)", notation=share)
+    return Metric(key, label, direction, f"avg(({condition})::INTEGER)", share)
 
 
 _SCORE_BY_NAME = {
@@ -54,34 +58,24 @@ FOLLOWER = _SCORE_BY_NAME["mu_follower"]
 LEADER_MEAN = _SCORE_BY_NAME["mu_leader_mean"]
 FOLLOWER_MEAN = _SCORE_BY_NAME["mu_follower_mean"]
 DECISION = _SCORE_BY_NAME["mu_decision"]
-HEADLINE = (LEAST, MEAN, LEADER_MEAN, FOLLOWER_MEAN)  # one minimum only, since max-min is built to win those
+SIDES = (LEADER_MEAN, FOLLOWER_MEAN)
+HEADLINE = (LEAST, MEAN, *SIDES)  # one minimum only, since max-min is built to win those
 
-# What methods optimise. The first two can be scored at any method's point, and z only at the method's own.
-MAX_MIN = Metric(
-    key="max_min", label="Least of all memberships", direction=1, aggregate="avg(least(mu_min, mu_decision))"
-)
-SHORTFALL = Metric(
-    key="shortfall", label="Weighted shortfall", direction=-1, aggregate="avg(shortfall)", notation=significant
-)
-OWN_VALUE = Metric(key="z", label="Its own z", direction=0, aggregate="avg(z)", notation=significant)
+# What methods optimise. The first two can be scored at any method's solution, and z only at the method's own.
+MAX_MIN = Metric("max_min", "Least of all memberships", 1, "avg(least(mu_min, mu_decision))")
+SHORTFALL = Metric("shortfall", "Weighted shortfall", -1, "avg(shortfall)", significant)
+OWN_VALUE = Metric("z", "Its own z", 0, "avg(z)", significant)
 CRITERIA = (MAX_MIN, SHORTFALL, OWN_VALUE)
 
 INFEASIBLE = _share("infeasible", "Infeasible", -1, "status = 'infeasible'")
 FAILED = _share("failed", "Error or limit", -1, "status IN ('error', 'limit')")
-PAST_LIMIT = _share("past_limit", "Past a limit", -1, "beyond_limit")
+BEYOND_LIMIT = _share("beyond_limit", "Worse than a limit", -1, "beyond_limit")
 QUALITY = (
     INFEASIBLE,
     FAILED,
-    PAST_LIMIT,
-    _share("tied", "Tied", 0, "tied"),
-    Metric(
-        key="violation",
-        label="Largest violation",
-        direction=-1,
-        aggregate="max(violation)",
-        notation=significant,
-        over_instances=np.max,
-    ),
+    BEYOND_LIMIT,
+    _share("tied", "Alternative optima", 0, "tied"),
+    Metric("violation", "Largest constraint violation", -1, "max(violation)", significant, np.max),
 )
 
 NOT_EFFICIENT = _share("not_efficient", "Not efficient", -1, "pareto_gain > 0")
@@ -92,25 +86,12 @@ AUDITS = (
     _score("follower_gain", "Follower gain", -1),
 )
 
-TIME = Metric(
-    key="milliseconds",
-    label="Time a scenario (ms)",
-    direction=-1,
-    aggregate="1000 * avg(seconds)",
-    notation=significant,
-)
+TIME = Metric("milliseconds", "Time per scenario (ms)", -1, "1000 * avg(seconds)", significant)
 EFFORT = (
-    Metric(key="rounds", label="Rounds", direction=-1, aggregate="avg(rounds)", notation=significant),
-    _share("accepted", "Accepted", 1, "accepted"),
-    Metric(key="lp_solves", label="LP solves", direction=-1, aggregate="avg(lp_solves)", notation=significant),
-    Metric(key="iterations", label="Iterations", direction=-1, aggregate="avg(iterations)", notation=significant),
+    Metric("rounds", "Rounds", -1, "avg(rounds)", significant),
+    _share("accepted", "Met its stopping rule", 1, "accepted"),
+    Metric("lp_solves", "LP solves", -1, "avg(lp_solves)", significant),
+    Metric("iterations", "Iterations", -1, "avg(iterations)", significant),
     TIME,
-    Metric(
-        key="total_seconds",
-        label="Time in all (s)",
-        direction=0,
-        aggregate="sum(seconds)",
-        notation=significant,
-        over_instances=np.sum,
-    ),
+    Metric("total_seconds", "Total time (s)", 0, "sum(seconds)", significant, np.sum),
 )

@@ -1,16 +1,23 @@
 """Methods matched on the same instances, at the same settings."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fgpbench.model.arrays import Flags, Floats
-from fgpbench.report.analysis.aggregates import Aggregates
+from fgpbench.model.arrays import Floats
+from fgpbench.report.analysis.aggregates import METHOD, Aggregates
 from fgpbench.report.analysis.database import AT_SETTING
+from fgpbench.report.analysis.definitions import FGP
 from fgpbench.report.analysis.metrics import LEAST, SCORES, Metric
-from fgpbench.report.analysis.plan import ReportedMethod
-from fgpbench.report.analysis.statistics import ALPHA, Paired, clear_sign, holm, known, paired
+from fgpbench.report.analysis.plan import DEFAULT_BASELINE, ReportedMethod
+from fgpbench.report.analysis.statistics import ALPHA, Estimate, Paired, holm, known, paired
+from fgpbench.report.document import Column, Record
+from fgpbench.report.notation import count, hundredths, p_value, signed
+
+SCORE = Column("Score")
+PAIRS = Column("Pairs", count)
+SIGNIFICANT = Column("Significant")
 
 _DIFFERENCES = f"""
     WITH answered AS NOT MATERIALIZED (FROM cells_by_setting WHERE {LEAST.key} IS NOT NULL)
@@ -19,7 +26,7 @@ _DIFFERENCES = f"""
     WHERE base.m = $baseline AND own.m <> $baseline GROUP BY i, own.m"""
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Comparison:
     method: ReportedMethod
     score: Metric
@@ -28,71 +35,99 @@ class Comparison:
     adjusted_p: float | None = None
 
     @property
-    def is_suggested(self) -> bool:
-        """Whether the interval leaves out 0."""
-        return clear_sign(known(self.differences)) != 0
+    def difference(self) -> Estimate:
+        return self.result.difference
 
     @property
-    def verdict(self) -> int:
-        """1 for better and -1 for worse, where the test rejects and the ranks and the interval agree. Otherwise 0."""
-        side = int(np.sign(self.result.mean)) * self.score.direction
-        is_rejected = self.adjusted_p is not None and self.adjusted_p < ALPHA
-        return side if is_rejected and side * self.result.effect > 0 and self.is_suggested else 0
+    def is_tie(self) -> bool:
+        return self.result.ties == self.difference.instances
 
     @property
-    def is_doubtful(self) -> bool:
-        """Whether it was tested, and the test does not bear out its mean."""
-        return self.result.p is not None and self.verdict == 0
+    def direction(self) -> int:
+        """The sign that a sentence may give it: a significant one, or the mean's if there are too few pairs to test."""
+        return int(np.sign(round(self.difference.mean, 9))) if self.result.p is None else self.difference.sign
+
+    @property
+    def caveat(self) -> str:
+        """What a sentence must add, so that no column of `record` contradicts it."""
+        if self.adjusted_p is None:
+            return "" if self.is_tie else " (too few instances to test)"
+        by_ranks = np.sign(self.result.effect) * self.score.direction if self.adjusted_p < ALPHA else 0
+        if by_ranks == self.direction:
+            return ""
+        return (
+            " (not confirmed by the Wilcoxon-Holm test)"
+            if self.direction
+            else " (though the Wilcoxon-Holm test finds one)"
+        )
+
+    def record(self, *, names_score: bool = True) -> Record:
+        result = self.result
+        outcomes = {"Wins": result.wins, "Ties": result.ties, "Losses": result.losses}
+        return {
+            METHOD: self.method.label,
+            SCORE: self.score.label if names_score else None,
+            PAIRS: self.difference.instances,
+            **{Column(label, count): number for label, number in outcomes.items()},
+            **self.difference.cells("Mean difference", signed, "95% interval"),
+            SIGNIFICANT: self.difference.significance,
+            Column("Effect size", hundredths): result.effect,
+            Column("p", p_value): result.p,
+            Column("Holm p", p_value): self.adjusted_p,
+        }
 
 
-@dataclass(frozen=True, kw_only=True)
-class Contest:
-    """Every other method against one, with Holm's correction over all of its tests."""
+def tested(grids: Mapping[Metric, Floats], methods: Sequence[ReportedMethod]) -> list[Comparison]:
+    """Each grid has differences, by instance and method. Holm's correction is over all the tests."""
+    comparisons = [
+        Comparison(method, score, grid[:, method.index], paired(known(grid[:, method.index]), score.direction))
+        for score, grid in grids.items()
+        for method in methods
+    ]
+    adjusted = iter(holm([each.result.p for each in comparisons if each.result.p is not None]))
+    return [each if each.result.p is None else replace(each, adjusted_p=next(adjusted)) for each in comparisons]
+
+
+@dataclass(frozen=True)
+class PairedTests:
+    """Every other method against one."""
 
     baseline: ReportedMethod
     comparisons: list[Comparison]
 
     @classmethod
-    def of(cls, aggregates: Aggregates, baseline: ReportedMethod, scores: Sequence[Metric] = SCORES) -> "Contest":
+    def of(cls, aggregates: Aggregates, baseline: ReportedMethod, scores: Sequence[Metric] = SCORES) -> "PairedTests":
         grids = mean_differences(aggregates, baseline)
-        comparisons = []
-        for score in filter(aggregates.has, scores):
-            for method in aggregates.plan.methods:
-                if method != baseline:
-                    differences = grids[score.key][:, method.index]
-                    result = paired(known(differences), score.direction)
-                    comparisons.append(Comparison(method=method, score=score, differences=differences, result=result))
-        adjusted = iter(holm([each.result.p for each in comparisons if each.result.p is not None]))
-        tested = [each if each.result.p is None else replace(each, adjusted_p=next(adjusted)) for each in comparisons]
-        return cls(baseline=baseline, comparisons=tested)
+        others = [method for method in aggregates.plan.methods if method != baseline]
+        return cls(baseline, tested({score: grids[score.key] for score in scores if aggregates.has(score)}, others))
 
-    def on(self, score: Metric) -> list[Comparison]:
+    def on(self, *scores: Metric) -> list[Comparison]:
         """Those that have a pair."""
-        return [each for each in self.comparisons if each.score == score and each.result.instances]
+        return [c for score in scores for c in self.comparisons if c.score == score and c.difference.instances]
 
     def of_method(self, method: ReportedMethod, scores: Sequence[Metric]) -> list[Comparison]:
-        return [each for score in scores for each in self.on(score) if each.method == method]
+        return [each for each in self.on(*scores) if each.method == method]
 
     @property
-    def rivals(self) -> list[ReportedMethod]:
+    def methods(self) -> list[ReportedMethod]:
         return [each.method for each in self.on(LEAST)]
 
     @property
-    def challenger(self) -> ReportedMethod | None:
-        """The rival that the findings speak of: the first `fgp`, or `shih` if that is the baseline, or the first."""
-        usual = "shih" if self.baseline.name == "fgp" else "fgp"
-        return min(self.rivals, key=lambda method: method.name != usual, default=None)
+    def featured(self) -> ReportedMethod | None:
+        """The method that the findings speak of: the first `fgp`, or `shih` if that is the baseline, or the first."""
+        usual = DEFAULT_BASELINE if self.baseline.name == FGP else FGP
+        return min(self.methods, key=lambda method: method.name != usual, default=None)
 
 
 def mean_differences(aggregates: Aggregates, baseline: ReportedMethod) -> dict[str, Floats]:
-    """By a score's key, then by instance and method: over the settings at which both have a point."""
+    """By a score's key, then by instance and method: over the settings that both solved."""
     return aggregates.database.grids(_DIFFERENCES, baseline=baseline.index)
 
 
 def common_grids(
     aggregates: Aggregates, methods: Sequence[ReportedMethod], metrics: Sequence[Metric], **held: float
 ) -> dict[Metric, Floats]:
-    """By instance and by place in `methods`, over the settings at which all have a point. `held` fixes some axes."""
+    """By instance and by place in `methods`, over the settings that all solved. `held` fixes some axes."""
     conditions = "".join(f" AND {axis} = ${axis}" for axis in held)
     query = f"""
         WITH answered AS NOT MATERIALIZED (
@@ -103,10 +138,3 @@ def common_grids(
     indices = [method.index for method in methods]
     grids = aggregates.database.grids(query, methods=indices, **held)
     return {metric: grids[metric.key][:, indices] for metric in metrics}
-
-
-def common_scores(aggregates: Aggregates, methods: Sequence[ReportedMethod], instances: Flags) -> dict[Metric, Floats]:
-    """As `common_grids`, without the instances that have no such setting."""
-    blocks = {score: grid[instances] for score, grid in common_grids(aggregates, methods, SCORES).items()}
-    whole = {score: block[~np.isnan(block).any(axis=1)] for score, block in blocks.items()}
-    return {score: block for score, block in whole.items() if len(block)}

@@ -1,6 +1,7 @@
 """The methods and instances of a run, and which of them may be set side by side."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from fgpbench.errors import unknown
 from fgpbench.model.arrays import Flags
+from fgpbench.report.document import Record, Table
 from fgpbench.report.notation import counted, joined
 from fgpbench.report.render.style import Look, looks, method_label
 from fgpbench.store.manifest import PlannedExperiment, PlannedInstance, PlannedMethod
@@ -15,21 +17,26 @@ from fgpbench.store.manifest import PlannedExperiment, PlannedInstance, PlannedM
 DEFAULT_BASELINE = "shih"
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class ReportedMethod:
     """A method with its options."""
 
     index: int  # in the manifest, and so in every array
-    name: str
-    options: str
-    label: str  # the user's, or else the name with the options
-    uses: tuple[str, ...]
-    look: Look
     entry: PlannedMethod = field(compare=False)
+    label: str  # the user's, or else the name with the options
+    look: Look
 
-    def label_with_count(self, instances: int, usual: int) -> str:
-        """For a figure in which most methods have the `usual` number of instances."""
-        return self.label if instances == usual else f"{self.label}, n={instances:,}"
+    @property
+    def name(self) -> str:
+        return self.entry.name
+
+    @property
+    def options(self) -> str:
+        return self.entry.options
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        return tuple(self.entry.uses)
 
     @property
     def stated_options(self) -> dict[str, str]:
@@ -38,7 +45,7 @@ class ReportedMethod:
         return {key: text for key, _, text in (pair.partition("=") for pair in pairs)}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Cohort:
     """Some instances, and the methods that were planned on every one of them."""
 
@@ -47,8 +54,12 @@ class Cohort:
     suffix: str  # for file names
     scope: str  # for captions
 
+    def table(self, name: str, caption: str, records: Iterable[Record]) -> Table:
+        """Each cohort has its own, so that means over different instances never stand together."""
+        return Table.of(name + self.suffix, caption, records, folded=f"On {self.scope}" if self.suffix else "")
 
-@dataclass(frozen=True, kw_only=True)
+
+@dataclass(frozen=True)
 class Plan:
     """The parameter settings of one problem are not independent, so together they are one instance here."""
 
@@ -65,15 +76,7 @@ class Plan:
         settings = experiment.instances
         styled = zip(entries, looks([entry.name for entry in entries]), strict=True)
         methods = [
-            ReportedMethod(
-                index=index,
-                name=entry.name,
-                options=entry.options,
-                label=entry.label or method_label(entry.name, entry.options),
-                uses=tuple(entry.uses),
-                look=look,
-                entry=entry,
-            )
+            ReportedMethod(index, entry, entry.label or method_label(entry.name, entry.options), look)
             for index, (entry, look) in enumerate(styled)
         ]
         setting_rows = np.zeros((len(settings), len(methods)), np.int64)
@@ -86,14 +89,7 @@ class Plan:
         firsts = np.unique(owners, return_index=True)[1]
         rows = np.zeros((len(numbers), len(methods)), np.int64)
         np.add.at(rows, owners, setting_rows)
-        return cls(
-            methods=methods,
-            instances=[settings[first] for first in firsts],
-            settings=settings,
-            owners=owners,
-            setting_rows=setting_rows,
-            rows=rows,
-        )
+        return cls(methods, [settings[first] for first in firsts], settings, owners, setting_rows, rows)
 
     @property
     def setting_counts(self) -> NDArray[np.int64]:
@@ -113,16 +109,12 @@ class Plan:
         """First every instance, then each smaller set that some method was confined to."""
         everything = np.ones(len(self.instances), bool)
         scope = f"all {counted(len(everything), 'instance')}" if len(everything) > 1 else "the one instance"
-        found = [Cohort(instances=everything, methods=self.covering(everything), suffix="", scope=scope)]
+        found = [Cohort(everything, self.covering(everything), "", scope)]
         planned = self.rows.T > 0
         for instances in {row.tobytes(): row for row in planned if not row.all()}.values():
             owners = joined(method.label for method in self.methods if (planned[method.index] == instances).all())
             scope = f"the {counted(instances.sum(), 'instance')} given to {owners}"
-            found.append(
-                Cohort(
-                    instances=instances, methods=self.covering(instances), suffix=f"-subset-{len(found)}", scope=scope
-                )
-            )
+            found.append(Cohort(instances, self.covering(instances), f"-subset-{len(found)}", scope))
         return found
 
     def named(self, text: str) -> ReportedMethod:

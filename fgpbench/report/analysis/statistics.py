@@ -1,13 +1,15 @@
 """Tests and intervals. Every sample has one value an instance."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import stats
 
 from fgpbench.model.arrays import Floats
-from fgpbench.report.notation import Interval
+from fgpbench.report.document import Column
+from fgpbench.report.notation import Interval, fixed
 from fgpbench.thresholds import ACCURACY
 
 ALPHA = 0.05
@@ -16,21 +18,48 @@ LEAST_RANKED = 11  # with fewer, the chi-squared approximation to Friedman's sta
 _MOST_ENUMERATED = 13
 
 
+@dataclass(frozen=True)
+class Estimate:
+    """A mean over instances."""
+
+    instances: int
+    mean: float
+    interval: Interval | None
+    sign: int  # that of the mean where it differs significantly from 0, and otherwise 0
+
+    @classmethod
+    def of(cls, by_instance: Floats, *, is_fraction: bool = False) -> "Estimate":
+        """NaN is left out. The mean of memberships or shares `is_fraction`, so its interval stays between 0 and 1.
+
+        This is the one rule for "significant": the interval excludes 0, or enough instances all give the same value.
+        """
+        sample = known(by_instance)
+        interval = mean_interval(sample)
+        low, high = (interval or (sample.min(), sample.max())) if len(sample) >= LEAST_INSTANCES else (0, 0)
+        if interval and is_fraction:
+            interval = Interval(max(low, 0.0), min(high, 1.0))
+        return cls(len(sample), mean_of(sample), interval, int(low > ACCURACY) - int(high < -ACCURACY))
+
+    @property
+    def significance(self) -> str:
+        return "untested" if self.instances < LEAST_INSTANCES else "yes" if self.sign else "no"
+
+    def cells(self, label: str, notation: Callable[[float], str] = fixed, interval: str = "") -> dict[Column, Any]:
+        """`interval` is the heading of its interval, where the usual one will not do."""
+        heading = interval or f"{label}, 95% interval"
+        return {Column(label, notation): self.mean, Column(heading, notation): self.interval}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Paired:
-    """A method against the baseline."""
+    """Differences between two methods, one an instance."""
 
     wins: int
     ties: int
     losses: int
-    mean: float  # of the differences, method less baseline
-    interval: Interval | None
+    difference: Estimate
     effect: float  # the rank-biserial correlation: 1 if every untied instance is a win
-    p: float | None
-
-    @property
-    def instances(self) -> int:
-        return self.wins + self.ties + self.losses
+    p: float | None  # of Wilcoxon's signed-rank test
 
 
 @dataclass(frozen=True)
@@ -42,6 +71,12 @@ class Ranking:
 
 def known(values: Floats) -> Floats:
     return values[~np.isnan(values)]
+
+
+def mean_of(values: Floats) -> float:
+    """Of those that are known, or else NaN."""
+    sample = known(values)
+    return float(sample.mean()) if len(sample) else np.nan
 
 
 def mean_interval(sample: Floats) -> Interval | None:
@@ -72,20 +107,6 @@ def _skewed(quantiles: Floats, skewness: float, size: int) -> Floats:
     return np.asarray(3 * shifted / (root**2 + root + 1))
 
 
-def unit_interval(sample: Floats) -> Interval | None:
-    """For the mean of memberships or shares, which lies between 0 and 1."""
-    interval = mean_interval(sample)
-    return interval and Interval(max(interval.low, 0.0), min(interval.high, 1.0))
-
-
-def clear_sign(sample: Floats) -> int:
-    """The sign of the mean difference where its interval leaves out 0, or every difference is the same. Otherwise 0."""
-    if len(sample) < LEAST_INSTANCES:
-        return 0
-    low, high = mean_interval(sample) or (sample.min(), sample.max())
-    return int(low > ACCURACY) - int(high < -ACCURACY)
-
-
 def paired(differences: Floats, direction: int) -> Paired:
     """`direction` is 1 where a positive difference is a win, and -1 where it is a loss."""
     differences = np.where(np.abs(differences) > ACCURACY, differences, 0.0)
@@ -95,8 +116,7 @@ def paired(differences: Floats, direction: int) -> Paired:
         wins=int((gains > 0).sum()),
         ties=len(differences) - len(gains),
         losses=int((gains < 0).sum()),
-        mean=float(differences.mean()) if len(differences) else np.nan,
-        interval=mean_interval(differences),
+        difference=Estimate.of(differences),
         effect=float(signed_ranks.sum() / np.abs(signed_ranks).sum()) if len(gains) else np.nan,
         p=_wilcoxon(signed_ranks) if len(differences) >= LEAST_INSTANCES else None,
     )

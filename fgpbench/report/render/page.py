@@ -11,7 +11,7 @@ from markupsafe import Markup, escape
 from fgpbench.report.document import Chart, Explorer, Gauge, Mathematics, Report, Table
 
 _LONGEST_UNBROKEN = 18
-_PRINTED_LETTERS = 108  # across a sheet of A4, in the type that page.css sets
+_PRINTED_LETTERS = 120  # across a sheet of A4, in the type that page.css sets
 
 
 def html_page(report: Report, drawings: Mapping[str, bytes], narrow_drawings: Mapping[str, bytes]) -> str:

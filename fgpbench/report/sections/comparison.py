@@ -1,151 +1,176 @@
-"""Every method against the baseline."""
+"""Every method against the baseline, against every other, and all at once by Friedman's ranks."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from fgpbench.report.analysis.aggregates import METHOD, Aggregates
+import numpy as np
+
+from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
 from fgpbench.report.analysis.definitions import aims_at
+from fgpbench.report.analysis.groups import significant_reversals
 from fgpbench.report.analysis.metrics import HEADLINE, LEAST, MEAN, SCORES, Metric
-from fgpbench.report.analysis.pairing import Comparison, Contest
-from fgpbench.report.analysis.plan import ReportedMethod
-from fgpbench.report.analysis.reversals import reverses_clearly
-from fgpbench.report.analysis.statistics import LEAST_INSTANCES
-from fgpbench.report.document import Chart, Column, Section, Table
+from fgpbench.report.analysis.pairing import PAIRS, SCORE, SIGNIFICANT, PairedTests, common_grids, mean_differences
+from fgpbench.report.analysis.plan import Cohort
+from fgpbench.report.analysis.statistics import LEAST_INSTANCES, LEAST_RANKED, Estimate, friedman
+from fgpbench.report.document import Block, Chart, Column, Section, Starred, Table
 from fgpbench.report.notation import count, counted, hundredths, p_value, signed
-from fgpbench.report.render.rows import Estimate, draw_differences, row_panels
-from fgpbench.report.render.style import wrapped
-from fgpbench.report.sections.ranks import rank_blocks
-from fgpbench.report.wording import is_stated, named, paragraph
+from fgpbench.report.render.estimates import Row, interval_chart
+from fgpbench.report.wording import named, paragraph
 from fgpbench.thresholds import ACCURACY
 
-_VERDICTS = ("higher", "seemingly higher", "lower", "seemingly lower", "not clearly different", "the same")
-_COLUMNS = [
-    METHOD,
-    *(Column(label, count) for label in ("Pairs", "Wins", "Ties", "Losses")),
-    Column("Mean difference", signed),
-    Column("95% interval", signed),
-    Column("Effect size", hundredths),
-    Column("p", p_value),
-    Column("Holm p", p_value),
-]
 
-
-def build_section(aggregates: Aggregates, contest: Contest) -> Section:
-    baseline = contest.baseline
-    section = Section(f"Which methods beat {baseline.label}, and how sure is that?")
+def build_section(aggregates: Aggregates, tests: PairedTests) -> Section:
+    baseline = tests.baseline
+    section = Section(f"Which methods beat {baseline.label}, or each other, and how sure is that?")
     if len(aggregates.plan.methods) == 1 or not aggregates.answered.any():
         return section
-    if not contest.rivals:
-        section.blocks.append(f"No other method has a point where {baseline.label} has one, so there are no pairs.")
+    if tests.methods:
+        section.blocks += [differences_chart("differences", tests, HEADLINE), _explanation(aggregates, tests)]
+        section.blocks += [_table(aggregates, tests, score) for score in SCORES if tests.on(score)]
+        section.blocks += _unpaired(aggregates, tests)
+        section.findings += [_finding(aggregates, tests, score) for score in HEADLINE if tests.on(score)]
     else:
-        by_score = {score: [each for each in contest.comparisons if each.score == score] for score in SCORES}
-        section.blocks += [
-            differences_chart("differences", contest, HEADLINE),
-            _explanation(aggregates, contest.comparisons),
-        ]
-        section.blocks += [_table(aggregates, score, found) for score, found in by_score.items() if contest.on(score)]
-        section.blocks += _unpaired(aggregates, baseline, by_score[LEAST])
-        section.findings += [_finding(aggregates, contest, score) for score in HEADLINE if contest.on(score)]
-    section.blocks += rank_blocks(aggregates)
+        section.blocks.append(f"No other method has a solution where {baseline.label} has one, so there are no pairs.")
+    if len(aggregates.plan.methods) > 2:
+        section.blocks += _all_pairs(aggregates)
+    section.blocks += [block for cohort in aggregates.cohorts for block in _ranks(aggregates, cohort)]
     return section
 
 
-def _explanation(aggregates: Aggregates, comparisons: list[Comparison]) -> str:
+def differences_chart(name: str, tests: PairedTests, scores: Sequence[Metric]) -> Chart:
+    rows = [
+        Row(method.label, method.look, {each.score.label: each.difference for each in tests.of_method(method, scores)})
+        for method in tests.methods
+    ]
+    caption = f"Paired differences from {tests.baseline.label}. Right of the line at 0 is better."
+    return interval_chart(name, caption, rows, against=tests.baseline.label)
+
+
+def differences_table(name: str, tests: PairedTests, scores: Sequence[Metric]) -> Table:
+    """The tests behind the findings of another section."""
+    caption = f"Each method minus {tests.baseline.label}, paired by instance. Holm's correction covers this table."
+    records = [each.record() for method in tests.methods for each in tests.of_method(method, scores)]
+    return Table.of(name, caption, records, folded=f"The paired differences from {tests.baseline.label}")
+
+
+def _explanation(aggregates: Aggregates, tests: PairedTests) -> str:
     setting = aggregates.setting_noun
-    tests = sum(each.result.p is not None for each in comparisons)
-    text = (
-        f"Each instance gives one pair. {aggregates.priorities_note} A method is set against "
-        f"{aggregates.baseline.label} at the same {setting}, and the differences are averaged over the {setting}s at "
-        "which both have a point. A method that does not use an axis stands at each of its values. "
-        f"A difference within {ACCURACY:g} is a tie. "
-    )
-    if tests:
-        text += (
-            f"The p-values are those of Wilcoxon's two-sided signed-rank test, and Holm's correction covers all "
-            f"{counted(tests, 'test')} of this section. A finding says "
-            "'seems' where the interval leaves out 0, but that test does not bear it out. "
-        )
-    if tests < len(comparisons):
-        text += f"Fewer than {LEAST_INSTANCES} pairs are too few instances for a p-value or an interval. "
-    return text + "The effect size is the rank-biserial correlation: 1 if every untied pair is a win."
-
-
-def _table(aggregates: Aggregates, score: Metric, comparisons: list[Comparison]) -> Table:
-    rows = []
-    for each in comparisons:
-        found = each.result
-        counts = found.instances, found.wins, found.ties, found.losses
-        rows.append([each.method.label, *counts, found.mean, found.interval, found.effect, found.p, each.adjusted_p])
-    caption = (
-        f"{score.label}: each method less {aggregates.baseline.label}, paired by instance and "
-        f"{aggregates.setting_noun}. A win is a {'higher' if score.direction > 0 else 'lower'} value."
-    )
-    folded = "" if score in (LEAST, MEAN) else score.label
-    return Table(
-        name=f"paired-{score.key.replace('_', '-')}", caption=caption, columns=_COLUMNS, rows=rows, folded=folded
-    ).without_empty_columns()
-
-
-def _unpaired(aggregates: Aggregates, baseline: ReportedMethod, comparisons: list[Comparison]) -> list[Table]:
-    """The instances that both methods ran on, and that still gave no pair."""
-    rows = []
-    stored = aggregates.stored
-    answered = aggregates.answered
-    for each in comparisons:
-        both = stored[:, each.method.index] & stored[:, baseline.index]
-        own = answered[both, each.method.index]
-        base = answered[both, baseline.index]
-        if both.sum() > each.result.instances:
-            apart = (own & base).sum() - each.result.instances
-            rows.append([each.method.label, (own & ~base).sum(), (base & ~own).sum(), (~own & ~base).sum(), apart])
-    labels = "Only it has a point", "Only the baseline has", "Neither has", f"Never at one {aggregates.setting_noun}"
-    caption = f"Instances that gave no pair with {baseline.label}, and so count in no test."
-    if not rows:
-        return []
-    columns = [METHOD, *(Column(label, count) for label in labels)]
-    return [Table(name="unpaired", caption=caption, columns=columns, rows=rows)]
-
-
-def differences_chart(name: str, contest: Contest, scores: Sequence[Metric]) -> Chart:
-    baseline = contest.baseline
-    drawn = [score for score in scores if contest.on(score)]
-    pairs = {each.method: each.result.instances for each in contest.on(LEAST)}
-    most = max(pairs.values())
-    labels = [method.label_with_count(number, most) for method, number in pairs.items()]
-    figure, axes = row_panels(labels, [score.label for score in drawn])
-    for panel, score in zip(axes, drawn, strict=True):
-        estimates = {
-            each.method: Estimate(mean=each.result.mean, interval=each.result.interval, look=each.method.look)
-            for each in contest.on(score)
-        }
-        draw_differences(panel, [estimates.get(method) for method in pairs])
-    figure.supxlabel(wrapped(f"Mean difference from {baseline.label}", 100), fontsize="medium")
-    caption = f"Paired differences from {baseline.label}, with 95% intervals where there are enough instances. "
-    caption += f"Right of the line is better. A method has {counted(most, 'pair')}, unless n is given."
-    return Chart(name, caption, figure)
-
-
-def _finding(aggregates: Aggregates, contest: Contest, score: Metric) -> str:
-    groups: dict[str, list[ReportedMethod]] = {verdict: [] for verdict in _VERDICTS}
-    untested = []
-    reversing = []
-    for each in contest.on(score):
-        if is_stated(each):
-            direction = "higher" if each.result.mean > 0 else "lower"
-            groups[f"seemingly {direction}" if each.is_doubtful else direction].append(each.method)
-            if each.result.p is None:
-                untested.append(each.method)
-            if reverses_clearly(each.differences, aggregates.factors):
-                reversing.append(each.method)
-        else:
-            is_same = each.result.ties == each.result.instances
-            groups["the same" if is_same else "not clearly different"].append(each.method)
-    baseline = contest.baseline
-    clauses = [f"{verdict} for {named(methods)}" for verdict, methods in groups.items() if methods]
+    tested = sum(each.result.p is not None for each in tests.comparisons)
     return paragraph(
-        f"Against {baseline.label}, the {score.label.lower()} is {'; '.join(clauses)}.",
-        f"For {named(untested)} there are too few instances to test that." if untested else "",
-        f"For {named(reversing)} it reverses in some family, size or option." if reversing else "",
-        f"By definition, {baseline.label} maximises this score, taken with the decision goals."
-        if aims_at(aggregates, baseline, score)
-        else "",
+        "Each instance gives one pair.",
+        aggregates.priorities_note,
+        f"A method is set against {tests.baseline.label} at the same {setting}, and the differences are averaged over "
+        f"the {setting}s that both solved. A method that ignores a swept factor counts at each of its values. A "
+        f"difference within {ACCURACY:g} is a tie. It is significant if its 95% interval excludes 0.",
+        "As a check, p is that of Wilcoxon's two-sided signed-rank test, which compares ranks and not means, and "
+        f"Holm's correction covers all {counted(tested, 'test')} of this section." * (tested > 0),
+        f"Fewer than {LEAST_INSTANCES} pairs give no p-value and no interval." * (tested < len(tests.comparisons)),
+        "The effect size is the rank-biserial correlation: 1 if every untied pair is a win.",
     )
+
+
+def _table(aggregates: Aggregates, tests: PairedTests, score: Metric) -> Table:
+    caption = (
+        f"{score.label}: each method minus {tests.baseline.label}, paired by instance and {aggregates.setting_noun}. "
+        f"A win is a {'higher' if score.direction > 0 else 'lower'} value."
+    )
+    records = [each.record(names_score=False) for each in tests.comparisons if each.score == score]
+    folded = "" if score in (LEAST, MEAN) else score.label
+    return Table.of(f"paired-{score.key.replace('_', '-')}", caption, records, folded)
+
+
+def _unpaired(aggregates: Aggregates, tests: PairedTests) -> list[Table]:
+    """The instances that both methods ran on, and that still gave no pair."""
+    records = []
+    for each in (each for each in tests.comparisons if each.score == LEAST):
+        indices = [each.method.index, tests.baseline.index]
+        own, base = aggregates.answered[aggregates.stored[:, indices].all(axis=1)][:, indices].T
+        if len(own) > each.difference.instances:
+            counts = {
+                "Solved by it alone": (own & ~base).sum(),
+                "By the baseline alone": (base & ~own).sum(),
+                "By neither": (~own & ~base).sum(),
+                f"Never at the same {aggregates.setting_noun}": (own & base).sum() - each.difference.instances,
+            }
+            records.append({METHOD: each.method.label, **{Column(label, count): n for label, n in counts.items()}})
+    caption = f"Instances that gave no pair with {tests.baseline.label}, and so count in no test."
+    return [Table.of("unpaired", caption, records)] if records else []
+
+
+def _finding(aggregates: Aggregates, tests: PairedTests, score: Metric) -> str:
+    groups = defaultdict(list)
+    reversing = []
+    for each in sorted(tests.on(score), key=lambda each: (not each.direction, -each.direction, each.caveat)):
+        verdict = {1: "is higher", -1: "is lower", 0: "shows no significant difference"}[each.direction]
+        groups["is the same" if each.is_tie else verdict, each.caveat].append(each.method)
+        if each.direction and significant_reversals(each.differences, aggregates.factors):
+            reversing.append(each.method)
+    clauses = [f"{verdict}{caveat} for {named(methods)}" for (verdict, caveat), methods in groups.items()]
+    return paragraph(
+        f"Against {tests.baseline.label}, the {score.noun} {'. It '.join(clauses)}.",
+        f"It reverses in some family, size or option for {named(reversing)}." if reversing else "",
+        f"By definition, {tests.baseline.label} maximises this score, taken with the decision goals."
+        * aims_at(aggregates, tests.baseline, score),
+    )
+
+
+def _all_pairs(aggregates: Aggregates) -> Iterator[Table]:
+    methods = aggregates.plan.methods
+    grids = {other: mean_differences(aggregates, other) for other in methods}
+    for score in HEADLINE:
+        matrix = []
+        listed = []
+        for method in methods:
+            line = {other.label: Estimate.of(grids[other][score.key][:, method.index]) for other in methods}
+            cells = {Column(label, signed): Starred(e.mean) if e.sign else e.mean for label, e in line.items()}
+            matrix.append({METHOD: method.label, **cells})
+            listed += [
+                {METHOD: method.label, Column("Minus"): label, PAIRS: each.instances, SIGNIFICANT: each.significance}
+                | each.cells("Mean difference", signed, "95% interval")
+                for label, each in line.items()
+                if each.instances
+            ]
+        caption = (
+            f"{score.label}, for all pairs: the row's method minus the column's, on the instances that both solved. "
+            f"{Starred.mark} marks a significant difference. The CSV file has each interval and the number of pairs."
+        )
+        name = f"all-pairs-{score.key.replace('_', '-')}"
+        if listed:
+            table = Table.of(name, caption, matrix, "" if score in (LEAST, MEAN) else f"All pairs: {score.noun}")
+            yield replace(table, whole=Table.of(name, caption, listed))
+
+
+def _ranks(aggregates: Aggregates, cohort: Cohort) -> list[Block]:
+    methods = aggregates.solvers(cohort)
+    if len(methods) < 2:
+        return []
+    grids = {score: grid[cohort.instances] for score, grid in common_grids(aggregates, methods, SCORES).items()}
+    samples = {score: whole for score, grid in grids.items() if len(whole := grid[~np.isnan(grid).any(axis=1)])}
+    setting = aggregates.setting_noun
+    if not samples:
+        return [f"On {cohort.scope}, no {setting} was solved by every method, so none is ranked."]
+    rankings = {score: friedman(sample, score.direction) for score, sample in samples.items()}
+    is_tested = any(each.p is not None for each in rankings.values())
+    unranked = [method for method in cohort.methods if method not in methods]
+    caption = paragraph(
+        f"Mean ranks on {cohort.scope}; 1 is best. An instance counts with the {setting}s that every method here "
+        f"solved, and {max(map(len, samples.values())):,} had such a {setting}.",
+        f"With no solution at all, and not ranked: {named(unranked)}." if unranked else "",
+        "" if is_tested else f"Friedman's test needs three methods and {LEAST_RANKED} instances, so there is none.",
+    )
+    records = [
+        {METHOD: method.label} | {Column(s.label, hundredths): each.mean_ranks[row] for s, each in rankings.items()}
+        for row, method in enumerate(methods)
+    ]
+    blocks: list[Block] = [Table.of(f"ranks{cohort.suffix}", caption, records, f"Ranks on {cohort.scope}")]
+    if is_tested:
+        concordance, p = Column("Kendall's W", hundredths), Column("p", p_value)
+        records = [
+            {SCORE: score.label, INSTANCES: len(samples[score]), concordance: each.concordance, p: each.p}
+            for score, each in rankings.items()
+        ]
+        title = f"Friedman's test of equal mean ranks on {cohort.scope}"
+        caption = f"{title}, uncorrected. Kendall's W is 1 where all instances rank the methods alike."
+        blocks.append(Table.of(f"friedman{cohort.suffix}", caption, records, title))
+    return blocks

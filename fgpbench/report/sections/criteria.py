@@ -1,4 +1,6 @@
-"""Each method's own criterion, and every method judged by those that can be scored at any point."""
+"""Each method's own criterion, and every method judged by those that can be scored at any solution."""
+
+from collections import defaultdict
 
 import numpy as np
 
@@ -7,80 +9,67 @@ from fgpbench.report.analysis.aggregates import METHOD, Aggregates
 from fgpbench.report.analysis.definitions import definition_of, weightings_of
 from fgpbench.report.analysis.metrics import CRITERIA, MAX_MIN, OWN_VALUE, SHORTFALL, Metric
 from fgpbench.report.analysis.pairing import common_grids
-from fgpbench.report.analysis.plan import Cohort, ReportedMethod
-from fgpbench.report.analysis.statistics import known
-from fgpbench.report.document import MARK, Column, Marked, Section, Table
+from fgpbench.report.analysis.plan import ReportedMethod
+from fgpbench.report.analysis.statistics import known, mean_of
+from fgpbench.report.document import MARK, Column, Marked, Section
 from fgpbench.report.notation import counted, joined
 from fgpbench.report.wording import named
 from fgpbench.thresholds import ACCURACY
 
 _EXPLANATION = (
-    "Every method is best by its own criterion, so a win on that says nothing about its worth. Two criteria can be "
-    "scored at any point: the least of all memberships, decision goals included, and the weighted shortfall under "
-    "the problem's own weighting. Less shortfall is better. Each z is the value of the method's own criterion, and "
+    "A method's win by its own criterion says nothing about its worth. Two criteria can be scored at any solution: "
+    "the least of all memberships, decision goals included, and the weighted shortfall from the goals under the "
+    "problem's own weighting. A lower shortfall is better. Each z is the value of the method's own criterion, and "
     "cannot be compared with another's."
 )
+_CRITERION = Column("Its own criterion", prose=True)
 
 
 def build_section(aggregates: Aggregates) -> Section:
     section = Section("Does a method win only by its own criterion?")
     held = {axis: _nearest_to_default(aggregates, axis) for axis in AXES}
-    winners: dict[Metric, dict[ReportedMethod, None]] = {MAX_MIN: {}, SHORTFALL: {}}
-    for cohort in aggregates.cohorts:
-        methods = [method for method in cohort.methods if aggregates.answered[cohort.instances, method.index].any()]
-        if methods and (table := _table(aggregates, cohort, methods, held)):
-            section.blocks.append(table.without_empty_columns())
-            for method, (_, _, *values) in zip(methods, table.rows, strict=True):
-                for criterion, value in zip(CRITERIA, values, strict=True):
-                    if isinstance(value, Marked):
-                        winners[criterion][method] = None
+    setting = joined(f"{axis.noun} {held[axis]:g}" for axis in AXES if axis == TOLERANCE or axis in aggregates.swept)
+    winners: dict[Metric, list[ReportedMethod]] = defaultdict(list)
+    for cohort in filter(aggregates.solvers, aggregates.cohorts):
+        methods = aggregates.solvers(cohort)
+        grids = common_grids(aggregates, methods, CRITERIA, **{axis.name: value for axis, value in held.items()})
+        instance_count = len(known(grids[MAX_MIN][cohort.instances, 0]))
+        if not instance_count:
+            continue
+        records: dict[ReportedMethod, dict[Column, object]] = {
+            method: {METHOD: method.label, _CRITERION: definition_of(method).criterion} for method in methods
+        }
+        for criterion, grid in grids.items():
+            means = {
+                method: mean_of(values) if _is_scored_alike(aggregates, method, criterion, held) else np.nan
+                for method, values in zip(methods, grid[cohort.instances].T, strict=True)
+            }
+            own = _winners_by_definition(aggregates, criterion, means)
+            winners[criterion] += [method for method in own if method not in winners[criterion]]
+            for method, mean in means.items():
+                records[method][criterion.column] = Marked(mean) if method in own else mean
+        caption = (
+            f"The methods by each other's criteria, at {setting}: means over the {counted(instance_count, 'instance')} "
+            f"that all of them solved there. {MARK} marks a win by definition."
+        )
+        section.blocks.append(cohort.table("criteria", caption, records.values()))
     if section.blocks:
         section.blocks.insert(0, _EXPLANATION)
-    for criterion, owners in winners.items():
-        if owners:
-            section.findings.append(
-                f"The {criterion.label.lower()} is what {named(list(owners))} set{'s' if len(owners) == 1 else ''} "
-                "out to optimise, so that win is by definition."
-            )
+    section.findings += [
+        f"The {criterion.noun} is the criterion of {named(owners)}, so that win is by definition."
+        for criterion, owners in winners.items()
+        if owners
+    ]
     if winners[MAX_MIN]:
         section.findings.append(
-            "The least membership and each side's satisfaction are minima too, and so lean towards max-min. The mean "
-            "memberships lean towards the methods that add up shortfalls."
+            "The least membership and each side's satisfaction are minima too, and so tend to favour max-min. The "
+            "mean memberships tend to favour the methods that add up shortfalls."
         )
     return section
 
 
 def _nearest_to_default(aggregates: Aggregates, axis: Axis) -> float:
     return min(aggregates.axis_values[axis], key=lambda value: abs(np.log(max(value, 1e-300) / axis.default)))
-
-
-def _table(
-    aggregates: Aggregates, cohort: Cohort, methods: list[ReportedMethod], held: dict[Axis, float]
-) -> Table | None:
-    grids = common_grids(aggregates, methods, CRITERIA, **{axis.name: value for axis, value in held.items()})
-    instance_count = len(known(grids[MAX_MIN][cohort.instances, 0]))
-    if not instance_count:
-        return None
-    columns = []
-    for criterion, grid in grids.items():
-        means = [
-            criterion.overall(values) if _is_scored_alike(aggregates, method, criterion, held) else np.nan
-            for method, values in zip(methods, grid[cohort.instances].T, strict=True)
-        ]
-        columns.append(_marked(aggregates, methods, criterion, means))
-    rows = [[m.label, definition_of(m).criterion, *values] for m, *values in zip(methods, *columns, strict=True)]
-    setting = joined(f"{axis.noun} {held[axis]:g}" for axis in AXES if axis == TOLERANCE or axis in aggregates.swept)
-    caption = (
-        f"The methods by each other's criteria, at {setting}: means over the {counted(instance_count, 'instance')} "
-        f"on which all of them have a point there. {MARK} marks a win by definition."
-    )
-    return Table(
-        name=f"criteria{cohort.suffix}",
-        caption=caption,
-        columns=[METHOD, Column("Its own criterion", prose=True), *(criterion.column for criterion in CRITERIA)],
-        rows=rows,
-        folded=f"On {cohort.scope}" if cohort.suffix else "",
-    )
 
 
 def _is_scored_alike(
@@ -95,16 +84,16 @@ def _is_scored_alike(
     return all(axis.name in method.uses or held[axis] == axis.default for axis in read)
 
 
-def _marked(
-    aggregates: Aggregates, methods: list[ReportedMethod], criterion: Metric, means: list[float]
-) -> list[float]:
-    """Other limits, weights or a time limit can cost a method the win, and then it has no mark."""
+def _winners_by_definition(
+    aggregates: Aggregates, criterion: Metric, means: dict[ReportedMethod, float]
+) -> list[ReportedMethod]:
+    """Other limits, weights or a time limit can cost a method the win by its own criterion."""
     problem_weightings = {setting.weighting for setting in aggregates.plan.settings}
-    best = max((criterion.direction * mean for mean in means if not np.isnan(mean)), default=np.nan)
-
-    def wins(method: ReportedMethod, mean: float) -> bool:
-        is_own = definition_of(method).optimises == criterion
-        is_weighted_alike = weightings_of(method, aggregates.plan) == problem_weightings
-        return is_own and is_weighted_alike and criterion.direction * mean >= best - ACCURACY * max(1, abs(best))
-
-    return [Marked(mean) if wins(method, mean) else mean for method, mean in zip(methods, means, strict=True)]
+    best = max((criterion.direction * mean for mean in means.values() if not np.isnan(mean)), default=np.nan)
+    return [
+        method
+        for method, mean in means.items()
+        if definition_of(method).optimises == criterion
+        and weightings_of(method, aggregates.plan) == problem_weightings
+        and criterion.direction * mean >= best - ACCURACY * max(1, abs(best))
+    ]

@@ -4,28 +4,32 @@ import numpy as np
 from matplotlib.ticker import PercentFormatter
 
 from fgpbench.model.arrays import Floats
-from fgpbench.report.analysis.aggregates import Aggregates
+from fgpbench.report.analysis.aggregates import METHOD, Aggregates
 from fgpbench.report.analysis.metrics import EFFORT, FAILED, TIME
-from fgpbench.report.document import Chart, Section
+from fgpbench.report.document import Chart, Column, Section
 from fgpbench.report.render.style import UNIT_RANGE, add_legend, panels, plain_log_ticks
+from fgpbench.report.wording import paragraph
 
 _MOST_STEPS = 200
 _TICK = 1e-6  # milliseconds: no clock tells less from nothing
+_FACTOR = Column("Time per scenario, as a multiple of the quickest method's")
+_SOLVED = Column("Instances solved within that factor")
 
 
 def build_section(aggregates: Aggregates) -> Section:
     text = (
         "Times are those of solving alone, without preparation, scores or audits. The scenarios of a sweep share "
         "their set-up and start from each other's answers, so a method with many of them looks quicker for each than "
-        "it would be on one. Rounds and Accepted belong to the interactive methods."
+        "it would be on one. An interactive method meets its stopping rule when its own simulated leader is content: "
+        "the rules differ, so those shares cannot be compared."
     )
     caption = "Work for one scenario on {scope}, as means over instances."
     section = Section("How much work is it?", [text, *aggregates.tables("effort", caption, EFFORT, aggregates.stored)])
     section.blocks += _profile(aggregates)
-    if aggregates.answered.any() and (span := aggregates.span(TIME)):
-        caveat = " A sweep shares its set-up, which favours the methods that have more scenarios."
-        uneven = len({method.uses for method in aggregates.everywhere}) > 1
-        section.findings.append(f"The mean time for a scenario, in milliseconds, is {span}.{caveat * uneven}")
+    if aggregates.answered.any() and (spans := aggregates.span(TIME, "mean time per scenario, in milliseconds,")):
+        caveat = "A sweep shares its set-up, which favours the methods that have more scenarios."
+        is_uneven = len({method.uses for method in aggregates.plan.methods}) > 1
+        section.findings.append(paragraph(*spans, caveat * is_uneven))
     return section
 
 
@@ -46,18 +50,19 @@ def _profile(aggregates: Aggregates) -> list[Chart]:
     ratios = performance_ratios(times)
     end = max(2.0, 1.3 * ratios[np.isfinite(ratios)].max())
     figure, (panel,) = panels(1, 1, 2.9)
+    data = []
     for method, own in zip(methods, np.sort(ratios, axis=0).T, strict=True):
         steps = np.unique(own[np.isfinite(own)])
         steps = np.concatenate([[1.0], steps[:: len(steps) // _MOST_STEPS + 1], steps[-1:], [end]])
         shares = np.searchsorted(own, steps, side="right") / len(own)
         panel.plot(steps, shares, drawstyle="steps-post", markevery=max(1, len(steps) // 4), **method.look.line)
-    panel.set(xscale="log", xlim=(end**-0.01, end), ylim=UNIT_RANGE, ylabel="Instances solved within that factor")
-    panel.set_xlabel("Time for a scenario, as a multiple of the quickest method's")
+        data += [{METHOD: method.label, _FACTOR: x, _SOLVED: y} for x, y in zip(steps, shares, strict=True)]
+    panel.set(xscale="log", xlim=(end**-0.01, end), ylim=UNIT_RANGE, xlabel=_FACTOR.label, ylabel=_SOLVED.label)
     plain_log_ticks(panel.xaxis, 1, end)
     panel.yaxis.set_major_formatter(PercentFormatter(1))
     add_legend(figure, [(method.label, method.look.line) for method in methods])
     caption = (
-        "Dolan-Moré performance profile of the methods that were given every instance; higher is better. An instance "
-        "is unsolved if a scenario ended in an error or at a limit, or if none gave a point."
+        "Dolan-Moré performance profile of the methods that were given every instance. Higher is better. Here an "
+        "instance is unsolved if a scenario ended in an error or at a time or iteration limit, or none gave a solution."
     )
-    return [Chart("performance-profile", caption, figure)]
+    return [Chart("performance-profile", caption, figure, data=data)]

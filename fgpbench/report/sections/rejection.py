@@ -1,226 +1,207 @@
-"""The paper's claim that FGP spares the leader the repeated rejections of max-min, and the price of either."""
+"""The claim that FGP spares the leader the repeated rejections of max-min, and the cost of either."""
 
 from dataclasses import replace
 
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
-from fgpbench.model.arrays import Floats
-from fgpbench.report.analysis.acceptance import INTERACTIVE, Negotiation
-from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
-from fgpbench.report.analysis.metrics import FOLLOWER_MEAN, HEADLINE, LEADER_MEAN, LEAST, MEAN
-from fgpbench.report.analysis.pairing import Contest
-from fgpbench.report.analysis.reversals import reversal_clause
-from fgpbench.report.analysis.statistics import LEAST_INSTANCES, clear_sign, known, mean_interval, unit_interval
-from fgpbench.report.document import Chart, Column, Section, Table
+from fgpbench.model.arrays import Flags
+from fgpbench.report.analysis.acceptance import Negotiation
+from fgpbench.report.analysis.aggregates import GROUP, INSTANCES, METHOD, Aggregates
+from fgpbench.report.analysis.definitions import INTERACTIVE
+from fgpbench.report.analysis.metrics import HEADLINE, LEAST, MEAN, SIDES
+from fgpbench.report.analysis.pairing import PairedTests
+from fgpbench.report.analysis.statistics import LEAST_INSTANCES, Estimate, known, mean_of
+from fgpbench.report.document import Block, Chart, Column, Record, Section, Table
 from fgpbench.report.notation import count, share, signed, significant
-from fgpbench.report.render.rows import Estimate, draw_estimates, row_panels
+from fgpbench.report.render.estimates import Row, interval_chart
 from fgpbench.report.render.style import GUIDE, UNIT_RANGE, add_legend, panels
-from fgpbench.report.wording import effects, exceptions, exceptions_in_brief, named, paragraph
+from fgpbench.report.sections.comparison import differences_table
+from fgpbench.report.wording import effects, exceptions, exceptions_in_brief, named, paragraph, reversal_clause
 from fgpbench.thresholds import ACCURACY
 
-_SIDES = (LEADER_MEAN, FOLLOWER_MEAN)
 _EXPLANATION = (
-    "The paper objects to max-min that the leader may reject its answer again and again. Here a simulated leader "
-    "accepts a point if the least membership of its own objectives reaches its demand, and otherwise tightens its "
-    "limits for another round. The same rule is put to the one answer of every other method, at the same settings. "
-    "An answer with no point is not accepted. Only the limit scale 1 counts."
+    "Abo-Sinna and Baky (2010) object to max-min that the leader may reject its solution again and again. Here a "
+    "simulated leader accepts a solution if the least membership of its own objectives reaches its demand, and "
+    "otherwise tightens its limits for another negotiation round. The same rule is put to the final solution of every "
+    "other method, at the same settings. A scenario with no solution is not accepted. Only the limit scale 1 counts."
 )
+_GAIN = "Minus the first offer"
 
 
 def build_section(aggregates: Aggregates) -> Section:
     interactive = [method for method in aggregates.plan.methods if method.name == INTERACTIVE]
     negotiations = list(filter(None, (Negotiation.of(aggregates, method) for method in interactive)))
     has_fgp = any(each.fgp for each in negotiations)
-    section = Section(
-        "Does FGP spare the leader repeated rejection?" if has_fgp else "How often does the leader reject?"
-    )
+    section = Section("Does FGP spare the leader rejection?" if has_fgp else "How often does the leader reject?")
     if not negotiations:
         return section
-    section.blocks += [_EXPLANATION, _rounds_chart(negotiations), _rounds_table(negotiations)]
+    records = [
+        {METHOD: each.method.label, Column("Demand", significant): each.demand}
+        | {**_rounds(each, aggregates.cohorts[0].instances), Column("Most rounds", count): each.by_round[0][-1]}
+        for each in negotiations
+    ]
+    caption = "The negotiations, as means over instances. Rounds count whether or not the leader accepts in the end."
+    section.blocks += [_EXPLANATION, _rounds_chart(negotiations), Table.of("rounds", caption, records)]
     for number, negotiation in enumerate(negotiations):
         suffix = f"-{number + 1}" if number else ""
-        contest = Contest.of(aggregates, negotiation.method, HEADLINE)
+        tests = PairedTests.of(aggregates, negotiation.method, HEADLINE)
         answer = _answer(negotiation)
-        section.headline = section.headline or paragraph(answer, _price_in_brief(aggregates, negotiation, contest))
-        section.findings += filter(None, [answer, *_details(aggregates, negotiation, contest), _others(negotiation)])
+        section.headline = section.headline or paragraph(answer, _cost_in_brief(aggregates, negotiation, tests))
+        section.findings += filter(None, [answer, *_details(aggregates, negotiation, tests), _others(negotiation)])
         if negotiation.accepted:
-            section.blocks += [_acceptance_chart(negotiation, suffix), _acceptance_table(negotiation, contest, suffix)]
+            section.blocks += _acceptance(negotiation, tests, suffix)
         if aggregates.factors:
             section.blocks.append(_group_table(aggregates, negotiation, suffix))
     return section
 
 
-def _mean(by_instance: Floats) -> float:
-    sample = known(by_instance)
-    return float(sample.mean()) if len(sample) else np.nan
-
-
 def _answer(negotiation: Negotiation) -> str:
-    rounds = _mean(negotiation.rounds)
-    talks = (
+    rounds = mean_of(negotiation.rounds)
+    at_once = mean_of(negotiation.accepted_at_once)
+    offers = (
         f"A leader who demands a membership of {negotiation.demand:g} accepts the first offer of max-min in "
-        f"{share(_mean(negotiation.accepted_at_once))} of cases"
+        f"{share(at_once)} of cases"
     )
     if rounds > 1:
-        in_the_end = share(_mean(negotiation.accepted_in_the_end))
-        talks += f", and some offer in {in_the_end}; the talks take {significant(rounds)} rounds on average"
+        in_the_end = share(mean_of(negotiation.accepted_in_the_end))
+        offers += f", and some offer in {in_the_end}, with {significant(rounds)} negotiation rounds on average"
     fgp = negotiation.fgp
     if fgp is None:
-        return talks + "."
-    accepted = _mean(negotiation.accepted[fgp])
-    gains = known(negotiation.gains[fgp])
-    side = clear_sign(gains) if len(gains) >= LEAST_INSTANCES else int(np.sign(gains.mean().round(6)))
-    claim = _claim(fgp.label, accepted, side, _mean(negotiation.accepted_at_once))
-    return f"{claim} {talks}. That leader would accept the one answer of {fgp.label} in {share(accepted)}."
+        return offers + "."
+    accepted = mean_of(negotiation.accepted[fgp])
+    gain = Estimate.of(negotiation.gains[fgp])
+    side = gain.sign if gain.instances >= LEAST_INSTANCES else int(np.sign(round(gain.mean, 6)))
+    claim = _claim(fgp.label, accepted, side, at_once)
+    return f"{claim} {offers}. That leader would accept the solution of {fgp.label} in {share(accepted)}."
 
 
 def _claim(label: str, accepted: float, side: int, accepted_at_once: float) -> str:
-    """`side` is 1 if the one answer is accepted more often than the first offer, -1 if less often, and 0 if unclear."""
+    """`side` is 1 if its solution is accepted more often than the first offer, -1 if less often, and otherwise 0."""
     if side < 0:
         return f"{label} does not spare the leader rejection: it is rejected more often than max-min."
-    if accepted_at_once > 1 - ACCURACY:
+    if min(accepted, accepted_at_once) > 1 - ACCURACY:
         return f"There is no rejection for {label} to spare the leader."
     if accepted < 0.5:
         concession = ", though less often than the first offer of max-min" if side else ""
         return f"{label} does not spare the leader rejection: it is rejected in most cases{concession}."
     if side > 0:
         return f"{label} spares the leader {'every' if accepted > 1 - ACCURACY else 'some'} rejection."
-    return f"There is no clear sign that {label} spares the leader rejection."
+    return f"{label} makes no significant difference to how often the leader rejects."
 
 
-def _price_in_brief(aggregates: Aggregates, negotiation: Negotiation, contest: Contest) -> str:
-    fgp = negotiation.fgp
-    if fgp is None or not (price := contest.of_method(fgp, _SIDES)):
+def _cost_in_brief(aggregates: Aggregates, negotiation: Negotiation, tests: PairedTests) -> str:
+    if negotiation.fgp is None or not (cost := tests.of_method(negotiation.fgp, SIDES)):
         return ""
-    differences = [negotiation.gains[fgp], *(each.differences for each in price)]
-    return paragraph(
-        f"Against the outcome of the talks, that answer {effects(price)}.",
-        exceptions_in_brief(differences, aggregates.factors),
-    )
+    return paragraph(f"Against the last offer, it {effects(cost)}.", exceptions_in_brief(cost, aggregates.factors))
 
 
-def _details(aggregates: Aggregates, negotiation: Negotiation, contest: Contest) -> list[str]:
+def _details(aggregates: Aggregates, negotiation: Negotiation, tests: PairedTests) -> list[str]:
     fgp = negotiation.fgp
     if fgp is None:
         return []
     findings = []
     if reversal := reversal_clause(negotiation.gains[fgp], aggregates.factors):
         findings.append(f"The difference in acceptance between {fgp.label} and the first offer {reversal}.")
-    for scores in (_SIDES, (LEAST, MEAN)):
-        if price := contest.of_method(fgp, scores):
-            stated = f"Against the outcome of the talks, {fgp.label} {effects(price)}."
-            findings.append(paragraph(stated, *exceptions(price, aggregates.factors)))
+    for scores in (SIDES, (LEAST, MEAN)):
+        if cost := tests.of_method(fgp, scores):
+            stated = f"Against the last offer, {fgp.label} {effects(cost)}."
+            findings.append(paragraph(stated, *exceptions(cost, aggregates.factors)))
     return findings
 
 
 def _others(negotiation: Negotiation) -> str:
-    """Of the methods that were given every instance of the talks."""
-    talks = len(known(negotiation.rounds))
-    shares = {method: _mean(own) for method, own in negotiation.accepted.items() if len(known(own)) == talks}
+    instances = len(known(negotiation.rounds))
+    shares = {method: mean_of(own) for method, own in negotiation.accepted.items() if len(known(own)) == instances}
     if len(shares) < 2:
         return ""
     highest = share(max(shares.values()))
-    best = [method for method, value in shares.items() if share(value) == highest]
-    return f"Of the methods that answer once, the leader would most often accept {named(best)}, in {highest} of cases."
+    best = named(method for method, value in shares.items() if share(value) == highest)
+    return (
+        f"Of the other methods with n = {instances:,}, the leader would most often accept {best}: {highest} of cases."
+    )
 
 
-def _rounds_table(negotiations: list[Negotiation]) -> Table:
-    rows = []
-    for each in negotiations:
-        rounds = known(each.rounds)
-        accepted = _mean(each.accepted_at_once), _mean(each.accepted_in_the_end)
-        counts = rounds.mean(), mean_interval(rounds), each.by_round[0][-1]
-        rows.append([each.method.label, len(rounds), each.demand, *counts, *accepted])
-    columns = [METHOD, INSTANCES, Column("Demand", significant), Column("Mean rounds", significant)]
-    columns += [Column("95% interval", significant), Column("Most rounds", count)]
-    columns += [Column("First offer accepted", share), Column("Accepted in the end", share)]
-    caption = "The talks, as means over instances. Rounds count whether or not the leader accepts in the end."
-    return Table(name="rounds", caption=caption, columns=columns, rows=rows).without_empty_columns()
+def _rounds(negotiation: Negotiation, instances: Flags) -> Record:
+    rounds = Estimate.of(negotiation.rounds[instances])
+    return {
+        INSTANCES: rounds.instances,
+        **rounds.cells("Mean rounds", significant, "95% interval"),
+        Column("First offer accepted", share): mean_of(negotiation.accepted_at_once[instances]),
+        Column("Accepted in the end", share): mean_of(negotiation.accepted_in_the_end[instances]),
+    }
 
 
 def _rounds_chart(negotiations: list[Negotiation]) -> Chart:
     figure, (panel,) = panels(1, 1, 2.6, 5.2)
     end = max(each.by_round[0][-1] for each in negotiations) + 1
-    legend = []
+    lines = []
     for each in negotiations:
-        rounds, shares = each.by_round
-        if rounds[0] > 1:
-            rounds = np.append(1, rounds)
-            shares = np.append(0, shares)
-        line = each.method.look.line
-        panel.plot([*rounds, end], [*shares, shares[-1]], drawstyle="steps-post", markevery=[0], **line)
-        legend.append((each.method.label, line))
+        lines.append((each.method.label, each.method.look, {1: 0.0} | dict(zip(*each.by_round, strict=True))))
         if each.fgp is not None:
-            level = replace(each.fgp.look, dashes=each.method.look.dashes).line
-            panel.plot([1, end], [_mean(each.accepted[each.fgp])] * 2, markevery=[0], **level)
-            legend.append((f"At a demand of {each.demand:g}: {each.fgp.label}", level))
+            look = replace(each.fgp.look, dashes=each.method.look.dashes)
+            label = f"At a demand of {each.demand:g}: {each.fgp.label}"
+            lines.append((label, look, {1: mean_of(each.accepted[each.fgp])}))
+    data = []
+    for label, look, shares in lines:
+        steps = [*shares.values(), shares[max(shares)]]
+        panel.plot([*shares, end], steps, drawstyle="steps-post", markevery=[0], **look.line)
+        data += [{METHOD: label, Column("Round"): n, Column("Accepted by then"): y} for n, y in shares.items()]
     panel.set(xlabel="Round", ylabel="Accepted by then", ylim=UNIT_RANGE)
     panel.locator_params(axis="x", integer=True)
     panel.yaxis.set_major_formatter(PercentFormatter(1))
-    add_legend(figure, legend)
+    add_legend(figure, [(label, look.line) for label, look, _ in lines])
+    caption = "The share of cases in which the leader has accepted, round by round. FGP needs no negotiation rounds."
+    return Chart("rounds", caption, figure, data=data)
+
+
+def _acceptance(negotiation: Negotiation, tests: PairedTests, suffix: str) -> list[Block]:
+    name, label = f"acceptance{suffix}", negotiation.method.label
+    rows = []
+    records = []
+    for method, own in negotiation.accepted.items():
+        accepted = Estimate.of(own, is_fraction=True)
+        rows.append(Row(method.label, method.look, {f"Accepted at a demand of {negotiation.demand:g}": accepted}))
+        records.append(
+            {METHOD: method.label, INSTANCES: accepted.instances}
+            | accepted.cells("Would be accepted", share, "95% interval")
+            | Estimate.of(negotiation.gains[method]).cells(_GAIN, share, "Its 95% interval")
+            | {Column(each.score.label, signed): each.difference.mean for each in tests.of_method(method, HEADLINE)}
+        )
     caption = (
-        "The share of cases in which the leader has accepted, round by round. A method that answers once is level."
+        f"How often the leader would accept each method's solution. The solid upright line is the first offer of "
+        f"{label}, and the dashed one its last."
     )
-    return Chart("rounds", caption, figure)
-
-
-def _acceptance_chart(negotiation: Negotiation, suffix: str) -> Chart:
-    samples = {method: known(own) for method, own in negotiation.accepted.items()}
-    most = max(map(len, samples.values()))
-    labels = [method.label_with_count(len(sample), most) for method, sample in samples.items()]
-    figure, (panel,) = row_panels(labels, [f"Accepted at a demand of {negotiation.demand:g}"])
-    estimates = [Estimate(mean=own.mean(), interval=unit_interval(own), look=m.look) for m, own in samples.items()]
-    draw_estimates(panel, estimates)
-    panel.axvline(_mean(negotiation.accepted_at_once), color=GUIDE, linewidth=0.8)
-    panel.axvline(_mean(negotiation.accepted_in_the_end), color=GUIDE, linewidth=0.8, linestyle="--")
+    chart = interval_chart(name, caption, rows)
+    (panel,) = chart.figure.axes
+    offers = {"first": (negotiation.accepted_at_once, "-"), "last": (negotiation.accepted_in_the_end, "--")}
+    data = list(chart.data)
+    for which, (shares, dashes) in offers.items():
+        panel.axvline(mean_of(shares), color=GUIDE, linewidth=0.8, linestyle=dashes)
+        estimates = dict.fromkeys(rows[0].estimates, Estimate.of(shares, is_fraction=True))
+        data.append(Row(f"{label}, {which} offer", negotiation.method.look, estimates).record())
     panel.set_xlim(UNIT_RANGE)
     panel.xaxis.set_major_formatter(PercentFormatter(1))
     caption = (
-        "How often the leader would accept each method's one answer, with 95% intervals where there are enough "
-        f"instances. The solid line is the first offer of {negotiation.method.label}, and the dashed line its last."
+        f"Each method's solution before a leader who demands {negotiation.demand:g}, and its cost: its memberships "
+        f"minus those of the last offer of {label}."
     )
-    return Chart(f"acceptance{suffix}", caption, figure, folded=f"Against {negotiation.method.label}" if suffix else "")
-
-
-def _acceptance_table(negotiation: Negotiation, contest: Contest, suffix: str) -> Table:
-    rows = []
-    for method, own in negotiation.accepted.items():
-        sample = known(own)
-        prices = {each.score: each.result.mean for each in contest.of_method(method, HEADLINE)}
-        rows.append([method.label, len(sample), sample.mean(), unit_interval(sample), *map(prices.get, HEADLINE)])
-    columns = [METHOD, INSTANCES, Column("Would be accepted", share), Column("95% interval", share)]
-    caption = (
-        f"Each method's one answer before a leader who demands {negotiation.demand:g}, and its price: its "
-        f"memberships less those of the last offer of {negotiation.method.label}."
-    )
-    return Table(
-        name=f"acceptance{suffix}",
-        caption=caption,
-        columns=columns + [Column(score.label, signed) for score in HEADLINE],
-        rows=rows,
-        folded=f"The values against {negotiation.method.label}" if suffix else "",
-    ).without_empty_columns()
+    return [
+        replace(chart, data=data, folded=f"Against {label}" if suffix else ""),
+        Table.of(name, caption, records, folded=f"The values against {label}" if suffix else ""),
+        *([differences_table(f"acceptance-differences{suffix}", tests, HEADLINE)] if tests.methods else []),
+    ]
 
 
 def _group_table(aggregates: Aggregates, negotiation: Negotiation, suffix: str) -> Table:
-    series = {
-        Column("Mean rounds", significant): negotiation.rounds,
-        Column("First offer accepted", share): negotiation.accepted_at_once,
-        Column("Accepted in the end", share): negotiation.accepted_in_the_end,
-    }
-    if negotiation.fgp is not None:
-        series[Column(f"{negotiation.fgp.label} would be accepted", share)] = negotiation.accepted[negotiation.fgp]
-    rows = [
-        [factor.label(group), talks, *(_mean(values[instances]) for values in series.values())]
-        for factor in aggregates.factors
-        for group, instances in factor.groups.items()
-        if (talks := len(known(negotiation.rounds[instances])))
-    ]
-    return Table(
-        name=f"rounds-by-group{suffix}",
-        caption=f"The talks of {negotiation.method.label} in each group of instances.",
-        columns=[Column("Group"), INSTANCES, *series],
-        rows=rows,
-        folded=f"The talks of {negotiation.method.label} by family, size and option",
-    )
+    fgp = negotiation.fgp
+    records = []
+    for group, instances in aggregates.groups.items():
+        record = {GROUP: group, **_rounds(negotiation, instances)}
+        if fgp is not None:
+            record[Column(f"{fgp.label} would be accepted", share)] = mean_of(negotiation.accepted[fgp][instances])
+            record |= Estimate.of(negotiation.gains[fgp][instances]).cells(_GAIN, share, "Its 95% interval")
+        if record[INSTANCES]:
+            records.append(record)
+    title = f"The negotiations of {negotiation.method.label} by family, size and option"
+    return Table.of(f"rounds-by-group{suffix}", f"{title}.", records, title)

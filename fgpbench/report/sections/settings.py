@@ -5,9 +5,10 @@ from typing import Any
 
 from fgpbench.model.options import value_text
 from fgpbench.model.scenarios import AXES
+from fgpbench.report.analysis.aggregates import INSTANCES, METHOD
 from fgpbench.report.analysis.plan import Plan
 from fgpbench.report.document import Column, Section, Table
-from fgpbench.report.notation import count, counted
+from fgpbench.report.notation import counted
 from fgpbench.report.render.style import method_label
 from fgpbench.store.manifest import Manifest
 
@@ -38,33 +39,21 @@ def settings_section(manifest: Manifest, plan: Plan, limits: str) -> Section:
             f"{attempt.wall_seconds:,.1f} s on {counted(attempt.jobs, 'worker')}" for attempt in manifest.attempts
         )
     methods = [
-        [
-            method.label,
-            method.name if method.label != method_label(method.name, method.options) else None,
-            (plan.rows[:, method.index] > 0).sum(),
-            ", ".join(method.uses) or "nothing",
-            _stated(settings),
-        ]
-        for method, settings in zip(plan.methods, (entry.settings for entry in experiment.methods), strict=True)
+        {
+            METHOD: method.label,
+            Column("Label of"): method.name if method.label != method_label(method.name, method.options) else None,
+            INSTANCES: (plan.rows[:, method.index] > 0).sum(),
+            Column("Swept over", prose=True): ", ".join(method.uses) or "nothing",
+            Column("Options", prose=True): _stated(method.entry.settings),
+        }
+        for method in plan.methods
     ]
-    columns = [Column("Method"), Column("Label of"), Column("Instances", count)]
-    columns += [Column("Swept over", prose=True), Column("Options", prose=True)]
-    listed = [Column("Setting"), Column("Value", prose=True)]
-    return Section(
-        "Settings and limits",
-        [
-            Table(
-                name="settings",
-                caption="The experiment, and the machine that ran it.",
-                columns=listed,
-                rows=list(facts.items()),
-            ),
-            Table(
-                name="methods", caption="The methods, with every option written out.", columns=columns, rows=methods
-            ).without_empty_columns(),
-            limits,
-        ],
-    )
+    listed = [{Column("Setting"): name, Column("Value", prose=True): value} for name, value in facts.items()]
+    tables = [
+        Table.of("settings", "The experiment, and the machine that ran it.", listed),
+        Table.of("methods", "The methods, with every option written out.", methods),
+    ]
+    return Section("Settings and limitations", [*tables, limits])
 
 
 def _parameters(plan: Plan) -> dict[str, str]:

@@ -1,15 +1,17 @@
 """How much the weights matter, over all instances."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.colors import to_rgba
 from matplotlib.ticker import PercentFormatter
 
-from fgpbench.model.arrays import Floats
 from fgpbench.model.scenarios import WEIGHTS
 from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
 from fgpbench.report.analysis.database import AT_SETTING
 from fgpbench.report.analysis.metrics import LEAST
 from fgpbench.report.analysis.plan import ReportedMethod
+from fgpbench.report.analysis.statistics import mean_of
 from fgpbench.report.document import Chart, Column, Section, Table
 from fgpbench.report.notation import fixed, share, significant
 from fgpbench.report.render.style import name_rows, panels, row_height
@@ -60,53 +62,49 @@ def build_section(aggregates: Aggregates) -> Section:
     grids |= database.grids(_COMPROMISES, methods=indices)
     setting = aggregates.setting_noun
     section.blocks.append(
-        f"At one {setting}, many weight vectors may lead to one compromise. Two points are the same compromise "
+        f"At one {setting}, many weight vectors may lead to one compromise. Two solutions are the same compromise "
         "if their memberships agree to six decimals. The best and the worst vector are picked afterwards, for each "
         f"instance and {setting}: they bound what tuning within this design could do."
     )
     for cohort in aggregates.cohorts:
-        shown = [method for method in cohort.methods if method in methods]
-        known = {method: cohort.instances & (grids["vectors"][:, method.index] > 0) for method in shown}
+        counts = (grids["vectors"][cohort.instances] > 0).sum(axis=0)
         means = {
-            method: {name: float(grid[instances, method.index].mean()) for name, grid in grids.items()}
-            for method, instances in known.items()
-            if instances.any()
+            method: {name: mean_of(grid[cohort.instances, method.index]) for name, grid in grids.items()}
+            for method in methods
+            if method in cohort.methods and counts[method.index]
         }
         if not means:
             continue
-        rows = [[m.label, known[m].sum(), *(values[name] for name in _COLUMNS)] for m, values in means.items()]
+        records = [
+            {METHOD: method.label, INSTANCES: counts[method.index]} | {_COLUMNS[name]: own[name] for name in _COLUMNS}
+            for method, own in means.items()
+        ]
         caption = f"Sensitivity to the weights on {cohort.scope}: means over instances and {setting}s."
-        folded = f"On {cohort.scope}" if cohort.suffix else ""
-        columns = [METHOD, INSTANCES, *_COLUMNS.values()]
-        section.blocks.append(
-            Table(name=f"weights{cohort.suffix}", caption=caption, columns=columns, rows=rows, folded=folded)
-        )
+        section.blocks.append(cohort.table("weights", caption, records))
         if not section.findings:
             section.blocks.append(_chart(means, cohort.scope))
-            section.findings += _findings(means, cohort.scope if cohort.suffix else "")
-    section.blocks += example_blocks(aggregates, methods, _typical(grids["compromises"][:, indices[0]]))
+            section.findings += _findings(means, f"On {cohort.scope}, the" if aggregates.cohorts[1:] else "The")
+    numbers = grids["compromises"][:, indices[0]]
+    median_instance = int(np.argsort(numbers, kind="stable")[np.count_nonzero(numbers > 0) // 2])
+    chart, table = example_blocks(aggregates, methods, median_instance)
+    assert isinstance(chart, Chart) and isinstance(table, Table)
+    listed = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+    section.blocks += [replace(chart, data=chart.data or listed), table]
     return section
 
 
-def _typical(compromises: Floats) -> int:
-    """The instance with the median number."""
-    return int(np.argsort(compromises, kind="stable")[np.count_nonzero(compromises > 0) // 2])
-
-
-def _findings(means: Means, scope: str) -> list[str]:
-    opening = f"On {scope}, the" if scope else "The"
-    richest = max(means, key=lambda method: means[method]["compromises"])
-    if means[richest]["compromises"] == 1:
+def _findings(means: Means, opening: str) -> list[str]:
+    most_varied = max(means, key=lambda method: means[method]["compromises"])
+    if means[most_varied]["compromises"] == 1:
         return [f"{opening} priorities do not matter: every weight vector leads a method to the same compromise."]
     gaps = {method: each["best"] - each["worst"] for method, each in means.items()}
     widest = max(gaps, key=gaps.__getitem__)
     most = "most " if len(means) > 1 else ""
+    vectors, distinct = (significant(means[most_varied][name]) for name in ("vectors", "compromises"))
     return [
-        f"{opening} priorities give {most or 'a '}choice with {richest.label}: "
-        f"{significant(means[richest]['vectors'])} weight vectors lead to "
-        f"{significant(means[richest]['compromises'])} distinct compromises on average.",
-        f"They move the least membership {most}for {widest.label}, by {fixed(gaps[widest])} from the worst vector to "
-        "the best.",
+        f"{opening} priorities give {most or 'a '}choice with {most_varied.label}: {vectors} weight vectors lead to "
+        f"{distinct} distinct compromises on average. They move the least membership {most}for {widest.label}, by "
+        f"{fixed(gaps[widest])} from the worst vector to the best."
     ]
 
 
@@ -129,7 +127,11 @@ def _chart(means: Means, scope: str) -> Chart:
     low, high = ranges.get_xlim()
     ranges.set(xlim=(low - 0.01, high + 0.01), xlabel="Least membership: worst, mean, best")
     caption = (
-        f"First, the share of the weight vectors that leads to each of the {_TOP} commonest compromises, with all "
-        f"others in grey. Then the least membership from the worst vector to the best. Means over {scope}."
+        f"How the weight vectors share out among the compromises. First, the share that leads to each of the {_TOP} "
+        f"commonest, with all others in grey. Then the least membership from the worst vector to the best. Means over "
+        f"{scope}."
     )
-    return Chart("weights", caption, figure)
+    columns = {name: Column(f"Share of compromise {rank}") for rank, name in enumerate(_SHARES, 1)}
+    columns |= {name: _COLUMNS[name] for name in ("worst", "mean", "best")}
+    data = [{METHOD: m.label} | {column: own[name] for name, column in columns.items()} for m, own in means.items()]
+    return Chart("weights", caption, figure, data=data)
