@@ -1,7 +1,7 @@
 """Which names are variables, and who controls each.
 
-Where a pattern or an omitted `controls` takes in names that nobody listed, a typo would make a new
-variable. So such names are checked against the rest of the file.
+Where a pattern or an omitted `controls` takes in names that nobody listed, a typo would make a new variable. So such
+names are checked against the rest of the file.
 """
 
 import re
