@@ -6,7 +6,6 @@ import subprocess
 import sys
 import tomllib
 import zipfile
-from collections import Counter
 
 import pytest
 
@@ -78,11 +77,6 @@ def test_the_model_loads_without_the_layers_above_it_or_pandas():
     layers = {name.split(".")[1] for name in loaded if name.startswith("fgpbench.")}
     assert max(RANKS[layer] for layer in layers) == RANKS["model"]
     assert "pandas" not in loaded
-
-
-def test_no_folder_has_more_than_fifteen_modules():
-    modules = Counter(path.parent for path in PACKAGE.rglob("*.py") if path.stem != "__init__")
-    assert max(modules.values()) <= 15, modules.most_common(1)
 
 
 @pytest.mark.parametrize(

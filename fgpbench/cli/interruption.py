@@ -15,7 +15,7 @@ from fgpbench.study.processes import interrupted
 
 _STOPS = (signal.SIGINT, signal.SIGTERM)
 _INTERRUPTED_EXIT_CODE = 130
-_GRACE_SECONDS = 3.0
+GRACE_SECONDS = 3.0
 
 
 class Interruption:
@@ -44,7 +44,7 @@ class Interruption:
             while numbers := signals.recv(64):
                 if any(number in _STOPS for number in numbers):
                     interrupted.set()  # upon which a run writes its finished rows
-                    time.sleep(_GRACE_SECONDS)
+                    time.sleep(GRACE_SECONDS)
                     self.say()
                     os._exit(_INTERRUPTED_EXIT_CODE)
 

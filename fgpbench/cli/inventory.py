@@ -39,11 +39,5 @@ def _entries(names: list[str], load: Callable[[str], Any]) -> Iterator[list[str]
             continue
         yield [name, entry.summary]
         for key, field in entry.options.model_fields.items():
-            default = (
-                " (required)"
-                if field.is_required()
-                else ""
-                if field.default is None
-                else f" = {value_text(field.default)}"
-            )
-            yield [f"  {key}{default}", field.description or ""]
+            default = " (required)" if field.is_required() else f" = {value_text(field.default)}"
+            yield [f"  {key}" if field.default is None else f"  {key}{default}", field.description or ""]

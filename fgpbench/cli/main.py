@@ -1,44 +1,13 @@
-"""The entry point: gathers the commands, and turns errors into messages and exit statuses."""
+"""The entry point: runs a command, and turns errors into messages and exit statuses."""
 
 import logging
 import sys
 from io import TextIOWrapper
-from typing import Annotated
 
-import typer
-
-import fgpbench
-from fgpbench.cli.commands import problems, results, runs
+from fgpbench.cli.commands import app
 from fgpbench.cli.interruption import interruptible
 from fgpbench.errors import FgpbenchError, InputError
 from fgpbench.study.processes import run_lean
-
-app = typer.Typer(
-    help="Batch experiments in fuzzy goal programming, for bilevel multiobjective linear fractional programs.",
-    epilog="Exit status: 0 done, 1 no answer or an incomplete run, 2 bad input, 130 interrupted.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for commands in (problems, runs, results):
-    app.registered_commands += commands.app.registered_commands
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"fgpbench {fgpbench.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    pass
 
 
 class _Notices(logging.Handler):

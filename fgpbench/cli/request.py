@@ -1,55 +1,71 @@
-"""The problem and the scenario that a command on one problem is asked for."""
+"""The flags that the commands on one problem share, and the problem and the scenario that they ask for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
 
 from fgpbench.cli import arguments
 from fgpbench.errors import InputError, located
-from fgpbench.model.labels import by_label
-from fgpbench.model.problem import Problem
-from fgpbench.model.scenarios import AXES, Axis, Scenario
-from fgpbench.model.weighting import checked_weighting
-from fgpbench.plugins.catalog import load_problem
-from fgpbench.solving.axes import by_name_error, checked_values, checked_weights
-from fgpbench.solving.single import one_scenario
+
+if TYPE_CHECKING:  # `--help` does not wait for NumPy
+    from fgpbench.model.problem import Problem
+    from fgpbench.model.scenarios import Axis, Scenario
+
+_WEIGHTS_HELP = "The objectives' weights (priorities): one for each, or some by name. [default: all 1]"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
     """The flags as they were typed. Each of `AXES` has the field, and the flag, of its name."""
 
-    source: str
-    parameters: Sequence[str] = ()  # NAME=VALUE
-    weighting: str | None = None
-    weights: Sequence[str] = ()
-    tolerance: str = "1"
-    decision_weight: str = "1"
-    limit_scale: str = "1"
+    problem: Annotated[str, Argument(metavar="PROBLEM", help="A problem file, or a name from the catalogue.")]
+    assignments: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME=VALUE", help="A value for one of the problem's parameters; may be repeated."),
+    ] = None
+    weighting: Annotated[
+        str | None, Option(metavar="paper|unit-free", help="In place of the problem's own weighting.")
+    ] = None
+    weights: Annotated[list[str] | None, Option(metavar="P1,P2,...|NAME=P,...", help=_WEIGHTS_HELP)] = None
+    tolerance: Annotated[str, Option(metavar="S", help="The multiplier of every tolerance.")] = "1"
+    decision_weight: Annotated[str, Option(metavar="Q", help="The factor on the cost of every decision goal.")] = "1"
+    limit_scale: Annotated[str, Option(metavar="R", help="The factor on each goal's distance from its limit.")] = "1"
+
+    @property
+    def parameters(self) -> list[str]:
+        """Each as NAME=VALUE."""
+        return self.assignments or []
 
     @property
     def title(self) -> str:
         """The problem, for a refusal that its parameters may have caused."""
-        return f"{self.source} with {self._settings}" if self.parameters else self.source
+        return f"{self.problem} with {self._settings}" if self.parameters else self.problem
 
     @property
     def _settings(self) -> str:
         return " ".join(f"--set {pair}" for pair in self.parameters)
 
-    def load(self) -> tuple[Problem, Scenario]:
+    def load(self) -> "tuple[Problem, Scenario]":
         """Read the problem, and check every flag. A refusal names the flag."""
-        problem = self._problem()
+        from fgpbench.model.scenarios import AXES
+        from fgpbench.model.weighting import checked_weighting
+        from fgpbench.solving.single import one_scenario
+
+        problem = self._load_problem()
         if self.weighting is not None:
             with _blaming("--weighting", "weighting"):
                 problem = problem.with_weighting(checked_weighting(self.weighting))
-        priorities = arguments.priorities(self.weights)
-        if priorities is not None:
-            with _blaming("--weights", "weights"):
-                in_order = by_label("weights", priorities, problem.objectives, "objective", default=1.0)
-                checked_weights(in_order, len(problem.objectives))
-        return problem, one_scenario(problem, priorities, **{axis.name: self._value(axis) for axis in AXES})
+        weights = arguments.priorities(self.weights or [])
+        values = {axis.name: self._value(axis) for axis in AXES}
+        with _blaming("--weights", "weights"):
+            return problem, one_scenario(problem, weights, **values)
 
-    def _value(self, axis: Axis) -> float:
+    def _value(self, axis: "Axis") -> float:
+        from fgpbench.solving.axes import by_name_error, checked_values
+
         text = getattr(self, axis.name)
         with _blaming("--" + axis.name.replace("_", "-"), axis.key):
             if "=" in text:
@@ -61,14 +77,16 @@ class Request:
             checked_values(axis, value)
         return value
 
-    def _problem(self) -> Problem:
+    def _load_problem(self) -> "Problem":
+        from fgpbench.plugins.catalog import load_problem
+
         values = arguments.parameter_values(self.parameters)
         if not values:
-            return load_problem(self.source)
+            return load_problem(self.problem)
         try:
-            return load_problem(self.source, parameters=values)
+            return load_problem(self.problem, parameters=values)
         except InputError:
-            load_problem(self.source)  # a fault of the file itself is not the flag's
+            load_problem(self.problem)  # a fault of the file itself is not the flag's
             with located(self._settings):
                 raise
 

@@ -16,10 +16,10 @@ from fgpbench.model.scenarios import AXES
 from fgpbench.store.columns import SCORES
 from fgpbench.store.folder import tidy
 from fgpbench.store.summary import MethodSummary
-from fgpbench.study.ending.notes import InstanceNotes
 from fgpbench.study.experiment import Experiment, load_experiment
-from fgpbench.study.pools.small_runs import is_quicker_uncompiled
 from fgpbench.study.run import Progress, RunSummary, redone_methods, run_experiment
+from fgpbench.study.small_runs import is_quicker_uncompiled
+from fgpbench.study.summary import InstanceNotes
 
 _LOG_SECONDS = 10.0
 _MOST_ERRORS = 20
@@ -50,7 +50,7 @@ def run(
     if _failing_methods(experiment, summary):
         say("For a traceback into your code, give the method to `fgpbench solve`.")
     if broken := _broken_methods(experiment, summary):
-        say(f"Every row of {listing(broken)} failed. Mend the code and run again: the other rows are kept.")
+        say(f"Every row of {listing(broken)} failed. Fix the code and run again: the other rows are kept.")
     if broken or sum(error.rows for error in summary.errors) == summary.rows:
         return 1
     print(f"Next: fgpbench report {shell_word(folder)}")
@@ -110,7 +110,7 @@ def _print_plan(experiment: Experiment, folder: Path) -> None:
     print(f"\n{experiment.rows} rows planned")
     notes = InstanceNotes()
     for source in sources:
-        for note in [source.emptiness] if source.emptiness else source.problem.notes if source.problem else []:
+        for note in [source.infeasibility] if source.infeasibility else source.problem.notes if source.problem else []:
             notes.add(source.name, note)
     say_notes(notes.lines())
 
@@ -124,7 +124,7 @@ def _print_summary(summary: RunSummary) -> None:
 
     averaged = [score.summary_label for score in SCORES if score.summary_label]
     print_table(["method", "rows", "infeas.", "failed", "beyond", *averaged], map(row, summary.methods))
-    print("\nfailed: errors and time limits. beyond: points past an objective's limit.")
+    print("\nfailed: errors and time limits. beyond: solutions with an objective worse than its limit.")
     print(f"{', '.join(averaged)}: memberships, over all scenarios and instances.")
     done = f"{summary.new_rows:,} new, in {summary.seconds:.1f} s" if summary.new_rows else "nothing was left to do"
     print(f"{summary.rows:,} rows in {summary.folder} ({done})")

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fgpbench.errors import InputError, unknown
-from fgpbench.plugins.own.file import OwnFile, names_python_file
-from fgpbench.plugins.own.object import OwnObject
+from fgpbench.plugins.own_file import OwnFile, names_python_file
+from fgpbench.plugins.own_object import OwnObject
 from fgpbench.tracebacks import load_user_code
 
 T = TypeVar("T")
@@ -44,7 +44,7 @@ def load(group: str, kind: str, name: str, expected: type[T]) -> T:
     try:
         plugin = load_user_code(entries[name].load)
     except Exception as error:
-        raise InputError(f"{where} failed to import: {type(error).__name__}: {error}. Mend or uninstall it") from error
+        raise InputError(f"{where} failed to import: {type(error).__name__}: {error}. Fix or uninstall it") from error
     if not isinstance(plugin, expected):
         raise InputError(f"{where} is not a {expected.__name__}. Point its entry point at one")
     return plugin
@@ -84,17 +84,17 @@ def own_code(group: str, kind: str, given: Any, expected: type, unnamed: str) ->
     code: OwnCode
     if isinstance(given, expected):
         code = OwnObject(_checked_name(kind, getattr(given, "name", None) or unnamed), given)
-        mend = f'Give it another, as in {expected.__name__}(name="my-{code.name}", ...)'
+        advice = f'Give it another, as in {expected.__name__}(name="my-{code.name}", ...)'
     elif names_python_file(given):
         code = OwnFile.read(Path(os.fsdecode(given)), expected.__name__.upper())
-        mend = "Rename the file"
+        advice = "Rename the file"
     elif isinstance(given, str):
         return None
     else:
         wanted = f"a name, the path of a Python file, or a {expected.__name__}"
         raise InputError(f"a {kind} is {wanted}, not {type(given).__name__}")
     if is_built_in(group, code.name):  # its rows would pass for ours
-        raise InputError(f"{code.name!r} is the name of a built-in {kind}. {mend}")
+        raise InputError(f"{code.name!r} is the name of a built-in {kind}. {advice}")
     if not isinstance(found := code.load(), expected):
         raise InputError(
             f"{code.name}.py: its {expected.__name__.upper()} is a {type(found).__name__}. "

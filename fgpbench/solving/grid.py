@@ -19,7 +19,7 @@ from fgpbench.solving.designs import Design, Levels
 
 Span = tuple[int, int]  # the positions from the first up to, but without, the second
 
-_BLOCK = 2**16  # vectors made and ordered at once
+BLOCK_VECTORS = 2**16  # vectors made and ordered at once
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,8 +49,8 @@ class Sweep:
             return np.arange(first, last), np.empty((last - first, 0))
         numbers = []
         weights = []
-        for start in range(first - first % _BLOCK, last, _BLOCK):
-            order, vectors = _block(self.design, levels, self.seed, start)
+        for start in range(first - first % BLOCK_VECTORS, last, BLOCK_VECTORS):
+            order, vectors = _block(self.design, levels, self.seed, start, start + BLOCK_VECTORS)
             chosen = order[max(first - start, 0) : last - start]
             numbers.append(start + chosen.astype(np.int64))
             weights.append(vectors[chosen])
@@ -58,11 +58,11 @@ class Sweep:
 
 
 @lru_cache(maxsize=4)
-def _block(design: Design, levels: Levels, seed: int, start: int) -> tuple[Indices, Floats]:
+def _block(design: Design, levels: Levels, seed: int, start: int, stop: int) -> tuple[Indices, Floats]:
     """Each design is ordered by itself, since their positions are on different scales."""
     orders = []
     vectors: list[Floats] = []
-    for member, first, last in design.stretches(levels, start, start + _BLOCK):
+    for member, first, last in design.stretches(levels, start, stop):
         draws = member.draws(levels, seed, first, last)
         orders.append(near_order(member.positions_of(draws)) + sum(map(len, vectors)))
         vectors.append(member.vectors_of(draws))
@@ -105,7 +105,7 @@ def _scenario_numbers(vector_numbers: Any, settings: slice, count: int) -> Any:
 
 def number_range(span: Span, count: int) -> slice:
     """Holds the numbers of a span's scenarios, whatever their order: it is that of the blocks which the span meets."""
-    block = _BLOCK * count
+    block = BLOCK_VECTORS * count
     return slice(span[0] // block * block, -(-span[1] // block) * block)
 
 

@@ -10,7 +10,7 @@ from fgpbench.solving.rows import Settings
 from fgpbench.solving.variants import Variant
 
 CHUNK_SECONDS = 1.0
-_MOST_ROWS = 2**17
+MOST_CHUNK_ROWS = 2**17
 _MOST_VALUES = 2**22  # of the x of a chunk, which bounds a worker's memory
 _FEWEST_WARM = 500  # scenarios of a one-LP method that repay the cold start of a chunk
 _FEWEST_HUGE = 10  # and that number where a warm start is hardly cheaper
@@ -78,4 +78,4 @@ def chunk_rows(shape: Shape, variant: Variant, settings: Settings) -> int:
     if variant.method.goal_program:
         fewest = _FEWEST_WARM if _warm_lp_seconds(shape) < _HUGE_SECONDS else _FEWEST_HUGE
     rows = max(fewest, int(CHUNK_SECONDS / row_seconds(shape, variant, settings)))
-    return max(1, min(rows, _MOST_ROWS, _MOST_VALUES // (shape.variables + 2 * shape.objectives)))
+    return max(1, min(rows, MOST_CHUNK_ROWS, _MOST_VALUES // (shape.variables + 2 * shape.objectives)))

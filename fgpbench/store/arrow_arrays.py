@@ -1,8 +1,7 @@
-"""NumPy arrays as Arrow arrays. Built from buffers: that copies nothing, and `pyarrow.array` would import pandas."""
+"""Blocks of NumPy columns, and Python records, as Arrow tables."""
 
-from collections.abc import Sequence, Sized
+from collections.abc import Sequence
 from functools import cache
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,7 +59,7 @@ def _joined(blocks: Sequence[Block], field: pa.Field) -> pa.Array:
     values = _chained([column.values for column in columns])
     if values.dtype.kind == "i":
         present = is_a_value(values) if present is None else present & is_a_value(values)
-    return flags(values > 0, present) if pa.types.is_boolean(kind) else numbers(values, present)
+    return numbers(values > 0 if pa.types.is_boolean(kind) else values, present)
 
 
 def is_a_value(values: Any) -> Flags:
@@ -102,71 +101,36 @@ def _joined_vectors(columns: Sequence[Column], present: Flags | None) -> pa.Arra
     offsets = np.zeros(len(lengths) + 1, np.int32)
     np.cumsum(lengths if present is None else lengths * present, out=offsets[1:])
     items = _chained([(values if known is None else values[known]).ravel() for values, known, _, _ in columns])
-    return _array(pa.list_(pa.float64()), len(lengths), present, offsets, children=[numbers(items)])
-
-
-def values_of(array: pa.Array) -> Any:
-    """Reals, counts or flags, back in NumPy. Null is NaN."""
-    validity, data = array.buffers()
-    rows = slice(array.offset, array.offset + len(array))
-    values: Any
-    if pa.types.is_boolean(array.type):
-        values = _bits(data)[rows]
-    else:
-        values = np.frombuffer(data, NUMPY_TYPES[array.type], rows.stop)[rows]
-    return np.where(_bits(validity)[rows], values, np.nan) if array.null_count else values
-
-
-def _bits(buffer: pa.Buffer) -> Flags:
-    return np.unpackbits(np.frombuffer(buffer, np.uint8), bitorder="little").view(bool)
+    return pa.ListArray.from_arrays(offsets, numbers(items), mask=None if present is None else pa.array(~present))
 
 
 def numbers(values: Any, present: Flags | None = None) -> pa.Array:
-    """What is not `present`, or is NaN or infinite, is null."""
+    """Numbers or flags. What is not `present`, or is NaN or infinite, is null."""
     if values.dtype.kind == "f" and not (finite := is_a_value(values)).all():
         present = finite if present is None else finite & present
-    return _array(pa.from_numpy_dtype(values.dtype), len(values), present, np.ascontiguousarray(values))
-
-
-def flags(values: Flags, present: Flags | None = None) -> pa.Array:
-    return _array(pa.bool_(), len(values), present, np.packbits(values, bitorder="little"))
+    return pa.array(values, mask=None if present is None or present.all() else ~present)
 
 
 def labels(codes: Any, texts: Sequence[str]) -> pa.Array:
     """texts[code] for each code, and null for -1."""
     indices = numbers(codes.astype(np.int32, copy=False), codes >= 0)
-    return pa.DictionaryArray.from_arrays(indices, _strings(texts), safe=False)
-
-
-def _strings(texts: Sequence[str], present: Flags | None = None) -> pa.Array:
-    encoded = [text.encode(errors="replace") for text in texts]
-    return _array(pa.string(), len(texts), present, _offsets(encoded), b"".join(encoded))
-
-
-def _offsets(pieces: Sequence[Sized]) -> Any:
-    return np.cumsum([0, *map(len, pieces)], dtype=np.int32)
-
-
-def _array(kind: pa.DataType, count: int, present: Flags | None, *buffers: Any, children: Any = None) -> pa.Array:
-    validity = None if present is None or present.all() else pa.py_buffer(np.packbits(present, bitorder="little"))
-    return pa.Array.from_buffers(kind, count, [validity, *map(pa.py_buffer, buffers)], children=children)
+    return pa.DictionaryArray.from_arrays(indices, array_of(texts, pa.string()), safe=False)
 
 
 def table_of(records: Sequence[dict[str, Any]], schema: pa.Schema) -> pa.Table:
     """A table from Python rows. None is null, and so is a column that a row lacks."""
-    columns = [_array_of([record.get(field.name) for record in records], field.type) for field in schema]
+    columns = [array_of([record.get(field.name) for record in records], field.type) for field in schema]
     return pa.Table.from_arrays(columns, schema=schema)
 
 
-def _array_of(values: Sequence[Any], kind: pa.DataType) -> pa.Array:
-    present = np.array([value is not None for value in values], bool)
-    if pa.types.is_string(kind):
-        return _strings([value or "" for value in values], present)
-    if pa.types.is_list(kind):
-        lists = [value or () for value in values]
-        items = _array_of(list(chain.from_iterable(lists)), kind.value_type)
-        return _array(kind, len(values), present, _offsets(lists), children=[items])
-    filled = [0 if value is None else value for value in values]
-    if pa.types.is_boolean(kind):
-        return flags(np.array(filled, bool), present)
-    return _array(kind, len(values), present, np.array(filled, NUMPY_TYPES[kind]))
+def array_of(values: Sequence[Any], kind: pa.DataType) -> pa.Array:
+    try:
+        return pa.array(values, kind)
+    except UnicodeEncodeError:  # as for a file name that is not in UTF-8
+        return pa.array(_encodable(values), kind)
+
+
+def _encodable(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_encodable(item) for item in value]
+    return value.encode(errors="replace") if isinstance(value, str) else value

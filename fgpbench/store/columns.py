@@ -16,7 +16,7 @@ _VECTOR = pa.list_(_REAL)
 
 @dataclass(frozen=True, kw_only=True)
 class Score:
-    """A column that judges a row's point, whatever method found it. `Answer` needs a field of the same name."""
+    """A column that judges a row's solution, whatever method found it. `Answer` needs a field of the same name."""
 
     name: str
     type: pa.DataType = _REAL
@@ -50,8 +50,8 @@ SCORES = (
         report_label="Decision membership",
     ),
     Score(name="distance", terminal_label="distance from ideal", report_label="Distance from the ideal", direction=-1),
-    Score(name="beyond_limit", type=_FLAG, terminal_label="past a limit", direction=-1),
-    Score(name="violation", terminal_label="violation of G", direction=-1),
+    Score(name="beyond_limit", type=_FLAG, terminal_label="worse than a limit", direction=-1),
+    Score(name="violation", terminal_label="constraint violation", direction=-1),
     Score(name="pareto_gain", of_point_alone=False, terminal_label="pareto_gain", direction=-1),
     Score(name="follower_gain", of_point_alone=False, terminal_label="follower_gain", direction=-1),
     Score(name="shortfall", of_point_alone=False, direction=-1),

@@ -125,7 +125,7 @@ def _failure(folder: Path, error: OSError) -> RunError:
         path = error.filename2 or error.filename or folder
         trouble = f"{path}: writing failed ({error.strerror}). Close any program that has it open or check its rights"
     else:
-        trouble = f"{folder}: writing failed ({error.strerror}). Mend that"
+        trouble = f"{folder}: writing failed ({error.strerror}). Fix that"
     return RunError(f"{trouble}, and run the same command again: finished work is kept")
 
 

@@ -23,8 +23,8 @@ import psutil
 from fgpbench.errors import RunError
 from fgpbench.store import files
 
-_RENEWAL_SECONDS = 2.0
-_EXPIRY_SECONDS = 20.0
+RENEWAL_SECONDS = 2.0
+EXPIRY_SECONDS = 20.0
 _POLL_SECONDS = 0.1
 _PREFIX = ".lease-"
 
@@ -86,10 +86,8 @@ class Lease:
         while rivals := [path for path in self._path.parent.glob(f"{_PREFIX}*") if path != self._path]:
             for path in rivals:
                 watched[path] = self._watch(path, watched.get(path))
-            if not is_announced and time.monotonic() - started > 1.5 * _RENEWAL_SECONDS:
-                _log.warning(
-                    "%s: waiting %.0f s, to be sure that its last run has ended", self._folder, _EXPIRY_SECONDS
-                )
+            if not is_announced and time.monotonic() - started > 1.5 * RENEWAL_SECONDS:
+                _log.warning("%s: waiting %.0f s, to be sure that its last run has ended", self._folder, EXPIRY_SECONDS)
                 is_announced = True
             time.sleep(_POLL_SECONDS)
         self._renew(is_granted=True)
@@ -119,7 +117,7 @@ class Lease:
         is_running = claim.is_running() if claim else None
         if claim and (is_running or is_renewed) and (claim.is_granted or path < self._path):
             raise _in_use(self._folder, f" (process {claim.pid} on {claim.host})")
-        if is_running is False or time.monotonic() - sighting.since > _EXPIRY_SECONDS:
+        if is_running is False or time.monotonic() - sighting.since > EXPIRY_SECONDS:
             self._evict(path)
         return sighting
 
@@ -133,7 +131,7 @@ class Lease:
             ) from None
 
     def _keep_renewing(self) -> None:
-        while not self._released.wait(_RENEWAL_SECONDS):
+        while not self._released.wait(RENEWAL_SECONDS):
             with suppress(OSError):  # the run's next write meets the same fault, and reports it
                 self._renew()
 

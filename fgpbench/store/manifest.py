@@ -1,7 +1,7 @@
 """What a result folder records beside its rows: the manifest, and a record of each instance."""
 
 import json
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -46,7 +46,7 @@ class PlannedInstance:
     rows: list[list[int]]  # pairs of an index into `methods`, and the rows planned for that method
     design_sizes: list[int] = field(default_factory=list)  # the vectors of each design; not known before format 3
     source: str | None = None  # its name in the catalogue, or its problem file relative to the result folder
-    weighting: str = PAPER  # that of a typed problem, or the one for a generated problem that states none
+    weighting: str = PAPER  # that of a problem file, or the one for a generated problem that states none
     family_file: str | None = None  # the Python file of its family, relative to the result folder
     family_is_object: bool = False
     family_digest: str | None = None  # of that file or object
@@ -74,19 +74,10 @@ class PlannedExperiment:
         methods = [PlannedMethod(**entry) for entry in stored["methods"]]
         if version < 3:
             methods = [replace(method, uses=sorted({*method.uses, *implied_axes(method.name)})) for method in methods]
-        return cls(
-            name=stored["name"],
-            seed=stored["seed"],
-            weighting=stored.get("weighting", PAPER),
-            weights=stored["weights"],
-            axes={axis.key: stored.get(axis.key, [axis.default]) for axis in AXES},
-            solutions=stored["solutions"],
-            audit=stored["audit"],
-            time_limit=stored["time_limit"],
-            engine=stored["engine"],
-            methods=methods,
-            instances=[PlannedInstance(**{"problem": entry["name"], **entry}) for entry in stored["instances"]],
-        )
+        instances = [PlannedInstance(**{"problem": entry["name"], **entry}) for entry in stored["instances"]]
+        axes = {axis.key: stored.get(axis.key, [axis.default]) for axis in AXES}
+        nested: dict[str, Any] = {"axes": axes, "methods": methods, "instances": instances}
+        return cls(**_fields_in(cls, stored) | nested)
 
     def to_json(self) -> dict[str, Any]:
         # `asdict` would copy every value, which is slow for thousands of instances.
@@ -149,20 +140,12 @@ class Manifest:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
-        return cls(
-            kind=stored["kind"],
-            complete=stored["complete"],
-            planned_rows=stored["planned_rows"],
-            started=stored["started"],
-            versions=stored["versions"],
-            machine=Machine(**stored["machine"]),
-            experiment=PlannedExperiment.from_json(stored["experiment"], stored["format_version"]),
-            attempts=[Attempt(**entry) for entry in stored.get("attempts", [])],
-            jobs=stored.get("jobs", []),
-            repeats=stored.get("repeats"),
-            format_version=stored["format_version"],
-            superseded=stored.get("superseded", []),
-        )
+        nested: dict[str, Any] = {
+            "machine": Machine(**stored["machine"]),
+            "experiment": PlannedExperiment.from_json(stored["experiment"], stored["format_version"]),
+            "attempts": [Attempt(**entry) for entry in stored.get("attempts", [])],
+        }
+        return cls(**_fields_in(cls, stored) | nested)
 
     def to_json(self) -> dict[str, Any]:
         """Always in the newest format."""
@@ -238,6 +221,10 @@ def read_manifest(folder: Path) -> Manifest:
         return Manifest.from_json(manifest)
     except (KeyError, TypeError):
         raise _damaged(path) from None
+
+
+def _fields_in(record: Any, stored: dict[str, Any]) -> dict[str, Any]:
+    return {each.name: stored[each.name] for each in fields(record) if each.name in stored}
 
 
 def _damaged(path: Path) -> InputError:

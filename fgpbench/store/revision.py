@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 
 from fgpbench.model.arrays import Flags, Floats
 from fgpbench.model.scenarios import AXES
-from fgpbench.store.arrow_arrays import flags, labels, numbers, table_of
+from fgpbench.store.arrow_arrays import labels, numbers, table_of
 from fgpbench.store.columns import INSTANCES
+from fgpbench.store.contents import Results
 from fgpbench.store.folder import Store
 from fgpbench.store.manifest import FORMAT_VERSION, Manifest
 from fgpbench.store.parts import STAGED, Chunk, JobKey, Part, encode
-from fgpbench.store.results import Results
 from fgpbench.store.summary import tallies
 from fgpbench.store.upgrade import LevelsByInstance, read_instances, read_runs
 
@@ -97,9 +97,9 @@ def _revised_rows(table: pa.Table, chunks: Sequence[Chunk], surplus: Flags | Non
         if is_kept[rows].all():
             kept.append(chunk)
         elif is_kept[rows].any():
-            rest = table[rows].filter(flags(is_kept[rows]))
+            rest = table[rows].filter(is_kept[rows])
             kept.append(chunk._replace(rows=len(rest), tally=tallies(rest, [len(rest)])[0]))
-    table = _renumbered(table if is_kept.all() else table.filter(flags(is_kept)), kept, revision.renumberings)
+    table = _renumbered(table if is_kept.all() else table.filter(is_kept), kept, revision.renumberings)
     kept = [chunk._replace(instance=revision.name_of(chunk.instance)) for chunk in kept]
     chunk_of_row = np.repeat(np.arange(len(kept)), [chunk.rows for chunk in kept])
     names = labels(chunk_of_row, [chunk.instance for chunk in kept]).cast(pa.string())

@@ -9,7 +9,6 @@ import numpy as np
 import pyarrow as pa
 
 from fgpbench.model.status import ROW_STATUSES
-from fgpbench.store.arrow_arrays import values_of
 from fgpbench.store.columns import RUNS, SCORES
 from fgpbench.store.parts import Chunk
 
@@ -24,7 +23,7 @@ class MethodSummary:
     method: str
     options: str
     statuses: dict[str, int]
-    means: dict[str, float | None]  # over instances, of each one's mean over the rows that have a point
+    means: dict[str, float | None]  # over instances, of each one's mean over the rows that have a solution
     beyond_limit: int
     seconds: float
     label: str = ""  # the user's, or else the method with its options
@@ -40,16 +39,15 @@ def tallies(table: pa.Table, sizes: Sequence[int]) -> list[dict[str, float]]:
     statuses = table["status"].combine_chunks()
     if not pa.types.is_dictionary(statuses.type):
         statuses = statuses.dictionary_encode()
-    codes = values_of(statuses.indices)
+    codes = statuses.indices.to_numpy()
     sums = {
         status: np.add.reduceat(codes == code, starts, dtype=int)
         for code, status in enumerate(statuses.dictionary.to_pylist())
     }
     for name in _SUMMED:
-        column = table[name].combine_chunks() if table[name].num_chunks != 1 else table[name].chunk(0)
-        values = values_of(column)
+        values = table[name].cast(pa.float64()).to_numpy()
         counts = np.array(sizes)
-        if column.null_count:
+        if table[name].null_count:
             present = ~np.isnan(values)
             values = np.where(present, values, 0.0)
             counts = np.add.reduceat(present, starts, dtype=int)

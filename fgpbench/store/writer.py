@@ -14,32 +14,32 @@ from fgpbench.store.columns import INSTANCES, RUNS
 from fgpbench.store.folder import Store
 from fgpbench.store.manifest import InstanceRecord
 from fgpbench.store.parts import Chunk, JobKey, Part, encode, encode_large
-from fgpbench.store.summary import TALLIED, has_errors, tallies
+from fgpbench.store.summary import TALLIED, tallies
 
-_LARGE_BLOCK_ROWS = 8000
-_OWN_PART_BYTES = 2**21  # more than this is encoded by its worker; less waits for company
+LARGE_BLOCK_ROWS = 8000
+OWN_PART_BYTES = 2**21  # more than this is encoded by its worker; less waits for company
 _LEAST_WAIT = 1.0
 _MOST_WAIT = 60.0
 _POLL_SECONDS = 0.25
+_THREAD_DELAY = 2.0  # writing between two results is better, as it cannot count in the time of a row
 
 
 def packed(blocks: Sequence[Block], jobs: Sequence[JobKey]) -> tuple[pa.Table | Part, list[Chunk]]:
     """A task's rows as they travel to the writer, with the chunk that each block is."""
     sizes = [block.size for block in blocks]
-    are_large = sum(sizes) >= _LARGE_BLOCK_ROWS * len(blocks)
+    are_large = sum(sizes) >= LARGE_BLOCK_ROWS * len(blocks)
     table = table_from(blocks, TALLIED if are_large else RUNS)
     chunks = [Chunk(*job, size, tally) for job, size, tally in zip(jobs, sizes, tallies(table, sizes), strict=True)]
     if are_large:
         return encode_large(blocks, chunks), chunks
-    return encode(table, chunks) if table.get_total_buffer_size() > _OWN_PART_BYTES else table, chunks
+    return encode(table, chunks) if table.get_total_buffer_size() > OWN_PART_BYTES else table, chunks
 
 
 class Writer:
     """What waits is written within a tenth of the run's age, so that a kill loses little."""
 
     def __init__(self, store: Store, recorded: set[str]) -> None:
-        self.chunks: list[Chunk] = []  # all that have been written
-        self.parts_with_errors: list[Path] = []
+        self.run_parts: dict[Path, list[Chunk]] = {}  # all that it has written
         self._store = store
         self._recorded = recorded
         self._records: list[InstanceRecord] = []
@@ -51,14 +51,13 @@ class Writer:
 
     @contextmanager
     def writing(self, is_urgent: Callable[[], bool]) -> Iterator[None]:
-        """Inside, a thread writes what is due, since the next result may never come. The rest is written at the end."""
+        """Inside, a thread writes what is overdue, since the next result may never come. The end writes the rest."""
         has_ended = threading.Event()
 
         def write_when_due() -> None:
             try:
                 while not has_ended.wait(_POLL_SECONDS):
-                    patience = min(max((monotonic() - self._started) / 10, _LEAST_WAIT), _MOST_WAIT)
-                    if is_urgent() or monotonic() - self._flushed > patience:
+                    if is_urgent() or self._seconds_overdue() > _THREAD_DELAY:
                         self._flush()
             except Exception as error:
                 self._failure = error
@@ -85,8 +84,12 @@ class Writer:
             elif rows is not None:
                 self._waiting.append((rows, chunks))
                 self._waiting_bytes += rows.get_total_buffer_size()
-            if self._failure or self._waiting_bytes > 16 * _OWN_PART_BYTES:
+            if self._failure or self._waiting_bytes > 16 * OWN_PART_BYTES or self._seconds_overdue() > 0:
                 self._flush()
+
+    def _seconds_overdue(self) -> float:
+        now = monotonic()
+        return now - self._flushed - min(max((now - self._started) / 10, _LEAST_WAIT), _MOST_WAIT)
 
     def _flush(self) -> None:
         with self._lock:
@@ -106,9 +109,7 @@ class Writer:
         if any(chunk.instance not in self._recorded for chunk in chunks):  # no row without its instance
             self._write_records()
         self._store.write(f"runs/{part.name}", part.content)
-        self.chunks += chunks
-        if has_errors(chunks):
-            self.parts_with_errors.append(self._store.folder / "runs" / part.name)
+        self.run_parts[self._store.folder / "runs" / part.name] = chunks
 
     def _write_records(self) -> None:
         records = self._records

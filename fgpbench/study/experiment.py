@@ -19,20 +19,19 @@ from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import AXES, WEIGHTS
 from fgpbench.model.status import EngineChoice
 from fgpbench.model.weighting import PAPER, Weighting, checked_weighting
-from fgpbench.plugins.own.object import OwnObject
+from fgpbench.plugins.own_object import OwnObject
 from fgpbench.solving.axes import checked_axes
 from fgpbench.solving.designs import Levels, read_design
 from fgpbench.solving.grid import Sweep
 from fgpbench.solving.rows import Settings
 from fgpbench.solving.variants import Variant
-from fgpbench.study.entries.methods import merged, read_methods
-from fgpbench.study.entries.values import as_from_a_file
-from fgpbench.study.entries.weights import Objectives, in_order
+from fgpbench.study.methods import merged, read_methods
 from fgpbench.study.sources import MOST_INSTANCES, Context, Entry, Source, read_entry
+from fgpbench.study.values import Objectives, as_from_a_file, weights_in_order
 
 MOST_ROWS = 10_000_000_000
 MOST_JOBS = 10_000_000
-_MOST_KEPT_BYTES = 2**26  # of all the problems that are kept from planning for their preparation
+MOST_KEPT_BYTES = 2**26  # of all the problems that are kept from planning for their preparation
 _MOST_UNASKED_VALUES = 5_000_000  # of all the x that a study of one problem stores by default
 
 
@@ -146,7 +145,7 @@ def _experiment(table: dict[str, Any], default_name: str, folder: Path, engine: 
     with located("sweep"):
         given = dict(_Sweep.read(file.sweep))
     tables = _tables(file, context)
-    weights = in_order(given[WEIGHTS], partial(_objectives, tables))
+    weights = weights_in_order(given[WEIGHTS], partial(_objectives, tables))
     with located("sweep"):
         sweep = Sweep(design=read_design(weights), axes=checked_axes(given), seed=file.seed)
     jobs = _jobs(tables, sweep)
@@ -179,8 +178,8 @@ def _refuse_misplaced_keys(table: dict[str, Any]) -> None:
     for where, keys in tables.items():
         for key in ("methods", "weighting", "time_limit"):
             if isinstance(keys, Mapping) and key in keys:
-                mend = "Move it above the first [table]"
-                raise InputError(f"{where}: the key {key!r} belongs to the whole experiment. {mend}")
+                advice = "Move it above the first [table]"
+                raise InputError(f"{where}: the key {key!r} belongs to the whole experiment. {advice}")
 
 
 class _Table(NamedTuple):
@@ -250,7 +249,7 @@ def _jobs(tables: list[_Table], sweep: Sweep) -> list[Job]:
                     if first.reads_files or (problem is None and uses_weights and sweep.design.depends_on_objectives):
                         problem = _made_now(first)
                         kept_bytes += _approximate_bytes(problem)
-                        first = replace(first, generated=problem if kept_bytes <= _MOST_KEPT_BYTES else None)
+                        first = replace(first, generated=problem if kept_bytes <= MOST_KEPT_BYTES else None)
                     levels: Levels = () if problem is None else tuple(problem.objective_levels.tolist())
                     shapes = shapes_of(table, sweep.design.size(levels) if uses_weights else 1)
                 rows += count * sum(map(prod, shapes))

@@ -1,5 +1,6 @@
 """One instance of a run, from the order to prepare it to its record."""
 
+import pickle
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,8 +14,27 @@ from fgpbench.procedure.prepare import prepare
 from fgpbench.solving.designs import Levels
 from fgpbench.solving.sizes import Shape
 from fgpbench.store.manifest import InstanceRecord
-from fgpbench.study.pools.parcel import Parcel
 from fgpbench.study.sources import Source
+
+DEFAULTS = ("goals", "limits", "decision", "tolerances")  # what preparation fills in
+
+
+class Parcel:
+    """A prepared instance, pickled when it first leaves its process. The parent passes the bytes on unopened.
+
+    Within one process, tasks share the instance itself. Nothing writes to it: a user's method is given a copy.
+    """
+
+    def __init__(self, content: Instance | bytes) -> None:
+        self._content = content
+
+    def open(self) -> Instance:
+        return pickle.loads(self._content) if isinstance(self._content, bytes) else self._content
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        content = self._content
+        # With this protocol, arrays arrive writable.
+        return Parcel, (content if isinstance(content, bytes) else pickle.dumps(content, protocol=4),)
 
 
 @dataclass(frozen=True)
@@ -31,16 +51,9 @@ class Prepared:
     @property
     def shape(self) -> Shape:
         """That of the smallest problem, if this one could not be made."""
-
-        def known(count: int | None) -> int:
-            return 1 if count is None else count
-
-        return Shape(
-            variables=known(self.record.variable_count),
-            constraints=known(self.record.constraint_count),
-            nonzeros=known(self.record.nonzero_count),
-            objectives=known(self.record.objective_count),
-        )
+        record = self.record
+        counts = record.variable_count, record.constraint_count, record.nonzero_count, record.objective_count
+        return Shape(*(1 if count is None else count for count in counts))
 
 
 @dataclass(frozen=True)
@@ -106,10 +119,7 @@ class Draft:
 
     def _outcome(self, instance: Instance) -> dict[str, Any]:
         return {
-            "goals": instance.goals.tolist(),
-            "limits": instance.limits.tolist(),
-            "decision": instance.decision.tolist(),
-            "tolerances": instance.tolerances.tolist(),
+            **{name: getattr(instance, name).tolist() for name in DEFAULTS},
             "notes": list(instance.notes),
             "preparation_lp_solves": self.lp_solves,
             "preparation_seconds": self.seconds,

@@ -9,7 +9,6 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from importlib import import_module
 
 # Set at Ctrl-C by the command line, since a library may swallow KeyboardInterrupt or turn it into an error of its own.
 interrupted = threading.Event()
@@ -61,7 +60,9 @@ def start_worker(parent: int) -> None:
     atexit.register(_leave)
     # Every worker loads the solver now, and none when its first task comes, which may be a second later.
     with suppress(Exception):  # the task will meet the same fault, and report it
-        import_module("fgpbench.study.tasks").load_kernels()
+        from fgpbench.solving.warm_up import tiny_instance
+
+        tiny_instance("auto")
 
 
 def _leave() -> None:

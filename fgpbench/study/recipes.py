@@ -9,11 +9,11 @@ from fgpbench.formats.problem_file import load_problem
 from fgpbench.model.problem import Problem
 from fgpbench.model.weighting import checked_weighting
 from fgpbench.plugins.families import Generator
-from fgpbench.plugins.own.file import OwnFile
+from fgpbench.plugins.own_file import OwnFile
 from fgpbench.solving.variants import Variant
+from fgpbench.store.contents import Results
 from fgpbench.store.files import stored_path
 from fgpbench.store.parts import JobKey
-from fgpbench.store.results import Results
 from fgpbench.study.sources import weighted
 
 

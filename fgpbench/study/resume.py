@@ -1,17 +1,23 @@
-"""What a folder records of its experiment, and the record that an earlier run left there."""
+"""What a folder records of its experiment, and how a run takes up what an earlier one left there."""
 
+import json
 import shutil
+from collections.abc import Collection
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
 from fgpbench.errors import InputError
 from fgpbench.model.scenarios import WEIGHTS
+from fgpbench.plugins.own_object import OwnObject
 from fgpbench.plugins.registry import OwnCode
 from fgpbench.solving.variants import Variant
+from fgpbench.store.contents import Results
 from fgpbench.store.files import portable_path
 from fgpbench.store.folder import SCALING, Store
 from fgpbench.store.machine import machine, versions
 from fgpbench.store.manifest import (
+    FORMAT_VERSION,
     MANIFEST,
     Kind,
     Manifest,
@@ -20,6 +26,8 @@ from fgpbench.store.manifest import (
     PlannedMethod,
     read_manifest,
 )
+from fgpbench.store.revision import SET_ASIDE, Revision, revise
+from fgpbench.study.changes import Changes, outdated
 from fgpbench.study.experiment import Experiment
 from fgpbench.study.sources import Source
 
@@ -69,17 +77,13 @@ def _planned_method(variant: Variant, folder: Path) -> PlannedMethod:
         uses=sorted(variant.method.axes),
         label=variant.given_label,
         file=_file_of(variant.code, folder),
-        is_object=_is_object(variant.code),
+        is_object=isinstance(variant.code, OwnObject),
         digest=variant.digest,
     )
 
 
 def _file_of(code: OwnCode | None, folder: Path) -> str | None:
     return portable_path(code.path, folder) if code and code.path else None
-
-
-def _is_object(code: OwnCode | None) -> bool:
-    return code is not None and code.path is None
 
 
 def _planned_instance(source: Source, folder: Path) -> PlannedInstance:
@@ -97,7 +101,7 @@ def _planned_instance(source: Source, folder: Path) -> PlannedInstance:
         source=portable_path(source.origin, folder) if isinstance(source.origin, Path) else source.origin,
         weighting=source.weighting,
         family_file=_file_of(code, folder),
-        family_is_object=_is_object(code),
+        family_is_object=isinstance(code, OwnObject),
         family_digest=code.digest if code else None,
     )
 
@@ -122,3 +126,57 @@ def earlier_manifest(store: Store, overwrite: bool) -> Manifest | None:
             shutil.rmtree(trial, ignore_errors=True)
     store.remove([*own, store.folder / MANIFEST])
     return None
+
+
+def resume(
+    experiment: Experiment, store: Store, overwrite: bool, redo: Collection[tuple[str, str]]
+) -> tuple[Experiment, Results, list[str]]:
+    """Bring the folder under the plan, so that only missing rows are left to do. A finished one is left as it is.
+
+    Gives the experiment with the folder's choice of `solutions` where it states none, what the folder holds, and notes.
+    """
+    earlier = earlier_manifest(store, overwrite)
+    if earlier and earlier.kind != "run":
+        raise outdated(store.folder, ["it is the folder of a scaling study"])
+    if earlier:
+        earlier = store.settle(earlier)
+        experiment = experiment.with_default_solutions(earlier.experiment.solutions)
+    manifest = new_manifest("run", experiment, store.folder)
+    stored = Results.scan(store.folder, earlier or manifest)
+    changes = Changes(stored, experiment, manifest.experiment, redo)
+    notes = [*_repair_notes(stored), *dict.fromkeys(changes.notes)]
+    is_finished = _is_finished(stored, manifest, changes.revision)
+    if is_finished and _describes_alike(stored.manifest, manifest, changes.revision):
+        return experiment, stored, notes
+    if is_finished:  # only words change, so the folder still tells of the run that made its rows
+        manifest = replace(stored.manifest, experiment=manifest.experiment, format_version=FORMAT_VERSION)
+    manifest = replace(manifest, attempts=stored.manifest.attempts)
+    return experiment, revise(store, stored, changes.revision, manifest), notes
+
+
+def _repair_notes(stored: Results) -> list[str]:
+    notes = [f"replaced the damaged part {path}" for path in stored.damaged]
+    if count := stored.coverage.surplus_rows:
+        notes.append(f"removed {count:,} rows that were repeated or not planned")
+    if stored.foreign_parts():
+        notes.append(f"the folder held parts of another run. Copies of them are in {stored.folder / SET_ASIDE}")
+    return notes
+
+
+def _is_finished(stored: Results, manifest: Manifest, revision: Revision) -> bool:
+    """Whether it holds every row and record of the new plan, and nothing else."""
+    return (
+        stored.manifest.complete
+        and not (stored.damaged or stored.gaps())
+        and not (revision.dropped_instances or revision.dropped_jobs or revision.renumberings)
+        and stored.manifest.experiment.rows_by_job() == manifest.experiment.rows_by_job()
+        and len(stored.content_hashes) == len(manifest.experiment.instances)
+    )
+
+
+def _describes_alike(earlier: Manifest, manifest: Manifest, revision: Revision) -> bool:
+    """An older format is raised only for a label, which it cannot hold."""
+    if earlier.format_version < FORMAT_VERSION:
+        return not any(method.label for method in manifest.experiment.methods)
+    before, now = (json.dumps(each.experiment.to_json(), default=str) for each in (earlier, manifest))
+    return before == now and not revision.descriptions

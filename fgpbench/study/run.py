@@ -3,8 +3,9 @@
 import os
 import pickle
 from collections.abc import Callable, Collection, Mapping, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from numbers import Integral
 from pathlib import Path
 from time import perf_counter
@@ -16,25 +17,25 @@ from fgpbench.lp.kernel.compiled import has_compiled, seems_cached
 from fgpbench.model.status import EngineChoice
 from fgpbench.solving.rows import Stopwatch
 from fgpbench.solving.variants import GivenMethod
+from fgpbench.store.contents import Results, open_results
 from fgpbench.store.folder import Store, open_store
 from fgpbench.store.machine import peak_memory, usable_cores
 from fgpbench.store.manifest import Attempt
-from fgpbench.store.results import Results, open_results
 from fgpbench.store.revision import Revision, revise
 from fgpbench.store.summary import MethodSummary, has_errors, summarise
 from fgpbench.store.writer import Writer
-from fgpbench.study.ending.failures import Failure, failures_in
-from fgpbench.study.ending.notes import InstanceNotes
-from fgpbench.study.entries.methods import variants_named
+from fgpbench.study.changes import defaults_differ, outdated, stored_defaults
+from fgpbench.study.cluster import connected
+from fgpbench.study.cluster_pool import ClusterPool
 from fgpbench.study.experiment import Experiment, load_experiment
-from fgpbench.study.growth.changes import outdated
-from fgpbench.study.growth.defaults import defaults_differ, stored_defaults
-from fgpbench.study.growth.start import start
-from fgpbench.study.pools.small_runs import repays_workers
-from fgpbench.study.pools.workers import pool
+from fgpbench.study.methods import variants_named
 from fgpbench.study.processes import interrupted
+from fgpbench.study.resume import resume
 from fgpbench.study.schedule import Schedule
+from fgpbench.study.small_runs import repays_workers
+from fgpbench.study.summary import Failure, InstanceNotes, failures_in
 from fgpbench.study.tasks import TaskResult, compile_kernels
+from fgpbench.study.workers import LocalPool
 
 Progress = Callable[[int, int, str], None]  # rows done, rows planned, and any long preparation under way
 
@@ -54,6 +55,12 @@ class RunSummary:
         errors: The distinct causes of the rows with the status "error", the most frequent first. Each has `method` (a
             label, or None if the instance could not be prepared), `rows` and `message`. That of a user's code ends
             with its file and line.
+
+    Examples:
+        >>> import fgpbench
+        >>> summary = fgpbench.run({"methods": ["fgp", "shih"], "instances": [{"catalog": "one-level"}]}, jobs=1)
+        >>> [(method.label, method.statuses["optimal"]) for method in summary.methods]
+        [('fgp', 1), ('shih', 1)]
     """
 
     folder: Path
@@ -97,6 +104,18 @@ def run(
     Raises:
         InputError: The file or an argument is not valid, or the folder holds the results of another experiment.
         RunError: The work could not be finished, as when the disk is full. Finished rows are kept for the next call.
+
+    Examples:
+        A second call solves only what the experiment has gained.
+
+        >>> import fgpbench
+        >>> experiment = {"instances": [{"catalog": "abo-sinna-baky-2010"}], "sweep": {"tolerances": [1, 2]}}
+        >>> fgpbench.run(experiment, "tolerances", jobs=1).new_rows
+        2
+        >>> experiment["sweep"]["tolerances"].append(3)
+        >>> summary = fgpbench.run(experiment, "tolerances", jobs=1)
+        >>> summary.rows, summary.new_rows
+        (3, 1)
     """
     loaded = load_experiment(experiment, engine)
     folder = Path(checked_path("out", out)) if out not in (None, "") else loaded.default_folder()
@@ -130,19 +149,29 @@ def run_experiment(
     corrected = InstanceNotes()
     with open_store(folder) as store:
         while True:
-            begun = start(experiment, store, overwrite, redo)
-            notes += begun.notes
+            experiment, stored, repairs = resume(experiment, store, overwrite, redo)
+            notes += repairs
+            work = _Work(experiment, store, stored, progress, scheduler)
             try:
-                summary = _finish(begun.experiment, store, begun.stored, workers, scheduler, progress)
+                work.finish(workers)
+                break
             except _DefaultsCorrected as correction:
                 stored = open_results(folder)
                 revise(store, stored, Revision(dropped_instances={correction.instance}), stored.manifest)
                 corrected.add(correction.instance, "its stored defaults are not those found now", " was done afresh: ")
                 overwrite = False
                 redo = ()
-            else:
-                notes += [*corrected.lines(), *summary.notes]
-                return replace(summary, seconds=perf_counter() - started, notes=notes)
+        labels = {variant.key: variant.label for variant in experiment.variants}
+        parts = stored.run_parts | work.writer.run_parts
+        return RunSummary(
+            folder=folder,
+            rows=experiment.rows,
+            new_rows=stored.coverage.missing_rows,
+            seconds=perf_counter() - started,
+            methods=summarise(chain.from_iterable(parts.values()), labels),
+            notes=[*notes, *corrected.lines(), *work.notes()],
+            errors=failures_in((path for path, chunks in parts.items() if has_errors(chunks)), labels),
+        )
 
 
 def _checked_workers(experiment: Experiment, jobs: object, scheduler: object) -> int:
@@ -160,109 +189,89 @@ def _checked_workers(experiment: Experiment, jobs: object, scheduler: object) ->
 
 
 class _DefaultsCorrected(Exception):
-    """An earlier version prepared this instance differently, so its rows are on another yardstick."""
+    """An earlier version prepared this instance differently, so its rows have other memberships."""
 
     def __init__(self, instance: str) -> None:
         self.instance = instance
 
 
-def _finish(
-    experiment: Experiment, store: Store, stored: Results, jobs: int, scheduler: str | None, progress: Progress
-) -> RunSummary:
-    started = perf_counter()
-    _keep_problems(experiment, store)
-    work = _Work(experiment, store, stored, progress, remote=scheduler is not None)
-    if not (stored.manifest.complete and work.schedule.is_empty):
-        attempt = work.do(jobs, scheduler)
-        store.write_manifest(replace(stored.manifest, complete=True, attempts=[*stored.manifest.attempts, attempt]))
-    labels = {variant.key: variant.label for variant in experiment.variants}
-    parts_with_errors = [path for path, chunks in stored.run_parts.items() if has_errors(chunks)]
-    return RunSummary(
-        folder=store.folder,
-        rows=experiment.rows,
-        new_rows=stored.coverage.missing_rows,
-        seconds=perf_counter() - started,
-        methods=summarise(stored.chunks + work.writer.chunks, labels),
-        notes=work.notes(),
-        errors=failures_in(parts_with_errors + work.writer.parts_with_errors, labels),
-    )
-
-
-def _keep_problems(experiment: Experiment, store: Store) -> None:
-    """A copy of each typed problem, so that the folder can be verified wherever it goes."""
-    for source in experiment.sources:
-        name = f"problems/{source.fingerprint}.toml"
-        if source.problem and not source.emptiness and not (store.folder / name).exists():
-            from fgpbench.formats.problem_writer import problem_text  # generated instances do without it
-
-            store.write(name, problem_text(source.problem).encode())
-
-
 class _Work:
     """One attempt at the rows that a folder lacks."""
 
-    def __init__(self, experiment: Experiment, store: Store, stored: Results, progress: Progress, remote: bool) -> None:
+    def __init__(
+        self, experiment: Experiment, store: Store, stored: Results, progress: Progress, scheduler: str | None
+    ) -> None:
+        self._experiment = experiment
         self._store = store
-        self._variants = experiment.variants
-        self._hashes = stored.content_hashes
-        self._defaults = stored_defaults(stored) if stored.coverage.missing_rows else {}
-        self._missing_rows = stored.coverage.missing_rows
-        self._planned_rows = experiment.rows
-        self._done_rows = self._planned_rows - self._missing_rows
+        self._stored = stored
         self._progress = progress
+        self._scheduler = scheduler
+        self._defaults = stored_defaults(stored) if stored.coverage.missing_rows else {}
+        self._planned_rows = experiment.rows
+        self._done_rows = self._planned_rows - stored.coverage.missing_rows
         self._watch = Stopwatch()
         self._peak_memory = 0
-        self.schedule = Schedule(experiment, stored.coverage, self._hashes, remote)
-        self.writer = Writer(store, set(self._hashes))
+        self._schedule = Schedule(experiment, stored.coverage, stored.content_hashes, remote=scheduler is not None)
         self._instance_notes = InstanceNotes()
         self._workers_compiled = False
+        self.writer = Writer(store, set(stored.content_hashes))
 
     def notes(self) -> list[str]:
         compiled = ["the workers had to compile the kernels, which is in no row's time"]
         return (compiled if self._workers_compiled else []) + self._instance_notes.lines(": see instances/")
 
-    def do(self, jobs: int, scheduler: str | None) -> Attempt:
+    def finish(self, jobs: int) -> None:
+        self._copy_problems()
+        manifest = self._stored.manifest
+        if manifest.complete and self._schedule.is_empty:
+            return
         started = perf_counter()
-        self._progress(self._done_rows, self._planned_rows, self.schedule.activity)
-        if jobs > 1 and scheduler is None and not seems_cached():  # once here, and not in every worker
-            compile_kernels(self._variants)
-        with self.writer.writing(is_urgent=interrupted.is_set):
-            worker_count = self._run_tasks(jobs, scheduler)
+        self._progress(self._done_rows, self._planned_rows, self._schedule.activity)
+        if jobs > 1 and self._scheduler is None and not seems_cached():  # once here, and not in every worker
+            compile_kernels(self._experiment.variants)
+        with self.writer.writing(is_urgent=interrupted.is_set), ExitStack() as held:
+            cluster = None if self._scheduler is None else held.enter_context(connected(self._scheduler))
+            pool = ClusterPool(cluster) if cluster else LocalPool(jobs)
+            for result in held.enter_context(closing(pool.results(self._schedule.next_task))):
+                self._accept(result)
         if lost_rows := self._planned_rows - self._done_rows:
             raise RunError(f"{lost_rows:,} rows were lost with their workers. Run the same command again")
-        return Attempt(
-            jobs=worker_count,
-            rows=self._missing_rows,
+        attempt = Attempt(
+            jobs=pool.size,
+            rows=self._stored.coverage.missing_rows,
             wall_seconds=perf_counter() - started,
             phase_seconds=self._watch.seconds,
             peak_memory_bytes=max(self._peak_memory, peak_memory()),
         )
+        self._store.write_manifest(replace(manifest, complete=True, attempts=[*manifest.attempts, attempt]))
 
-    def _run_tasks(self, jobs: int, scheduler: str | None) -> int:
-        """Gives the number of workers."""
-        with pool(jobs, scheduler) as workers, closing(workers.results(self.schedule.next_task)) as results:
-            for result in results:
-                if interrupted.is_set():  # the result may hold errors that the interruption caused
-                    raise KeyboardInterrupt
-                received = perf_counter()
-                self._review(result)
-                self.schedule.accept(result)
-                self.writer.add([prepared.record for prepared in result.prepared], result.rows, result.chunks)
-                self._account_for(result, write_seconds=perf_counter() - received)
-        return workers.size
+    def _copy_problems(self) -> None:
+        """Those that no family makes, so that the folder can be verified wherever it goes."""
+        for source in self._experiment.sources:
+            name = f"problems/{source.fingerprint}.toml"
+            if source.problem and not source.infeasibility and not (self._store.folder / name).exists():
+                from fgpbench.formats.problem_writer import problem_text  # generated instances do without it
 
-    def _account_for(self, result: TaskResult, write_seconds: float) -> None:
-        self._watch.add(result.seconds | {"write": write_seconds})
+                self._store.write(name, problem_text(source.problem).encode())
+
+    def _accept(self, result: TaskResult) -> None:
+        if interrupted.is_set():  # the result may hold errors that the interruption caused
+            raise KeyboardInterrupt
+        received = perf_counter()
+        self._review(result)
+        self._schedule.accept(result)
+        self.writer.add([prepared.record for prepared in result.prepared], result.rows, result.chunks)
+        self._watch.add(result.seconds | {"write": perf_counter() - received})
         self._peak_memory = max(self._peak_memory, result.peak_memory)
         self._done_rows += sum(chunk.rows for chunk in result.chunks)
-        self._progress(self._done_rows, self._planned_rows, self.schedule.activity)
+        self._progress(self._done_rows, self._planned_rows, self._schedule.activity)
 
     def _review(self, result: TaskResult) -> None:
         self._workers_compiled |= result.has_compiled and not has_compiled()
         for record in (prepared.record for prepared in result.prepared):
             name = record.instance
             now = record.content_hash
-            if now and self._hashes.get(name) not in (None, now):
+            if now and self._stored.content_hashes.get(name) not in (None, now):
                 raise outdated(self._store.folder, [f"the family {record.family} now makes another {name}"])
             if name in self._defaults and defaults_differ(self._defaults[name], record):
                 raise _DefaultsCorrected(name)

@@ -10,13 +10,13 @@ from fgpbench.procedure.head_starts import HeadStarts
 from fgpbench.solving.grid import number_range, split
 from fgpbench.solving.sizes import chunk_rows, row_seconds
 from fgpbench.store.coverage import Coverage
-from fgpbench.study.ending.failures import UNPREPARED
 from fgpbench.study.experiment import Experiment, Job
 from fgpbench.study.preparation import Order, Prepared
 from fgpbench.study.sources import Source
+from fgpbench.study.summary import UNPREPARED
 from fgpbench.study.tasks import HeadStartTask, Piece, PrepareTask, SolveTask, Task, TaskResult
 
-_TASK_SECONDS = 0.15  # small chunks travel together, until a task is worth its trip
+TASK_SECONDS = 0.15  # small chunks travel together, until a task is worth its trip
 _CHUNK_OVERHEAD = 0.001
 _MOST_BUNDLED = 64
 _MISFIT = (
@@ -85,8 +85,8 @@ class Schedule:
                     own_method = None if job.variant.method.is_built_in else job.variant.name
                     self._ready[own_method].append(self._pieces(prepared, job))
             if result.prepared:
-                each = result.seconds.get("prepare", _TASK_SECONDS) / len(result.prepared)
-                self._bundle = max(1, min(2 * self._bundle, _MOST_BUNDLED, int(_TASK_SECONDS / each)))
+                each = result.seconds.get("prepare", TASK_SECONDS) / len(result.prepared)
+                self._bundle = max(1, min(2 * self._bundle, _MOST_BUNDLED, int(TASK_SECONDS / each)))
 
     def _add_head_starts(self, name: str, found: HeadStarts) -> None:
         order, objectives = self._postponed[name]
@@ -121,7 +121,7 @@ class Schedule:
                 yield rest, seconds * (span[1] - span[0])
 
     def _unstored(self, job: Job, piece: Piece) -> Piece | None:
-        """What the folder lacks of a chunk. That is all or nothing, unless it has grown or was mended."""
+        """What the folder lacks of a chunk. That is all or nothing, unless it has grown or was repaired."""
         stored = self._coverage.stored(job.key)
         nearby = stored[number_range(piece.span, count=job.shape[1])]
         if not nearby.any():
@@ -146,7 +146,7 @@ def _bundled(queue: deque[Iterator[tuple[Piece, float]]]) -> list[Piece]:
     """Take the chunks of one task from the front."""
     pieces = []
     seconds = 0.0
-    while queue and seconds < _TASK_SECONDS:
+    while queue and seconds < TASK_SECONDS:
         if (found := next(queue[0], None)) is None:
             queue.popleft()
         else:

@@ -20,10 +20,10 @@ from fgpbench.model.options import Options, value_text
 from fgpbench.model.problem import Problem
 from fgpbench.model.weighting import PAPER, Weighting
 from fgpbench.plugins.families import Generator, instance_name
-from fgpbench.plugins.own.file import names_python_file
+from fgpbench.plugins.own_file import names_python_file
 from fgpbench.solving.variants import option_grid
-from fgpbench.study.entries.parameters import Setting, parameter_settings, setting_count
-from fgpbench.study.entries.values import beside
+from fgpbench.study.parameters import Setting, parameter_settings, setting_count
+from fgpbench.study.values import beside
 
 MOST_INSTANCES = 1_000_000
 _KINDS = ("catalog", "file", "generator")
@@ -31,26 +31,26 @@ _KINDS = ("catalog", "file", "generator")
 
 @dataclass(frozen=True, kw_only=True)
 class Source:
-    """One instance: a problem in hand, or the recipe for one."""
+    """One instance: a problem that is loaded already, or the family, options and seed that make one."""
 
     name: str
     problem_name: str  # which all settings of one file share
     family: str  # or "catalog" or "file"
     parameters: Mapping[str, Any]  # the family's options, or the problem's parameters, as far as they were set
     fingerprint: str  # of whatever the name does not already fix: the content of files
-    weighting: Weighting  # that of a problem in hand, or the one for a generated problem that states none
+    weighting: Weighting  # that of a loaded problem, or the one for a generated problem that states none
 
     problem: Problem | None = None  # that of a file or of the catalogue
     origin: Path | str | None = None  # that file, or its name in the catalogue
-    emptiness: str | None = None  # why this setting has no G. Then `problem` is another setting, and only plans it
+    infeasibility: str | None = None  # its cause. Then `problem` is another setting, which only serves to plan it
 
     generator: Generator | None = None
     seed: int | None = None
-    generated: Problem | None = None  # that of the recipe, if planning had to make it and had room to keep it
+    generated: Problem | None = None  # that of the family, if planning had to make it and had room to keep it
 
     def make(self) -> Problem:
-        if self.emptiness is not None:
-            raise EmptyRegion(self.emptiness)
+        if self.infeasibility is not None:
+            raise EmptyRegion(self.infeasibility)
         made = self.problem or self.generated
         if made is None:
             assert self.generator is not None and self.seed is not None
@@ -65,9 +65,9 @@ class Source:
 
     def description(self, made: Problem | None = None) -> dict[str, Any]:
         """The columns of its record that say what it is, and are no part of its content."""
-        problem = made or (None if self.emptiness else self.problem)
+        problem = made or (None if self.infeasibility else self.problem)
         stated = {key: value.name if isinstance(value, Path) else value for key, value in self.parameters.items()}
-        values = problem.parameters if problem else stated if self.emptiness else {}
+        values = problem.parameters if problem else stated if self.infeasibility else {}
         return {
             "instance": self.name,
             "family": self.family,
@@ -129,7 +129,7 @@ def read_entry(entry: Any, context: Context) -> Entry:
     named = [(kind, text) for kind in entry if kind in _KINDS for text in _named(entry, kind)]
     parameters = entry.get("parameters", {})
     count = setting_count(parameters)
-    return Entry(count * len(named), lambda: ((count, _typed(*each, parameters, context)) for each in named))
+    return Entry(count * len(named), lambda: ((count, _settings_of(*each, parameters, context)) for each in named))
 
 
 def _named(entry: Mapping[str, Any], key: str) -> list[Any]:
@@ -150,7 +150,7 @@ def _given_problem(entry: Mapping[str, Any], context: Context) -> Source:
     return _setting_source("file", None, weighted(entry["problem"], context.weighting), {})
 
 
-def _typed(kind: str, text: Any, parameters: Any, context: Context) -> Iterator[Source]:
+def _settings_of(kind: str, text: Any, parameters: Any, context: Context) -> Iterator[Source]:
     """The settings of one problem file, or of one problem of the catalogue."""
     # Workers, and runs of generated instances, start sooner without the readers.
     from fgpbench.formats.problem_file import load_problem
@@ -160,7 +160,8 @@ def _typed(kind: str, text: Any, parameters: Any, context: Context) -> Iterator[
     settings = parameter_settings(parameters)
 
     def load(setting: Setting) -> Problem:
-        return weighted((catalog_problem if kind == "catalog" else load_problem)(origin, setting), context.weighting)
+        problem = catalog_problem(text, setting) if kind == "catalog" else load_problem(origin, setting)
+        return weighted(problem, context.weighting)
 
     @cache
     def stand_in() -> Problem:
@@ -175,25 +176,25 @@ def _typed(kind: str, text: Any, parameters: Any, context: Context) -> Iterator[
             source = _setting_source(kind, origin, load(setting), setting)
         except EmptyRegion as error:
             cause = str(error).partition(": with ")[2].partition(": ")[2] or str(error)
-            source = _setting_source(kind, origin, stand_in(), setting, f"G is empty: {cause}")
+            source = _setting_source(kind, origin, stand_in(), setting, f"the constraints are infeasible: {cause}")
         yield source
 
 
 def _setting_source(
-    kind: str, origin: Path | str | None, problem: Problem, setting: Setting, emptiness: str | None = None
+    kind: str, origin: Path | str | None, problem: Problem, setting: Setting, infeasibility: str | None = None
 ) -> Source:
-    """It is named as in `plant(budget=100,floor=0.5)`, whatever order the experiment has the parameters in."""
+    """It is named as in `plant(budget=100,share=0.5)`, whatever order the experiment has the parameters in."""
     values = ",".join(f"{name}={value_text(value)}" for name, value in sorted(setting.items()))
     return Source(
         name=f"{problem.name}({values})" if setting else problem.name,
         problem_name=problem.name,
         family=kind,
         parameters=dict(sorted(setting.items())),
-        fingerprint=_digest(problem.parameters | setting) if emptiness else problem.content_hash(),
+        fingerprint=_digest(problem.parameters | setting) if infeasibility else problem.content_hash(),
         weighting=problem.weighting,
         problem=problem,
         origin=origin,
-        emptiness=emptiness,
+        infeasibility=infeasibility,
     )
 
 

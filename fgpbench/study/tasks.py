@@ -7,6 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from fgpbench.algorithms.scenario_loop import failure
 from fgpbench.lp.kernel.compiled import has_compiled
 from fgpbench.model.arrays import Flags
 from fgpbench.model.clock import now
@@ -21,9 +22,10 @@ from fgpbench.solving.warm_up import tiny_instance
 from fgpbench.store.machine import peak_memory
 from fgpbench.store.parts import Chunk, Part
 from fgpbench.store.writer import packed
-from fgpbench.study.pools.parcel import Parcel
-from fgpbench.study.preparation import Draft, Order, Prepared
+from fgpbench.study.preparation import Draft, Order, Parcel, Prepared
 from fgpbench.study.sources import Source
+
+DIED_TWICE = "its worker died twice: it crashed, was killed, or ran out of memory"
 
 
 @dataclass(kw_only=True)
@@ -46,7 +48,7 @@ class PrepareTask:
     engine: EngineChoice
 
     def run(self) -> TaskResult:
-        load_kernels(self.engine)
+        tiny_instance(self.engine)  # loads the kernels, which is no instance's time
         started = now()
         # Here and in `SolveTask`, all items go through one stage before the next. Small instances then find the code
         # of each stage in the processor's caches.
@@ -139,11 +141,6 @@ class SolveTask:
 Task = PrepareTask | HeadStartTask | SolveTask
 
 
-def load_kernels(engine: EngineChoice = "auto") -> None:
-    """LLVM is loaded at the first call of any kernel."""
-    tiny_instance(engine)
-
-
 def compile_kernels(variants: Iterable[Variant]) -> None:
     """Call all that a run of these is likely to call, so that workers find it in the cache."""
     warmers = [Variant("fgp", {}), Variant("fgp-published", {})]
@@ -153,3 +150,16 @@ def compile_kernels(variants: Iterable[Variant]) -> None:
     scenarios, numbering = sweep.scenarios(["weights"], (0, 1), (0, 8))
     for variant in warmers:
         solve_rows(tiny_instance("auto"), variant, scenarios, numbering, Settings(audit=True), Stopwatch())
+
+
+def attempt(task: Task) -> TaskResult | str:
+    """The result, or why there is none."""
+    try:
+        return task.run()
+    except Exception as error:
+        return failure(error)[1]
+
+
+def item_by_item(task: Task) -> list[Task]:
+    """For the second try of a task that failed, so that one bad item costs only its own rows."""
+    return [replace(task, items=[item]) for item in task.items]  # type: ignore[arg-type]

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from fgpbench.errors import FgpbenchError, listing
 from fgpbench.model.scenarios import AXES, WEIGHTS, Scenarios
@@ -16,26 +15,17 @@ from fgpbench.solving.axes import checked_axes
 from fgpbench.solving.designs import Levels, stored_design
 from fgpbench.solving.rows import Settings, Stopwatch, solve_rows
 from fgpbench.solving.single import prepared
+from fgpbench.store.contents import Results, open_results
 from fgpbench.store.coverage import Coverage
 from fgpbench.store.files import is_desktop_file
 from fgpbench.store.manifest import PlannedExperiment
 from fgpbench.store.parts import PART_NAME, JobKey, read_part
-from fgpbench.store.results import Results, open_results
 from fgpbench.study.recipes import Recipes
 from fgpbench.thresholds import ACCURACY
 
 _DEFINITE_STATUSES = ("optimal", "feasible", "infeasible")
-_SAMPLED_COLUMNS = [
-    "instance",
-    "method",
-    "options",
-    "scenario",
-    "weights",
-    *(axis.name for axis in AXES),
-    "status",
-    "z",
-    "gap",
-]
+_JOB = ["instance", "method", "options"]
+_SAMPLED_COLUMNS = [*_JOB, "scenario", WEIGHTS, *(axis.name for axis in AXES), "status", "z", "gap"]
 
 
 @dataclass(kw_only=True)
@@ -73,9 +63,9 @@ def verify_results(folder: str | os.PathLike[str], sample: int = 30, *, run_code
 def _find_strays(folder: Path, verdict: Verdict) -> None:
     for path in sorted(folder.glob("*")):
         if is_desktop_file(path):
-            verdict.notes.append(f"{path} is a file manager's. Polars trips on it, unless given part-*.parquet")
+            verdict.notes.append(f"{path} is a file manager's. Polars fails on it, unless given part-*.parquet")
         elif not PART_NAME.fullmatch(path.name):
-            verdict.faults.append(f"{path} is no part, and other readers of {folder.name}/ will trip on it. Move it")
+            verdict.faults.append(f"{path} is no part, and other readers of {folder.name}/ will fail on it. Move it")
 
 
 def _count_rows(results: Results, verdict: Verdict) -> None:
@@ -84,11 +74,11 @@ def _count_rows(results: Results, verdict: Verdict) -> None:
     coverage = Coverage(planned, planned)
     surplus: dict[JobKey, int] = defaultdict(int)
     for path in results.run_parts:
-        table = read_part(path, ["instance", "method", "options", "scenario"])
+        table = read_part(path, [*_JOB, "scenario"])
         verdict.rows += len(table)
         verdict.parts += 1
-        groups = table.group_by(["instance", "method", "options"]).aggregate([("scenario", "list")])
-        jobs = zip(*(groups[name].to_pylist() for name in ("instance", "method", "options")), strict=True)
+        groups = table.group_by(_JOB).aggregate([("scenario", "list")])
+        jobs = zip(*(groups[name].to_pylist() for name in _JOB), strict=True)
         for job, listed in zip(jobs, groups["scenario_list"], strict=True):
             numbers = listed.values.to_numpy()
             new_rows = coverage.mark([job], [len(numbers)], numbers).sum() if job in planned else 0
@@ -121,7 +111,7 @@ def _sample(results: Results, recipes: Recipes, size: int) -> dict[str, list[dic
         chosen[path].add(first + int(random.integers(count)))
     rows = defaultdict(list)
     for path, numbers in chosen.items():
-        table: pa.Table = results.read_runs(path, _SAMPLED_COLUMNS)
+        table = results.read_runs(path, _SAMPLED_COLUMNS)
         surplus = results.coverage.surplus.get(path)  # a fault already
         counted = [number for number in sorted(numbers) if surplus is None or not surplus[number]]
         for row in table.take(np.array(counted, int)).to_pylist():

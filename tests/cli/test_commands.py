@@ -183,8 +183,8 @@ def test_list_and_version(call):
     assert call("--version").out == f"fgpbench {fgpbench.__version__}\n"
 
 
-def test_dry_run_prints_the_row_count_and_writes_nothing(tmp_path):
-    printed = cli("run", ROOT / "experiments/quickstart.toml", "--dry-run", cwd=tmp_path).stdout
+def test_dry_run_prints_the_row_count_and_writes_nothing(call, tmp_path):
+    printed = call("run", ROOT / "experiments/quickstart.toml", "--dry-run").out
     assert f"{25 * (2 * 17 * 3 + 2 * 3)} rows planned" in printed
     assert not list(tmp_path.iterdir())
 

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 import fgpbench
-from tests.support import cli, command, needs_posix, wait_for, written
+from tests.support import command, needs_posix, wait_for, written
 
 pytestmark = needs_posix
 
@@ -60,7 +60,7 @@ def in_the_compiler(*arguments, **options):
     while True:
         numba.njit("void(f8[:])")(lambda values: values.sort())
 
-interruption._GRACE_SECONDS = 0.5
+interruption.GRACE_SECONDS = 0.5
 module, function = sys.argv.pop(1).split(":")
 setattr(importlib.import_module(f"fgpbench.{module}"), function, globals()[sys.argv.pop(1)])
 main.main()
@@ -79,7 +79,7 @@ main.main()
             "run the same command again to go on",
         ),
         ("run study.toml --jobs 1", "study.preparation:prepare", "in_an_import", "run the same command again to go on"),
-        ("scale study.toml", "study.scaling:_trial", "in_python", "Pass --overwrite"),
+        ("scale study.toml", "cli.scaling:scale_experiment", "in_python", "Pass --overwrite"),
         ("verify out", "study.verify:prepared", "in_highs", ""),
         ("report out", "report.build:run_report", "in_duckdb", ""),
     ],
@@ -97,7 +97,7 @@ def test_a_command_ends_with_one_message(arguments, function, call, advice, tmp_
             printed, _ = process.communicate(timeout=120)
         finally:
             process.kill()
-    (message,) = printed.removeprefix("warming up").strip().splitlines()
+    (message,) = printed.strip().splitlines()
     assert (process.returncode, message[:12]) == (130, "Interrupted.")
     assert advice in message
     assert not list(tmp_path.glob("results/*/runs/*")), "the interruption was stored as an error"
@@ -112,16 +112,7 @@ def wait_until_inside(process, call):
 
 
 def test_scip_ends_with_its_command(tmp_path):
-    cli(
-        "generate",
-        "dense",
-        "--option",
-        "variables=150",
-        "--option",
-        "follower_objectives=12",
-        "--out",
-        tmp_path / "p.toml",
-    )
+    fgpbench.generate("dense", variables=150, follower_objectives=12).save(tmp_path / "p.toml")
     arguments = command("solve", tmp_path / "p.toml", "--method", "fgp-exact", "--time-limit", 3600)
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     with subprocess.Popen(arguments, start_new_session=True, **streams) as process:

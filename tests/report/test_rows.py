@@ -80,7 +80,7 @@ def test_instances_with_other_names_share_a_table_in_blocks_of_any_size(tmp_path
     ]
     experiment = {"methods": ["fgp", "sakawa"], "instances": instances, "output": {"solutions": True}}
     fgpbench.run(experiment | {"sweep": {"weights": {"design": "dirichlet", "count": 5}}}, tmp_path, jobs=1)
-    monkeypatch.setattr(table, "_BLOCK_CELLS", 500)
+    monkeypatch.setattr(table, "BLOCK_CELLS", 500)
     flat = fgpbench.load_results(tmp_path, wide=True)
     assert flat["scenario"].num_chunks > 2
     assert_is_flat(flat, tmp_path)

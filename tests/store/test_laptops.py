@@ -5,6 +5,7 @@ import json
 import ntpath
 import os
 import shutil
+import time
 from pathlib import Path, PureWindowsPath
 
 import polars as pl
@@ -101,7 +102,7 @@ def test_a_file_that_stays_open_is_named(project, monkeypatch):
     def refuse(path, target):
         raise PermissionError(errno.EACCES, "Access is denied", str(path), None, str(target))
 
-    monkeypatch.setattr(files, "_PAUSES", (0,))
+    monkeypatch.setattr(time, "sleep", lambda seconds: None)
     monkeypatch.setattr(Path, "replace", refuse)
     with pytest.raises(fgpbench.RunError, match=r"manifest\.json: writing failed .* Close any program"):
         run(project)

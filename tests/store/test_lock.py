@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
@@ -14,7 +15,7 @@ from pathlib import Path
 import pytest
 
 import fgpbench
-from fgpbench.store import files, lock
+from fgpbench.store import lock
 from fgpbench.store.folder import open_store
 from tests.support import needs_posix, wait_for, written
 
@@ -26,7 +27,7 @@ import fcntl, pathlib, socket, sys
 from fgpbench.store import lock
 fcntl.flock = lambda descriptor, operation: None
 socket.gethostname = lambda: sys.argv[2]
-lock._RENEWAL_SECONDS = 0.05
+lock.RENEWAL_SECONDS = 0.05
 with lock.locked(pathlib.Path(sys.argv[1])):
     print("holding", flush=True)
     sys.stdin.read()
@@ -86,15 +87,15 @@ def test_a_job_that_was_killed_on_one_node_resumes_on_another(hold, tmp_path, mo
     holder.kill()
     holder.wait()
     without_flock(monkeypatch)
-    monkeypatch.setattr(lock, "_RENEWAL_SECONDS", 0.05)
-    monkeypatch.setattr(lock, "_EXPIRY_SECONDS", 0.4)
+    monkeypatch.setattr(lock, "RENEWAL_SECONDS", 0.05)
+    monkeypatch.setattr(lock, "EXPIRY_SECONDS", 0.4)
     assert run(tmp_path).new_rows == 1
     assert "to be sure that its last run has ended" in caplog.text
     assert not leases(tmp_path)
 
 
 def test_on_one_host_the_process_decides_and_nothing_waits(hold, tmp_path, monkeypatch):
-    monkeypatch.setattr(lock, "_EXPIRY_SECONDS", float("inf"))
+    monkeypatch.setattr(lock, "EXPIRY_SECONDS", float("inf"))
     holder = hold(socket.gethostname())
     holder.send_signal(signal.SIGSTOP)  # as Ctrl-Z does: it renews nothing, and yet it lives
     with pytest.raises(fgpbench.RunError, match="another run is writing there"):
@@ -138,8 +139,8 @@ def test_where_no_lock_can_be_had_the_way_on_is_named(tmp_path, monkeypatch):
         raise PermissionError(errno.EPERM, "Operation not permitted")
 
     written(tmp_path / ".lease-0", "")  # another user's, in a folder with the sticky bit
-    monkeypatch.setattr(lock, "_EXPIRY_SECONDS", 0.1)
-    monkeypatch.setattr(files, "_PAUSES", ())
+    monkeypatch.setattr(lock, "EXPIRY_SECONDS", 0.1)
+    monkeypatch.setattr(time, "sleep", lambda seconds: None)
     monkeypatch.setattr(Path, "unlink", refuse)
     with pytest.raises(fgpbench.RunError, match=r"cannot lock it, as \.lease-0.*deleted, or give another --out"):
         run(tmp_path)

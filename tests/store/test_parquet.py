@@ -101,7 +101,7 @@ def test_a_run_stores_the_same_rows_by_either_writer(tmp_path, monkeypatch):
         "output": {"solutions": True, "audit": True},
     }
     by_arrow = fgpbench.run(experiment, tmp_path / "arrow", jobs=1)
-    monkeypatch.setattr(writer, "_LARGE_BLOCK_ROWS", 1)
+    monkeypatch.setattr(writer, "LARGE_BLOCK_ROWS", 1)
     direct = fgpbench.run(experiment, tmp_path / "direct", jobs=1)
     assert_same_results(tmp_path / "arrow", tmp_path / "direct")
     assert {"optimal", "infeasible"} <= set(fgpbench.load_results(tmp_path / "direct")["status"].to_pylist())

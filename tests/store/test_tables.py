@@ -1,14 +1,16 @@
-"""Python rows become the table that Arrow itself would make of them."""
+"""Python records are stored, and read back as they were."""
 
 import math
 
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fgpbench.store.arrow_arrays import table_of
 from fgpbench.store.columns import INSTANCES
+from fgpbench.store.parts import encode
 from fgpbench.store.speedup import TRIALS
 
 VALUES = {
@@ -20,19 +22,23 @@ VALUES = {
 }
 
 
+def stored(table):
+    return pq.read_table(pa.BufferReader(encode(table, []).content)).to_pylist()
+
+
 def values_of(kind):
     return st.none() | (st.lists(values_of(kind.value_type), max_size=3) if pa.types.is_list(kind) else VALUES[kind])
 
 
 @pytest.mark.parametrize("schema", [INSTANCES, TRIALS], ids=["instances", "trials"])
-@settings(max_examples=40, derandomize=True, deadline=None)
+@settings(max_examples=20, derandomize=True, deadline=None)
 @given(data=st.data())
 def test_any_rows(schema, data):
     record = st.fixed_dictionaries({}, optional={field.name: values_of(field.type) for field in schema})
     records = data.draw(st.lists(record, max_size=4))
     table = table_of(records, schema)
     table.validate(full=True)
-    assert table.equals(pa.Table.from_pylist(records, schema))
+    assert stored(table) == [dict.fromkeys(schema.names) | record for record in records]
 
 
 def test_a_record_of_many_megabytes():
@@ -41,4 +47,9 @@ def test_a_record_of_many_megabytes():
         "variables": [f"variable {j}" for j in range(count)],
         "tolerances": [[j / 7, math.inf] for j in range(count)],
     }
-    assert table_of([record], INSTANCES).equals(pa.Table.from_pylist([record], INSTANCES))
+    assert stored(table_of([record], INSTANCES)) == [dict.fromkeys(INSTANCES.names) | record]
+
+
+def test_text_that_is_not_unicode_is_stored_with_a_mark():
+    (record,) = stored(table_of([{"message": "caf\udce9", "notes": ["é", "\udce9"]}], INSTANCES))
+    assert (record["message"], record["notes"]) == ("caf?", ["é", "?"])

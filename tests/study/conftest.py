@@ -1,4 +1,3 @@
-import os
 import subprocess
 from contextlib import suppress
 from dataclasses import dataclass
@@ -8,7 +7,8 @@ import psutil
 import pyarrow.compute as pc
 import pytest
 
-from tests.support import cli, command, install_plugin, stored_rows, wait_for, written
+import fgpbench
+from tests.support import cli, command, stored_rows, wait_for, written
 
 # A method that a test can steer through files, so that a fault strikes at a known moment, with no race.
 STEERED = """
@@ -29,7 +29,7 @@ def solve(instance, scenario, options):
 METHOD = fgpbench.Method(summary="steered", solve=solve, uses=("tolerance",))
 """
 STUDY = """
-methods = ["fgp", "fgp-published", "steered"]
+methods = ["fgp", "fgp-published", "steered.py"]
 [[instances]]
 generator = "sparse"
 seed = 1
@@ -47,15 +47,13 @@ class Steered:
     file: Path
     out: Path
     orders: Path
-    env: dict
     unbroken: object
     processes: list
 
     def start(self, arguments, **options):
-        environment = os.environ | self.env | options.pop("env", {})
         log = self.orders / f"log-{len(self.processes)}"
         with log.open("w") as output:
-            process = subprocess.Popen(arguments, env=environment, stdout=output, stderr=output, **options)
+            process = subprocess.Popen(arguments, stdout=output, stderr=output, **options)
         process.log = log
         self.processes.append(process)
         return process
@@ -72,7 +70,13 @@ class Steered:
         (self.orders / "wait").unlink(missing_ok=True)
 
     def run(self, *arguments, **options):
-        return cli("run", self.file, "--out", self.out, *arguments, env=self.env, **options)
+        return cli("run", self.file, "--out", self.out, *arguments, **options)
+
+    def resumes_as_unbroken(self):
+        """In this process, which is quicker than a new one."""
+        self.release()
+        fgpbench.run(self.file, self.out, jobs=1)
+        return self.is_as_unbroken()
 
     def is_as_unbroken(self):
         return stored_rows(self.out).equals(self.unbroken)
@@ -88,16 +92,18 @@ class Steered:
 @pytest.fixture(scope="session")
 def _unbroken(tmp_path_factory):
     folder = tmp_path_factory.mktemp("unbroken")
-    env = install_plugin(folder, "steered", STEERED, "[fgpbench.methods]\nsteered = steered:METHOD\n")
+    written(folder / "steered.py", STEERED)
     file = written(folder / "study.toml", STUDY)
-    cli("run", file, "--out", folder / "out", "--jobs", 1, env=env | {"ORDERS": folder})
-    return file, env, stored_rows(folder / "out")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ORDERS", str(folder))
+        return file, stored_rows(fgpbench.run(file, folder / "out", jobs=1).folder)
 
 
 @pytest.fixture
-def steered(_unbroken, tmp_path):
-    file, env, rows = _unbroken
-    study = Steered(file, tmp_path / "out", tmp_path, env | {"ORDERS": str(tmp_path)}, rows, [])
+def steered(_unbroken, tmp_path, monkeypatch):
+    file, rows = _unbroken
+    monkeypatch.setenv("ORDERS", str(tmp_path))
+    study = Steered(file, tmp_path / "out", tmp_path, rows, [])
     yield study
     for process in study.processes:
         if process.poll() is None:

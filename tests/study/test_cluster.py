@@ -10,9 +10,9 @@ import psutil
 import pytest
 
 import fgpbench
-from fgpbench.study.pools import cluster, cluster_pool
+from fgpbench.study import cluster, cluster_pool
 from tests.study.own_code import write_study
-from tests.support import cli, command, needs_posix, stored_rows, wait_for, written
+from tests.support import command, needs_posix, stored_rows, wait_for, written
 
 distributed = pytest.importorskip("distributed")
 pytestmark = needs_posix
@@ -74,9 +74,8 @@ def test_a_chunk_that_keeps_killing_its_worker_costs_two_and_becomes_error_rows(
 
 def test_one_worker_does_the_work_and_one_that_joins_takes_over_its_queue(steered):
     address = start_cluster(steered, [""])
-    file = written(
-        steered.orders / "study.toml", 'methods = "steered"\n[[instances]]\ngenerator = "sparse"\nseed = 3\ncount = 30'
-    )
+    text = 'methods = "steered.py"\n[[instances]]\ngenerator = "sparse"\nseed = 3\ncount = 30'
+    file = written(steered.file.with_name("thirty.toml"), text)
     (steered.orders / "wait").touch()
     run = steered.start(command("run", file, "--out", steered.out, "--scheduler", address))
     (marker,) = wait_for(lambda: list(steered.orders.glob("waiting-*")))
@@ -100,19 +99,17 @@ def test_a_lost_scheduler_gives_one_message_and_the_run_resumes(stop, steered):
     assert run.wait(200) == 1
     (message,) = [line for line in run.log.read_text().splitlines() if "rows/s" not in line]
     assert message.startswith(f"error: the scheduler at {address} was lost")
-    steered.release()
-    steered.run("--jobs", 1)
-    assert steered.is_as_unbroken()
+    assert steered.resumes_as_unbroken()
 
 
 def test_a_scheduler_without_workers_and_then_without_answers(steered, monkeypatch):
     address = start_scheduler(steered)
     file = written(steered.orders / "study.toml", '[[instances]]\ncatalog = "one-level"')
-    monkeypatch.setattr(cluster_pool, "_WORKER_SECONDS", 0.4)
+    monkeypatch.setattr(cluster_pool, "WORKER_SECONDS", 0.4)
     with pytest.raises(fgpbench.RunError, match="has no workers"):
         fgpbench.run(file, steered.out, scheduler=address)
 
-    monkeypatch.setattr(cluster, "_ANSWER_SECONDS", 0.3)
+    monkeypatch.setattr(cluster, "ANSWER_SECONDS", 0.3)
     with cluster.connected(address) as connection:
         steered.processes[0].send_signal(signal.SIGSTOP)  # as a node that has lost its power: nothing is closed
         wait_for(lambda: psutil.Process(steered.processes[0].pid).status() == psutil.STATUS_STOPPED)
@@ -130,11 +127,11 @@ sys.addaudithook(refuse)
 """
     (folder := tmp_path / "own-disk").mkdir()
     written(folder / "rows.lp", "min\n obj: x\nst\n a: x + y + z <= 4\n b: x - y >= -1\nend\n")
-    cli("generate", "sparse", "--out", folder / "typed.toml")
+    fgpbench.generate("sparse").save(folder / "typed.toml")
     entries = '[[instances]]\nfile = "typed.toml"\n[[instances]]\ngenerator = "from-file"\nfile = "rows.lp"\n'
     file = written(folder / "study.toml", entries)
-    cli("run", file, "--out", folder / "remote", "--scheduler", start_cluster(steered, [blind]))
-    cli("run", file, "--out", folder / "local", "--jobs", 1)
+    fgpbench.run(file, folder / "remote", scheduler=start_cluster(steered, [blind]))
+    fgpbench.run(file, folder / "local", jobs=1)
     assert stored_rows(folder / "remote")["status"].to_pylist() == ["optimal"] * 2
     assert stored_rows(folder / "remote").equals(stored_rows(folder / "local"))
 
@@ -146,7 +143,7 @@ def test_a_worker_with_another_version_is_refused(steered):
 
 
 def test_a_scheduler_that_is_not_there(steered, monkeypatch):
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
     file = written(steered.orders / "study.toml", '[[instances]]\ncatalog = "one-level"')
     with socket.socket() as reserved:  # ours, and not listening
         reserved.bind(("127.0.0.1", 0))

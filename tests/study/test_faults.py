@@ -40,10 +40,8 @@ def test_a_killed_run_leaves_whole_parts_no_workers_and_no_lock(steered):
     run.kill()
     wait_for(lambda: all(map(is_gone, children)))
     kept = whole_parts(steered.out)
-    steered.release()
-    steered.run("--jobs", 1)
+    assert steered.resumes_as_unbroken()
     assert kept < whole_parts(steered.out)
-    assert steered.is_as_unbroken()
 
 
 @pytest.mark.parametrize(("stop", "jobs"), [(signal.SIGINT, 2), (signal.SIGTERM, 2), (signal.SIGINT, 1)])
@@ -57,9 +55,7 @@ def test_an_interrupted_run_stops_its_workers_and_says_how_to_go_on(stop, jobs, 
     wait_for(lambda: is_gone(worker))
     assert "run the same command again" in run.log.read_text()
     assert "Traceback" not in run.log.read_text()
-    steered.release()
-    steered.run("--jobs", 1)
-    assert steered.is_as_unbroken()
+    assert steered.resumes_as_unbroken()
 
 
 def test_a_killed_worker_costs_a_retry(steered):
@@ -87,8 +83,7 @@ def test_when_writing_fails_the_run_says_so_and_resumes(steered):
     assert "the disk is full" in failed.stderr
     assert "run the same command again" in failed.stderr
     whole_parts(steered.out)
-    steered.run("--jobs", 1)
-    assert steered.is_as_unbroken()
+    assert steered.resumes_as_unbroken()
 
 
 @pytest.mark.parametrize("failing_write", range(5))

@@ -19,7 +19,7 @@ from tests.study.cases import PLANT, assert_same_results, snapshot
 from tests.support import ROOT, written
 
 AXIS_VALUES = {"tolerances": [0.5, 1, 2, 3], "decision_weights": [0, 1, 4], "limit_scales": [0.8, 1, 1.5]}
-PARAMETER_VALUES = {"budget": [120, 100, 5], "cap": [40, 20, 0]}  # the file's own first; the last empty G
+PARAMETER_VALUES = {"budget": [120, 100, 5], "cap": [40, 20, 0]}  # the file's own first; the last are infeasible
 
 
 @pytest.fixture(scope="module")
@@ -143,14 +143,17 @@ class Killed(BaseException):
 def kill_at(step, monkeypatch):
     """From that operation on no file is renamed or removed, as if the process were gone."""
     steps = count()
-    honest = files._retrying
 
-    def retrying(operation):
-        if ".lease" not in repr(operation.__closure__[0].cell_contents) and next(steps) >= step:
-            raise Killed
-        honest(operation)
+    def mortal(operation):
+        def operate(path, *target):
+            if not path.name.startswith(".lease") and next(steps) >= step:
+                raise Killed
+            operation(path, *target)
 
-    monkeypatch.setattr(files, "_retrying", retrying)
+        return operate
+
+    for name in ("rename", "remove"):
+        monkeypatch.setattr(files, name, mortal(getattr(files, name)))
 
 
 def test_a_kill_at_any_moment_of_a_migration_and_growth_loses_nothing(tmp_path, monkeypatch):
@@ -177,9 +180,9 @@ def test_a_kill_at_any_moment_of_a_migration_and_growth_loses_nothing(tmp_path, 
 
 
 def test_a_stopped_run_grows(plant, tmp_path, monkeypatch):
-    monkeypatch.setattr(schedule, "_TASK_SECONDS", 1e-9)
-    monkeypatch.setattr("fgpbench.store.writer._OWN_PART_BYTES", 0)
-    monkeypatch.setattr("fgpbench.solving.sizes._MOST_ROWS", 4)
+    monkeypatch.setattr(schedule, "TASK_SECONDS", 1e-9)
+    monkeypatch.setattr("fgpbench.store.writer.OWN_PART_BYTES", 0)
+    monkeypatch.setattr("fgpbench.solving.sizes.MOST_CHUNK_ROWS", 4)
     with monkeypatch.context() as patch, pytest.raises(Killed):
         kill_at(6, patch)
         run(plant, tmp_path / "grown", weights={"design": "sobol", "count": 12}, tolerances=[1, 2])

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import fgpbench
-from fgpbench.plugins.own.fingerprint import Fingerprint
+from fgpbench.plugins.fingerprint import Fingerprint
 from fgpbench.solving.variants import Variant
 from fgpbench.study.verify import verify_results
 from tests.study.own_code import FAMILY, HELPER, METHOD, STUDY, write_study

@@ -114,8 +114,8 @@ def test_the_summary_agrees_with_the_rows(folder):
 def test_one_worker_and_two_give_identical_rows(tmp_path):
     """With many chunks, and a method whose tied optima depend on the basis before."""
     text = STUDY.replace("count = 20", "count = 400").replace("audit = true", "")
-    for jobs in (1, 2):
-        cli("run", study(tmp_path, text), "--out", tmp_path / str(jobs), "--jobs", jobs, "--engine", "highs")
+    run(tmp_path, text, out="1", engine="highs")
+    cli("run", study(tmp_path, text), "--out", tmp_path / "2", "--jobs", 2, "--engine", "highs")
     assert stored_rows(tmp_path / "1").equals(stored_rows(tmp_path / "2"))
 
 
@@ -124,7 +124,7 @@ def test_each_instance_is_prepared_once(tmp_path, monkeypatch):
     monkeypatch.setattr(
         preparation, "prepare", lambda problem, **rest: prepared.append(problem.name) or honest(problem, **rest)
     )
-    monkeypatch.setattr(sizes, "_MOST_ROWS", 10)
+    monkeypatch.setattr(sizes, "MOST_CHUNK_ROWS", 10)
     run(tmp_path)
     assert len(prepared) == len(set(prepared)) == 3
     assert run(tmp_path).new_rows == 0
@@ -198,18 +198,17 @@ def test_a_damaged_part_is_named_and_then_replaced(kind, damage, folder, finishe
 @pytest.mark.parametrize("block", [4, 2**16])
 def test_a_run_resumes_with_chunks_of_another_size(block, tmp_path, monkeypatch):
     text = STUDY.replace("audit = true", "").replace(', "fgp-published", "shih", "sakawa"', "")
-    monkeypatch.setattr(grid, "_BLOCK", block)
-    monkeypatch.setattr(grid, "_block", grid._block.__wrapped__)  # its cache holds blocks of the usual size
-    monkeypatch.setattr(schedule, "_TASK_SECONDS", 1e-9)
-    monkeypatch.setattr("fgpbench.store.writer._OWN_PART_BYTES", 0)
-    monkeypatch.setattr(sizes, "_MOST_ROWS", 2)
+    monkeypatch.setattr(grid, "BLOCK_VECTORS", block)
+    monkeypatch.setattr(schedule, "TASK_SECONDS", 1e-9)
+    monkeypatch.setattr("fgpbench.store.writer.OWN_PART_BYTES", 0)
+    monkeypatch.setattr(sizes, "MOST_CHUNK_ROWS", 2)
     unbroken = stored_rows(run(tmp_path, text).folder)
     lost = sorted((tmp_path / "out/runs").iterdir())[::3]
     lost_rows = sum(pq.read_metadata(path).num_rows for path in lost)
     for path in lost:
         path.unlink()
 
-    monkeypatch.setattr(sizes, "_MOST_ROWS", 18)
+    monkeypatch.setattr(sizes, "MOST_CHUNK_ROWS", 18)
     assert run(tmp_path, text).new_rows == lost_rows
     columns = ["instance", "scenario", "weights", "tolerance", "status"]
     assert stored_rows(tmp_path / "out").select(columns).equals(unbroken.select(columns))
@@ -259,7 +258,7 @@ def test_an_instance_that_cannot_be_prepared_becomes_error_rows(tmp_path):
     summary = run(tmp_path)
     errors = [row for row in fgpbench.load_results(summary.folder).to_pylist() if row["status"] == "error"]
     assert len(errors) == ROWS // 3
-    assert all(row["instance"] == "abo-sinna-baky-2010" and "G is empty" in row["message"] for row in errors)
+    assert all(row["instance"] == "abo-sinna-baky-2010" and "infeasible" in row["message"] for row in errors)
     assert "could not be prepared" in summary.notes[0]
     assert not verify_results(summary.folder).faults
 
@@ -277,7 +276,7 @@ def test_many_tiny_instances_share_parts(tmp_path):
 
 def test_sweep_keeps_the_order_given_and_writes_nothing(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sizes, "_MOST_ROWS", 7)
+    monkeypatch.setattr(sizes, "MOST_CHUNK_ROWS", 7)
     problem, weights = fgpbench.load_problem("two-followers"), np.random.default_rng(0).random((9, 6))
     for scales in ([2, 1, 3], list(range(1, 10))):
         table = fgpbench.sweep(problem, weights=weights, tolerances=scales)

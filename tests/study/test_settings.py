@@ -8,8 +8,8 @@ import pytest
 
 import fgpbench
 from fgpbench.store.manifest import read_manifest
-from fgpbench.study.ending.notes import InstanceNotes
 from fgpbench.study.experiment import load_experiment
+from fgpbench.study.summary import InstanceNotes
 from fgpbench.study.verify import verify_results
 from tests.study.cases import PLANT
 from tests.support import cli, stored_rows, written
@@ -42,12 +42,12 @@ def test_each_setting_is_the_problem_with_those_numbers_typed_in(tmp_path):
 
 
 @pytest.mark.parametrize("parameters", [{"cap": [0, 40]}, {"budget": [5, 120]}], ids=["on loading", "on preparing"])
-def test_a_setting_that_empties_the_region_gives_rows_that_say_so(parameters):
+def test_a_setting_with_infeasible_constraints_gives_rows_that_say_so(parameters):
     sweep = {"weights": {"design": "lattice", "divisions": 1}}
     summary = run(instances={"file": "plant.toml", "parameters": parameters}, sweep=sweep)
     assert (summary.methods[0].statuses["error"], summary.methods[0].statuses["optimal"]) == (3, 3)
     (error,) = summary.errors
-    assert (error.method, error.rows, "G is empty" in error.message) == (None, 3, True)
+    assert (error.method, error.rows, "infeasible" in error.message) == (None, 3, True)
     assert verify_results("out").faults == []
 
 

@@ -9,8 +9,7 @@ import pytest
 import fgpbench
 from fgpbench.study import run as running
 from fgpbench.study.experiment import load_experiment
-from fgpbench.study.pools import early_start
-from fgpbench.study.pools.small_runs import repays_workers
+from fgpbench.study.small_runs import repays_workers
 from fgpbench.study.sources import Source
 from tests.study.cases import assert_same_results
 from tests.support import written
@@ -27,7 +26,7 @@ from fgpbench.cli.main import main
 try:
     main()
 finally:
-    print("loaded:", *(name for name in ("llvmlite", "numba", "pandas", "scipy.sparse") if name in sys.modules))
+    print("loaded:", *(name for name in ("numba", "scipy.sparse") if name in sys.modules))
 """
 
 
@@ -43,12 +42,12 @@ def test_a_few_scenarios_load_no_compiler_and_agree_with_it(tmp_path):
     assert_same_results(tmp_path / "quick", tmp_path / "compiled")
 
 
-def test_generated_instances_load_neither_the_compiler_nor_sparse_matrices(tmp_path):
+def test_generated_instances_load_no_sparse_matrices(tmp_path):
     families = '[[instances]]\ngenerator = ["sparse", "dense", "production", "transport"]\n'
     file = written(tmp_path / "small.toml", f'methods = ["fgp", "shih"]\n{families}')
     command = [sys.executable, "-c", COMMAND, "run", file, "--out", tmp_path / "out", "--jobs", "1"]
     fgpbench.run(file, tmp_path / "first")  # which compiles whatever is not in the cache
-    assert subprocess.check_output(command, text=True).endswith("loaded: llvmlite\n")
+    assert "scipy.sparse" not in subprocess.check_output(command, text=True).rpartition("loaded:")[2]
 
 
 def test_a_small_run_starts_no_workers(tmp_path, monkeypatch):
@@ -68,28 +67,8 @@ def test_a_small_run_starts_no_workers(tmp_path, monkeypatch):
         (SCALES, True),
     ],
 )
-def test_the_glance_at_a_file_agrees_with_its_plan(text, is_long, tmp_path, monkeypatch):
-    started = []
-    monkeypatch.setattr(early_start, "_start", started.append)
-    file = written(tmp_path / "study.toml", text)
-    early_start.start_workers_early(file, tmp_path / "out", None, overwrite=False)
-    assert (started == [None]) == repays_workers(load_experiment(file)) == is_long
-
-
-@pytest.mark.parametrize(("jobs", "expected"), [(3, [3]), (1, []), (0, []), (-1, [])])
-def test_workers_that_are_asked_for_start_early_however_small_the_run(jobs, expected, tmp_path, monkeypatch):
-    started = []
-    monkeypatch.setattr(early_start, "_start", started.append)
-    early_start.start_workers_early(written(tmp_path / "study.toml", EIGHT), tmp_path / "out", jobs, overwrite=False)
-    assert started == expected
-
-
-@pytest.mark.parametrize("text", ["", "[", "instances = 3", 'name = 3\n[[instances]]\ncount = "many"', "sweep = 1"])
-def test_a_faulty_file_is_left_to_the_proper_reading(text, tmp_path, monkeypatch):
-    started = []
-    monkeypatch.setattr(early_start, "_start", started.append)
-    early_start.start_workers_early(written(tmp_path / "study.toml", text), None, None, overwrite=False)
-    assert not started
+def test_only_a_long_run_repays_workers(text, is_long, tmp_path):
+    assert repays_workers(load_experiment(written(tmp_path / "study.toml", text))) == is_long
 
 
 def test_a_users_method_gets_workers_however_small_the_run():

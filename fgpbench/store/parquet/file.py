@@ -54,7 +54,7 @@ class _File:
         self._content = BytesIO()
         self._content.write(_MAGIC)
         self._uncompressed_size = 0
-        # The scores of a point all have the same codes, and they stand side by side.
+        # The scores of a solution all have the same codes, and they stand side by side.
         self._compressed = lru_cache(maxsize=4)(pa.Codec("zstd", COMPRESSION_LEVEL).compress)
 
     def add_row_group(self, block: Block, schema: pa.Schema) -> Struct:

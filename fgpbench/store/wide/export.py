@@ -8,18 +8,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from pyarrow import csv as arrow_csv
 
 from fgpbench.errors import InputError
 from fgpbench.store import files
-from fgpbench.store.arrow_arrays import labels
-from fgpbench.store.results import open_results
+from fgpbench.store.contents import open_results
 from fgpbench.store.wide.layout import Layout
 from fgpbench.store.wide.spreadsheet_text import inert
-from fgpbench.store.wide.table import flat_blocks
+from fgpbench.store.wide.table import batched, flat_blocks
 
 _EXCEL_ROWS = 2**20 - 1  # below the headings
 _EXCEL_COLUMNS = 2**14
@@ -59,14 +57,9 @@ def _write_parquet(file: BinaryIO, schema: pa.Schema, blocks: Iterable[pa.Record
     group_rows = min(_GROUP_ROWS, _MOST_GROUP_CELLS // len(schema))
     texts = [field.name for field in schema if field.type == pa.string()]
     with pq.ParquetWriter(file, schema, compression="zstd", use_dictionary=texts, write_statistics=texts) as writer:
-        waiting: list[pa.RecordBatch] = []
-        for block in blocks:
-            waiting.append(block)
-            if sum(map(len, waiting)) >= group_rows:
-                writer.write_table(pa.Table.from_batches(waiting))
-                waiting.clear()
-        if waiting:
-            writer.write_table(pa.Table.from_batches(waiting))
+        for group in batched(blocks, group_rows):
+            writer.write_table(pa.Table.from_batches(group))
+            group.clear()  # which frees its memory
 
 
 def _write_csv(file: BinaryIO, schema: pa.Schema, blocks: Iterable[pa.RecordBatch]) -> None:
@@ -82,7 +75,7 @@ def _write_csv(file: BinaryIO, schema: pa.Schema, blocks: Iterable[pa.RecordBatc
 def _inert_texts(column: pa.Array) -> pa.Array:
     encoded = column.dictionary_encode()
     texts = [inert(text) for text in encoded.dictionary.to_pylist()]
-    return labels(np.arange(len(texts)), texts).dictionary.take(encoded.indices)
+    return pa.array(texts, pa.string()).take(encoded.indices)
 
 
 _WRITERS: dict[str, Callable[[BinaryIO, pa.Schema, Iterable[pa.RecordBatch]], None]] = {

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,10 +12,10 @@ from fgpbench.errors import InputError, listing
 from fgpbench.model.arrays import Indices
 from fgpbench.model.options import value_text
 from fgpbench.model.scenarios import AXES
-from fgpbench.store.arrow_arrays import labels, numbers
+from fgpbench.store.arrow_arrays import array_of, numbers
 from fgpbench.store.columns import RUNS
+from fgpbench.store.contents import Results
 from fgpbench.store.manifest import PlannedInstance, PlannedMethod
-from fgpbench.store.results import Results
 from fgpbench.store.wide.headings import Headings, Kind
 
 Names = tuple[str, ...]
@@ -89,7 +88,7 @@ class Layout:
 
         sources = stored("instance")
         sources |= {headings.by_kind["parameter"][name]: OfInstance(values) for name, values in parameters.items()}
-        sources["label"] = OfMethod(_texts([_label(method) for method in experiment.methods]))
+        sources["label"] = OfMethod(array_of([_label(method) for method in experiment.methods], pa.string()))
         sources |= stored("method", "options", "scenario") | entries("weight")
         sources |= stored(*(axis.name for axis in AXES), "status")
         sources |= entries("objective") | entries("membership") | entries("variable")
@@ -130,20 +129,17 @@ def _namings(results: Results) -> tuple[list[tuple[Names, Names]], Indices]:
                 for record in batch.to_pylist():
                     naming = tuple(record["objective_names"] or ()), tuple(record["variables"] or ())
                     by_instance[record["instance"]] = distinct.setdefault(naming, naming)
-    _require_records(results.folder, {chunk.instance for chunk in results.chunks} - by_instance.keys())
+    instances = results.manifest.experiment.instances
+    begun = {chunk.instance for chunk in results.chunks}
+    if unrecorded := [entry.name for entry in instances if entry.name in begun and entry.name not in by_instance]:
+        raise InputError(
+            f"{results.folder}: the record of {listing(unrecorded, 3)} is missing or damaged, so its values have no "
+            "names. Run the experiment again to repair it"
+        )
 
     numbered: dict[tuple[Names, Names], int] = {}
-    instances = results.manifest.experiment.instances
     found = [numbered.setdefault(by_instance.get(entry.name, ((), ())), len(numbered)) for entry in instances]
     return list(numbered), np.array(found, np.int32)
-
-
-def _require_records(folder: Path, unrecorded: set[str]) -> None:
-    if unrecorded:
-        raise InputError(
-            f"{folder}: the record of {listing(sorted(unrecorded), 3)} is missing or damaged, so its values have no "
-            "names. Run the experiment again to mend it"
-        )
 
 
 def _places(lists: Sequence[Names]) -> dict[str, Indices]:
@@ -167,9 +163,4 @@ def _parameters(instances: Sequence[PlannedInstance]) -> dict[str, pa.Array]:
 def _array(values: Sequence[Any]) -> pa.Array:
     if all(value is None or type(value) in (int, float) for value in values):
         return numbers(np.array(values, float))
-    return _texts([None if value is None else value_text(value) for value in values])
-
-
-def _texts(values: Sequence[str | None]) -> pa.Array:
-    codes = np.array([-1 if value is None else place for place, value in enumerate(values)])
-    return labels(codes, [value or "" for value in values]).dictionary_decode()
+    return array_of([None if value is None else value_text(value) for value in values], pa.string())

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from fgpbench.errors import InputError
-from fgpbench.plugins.own.fingerprint import Fingerprint
+from fgpbench.plugins.fingerprint import Fingerprint
 
 _digests_before_use: dict[str, str] = {}  # by the digest after use
 

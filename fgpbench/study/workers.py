@@ -1,28 +1,21 @@
 """Runs tasks through joblib, with a bound on the work in flight, and outlives the death of workers."""
 
+import os
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import count
-from typing import Protocol
 
-from fgpbench.study.pools.early_start import parallel_on
-from fgpbench.study.pools.retry import DIED_TWICE, attempt, item_by_item
-from fgpbench.study.processes import shielding_children
-from fgpbench.study.tasks import Task, TaskResult
-
-
-class Pool(Protocol):
-    @property
-    def size(self) -> int: ...
-
-    def results(self, supply: Callable[[], Task | None]) -> Generator[TaskResult, None, None]: ...
+from fgpbench.study.processes import shielding_children, start_worker
+from fgpbench.study.tasks import DIED_TWICE, Task, TaskResult, attempt, item_by_item
 
 
 @dataclass(frozen=True)
 class LocalPool:
+    """Local processes, or this process alone for one job."""
+
     size: int
 
     def results(self, supply: Callable[[], Task | None]) -> Generator[TaskResult, None, None]:
@@ -66,28 +59,24 @@ class LocalPool:
         if self.size == 1:  # joblib would do the same, and takes a while to load
             yield from (_numbered_attempt(*task) for task in tasks)
             return
-        from joblib import delayed
+        from joblib import Parallel, delayed
 
         calls = (delayed(_numbered_attempt)(*task) for task in tasks)
-        with warnings.catch_warnings(), parallel_on(self.size) as parallel:
+        parallel = Parallel(  # all those of one size share their processes
+            n_jobs=self.size,
+            backend="loky",
+            return_as="generator_unordered",
+            batch_size=1,
+            max_nbytes=None,
+            initializer=start_worker,
+            initargs=(os.getpid(),),
+        )
+        with warnings.catch_warnings(), parallel:
             warnings.filterwarnings("ignore", "(?s).*(adjusting the input task iterator|A worker stopped while)")
             with shielding_children():
                 results = parallel(calls)
             with closing(results):
                 yield from results
-
-
-@contextmanager
-def pool(jobs: int, scheduler: str | None) -> Iterator[Pool]:
-    """Local processes, this process alone for one job, or the workers of a Dask scheduler."""
-    if scheduler is None:
-        yield LocalPool(jobs)
-        return
-    from fgpbench.study.pools.cluster import connected
-    from fgpbench.study.pools.cluster_pool import ClusterPool
-
-    with connected(scheduler) as cluster:
-        yield ClusterPool(cluster)
 
 
 def _numbered_attempt(number: int, task: Task) -> tuple[int, TaskResult | str]:

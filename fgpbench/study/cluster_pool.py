@@ -5,27 +5,17 @@ import time
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, wait
-from dataclasses import dataclass
-from functools import partial
 
 from fgpbench.errors import RunError
-from fgpbench.study.pools.cluster import Call, Cluster, WorkerDied
-from fgpbench.study.pools.retry import DIED_TWICE, attempt, item_by_item
-from fgpbench.study.tasks import Task, TaskResult
+from fgpbench.study.cluster import Call, Cluster
+from fgpbench.study.tasks import DIED_TWICE, Task, TaskResult, item_by_item
 
 _TASKS_PER_THREAD = 2  # one runs while the next travels
 _POLL_SECONDS = 0.5
-_WORKER_SECONDS = 600  # a batch system may take a while to start one
+WORKER_SECONDS = 600  # a batch system may take a while to start one
 _SILENT_SECONDS = 5
 
 _log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True, eq=False)
-class _Assignment:
-    task: Task
-    call: Call
-    is_retry: bool
 
 
 class ClusterPool:
@@ -36,7 +26,7 @@ class ClusterPool:
         self._cluster = cluster
         self._threads: dict[str, int] = {}
         self._polled = -_POLL_SECONDS
-        self._under_way: list[_Assignment] = []
+        self._under_way: list[Call] = []
         self._retries: deque[Task] = deque()
 
     def results(self, supply: Callable[[], Task | None]) -> Generator[TaskResult, None, None]:
@@ -50,7 +40,7 @@ class ClusterPool:
                 upcoming = self._fill_slots(upcoming, supply)
             if upcoming is None:
                 self._share_out_queues()
-            wait([each.call.reply for each in self._under_way], _POLL_SECONDS, FIRST_COMPLETED)
+            wait([each.reply for each in self._under_way], _POLL_SECONDS, FIRST_COMPLETED)
             if time.monotonic() - self._polled >= _POLL_SECONDS:
                 self._poll()
             yield from self._collect()
@@ -67,16 +57,16 @@ class ClusterPool:
         self._poll()
         while not self._threads:
             waited = time.monotonic() - started
-            if waited > _WORKER_SECONDS:
+            if waited > WORKER_SECONDS:
                 raise RunError(f"the scheduler at {self._cluster.address} has no workers. Start some, and run again")
             if waited > _SILENT_SECONDS and not is_announced:
-                _log.warning("waiting up to %d s for a worker to join %s", _WORKER_SECONDS, self._cluster.address)
+                _log.warning("waiting up to %d s for a worker to join %s", WORKER_SECONDS, self._cluster.address)
                 is_announced = True
             time.sleep(_POLL_SECONDS)
             self._poll()
 
     def _idle_workers(self) -> set[str]:
-        return self._threads.keys() - {each.call.worker for each in self._under_way}
+        return self._threads.keys() - {each.worker for each in self._under_way}
 
     def _assign_retries(self) -> None:
         for worker in self._idle_workers():
@@ -86,14 +76,13 @@ class ClusterPool:
     def _share_out_queues(self) -> None:
         """A task that waits behind a long one moves to a worker that has nothing to do."""
         idle = self._idle_workers()
-        load = Counter(each.call.worker for each in self._under_way)
-        for assignment in self._under_way[::-1]:
-            worker = assignment.call.worker
-            if idle and load[worker] > self._threads[worker]:
-                load[worker] -= 1
-                self._under_way.remove(assignment)
-                self._cluster.cancel(assignment.call)
-                self._assign(assignment.task, idle.pop(), is_retry=False)
+        load = Counter(each.worker for each in self._under_way)
+        for call in self._under_way[::-1]:
+            if idle and load[call.worker] > self._threads[call.worker]:
+                load[call.worker] -= 1
+                self._under_way.remove(call)
+                self._cluster.cancel(call)
+                self._assign(call.task, idle.pop(), is_retry=False)
 
     def _fill_slots(self, upcoming: Task | None, supply: Callable[[], Task | None]) -> Task | None:
         """Gives the task that found no room."""
@@ -106,8 +95,8 @@ class ClusterPool:
 
     def _free_slots(self) -> list[str]:
         """A worker for each task that it has room for, the least loaded first."""
-        load = Counter(each.call.worker for each in self._under_way)
-        reserved = {each.call.worker for each in self._under_way if each.is_retry}
+        load = Counter(each.worker for each in self._under_way)
+        reserved = {each.worker for each in self._under_way if each.is_retry}
         slots = [
             (slot / threads, worker)
             for worker, threads in self._threads.items()
@@ -117,32 +106,21 @@ class ClusterPool:
         return [worker for _, worker in sorted(slots)]
 
     def _assign(self, task: Task, worker: str, *, is_retry: bool) -> None:
-        call = self._cluster.submit(partial(attempt, task), worker)
-        self._under_way.append(_Assignment(task=task, call=call, is_retry=is_retry))
+        self._under_way.append(self._cluster.submit(task, worker, is_retry=is_retry))
 
     def _collect(self) -> Iterator[TaskResult]:
-        assignments = self._under_way
-        self._under_way = []
-        for assignment in assignments:
-            result = self._result(assignment.call)
-            if result is None:
-                self._under_way.append(assignment)
-            elif isinstance(result, TaskResult):
-                yield result
-            elif assignment.is_retry:
-                yield assignment.task.give_up(result)
+        for call in list(self._under_way):
+            if call.reply.done():
+                result = self._cluster.result(call)
+            elif call.worker not in self._threads:
+                self._cluster.cancel(call)
+                result = DIED_TWICE
             else:
-                self._retries.extend(item_by_item(assignment.task))
-
-    def _result(self, call: Call) -> TaskResult | str | None:
-        """The result, or the cause to give if this was the last try, or None while the call is under way."""
-        if call.reply.done():
-            try:
-                result: TaskResult | str = self._cluster.result(call)
-            except WorkerDied:
-                return DIED_TWICE
-            return result
-        if call.worker not in self._threads:
-            self._cluster.cancel(call)
-            return DIED_TWICE
-        return None
+                continue
+            self._under_way.remove(call)
+            if isinstance(result, TaskResult):
+                yield result
+            elif call.is_retry:
+                yield call.task.give_up(result)
+            else:
+                self._retries.extend(item_by_item(call.task))

@@ -1,35 +1,32 @@
 """The connection to a Dask scheduler: which workers it has, and calls on one of them."""
 
-import asyncio
 import logging
 import pickle
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
-from typing import Any
+from typing import Any, cast
 
-import fgpbench
 from fgpbench.errors import InputError, RunError
+from fgpbench.study.tasks import DIED_TWICE, Task, TaskResult, attempt
+from fgpbench.version import __version__
 
-_CONNECT_SECONDS = 10
-_ANSWER_SECONDS = 120  # a scheduler that is silent for longer is taken for lost
+CONNECT_SECONDS = 10
+ANSWER_SECONDS = 120  # a scheduler that is silent for longer is taken for lost
 _CLOSE_SECONDS = 2
 _DASK_LOGGERS = ("distributed", "tornado", "asyncio")
 
-Reply = tuple[str | None, bytes]  # the worker's version of fgpbench, and the pickled result
 
-
-class WorkerDied(Exception):
-    """It did so while it had the call."""
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Call:
+    task: Task
     worker: str
+    is_retry: bool
     remote: Any  # Dask's future
-    reply: Future[Reply]  # done once the result is in this process, where no death can take it
+    reply: Future[tuple[str | None, bytes]]  # the worker's version of fgpbench and its result, once they are here
 
 
 class Cluster:
@@ -41,9 +38,9 @@ class Cluster:
     def threads(self) -> dict[str, int]:
         """Of each worker that is there now, by its address."""
         with self._talking():
-            return dict(self._client.nthreads(callback_timeout=_ANSWER_SECONDS))
+            return dict(self._client.nthreads(callback_timeout=ANSWER_SECONDS))
 
-    def submit(self, function: Callable[[], object], worker: str) -> Call:
+    def submit(self, task: Task, worker: str, *, is_retry: bool) -> Call:
         """The call is tied to its worker. Dask would otherwise pass a deadly one from worker to worker."""
 
         # Nested, so that it is sent whole, and runs where fgpbench is missing or could not unpickle the function.
@@ -54,38 +51,36 @@ class Cluster:
                 return None, b""
             return version, pickle.dumps(pickle.loads(pickled)()) if version == wanted else b""
 
+        import asyncio  # slow to load, and a local run does without
+
         async def fetch() -> Any:
             return await self._client.gather(remote, asynchronous=True)
 
-        pickled = pickle.dumps(function)
+        pickled = pickle.dumps(partial(attempt, task))
         with self._talking():
+            priority = -next(self._calls)  # first come, first served
             remote = self._client.submit(
-                fgpbench_task,
-                fgpbench.__version__,
-                pickled,
-                workers=[worker],
-                pure=False,
-                priority=-next(self._calls),  # first come, first served
+                fgpbench_task, __version__, pickled, workers=[worker], pure=False, priority=priority
             )
             reply = asyncio.run_coroutine_threadsafe(fetch(), self._client.loop.asyncio_loop)
-        return Call(worker=worker, remote=remote, reply=reply)
+        return Call(task, worker, is_retry, remote, reply)
 
-    def result(self, call: Call) -> Any:
-        """Of a call whose reply is done."""
+    def result(self, call: Call) -> TaskResult | str:
+        """Of a call whose reply is done: the result, or why there is none."""
         from distributed import KilledWorker
 
         if not call.reply.cancelled() and isinstance(call.reply.exception(), KilledWorker):
-            raise WorkerDied  # and came back at the same address, several times
+            return DIED_TWICE  # and came back at the same address, several times
         with self._talking():
             version, pickled = call.reply.result()
             call.remote.release()
-        if version != fgpbench.__version__:
+        if version != __version__:
             has = f"fgpbench {version}" if version else "no fgpbench"
             raise RunError(
-                f"the worker at {call.worker} has {has}, and this is {fgpbench.__version__}. "
+                f"the worker at {call.worker} has {has}, and this is {__version__}. "
                 "Install the same version on every worker"
             )
-        return pickle.loads(pickled)
+        return cast(TaskResult | str, pickle.loads(pickled))
 
     def cancel(self, call: Call) -> None:
         with self._talking():
@@ -123,7 +118,7 @@ def connected(address: str) -> Iterator[Cluster]:
     # A task carries its instance, however large.
     with _quiet_dask(), dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
         try:
-            client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except ValueError as error:
             raise InputError(f"--scheduler {address}: {error}. Give an address such as tcp://127.0.0.1:8786") from None
         except OSError:

@@ -3,21 +3,22 @@
 from fgpbench.errors import FgpbenchError
 from fgpbench.solving.sizes import Shape, is_tiny, preparation_seconds, row_seconds
 from fgpbench.study.experiment import Experiment
-from fgpbench.study.pools.early_start import JOB_SECONDS, WORKERS_SECONDS
-from fgpbench.study.sources import Source
 
+_WORKERS_SECONDS = 3.5  # of work as it is guessed, from which two workers save the time that they take to load
+_JOB_SECONDS = 0.003  # for a method on an instance, however few its scenarios
 _MOST_INTERPRETED_ROWS = 24
 
 
 def repays_workers(experiment: Experiment) -> bool:
     """A user's code always runs on workers, where a crash in it costs only its own rows."""
-    seconds = JOB_SECONDS * len(experiment.jobs)
-    if seconds > WORKERS_SECONDS or _has_own_code(experiment):
+    seconds = _JOB_SECONDS * len(experiment.jobs)
+    if seconds > _WORKERS_SECONDS or _has_own_code(experiment):
         return True
     shapes: dict[str, Shape] = {}
     prepared: set[str] = set()
     for job in experiment.jobs:
-        point = _grid_point(job.source)
+        source = job.source
+        point = f"{source.family} {source.parameters}" if source.generator else source.name  # whatever the seed
         if point not in shapes:  # one instance speaks for the rest, which the run would only make again
             try:
                 shapes[point] = Shape.of(job.source.make())
@@ -27,14 +28,9 @@ def repays_workers(experiment: Experiment) -> bool:
             prepared.add(job.source.name)
             seconds += preparation_seconds(shapes[point])
         seconds += job.rows * row_seconds(shapes[point], job.variant, experiment.settings)
-        if seconds > WORKERS_SECONDS:
+        if seconds > _WORKERS_SECONDS:
             return True
     return False
-
-
-def _grid_point(source: Source) -> str:
-    """The same for instances that differ only in their seeds."""
-    return f"{source.family} {source.parameters}" if source.generator else source.name
 
 
 def is_quicker_uncompiled(experiment: Experiment) -> bool:

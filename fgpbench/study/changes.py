@@ -7,16 +7,20 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fgpbench.errors import FgpbenchError, InputError, listing
 from fgpbench.model.scenarios import AXES, WEIGHTS
 from fgpbench.solving.axes import checked_axes
 from fgpbench.solving.designs import Levels, stored_design
-from fgpbench.store.manifest import FORMAT_VERSION, PlannedExperiment, PlannedInstance
+from fgpbench.store.contents import Results
+from fgpbench.store.manifest import FORMAT_VERSION, InstanceRecord, PlannedExperiment, PlannedInstance
 from fgpbench.store.parts import JobKey, read_part
-from fgpbench.store.results import Results
 from fgpbench.store.revision import Revision
 from fgpbench.study.experiment import Experiment, Job
-from fgpbench.study.growth.renumbering import UNMOVED, GridRenumbering, axis_places, vector_places
+from fgpbench.study.preparation import DEFAULTS
+from fgpbench.study.renumbering import UNMOVED, GridRenumbering, axis_places, vector_places
+from fgpbench.thresholds import ACCURACY, PROOF_MARGIN
 
 _GROWING_KEYS = (WEIGHTS, *(axis.key for axis in AXES))
 
@@ -26,7 +30,7 @@ class Changes:
 
     Attributes:
         revision: What to do to the folder.
-        notes: What the user should hear of that.
+        notes: What the user should hear of that, perhaps with repeats.
     """
 
     def __init__(
@@ -37,71 +41,71 @@ class Changes:
         self._experiment = experiment
         self._before = stored.manifest.experiment
         self._now = now
-        self._refusals: dict[str, None] = {}
+        self._refusals: list[str] = []
         self._stored_jobs = {chunk.job for chunk in stored.chunks} & self._before.rows_by_job().keys()
         self._stored_names = set(stored.content_hashes) | {name for name, _, _ in self._stored_jobs}
         self.revision = self._revision(redo) if self._stored_names else Revision()
         if self._refusals:
-            raise outdated(stored.folder, list(self._refusals))
+            raise outdated(stored.folder, list(dict.fromkeys(self._refusals)))
 
     def _revision(self, redo: Collection[tuple[str, str]]) -> Revision:
         for key, value in self._now.settings().items():
             if key not in _GROWING_KEYS and self._before.settings()[key] != value:
                 self._refuse_setting(key)
-        heirs, dropped_instances = self._instances()
+        successors, dropped_instances = self._instances()
         outdated_methods = self._outdated_methods() | set(redo)
         planned = {job.key: job for job in self._experiment.jobs}
-        jobs = {key: planned.get((heirs[key[0]], *key[1:])) for key in self._stored_jobs if key[0] in heirs}
+        jobs = {key: planned.get((successors[key[0]], *key[1:])) for key in self._stored_jobs if key[0] in successors}
         if gone := {f"{method} {options}".strip() for (_, method, options), job in jobs.items() if job is None}:
-            self._refuse(f"these methods are no longer in it: {listing(sorted(gone), 5)}")
+            self._refusals.append(f"these methods are no longer in it: {listing(sorted(gone), 5)}")
         dropped_jobs = {key for key in jobs if key[1:] in outdated_methods}
         kept_jobs = {key: job for key, job in jobs.items() if job and key not in dropped_jobs}
         return Revision(
             dropped_instances=dropped_instances,
             dropped_jobs=dropped_jobs,
             renumberings=self._renumberings(kept_jobs),
-            descriptions=self._descriptions(heirs),
-            levels=self._lost_levels(heirs),
+            descriptions=self._descriptions(successors),
+            levels=self._lost_levels(successors),
         )
 
     def _instances(self) -> tuple[dict[str, str], set[str]]:
         """The present name of each stored instance that is kept, and those that are done again."""
         before = {instance.name: instance for instance in self._before.instances}
-        heirs = {}
+        successors = {}
         dropped = set()
         changed = []
-        for name, heir in self._heirs(before).items():
+        for name, successor in self._successors(before).items():
             old = before[name]
             was_never_made = self._stored.content_hashes.get(name, "") is None  # so its rows only say why
-            if old.family_digest not in (None, heir.family_digest):
-                self._note(f"the family {heir.family} has changed, so its instances were done again")
+            if old.family_digest not in (None, successor.family_digest):
+                self.notes.append(f"the family {successor.family} has changed, so its instances were done again")
                 dropped.add(name)
-            elif was_never_made and (old.fingerprint, name) != (heir.fingerprint, heir.name):
+            elif was_never_made and (old.fingerprint, name) != (successor.fingerprint, successor.name):
                 dropped.add(name)
-            elif old.weighting != heir.weighting:
-                self._refuse(f"weighting was {_brief(old.weighting)} and is now {_brief(heir.weighting)}")
-            elif old.fingerprint != heir.fingerprint:
+            elif old.weighting != successor.weighting:
+                self._refusals.append(f'weighting was "{old.weighting}" and is now "{successor.weighting}"')
+            elif old.fingerprint != successor.fingerprint:
                 changed.append(name)
             else:
-                heirs[name] = heir.name
+                successors[name] = successor.name
         if changed:
-            self._refuse(f"the problem has changed for {listing(sorted(changed), 5)}")
-        return heirs, dropped
+            self._refusals.append(f"the problem has changed for {listing(sorted(changed), 5)}")
+        return successors, dropped
 
-    def _heirs(self, before: dict[str, PlannedInstance]) -> dict[str, PlannedInstance]:
+    def _successors(self, before: dict[str, PlannedInstance]) -> dict[str, PlannedInstance]:
         """By name, or else by content: a setting is renamed when its grid takes in another parameter."""
         now = {instance.name: instance for instance in self._now.instances}
-        heirs = {name: now[name] for name in self._stored_names if name in now}
+        successors = {name: now[name] for name in self._stored_names if name in now}
         unclaimed: dict[tuple[str, str], list[PlannedInstance]] = {}
         for instance in self._now.instances:
-            if instance.name not in heirs and instance.seed is None:
+            if instance.name not in successors and instance.seed is None:
                 unclaimed.setdefault((instance.problem, instance.fingerprint), []).append(instance)
         for name in sorted(self._stored_names - now.keys()):
             if alike := unclaimed.get((before[name].problem, before[name].fingerprint)):
-                heirs[name] = alike.pop(0)
-        if gone := sorted(self._stored_names - heirs.keys()):
-            self._refuse(f"these instances are no longer in it: {listing(gone, 5)}")
-        return heirs
+                successors[name] = alike.pop(0)
+        if gone := sorted(self._stored_names - successors.keys()):
+            self._refusals.append(f"these instances are no longer in it: {listing(gone, 5)}")
+        return successors
 
     def _outdated_methods(self) -> set[tuple[str, str]]:
         before = {method.key: method for method in self._before.methods}
@@ -110,7 +114,7 @@ class Changes:
         for method in self._now.methods:
             old = before.get(method.key, method)
             if method.key in with_rows and (old.digest not in (None, method.digest) or old.uses != method.uses):
-                self._note(f"the method {method.name} has changed, so its rows were done again")
+                self.notes.append(f"the method {method.name} has changed, so its rows were done again")
                 outdated_methods.add(method.key)
         return outdated_methods
 
@@ -141,10 +145,10 @@ class Changes:
         """Those by which the job was planned. A plan that needed none may follow one that did."""
         return job.levels or tuple(self._stored.objective_levels.get(stored_name) or ())
 
-    def _descriptions(self, heirs: dict[str, str]) -> dict[str, dict[str, Any]]:
-        """A typed problem's record also says things that are no part of its content, and that may have changed."""
+    def _descriptions(self, successors: dict[str, str]) -> dict[str, dict[str, Any]]:
+        """The record of a problem file also says things that are no part of its content, and that may have changed."""
         sources = {source.name: source for source in self._experiment.sources if source.seed is None}
-        now = {name: sources[heir].description() for name, heir in heirs.items() if heir in sources}
+        now = {name: sources[successor].description() for name, successor in successors.items() if successor in sources}
         if not now or self._stored.manifest.format_version < FORMAT_VERSION:
             return now
         columns = list(next(iter(now.values())))
@@ -152,25 +156,19 @@ class Changes:
         stored = {record["instance"]: record for table in tables for record in table.to_pylist()}
         return {name: description for name, description in now.items() if description != stored.get(name)}
 
-    def _lost_levels(self, heirs: dict[str, str]) -> dict[str, list[int]]:
+    def _lost_levels(self, successors: dict[str, str]) -> dict[str, list[int]]:
         """The scores that old rows lack follow from these, even where a part of `instances/` is damaged."""
         levels: dict[str, list[int]] = {}
         if self._stored.manifest.format_version < FORMAT_VERSION:
             sources = {source.name: source for source in self._experiment.sources}
-            for name in heirs.keys() - self._stored.content_hashes.keys():
+            for name in successors.keys() - self._stored.content_hashes.keys():
                 with suppress(FgpbenchError):
-                    levels[name] = sources[heirs[name]].make().objective_levels.tolist()
+                    levels[name] = sources[successors[name]].make().objective_levels.tolist()
         return levels
 
     def _refuse_setting(self, key: str) -> None:
-        self._refuse(f"{key} was {_brief(self._before.settings()[key])} and is now {_brief(self._now.settings()[key])}")
-
-    def _refuse(self, change: str) -> None:
-        self._refusals[change] = None
-
-    def _note(self, note: str) -> None:
-        if note not in self.notes:
-            self.notes.append(note)
+        before, now = (_brief(plan.settings()[key]) for plan in (self._before, self._now))
+        self._refusals.append(f"{key} was {before} and is now {now}")
 
 
 def outdated(folder: Path, changes: list[str]) -> InputError:
@@ -184,3 +182,26 @@ def outdated(folder: Path, changes: list[str]) -> InputError:
 def _brief(value: Any) -> str:
     text = json.dumps(value)
     return text if len(text) <= 80 else text[:77] + "..."
+
+
+def stored_defaults(stored: Results) -> dict[str, InstanceRecord]:
+    """The record of each instance by name, with only its origin and its defaults read."""
+    columns = ["instance", "family", "parameters", "seed", *DEFAULTS]
+    tables = (read_part(path, columns) for path in stored.instance_parts)
+    return {row["instance"]: InstanceRecord(**row) for table in tables for row in table.to_pylist()}
+
+
+def defaults_differ(before: InstanceRecord, now: InstanceRecord) -> bool:
+    """Whether memberships would differ under two records of one instance. One that failed now changes nothing."""
+    if now.goals is None or before.goals is None:
+        return now.goals is not None
+    old = {name: np.array(getattr(before, name)) for name in DEFAULTS}
+    new = {name: np.array(getattr(now, name)) for name in DEFAULTS}
+    span = np.abs(new["limits"] - new["goals"])
+    width = new["tolerances"].reshape(-1, 2).max(axis=1, initial=0.0)
+    for name, unit in zip(DEFAULTS, (span, span, width, width[:, None]), strict=True):
+        noise = np.where(unit == 0, PROOF_MARGIN, 0.0)  # of a constant objective or a fixed variable, which has no unit
+        change = np.abs(old[name] - new[name])
+        if change.size and (change > ACCURACY * unit + PROOF_MARGIN * np.abs(new[name]) + noise).any():
+            return True
+    return False

@@ -1,7 +1,8 @@
 """Values as an experiment gives them, in a file or in Python."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,12 @@ import numpy as np
 
 from fgpbench.errors import InputError
 from fgpbench.formats.typed_toml import MAX_TOML_NESTING
-from fgpbench.model.labels import is_frame, label_name, labels_of, stated_labels
+from fgpbench.model.labels import by_label, is_frame, label_name, labels_of, stated_labels
+from fgpbench.solving.designs import DESIGNS
+
+_DESIGN_KEYS = {key for design in DESIGNS.values() for key in design.model_fields}
+
+Objectives = tuple[str, ...]
 
 
 def beside(folder: Path, path: str | os.PathLike[str]) -> Path:
@@ -46,3 +52,28 @@ def _vectors(given: Any) -> Any:
         raise InputError("weights: an objective is given twice. Keep one value")
     vectors = [dict(zip(names, vector, strict=True)) for vector in (values if is_frame(given) else [values])]
     return vectors if is_frame(given) else vectors[0]
+
+
+def weights_in_order(weights: Any, objectives_of_instances: Callable[[], Iterable[Objectives]]) -> Any:
+    """With each vector by name as a list, in which an objective that is left out has the weight 1."""
+
+    @cache
+    def objectives() -> Objectives:
+        distinct = set(objectives_of_instances())
+        if len(distinct) > 1:
+            raise InputError("sweep: weights: the instances differ in their objectives. Give vectors as lists")
+        return distinct.pop()
+
+    def ordered(entry: Any) -> Any:
+        if not _is_by_name(entry):
+            return entry
+        return by_label("sweep: weights", entry, objectives(), "objective", default=1.0)
+
+    return [ordered(entry) for entry in weights] if isinstance(weights, list) else ordered(weights)
+
+
+def _is_by_name(entry: Any) -> bool:
+    """A table with only the keys of designs is one that lacks its name."""
+    if not isinstance(entry, Mapping) or isinstance(entry.get("design"), str):
+        return False
+    return not entry.keys() <= _DESIGN_KEYS

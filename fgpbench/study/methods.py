@@ -10,9 +10,9 @@ from fgpbench.errors import InputError, located, unknown
 from fgpbench.formats.text import as_list
 from fgpbench.methods.method import Method
 from fgpbench.model.options import options_text
-from fgpbench.plugins.own.file import names_python_file
+from fgpbench.plugins.own_file import names_python_file
 from fgpbench.solving.variants import LABEL, Variant, checked_label, method_names, option_grid, option_names
-from fgpbench.study.entries.values import beside
+from fgpbench.study.values import beside
 
 
 def read_methods(entries: Any, folder: Path) -> list[Variant]:
@@ -21,8 +21,8 @@ def read_methods(entries: Any, folder: Path) -> list[Variant]:
         with located(f"methods, entry {number}"):
             for variant in _entry_variants(entry, folder):
                 if variants.setdefault(variant.key, variant) is not variant:
-                    mend = "Remove one, or give each a name of its own" if variant.code else "Remove one"
-                    raise InputError(f"{variant.full_name} is listed twice. {mend}")
+                    advice = "Remove one, or give each a name of its own" if variant.code else "Remove one"
+                    raise InputError(f"{variant.full_name} is listed twice. {advice}")
     if not variants:
         raise InputError("methods: the list is empty. Name at least one")
     return list(variants.values())

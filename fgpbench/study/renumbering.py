@@ -93,12 +93,12 @@ def vector_places(stored: Design, design: Design, levels: Levels) -> VectorPlace
     new_starts: dict[int, int] = {}
     sought: dict[int, Design] = {}
     for start, member in _by_first_vector(stored, levels).items():
-        heir = next((new_start for new_start, other in free.items() if _continues(other, member)), None)
-        if heir is None:
+        successor = next((new_start for new_start, other in free.items() if _continues(other, member)), None)
+        if successor is None:
             sought[start] = member
         else:
-            new_starts[start] = heir
-            del free[heir]
+            new_starts[start] = successor
+            del free[successor]
     matches = _matched_one_by_one(sought, free, levels) if sought else {}
     if matches is None:
         return None

@@ -78,7 +78,7 @@ def _imported_neighbours(path: Path, source: str) -> list[Path]:
         tree = ast.parse(source, str(path))
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         line = f", line {error.lineno}" if isinstance(error, SyntaxError) and error.lineno else ""
-        raise InputError(f"{path}{line}: this is not valid Python ({getattr(error, 'msg', error)}). Mend it") from None
+        raise InputError(f"{path}{line}: this is not valid Python ({getattr(error, 'msg', error)}). Fix it") from None
     names: set[str] = set()
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):

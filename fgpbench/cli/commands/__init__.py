@@ -1,1 +1,0 @@
-"""The arguments and help of every command."""

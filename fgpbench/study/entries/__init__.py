@@ -1,1 +1,0 @@
-"""The entries of an experiment: its methods, and the settings of a problem's parameters."""

@@ -1,1 +1,0 @@
-"""The workers that run tasks: local processes, or those of a Dask cluster."""
