@@ -17,7 +17,7 @@ from fgpbench.report.render.style import house_style
 from fgpbench.report.run_report import run_report
 from fgpbench.store.results import open_results
 from tests.basin import basin
-from tests.report.folders import by_method, contents, read_csv, records, row
+from tests.report.folders import by_method, contents, read_csv, records, row, write_folder
 from tests.report.plant import LABEL, MARKUP, OBJECTIVES, RECORD, answered_rows, budget_of, grouped, point, solved_again
 from tests.support import written
 
@@ -171,6 +171,16 @@ def test_dominance_follows_each_sense_past_the_goal_and_within_one_setting(repor
     ]
     assert "1 scenario of shih ended in an error" in " ".join(report.findings)
     assert by_method(report, "found")["fgp"]["Least against shih"] == approx((0.6 + 0.6 + 0.5 + 0.2 + 0.2) / 5 - 0.6)
+
+
+def test_the_study_report_counts_compromises_by_the_same_rule(tmp_path):
+    values = [(4, 6), (4 + 1e-9, 6), (8, 11), (8, 12)]  # the last two differ only where the membership is 1
+    reports = {}
+    for names in ("a", "ab"):
+        rows = [point(name, "fgp", *each) for name in names for each in values]
+        reports[names] = unrendered(write_folder(tmp_path / names, rows, recorded=dict.fromkeys(names, RECORD)))
+    assert len(records(reports["a"], "compromises")) == 3
+    assert by_method(reports["ab"], "weights")["fgp"]["Distinct compromises"] == 3
 
 
 def test_with_no_solution_at_all_the_causes_come_first(report_of):

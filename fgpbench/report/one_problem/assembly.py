@@ -25,6 +25,7 @@ _TERMS = {
     "mean are over the objectives.",
     "decision membership": "1 where the leader's variables have the values that it prefers. It falls to 0 as any of "
     "them reaches the end of its tolerance. It is no part of the least or the mean membership.",
+    "satisfaction": "The least membership among the objectives of the leader, or of the followers.",
     "dominated": "Another solution is better in some objective and worse in none, the leader's decision aside.",
     "alternative optima": "Solutions that are equally good for the method.",
     "priority": "The weight that a scenario gives an objective.",

@@ -9,16 +9,15 @@ from fgpbench.report.analysis.aggregates import METHOD, Aggregates
 from fgpbench.report.analysis.database import AT_SETTING, SETTING
 from fgpbench.report.analysis.metrics import FOLLOWER, LEADER, LEAST, MEAN
 from fgpbench.report.analysis.plan import ReportedMethod
-from fgpbench.report.document import Chart, Column, Table
+from fgpbench.report.document import Chart, Column, Record, Table
 from fgpbench.report.notation import count, counted, joined, share
 from fgpbench.report.render.style import WIDTH, panels, unit_square, wrapped
-
-# The odd offset keeps round numbers, such as 1/128, away from the edges where noise would split a compromise.
-COMPROMISE = "hash([floor(mu * 1e6 + 0.37)::INTEGER FOR mu IN memberships])"
 
 _MOST_DRAWN = 50
 _MOST_LISTED = 10
 _SCORES = (LEAST, MEAN, LEADER, FOLLOWER)
+_COLUMNS = [METHOD, Column("Rank", count), Column("Share", share), Column("First scenario", lambda n: f"{n:.0f}")]
+_COLUMNS += [score.column for score in _SCORES]
 _DISTANCE_FROM_DEFAULTS = " + ".join(f"abs(ln(greatest({axis.name}, 1e-300) / {axis.default}))" for axis in AXES)
 _NEAREST_SETTING = f"""
     SELECT {AT_SETTING} FROM cells_by_setting WHERE i = $instance AND m = $method AND {LEAST.key} IS NOT NULL
@@ -28,8 +27,7 @@ _COMMONEST = f"""
     WITH compromises AS (
         SELECT m, count(*) AS hits, min(scenario) AS first,
                {", ".join(f"{score.aggregate} AS {score.key}" for score in _SCORES)}
-        FROM runs WHERE {_IS_AT_SETTING} AND list_contains($methods, m)
-        AND {LEAST.key} IS NOT NULL GROUP BY m, {COMPROMISE})
+        FROM solved WHERE {_IS_AT_SETTING} AND list_contains($methods, m) GROUP BY m, compromise)
     SELECT m, count(*) OVER own, row_number() OVER (own ORDER BY hits DESC, first) AS rank,
            hits / sum(hits) OVER own, first, {", ".join(score.key for score in _SCORES)}
     FROM compromises WINDOW own AS (PARTITION BY m) QUALIFY rank <= $most ORDER BY m, rank"""
@@ -39,7 +37,7 @@ Found = dict[ReportedMethod, list[tuple[Any, ...]]]
 
 
 def example_blocks(aggregates: Aggregates, methods: list[ReportedMethod], instance: int) -> list[Chart | Table]:
-    """At the setting nearest to the defaults at which the first method has a point."""
+    """At the setting nearest to the defaults at which the first method was solved. It needs the view `solved`."""
     database = aggregates.database
     indices = [method.index for method in methods]
     (nearest,) = database.rows(_NEAREST_SETTING, instance=instance, method=indices[0])
@@ -51,17 +49,14 @@ def example_blocks(aggregates: Aggregates, methods: list[ReportedMethod], instan
     where = f"{aggregates.plan.settings[setting['s']].name} at {values}"
     if len(aggregates.plan.instances) > 1:
         where += f", the instance with the median number of them for {methods[0].label}"
-    columns = [METHOD, Column("Rank", count), Column("Share", share), Column("First scenario", lambda n: f"{n:.0f}")]
-    listed = [[method.label, *row[1:]] for method, own in found.items() for row in own[:_MOST_LISTED]]
     caption = f"The commonest compromises of {where}; at most {_MOST_LISTED} for a method."
-    table = Table(
-        name="compromises",
-        caption=caption,
-        columns=columns + [s.column for s in _SCORES],
-        rows=listed,
-        folded="The commonest compromises",
-    )
-    return [_chart(found, where), table.without_empty_columns()]
+    table = Table.of("compromises", caption, _records(found, _MOST_LISTED), folded="The commonest compromises")
+    return [_chart(found, where), table]
+
+
+def _records(found: Found, most: int) -> list[Record]:
+    rows = [[method.label, *row[1:]] for method, own in found.items() for row in own[:most]]
+    return [dict(zip(_COLUMNS, row, strict=True)) for row in rows]
 
 
 def _chart(found: Found, where: str) -> Chart:
@@ -85,4 +80,4 @@ def _chart(found: Found, where: str) -> Chart:
     )
     if any(rows[0][0] > _MOST_DRAWN for rows in found.values()):
         caption += f" The {_MOST_DRAWN} commonest are drawn."
-    return Chart("compromises", caption, figure)
+    return Chart("compromises", caption, figure, data=_records(found, _MOST_DRAWN))

@@ -8,6 +8,7 @@ from matplotlib.ticker import PercentFormatter
 
 from fgpbench.model.scenarios import WEIGHTS
 from fgpbench.report.analysis.aggregates import INSTANCES, METHOD, Aggregates
+from fgpbench.report.analysis.compromises import DEFINITION, number_compromises
 from fgpbench.report.analysis.database import AT_SETTING
 from fgpbench.report.analysis.metrics import LEAST
 from fgpbench.report.analysis.plan import ReportedMethod
@@ -15,7 +16,7 @@ from fgpbench.report.analysis.statistics import mean_of
 from fgpbench.report.document import Chart, Column, Section, Table
 from fgpbench.report.notation import fixed, share, significant
 from fgpbench.report.render.style import name_rows, panels, row_height
-from fgpbench.report.sections.sweeps.compromises import COMPROMISE, example_blocks
+from fgpbench.report.sections.sweeps.compromises import example_blocks
 
 _TOP = 5
 _SHARES = [f"share_{rank}" for rank in range(1, _TOP + 1)]
@@ -28,8 +29,8 @@ _RANGES = f"""
 # Ranked by a window, which unlike max(hits, n) can spill to disk.
 _COMPROMISES = f"""
     WITH compromises AS (
-        SELECT i, m, {AT_SETTING}, count(*) AS hits FROM runs
-        WHERE {LEAST.key} IS NOT NULL AND list_contains($methods, m) GROUP BY i, m, {AT_SETTING}, {COMPROMISE}),
+        SELECT i, m, {AT_SETTING}, count(*) AS hits FROM solved
+        WHERE list_contains($methods, m) GROUP BY i, m, {AT_SETTING}, compromise),
     ranked AS (
         SELECT i, m, row_number() OVER cell AS rank, hits / sum(hits::DOUBLE) OVER cell AS part FROM compromises
         WINDOW cell AS (
@@ -59,12 +60,12 @@ def build_section(aggregates: Aggregates) -> Section:
     if not methods:
         return section
     indices = [method.index for method in methods]
+    number_compromises(aggregates)
     grids |= database.grids(_COMPROMISES, methods=indices)
     setting = aggregates.setting_noun
     section.blocks.append(
-        f"At one {setting}, many weight vectors may lead to one compromise. Two solutions are the same compromise "
-        "if their memberships agree to six decimals. The best and the worst vector are picked afterwards, for each "
-        f"instance and {setting}: they bound what tuning within this design could do."
+        f"At one {setting}, many weight vectors may lead to one compromise. {DEFINITION} The best and the worst vector "
+        f"are picked afterwards, for each instance and {setting}: they bound what tuning within this design could do."
     )
     for cohort in aggregates.cohorts:
         counts = (grids["vectors"][cohort.instances] > 0).sum(axis=0)
