@@ -57,9 +57,15 @@ def choice(tmp_path_factory):
     return home / "out"
 
 
-def opened(browser, folder):
+def load_without_webgl(browser, address):
+    script = browser.script.pin("() => { HTMLCanvasElement.prototype.getContext = () => null; }")
+    browser.get(address)
+    browser.script.unpin(script)
+
+
+def opened(browser, folder, load):
     if browser.current_url != (address := (folder / "report" / "index.html").as_uri()):
-        browser.get(address)
+        load(browser, address)
     find(browser, "#reset")[0].click()
     browser.errors.clear()
     yield browser
@@ -68,12 +74,13 @@ def opened(browser, folder):
 
 @pytest.fixture
 def page(browser, plant):
-    yield from opened(browser, plant)
+    yield from opened(browser, plant, type(browser).get)
 
 
 @pytest.fixture
 def example(browser, choice):
-    yield from opened(browser, choice)
+    """With no plot, which is slow to draw without a graphics card."""
+    yield from opened(browser, choice, load_without_webgl)
 
 
 def box(page, label):
@@ -203,20 +210,6 @@ def test_the_print_has_the_filters_and_every_number_in_the_order_of_the_screen(p
 # x1 = 1.6 at s = 2, so its decision membership is 0. shih gives C2, with the least membership 3/19, and C3, with 1/17.
 
 
-def test_the_controls_and_the_list_agree_after_coming_back(example):
-    box(example, "f12").send_keys("0.7")
-    box(example, "f21").send_keys("0.1")
-    heading(example, "Mean").click()
-    find(example, "#figure-least-by-setting a[href$=svg]")[0].click()
-    wait_for(lambda: example.current_url.endswith(".svg"))
-    example.back()
-    wait_for(lambda: listed(example) == ["C2", "C1"])
-    example.refresh()  # Back may have kept the page alive, and this does not
-    assert [box(example, name).get_attribute("value") for name in ("f11", "f12", "f21")] == ["", "0.7", "0.1"]
-    assert listed(example) == [line["compromise"] for line in downloaded(example)] == ["C2", "C1"]
-    assert texts(example, "#tally")[0].startswith("2 of 6 ")
-
-
 def test_the_keyboard_alone_filters_sorts_opens_and_copies(example):
     box(example, "f21").send_keys(*[Keys.UP] * 7, Keys.DOWN, Keys.ENTER)
     assert box(example, "f21").get_attribute("value") == "0.06" and listed(example) == ["C1", "C2", "C6"]
@@ -288,10 +281,22 @@ def test_the_rows_in_which_a_solver_failed_are_explained_and_never_listed(exampl
     assert not find(example, "#download")[0].is_enabled()
 
 
+def test_the_controls_and_the_list_agree_after_coming_back(example):
+    box(example, "f12").send_keys("0.7")
+    box(example, "f21").send_keys("0.1")
+    heading(example, "Mean").click()
+    find(example, "#figure-least-by-setting a[href$=svg]")[0].click()
+    wait_for(lambda: example.current_url.endswith(".svg"))
+    example.back()
+    wait_for(lambda: listed(example) == ["C2", "C1"])
+    example.refresh()  # Back may have kept the page alive, and this does not
+    assert [box(example, name).get_attribute("value") for name in ("f11", "f12", "f21")] == ["", "0.7", "0.1"]
+    assert listed(example) == [line["compromise"] for line in downloaded(example)] == ["C2", "C1"]
+    assert texts(example, "#tally")[0].startswith("2 of 6 ")
+
+
 def test_without_webgl_the_solution_still_follows_the_configuration_that_was_chosen(browser, tmp_path):
-    script = browser.script.pin("() => { HTMLCanvasElement.prototype.getContext = () => null; }")
-    browser.get(fgpbench.write_report(twin_plans(tmp_path)).as_uri())
-    browser.script.unpin(script)
+    load_without_webgl(browser, fgpbench.write_report(twin_plans(tmp_path)).as_uri())
     assert "there is no plot" in wait_for(lambda: texts(browser, "#drawn")[0])
     find(browser, "#shortlist tbody button")[0].click()
     assert texts(browser, "#solution dd") == ["1"]

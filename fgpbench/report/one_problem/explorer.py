@@ -1,6 +1,7 @@
 """The data that `render/explorer.js` works on."""
 
 from base64 import b64encode
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -43,13 +44,7 @@ def _data(study: Study) -> dict[str, Any]:
         "parameters": list(subject.parameters),
         "axes": axes,
         "csvHeadings": study.csv_headings,
-        "commands": {
-            "ofSettings": study.commands.of_settings,
-            "ofMethods": study.commands.of_methods,
-            "advice": study.commands.advice,
-            "scorings": study.commands.scorings,
-            "aroundValues": study.commands.around_values,
-        },
+        "commands": asdict(study.commands),
         "floats": _packed(
             "<f8",
             parameters=np.transpose(list(subject.parameters.values())),

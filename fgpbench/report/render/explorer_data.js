@@ -119,7 +119,7 @@ class Study {
   // null where the problem or the method was a Python object.
   command(configuration) {
     const setting = this.integers.settings[this.compromiseOf[configuration]];
-    const words = [this.commands.ofSettings[setting], this.commands.ofMethods[this.integers.methods[configuration]]];
+    const words = [this.commands.of_settings[setting], this.commands.of_methods[this.integers.methods[configuration]]];
     if (words.includes(null)) return null;
     const weights = this.weights(configuration);
     if (weights.some((weight) => weight !== 1)) words.push("--weights", weights.join(","));
@@ -132,7 +132,7 @@ class Study {
 
   // The command that scores the stored solution. null without the problem or the variables, or if it is too long.
   scoring(configuration) {
-    const { scorings, aroundValues } = this.commands;
+    const { scorings, around_values: aroundValues } = this.commands;
     const start = scorings[this.integers.settings[this.compromiseOf[configuration]]];
     const point = this.point(configuration);
     if (start === null || point === null || aroundValues === null) return null;
