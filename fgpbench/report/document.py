@@ -159,7 +159,7 @@ class Section:
     headline: str = ""  # what it adds to the verdict
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Introduction:
     """A line on what a method is."""
 

@@ -16,7 +16,7 @@ from fgpbench.report.analysis.plan import Cohort, ReportedMethod
 from fgpbench.report.analysis.statistics import LEAST_INSTANCES, Estimate, known, mean_of
 from fgpbench.report.document import MARK, Chart, Column, Introduction, Section, Table, Verdict
 from fgpbench.report.notation import counted, fixed, joined, significant
-from fgpbench.report.render.estimates import Row, cross_chart
+from fgpbench.report.render.charts import Row, cross_chart
 from fgpbench.report.render.style import wrapped
 from fgpbench.report.wording import amount, effects, exceptions, named, paragraph, places
 
@@ -77,6 +77,16 @@ class _Standings:
     def instance_count(self) -> int:
         return len(known(self.grids[LEAST][:, 0]))
 
+    @property
+    def left_out(self) -> str:
+        methods = [method for method in self.aggregates.plan.methods if method not in self.methods]
+        return f"Left out, with solutions on fewer instances: {named(methods)}." if methods else ""
+
+    @property
+    def scope(self) -> str:
+        settings = f"the {self.aggregates.setting_noun}s that every method here solved"
+        return paragraph(f"Means over {counted(self.instance_count, 'instance')}, at {settings}.", self.left_out)
+
     def values(self, metric: Metric, method: ReportedMethod) -> Floats:
         """By instance. Times are over all scenarios, as in the table on work."""
         if metric == TIME:
@@ -127,10 +137,8 @@ def _advice(standings: _Standings) -> list[str]:
     if len(least) == len(mean) == 1:
         subject = f"{named(standings.methods)} do not differ: each" if others else f"On average, {first.label}"
         return [f"{subject} gives a least membership of {least.pop()} and a mean membership of {mean.pop()}."]
-    advice = [_advice_for(standings, aim) for aim in (LEAST, MEAN, TIME)]
-    if left_out := [method for method in standings.aggregates.plan.methods if method not in standings.methods]:
-        advice[-1] += f" This advice leaves out {named(left_out)}, with solutions on fewer instances."
-    return advice
+    worst_served, average, time = (_advice_for(standings, aim) for aim in (LEAST, MEAN, TIME))
+    return [worst_served, average, paragraph(time, standings.left_out)]
 
 
 def _advice_for(standings: _Standings, aim: Metric) -> str:
@@ -167,13 +175,6 @@ def _doubt(standings: _Standings, score: Metric, best: ReportedMethod) -> str:
     return f"On the {score.noun} it {joined(clauses)}." if clauses else ""
 
 
-def _scope(standings: _Standings) -> str:
-    text = f"Means over {counted(standings.instance_count, 'instance')}, at the {standings.aggregates.setting_noun}s "
-    left_out = [method for method in standings.aggregates.plan.methods if method not in standings.methods]
-    text += "that every method here solved."
-    return f"{text} Left out, with solutions on fewer instances: {named(left_out)}." if left_out else text
-
-
 def _table(standings: _Standings) -> Table:
     records = []
     for aim, purpose in _AIMS.items():
@@ -183,22 +184,19 @@ def _table(standings: _Standings) -> Table:
             means = {metric.column: standings.mean(metric, best) for metric in _AIMS}
             records.append({Column("Aim"): purpose.capitalize(), METHOD: best.label, **means, **losses})
     caption = (
-        f"Which method for which aim. {_scope(standings)} A loss is against the best method on that score. The "
+        f"Which method for which aim. {standings.scope} A loss is against the best method on that score. The "
         "scenarios of a sweep share their set-up, which favours the time of a method that has more of them."
     )
     return Table.of("recommendations", caption, records)
 
 
 def _chart(standings: _Standings) -> Chart:
-    rows = []
-    labels = []
-    for method in standings.methods:
-        means = {score.label: Estimate.of(standings.values(score, method), is_fraction=True) for score in (LEAST, MEAN)}
-        rows.append(Row(method.label, method.look, means))
-        labels.append(wrapped(method.label, 24) + (f" {MARK}" if aims_at(standings.aggregates, method, LEAST) else ""))
+    methods = standings.methods
+    rows = [Row.of(method, {score: standings.values(score, method) for score in (LEAST, MEAN)}) for method in methods]
+    labels = [wrapped(m.label, 24) + f" {MARK}" * aims_at(standings.aggregates, m, LEAST) for m in methods]
     is_marked = any(label.endswith(MARK) for label in labels)
     caption = paragraph(
-        f"The mean membership against the least. Up and to the right is better. {_scope(standings)}",
+        f"The mean membership against the least. Up and to the right is better. {standings.scope}",
         "Lines are 95% intervals." if standings.instance_count >= LEAST_INSTANCES else "",
         f"{MARK} It maximises the least membership by definition, taken with the decision goals." if is_marked else "",
     )
@@ -221,4 +219,4 @@ def _introduction(aggregates: Aggregates, method: ReportedMethod) -> Introductio
     given = (aggregates.plan.rows[:, method.index] > 0).sum()
     subset = "" if method in aggregates.everywhere else f"It was given only {counted(given, 'instance')}."
     text = paragraph(description(method, aggregates.plan), subset)
-    return Introduction(label=method.label, colour=method.look.colour, text=text)
+    return Introduction(method.label, method.look.colour, text)

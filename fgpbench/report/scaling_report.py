@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from fgpbench.report.analysis.plan import Plan
 from fgpbench.report.document import Chart, Column, Report, Section, Table
 from fgpbench.report.notation import Interval, count, counted, hundredths, share, significant
+from fgpbench.report.render.charts import Line, line_chart
 from fgpbench.report.render.style import GUIDE, add_legend, panels, plain_log_ticks
 from fgpbench.report.sections.settings import settings_section
 from fgpbench.store.folder import SCALING
@@ -143,28 +144,26 @@ def _size(scaling: Scaling) -> Section:
     solving = np.array([1e6 * m.phase_seconds["solve"] / m.rows for m in scaling.size])
     whole = np.array([1e6 * m.wall_seconds / m.rows for m in scaling.size])
     timed = solving > 0
-    figure, (panel,) = panels(1, 1, 3.0, 5.2)
-    panel.plot(sizes, whole, **_WHOLE_RUN_STYLE)
-    panel.plot(sizes[timed], solving[timed], **_MEASURED_STYLE)
-    legend = [("The whole run", _WHOLE_RUN_STYLE), ("Solving", _MEASURED_STYLE)]
+    curves = [
+        ("The whole run", _WHOLE_RUN_STYLE, whole),
+        ("Solving", _MEASURED_STYLE, np.where(timed, solving, np.nan)),
+    ]
     findings = []
     if (exponent := scaling.size_exponent) is not None:
-        trend = sizes[timed] ** exponent
-        panel.plot(sizes[timed], trend * np.exp(np.log(solving[timed] / trend).mean()), **_FITTED_STYLE)
-        legend.append((f"Power {hundredths(exponent)}", _FITTED_STYLE))
+        fitted = sizes**exponent * np.exp(np.log(solving[timed] / sizes[timed] ** exponent).mean())
+        curves.append((f"Power {hundredths(exponent)}", _FITTED_STYLE, fitted))
         findings.append(
             f"From {sizes[0]:,.0f} to {sizes[-1]:,.0f} variables, the time to solve a scenario goes roughly as the "
             f"number of variables to the power {hundredths(exponent)}."
         )
-    panel.set(xscale="log", yscale="log", xlabel="Variables", ylabel="Time per scenario (microseconds)")
+    x, y = Column("Variables", count), Column("Time per scenario (microseconds)")
+    lines = [Line(label, style, [{x: n, y: t} for n, t in zip(sizes, ts, strict=True)]) for label, style, ts in curves]
+    caption = "Time against size on one worker, on logarithmic axes."
+    chart = line_chart("time-by-size", caption, lines, x, [y], Column("Line"))
+    (panel,) = chart.figure.axes
+    panel.set(xscale="log", yscale="log")
     plain_log_ticks(panel.xaxis, *panel.get_xlim())
     plain_log_ticks(panel.yaxis, *panel.get_ylim())
-    add_legend(figure, legend)
-    records = [
-        {Column("Variables", count): m.variables, **_times(m)}
-        | {Column("Solving (microseconds per scenario)", significant): solving[index]}
-        | {Column("The whole run (microseconds per scenario)", significant): whole[index]}
-        for index, m in enumerate(scaling.size)
-    ]
-    chart = Chart("time-by-size", "Time against size on one worker, on logarithmic axes.", figure, data=records)
+    per_scenario = Column("Solving (microseconds per scenario)", significant)
+    records = [{x: m.variables, **_times(m), per_scenario: t} for m, t in zip(scaling.size, solving, strict=True)]
     return Section("Size", [chart, Table.of("size-scaling", "Growth with size, on one worker.", records)], findings)

@@ -79,7 +79,8 @@ def exceptions(comparisons: Sequence[Comparison], factors: Sequence[Factor]) -> 
     return [f"The effect on {joined(scores)} {clause}." for clause, scores in scores_by_clause.items()]
 
 
-def exceptions_in_brief(comparisons: Sequence[Comparison], factors: Sequence[Factor]) -> str:
-    """One sentence for the significant reversals of all the stated effects. It may be empty."""
-    found = [r for each in comparisons if each.direction for r in significant_reversals(each.differences, factors)]
+def exceptions_in_brief(comparisons: Sequence[Comparison], factors: Sequence[Factor], *others: Floats) -> str:
+    """One sentence for the significant reversals of all the stated effects and `others`. It may be empty."""
+    stated = [*others, *(each.differences for each in comparisons if each.direction)]
+    found = [reversal for differences in stated for reversal in significant_reversals(differences, factors)]
     return f"Part of that reverses {places(found)}." if found else ""

@@ -1,18 +1,22 @@
 """From a `Report` to the files in its directory."""
 
+import csv
+import io
 import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from fgpbench.report.document import Report, Table
+from fgpbench.report.notation import Interval, is_absent
 from fgpbench.report.publish import PAGE, check_replaceable, publish
 from fgpbench.report.render.fonts import add_fallback_fonts
 from fgpbench.report.render.latex import latex_table
 from fgpbench.report.render.narrow import stack_panels
 from fgpbench.report.render.page import html_page
-from fgpbench.report.render.spreadsheet import csv_table
 from fgpbench.report.render.style import house_style, rendered
+from fgpbench.store.wide.spreadsheet_text import inert
 
 _log = logging.getLogger(__name__)
 
@@ -44,7 +48,7 @@ def _files(report: Report) -> dict[str, bytes]:
         formats = rendered(chart.figure, ["pdf", "svg"])
         files |= {f"figures/{chart.name}.{suffix}": content for suffix, content in formats.items()}
         if chart.data:
-            files[f"figures/{chart.name}.csv"] = _csv_file(Table.of(chart.name, chart.caption, chart.data))
+            files[f"figures/{chart.name}.csv"] = csv_file(Table.of(chart.name, chart.caption, chart.data))
         drawings[chart.name] = formats["svg"]
         if report.verdict is not None and chart is not report.verdict.chart:
             width = chart.figure.get_figwidth()  # which the page reads
@@ -53,11 +57,28 @@ def _files(report: Report) -> dict[str, bytes]:
             chart.figure.set_figwidth(width)
     for table in report.tables:
         files[f"tables/{table.name}.tex"] = latex_table(table).encode()
-        files[f"tables/{table.name}.csv"] = _csv_file(table.whole or table)
+        files[f"tables/{table.name}.csv"] = csv_file(table.whole or table)
     for formulas in report.formulas:
         files[f"tables/{formulas.name}.tex"] = formulas.latex.encode()
     return files | {PAGE: html_page(report, drawings, narrow_drawings).encode()}
 
 
-def _csv_file(table: Table) -> bytes:
-    return csv_table(table).encode("utf-8-sig")  # Excel needs the byte-order mark
+def csv_file(table: Table) -> bytes:
+    """With plain numbers: a share is a fraction, and an interval takes two columns."""
+    columns: list[list[Any]] = []
+    for index, column in enumerate(table.columns):
+        values = [row[index] for row in table.rows]
+        if any(isinstance(value, Interval) for value in values):
+            for side, end in enumerate(Interval._fields):
+                columns.append([f"{column.label}, {end}", *(value[side] if value else None for value in values)])
+        else:
+            columns.append([column.label, *values])
+    sink = io.StringIO()
+    csv.writer(sink).writerows(map(_field, row) for row in zip(*columns, strict=True))
+    return sink.getvalue().encode("utf-8-sig")  # Excel needs the byte-order mark
+
+
+def _field(value: Any) -> str:
+    if is_absent(value):
+        return ""
+    return inert(value) if isinstance(value, str) else f"{value:z.10g}"

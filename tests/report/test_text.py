@@ -12,7 +12,7 @@ from fgpbench import write_report
 from fgpbench.report.document import Column, Table
 from fgpbench.report.notation import share, signed, without_folders
 from fgpbench.report.render.latex import latex_table
-from fgpbench.report.render.spreadsheet import csv_table
+from fgpbench.report.writing import csv_file
 from tests.report.folders import read_csv, row, write_folder
 
 NAME = r"=<b>&a_b 5% $\x$"
@@ -57,7 +57,7 @@ def test_in_csv(folder):
         columns=[Column("Name"), Column("Value", signed)],
         rows=[["-1+2", -0.5], ["@a,b", None], ["-0.5", 1]],
     )
-    assert csv_table(table).splitlines() == ["Name,Value", "'-1+2,-0.5", '"\'@a,b",', "-0.5,1"]
+    assert csv_file(table).decode("utf-8-sig").splitlines() == ["Name,Value", "'-1+2,-0.5", '"\'@a,b",', "-0.5,1"]
 
 
 @needs_latex

@@ -12,7 +12,7 @@ from pytest import approx
 from fgpbench import methods
 from fgpbench.report.analysis.definitions import DEFINITIONS
 from fgpbench.report.document import Marked
-from fgpbench.report.render.estimates import label_slots
+from fgpbench.report.render.charts import label_slots
 from fgpbench.report.render.narrow import stack_panels
 from fgpbench.report.render.style import house_style
 from tests.report.folders import by_method, records, row, said

@@ -68,7 +68,7 @@ _METADATA_WITHOUT_DATE: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": Non
 FORMATS = tuple(_METADATA_WITHOUT_DATE)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Look:
     """A method keeps its colour in every report. Its variants differ in marker and dashes."""
 
@@ -96,9 +96,7 @@ def looks(names: Sequence[str]) -> list[Look]:
         variant = seen[name]
         colour = _COLOURS.get(name, _OTHER_COLOURS[index % len(_OTHER_COLOURS)])
         marker = _MARKERS[(index + 3 * variant) % len(_MARKERS)]
-        found.append(
-            Look(colour=colour, marker=marker, dashes=_DASHES[variant % len(_DASHES)], hollow=variant % 2 == 1)
-        )
+        found.append(Look(colour, marker, _DASHES[variant % len(_DASHES)], hollow=variant % 2 == 1))
         seen[name] += 1
     return found
 
@@ -132,16 +130,12 @@ def panels(count: int, columns: int, height: float, width: float = WIDTH) -> tup
     return figure, axes
 
 
-class _NameWrapper(textwrap.TextWrapper):
-    """Also breaks after a comma or an underscore, since options and names may have no spaces."""
-
-    wordsep_simple_re = re.compile(r"( +|(?<=[,_])(?=[^\W\d]))")
-
-
 def wrapped(text: str, width: int = 30) -> str:
-    """A name of any length, in three lines at most."""
+    """A name of any length, in three lines at most. It may break after a comma or an underscore, as at a space."""
     printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return _NameWrapper(width, max_lines=3, placeholder="...", break_on_hyphens=False).fill(printable)
+    breakable = re.sub(r"(?<=[,_])(?=[^\W\d])", "\t", printable)
+    options: dict[str, Any] = {"break_on_hyphens": False, "expand_tabs": False, "replace_whitespace": False}
+    return textwrap.fill(breakable, width, max_lines=3, placeholder="...", **options).replace("\t", "")
 
 
 def add_legend(figure: Figure, entries: Iterable[tuple[str, dict[str, Any]]]) -> None:

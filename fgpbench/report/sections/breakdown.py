@@ -1,6 +1,6 @@
 """Scores by family, size and option, and the groups in which a difference from the baseline does not hold."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 import numpy as np
@@ -32,7 +32,7 @@ from fgpbench.report.analysis.plan import ReportedMethod
 from fgpbench.report.analysis.statistics import Estimate
 from fgpbench.report.document import Chart, Column, Record, Section, Table
 from fgpbench.report.notation import signed
-from fgpbench.report.render.estimates import Row, interval_chart
+from fgpbench.report.render.charts import Line, Row, interval_chart, line_chart
 from fgpbench.report.render.style import UNIT_RANGE, add_legend, panels, wrapped
 from fgpbench.report.wording import exceptions, named, paragraph
 
@@ -55,7 +55,7 @@ def build_section(aggregates: Aggregates, tests: PairedTests) -> Section:
         section.blocks += [chart for factor in varied_options(aggregates.plan) for chart in _trend(aggregates, factor)]
     for factor in aggregates.factors:
         records = [
-            _means(aggregates, factor, group, method, _LISTED_METRICS)
+            {Column(factor.name): group, METHOD: method.label, **_means(aggregates, method, instances, _LISTED_METRICS)}
             for group, instances in factor.groups.items()
             for method in aggregates.plan.covering(instances)
         ]
@@ -64,16 +64,8 @@ def build_section(aggregates: Aggregates, tests: PairedTests) -> Section:
     return section
 
 
-def _means(
-    aggregates: Aggregates, factor: Factor, group: str, method: ReportedMethod, metrics: tuple[Metric, ...]
-) -> Record:
-    instances = factor.groups[group]
-    labels = {Column(factor.name): group, METHOD: method.label}
-    return (
-        labels
-        | {SOLVED: aggregates.answered[instances, method.index].sum()}
-        | aggregates.cells(metrics, method, instances)
-    )
+def _means(aggregates: Aggregates, method: ReportedMethod, instances: Flags, metrics: Sequence[Metric]) -> Record:
+    return {SOLVED: aggregates.answered[instances, method.index].sum(), **aggregates.cells(metrics, method, instances)}
 
 
 def _findings(aggregates: Aggregates, tests: PairedTests) -> list[str]:
@@ -176,19 +168,18 @@ def _boxes(
 
 
 def _trend(aggregates: Aggregates, factor: Factor) -> list[Chart]:
-    methods = aggregates.everywhere
-    data = {m: [_means(aggregates, factor, group, m, _DRAWN_SCORES) for group in factor.groups] for m in methods}
-    records = [record for own in data.values() for record in own]
-    if not any(record[SOLVED] for record in records):
+    option = Column(factor.name)
+    groups = factor.groups
+    lines = [
+        Line(m.label, m.look.line, [{option: g, **_means(aggregates, m, groups[g], _DRAWN_SCORES)} for g in groups])
+        for m in aggregates.everywhere
+    ]
+    if not any(record[SOLVED] for line in lines for record in line.records):
         return []
-    figure, axes = panels(len(_DRAWN_SCORES), len(_DRAWN_SCORES), 2.5)
-    stride = -(-len(factor.groups) // _MOST_TICKS)
-    ticks = [wrapped(group, 42 // min(len(factor.groups), _MOST_TICKS)) for group in factor.groups][::stride]
-    for panel, score in zip(axes, _DRAWN_SCORES, strict=True):
-        for method, own in data.items():
-            panel.plot([record[score.column] for record in own], **method.look.line)
-        panel.set_xticks(range(0, len(factor.groups), stride), ticks)
-        panel.set(xlabel=factor.name, ylabel=score.label)
-    add_legend(figure, [(method.label, method.look.line) for method in methods])
     caption = f"Mean scores by the option {factor.name}. Drawn are the methods that were given every instance."
-    return [Chart(factor.file_name, caption, figure, data=records)]
+    chart = line_chart(factor.file_name, caption, lines, option, [score.column for score in _DRAWN_SCORES])
+    stride = -(-len(groups) // _MOST_TICKS)
+    ticks = [wrapped(group, 42 // min(len(groups), _MOST_TICKS)) for group in groups][::stride]
+    for panel in chart.figure.axes:
+        panel.set_xticks(range(0, len(groups), stride), ticks)
+    return [chart]

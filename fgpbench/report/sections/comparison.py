@@ -15,7 +15,7 @@ from fgpbench.report.analysis.plan import Cohort
 from fgpbench.report.analysis.statistics import LEAST_INSTANCES, LEAST_RANKED, Estimate, friedman
 from fgpbench.report.document import Block, Chart, Column, Section, Starred, Table
 from fgpbench.report.notation import count, counted, hundredths, p_value, signed
-from fgpbench.report.render.estimates import Row, interval_chart
+from fgpbench.report.render.charts import Row, interval_chart
 from fgpbench.report.wording import named, paragraph
 from fgpbench.thresholds import ACCURACY
 

@@ -1,19 +1,20 @@
 """Rounds, LP solves and time, with a performance profile."""
 
 import numpy as np
-from matplotlib.ticker import PercentFormatter
 
 from fgpbench.model.arrays import Floats
-from fgpbench.report.analysis.aggregates import METHOD, Aggregates
+from fgpbench.report.analysis.aggregates import Aggregates
 from fgpbench.report.analysis.metrics import EFFORT, FAILED, TIME
 from fgpbench.report.document import Chart, Column, Section
-from fgpbench.report.render.style import UNIT_RANGE, add_legend, panels, plain_log_ticks
+from fgpbench.report.notation import share
+from fgpbench.report.render.charts import Line, line_chart
+from fgpbench.report.render.style import UNIT_RANGE, plain_log_ticks
 from fgpbench.report.wording import paragraph
 
 _MOST_STEPS = 200
 _TICK = 1e-6  # milliseconds: no clock tells less from nothing
 _FACTOR = Column("Time per scenario, as a multiple of the quickest method's")
-_SOLVED = Column("Instances solved within that factor")
+_SOLVED = Column("Instances solved within that factor", share)
 
 
 def build_section(aggregates: Aggregates) -> Section:
@@ -49,20 +50,18 @@ def _profile(aggregates: Aggregates) -> list[Chart]:
         return []
     ratios = performance_ratios(times)
     end = max(2.0, 1.3 * ratios[np.isfinite(ratios)].max())
-    figure, (panel,) = panels(1, 1, 2.9)
-    data = []
+    lines = []
     for method, own in zip(methods, np.sort(ratios, axis=0).T, strict=True):
         steps = np.unique(own[np.isfinite(own)])
         steps = np.concatenate([[1.0], steps[:: len(steps) // _MOST_STEPS + 1], steps[-1:], [end]])
-        shares = np.searchsorted(own, steps, side="right") / len(own)
-        panel.plot(steps, shares, drawstyle="steps-post", markevery=max(1, len(steps) // 4), **method.look.line)
-        data += [{METHOD: method.label, _FACTOR: x, _SOLVED: y} for x, y in zip(steps, shares, strict=True)]
-    panel.set(xscale="log", xlim=(end**-0.01, end), ylim=UNIT_RANGE, xlabel=_FACTOR.label, ylabel=_SOLVED.label)
-    plain_log_ticks(panel.xaxis, 1, end)
-    panel.yaxis.set_major_formatter(PercentFormatter(1))
-    add_legend(figure, [(method.label, method.look.line) for method in methods])
+        records = [{_FACTOR: step, _SOLVED: np.mean(own <= step)} for step in steps]
+        style = method.look.line | {"drawstyle": "steps-post", "markevery": max(1, len(steps) // 4)}
+        lines.append(Line(method.label, style, records))
     caption = (
         "Dolan-Moré performance profile of the methods that were given every instance. Higher is better. Here an "
         "instance is unsolved if a scenario ended in an error or at a time or iteration limit, or none gave a solution."
     )
-    return [Chart("performance-profile", caption, figure, data=data)]
+    chart = line_chart("performance-profile", caption, lines, _FACTOR, [_SOLVED])
+    chart.figure.axes[0].set(xscale="log", xlim=(end**-0.01, end), ylim=UNIT_RANGE)
+    plain_log_ticks(chart.figure.axes[0].xaxis, 1, end)
+    return [chart]

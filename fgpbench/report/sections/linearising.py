@@ -8,7 +8,7 @@ from fgpbench.report.analysis.definitions import APPROXIMATE, EXACT, weightings_
 from fgpbench.report.analysis.statistics import Estimate
 from fgpbench.report.document import Chart, Column, Section, Table
 from fgpbench.report.notation import count, share, significant
-from fgpbench.report.render.estimates import Row, interval_chart
+from fgpbench.report.render.charts import Row, interval_chart
 from fgpbench.report.render.style import GUIDE
 from fgpbench.thresholds import ACCURACY
 

@@ -14,8 +14,8 @@ from fgpbench.report.analysis.pairing import PairedTests
 from fgpbench.report.analysis.statistics import LEAST_INSTANCES, Estimate, known, mean_of
 from fgpbench.report.document import Block, Chart, Column, Record, Section, Table
 from fgpbench.report.notation import count, share, signed, significant
-from fgpbench.report.render.estimates import Row, interval_chart
-from fgpbench.report.render.style import GUIDE, UNIT_RANGE, add_legend, panels
+from fgpbench.report.render.charts import Line, Row, interval_chart, line_chart
+from fgpbench.report.render.style import GUIDE, UNIT_RANGE, Look
 from fgpbench.report.sections.comparison import differences_table
 from fgpbench.report.wording import effects, exceptions, exceptions_in_brief, named, paragraph, reversal_clause
 from fgpbench.thresholds import ACCURACY
@@ -27,6 +27,8 @@ _EXPLANATION = (
     "other method, at the same settings. A scenario with no solution is not accepted. Only the limit scale 1 counts."
 )
 _GAIN = "Minus the first offer"
+_ROUND = Column("Round")
+_BY_THEN = Column("Accepted by then", share)
 
 
 def build_section(aggregates: Aggregates) -> Section:
@@ -93,7 +95,9 @@ def _claim(label: str, accepted: float, side: int, accepted_at_once: float) -> s
 def _cost_in_brief(aggregates: Aggregates, negotiation: Negotiation, tests: PairedTests) -> str:
     if negotiation.fgp is None or not (cost := tests.of_method(negotiation.fgp, SIDES)):
         return ""
-    return paragraph(f"Against the last offer, it {effects(cost)}.", exceptions_in_brief(cost, aggregates.factors))
+    gains = negotiation.gains[negotiation.fgp]
+    reversals = exceptions_in_brief(cost, aggregates.factors, gains)
+    return paragraph(f"Against the last offer, it {effects(cost)}.", reversals)
 
 
 def _details(aggregates: Aggregates, negotiation: Negotiation, tests: PairedTests) -> list[str]:
@@ -133,26 +137,23 @@ def _rounds(negotiation: Negotiation, instances: Flags) -> Record:
 
 
 def _rounds_chart(negotiations: list[Negotiation]) -> Chart:
-    figure, (panel,) = panels(1, 1, 2.6, 5.2)
     end = max(each.by_round[0][-1] for each in negotiations) + 1
+
+    def line(label: str, look: Look, shares: dict[int, float]) -> Line:
+        records = [{_ROUND: n, _BY_THEN: y} for n, y in (shares | {end: max(shares.values())}).items()]
+        return Line(label, look.line | {"drawstyle": "steps-post", "markevery": [0]}, records)
+
     lines = []
     for each in negotiations:
-        lines.append((each.method.label, each.method.look, {1: 0.0} | dict(zip(*each.by_round, strict=True))))
-        if each.fgp is not None:
-            look = replace(each.fgp.look, dashes=each.method.look.dashes)
-            label = f"At a demand of {each.demand:g}: {each.fgp.label}"
-            lines.append((label, look, {1: mean_of(each.accepted[each.fgp])}))
-    data = []
-    for label, look, shares in lines:
-        steps = [*shares.values(), shares[max(shares)]]
-        panel.plot([*shares, end], steps, drawstyle="steps-post", markevery=[0], **look.line)
-        data += [{METHOD: label, Column("Round"): n, Column("Accepted by then"): y} for n, y in shares.items()]
-    panel.set(xlabel="Round", ylabel="Accepted by then", ylim=UNIT_RANGE)
-    panel.locator_params(axis="x", integer=True)
-    panel.yaxis.set_major_formatter(PercentFormatter(1))
-    add_legend(figure, [(label, look.line) for label, look, _ in lines])
+        lines.append(line(each.method.label, each.method.look, {1: 0.0} | dict(zip(*each.by_round, strict=True))))
+        if fgp := each.fgp:
+            look = replace(fgp.look, dashes=each.method.look.dashes)
+            lines.append(line(f"At a demand of {each.demand:g}: {fgp.label}", look, {1: mean_of(each.accepted[fgp])}))
     caption = "The share of cases in which the leader has accepted, round by round. FGP needs no negotiation rounds."
-    return Chart("rounds", caption, figure, data=data)
+    chart = line_chart("rounds", caption, lines, _ROUND, [_BY_THEN])
+    chart.figure.axes[0].set_ylim(UNIT_RANGE)
+    chart.figure.axes[0].locator_params(axis="x", integer=True)
+    return chart
 
 
 def _acceptance(negotiation: Negotiation, tests: PairedTests, suffix: str) -> list[Block]:

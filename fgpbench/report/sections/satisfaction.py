@@ -13,10 +13,10 @@ from fgpbench.report.analysis.database import AT_SETTING, IS_EQUAL
 from fgpbench.report.analysis.definitions import FGP, aims_at
 from fgpbench.report.analysis.metrics import FOLLOWER, LEADER, LEAST, MEAN, SCORES, SIDES, Metric
 from fgpbench.report.analysis.plan import Cohort, ReportedMethod
-from fgpbench.report.analysis.statistics import LEAST_INSTANCES, Estimate, mean_of
+from fgpbench.report.analysis.statistics import LEAST_INSTANCES, mean_of
 from fgpbench.report.document import MARK, Chart, Column, Marked, Section, Table
 from fgpbench.report.notation import Interval, counted, fixed
-from fgpbench.report.render.estimates import Row, draw_crosses, interval_chart
+from fgpbench.report.render.charts import Row, draw_crosses, interval_chart
 from fgpbench.report.render.style import GUIDE, WIDTH, Look, add_legend, panels, unit_square, wrapped
 from fgpbench.report.wording import paragraph
 
@@ -121,7 +121,8 @@ def _spread_table(aggregates: Aggregates, cohort: Cohort, spread: Spread) -> Tab
 def _spread_chart(aggregates: Aggregates, cohort: Cohort, spread: Spread) -> Chart:
     methods = aggregates.solvers(cohort)
     rows = [
-        _row(method, {s: aggregates.values(s, method, cohort.instances) for s in _SPREAD_SCORES}) for method in methods
+        Row.of(method, {s: aggregates.values(s, method, cohort.instances) for s in _SPREAD_SCORES})
+        for method in methods
     ]
     caption = paragraph(
         f"Scores on {cohort.scope}, with their spread over the weight vectors.",
@@ -137,11 +138,6 @@ def _spread_chart(aggregates: Aggregates, cohort: Cohort, spread: Spread) -> Cha
     return replace(chart, data=data)
 
 
-def _row(method: ReportedMethod, samples: dict[Metric, Floats]) -> Row:
-    estimates = {score.label: Estimate.of(sample, is_fraction=True) for score, sample in samples.items()}
-    return Row(method.label, method.look, estimates)
-
-
 def _means_chart(aggregates: Aggregates) -> Chart:
     is_bilevel = ~np.isnan(aggregates.grids[FOLLOWER.key])
     cohorts = [c for c in aggregates.cohorts if any(is_bilevel[c.instances, m.index].any() for m in c.methods)]
@@ -150,7 +146,7 @@ def _means_chart(aggregates: Aggregates) -> Chart:
     data = []
     for panel, cohort in zip(axes, cohorts, strict=True):
         rows = [
-            _row(method, {side: aggregates.values(side, method, instances) for side in (LEADER, FOLLOWER)})
+            Row.of(method, {side: aggregates.values(side, method, instances) for side in (LEADER, FOLLOWER)})
             for method in cohort.methods
             if (instances := cohort.instances & is_bilevel[:, method.index]).any()
         ]

@@ -5,11 +5,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from matplotlib.ticker import PercentFormatter
 
 from fgpbench.model.arrays import Floats
 from fgpbench.model.scenarios import DECISION_WEIGHT, Axis
-from fgpbench.report.analysis.aggregates import METHOD, SOLVED, Aggregates
+from fgpbench.report.analysis.aggregates import SOLVED, Aggregates
 from fgpbench.report.analysis.database import SETTING
 from fgpbench.report.analysis.metrics import (
     DECISION,
@@ -24,9 +23,10 @@ from fgpbench.report.analysis.metrics import (
 )
 from fgpbench.report.analysis.pairing import Comparison, tested
 from fgpbench.report.analysis.plan import Plan, ReportedMethod
-from fgpbench.report.document import Block, Chart, Column, Section, Table
+from fgpbench.report.document import Block, Column, Section, Table
 from fgpbench.report.notation import fixed, joined, precise
-from fgpbench.report.render.style import UNIT_RANGE, WIDTH, add_legend, panels, spread_out, wrapped
+from fgpbench.report.render.charts import Line, line_chart
+from fgpbench.report.render.style import UNIT_RANGE, spread_out
 from fgpbench.report.wording import effects, named, paragraph, reversal_clause
 
 _MOST_VALUES = 20
@@ -164,27 +164,17 @@ def _pooling(value_count: int) -> str:
 def _blocks(curves: Curves, names: tuple[str, str], label: str, caption: str, scores: Sequence[Metric]) -> list[Block]:
     """A figure, with a panel for each score that has values and one for any infeasibility, and its table."""
     columns = {"centre": Column(label, precise), "instances": SOLVED} | {each.key: each.column for each in _METRICS}
-    records = [
-        {METHOD: method.label} | {column: own[key][index] for key, column in columns.items()}
-        for method, own in curves.items()
-        for index in range(len(own["centre"]))
+    lines = [
+        Line(m.label, m.look.line, [{columns[key]: own[key][i] for key in columns} for i in range(len(own["centre"]))])
+        for m, own in curves.items()
     ]
     pooled = {key: np.concatenate([own[key] for own in curves.values()]) for key in columns}
     drawn = [score for score in scores if not np.isnan(pooled[score.key]).all()]
     if pooled[INFEASIBLE.key].any() or not drawn:
         drawn.append(INFEASIBLE)
-    figure, axes = panels(len(drawn), min(len(drawn), 2), 2.2, WIDTH if len(drawn) > 1 else 4.8)
-    for panel, metric in zip(axes, drawn, strict=True):
-        for method, own in curves.items():
-            panel.plot(own["centre"], own[metric.key], **method.look.line)
-        panel.set(xlabel=wrapped(label, 44), ylabel=metric.label)
+    chart = line_chart(names[0], caption, lines, columns["centre"], [metric.column for metric in drawn])
+    for panel, metric in zip(chart.figure.axes, drawn, strict=True):
         spread_out(panel, np.unique(pooled["centre"]))
-        values = pooled[metric.key]
-        if metric == INFEASIBLE:
-            panel.set(ylim=np.multiply(UNIT_RANGE, max(values.max(), 0.1)), ylabel="Infeasible scenarios")
-            panel.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-        else:
-            panel.set_ylim(np.nanmin(values) - 0.03, np.nanmax(values) + 0.03)
-    add_legend(figure, [(method.label, method.look.line) for method in curves])
-    chart = Chart(names[0], caption, figure, data=records)
-    return [chart, Table.of(names[1], caption, records, folded=f"{caption.partition('. ')[0]}, as a table")]
+        low, high = np.nanmin(pooled[metric.key]), np.nanmax(pooled[metric.key])
+        panel.set_ylim(*np.multiply(UNIT_RANGE, max(high, 0.1)) if metric == INFEASIBLE else (low - 0.03, high + 0.03))
+    return [chart, Table.of(names[1], caption, chart.data, folded=f"{caption.partition('. ')[0]}, as a table")]

@@ -1,19 +1,22 @@
-"""Means with their intervals, as figures."""
+"""The kinds of chart that the sections share. Each draws the very values that its CSV file gets."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import blended_transform_factory
 from scipy.optimize import isotonic_regression
 
 from fgpbench.model.arrays import Floats
 from fgpbench.report.analysis.aggregates import INSTANCES, METHOD
+from fgpbench.report.analysis.metrics import Metric
+from fgpbench.report.analysis.plan import ReportedMethod
 from fgpbench.report.analysis.statistics import Estimate
-from fgpbench.report.document import Chart, Column
-from fgpbench.report.notation import significant
-from fgpbench.report.render.style import GUIDE, Look, name_rows, panels, row_height, wrapped
+from fgpbench.report.document import Chart, Column, Record
+from fgpbench.report.notation import share, significant
+from fgpbench.report.render.style import GUIDE, WIDTH, Look, add_legend, name_rows, panels, row_height, wrapped
 
 _LINE_HEIGHT = 0.15  # inches, of a label in the margin
 _LABEL_GAP = 0.4  # lines
@@ -24,6 +27,11 @@ class Row(NamedTuple):
     look: Look
     estimates: Mapping[str, Estimate]  # by what they are means of
 
+    @classmethod
+    def of(cls, method: ReportedMethod, memberships: Mapping[Metric, Floats]) -> "Row":
+        means = {score.label: Estimate.of(values, is_fraction=True) for score, values in memberships.items()}
+        return cls(method.label, method.look, means)
+
     @property
     def instances(self) -> int:
         return max(each.instances for each in self.estimates.values())
@@ -31,6 +39,28 @@ class Row(NamedTuple):
     def record(self, heading: Column = METHOD) -> dict[Column, Any]:
         cells = {key: value for title, each in self.estimates.items() for key, value in each.cells(title).items()}
         return {heading: self.label, INSTANCES: self.instances, **cells}
+
+
+class Line(NamedTuple):
+    label: str
+    style: dict[str, Any]
+    records: Sequence[Record]  # one for each mark
+
+
+def line_chart(
+    name: str, caption: str, lines: Sequence[Line], x: Column, ys: Sequence[Column], heading: Column = METHOD
+) -> Chart:
+    """A panel for each of `ys`."""
+    figure, axes = panels(len(ys), min(len(ys), 2), *((2.3, WIDTH) if len(ys) > 1 else (2.9, 5.4)))
+    for panel, y in zip(axes, ys, strict=True):
+        for _, style, records in lines:
+            panel.plot([record[x] for record in records], [record[y] for record in records], **style)
+        panel.set(xlabel=wrapped(x.label, 44 if len(ys) > 1 else 70), ylabel=y.label)
+        if y.notation is share:
+            panel.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    add_legend(figure, [(line.label, line.style) for line in lines])
+    data = [{heading: line.label, **record} for line in lines for record in line.records]
+    return Chart(name, caption, figure, data=data)
 
 
 def interval_chart(name: str, caption: str, rows: Sequence[Row], heading: Column = METHOD, against: str = "") -> Chart:
