@@ -161,3 +161,13 @@ def test_the_choice_of_baseline(report_of):
     for unclear in ("shih", "compensatory"):
         with pytest.raises(InputError, match=r"Valid: fgp, compensatory \(gamma=0.2\), compensatory \(gamma=0.8\)"):
             report_of(rows, unclear)
+
+
+@pytest.mark.parametrize("solved", [[], ["c"]])
+def test_the_example_of_compromises_is_an_instance_that_was_solved_at_equal_priorities(report_of, solved):
+    rows = [row(i, "fgp", 0.5 if i in solved else None, weights=[1.0, 1.0]) for i in "abc"]
+    rows += [row(i, "fgp", 0.4, weights=[2.0, 0.0]) for i in "abc"] + [row(i, "shih", 0.5) for i in "abc"]
+    report = report_of(rows)
+    assert "nan" not in said(report)
+    captions = [table.caption for table in report.tables if table.name == "compromises"]
+    assert [caption.split(" of ")[1][0] for caption in captions] == solved

@@ -89,8 +89,8 @@ def test_a_wide_table_keeps_every_cell_in_legible_type(tmp_path):
     heights = {
         word: float(high) - float(low) for low, high, word in re.findall(r'yMin="(.+?)".*yMax="(.+?)">(.+)<', boxes)
     }
-    nine_points = heights["Reference"]
-    assert min(heights[text] for row in table.texts for text in row[1:]) > 7 / 9 * nine_points
+    ten_points = heights["Reference"]
+    assert min(heights[text] for row in table.texts for text in row[1:]) > 0.7 * ten_points
 
 
 def test_rounding_hides_no_failure():

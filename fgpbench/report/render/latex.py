@@ -10,7 +10,7 @@ from fgpbench.report.document import MARK, NAME_WIDTH, Table
 from fgpbench.report.notation import ABSENT, MINUS
 
 _MOST_LINES = 44  # a float cannot break across pages
-_MOST_LETTERS = 96  # shrunk to the line of the class `article`, that is still type of 7 points
+_MOST_LETTERS = 88  # shrunk to the line of the class `article`, that is still type of over 7 points
 _ESCAPES = {letter: "\\" + letter for letter in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",

@@ -54,7 +54,7 @@ def build_section(aggregates: Aggregates) -> Section:
     section.blocks += [_marked(aggregates, table) for table in tables]
     weighted = [method.index for method in aggregates.plan.methods if WEIGHTS in method.uses]
     grids = aggregates.database.grids(_OTHER_VECTORS, methods=weighted)
-    if spreads := [(cohort, spread) for cohort in aggregates.cohorts if (spread := _spread(grids, cohort))]:
+    if spreads := [(cohort, spread) for cohort in aggregates.cohorts if (spread := _spread(aggregates, cohort, grids))]:
         section.findings.append(_spread_finding(aggregates, *spreads[0]))
         section.blocks += [_spread_chart(aggregates, *spreads[0]), *(_spread_table(aggregates, *s) for s in spreads)]
     if aggregates.has(FOLLOWER):
@@ -74,9 +74,9 @@ def _marked(aggregates: Aggregates, table: Table) -> Table:
     return replace(table, caption=caption, rows=rows)
 
 
-def _spread(grids: dict[str, Floats], cohort: Cohort) -> Spread:
+def _spread(aggregates: Aggregates, cohort: Cohort, grids: dict[str, Floats]) -> Spread:
     spread: Spread = {}
-    for method in cohort.methods:
+    for method in aggregates.solvers(cohort):
         means = {name: mean_of(grid[cohort.instances, method.index]) for name, grid in grids.items()}
         if not np.isnan(means[f"avg_{LEAST.key}"]):
             spread[method] = {

@@ -1,7 +1,5 @@
 """How much the weights matter, over all instances."""
 
-from dataclasses import replace
-
 import numpy as np
 from matplotlib.colors import to_rgba
 from matplotlib.ticker import PercentFormatter
@@ -13,7 +11,7 @@ from fgpbench.report.analysis.database import AT_SETTING
 from fgpbench.report.analysis.metrics import LEAST
 from fgpbench.report.analysis.plan import ReportedMethod
 from fgpbench.report.analysis.statistics import mean_of
-from fgpbench.report.document import Chart, Column, Section, Table
+from fgpbench.report.document import Chart, Column, Section
 from fgpbench.report.notation import fixed, share, significant
 from fgpbench.report.render.style import name_rows, panels, row_height
 from fgpbench.report.sections.sweeps.compromises import example_blocks
@@ -85,12 +83,11 @@ def build_section(aggregates: Aggregates) -> Section:
         if not section.findings:
             section.blocks.append(_chart(means, cohort.scope))
             section.findings += _findings(means, f"On {cohort.scope}, the" if aggregates.cohorts[1:] else "The")
-    numbers = grids["compromises"][:, indices[0]]
-    median_instance = int(np.argsort(numbers, kind="stable")[np.count_nonzero(numbers > 0) // 2])
-    chart, table = example_blocks(aggregates, methods, median_instance)
-    assert isinstance(chart, Chart) and isinstance(table, Table)
-    listed = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
-    section.blocks += [replace(chart, data=chart.data or listed), table]
+    solved = np.flatnonzero(aggregates.answered[:, indices[0]])
+    if not len(solved):  # it failed at equal priorities alone
+        return section
+    median_instance = int(solved[np.argsort(grids["compromises"][solved, indices[0]], kind="stable")[len(solved) // 2]])
+    section.blocks += example_blocks(aggregates, methods, median_instance)
     return section
 
 
