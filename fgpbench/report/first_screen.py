@@ -193,7 +193,7 @@ def _table(standings: _Standings) -> Table:
 def _chart(standings: _Standings) -> Chart:
     methods = standings.methods
     rows = [Row.of(method, {score: standings.values(score, method) for score in (LEAST, MEAN)}) for method in methods]
-    labels = [wrapped(m.label, 24) + f" {MARK}" * aims_at(standings.aggregates, m, LEAST) for m in methods]
+    labels = [wrapped(m.label, 24) + (f" {MARK}" if aims_at(standings.aggregates, m, LEAST) else "") for m in methods]
     is_marked = any(label.endswith(MARK) for label in labels)
     caption = paragraph(
         f"The mean membership against the least. Up and to the right is better. {standings.scope}",

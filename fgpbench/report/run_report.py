@@ -108,7 +108,7 @@ def _gaps(results: Results) -> Iterator[str]:
     if surplus := results.coverage.surplus_rows:
         yield paragraph(
             f"Repeated or not planned, and left out of every table and figure: {counted(surplus, 'row')}.",
-            "Where two rows of one scenario differ, neither counts." * bool(results.coverage.contradicting),
+            "Where two rows of one scenario differ, neither counts." if results.coverage.contradicting else "",
             "Run the experiment again to take them out of the folder.",
         )
     if names := sorted(results.surplus_records):

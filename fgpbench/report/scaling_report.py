@@ -79,13 +79,12 @@ def _workers(scaling: Scaling) -> Section:
         caption += "" if scaling.strong[0].total_memory_bytes else _UNRECORDED
         section.blocks += [Table.of(f"{name}-scaling", caption, records)] if records else []
         if usable := [m for m in series if m.jobs > 1 and not m.oversubscribed and m.speedup]:
-            most, memory = usable[-1], [m.total_memory_bytes or 0 for m in (usable[-1], series[0])]
-            section.findings.append(
-                f"With {work}, {most.jobs} workers give {most.speedup:.2f} times the rate of one: an efficiency of "
-                f"{share(most.efficiency or 0)}."
-                + f" They take {memory[0] / 1e6:,.0f} MB in all, against {memory[1] / 1e6:,.0f} MB."
-                * all(memory)
-            )
+            most, one = usable[-1], series[0]
+            finding = f"With {work}, {most.jobs} workers give {most.speedup:.2f} times the rate of one: an efficiency "
+            finding += f"of {share(most.efficiency or 0)}."
+            if (total := most.total_memory_bytes) and (alone := one.total_memory_bytes):
+                finding += f" They take {total / 1e6:,.0f} MB in all, against {alone / 1e6:,.0f} MB."
+            section.findings.append(finding)
     if 1 < _usable_counts(scaling) < _LEAST_FITTED:
         section.findings.append("No serial fraction is fitted, since Amdahl's law passes through any two points.")
     elif scaling.serial_fraction is not None:

@@ -108,7 +108,7 @@ def _trial(setting: _Setting, folder: Path) -> dict[str, Any]:
             ThreadPoolExecutor(1) as watcher,
             subprocess.Popen(command, stdin=PIPE, stdout=subprocess.DEVNULL, stderr=PIPE) as trial,
         ):
-            total_memory = watcher.submit(_total_memory, trial)
+            total_memory = watcher.submit(watch_memory, trial)
             try:
                 errors = trial.communicate(order)[1]
             finally:
@@ -132,7 +132,7 @@ def _trial(setting: _Setting, folder: Path) -> dict[str, Any]:
     }
 
 
-def _total_memory(trial: subprocess.Popen[bytes]) -> int:
+def watch_memory(trial: subprocess.Popen[bytes]) -> int:
     """The most that a trial and its workers are seen to hold at once, until it ends."""
     most = 0
     while trial.poll() is None:

@@ -1,8 +1,11 @@
 import os
+import subprocess
+import sys
 
 import pytest
 
 from fgpbench.store.speedup import PHASES, analyse, read_trials
+from fgpbench.study.scaling import watch_memory
 from tests.support import cli, written
 
 
@@ -20,6 +23,13 @@ def test_amdahl_s_law_and_a_power_law_are_recovered():
     assert [measured.speedup for measured in result.strong] == pytest.approx([1, 1 / 0.6, 2.5, 0.2])
     assert [measured.efficiency for measured in result.weak] == pytest.approx([1, 0.8])
     assert (result.serial_fraction, result.size_exponent) == pytest.approx((0.2, 1.5))
+
+
+def test_total_memory_adds_up_a_process_and_its_children():
+    child = "import time; held = b'x' * 10**8; time.sleep(1.5)"
+    parent = f"import subprocess, sys; held = b'x' * 10**8; subprocess.run([sys.executable, '-c', {child!r}])"
+    with subprocess.Popen([sys.executable, "-c", parent]) as process:
+        assert 2e8 < watch_memory(process) < 4e8
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="it sets the CPU affinity")
@@ -40,6 +50,6 @@ def test_a_study_on_one_usable_core(tmp_path):
         ("size", 1, 12, 1, False),
     ]
     assert all(0 < t["solve_seconds"] < t["jobs"] * t["wall_seconds"] and t["peak_memory_bytes"] > 1e7 for t in trials)
-    assert all(t["total_memory_bytes"] >= t["peak_memory_bytes"] for t in trials)
+    assert all(1e7 < t["total_memory_bytes"] < (t["jobs"] + 2) * t["peak_memory_bytes"] for t in trials)
     assert "--overwrite" in cli(*arguments, status=2).stderr
     assert "scaling study" in cli("run", file, "--out", tmp_path / "out", status=2).stderr

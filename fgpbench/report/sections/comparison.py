@@ -57,15 +57,18 @@ def differences_table(name: str, tests: PairedTests, scores: Sequence[Metric]) -
 def _explanation(aggregates: Aggregates, tests: PairedTests) -> str:
     setting = aggregates.setting_noun
     tested = sum(each.result.p is not None for each in tests.comparisons)
+    check = (
+        "As a check, p is that of Wilcoxon's two-sided signed-rank test, which compares ranks and not means, and "
+        f"Holm's correction covers all {counted(tested, 'test')} of this section."
+    )
     return paragraph(
         "Each instance gives one pair.",
         aggregates.priorities_note,
         f"A method is set against {tests.baseline.label} at the same {setting}, and the differences are averaged over "
         f"the {setting}s that both solved. A method that ignores a swept factor counts at each of its values. A "
         f"difference within {ACCURACY:g} is a tie. It is significant if its 95% interval excludes 0.",
-        "As a check, p is that of Wilcoxon's two-sided signed-rank test, which compares ranks and not means, and "
-        f"Holm's correction covers all {counted(tested, 'test')} of this section." * (tested > 0),
-        f"Fewer than {LEAST_INSTANCES} pairs give no p-value and no interval." * (tested < len(tests.comparisons)),
+        check if tested else "",
+        f"Fewer than {LEAST_INSTANCES} pairs give no p-value or interval." if tested < len(tests.comparisons) else "",
         "The effect size is the rank-biserial correlation: 1 if every untied pair is a win.",
     )
 
@@ -107,11 +110,11 @@ def _finding(aggregates: Aggregates, tests: PairedTests, score: Metric) -> str:
         if each.direction and significant_reversals(each.differences, aggregates.factors):
             reversing.append(each.method)
     clauses = [f"{verdict}{caveat} for {named(methods)}" for (verdict, caveat), methods in groups.items()]
+    by_definition = f"By definition, {tests.baseline.label} maximises this score, taken with the decision goals."
     return paragraph(
         f"Against {tests.baseline.label}, the {score.noun} {'. It '.join(clauses)}.",
         f"It reverses in some family, size or option for {named(reversing)}." if reversing else "",
-        f"By definition, {tests.baseline.label} maximises this score, taken with the decision goals."
-        * aims_at(aggregates, tests.baseline, score),
+        by_definition if aims_at(aggregates, tests.baseline, score) else "",
     )
 
 

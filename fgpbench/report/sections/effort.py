@@ -30,7 +30,7 @@ def build_section(aggregates: Aggregates) -> Section:
     if aggregates.answered.any() and (spans := aggregates.span(TIME, "mean time per scenario, in milliseconds,")):
         caveat = "A sweep shares its set-up, which favours the methods that have more scenarios."
         is_uneven = len({method.uses for method in aggregates.plan.methods}) > 1
-        section.findings.append(paragraph(*spans, caveat * is_uneven))
+        section.findings.append(paragraph(*spans, caveat if is_uneven else ""))
     return section
 
 

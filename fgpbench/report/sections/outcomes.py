@@ -10,6 +10,7 @@ from fgpbench.report.notation import count, counted, without_folders
 from fgpbench.report.wording import named, paragraph
 
 _MOST_REASONS = 8  # of one method and status
+_MOST_UNFOLDED = 20
 _LONGEST_MESSAGE = 300
 _REASONS = """
     WITH others AS NOT MATERIALIZED (FROM runs WHERE status <> 'optimal'),
@@ -36,13 +37,13 @@ Tally = Counter[tuple[int, str]]  # by a method's index and the status
 def build_section(aggregates: Aggregates) -> Section:
     counts = aggregates.database.rows("SELECT m, status, count(*) FROM runs GROUP BY ALL")
     tally = Counter({(index, status): number for index, status, number in counts})
+    release = aggregates.results.manifest.versions.get("fgpbench")
     caption = paragraph(
         "Failures and the quality of solutions on {scope}, as means over instances. Every weight vector counts. "
         "Infeasible and Error or limit are shares of scenarios. Worse than a limit means that some objective is. "
         "Alternative optima means that another solution is as good for the method. Those two are shares of the "
         "solutions for which it is known.",
-        "Release 0.1.0 recorded only that there may be alternative optima."
-        * (aggregates.results.manifest.versions.get("fgpbench") == "0.1.0"),
+        "Release 0.1.0 recorded only that there may be alternative optima." if release == "0.1.0" else "",
     )
     quality = aggregates.tables("quality", caption, QUALITY, aggregates.stored)
     blocks = [_statuses(aggregates, tally), *_reasons(aggregates), *quality, *_audits(aggregates)]
@@ -94,7 +95,8 @@ def _reasons(aggregates: Aggregates) -> list[Table]:
         for m, status, message, kinds, scenarios, instances, first in found
     ]
     caption = "Every scenario whose status is not optimal, by its stored message. `fgpbench rows` gives each in full."
-    return [Table.of("failures", caption, records, "Why they are not optimal" * (len(found) > 20))] if found else []
+    folded = "Why they are not optimal" if len(found) > _MOST_UNFOLDED else ""
+    return [Table.of("failures", caption, records, folded)] if found else []
 
 
 def _brief(message: str | None) -> str:

@@ -90,7 +90,7 @@ def _spread_finding(aggregates: Aggregates, cohort: Cohort, spread: Spread) -> s
     method = min(spread, key=lambda method: method.name != FGP)
     mean, (low, high) = spread[method][MEAN]
     equal = fixed(aggregates.overall(MEAN, method, cohort.instances))
-    subject = f"the mean membership of {method.label}{f' on {cohort.scope}' * (len(aggregates.cohorts) > 1)}"
+    subject = f"the mean membership of {method.label}" + (f" on {cohort.scope}" if aggregates.cohorts[1:] else "")
     if fixed(low) == fixed(high) == equal:
         return f"The priorities do not move {subject}."
     if not aggregates.is_at_equal_priorities:
@@ -124,10 +124,11 @@ def _spread_chart(aggregates: Aggregates, cohort: Cohort, spread: Spread) -> Cha
         Row.of(method, {s: aggregates.values(s, method, cohort.instances) for s in _SPREAD_SCORES})
         for method in methods
     ]
+    vectors = "other vectors" if aggregates.has_equal_priorities else "vectors"
     caption = paragraph(
         f"Scores on {cohort.scope}, with their spread over the weight vectors.",
         aggregates.priorities_note,
-        f"A pale band runs from the worst of the {'other ' * aggregates.has_equal_priorities}vectors to the best.",
+        f"A pale band runs from the worst of the {vectors} to the best.",
     )
     chart = interval_chart("spread", caption, rows)
     data = [row.record() for row in rows]

@@ -98,7 +98,7 @@ def _change_finding(aggregates: Aggregates, opening: str, changes: list[Comparis
     opposed = [each for each in changes if each.direction * most.difference.mean < 0]
     opposite = max(opposed, key=lambda each: abs(each.difference.mean), default=None)
     return paragraph(
-        f"{opening} {effects([most])} for {most.method.label}{', which moves most' * (len(changes) > 1)}.",
+        f"{opening} {effects([most])} for {most.method.label}{', which moves most' if changes[1:] else ''}.",
         f"That {reversal}." if reversal else "",
         f"For {opposite.method.label} it {effects([opposite])}." if opposite else "",
     )
