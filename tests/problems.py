@@ -216,3 +216,32 @@ def boxed_ratios(seed, side):
         decision={"x1": 1},
         tolerance={"x1": 2},
     )
+
+
+def unevenly_scaled(seed, variables=200):
+    """Positive coefficients of three digits over eight decades, as in a case study that mixes its units."""
+    rng = np.random.default_rng(seed)
+    rows = variables // 2
+    three_digits = np.vectorize(lambda value: float(f"{value:.3g}"))
+
+    def coefficients(*shape):
+        return three_digits(10 ** rng.uniform(-2, 6, shape))
+
+    matrix = coefficients(rows, variables) * (rng.random((rows, variables)) < max(0.16, 2 / variables))
+    matrix[0] = coefficients(variables)
+    inside = 10 ** rng.uniform(1, 4, variables)
+    is_demand = (rng.random(rows) < 0.2) & (np.arange(rows) > 0)
+    ratio = {"denominator": coefficients(variables), "denominator_constant": 1e8}
+    objectives = [
+        Objective(f"f{k}", coefficients(variables), sense=("maximize", "minimize")[k % 2], **(ratio if k == 1 else {}))
+        for k in range(4)
+    ]
+    leading = max(variables // 4, 1)
+    return Problem(
+        matrix=matrix,
+        row_lower=np.where(is_demand, three_digits(0.6 * matrix @ inside), -np.inf),
+        row_upper=np.where(is_demand, np.inf, three_digits(1.3 * matrix @ inside)),
+        upper=three_digits(inside * rng.uniform(1.2, 4, variables)),
+        leader=DecisionMaker(range(leading), objectives[:2]),
+        followers=[DecisionMaker(range(leading, variables), objectives[2:])],
+    )

@@ -140,6 +140,7 @@ class Solver(FloatSolver):
         if status != Status.INFEASIBLE:
             return status in (Status.OPTIMAL, Status.LIMIT)
         _, has_ray, ray = self._highs.getDualRay()
+        self._highs.resetGlobalScheduler(True)  # to find the ray it may have run again: see `_run`
         if not has_ray:
             return False
         basic = np.zeros(self.n + self.m, dtype=bool)
@@ -215,7 +216,8 @@ class Solver(FloatSolver):
     def propose_basis(self, basic: Flags, at_upper: Flags) -> tuple[Flags, Flags] | None:
         """Pivot on from a basis, and give the one at which HiGHS stops, unchecked."""
         self.start_from(basic, at_upper)
-        self._set_options({"simplex_iteration_limit": 1000 + 20 * (self.n + self.m)})  # a proposal is not worth a stall
+        most_pivots = 1000 + 20 * (self.n + self.m)  # a proposal is not worth a stall
+        self._set_options({"simplex_iteration_limit": most_pivots, "simplex_scale_strategy": 2})
         self._attempt(CHECK_TOL)
         return self._basis_of_highs()
 

@@ -5,6 +5,7 @@ either kind must write its constants as integers, since a float times a rational
 """
 
 import math
+from collections.abc import Iterable
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -58,6 +59,10 @@ def rationals(values: ArrayLike) -> Numbers:
     distinct, places = np.unique(array, return_inverse=True)
     converted = np.array([rational(value) for value in distinct.tolist()], object)
     return converted[places.ravel()].reshape(array.shape)
+
+
+def common_denominator(values: Iterable[Number]) -> Number:
+    return _gmp().lcm(1, *(value.denominator for value in values))
 
 
 def floats(values: ArrayLike) -> Floats:

@@ -27,14 +27,19 @@ def is_small(problem: Problem) -> bool:
     return coefficient_count(problem) <= _SMALL_PROBLEM
 
 
+def is_tiny(problem: Problem) -> bool:
+    """Whether a rational pivot costs about as little as a call of HiGHS."""
+    return coefficient_count(problem) <= _TINY_PROBLEM
+
+
 def prefers_rationals(instance: Instance) -> bool:
     """Where floats did not settle the preparation, a near tie is likely to be no true one."""
-    return instance.exact is not None and coefficient_count(instance.problem) <= _TINY_PROBLEM
+    return instance.exact is not None and is_tiny(instance.problem)
 
 
 def needs_rationals(instance: Instance) -> bool:
     """Whether floats are trusted with nothing, as the numbers are wide and rationals are cheap."""
-    return instance.is_wide and coefficient_count(instance.problem) <= _TINY_PROBLEM
+    return instance.is_wide and is_tiny(instance.problem)
 
 
 def is_wide_at(problem: Problem, points: Numbers) -> bool:

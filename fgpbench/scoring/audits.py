@@ -20,7 +20,8 @@ from fgpbench.model.arrays import Floats, Indices, Numbers, distinct_rows, point
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, is_finite, like
-from fgpbench.model.status import EngineChoice, SolveBudget
+from fgpbench.model.status import EngineChoice, SolveBudget, Status
+from fgpbench.procedure.accuracy import is_tiny
 from fgpbench.procedure.batches import Work, settle_each
 from fgpbench.thresholds import ACCURACY, AUDIT_TOL, ROUNDING
 
@@ -45,6 +46,9 @@ class _Gain:
         program, gains = program.with_columns(count, upper=1.0, cost=-1.0)
         changes = changes[:, variables] / np.tile(self._size, 2)[:, None]
         program, _ = program.with_rows(changes, [(parts, -1.0)], lower=0.0, upper=0.0)
+        self._gains = gains
+        self._is_screened = program.is_exact and not is_tiny(problem)
+        program, self._margin = program.with_columns(int(self._is_screened), upper=0.0)
         entries = [(parts[:count], 1.0), (parts[count:], 1.0), (gains, 1.0)]
         program, rows = program.with_rows(None, entries, upper=0.0)
         self.program = program
@@ -52,6 +56,21 @@ class _Gain:
         rows_of_g = program.column_count + np.arange(region.row_count, dtype=np.int32)
         self._bounded = np.concatenate([np.arange(len(variables), dtype=np.int32), rows_of_g])
         self._places = np.concatenate([variables, region.column_count + np.arange(region.row_count)])
+
+    def is_negligible(self, series: Series, budget: SolveBudget) -> bool:
+        """For one point in rationals: whether no step gains as much as AUDIT_TOL, shown by a better conditioned LP.
+
+        It maximises a margin t, with every e_k >= t and sum e_k >= AUDIT_TOL + t. Unlike the audit of an efficient
+        point, that LP has an interior, so floats can propose its basis.
+        """
+        if not self._is_screened or series.count > 1:
+            return False
+        program, _ = self.program.with_rows(None, [(self._gains, 1.0), (self._margin, -1.0)], lower=0.0)
+        program, _ = program.with_rows(-self.program.cost[None], [(self._margin, -1.0)], lower=AUDIT_TOL)
+        solver = solver_for(series.applied_to(program, 0), budget)
+        solver.set_bounds(np.append(self._gains, self._margin), -np.inf, 1)
+        solver.set_cost(-np.eye(1, program.column_count, self._margin[0])[0])
+        return solver.solve() == Status.OPTIMAL and solver.z > 0
 
     def _ratios(self, x: Numbers) -> tuple[Numbers, Numbers]:
         problem = self._problem
@@ -121,8 +140,11 @@ def audit_points(instance: Instance, points: Floats, engine: EngineChoice = "aut
             everything = np.arange(len(items))
             gains = np.zeros((len(items), len(models)))
             for position, (model, solver) in enumerate(zip(models, solvers, strict=True)):
-                if model is not None and solver is not None:
-                    optima = solver.solve_each(model.series(steps))
+                if model is None or solver is None:
+                    continue
+                series = model.series(steps)
+                if not model.is_negligible(series, budget):
+                    optima = solver.solve_each(series)
                     accounts.charge(everything, optima)
                     accounts.note_doubt(
                         everything[~optima.is_optimal | (optima.z_error > ACCURACY)], "an audit is unclear"

@@ -72,8 +72,9 @@ def _magnified_costs(vertex: Vertex, reduced: Sparse, units: list[Number]) -> Fl
 
 
 def _magnified_bounds(vertex: Vertex, units: list[Number]) -> tuple[Floats, Floats]:
+    """With the largest excess brought to 1, or else the largest value: HiGHS takes a long step for a ray."""
     excesses = [abs(excess) / units[variable] for variable, excess in vertex.excesses().items()]
-    size = min(max(excesses, default=1), 1)
+    size = max(excesses or [abs(primal) / unit for primal, unit in zip(vertex.primal, units, strict=True)]) or 1
 
     def distance(bound: Number, primal: Number, unit: Number) -> Number:
         if abs(bound) == math.inf:

@@ -17,7 +17,7 @@ from fgpbench.model.status import SolveBudget, Status
 from fgpbench.thresholds import DATA_CONFLICT_TOL
 
 _SMALL_MODEL = 250  # entries. Up to here a rational pivot is much cheaper than a call of HiGHS
-_REFINE_AT = (0, 1, 2, 4, 8, 16, 32, 64, 128)  # pivots
+_REFINE_AT = (0, 0, 0, 1, 2, 4, 8, 16, 32, 64, 128)  # pivots
 _PATIENCE = 20  # degenerate pivots, before Bland's rule takes over to prevent a cycle
 
 

@@ -5,11 +5,12 @@ basic columns by the tight rows.
 """
 
 import math
+from collections.abc import Mapping, Sequence
 
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.rational.factors import Factors, Sparse, operation_cost
 from fgpbench.model.arrays import Number
-from fgpbench.model.rationals import rational
+from fgpbench.model.rationals import common_denominator, rational
 from fgpbench.model.status import SolveBudget
 
 
@@ -71,22 +72,19 @@ class Vertex:
 
     def response(self, moves: Sparse) -> Sparse:
         """How the basic variables change when non-basic ones make these moves."""
-        activity = self._times_columns({column: move for column, move in moves.items() if column < self.n})
+        activity = self._combination(self.columns, {column: move for column, move in moves.items() if column < self.n})
         sides = {row: -value for row, value in activity.items() if row not in self.basic}
-        for row, move in moves.items():
-            if row >= self.n:
-                sides[row] = sides.get(row, 0) + move
+        _add(sides, {row: move for row, move in moves.items() if row >= self.n})
         columns = self._factors.solve(sides)
-        for row, value in self._times_columns(columns).items():
-            activity[row] = activity.get(row, 0) + value
+        _add(activity, self._combination(self.columns, columns))
         return columns | {row: value for row, value in activity.items() if value and row in self.basic}
 
     def reduced_costs(self, cost: Sparse) -> Sparse:
         """Those that are not 0. Rows may have costs too."""
         reduced = {variable: value for variable, value in cost.items() if variable < self.n}
-        self._add_rows({row: value for row, value in cost.items() if row >= self.n}, reduced)
+        _add(reduced, self._combination(self.rows, {row: value for row, value in cost.items() if row >= self.n}))
         prices = self._factors.solve_transposed(reduced)
-        self._add_rows({row: -price for row, price in prices.items()}, reduced)
+        _add(reduced, self._combination(self.rows, {row: -price for row, price in prices.items()}))
         return {variable: value for variable, value in reduced.items() if value} | prices
 
     def move(self, entering: int, step: Number, rates: Sparse, leaving: int) -> None:
@@ -118,19 +116,22 @@ class Vertex:
             return bool(self.primal[variable] < self.upper[variable])
         return bool(self.primal[variable] > self.lower[variable])
 
-    def _times_columns(self, x: Sparse) -> Sparse:
-        activity: Sparse = {}
-        for column, primal in x.items():
-            for row, value in self.columns[column].items():
-                activity[row] = activity.get(row, 0) + value * primal
-        self._charge(x, sum(len(self.columns[column]) for column in x))
-        return activity
+    def _combination(self, vectors: Mapping[int, Sparse] | Sequence[Sparse], factors: Sparse) -> Sparse:
+        """The sum of some rows or columns, each times its factor.
 
-    def _add_rows(self, factors: Sparse, target: Sparse) -> None:
-        for row, factor in factors.items():
-            for column, value in self.rows[row].items():
-                target[column] = target.get(column, 0) + factor * value
-        self._charge(factors, sum(len(self.rows[row]) for row in factors))
+        Factors from one solve share a long denominator. Taking it out spares each addition a long gcd.
+        """
+        common = common_denominator(factors.values())
+        total: Sparse = {}
+        for number, factor in factors.items():
+            whole = factor * common
+            for place, value in vectors[number].items():
+                total[place] = total.get(place, 0) + whole * value
+        entry_count = sum(len(vectors[number]) for number in factors)
+        self._budget.spend_on_rationals(entry_count * operation_cost(next(iter(factors.values()), 1)))
+        return {place: value / common for place, value in total.items()}
 
-    def _charge(self, vector: Sparse, entry_count: int) -> None:
-        self._budget.spend_on_rationals(entry_count * operation_cost(next(iter(vector.values()), 1)))
+
+def _add(target: Sparse, other: Sparse) -> None:
+    for place, value in other.items():
+        target[place] = target[place] + value if place in target else value

@@ -94,6 +94,25 @@ print(own_model(), round(fgpbench.solve(fgpbench.load_problem("abo-sinna-baky-20
     assert python(written(tmp_path / "script.py", script), monkeypatch) == "7.0 6.375 7.0\n"
 
 
+def test_the_caller_uses_highs_with_other_threads_after_a_proof_of_infeasibility(tmp_path, monkeypatch):
+    """Where presolve has found a model infeasible, HiGHS runs again to give the ray."""
+    script = """
+import highspy, numpy as np, scipy.sparse
+from fgpbench.lp import highs as ours
+from fgpbench.lp.program import LinearProgram
+
+ours._OPTIONS["presolve"] = "on"
+sides = np.array([3.0, -np.inf]), np.array([np.inf, 1.0]), np.zeros(2), np.full(2, np.inf)
+print(ours.Solver(LinearProgram.over(scipy.sparse.csr_array(np.ones((2, 2))), *sides)).solve().name)
+highs = highspy.Highs()
+highs.setOptionValue("output_flag", False)
+highs.setOptionValue("threads", 3)
+highs.maximize(highs.addVariable(0, 7))
+print(highs.getObjectiveValue())
+"""
+    assert python(written(tmp_path / "script.py", script), monkeypatch) == "INFEASIBLE\n7.0\n"
+
+
 def test_a_change_in_the_file_of_an_inner_function_reaches_the_cached_kernel(tmp_path, monkeypatch):
     callee = "from fgpbench.lp.kernel.compiled import inner\n\n@inner\ndef factor():\n    return 2\n"
     caller = "from callee import factor\n" + KERNEL.replace("2 * value", "factor() * value")
