@@ -56,19 +56,20 @@ class Faces:
             found = self.minimum(cost, zeros)
             if found is None or not is_better(found, best):
                 continue
-            pair = self._pair_to_branch_on(found, zeros)
+            pair = pair_to_branch_on(self._pairs, found.x, zeros)
             if pair is None:
                 best = found
                 yield best
             else:
                 waiting += [np.append(zeros, column) for column in pair]
 
-    def _pair_to_branch_on(self, found: Extreme, zeros: Indices) -> Indices | None:
-        """The pair that is furthest from having a 0; or any that is still open, where there is no point to judge by."""
-        pairs = self._pairs[~np.isin(self._pairs, zeros).any(axis=1)]
-        if not len(pairs):
-            return None
-        if found.x is None:
-            return np.asarray(pairs[0])
-        products = found.x[pairs].prod(axis=1)
-        return np.asarray(pairs[products.argmax()]) if products.any() else None
+
+def pair_to_branch_on(pairs: Indices, x: Numbers | None, zeros: Indices) -> Indices | None:
+    """The pair that is furthest from having a 0; or any that is still open, where there is no point to judge by."""
+    pairs = pairs[~np.isin(pairs, zeros).any(axis=1)]
+    if not len(pairs):
+        return None
+    if x is None:
+        return np.asarray(pairs[0])
+    products = x[pairs].prod(axis=1)
+    return np.asarray(pairs[products.argmax()]) if products.any() else None

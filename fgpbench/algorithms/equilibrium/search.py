@@ -9,6 +9,7 @@ from fgpbench.algorithms.equilibrium.by_scip import Hint, ScipModel
 from fgpbench.algorithms.equilibrium.conditions import optimality_conditions
 from fgpbench.algorithms.equilibrium.faces import Faces, is_better
 from fgpbench.algorithms.equilibrium.game import Game, linear_sum, slopes_at
+from fgpbench.algorithms.equilibrium.sum_search import SumSearch
 from fgpbench.algorithms.global_search import GlobalPoint
 from fgpbench.lp.dinkelbach import Extreme
 from fgpbench.lp.ratios import Ratio
@@ -126,12 +127,16 @@ class _Search:
         return abs(cost - self._hint.bound) <= allowed
 
     def _settle(self, faces: Faces, doubt: str | None) -> None:
-        """Branch and bound in rationals. For a sum of ratios it only settles whether there is an equilibrium."""
+        """Branch and bound in rationals. Of an unbounded sum of ratios it only finds some equilibrium."""
         if self._game.has_one_term:
             if doubt or len(self._conditions.pairs) <= FEW_PAIRS:
                 for found in faces.improvements(self._game.leader_terms[0], self._best):
                     self._best = found
                 self._is_proved = True
+        elif doubt and (search := SumSearch.if_bounded(self._game, self._conditions, self._budget)):
+            for x in search.improvements(self._best, self._negligible):
+                self._offer(x)
+            self._is_proved = True
         elif self._best is None:
             for cost in (self._tangent(rationals(self._instance.feasible_point)), linear_sum(self._game.problem, [])):
                 for found in faces.improvements(cost, None):

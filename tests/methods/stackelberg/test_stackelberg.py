@@ -18,7 +18,15 @@ from fgpbench.procedure.prepare import prepare
 from tests.by_vertices import exact
 from tests.methods.cases import close, priorities, row
 from tests.methods.stackelberg.enumeration import Equilibria
-from tests.problems import changed, random_problem, two_level_problem, with_objectives_times, with_rows_times
+from tests.problems import (
+    changed,
+    random_problem,
+    two_level_problem,
+    unevenly_scaled,
+    with_objectives_times,
+    with_rows_times,
+)
+from tests.support import ROOT
 
 IN_THE_CATALOGUE = ["anandalingam-white-1990", "bard-falk-1982", "clark-westerberg-1988"]
 PUBLISHED = [*sorted(Path(__file__).with_name("basblib").glob("*.toml")), *map(catalog().get, IN_THE_CATALOGUE)]
@@ -154,6 +162,25 @@ def test_rationals_mend_what_scip_gets_wrong(scip, monkeypatch, either_proof):
     monkeypatch.setattr(by_scip, "solve_globally", scip)
     answer = solve(load_problem("calvete-gale-1999"), "stackelberg")
     assert (answer.status, answer.objectives[0]) == ("optimal", close(-29.2))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_sum_of_ratios_in_mixed_units_is_proved(seed):
+    mixed_sizes = ROOT / "tests" / "accuracy" / "problems" / "stackelberg-mixed-sizes.toml"
+    problem = unevenly_scaled(seed, variables=3) if seed else load_problem(mixed_sizes)
+    truth = Equilibria(problem, [1] * 4)
+    answer = solve(problem, "stackelberg")
+    assert (answer.status, answer.z) == ("optimal", close(float(truth.leader_cost(answer.x))))
+    assert answer.z <= truth.leader_cost(truth.best_vertex()) + 1e-6
+
+
+def test_rationals_alone_find_an_optimum_inside_a_face(monkeypatch):
+    """The reply is y = x, and 4 / (x + 1) + x is least at x = 1."""
+    monkeypatch.setattr(by_scip, "solve_globally", crash)
+    leader = ['minimize = "4 / (y + 1)", goal = 0, limit = 1', 'minimize = "x", goal = 0, limit = 1']
+    problem = two_level_problem(leader, LOW_Y, ["y >= x"], bounds="x = [0, 5]\ny = [0, 9]", settings=STATED)
+    answer = solve(problem, "stackelberg")
+    assert (answer.status, answer.z, answer.x) == ("optimal", close(3, 1e-6), close([1, 1], 5e-3))
 
 
 def test_a_bound_that_is_contradicted_is_not_believed(monkeypatch):
