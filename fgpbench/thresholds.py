@@ -9,8 +9,9 @@ LAMBDA_GAP = 1e-7  # between the bounds on max-min's lambda, so that it is well 
 GLOBAL_GAP = 1e-5  # relative, for SCIP's `optimal`. Its own tolerances allow no less
 
 # Definitions, which hold in exact arithmetic too
-MOVE_TOL = 1e-7  # times 1 + abs(x*): a smaller move is none, and a smaller default tolerance is 0
+MOVE_TOL = 1e-7  # times the variable's unit + abs(x*): a smaller move is none, and a smaller default tolerance is 0
 FEASIBILITY_TOL = 1e-6  # a point with a greater `violation` is not in G. Other solvers' points must pass
+SMALL_UNIT = 1e-3  # a variable of this size or more may have the absolute errors that other solvers allow themselves
 LIMIT_TOL = 1e-6  # of a membership: an objective is `beyond_limit` only by more
 AUDIT_TOL = 1e-7  # a smaller gain is reported as 0
 DENOMINATOR_TOL = 1e-11  # of the sizes of its terms: floats could not score a ratio with a smaller denominator
@@ -52,7 +53,7 @@ CONVERGENCE_TOL = 1e-9  # a step that promises less ends max-min in floats, or (
 TIED_LEVEL_SLACK = 1e-11  # added to a theta in floats, so that the set of optima is not empty
 EXACT_LAMBDA_GAP = 2.0**-110  # lambda is as a rule irrational. At this gap a set of optima with any width is a true tie
 EXACT_FACE_WIDTH_TOL = 1e-13  # relative: more than that gap can cause
-MOVE_NOISE = 1e-13  # times 1 + abs(x*): rounding, which a small tolerance would magnify
+MOVE_NOISE = 1e-13  # times the variable's unit + abs(x*): rounding, which a small tolerance would magnify
 POLISH_TOL = 1e-8  # a smaller gain ends polish
 POLISH_LOSS_TOL = 1e-7  # of a membership: the most that rounding may take from an objective in polish
 TRUST_RADIUS_TOL = 1e-7  # relative: a local search with a smaller region has ended

@@ -15,13 +15,12 @@ from fgpbench.model.arrays import Flags, Floats, Numbers, distinct_rows, point_k
 from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import Points
-from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import SolveBudget, Status
 from fgpbench.procedure.batches import Work, settle_each
 from fgpbench.procedure.goal_model import with_window_rows
-from fgpbench.thresholds import ACCURACY, FEASIBILITY_TOL, MOVE_TOL, POLISH_LOSS_TOL, POLISH_TOL
+from fgpbench.thresholds import ACCURACY, FEASIBILITY_TOL, MOVE_TOL, POLISH_LOSS_TOL, POLISH_TOL, SMALL_UNIT
 
 _MOST_STEPS = 200
 
@@ -118,10 +117,11 @@ class _Polisher:
         return _Polished(x=ends, failures=failures)
 
 
-def _are_in_region(problem: Problem, x: Floats) -> Flags:
+def _are_in_region(instance: Instance, x: Floats) -> Flags:
     """Moving any other point into G would hide the fault of the method that gave it."""
+    problem = instance.problem
     region = LinearProgram.region(problem)
-    magnitude = np.abs(x) + 1.0
+    magnitude = np.abs(x) + np.minimum(instance.units / SMALL_UNIT, 1.0)
     values = np.hstack([x, region.activity(x)])
     sizes = np.hstack([magnitude, region.term_sizes(magnitude)])
     lower = np.append(problem.lower, problem.row_lower)
@@ -137,7 +137,7 @@ def polish(
     if not len(rows):
         return
     started = now()
-    rows = rows[_are_in_region(instance.problem, points.x)[points.point[rows]]]
+    rows = rows[_are_in_region(instance, points.x)[points.point[rows]]]
     rows = rows[np.argsort(points.point[rows], kind="stable")]  # in the order of their finding, neighbours are alike
     scales = scenarios.column("tolerance")[rows, None]
     outside = ratio_columns(instance, budget.engine).moves(points.x)[points.point[rows]] > scales * (1 + MOVE_TOL)

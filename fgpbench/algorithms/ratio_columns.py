@@ -15,7 +15,7 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats, is_exact, like, number_like
 from fgpbench.model.status import EngineChoice, SolveBudget, Unsolved
 from fgpbench.procedure.goal_model import goal_region, shortfall_rows, with_cancellation
-from fgpbench.thresholds import ACCURACY, MOVE_NOISE
+from fgpbench.thresholds import ACCURACY, MOVE_NOISE, MOVE_TOL
 
 
 class RatioColumns:
@@ -40,6 +40,7 @@ class RatioColumns:
             decision=instance.decision,
             tolerances=instance.tolerances,
             move_noise=_move_noise(instance),
+            least_move=MOVE_TOL * instance.decision_sizes,
         )
         program, columns = goal_region(instance).with_columns(2 * self.count, lower=-np.inf)
         sides = -self.arrays.constants
@@ -141,4 +142,4 @@ def _move_noise(instance: Instance) -> Floats:
     if is_exact(instance.decision):
         return np.zeros(len(instance.decision))
     widest = np.maximum(instance.tolerances[:, 0], instance.tolerances[:, 1])
-    return floats(np.minimum(MOVE_NOISE * (1 + np.abs(instance.decision)), 1e-3 * widest))
+    return floats(np.minimum(MOVE_NOISE * instance.decision_sizes, 1e-3 * widest))

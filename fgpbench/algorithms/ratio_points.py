@@ -7,7 +7,7 @@ import numpy as np
 from fgpbench.lp.kernel.compiled import inner, kernel, kernel_or_exact
 from fgpbench.model.arrays import Floats, Indices, Number, Numbers
 from fgpbench.procedure.accuracy import move_rate
-from fgpbench.thresholds import ACCURACY, MOVE_TOL, ROUNDING
+from fgpbench.thresholds import ACCURACY, ROUNDING
 
 
 class RatioArrays(NamedTuple):
@@ -19,6 +19,7 @@ class RatioArrays(NamedTuple):
     decision: Numbers
     tolerances: Numbers
     move_noise: Floats  # a smaller move is only rounding
+    least_move: Floats  # a smaller one past a tolerance of 0 is overlooked
 
 
 @inner
@@ -52,7 +53,7 @@ def move_share(ratios: RatioArrays, x: Numbers, place: int) -> Number:
     width = ratios.tolerances[place, 0 if change < 0 else 1]
     if width > 0:
         return abs(change) / width
-    return np.inf if abs(change) > MOVE_TOL * (1 + abs(ratios.decision[place])) else width
+    return np.inf if abs(change) > ratios.least_move[place] else width
 
 
 @inner

@@ -62,8 +62,8 @@ def settle(budget: SolveBudget, in_floats: Callable[[], T], in_rationals: Callab
         reason = unproved(doubt, obstacle)
     if isinstance(outcome, Settled):
         return Settled(outcome.result, reason)
-    message = f"{outcome} ({reason})"
-    raise InputError(message) if isinstance(outcome, InputError) else Unsolved(Status.ERROR, message)
+    outcome.args = (f"{outcome} ({reason})",)
+    raise outcome if isinstance(outcome, InputError) else Unsolved(Status.ERROR, str(outcome))
 
 
 def unproved(doubt: str | None, obstacle: Unaffordable) -> str:

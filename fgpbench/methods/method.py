@@ -1,5 +1,6 @@
 """The one contract of every method, the project's or a user's."""
 
+import pickle
 import warnings
 from collections.abc import Callable, Iterable
 from copy import deepcopy
@@ -43,7 +44,7 @@ class Method:
     Attributes:
         summary: One line, for `fgpbench list` and for reports.
         solve: A function of an `Instance`, a `Scenario` and an instance of `options`, which returns a `Proposal`.
-            It gets copies of the first two. An exception or a malformed result makes that row an `error`.
+            It gets fresh copies of all three. An exception or a malformed result makes that row an `error`.
         goal_model: A function of an `Instance` and an instance of `options`, which returns a `GoalModel`. Such a
             method is as fast as `fgp`, and gets every axis, ties and `export`.
         uses: The axes that the answer depends on, of "weights", "tolerance" and "decision_weight". It is run once
@@ -119,10 +120,13 @@ class Method:
             return self.solve_batch(instance, scenarios, options, budget)
         if (solve := self.solve) is None:
             raise FgpbenchError("the method has neither a `solve` nor a `goal_model`")
-        # Copies, so that a method which writes into its arguments cannot change what it is scored on.
-        own = deepcopy(instance)
-        call = time_limited(lambda scenario: call_user_code(solve, own, deepcopy(scenario), options), budget.time_limit)
-        return one_by_one(instance, scenarios, budget, call)
+        # Copies for each scenario, so that a method which writes into its arguments cannot change another row.
+        pickled = pickle.dumps(instance)
+
+        def on_copies(scenario: Scenario) -> Proposal:
+            return call_user_code(solve, pickle.loads(pickled), deepcopy(scenario), deepcopy(options))
+
+        return one_by_one(instance, scenarios, budget, time_limited(on_copies, budget.time_limit))
 
     @property
     def is_built_in(self) -> bool:
@@ -141,7 +145,7 @@ def _axes_named(uses: str | Iterable[str]) -> tuple[str, ...]:
 
 
 def _users_goal_program(state: Callable[[Instance, Any], GoalModel], twin: Instance, options: Any) -> GoalProgram:
-    model = call_user_code(state, deepcopy(in_floats(twin)), options)
+    model = call_user_code(state, deepcopy(in_floats(twin)), deepcopy(options))
     if not isinstance(model, GoalModel):
         raise FgpbenchError(f"the method's `goal_model` must return a GoalModel, not a {type(model).__name__}")
     return goal_program_of(model, twin)

@@ -52,6 +52,7 @@ class Instance:
     payoff: Floats
     notes: tuple[str, ...] = ()
     denominator_floors: Floats = field(default_factory=lambda: np.empty(0))  # a positive lower bound on each D_k over G
+    units: Floats = field(default_factory=lambda: np.empty(0))  # of each variable: 1, or its typical size if less
     precision: float = ROUNDING  # the relative error that the preparation leaves in a goal row
     exact: "Instance | None" = None  # the same in rationals, where floats did not settle the preparation
     is_wide: bool = False  # whether some terms dwarf their rows' constants, as with huge bounds
@@ -69,6 +70,11 @@ class Instance:
         # The exact ones keep the digits that the subtraction loses. They do not hold for a copy with other limits.
         exact = floats(self.exact.spans)
         return np.where(np.abs(exact - spans) <= ROUNDING * np.abs(self.limits), exact, spans)
+
+    @property
+    def decision_sizes(self) -> Floats:
+        """What a move from each decision is small against. Not public."""
+        return self.units.take(self.problem.decision_variables) + np.abs(floats(self.decision))
 
     @property
     def active(self) -> Indices:

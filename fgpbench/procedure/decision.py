@@ -9,7 +9,7 @@ from fgpbench.lp.solver import MESSAGES
 from fgpbench.model.arrays import Floats, Indices, Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
-from fgpbench.model.rationals import floats, is_exact, is_missing, like, number_like
+from fgpbench.model.rationals import floats, is_exact, is_missing, like
 from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.procedure.extremes import Extremes, settle_last_ties
 from fgpbench.procedure.goal_model import shortfall_model
@@ -79,8 +79,9 @@ def within_windows(problem: Problem, decision: Numbers, decision_error: Floats) 
     return decision, notes
 
 
-def tolerances(problem: Problem, extremes: Extremes, decision: Numbers, decision_error: Floats) -> Numbers:
+def tolerances(instance: Instance, extremes: Extremes, decision_error: Floats) -> Numbers:
     """A window gives the distances to its ends. The default on both sides is the largest one to a payoff point."""
+    problem, decision = instance.problem, instance.decision
     decided = problem.decision_variables
     widths = problem.stated_tolerances.copy()
     errors = decision_error[:, None].repeat(2, axis=1)
@@ -96,7 +97,7 @@ def tolerances(problem: Problem, extremes: Extremes, decision: Numbers, decision
         points, point_errors = extremes.payoff_points
         distance = np.abs(points.take(decided, axis=1) - decision).max(axis=0)
         error = decision_error + point_errors.take(decided, axis=1).max(axis=0)
-        least_move = number_like(decision, MOVE_TOL) * (1 + np.abs(decision))
+        least_move = like(decision, MOVE_TOL * instance.decision_sizes)
         if (missing & (floats(np.abs(distance - least_move)) < error)).any():
             extremes.budget.note_doubt("a tolerance cannot be told from 0")
         widths[missing] = like(widths, np.where(distance < least_move, 0, distance))[missing, None]

@@ -14,7 +14,7 @@ from fgpbench.model.arrays import Number, Numbers
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, is_exact, is_finite, like
 from fgpbench.model.status import Status, Unsolved
-from fgpbench.procedure.infeasibility import conflicting_constraints
+from fgpbench.procedure.infeasibility import infeasible_constraints
 from fgpbench.thresholds import DENOMINATOR_TOL
 
 
@@ -28,11 +28,7 @@ def feasible_point(problem: Problem, solver: LiveModel) -> tuple[Problem, Number
             setattr(problem, name, getattr(mended, name))
         problem.notes += ("the constraints conflict in their last digits only, which is taken for rounding",)
     elif status == Status.INFEASIBLE:
-        culprits = listing(conflicting_constraints(problem, solver.budget), most=8)
-        raise InputError(
-            f"constraints: G is empty, so the problem is infeasible. No point within the bounds meets {culprits}. "
-            "Check their signs and right-hand sides, and [bounds] (the default is x >= 0)"
-        )
+        raise infeasible_constraints(problem, solver.budget)
     elif status != Status.OPTIMAL:
         raise Unsolved(status, MESSAGES[status])
     if not solver.is_sound():

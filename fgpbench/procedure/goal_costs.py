@@ -21,7 +21,7 @@ from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, is_missing, like
 from fgpbench.model.status import SolveBudget
 from fgpbench.model.weighting import PAPER
-from fgpbench.thresholds import DOMINANT_COST_RATIO
+from fgpbench.thresholds import ACCURACY, DOMINANT_COST_RATIO
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,9 +114,28 @@ def units_note(instance: Instance) -> str | None:
     return None
 
 
+def binding_limit_note(instance: Instance, priorities: Floats, values: Floats) -> str | None:
+    """Says so where the limit of a light objective holds back a far heavier one, as it would not under strict ranks."""
+    active = instance.active
+    costs = (priorities * _whole_membership_costs(instance))[active]
+    shortfalls = (values - instance.goals)[active] / instance.spans[active]
+    at_limit, short = np.abs(shortfalls - 1) <= ACCURACY, shortfalls > ACCURACY
+    light, heavy = np.where(at_limit, costs, np.inf).argmin(), np.where(short, costs, 0).argmax()
+    if not (at_limit.any() and costs[heavy] > DOMINANT_COST_RATIO * costs[light]):
+        return None
+    light_name, heavy_name = (instance.problem.objectives[active[k]] for k in (light, heavy))
+    return (
+        f"{light_name} is at its limit ({instance.limits[active[light]]:.6g}), which holds whatever the weights. That "
+        f"may hold back {heavy_name}, which weighs over {DOMINANT_COST_RATIO:,.0f} times as much. Loosen that "
+        "limit, or use fgp with the option hard_limits=false"
+    )
+
+
 def _whole_membership_costs(instance: Instance) -> Floats:
     """In `fgp`, which multiplies each shortfall by its denominator. No LP is solved for the sake of a note."""
     problem = instance.problem
+    if problem.weighting != PAPER:
+        return floats(true_shortfall_costs(instance))
     if is_missing(instance.payoff[:, 0]).all():
         denominators = problem.denominators @ instance.feasible_point + problem.denominator_constants
     else:

@@ -1,11 +1,12 @@
 """Says which constraints, limits or tolerances make a model infeasible."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
-from fgpbench.errors import listing
+from fgpbench.errors import InputError, listing
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Indices
@@ -16,18 +17,35 @@ from fgpbench.model.status import SolveBudget, Status
 from fgpbench.procedure.goal_model import goal_region, with_limit_rows, with_window_rows
 from fgpbench.thresholds import PROOF_MARGIN
 
+_MOST_NAMED = 8  # in a message
 
-def conflicting_constraints(problem: Problem, budget: SolveBudget) -> list[str]:
-    """Constraints that leave G empty."""
-    rows = np.arange(len(problem.constraints), dtype=np.int32)
-    culprits = _conflict(LinearProgram.region(problem), rows, budget)
-    return [f"constraint {problem.constraints[row]}" for row in culprits]
+
+class InfeasibleConstraints(InputError):
+    """The constraints have no solution. `conflict` names all of an infeasible subset, and the message its start."""
+
+    conflict: Sequence[str] = ()
+
+
+def _named(conflict: Sequence[str]) -> str:
+    hint = " (`fgpbench solve` lists them all with --explain or --json)" if len(conflict) > _MOST_NAMED else ""
+    return listing(conflict, _MOST_NAMED) + hint
+
+
+def infeasible_constraints(problem: Problem, budget: SolveBudget) -> InfeasibleConstraints:
+    rows = _conflict(LinearProgram.region(problem), np.arange(len(problem.constraints), dtype=np.int32), budget)
+    conflict = [f"constraint {problem.constraints[row]}" for row in rows]
+    error = InfeasibleConstraints(
+        f"constraints: G is empty, so the problem is infeasible. No point within the bounds meets {_named(conflict)}. "
+        "Check their signs and right-hand sides, and [bounds] (the default is x >= 0)"
+    )
+    error.conflict = conflict
+    return error
 
 
 def explain_infeasibility(
     instance: Instance, scale: float, budget: SolveBudget, *, limits: bool, windows: bool, decisions: bool
-) -> str | None:
-    """Why no point of G keeps to the limits and windows, or None if one does. `decisions`: tolerances of 0 hold."""
+) -> tuple[str, list[str]] | None:
+    """Why no point of G keeps to the limits and windows, and those that conflict. `decisions`: tolerances of 0 hold."""
     problem = instance.problem
     limited = instance.active if limits else instance.active[:0]
     program, limit_rows = with_limit_rows(goal_region(instance), instance, limited)
@@ -49,15 +67,18 @@ def explain_infeasibility(
         for row, column, edge, kind in zip(rows, problem.decision_variables, edges, kinds, strict=True):
             names[int(row)] = f"the {kind} of {problem.variables[column]} ({word} {edge:.6g})"
     culprits = [names[row] for row in _conflict(program, np.array(sorted(names), np.int32), budget)]
-    message = f"no point of G meets {'all of ' if len(culprits) > 1 else ''}{listing(culprits, most=8)}. "
+    message = f"no point of G meets {'all of ' if len(culprits) > 1 else ''}{_named(culprits)}. "
 
     widest = solver_for(replace(program, upper=np.append(problem.upper, np.inf)), budget)
     widest.set_cost(like(program.cost, np.append(np.zeros(stretch), 1.0)))
     if widest.solve() == Status.OPTIMAL:
         if widest.z_error() > PROOF_MARGIN * widest.z:
             budget.note_doubt("the least feasible scale is unclear")
-        return f"{message}Loosen one, or take a tolerance scale of at least {_rounded_up(float(widest.z)):.6g}"
-    return f"{message}Loosen {'one' if len(culprits) > 1 else 'it'}"
+        return (
+            f"{message}Loosen one, or take a tolerance scale of at least {_rounded_up(float(widest.z)):.6g}",
+            culprits,
+        )
+    return f"{message}Loosen {'one' if len(culprits) > 1 else 'it'}", culprits
 
 
 def _rounded_up(scale: float) -> float:

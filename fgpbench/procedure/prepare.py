@@ -24,6 +24,7 @@ from fgpbench.procedure.extremes import Extremes
 from fgpbench.procedure.goal_costs import units_note
 from fgpbench.procedure.goals import goals_and_limits, shortcoming
 from fgpbench.procedure.head_starts import HeadStarts, is_large, solver_with_head_starts
+from fgpbench.procedure.units import variable_units
 from fgpbench.procedure.views import viewed
 from fgpbench.thresholds import ROUNDING
 
@@ -60,7 +61,8 @@ def _prepared(
             budget, lambda: _Steps(problem, budget, head_starts), lambda: _Steps(ExactProblem.of(problem), budget)
         )
     except InputError as error:  # how the input was read may be the cause
-        raise InputError("\nnote: ".join([str(error), *problem.notes])) from None
+        error.args = ("\nnote: ".join([str(error), *problem.notes]),)
+        raise
     wanted = {"payoff": payoff, "ranges": ranges}
     instance = steps.with_extras()
     if unproved:  # rationals have failed once, and are not asked again
@@ -173,6 +175,7 @@ class _Steps:
             worst_points=no_points,
             notes=(*problem.notes, *notes),
             denominator_floors=floors,
+            units=variable_units(problem),
             is_wide=is_wide_at(problem, points),
             precision=_precision(self._extremes, goals, limits),
         )
@@ -190,8 +193,8 @@ class _Steps:
             if not leader.within_limits:
                 notes += ("the leader's own limits cannot all be met, so its decision was found without them",)
         decision, window_notes = within_windows(instance.problem, decision, decision_error)
-        widths = tolerances(instance.problem, self._extremes, decision, decision_error)
-        return replace(instance, decision=decision, tolerances=widths, notes=(*notes, *window_notes))
+        instance = replace(instance, decision=decision, notes=(*notes, *window_notes))
+        return replace(instance, tolerances=tolerances(instance, self._extremes, decision_error))
 
     def with_extras(self, *, payoff: bool = False, ranges: bool = False) -> Instance:
         """The instance, with every best, worst and payoff point that has been found or is asked for."""
@@ -248,6 +251,7 @@ def _rounded(exact: Instance, problem: Problem) -> Instance:
         problem=with_signs(problem, np.where(is_negative, -1, 1)),
         notes=exact.notes,
         denominator_floors=floats(exact.denominator_floors),
+        units=exact.units,
         exact=exact,
         is_wide=exact.is_wide,
         **arrays,  # type: ignore[arg-type]

@@ -7,11 +7,10 @@ import numpy as np
 from fgpbench.lp.kernel.compiled import inner, kernel, kernel_or_exact
 from fgpbench.model.arrays import Flags, Floats, Indices, Numbers
 from fgpbench.model.instance import Instance
-from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import rationals
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.weighting import PAPER
-from fgpbench.thresholds import ACCURACY, FEASIBILITY_TOL, LIMIT_TOL, MOVE_TOL, ROUNDING
+from fgpbench.thresholds import ACCURACY, FEASIBILITY_TOL, LIMIT_TOL, MOVE_TOL, ROUNDING, SMALL_UNIT
 
 _SIDE_BY_SIDE = 48  # points whose places are scored together
 
@@ -48,9 +47,9 @@ def score_points(instance: Instance, points: Floats) -> Scores:
     matrix = problem._rows
     rows = matrix.indptr, matrix.indices, matrix.data
     bounds = problem.row_lower, problem.row_upper, problem.lower, problem.upper
-    goals = problem.decision_variables, instance.decision, instance.tolerances
+    goals = problem.decision_variables, instance.decision, instance.tolerances, instance.decision_sizes
     scratch = np.empty((points.shape[1] + 2, min(len(points), _SIDE_BY_SIDE)))
-    _score_places(points, rows, bounds, goals, np.empty(matrix.shape[0]), scratch, places)
+    _score_places(points, rows, bounds, goals, _units(instance), scratch, places)
     violation, move, paper_cost, unit_free_cost = places
     least, mean, leader, follower, distance, unclipped, leader_mean, follower_mean = summary
     return Scores(
@@ -90,14 +89,23 @@ def _rounding_shows(instance: Instance, points: Floats, values: Floats) -> Flags
     return np.asarray(is_blurred[:, instance.active].any(axis=1) & (denominators > 0).all(axis=1))
 
 
-def violated(problem: Problem, x: Floats) -> list[str]:
+def _units(instance: Instance) -> tuple[Floats, Floats]:
+    """The least sizes against which the excess over a variable's bounds, and that over a row's, is measured."""
+    matrix = instance.problem._rows
+    of_variables = np.minimum(instance.units / SMALL_UNIT, 1.0)
+    of_rows = np.empty(matrix.shape[0])
+    _write_row_units(matrix.indptr, matrix.data * of_variables.take(matrix.indices), of_rows)
+    return of_variables, of_rows
+
+
+def violated(instance: Instance, x: Floats) -> list[str]:
     """The bounds and constraints that x breaks."""
+    problem = instance.problem
+    variable_units, row_units = _units(instance)
     activity = problem.matrix @ x
     sizes = abs(problem.matrix) @ np.abs(x)
-    bounds = np.maximum(problem.lower - x, x - problem.upper) / np.maximum(1.0, np.abs(x))
-    units = np.empty(len(problem.constraints))
-    _write_units(problem.matrix.indptr, problem.matrix.data, units)
-    rows = np.maximum(problem.row_lower - activity, activity - problem.row_upper) / np.maximum(units, sizes)
+    bounds = np.maximum(problem.lower - x, x - problem.upper) / np.maximum(variable_units, np.abs(x))
+    rows = np.maximum(problem.row_lower - activity, activity - problem.row_upper) / np.maximum(row_units, sizes)
     broken = [f"the bounds of {problem.variables[j]}" for j in np.flatnonzero(bounds > FEASIBILITY_TOL)]
     return broken + [f"constraint {problem.constraints[i]}" for i in np.flatnonzero(rows > FEASIBILITY_TOL)]
 
@@ -193,8 +201,8 @@ def _score_places(
     points: Floats,
     matrix: tuple[Indices, Indices, Floats],
     bounds: tuple[Floats, Floats, Floats, Floats],
-    goals: tuple[Indices, Floats, Floats],
-    units: Floats,
+    goals: tuple[Indices, Floats, Floats, Floats],
+    units: tuple[Floats, Floats],
     scratch: Floats,
     out: Floats,
 ) -> None:
@@ -202,7 +210,6 @@ def _score_places(
 
     Some points at a time are laid side by side, so that the innermost loops run over points, in SIMD.
     """
-    _write_units(matrix[0], matrix[2], units)
     x = scratch[2:]
     for first in range(0, len(points), _SIDE_BY_SIDE):
         last = min(first + _SIDE_BY_SIDE, len(points))
@@ -210,13 +217,13 @@ def _score_places(
             values = points[first + point]
             for column in range(len(values)):
                 x[column, point] = values[column]
-        _raise_to_bound_violations(x, bounds[2], bounds[3], out[0, first:last])
-        _raise_to_row_violations(x, matrix, bounds[0], bounds[1], units, scratch[:2], out[0, first:last])
-        _add_moves(x, goals[0], goals[1], goals[2], (out[1, first:last], out[2, first:last], out[3, first:last]))
+        _raise_to_bound_violations(x, bounds[2], bounds[3], units[0], out[0, first:last])
+        _raise_to_row_violations(x, matrix, bounds[0], bounds[1], units[1], scratch[:2], out[0, first:last])
+        _add_moves(x, goals, (out[1, first:last], out[2, first:last], out[3, first:last]))
 
 
-@inner
-def _write_units(start: Indices, value: Floats, units: Floats) -> None:
+@kernel
+def _write_row_units(start: Indices, value: Floats, units: Floats) -> None:
     """1 for each row, unless its coefficients are all smaller or all larger than that: then the nearest of them."""
     for row in range(len(units)):
         least = np.inf
@@ -234,14 +241,15 @@ def _greater(value: float, other: float) -> float:
 
 
 @inner
-def _raise_to_bound_violations(x: Floats, lower: Floats, upper: Floats, worst: Floats) -> None:
+def _raise_to_bound_violations(x: Floats, lower: Floats, upper: Floats, units: Floats, worst: Floats) -> None:
     for column in range(len(lower)):
         values = x[column]
         low = lower[column]
         high = upper[column]
+        unit = units[column]
         for point in range(len(worst)):
             excess = _greater(low - values[point], values[point] - high)
-            worst[point] = _greater(excess / _greater(abs(values[point]), 1.0), worst[point])
+            worst[point] = _greater(excess / _greater(abs(values[point]), unit), worst[point])
 
 
 @inner
@@ -277,10 +285,9 @@ def _raise_to_row_violations(
 
 
 @inner
-def _add_moves(
-    x: Floats, variables: Indices, decision: Floats, tolerances: Floats, out: tuple[Floats, Floats, Floats]
-) -> None:
+def _add_moves(x: Floats, goals: tuple[Indices, Floats, Floats, Floats], out: tuple[Floats, Floats, Floats]) -> None:
     """For each point, the largest share of a tolerance, the sum of the shares over their tolerances, and their mean."""
+    variables, decision, tolerances, sizes = goals
     largest, cost, mean = out
     movable_count = 0
     for position in range(len(variables)):
@@ -288,13 +295,14 @@ def _add_moves(
     for position in range(len(variables)):
         values = x[variables[position]]
         wanted = decision[position]
+        least_move = MOVE_TOL * sizes[position]
         below = tolerances[position, 0]
         above = tolerances[position, 1]
         for point in range(len(largest)):
             move = abs(values[point] - wanted)
             width = below if values[point] < wanted else above
             share = move / width if width > 0.0 else 0.0
-            is_forbidden = (width <= 0.0) & (move > MOVE_TOL * (1.0 + abs(wanted)))
+            is_forbidden = (width <= 0.0) & (move > least_move)
             largest[point] = _greater(np.inf if is_forbidden else share, largest[point])
             cost[point] += share / width if width > 0.0 else 0.0
             mean[point] += share

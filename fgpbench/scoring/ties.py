@@ -41,6 +41,6 @@ def tied_ranges(instance: Instance, optima: LinearProgram, budget: SolveBudget) 
     if any(ranges[k][1] - ranges[k][0] > ACCURACY * abs(instance.spans[k]) for k in instance.active):
         return floats(ranges)
     # Points may differ where no objective does. Only a single point has no width in a direction in general position.
-    direction = like(x, generic_direction(len(x)) / (1 + np.abs(floats(x))))
+    direction = like(x, generic_direction(len(x)) / (instance.units + np.abs(floats(x))))
     width = -least_value(solver, -direction) - least_value(solver, direction)
     return floats(ranges) if width > ACCURACY * len(x) ** 0.5 else None

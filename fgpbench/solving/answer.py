@@ -65,6 +65,7 @@ class Answer:
         payoff: The payoff table: row k has the value of each objective at the optimum of objective k, or NaN where
             that is never reached. None if the table was not needed.
         traceback: Where a user's own method failed, cut to the frames of the user's code.
+        conflict: If the status is "infeasible": limits, tolerances and windows that no solution meets together.
     """
 
     instance: str
@@ -114,6 +115,7 @@ class Answer:
     label: str | None = None
     payoff: list[Numbers] | None = None
     traceback: str | None = None
+    conflict: list[str] | None = None
 
     @property
     def x_by_name(self) -> dict[str, float] | None:

@@ -17,6 +17,7 @@ from fgpbench.model.points import Points
 from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import WEIGHTS, Scenario, Scenarios, settings_of
 from fgpbench.model.status import EngineChoice, SolveBudget, Unsolved
+from fgpbench.procedure.goal_costs import binding_limit_note
 from fgpbench.procedure.infeasibility import explain_infeasibility
 from fgpbench.procedure.prepare import prepare, settle_on
 from fgpbench.scoring.scores import violated
@@ -239,7 +240,17 @@ def answer(instance: Instance, variant: Variant, scenario: Scenario, time_limit:
     result = replace(_answer(instance, _only_row(block)), traceback=points.traceback, label=variant.given_label)
     seen = seen_by(variant, instance, scenario.limit_scale)
     if result.status == "infeasible":
-        return replace(result, message=_infeasibility(seen, variant, scenario) or result.message)
+        message, conflict = _infeasibility(seen, variant, scenario) or (result.message, None)
+        return replace(result, message=message, conflict=conflict)
+    method = variant.method
+    if (
+        result.objectives
+        and WEIGHTS in method.uses
+        and method.enforces_limits
+        and method.enforces_limits(variant.options)
+    ):
+        note = binding_limit_note(seen, scenario.weights, np.array(result.objectives))
+        result = replace(result, notes=[*result.notes, *filter(None, [note])])
     if result.tied and not variant.polish:
         return _with_tied_ranges(result, seen, variant, scenario)
     return result
@@ -250,7 +261,7 @@ def _only_row(block: Block) -> dict[str, Any]:
     return dict(row)
 
 
-def _infeasibility(instance: Instance, variant: Variant, scenario: Scenario) -> str | None:
+def _infeasibility(instance: Instance, variant: Variant, scenario: Scenario) -> tuple[str, list[str]] | None:
     method = variant.method
     if method.enforces_limits is None:
         return None
@@ -292,7 +303,7 @@ def scored(instance: Instance, x: Floats, scenario: Scenario) -> Answer:
         WEIGHTS: scenario.weights.tolist(),
         "limit_scale": None,
     }
-    if broken := violated(instance.problem, x):
+    if broken := violated(instance, x):
         row |= {
             "status": "infeasible",
             "message": f"the point is not in G, so it is not audited: it breaks {listing(broken, 8)}",

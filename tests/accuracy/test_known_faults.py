@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from fgpbench import DecisionMaker, InputError, Objective, Problem, load_problem, solve, sweep
+from fgpbench import DecisionMaker, InputError, Objective, Problem, load_problem, score, solve, sweep
 from tests.by_vertices import Truth
-from tests.problems import typed_problem
+from tests.problems import two_level_problem, typed_problem
 from tests.support import NETLIB, cli, needs_netlib
 
 FOLDER = Path(__file__).with_name("problems")
@@ -125,3 +125,26 @@ def test_a_refusal_says_how_the_input_was_read():
     open_ended = Problem(matrix=[[0]], leader=leader, notes=["x has no upper bound"])
     with pytest.raises(InputError, match="Give `limit`\nnote: x has no upper bound"):
         solve(open_ended)
+
+
+def test_a_variable_in_tiny_units_keeps_its_tolerance():
+    answer = solve(problem("units-tiny"), "shih")
+    assert (answer.status, answer.memberships) == ("optimal", approx([0.5, 0.5]))
+    assert answer.tolerances == [approx([1e-7, 1e-7], rel=1e-9, abs=0)]
+
+
+def test_a_variable_in_tiny_units_is_held_to_its_bounds_and_rows():
+    assert score(problem("units-tiny"), {"x": -5e-8, "y": 1}).status == "infeasible"
+    both_tiny = two_level_problem('maximize = "x"', 'maximize = "y"', ["1e9 x + 1e9 y <= 10"])
+    assert [score(both_tiny, {"x": x, "y": 0}).status for x in (1e-8, 2e-8)] == ["feasible", "infeasible"]
+
+
+def test_a_light_objective_at_its_limit_gets_a_note():
+    def notes(**options):
+        answer = solve(problem("priority-order"), **options)
+        return answer.objectives[2], [note for note in answer.notes if "is at its limit" in note]
+
+    co2, (note,) = notes(weights=[1e8, 1, 1e4])
+    assert co2 == approx(87104.8, abs=0.1) and note.startswith("cost is at its limit") and "hold back co2" in note
+    assert notes(weights=[1e8, 1, 1e4], hard_limits=False) == (approx(87031.9, abs=0.1), [])
+    assert notes()[1] == []

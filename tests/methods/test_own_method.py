@@ -3,8 +3,9 @@
 import sys
 
 import pytest
+from pydantic import Field
 
-from fgpbench import load_problem
+from fgpbench import Method, Options, Proposal, load_problem, sweep
 from fgpbench.plugins import registry
 from tests.methods.cases import close, row, rows
 from tests.support import cli, install_manual_plugin, install_plugin, manual_file, stored_rows, written
@@ -75,3 +76,16 @@ def test_a_method_cannot_alter_what_it_is_scored_on(install):
     install("instance.goals[:] = 1; instance.problem.numerators[:] *= 2; scenario.weights[:] = 0")
     found = row(load_problem("export-profit"), "own", tolerances=2)
     assert (found["objectives"], found["memberships"], found["weights"]) == ([3, 9], close([3 / 13.5, 0]), [1, 1])
+
+
+def test_a_method_that_changes_its_arguments_changes_no_other_row():
+    class Reserves(Options):
+        shares: list[float] = Field([0.9])
+
+    def with_a_reserve(instance, scenario, options):
+        instance.problem.row_upper[:] *= options.shares.pop()
+        return Proposal("optimal", x=instance.feasible_point, z=instance.problem.row_upper[0])
+
+    problem = load_problem("export-profit")
+    table = sweep(problem, Method(solve=with_a_reserve, options=Reserves), tolerances=[1, 2, 3, 4])
+    assert table["z"].to_pylist() == [0.9 * problem.row_upper[0]] * 4

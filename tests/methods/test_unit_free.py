@@ -46,6 +46,18 @@ def test_restating_variables_rows_objectives_and_ratios_changes_nothing(seed, me
     assert other.memberships == close(plain.memberships, 1e-5)
 
 
+@settings(max_examples=40, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6), st.sampled_from(["fgp", "shih", "compensatory"]), st.integers(6, 12), st.booleans())
+def test_variables_in_tiny_units_change_nothing(seed, method, decades, every_variable):
+    problem = random_problem(seed).with_weighting("unit-free")
+    is_tiny = every_variable | (np.random.default_rng(seed).random(len(problem.variables)) < 0.5)
+    units = np.where(is_tiny, 10.0**-decades, 1.0)
+    plain, other = (solve(each, method) for each in (problem, with_variables_times(problem, units)))
+    tolerances = np.reshape(other.tolerances, (-1, 2)) / units[problem.decision_variables, None]
+    assert tolerances.ravel().tolist() == close(np.ravel(plain.tolerances).tolist())
+    assert (other.status, other.z, other.tied) == (plain.status, close(plain.z, 1e-5), plain.tied)
+
+
 @pytest.mark.parametrize("method", ["fgp", "fgp-local"])
 def test_the_basin_has_one_answer_in_any_unit_of_water(method):
     small, large = (solve(basin(unit), method) for unit in (M3, MILLION_M3))

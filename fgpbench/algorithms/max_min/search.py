@@ -254,7 +254,7 @@ class MaxMin:
         optima = solver_for(self._model.program, self._solver.budget)
         optima.load(self._model.series(criteria, np.arange(1), theta, 0 * criteria.limit_fraction), 0)
         optima.set_bounds(self._model.theta, theta, theta)
-        direction = like(x, generic_direction(len(x)) / (1 + np.abs(floats(x))))
+        direction = like(x, generic_direction(len(x)) / (self.ratios.instance.units + np.abs(floats(x))))
         for sign in (1, -1):
             optima.set_cost(sign * direction)
             if optima.solve() != Status.OPTIMAL or sign * direction @ x - optima.z > EXACT_FACE_WIDTH_TOL:

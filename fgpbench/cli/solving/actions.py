@@ -1,6 +1,8 @@
 """`solve`, `score` and `export`."""
 
-from contextlib import AbstractContextManager
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +18,7 @@ from fgpbench.lp.kernel.compiled import interpreted
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import Scenario
+from fgpbench.procedure.infeasibility import InfeasibleConstraints
 from fgpbench.report.manuscript.content import Content
 from fgpbench.report.publish import check_replaceable, check_writable
 from fgpbench.solving import single
@@ -55,7 +58,7 @@ def solve(
     points = read_points(at, problem.variables)
     _check_destinations(outputs)
     with quick_start(problem):
-        with located(request.title):
+        with located(request.title), _listing_a_conflict(problem, outputs):
             instance = single.prepared(problem, variants, ranges=True, payoff=True)
         with apart_from_json(outputs.as_json):
             answers = [single.answer(instance, variant, scenario, time_limit) for variant in variants]
@@ -67,6 +70,8 @@ def solve(
         else:
             print_answers(problem, answers, width=page_width() if outputs.explain else None)
         say_remarks(answers)
+        for answer in answers if outputs.explain else ():
+            _say_conflict(f"{title(answer)}: these", answer.conflict)
         if outputs.plot is not None:
             _write_plot(instance, answers, scenario, outputs.plot)
         if outputs.report is not None:
@@ -75,6 +80,24 @@ def solve(
                 content = content_of(preparation, variants, answers, request.parameters)
             _write_report(content, outputs.report)
     return int(any(answer.x is None for answer in answers))
+
+
+@contextmanager
+def _listing_a_conflict(problem: Problem, outputs: Outputs) -> Iterator[None]:
+    try:
+        yield
+    except InfeasibleConstraints as error:
+        if outputs.as_json:
+            told = {"instance": problem.name, "status": "infeasible", "message": str(error), "conflict": error.conflict}
+            print(json.dumps(told))
+        if outputs.explain:
+            _say_conflict("These", error.conflict)
+        raise
+
+
+def _say_conflict(subject: str, conflict: Sequence[str] | None) -> None:
+    if conflict:
+        say("\n  ".join([f"{subject} cannot all be met:", *conflict]))
 
 
 def _check_destinations(outputs: Outputs) -> None:

@@ -14,7 +14,6 @@ from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
-from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import Scenario
 from fgpbench.model.status import Status
 from fgpbench.scoring.scores import violated
@@ -101,12 +100,12 @@ def scored_point(instance: Instance, point: PrintedPoint, scenario: Scenario) ->
     answer = replace(single.scored(instance, point.x, scenario), label=point.label)
     if answer.status != "infeasible" or not point.rounding.any():
         return answer
-    unrounded = nearest_unrounded(instance.problem, point)
+    unrounded = nearest_unrounded(instance, point)
     if unrounded is None:
         return replace(answer, message=f"{answer.message}, by more than the rounding of its digits can explain")
     audited = single.scored(instance, unrounded, scenario)
     note = (
-        f"{title(answer)} misses {listing(violated(instance.problem, point.x), 8)}, but only by the rounding of its "
+        f"{title(answer)} misses {listing(violated(instance, point.x), 8)}, but only by the rounding of its "
         "digits. It is scored as typed, and audited at the nearest point of G"
     )
     return replace(
@@ -119,9 +118,10 @@ def scored_point(instance: Instance, point: PrintedPoint, scenario: Scenario) ->
     )
 
 
-def nearest_unrounded(problem: Problem, point: PrintedPoint) -> Floats | None:
+def nearest_unrounded(instance: Instance, point: PrintedPoint) -> Floats | None:
     """The point of G that rounds to the printed one with the least moves, each as a share of its rounding."""
     # Row by row, a point could pass for which no one correction serves all the rows. So this is an LP.
+    problem = instance.problem
     low = point.x - point.rounding
     high = point.x + point.rounding
     slack = FEASIBILITY_TOL * np.maximum(1.0, np.abs(point.x))
@@ -142,4 +142,4 @@ def nearest_unrounded(problem: Problem, point: PrintedPoint) -> Floats | None:
     if solver.solve() != Status.OPTIMAL:
         return None
     nearest = np.array(solver.x[: len(point.x)], dtype=float)
-    return None if violated(problem, nearest) else nearest
+    return None if violated(instance, nearest) else nearest
