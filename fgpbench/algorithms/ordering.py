@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fgpbench.lp.kernel.compiled import inner, kernel
+from fgpbench.lp.kernel.compiled import borrowed, inner, kernel
 from fgpbench.model.arrays import Floats, Indices
 from fgpbench.model.scenarios import Scenarios
 
@@ -60,6 +60,7 @@ def _integer_coordinates(weights: Floats) -> Indices:
 
 @kernel
 def _walk_cells(points: Indices, order: Indices, stack: Indices, scratch: Indices) -> None:
+    points, order, scratch = borrowed((points, order, scratch))
     stack[0, 0] = 0
     stack[0, 1] = len(order)
     depth = 1

@@ -14,6 +14,8 @@ from fgpbench.model.problem import DecisionMaker, Objective, Problem
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import EngineChoice, SolveBudget
 from fgpbench.procedure.prepare import prepare
+from fgpbench.scoring.audits import audit_points
+from fgpbench.scoring.scores import scenario_scores, score_points
 from fgpbench.solving.variants import Variant
 
 _warmed: set[tuple[Method, bool, EngineChoice, int]] = set()
@@ -43,3 +45,20 @@ def warm_up(variant: Variant, engine: EngineChoice, scenario_count: int) -> None
         points = method.propose(tiny_instance(engine), scenarios, variant.options, SolveBudget(engine))
         if variant.polish:
             polish(tiny_instance(engine), scenarios, points, SolveBudget(engine))
+
+
+def call_every_kernel() -> None:
+    """The slowest to compile come first, so that the processes which share them out end together."""
+    weights = np.array([[1.0, 1.0], [1.0, 9.0], [9.0, 1.0]])
+    scenarios = Scenarios.grid(weights, tolerance=np.ones(1))
+    calls: list[tuple[EngineChoice, str]] = [("auto", "fgp"), ("auto", "compensatory"), ("highs", "fgp")]
+    for engine, name in calls:
+        instance, variant, budget = tiny_instance(engine), Variant(name, {}), SolveBudget(engine)
+        points = variant.method.propose(instance, scenarios, variant.options, budget)
+        polish(instance, scenarios, points, budget)
+        scenario_scores(instance, scenarios, score_points(instance, points.x), points.point.astype(np.intp))
+        audit_points(instance, points.x, engine)
+
+
+if __name__ == "__main__":  # as lp/kernel/cache.py runs it
+    call_every_kernel()

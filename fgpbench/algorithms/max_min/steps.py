@@ -15,7 +15,7 @@ from fgpbench.algorithms.ratio_points import (
     write_point,
     write_ratios,
 )
-from fgpbench.lp.kernel.compiled import inner, kernel, kernel_or_exact
+from fgpbench.lp.kernel.compiled import borrowed, inner, kernel, kernel_or_exact
 from fgpbench.model.arrays import Codes, Flags, Floats, Number, Numbers
 from fgpbench.model.status import Status
 from fgpbench.thresholds import LAMBDA_GAP, TIED_LEVEL_SLACK
@@ -43,6 +43,7 @@ class Brackets(NamedTuple):
 @kernel_or_exact
 def begin(x: Numbers, has_point: Flags, ratios: RatioArrays, criteria: Criteria, brackets: Brackets) -> None:
     """From points of G. One that `has_point` flags counts as the best so far, if it is feasible here too."""
+    x, ratios, criteria, brackets = borrowed((x, ratios, criteria, brackets))
     values = brackets.values
     for problem in range(len(x)):
         write_ratios(ratios, x[problem], values)
@@ -99,6 +100,7 @@ def narrow(
     outcomes: Codes,
 ) -> None:
     """Narrow each bracket from both sides, by the optimum of its LP. `rounding` is that of theta."""
+    solutions, ratios, criteria, brackets = borrowed((solutions, ratios, criteria, brackets))
     for lp in range(len(open)):
         problem = open[lp]
         if status[lp] != _OPTIMAL:
@@ -141,7 +143,7 @@ def write_proofs(
     is_proved: Flags,
 ) -> None:
     """In floats: for each LP in `ended`, whether it proves the best point of its problem."""
-    solutions, x_error, z_error = optima
+    (solutions, x_error, z_error), ratios, criteria, brackets = borrowed((optima, ratios, criteria, brackets))
     for place in range(len(ended)):
         lp = ended[place]
         problem = open[lp]

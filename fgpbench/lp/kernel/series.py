@@ -17,7 +17,7 @@ from fgpbench.lp.kernel.basis import (
 )
 from fgpbench.lp.kernel.certificate import ScaledModel, write_primal, write_reduced_costs
 from fgpbench.lp.kernel.cold import solve_from_basis
-from fgpbench.lp.kernel.compiled import inner, kernel
+from fgpbench.lp.kernel.compiled import borrowed, inner, kernel
 from fgpbench.lp.kernel.error_bounds import (
     FACE,
     HIDDEN_GAIN,
@@ -78,6 +78,7 @@ def solve_series(
     model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, series: SeriesArrays, first: int, out: OptimaArrays
 ) -> int:
     """Answer the LPs from `first` on. Returns the number of the first that is not answered."""
+    model, gauge, basis, work, series, out = borrowed((model, gauge, basis, work, series, out))
     for lp in range(first, len(out.status)):
         if len(series.bases):
             _load_basis(basis, work, series.bases[lp])
@@ -88,7 +89,8 @@ def solve_series(
         work.counts[PIVOTS] = 0
         status = _UNSETTLED
         for _ in range(2):  # the second time, with a fresh inverse
-            status = _settle(model, gauge, basis, work, series, lp, out.certificate)
+            outcome = solve_from_basis(model, basis, work)
+            status = _checked_status(model, gauge, basis, work, series, lp, outcome, out.certificate)
             if status != _UNSETTLED:
                 break
             work.counts[DRIFTED] = 1
@@ -155,10 +157,16 @@ def _load_costs_and_bounds(model: ScaledModel, gauge: Gauge, series: SeriesArray
 
 
 @inner
-def _settle(
-    model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, series: SeriesArrays, lp: int, certificate: Floats
+def _checked_status(
+    model: ScaledModel,
+    gauge: Gauge,
+    basis: Basis,
+    work: Work,
+    series: SeriesArrays,
+    lp: int,
+    outcome: int,
+    certificate: Floats,
 ) -> int:
-    outcome = solve_from_basis(model, basis, work)
     if outcome == STALLED:
         return _UNSETTLED
     if outcome != DONE:

@@ -22,7 +22,7 @@ from fgpbench.lp.kernel.basis import (
     write_primal_by_columns,
 )
 from fgpbench.lp.kernel.certificate import ScaledModel, write_reduced_costs
-from fgpbench.lp.kernel.compiled import inner, kernel
+from fgpbench.lp.kernel.compiled import borrowed, inner, kernel
 from fgpbench.lp.kernel.error_bounds import (
     FACE,
     HIDDEN_GAIN,
@@ -216,6 +216,7 @@ def reoptimise(
     out: Output,
 ) -> int:
     """Answer the route from `first` on, from the optimum in `basis`. Returns the first position not answered."""
+    model, gauge, basis, work, changes, route, out = borrowed((model, gauge, basis, work, changes, route, out))
     counts = work.counts
     scale = np.nan
     place = -1
