@@ -41,7 +41,9 @@ UPDATE_TOL = 1e-4  # new coefficients that shrink the determinant of a basis bel
 # The certificate
 EXCESS_TOL = 1e-11  # over a bound: a decision that is 0 in truth can be off by nearly this
 INHERITED_ERROR_FACTOR = 100  # a decision or a limit comes from another vertex, and brings that one's errors
-WIDE_RATIO = 1e5  # of a row's terms to its constant. Effects of its inverse square are near what floats cannot see
+BAD_SCALING_RATIO = (
+    1e5  # of a row's terms to its constant. Effects of its inverse square are near what floats cannot see
+)
 DEGENERACY_TOL = 1e-10  # of its terms: in so wide a model, a basic variable with more error may be past its bound
 SMALL_ERROR = 1e-11  # of a column: a sharper bound would not repay its solves
 FACE_WIDTH_TOL = 1e-9  # an optimal face that is narrower may be a single vertex, seen twice

@@ -1,5 +1,6 @@
 """Runs the examples in the manual."""
 
+import doctest
 import inspect
 import re
 import shlex
@@ -200,3 +201,11 @@ def test_help_names_every_argument_of_a_public_name(name):
     if inspect.isfunction(public):
         assert "Returns:" in text and "Raises:" in text
         assert [argument for argument in inspect.signature(public).parameters if f"{argument}:" not in text] == []
+
+
+@pytest.mark.parametrize("name", [name for name in fgpbench.__all__ if not name.endswith("Error")])
+def test_the_example_of_a_public_name_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example = doctest.DocTestParser().get_doctest(getattr(fgpbench, name).__doc__, {}, name, None, None)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed

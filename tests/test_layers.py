@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from graphlib import CycleError, TopologicalSorter
 
 import pytest
 
@@ -69,6 +70,37 @@ def breaches(package):
 def test_every_layer_has_a_rank_and_imports_only_from_below():
     assert top_level(PACKAGE).keys() == RANKS.keys()
     assert list(breaches(PACKAGE)) == UPWARD_CALLS
+
+
+def run_time_imports(tree):
+    """Those inside functions too, but not those that only a type checker reads."""
+    for node in ast.iter_child_nodes(tree):
+        if isinstance(node, ast.ImportFrom):
+            yield from (name for alias in node.names for name in (node.module, f"{node.module}.{alias.name}"))
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+            yield from run_time_imports(node)
+
+
+def import_order(package):
+    """Raises CycleError if there is none."""
+    paths = {".".join(path.relative_to(package.parent).with_suffix("").parts): path for path in package.rglob("*.py")}
+    paths = {name.removesuffix(".__init__"): path for name, path in paths.items()}
+    graph = {}
+    for name, path in paths.items():
+        imported = set(run_time_imports(ast.parse(path.read_text(encoding="utf-8")))) & paths.keys()
+        graph[name] = {other for other in imported if not f"{name}.".startswith(f"{other}.")}
+    return list(TopologicalSorter(graph).static_order())
+
+
+def test_no_modules_import_each_other(tmp_path):
+    order = import_order(PACKAGE)
+    assert order.index("fgpbench.lp.highs") < order.index("fgpbench.lp.first_order")
+    (tmp_path / "a.py").write_text(f"def f():\n    from {tmp_path.name} import b")
+    (tmp_path / "b.py").write_text(f"import {tmp_path.name}.a")
+    with pytest.raises(CycleError):
+        import_order(tmp_path)
 
 
 def test_the_model_loads_without_the_layers_above_it_or_pandas():

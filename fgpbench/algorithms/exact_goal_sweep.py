@@ -1,62 +1,62 @@
-"""The scenarios of a goal model that floats did not settle, solved in rationals."""
+"""The scenarios of a goal model that floats did not certify, solved in rationals."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from fgpbench.algorithms.ordering import walking_order
+from fgpbench.lp.exact_fallback import unproved
 from fgpbench.lp.rational.regions import share_the_optimum
 from fgpbench.lp.rational.simplex import RationalSolver
-from fgpbench.lp.settling import unproved
 from fgpbench.lp.solver import MESSAGES
 from fgpbench.model.arrays import Flags, Floats, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import ENGINES, Points
 from fgpbench.model.rationals import floats, rationals
 from fgpbench.model.scenarios import Scenario, Scenarios
-from fgpbench.model.status import SolveBudget, Status, Unaffordable
+from fgpbench.model.status import ExactWorkLimitError, SolveBudget, Status
 from fgpbench.procedure.accuracy import LAST_DIGIT_MESSAGE, survives_rounding
-from fgpbench.procedure.goal_model import GoalProgram, full_lp
+from fgpbench.procedure.goal_program import GoalProgram, full_lp
 from fgpbench.procedure.prepare import in_rationals
 
 _LOOK_AHEAD = 2000  # scenarios that each exact optimum is offered to
 
 
-def settle_goal_rows(
+def solve_rows_exactly(
     instance: Instance,
     build: Callable[[Instance], GoalProgram],
     scenarios: Scenarios,
-    unsettled: Flags,
+    uncertified: Flags,
     budget: SolveBudget,
     points: Points,
 ) -> None:
-    """Replace these rows of `points`. One that rationals cannot afford keeps its point, and is labelled."""
+    """Replace these rows of `points`. One past the limit on exact work keeps its point, and is labelled."""
     order = walking_order(scenarios, points.x.shape[1])
-    order = order[unsettled[order]]
-    work = _ExactRows(scenarios, unsettled, points)
+    order = order[uncertified[order]]
+    work = _ExactRows(scenarios, uncertified, points)
     try:
         budget.restart()
         work.solve(build(in_rationals(instance)), order, budget)
-    except Unaffordable as obstacle:
+    except ExactWorkLimitError as obstacle:
         reason = unproved("the answer's certificate is too weak", obstacle)
         has_point = points.point >= 0
-        points.status[unsettled & has_point] = Status.FEASIBLE
-        points.explain(unsettled & has_point, reason)
-        points.fail(unsettled & ~has_point, Status.ERROR, reason)
+        points.status[uncertified & has_point] = Status.FEASIBLE
+        points.explain(uncertified & has_point, reason)
+        points.fail(uncertified & ~has_point, Status.ERROR, reason)
         if budget.seconds_left() < 0:
-            points.status[unsettled] = Status.LIMIT
+            points.status[uncertified] = Status.LIMIT
     points.x = np.vstack([points.x, *work.found])
 
 
 class _ExactRows:
-    def __init__(self, scenarios: Scenarios, unsettled: Flags, points: Points) -> None:
+    def __init__(self, scenarios: Scenarios, uncertified: Flags, points: Points) -> None:
         self._scenarios = scenarios
-        self._unsettled = unsettled
+        self._uncertified = uncertified
         self._points = points
         self.found: list[Floats] = []
 
     def solve(self, model: GoalProgram, order: Numbers, budget: SolveBudget) -> None:
-        """From the largest scale down, since one that is infeasible settles all that are smaller."""
+        """From the largest scale down, since one that is infeasible makes all smaller ones so."""
         scales = self._scenarios.column("tolerance")
         objective_count = len(model.instance.goals)
         solver = None
@@ -71,9 +71,9 @@ class _ExactRows:
             group_costs[-2, moves] = program.cost[moves]
             group_costs[-1, : model.program.column_count] = model.program.cost
             if not self._solve_scale(model.instance, solver, group_costs, order[scales[order] == scale]):
-                infeasible = self._unsettled & (scales <= scale)
+                infeasible = self._uncertified & (scales <= scale)
                 self._points.fail(infeasible, Status.INFEASIBLE, MESSAGES[Status.INFEASIBLE])
-                self._settled(infeasible)
+                self._mark_exact(infeasible)
                 return
 
     def _solve_scale(self, exact: Instance, solver: RationalSolver, group_costs: Numbers, rows: Numbers) -> bool:
@@ -85,7 +85,7 @@ class _ExactRows:
             [scenarios.weights[vectors], scenarios.decision_weights[settings], np.ones(len(rows))]
         )
         for position, row in enumerate(rows):
-            if not self._unsettled[row]:
+            if not self._uncertified[row]:
                 continue
             solver.budget.restart()
             solver.set_cost(rationals(factors[position]) @ group_costs)
@@ -94,9 +94,9 @@ class _ExactRows:
                 return False
             if status == Status.UNBOUNDED:  # only a user's model can have negative costs
                 points.fail(row, Status.ERROR, MESSAGES[status])
-                self._settled(row)
+                self._mark_exact(row)
                 continue
-            later = position + 1 + np.flatnonzero(self._unsettled[rows[position + 1 : position + _LOOK_AHEAD]])
+            later = position + 1 + np.flatnonzero(self._uncertified[rows[position + 1 : position + _LOOK_AHEAD]])
             if len(later):
                 later = later[share_the_optimum(solver, group_costs, factors[later])]
             places = np.append(position, later)
@@ -114,8 +114,8 @@ class _ExactRows:
         points.message[rows] = -1
         if not is_faithful:
             points.explain(rows, LAST_DIGIT_MESSAGE)
-        self._settled(rows)
+        self._mark_exact(rows)
 
-    def _settled(self, rows: Numbers) -> None:
+    def _mark_exact(self, rows: Numbers) -> None:
         self._points.engine[rows] = ENGINES.index("rational")
-        self._unsettled[rows] = False
+        self._uncertified[rows] = False

@@ -9,9 +9,9 @@ from fgpbench.algorithms.scenario_loop import improve_each
 from fgpbench.algorithms.sum_of_ratios import SumOfRatios
 from fgpbench.lp.bilinear import GlobalResult, solve_bilinear
 from fgpbench.lp.dinkelbach import least_value
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.kernel.scaling import scaled
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import MESSAGES
 from fgpbench.model.arrays import Floats
 from fgpbench.model.clock import now
@@ -77,7 +77,7 @@ class _GlobalSearch:
         deadline = now() + min(seconds, self._budget.seconds_left())
         unproved = None
         try:
-            program = self._with_denominator_bounds(self._no_dearer_than(cost))
+            program = self._with_denominator_bounds(self._with_cost_at_most(cost))
             result = self._branch_and_bound(program, deadline)
         except Unsolved as error:  # `start` is in hand, and nothing is proved
             result = GlobalResult(x=None, bound=0.0, finished=error.status != Status.LIMIT)
@@ -87,7 +87,7 @@ class _GlobalSearch:
             cost = self._cost_at(found)
         if result.bound > cost + max(GLOBAL_GAP * cost, negligible):
             result = replace(result, bound=0.0)
-            unproved = "SCIP's bound is contradicted by a point"
+            unproved = "SCIP's bound is contradicted by a solution"
         if result.finished and not unproved:
             unproved = self._beyond_scip(program, x, deadline)
         distance = cost - min(max(result.bound, 0.0), cost)
@@ -138,10 +138,10 @@ class _GlobalSearch:
             upper[column] = -least_value(ranges, -unit) * (1 + PROOF_MARGIN)
         return replace(program, lower=lower, upper=upper)
 
-    def _no_dearer_than(self, cost: float) -> LinearProgram:
+    def _with_cost_at_most(self, cost: float) -> LinearProgram:
         """A relaxation that holds every point within this cost.
 
-        A column so dear that it can hardly leave 0 is held there by a bound, and loses its cost. Otherwise that cost
+        A column so costly that it can hardly leave 0 is held there by a bound, and loses its cost. Otherwise that cost
         times SCIP's tolerance would drown all the others.
         """
         program = self._program

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fgpbench.algorithms.exact_goal_sweep import settle_goal_rows
+from fgpbench.algorithms.exact_goal_sweep import solve_rows_exactly
 from fgpbench.algorithms.ordering import walking_order
 from fgpbench.algorithms.reduced_model import reduced_model
 from fgpbench.lp.batch import Certificates, solve_batch
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import MESSAGES
 from fgpbench.model.arrays import Flags, Floats
 from fgpbench.model.clock import now
@@ -18,32 +18,32 @@ from fgpbench.model.points import Points
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.procedure.accuracy import needs_rationals, prefers_rationals
-from fgpbench.procedure.goal_model import GoalProgram
+from fgpbench.procedure.goal_program import GoalProgram
 from fgpbench.thresholds import ACCURACY
 
 
 def optimal_set(program: LinearProgram, budget: SolveBudget) -> LinearProgram:
     solver = solver_for(program, budget)
     solver.optimum()
-    solver.restrict(solver.optimal_face())
+    solver.fix_optimum()
     return solver.current_program()
 
 
 def sweep_goal_model(
     instance: Instance, build: Callable[[Instance], GoalProgram], scenarios: Scenarios, budget: SolveBudget
 ) -> Points:
-    """All scenarios in floats, and then in rationals those that the certificate does not settle."""
+    """All scenarios in floats, and then in rationals those that the certificate does not prove."""
     started = now()
     model = build(instance)
     try:
-        points, unsettled = _sweep_in_floats(model, scenarios, budget)
+        points, uncertified = _sweep_in_floats(model, scenarios, budget)
     except Unsolved as error:
         points = Points.blank(len(scenarios), len(instance.problem.variables))
         points.fail(slice(None), error.status, str(error))
-        unsettled = np.ones(len(scenarios), dtype=bool)
+        uncertified = np.ones(len(scenarios), dtype=bool)
     points.lp_solves[:] = 1
-    if np.count_nonzero(unsettled):
-        settle_goal_rows(instance, build, scenarios, unsettled, budget, points)
+    if np.count_nonzero(uncertified):
+        solve_rows_exactly(instance, build, scenarios, uncertified, budget, points)
     points.seconds[:] = (now() - started) / len(scenarios)
     return points
 
@@ -60,7 +60,7 @@ def _sweep_in_floats(model: GoalProgram, scenarios: Scenarios, budget: SolveBudg
                 points.fail(rows, Status.ERROR if status == Status.UNBOUNDED else status, message)
     is_inaccurate = certificates.membership_error > ACCURACY
     may_hide = _may_hide_a_membership(model, scenarios, np.abs(points.z), certificates)
-    return points, certificates.in_doubt | is_inaccurate | may_hide | needs_rationals(model.instance)
+    return points, certificates.is_uncertified | is_inaccurate | may_hide | needs_rationals(model.instance)
 
 
 def _may_hide_a_membership(model: GoalProgram, scenarios: Scenarios, z: Floats, certificates: Certificates) -> Flags:

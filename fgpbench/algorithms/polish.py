@@ -1,4 +1,4 @@
-"""Moves a point to one that is no worse in any objective or decision membership, and cannot be bettered so."""
+"""Moves a point to one that is no worse in any objective or decision membership, and is Pareto optimal."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -7,9 +7,9 @@ import numpy as np
 
 from fgpbench.algorithms.batch_loop import add_effort
 from fgpbench.algorithms.ratio_columns import RatioColumns, ratio_columns
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.series import Accounts, Series
-from fgpbench.lp.settling import solver_for
+from fgpbench.lp.series import Effort, Series
 from fgpbench.lp.solver import MESSAGES
 from fgpbench.model.arrays import Flags, Floats, Numbers, distinct_rows, point_keys
 from fgpbench.model.clock import now
@@ -18,8 +18,8 @@ from fgpbench.model.points import Points
 from fgpbench.model.rationals import floats
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import SolveBudget, Status
-from fgpbench.procedure.batches import Work, settle_each
-from fgpbench.procedure.goal_model import with_window_rows
+from fgpbench.procedure.batches import Work, each_with_exact_fallback
+from fgpbench.procedure.goal_program import with_window_rows
 from fgpbench.thresholds import ACCURACY, FEASIBILITY_TOL, MOVE_TOL, POLISH_LOSS_TOL, POLISH_TOL, SMALL_UNIT
 
 _MOST_STEPS = 200
@@ -83,7 +83,7 @@ class _Polisher:
         self._model = _polish_model(self._ratios)
         self._solver = solver_for(self._model.program, budget)
 
-    def polished(self, starts: Floats, outside: Flags, accounts: Accounts) -> _Polished:
+    def polished(self, starts: Floats, outside: Flags, effort: Effort) -> _Polished:
         """On ratios the LP is repeated until nothing is gained."""
         ratios = self._ratios
         x = ratios.numbers(starts).copy()
@@ -94,24 +94,24 @@ class _Polisher:
         for step in range(_MOST_STEPS):
             used = np.where(outside[open], 0, ratios.moves(x[open]))
             optima = self._solver.solve_each(self._model.series(x[open], used, outside[open], step))
-            accounts.charge(open, optima)
+            effort.charge(open, optima)
             is_solved = optima.is_optimal
             for lp in np.flatnonzero(~is_solved).tolist():
                 failures[open[lp]] = MESSAGES[Status(optima.status[lp])]
                 if optima.status[lp] != Status.LIMIT:
-                    accounts.note_doubt(open[[lp]], "a feasible LP has no answer")
+                    effort.flag_uncertified(open[[lp]], "a feasible LP has no answer")
             has_ended = is_solved & (floats(used.sum(axis=1) - optima.z) <= POLISH_TOL)
-            accounts.note_doubt(open[has_ended & (optima.z_error > ACCURACY)], "a further gain cannot be ruled out")
+            effort.flag_uncertified(open[has_ended & (optima.z_error > ACCURACY)], "a further gain cannot be ruled out")
             has_gained = is_solved & ~has_ended
             open = open[has_gained]
             if not len(open):
                 break
             x[open] = ratios.numbers(floats(ratios.points(optima.x[has_gained])))
             is_worse = (floats(ratios.at(x[open])[0]) > most_shortfall[open]).any(axis=1)
-            accounts.note_doubt(open[is_worse], "rounding makes an objective worse")
+            effort.flag_uncertified(open[is_worse], "rounding makes an objective worse")
             failures |= dict.fromkeys(open[is_worse].tolist(), "rounding made an objective worse")
             open = open[~is_worse]
-        failures |= dict.fromkeys(open.tolist(), "the gains do not end, as happens where G is unbounded")
+        failures |= dict.fromkeys(open.tolist(), "the gains do not end, as happens where the feasible set is unbounded")
         ends = floats(x)
         ends[list(failures)] = starts[list(failures)]
         return _Polished(x=ends, failures=failures)
@@ -144,16 +144,16 @@ def polish(
     firsts, groups = distinct_rows(np.column_stack([point_keys(points.x)[points.point[rows]], outside]))
     starts = points.x[points.point[rows[firsts]]]
 
-    def polish_on(twin: Instance) -> Work[_Polished]:
-        polisher = _Polisher(twin, budget)
-        return lambda items, accounts: polisher.polished(starts[items], outside[firsts[items]], accounts)
+    def polish_on(prepared: Instance) -> Work[_Polished]:
+        polisher = _Polisher(prepared, budget)
+        return lambda items, effort: polisher.polished(starts[items], outside[firsts[items]], effort)
 
-    attempts = settle_each(instance, budget, len(starts), polish_on)
+    attempts = each_with_exact_fallback(instance, budget, len(starts), polish_on)
     ends = starts.copy()
     failures = dict.fromkeys(attempts.unproved, "its LP could not be solved")
     for attempt in attempts.made:
         ends[attempt.items] = attempt.result.x
-        add_effort(points, rows[firsts[attempt.items]], attempt.accounts)
+        add_effort(points, rows[firsts[attempt.items]], attempt.effort)
         for position, item in enumerate(attempt.items.tolist()):
             failures[item] = attempt.result.failures.get(position, "")
     for item, failure in failures.items():

@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 
 from fgpbench.algorithms import ratio_points
 from fgpbench.lp.dinkelbach import least_value
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.program import Entries, LinearProgram
-from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Flags, Floats, Indices, Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats, is_exact, like, number_like
 from fgpbench.model.status import EngineChoice, SolveBudget, Unsolved
-from fgpbench.procedure.goal_model import goal_region, shortfall_rows, with_cancellation
+from fgpbench.procedure.goal_program import goal_region, shortfall_rows, with_cancellation
 from fgpbench.thresholds import ACCURACY, MOVE_NOISE, MOVE_TOL
 
 
@@ -128,7 +128,7 @@ def _least_denominators(instance: Instance, engine: EngineChoice) -> Numbers:
     active = instance.active
     slopes = problem.denominators.take(active, axis=0)
     constants = problem.denominator_constants.take(active)
-    least = instance.denominator_floors.take(active)
+    least = instance.least_denominators.take(active)
     if len(loose := (4 * least < slopes @ instance.feasible_point + constants).nonzero()[0]):
         with suppress(Unsolved):
             solver = solver_for(LinearProgram.region(problem), SolveBudget(engine))

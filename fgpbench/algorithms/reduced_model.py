@@ -19,7 +19,7 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.procedure.accuracy import move_rate
 from fgpbench.procedure.goal_costs import MoveCosts
-from fgpbench.procedure.goal_model import GoalProgram, shortfall_rows
+from fgpbench.procedure.goal_program import GoalProgram, shortfall_rows
 from fgpbench.thresholds import CANCELLATION_TOL
 
 _DOWN, _UP = range(2)
@@ -59,7 +59,7 @@ class ReducedModel:
         instance = self.instance
         problem = instance.problem
         active = instance.active
-        objectives = shortfall_rows(instance, active)[0], problem.denominators, instance.denominator_floors, active
+        objectives = shortfall_rows(instance, active)[0], problem.denominators, instance.least_denominators, active
         rates = np.zeros(len(self.sign))
         _write_rates(objectives, problem.decision_variables, instance.tolerances, scale, self.first, rates)
         return rates
@@ -126,7 +126,7 @@ def reduced_model(model: GoalProgram) -> ReducedModel:
     start, index, value = _substituted_rows(old_rows, substitution)
     row_lower, row_upper, hidden_terms = old.row_lower.copy(), old.row_upper.copy(), np.empty(old.row_count)
     _shift_row_bounds(old_rows, shift, start, old.precision, row_lower, row_upper, hidden_terms)
-    program = old.but(
+    program = old.replace(
         cost=columns.cost,
         lower=columns.lower,
         upper=columns.upper,

@@ -17,7 +17,7 @@ from fgpbench.model.rationals import floats, is_exact
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import ROW_STATUSES, SolveBudget, Status, Unsolved
 from fgpbench.procedure.accuracy import LAST_DIGIT_MESSAGE, survives_rounding
-from fgpbench.procedure.prepare import settle_on
+from fgpbench.procedure.prepare import with_exact_instance_fallback
 from fgpbench.tracebacks import place_in_user_code, user_traceback
 
 
@@ -70,24 +70,26 @@ def _answer_rows(points: Points, rows: Numbers, budget: SolveBudget, solve: Call
 Solve = Callable[[Scenario], Proposal]
 
 
-def settled(instance: Instance, budget: SolveBudget, solve_on: Callable[[Instance], Solve]) -> Solve:
-    """Solve each scenario on the instance, and again on its exact twin where floats leave a doubt.
+def certified(instance: Instance, budget: SolveBudget, solve_on: Callable[[Instance], Solve]) -> Solve:
+    """Solve each scenario on the instance, and again on the exact instance where floats are not certified.
 
     `solve_on` is called at most once for each of the two, so the function that it gives may keep a model alive.
     """
     solve_on = cache(solve_on)
 
-    def attempt(twin: Instance, scenario: Scenario) -> Proposal:
-        proposal = solve_on(twin)(scenario)
-        if not is_exact(twin.goals):
+    def attempt(prepared: Instance, scenario: Scenario) -> Proposal:
+        proposal = solve_on(prepared)(scenario)
+        if not is_exact(prepared.goals):
             return proposal
         x = np.asarray(proposal.x)
-        if proposal.status == "optimal" and not survives_rounding(twin, x):
+        if proposal.status == "optimal" and not survives_rounding(prepared, x):
             proposal = replace(proposal, status="feasible", message=LAST_DIGIT_MESSAGE)
         return replace(proposal, x=floats(x), z=None if proposal.z is None else float(proposal.z), engine="rational")
 
     def solve(scenario: Scenario) -> Proposal:
-        proposal, unproved = settle_on(instance, budget, lambda twin: attempt(twin, scenario))
+        proposal, unproved = with_exact_instance_fallback(
+            instance, budget, lambda prepared: attempt(prepared, scenario)
+        )
         if unproved and proposal.status == "optimal":
             return replace(proposal, status="feasible", message=unproved)
         return proposal

@@ -9,10 +9,10 @@ import numpy as np
 
 from fgpbench.algorithms.batch_loop import add_effort
 from fgpbench.algorithms.ratio_columns import RatioColumns
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.program import Entries, LinearProgram
-from fgpbench.lp.series import Accounts, Optima, Series
-from fgpbench.lp.settling import solver_for
-from fgpbench.lp.solver import MESSAGES, LiveModel
+from fgpbench.lp.series import Effort, Optima, Series
+from fgpbench.lp.solver import MESSAGES, SimplexSolver
 from fgpbench.model.arrays import Floats, Indices, Numbers
 from fgpbench.model.clock import now
 from fgpbench.model.points import Points, Proposal
@@ -50,7 +50,7 @@ class SumOfRatios:
         )
 
     @cached_property
-    def _linearised(self) -> tuple[LiveModel, Entries, Indices]:
+    def _linearised(self) -> tuple[SimplexSolver, Entries, Indices]:
         """The solver, and the entries and the bounds that a step changes."""
         program, rows, entries = self.ratios.with_target_rows(self.program, self.q)
         bounded = np.concatenate([program.column_count + rows, self.ratios.d, self.scenarios.bounded])
@@ -88,9 +88,9 @@ class SumOfRatios:
             is_accurate = self.ratios.is_accurate(solver.x, solver.x_error(), self.scales[0])
             is_admitted = self.ratios.admits(x[None], self.scales)[0]
             if not (is_accurate and is_admitted) or solver.z_error() > ACCURACY * cheapest_membership:
-                self.budget.note_doubt("the answer's certificate is too weak")
+                self.budget.flag_uncertified("the answer's certificate is too weak")
         if solver.may_be_tied() and prefers_rationals(self.ratios.instance):
-            self.budget.note_doubt("a tie is unclear")
+            self.budget.flag_uncertified("the optimum may not be unique")
         engine = "highs" if solver.is_by_highs else "kernel"
         return Proposal(status="optimal", x=x, z=solver.z, tied=solver.tied(), engine=engine)  # type: ignore[arg-type]
 
@@ -98,13 +98,13 @@ class SumOfRatios:
         """The polyhedron of all optima of one scenario, where every objective is linear."""
         self._solve_linear()
         solver, _, _ = self._linearised
-        solver.restrict(solver.optimal_face())
+        solver.fix_optimum()
         return solver.current_program()
 
     def _solve_linear(self) -> Numbers:
         optima = self._step(np.zeros(1, int), self.ratios.instance.feasible_point[None])
-        for doubt in optima.doubts.values():
-            self.budget.note_doubt(doubt)
+        for reason in optima.uncertified.values():
+            self.budget.flag_uncertified(reason)
         if (status := Status(optima.status[0])) != Status.OPTIMAL:
             raise Unsolved(status, MESSAGES[status])
         return np.asarray(self.ratios.points(optima.x)[0])
@@ -119,9 +119,9 @@ class SumOfRatios:
         points.explain(rows, f"a local search: {how_to_prove}")
         for group in groups_within(self.budget, len(rows)):
             self.budget.restart()
-            accounts = Accounts(len(group))
-            x[group], points.z[rows[group]] = self._descend(rows[group], x[group], accounts)
-            add_effort(points, rows[group], accounts)
+            effort = Effort(len(group))
+            x[group], points.z[rows[group]] = self._descend(rows[group], x[group], effort)
+            add_effort(points, rows[group], effort)
             if self.budget.seconds_left() < 0:
                 points.status[rows[group]] = Status.LIMIT
                 points.explain(rows[group], MESSAGES[Status.LIMIT])
@@ -129,7 +129,7 @@ class SumOfRatios:
         points.point[rows] = np.arange(len(rows))
         points.seconds[rows] += (now() - started) / max(len(rows), 1)
 
-    def _descend(self, scenarios: Numbers, x: Floats, accounts: Accounts) -> tuple[Floats, Floats]:
+    def _descend(self, scenarios: Numbers, x: Floats, effort: Effort) -> tuple[Floats, Floats]:
         """Trust-region searches from feasible points, which never end at worse ones. Gives their ends and costs."""
         cost = self.cost_at(scenarios, x)
         radius = np.full(len(x), _FIRST_RADIUS)
@@ -139,7 +139,7 @@ class SumOfRatios:
                 break
             here = x[open]
             optima = self._step(scenarios[open], here, radius[open])
-            accounts.charge(open, optima)
+            effort.charge(open, optima)
             is_solved = optima.is_optimal  # each x is feasible, so an LP's failure says nothing of the model
             found = np.where(is_solved[:, None], self.ratios.points(optima.x), here)
             promised = cost[open] - optima.z

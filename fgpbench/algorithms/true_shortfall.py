@@ -15,7 +15,7 @@ from fgpbench.model.points import Points
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import SolveBudget
 from fgpbench.procedure.goal_costs import move_costs, true_shortfall_costs
-from fgpbench.procedure.goal_model import GoalProgram, full_lp, shortfall_model
+from fgpbench.procedure.goal_program import GoalProgram, full_lp, shortfall_model, with_move_columns
 
 
 def is_linear(instance: Instance) -> bool:
@@ -39,7 +39,7 @@ def local_optima(instance: Instance, scenarios: Scenarios, budget: SolveBudget) 
 
 def _starting_model(instance: Instance) -> GoalProgram:
     """That of `fgp`. Where every denominator is a constant, it is given the costs of the true shortfalls."""
-    model = shortfall_model(instance, instance.active, windows=True)
+    model = shortfall_model(instance)
     if not is_linear(instance):
         return model
     costs = true_shortfall_costs(instance) / instance.problem.denominator_constants
@@ -50,14 +50,10 @@ def _sum_of_ratios(ratios: RatioColumns, scenarios: Scenarios, budget: SolveBudg
     instance = ratios.instance
     decided = instance.problem.decision_variables
     program, shortfalls = ratios.within_limits().with_columns(ratios.count)
-    program, below = program.with_columns(len(decided))
-    program, above = program.with_columns(len(decided))
-    entries = [(decided, 1.0), (below, 1.0), (above, -1.0)]
-    program, _ = program.with_rows(None, entries, lower=instance.decision, upper=instance.decision)
+    program, moves = with_move_columns(program, instance)
 
     scales = scenarios.column("tolerance")
     per_move = move_costs(instance)
-    moves = np.concatenate([below, above])
     costs = np.zeros((len(scenarios), program.column_count))
     costs[:, shortfalls] = (scenarios.column("weights") * true_shortfall_costs(instance))[:, instance.active]
     factors = per_move.factor(scales, scenarios.column("decision_weight"))

@@ -90,7 +90,7 @@ def _is_negative(denominator: Affine, row: Row, region: Region, columns: Columns
     if low > 0 or high < 0:
         return high < 0
 
-    from fgpbench.lp.dinkelbach import affine_range  # the solver is loaded only where the bounds do not settle it
+    from fgpbench.lp.dinkelbach import affine_range  # the solver is loaded only where the bounds do not decide it
 
     coefficients = np.zeros(len(columns.by_name))
     coefficients[columns.by_number[list(denominator.terms)]] = list(denominator.terms.values())

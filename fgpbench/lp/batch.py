@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fgpbench.lp.exact_fallback import float_solver_for
 from fgpbench.lp.float_solver import FloatSolver
 from fgpbench.lp.kernel.error_bounds import CERTIFICATE_SIZE, FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING
 from fgpbench.lp.kernel.implied_bounds import find_room
@@ -12,7 +13,6 @@ from fgpbench.lp.kernel.simplex import Changes, Output, Route
 from fgpbench.lp.kernel.visits import no_visits
 from fgpbench.lp.kernel_solver import KernelSolver
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.settling import float_solver_for
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.points import ENGINES, Points
 from fgpbench.model.status import SolveBudget, Status
@@ -36,32 +36,32 @@ class Batch:
 class Certificates:
     """One entry a scenario."""
 
-    in_doubt: Flags  # the status or the tie is not proved
+    is_uncertified: Flags  # the status or the tie is not proved
     membership_error: Floats
     z_rounding: Floats
     hidden_gain: Floats  # how much cheaper another vertex may be
 
 
 @dataclass
-class Relay:
+class BasisCarrier:
     """Passes a basis from one batch to the next. They must differ in their costs alone."""
 
     solver: FloatSolver | None = None
 
 
 def solve_batch(
-    batch: Batch, order: Indices, budget: SolveBudget, relay: Relay | None = None
+    batch: Batch, order: Indices, budget: SolveBudget, carrier: BasisCarrier | None = None
 ) -> tuple[Points, Certificates]:
     """Solve the scenarios in the given order, each from the basis of the one before. A point is a whole solution."""
-    work = _BatchWork(batch, budget, relay or Relay())
+    work = _BatchWork(batch, budget, carrier or BasisCarrier())
     feasible = work.without_infeasible(order)
     work.solve_in_turn(feasible)
-    work.settle_ties()
+    work.find_ties()
     return work.finish()
 
 
 class _BatchWork:
-    def __init__(self, batch: Batch, budget: SolveBudget, relay: Relay) -> None:
+    def __init__(self, batch: Batch, budget: SolveBudget, carrier: BasisCarrier) -> None:
         count = len(batch.scales)
         n = batch.program.column_count
         self._batch = batch
@@ -87,22 +87,22 @@ class _BatchWork:
             iterations=points.iterations,
             certificates=np.zeros((CERTIFICATE_SIZE, count)),
         )
-        self._in_doubt = np.zeros(count, dtype=bool)
+        self._is_uncertified = np.zeros(count, dtype=bool)
         points.status[:] = int(Status.OPTIMAL)
         points.iterations[:] = 0
         points.engine[:] = ENGINES.index("kernel")  # HiGHS marks those that it answers
         self._last_solved: tuple[int, float, Status] | None = None
-        solver.gauge.hidden_terms[:] += batch.hidden_terms / solver.units[n:]
+        solver.error_bounds.hidden_terms[:] += batch.hidden_terms / solver.units[n:]
         if batch.mirrored is not None:
-            solver.gauge.mirror[batch.mirrored] += 1
-            solver.gauge.mirror[batch.mirrored + 1] -= 1
+            solver.error_bounds.mirror[batch.mirrored] += 1
+            solver.error_bounds.mirror[batch.mirrored + 1] -= 1
         self._open_windows(batch.scales.max())
-        if relay.solver is None:
-            find_room(solver.model, solver.gauge)
+        if carrier.solver is None:
+            find_room(solver.model, solver.error_bounds)
         else:
-            solver.gauge.room[:] = relay.solver.gauge.room
-            solver.take_basis_of(relay.solver)
-        relay.solver = solver
+            solver.error_bounds.room[:] = carrier.solver.error_bounds.room
+            solver.take_basis_of(carrier.solver)
+        carrier.solver = solver
 
     def _open_windows(self, scale: float) -> None:
         changes = self._changes
@@ -129,7 +129,7 @@ class _BatchWork:
         def is_feasible(scale: float) -> bool:
             nonlocal proved_up_to
             feasible = self._solve_alone(order[0], scale) != Status.INFEASIBLE
-            if not feasible and self._budget.doubt is None:
+            if not feasible and self._budget.uncertified is None:
                 proved_up_to = max(proved_up_to, scale)
             return feasible
 
@@ -139,7 +139,7 @@ class _BatchWork:
         infeasible = scales <= distinct[bisect_left(distinct, True, lo=1, key=is_feasible) - 1]
         self._points.status[infeasible] = Status.INFEASIBLE
         self._points.engine[infeasible] = self._engine()
-        self._in_doubt[infeasible & (scales > proved_up_to)] = True
+        self._is_uncertified[infeasible & (scales > proved_up_to)] = True
         return order.compress(~infeasible[order])
 
     def solve_in_turn(self, order: Indices) -> None:
@@ -162,7 +162,7 @@ class _BatchWork:
     def _store(self, scenario: int, status: Status) -> None:
         out = self._out
         self._points.status[scenario] = status
-        self._in_doubt[scenario] = self._budget.doubt is not None
+        self._is_uncertified[scenario] = self._budget.uncertified is not None
         self._points.engine[scenario] = self._engine()
         out.iterations[scenario] = self._budget.iterations
         if status == Status.OPTIMAL:
@@ -173,7 +173,7 @@ class _BatchWork:
             out.certificates[:, scenario] = self._solver.certificate().entries
             out.certificates[X_ERROR, scenario] = self._solver.membership_error(self._changes.sensitivity / self._units)
 
-    def settle_ties(self) -> None:
+    def find_ties(self) -> None:
         """Each optimal face on which a variable is open is probed once, for all the scenarios that share it."""
         certificates = self._out.certificates
         tied = self._points.tied
@@ -186,21 +186,21 @@ class _BatchWork:
         _, firsts, groups = np.unique(faces, return_index=True, return_inverse=True)
         verdicts = np.array([self._probe(scenario) for scenario in suspects[firsts]])[groups]
         tied[suspects] = verdicts[:, 0]
-        self._in_doubt[suspects] |= verdicts[:, 1]
+        self._is_uncertified[suspects] |= verdicts[:, 1]
 
     def _probe(self, scenario: int) -> tuple[bool, bool]:
-        """Whether the scenario is tied, and whether that is in doubt."""
+        """Whether the scenario is tied, and whether that is uncertified."""
         if self._solve_alone(scenario, self._batch.scales[scenario]) != Status.OPTIMAL:
             return True, True
         tied = self._solver.tied()
-        return tied, self._budget.doubt is not None
+        return tied, self._budget.uncertified is not None
 
     def finish(self) -> tuple[Points, Certificates]:
         out = self._out
         self._points.x = out.solutions[: out.solution_count[0]]
         self._points.x *= self._units
         return self._points, Certificates(
-            in_doubt=self._in_doubt,
+            is_uncertified=self._is_uncertified,
             membership_error=out.certificates[X_ERROR],
             z_rounding=out.certificates[Z_ROUNDING],
             hidden_gain=out.certificates[HIDDEN_GAIN],

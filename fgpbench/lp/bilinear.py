@@ -45,10 +45,10 @@ class GlobalResult:
     finished: bool
 
 
-def require_scip(asked_by: str) -> None:
+def require_scip() -> None:
     if find_spec("pyscipopt") is None:
         raise InputError(
-            f'{asked_by} needs SCIP, from the extra `exact`. Install it with `pip install ".[exact]"` in the '
+            'it needs SCIP, from the extra `exact`. Install it with `pip install ".[exact]"` in the '
             "fgpbench checkout, or with `pip install pyscipopt`"
         )
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from fgpbench.lp.kernel.basis import Columns, columns_of
 from fgpbench.lp.kernel.certificate import ScaledModel
-from fgpbench.lp.kernel.error_bounds import FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING, Gauge, gauge_for
+from fgpbench.lp.kernel.error_bounds import FACE, HIDDEN_GAIN, X_ERROR, Z_ROUNDING, ErrorBounds, error_bounds_for
 from fgpbench.lp.kernel.scaling import scale_cancellation, scaled
 from fgpbench.lp.program import Entries, LinearProgram
-from fgpbench.lp.solver import Bounds, LiveModel
+from fgpbench.lp.solver import Bounds, SimplexSolver
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.status import SolveBudget
 from fgpbench.thresholds import ACCURACY, FACE_WIDTH_TOL, SMALL_ERROR
@@ -27,10 +27,10 @@ class Certificate(Protocol):
     basic: Flags
 
     @property
-    def is_sound(self) -> bool:
+    def is_certified(self) -> bool:
         """Whether the basis is feasible and optimal, within its errors."""
 
-    def judge_by(self, gauge: Gauge) -> None: ...
+    def judge_by(self, error_bounds: ErrorBounds) -> None: ...
 
     def x_errors(self) -> Floats:
         """The sharp error of each column."""
@@ -60,7 +60,7 @@ def _form_of(program: LinearProgram) -> ScaledForm:
     return form
 
 
-class FloatSolver(LiveModel):
+class FloatSolver(SimplexSolver):
     """Changes are made to `model`, and then sent to the engine."""
 
     def __init__(self, program: LinearProgram, budget: SolveBudget | None = None, *, rescale: bool = True) -> None:
@@ -73,12 +73,12 @@ class FloatSolver(LiveModel):
         """Start cold, on a copy of this model."""
         program = self.program
         self.model = model.copy()
-        self.gauge = gauge_for(
+        self.error_bounds = error_bounds_for(
             model,
             cancelled=self.form.cancelled,
             hidden_terms=hidden_terms.copy(),
             precision=program.precision,
-            is_wide=program.is_wide,
+            is_badly_scaled=program.is_badly_scaled,
             point_size=program.point_size,
         )
         self.primal = np.zeros(self.n + self.m)  # scaled values and reduced costs of the last optimum
@@ -90,7 +90,7 @@ class FloatSolver(LiveModel):
     def _start(self) -> None: ...
 
     def _forget_optimum(self) -> None:
-        self._judged_by = self.gauge
+        self._judged_by = self.error_bounds
         self._certificate: Certificate | None = None
 
     def set_cost(self, cost: Floats) -> None:
@@ -135,33 +135,35 @@ class FloatSolver(LiveModel):
         return self._certificate
 
     @abstractmethod
-    def new_certificate(self, gauge: Gauge) -> Certificate: ...
+    def new_certificate(self, error_bounds: ErrorBounds) -> Certificate: ...
 
     def allow_for(self, *, cost_error: Floats | None = None, entry_error: float = 0.0, precision: float = 0.0) -> None:
         largest = 0.0 if cost_error is None else float((cost_error * self.units[: len(cost_error)]).max())
         if entry_error:
             self.certificate()  # it measures the rows
-            largest += float(entry_error * (np.abs(self.reduced[self.n :]) * self.gauge.largest).max())
-        self._judged_by = self.gauge._replace(cost_error=largest, precision=max(float(precision), self.gauge.precision))
+            largest += float(entry_error * (np.abs(self.reduced[self.n :]) * self.error_bounds.largest).max())
+        self._judged_by = self.error_bounds._replace(
+            cost_error=largest, precision=max(float(precision), self.error_bounds.precision)
+        )
         if self._certificate is not None:
             self._certificate.judge_by(self._judged_by)
 
     def set_hidden_terms(self, sizes: Floats) -> None:
-        self.gauge.hidden_terms[: len(sizes)] = sizes / self.units[self.n : self.n + len(sizes)]
+        self.error_bounds.hidden_terms[: len(sizes)] = sizes / self.units[self.n : self.n + len(sizes)]
 
-    def is_sound(self) -> bool:
-        return self.certificate().is_sound
+    def is_certified(self) -> bool:
+        return self.certificate().is_certified
 
     def x_error(self) -> Floats:
         certificate = self.certificate()
         coarse = certificate.entries[X_ERROR]
-        is_enough = certificate.is_sound and coarse <= SMALL_ERROR
+        is_enough = certificate.is_certified and coarse <= SMALL_ERROR
         errors = coarse * certificate.basic[: self.n] if is_enough else certificate.x_errors()
         return np.asarray(errors * self.units[: self.n])
 
     def membership_error(self, sensitivity: Floats) -> float:
         certificate = self.certificate()
-        if not certificate.is_sound:
+        if not certificate.is_certified:
             return np.inf
         scaled = sensitivity * self.units[: len(sensitivity)]
         coarse = certificate.entries[X_ERROR] * scaled.sum()
@@ -176,7 +178,7 @@ class FloatSolver(LiveModel):
 
     def _probe_direction(self, generic: Floats) -> tuple[Floats, float]:
         direction = generic / (1 + np.abs(self.primal[: len(generic)]))
-        mirror = self.gauge.mirror[: len(generic)]
+        mirror = self.error_bounds.mirror[: len(generic)]
         is_second = mirror < np.arange(len(generic))
         direction[is_second] = -direction[mirror[is_second]]  # two moves that undo each other are no tie
         noise = FACE_WIDTH_TOL + 10 * self.certificate().x_errors()[: len(generic)] @ np.abs(direction)
@@ -191,16 +193,16 @@ class FloatSolver(LiveModel):
     def optimal_face(self) -> Bounds:
         self.certificate()
         nearest = self.nearest_bounds()
-        held = self.gauge.is_held & np.isfinite(nearest)
+        held = self.error_bounds.is_held & np.isfinite(nearest)
         return Bounds(np.where(held, nearest, self.model.lower), np.where(held, nearest, self.model.upper))
 
     def on_optimal_face(self) -> Self:
         face = self.optimal_face()
-        twin = copy.copy(self)
-        twin._take(self.model._replace(lower=face.lower, upper=face.upper), self.gauge.hidden_terms)
-        twin.gauge.mirror[:] = self.gauge.mirror
-        twin.take_basis_of(self)
-        return twin
+        other = copy.copy(self)
+        other._take(self.model._replace(lower=face.lower, upper=face.upper), self.error_bounds.hidden_terms)
+        other.error_bounds.mirror[:] = self.error_bounds.mirror
+        other.take_basis_of(self)
+        return other
 
     @abstractmethod
     def take_basis_of(self, other: Self) -> None: ...

@@ -1,6 +1,5 @@
 """One live HiGHS model that keeps its basis between solves, and whose every verdict is checked."""
 
-from contextlib import suppress
 from typing import Any, Self
 
 import highspy
@@ -9,11 +8,10 @@ import numpy as np
 from fgpbench.lp.float_solver import FloatSolver
 from fgpbench.lp.highs_certificate import HighsCertificate, basis_order
 from fgpbench.lp.kernel.certificate import is_optimal, unit_of
-from fgpbench.lp.kernel.error_bounds import Gauge
+from fgpbench.lp.kernel.error_bounds import ErrorBounds
 from fgpbench.lp.kernel.implied_bounds import proves_infeasible
 from fgpbench.lp.program import Entries
-from fgpbench.lp.series import Bookmark
-from fgpbench.lp.solver import Bounds
+from fgpbench.lp.series import SavedBasis
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.status import Status, Unsolved
 from fgpbench.thresholds import (
@@ -36,15 +34,6 @@ _OPTIONS: dict[str, Any] = {
     "ipm_iteration_limit": 300,
     "pdlp_iteration_limit": 4000,
 }
-_UNSET_KKT_TOLERANCE = 1e-7  # any other value overrules the tolerances above
-_NO_ESTIMATE = (
-    highspy.HighsModelStatus.kInfeasible,
-    highspy.HighsModelStatus.kUnbounded,
-    highspy.HighsModelStatus.kUnboundedOrInfeasible,
-)
-# A goal model gains by a first-order start from this size: the lesser of its rows and columns, which is multiplied by
-# the share by which the costs have changed if there is a basis.
-_FIRST_ORDER_SIZE = 5000
 _DENSE_COLUMN = 50  # with more entries a column, the dual simplex method takes a third of the pivots
 _DEFAULT_TOLERANCES = {
     "primal_feasibility_tolerance": FALLBACK_SOLVER_TOL,
@@ -62,14 +51,14 @@ _STATUSES = {
     highspy.HighsModelStatus.kUnbounded: Status.UNBOUNDED,
     highspy.HighsModelStatus.kTimeLimit: Status.LIMIT,
 }
-_DOUBTS = {
+_UNCERTIFIED = {
     Status.INFEASIBLE: "an LP seems infeasible, but no ray proves it",
     Status.UNBOUNDED: "an LP seems unbounded",
     Status.ERROR: "an LP has no answer that passes the check",
 }
 
 
-class Solver(FloatSolver):
+class HighsSolver(FloatSolver):
     """The solver of record."""
 
     @property
@@ -80,7 +69,7 @@ class Solver(FloatSolver):
     def beside(cls, other: FloatSolver) -> Self:
         """A solver that shares the other's model and writes its answers into the other's arrays."""
         solver = cls.__new__(cls)
-        for name in ("program", "budget", "n", "m", "form", "units", "model", "gauge", "primal", "reduced"):
+        for name in ("program", "budget", "n", "m", "form", "units", "model", "error_bounds", "primal", "reduced"):
             setattr(solver, name, getattr(other, name))
         solver._forget_optimum()
         solver._start()
@@ -92,7 +81,6 @@ class Solver(FloatSolver):
         # With no limit on iterations, HiGHS can go on for ever on a badly scaled model.
         self._options["simplex_iteration_limit"] = min(10_000 + 200 * (self.n + self.m), 2**31 - 1)
         self._cost_unit = unit_of(self.model.cost)
-        self._last_goal_costs: Floats | None = None
         self._highs: Any = highspy.Highs()
         self._set_options(self._options)
         self._pass_model()
@@ -115,7 +103,7 @@ class Solver(FloatSolver):
             self._accept(self._highs.changeCoeff(row, column, value))
 
     def solve(self) -> Status:
-        """Anything but a checked optimum or a proof of infeasibility is tried again cold, and then noted as a doubt."""
+        """Anything but a checked optimum or a proof of infeasibility is tried again cold, and then is uncertified."""
         self.budget.lp_solves += 1
         self._forget_optimum()
         status = self._attempt(CHECK_TOL)
@@ -133,7 +121,7 @@ class Solver(FloatSolver):
             if status == Status.ERROR and options.get("presolve") == "on":
                 status = earlier
         if not self._is_final(status):
-            self.budget.note_doubt(_DOUBTS[status])
+            self.budget.flag_uncertified(_UNCERTIFIED[status])
         return status
 
     def _is_final(self, status: Status) -> bool:
@@ -145,12 +133,12 @@ class Solver(FloatSolver):
             return False
         basic = np.zeros(self.n + self.m, dtype=bool)
         basic[basis_order(self._highs, self.model)] = True
-        return proves_infeasible(self.model, self.gauge, np.array(ray, np.float64), basic)
+        return proves_infeasible(self.model, self.error_bounds, np.array(ray, np.float64), basic)
 
-    def new_certificate(self, gauge: Gauge) -> HighsCertificate:
-        return HighsCertificate(self._highs, self.model, gauge, self.primal, self.reduced)
+    def new_certificate(self, error_bounds: ErrorBounds) -> HighsCertificate:
+        return HighsCertificate(self._highs, self.model, error_bounds, self.primal, self.reduced)
 
-    def bookmark(self) -> Bookmark:
+    def save_basis(self) -> SavedBasis:
         basis = self._highs.getBasis()
         return lambda: self._accept(self._highs.setBasis(basis)) if basis.valid else None
 
@@ -159,7 +147,7 @@ class Solver(FloatSolver):
             self._accept(self._highs.setBasis(basis))
 
     def start_from(self, basic: Flags, at_upper: Flags) -> None:
-        """HiGHS mends a basis that is singular, and ignores one that it cannot use."""
+        """HiGHS repairs a basis that is singular, and ignores one that it cannot use."""
         kinds = highspy.HighsBasisStatus
         has_lower = np.isfinite(self.model.lower)
         rests_at_upper = (at_upper | ~has_lower) & np.isfinite(self.model.upper)
@@ -170,48 +158,9 @@ class Solver(FloatSolver):
         start.row_status = statuses[self.n :]
         self._highs.setBasis(start)
 
-    def start_goal_model(self) -> None:
-        size = min(self.n, self.m)
-        if size < _FIRST_ORDER_SIZE:
-            return
-        before = self._last_goal_costs
-        self._last_goal_costs = costs = self.model.cost[self.program.point_size :].copy()
-        if before is None or size * _distance(costs, before) > _FIRST_ORDER_SIZE:
-            from fgpbench.lp import first_order  # which builds on this class
-
-            with np.errstate(all="ignore"), suppress(Unsolved):  # the solve that follows will meet the same fault
-                first_order.start_goal_model(self)
-
     def basis(self) -> tuple[Flags, Flags]:
         """Of the last optimum: which variables are basic, and which rest at their upper bounds."""
         return self.certificate().basic, self.nearest_bounds() != self.model.lower
-
-    def estimate(self, tolerance: float) -> bool:
-        """Make `primal` and `reduced` roughly optimal, by HiGHS's first-order method. False if that fails."""
-        self._set_options({"solver": "pdlp", "kkt_tolerance": tolerance})
-        self._run()
-        self._set_options({"solver": self._options["solver"], "kkt_tolerance": _UNSET_KKT_TOLERANCE})
-        found = self._highs.getSolution()
-        if self._highs.getModelStatus() in _NO_ESTIMATE or not found.value_valid or not found.dual_valid:
-            return False
-        self.primal[:] = [*found.col_value, *found.row_value]
-        self.reduced[:] = [*found.col_dual, *found.row_dual]
-        return bool(np.isfinite(self.primal).all() and np.isfinite(self.reduced).all())
-
-    def start_from_optimum_within(self, narrow: Bounds) -> None:
-        """Presolve makes short work of a model whose columns are mostly fixed. It may have no optimum."""
-        own = Bounds(self.model.lower.copy(), self.model.upper.copy())
-        self.restrict(narrow)
-        self._pass_model()
-        self._set_options({"presolve": "on"})
-        self._run()
-        self._set_options(self._options)
-        found = self._basis_of_highs()
-        self.restrict(own)
-        self._pass_model()
-        if found is not None:
-            basic, at_upper = found
-            self.start_from(basic, np.where(narrow.lower == narrow.upper, narrow.upper == own.upper, at_upper))
 
     def propose_basis(self, basic: Flags, at_upper: Flags) -> tuple[Flags, Flags] | None:
         """Pivot on from a basis, and give the one at which HiGHS stops, unchecked."""
@@ -273,11 +222,5 @@ class Solver(FloatSolver):
 
     def _accept(self, status: Any) -> None:
         if status == highspy.HighsStatus.kError:
-            self.budget.note_doubt("an LP's numbers span too wide a range")
+            self.budget.flag_uncertified("an LP's numbers span too wide a range")
             raise Unsolved(Status.ERROR, "HiGHS refused the model: its numbers span too wide a range. Rescale them")
-
-
-def _distance(first: Floats, second: Floats) -> float:
-    """From 0 for the same costs, to 2 for costs on different columns."""
-    total = np.abs(first).sum() + np.abs(second).sum()
-    return float(2 * np.abs(first - second).sum() / total) if total else 0.0

@@ -17,7 +17,7 @@ from fgpbench.lp.kernel.error_bounds import (
     HIDDEN_GAIN,
     X_ERROR,
     Z_ROUNDING,
-    Gauge,
+    ErrorBounds,
     certify,
     certify_sharply,
     is_unclear_at_a_bound,
@@ -32,48 +32,52 @@ _MAGNIFIED = 1e20  # HiGHS drops small numbers from a solve
 class HighsCertificate:
     """Valid until the model is changed or solved again. All of it is in the model's scaled units."""
 
-    def __init__(self, highs: Any, model: ScaledModel, gauge: Gauge, primal: Floats, reduced: Floats) -> None:
+    def __init__(
+        self, highs: Any, model: ScaledModel, error_bounds: ErrorBounds, primal: Floats, reduced: Floats
+    ) -> None:
         self._highs = highs
         self._model = model
         self._n = len(model.cost)
         self._m = len(model.dense_prefix)
         self._primal = primal
         self._reduced = reduced
-        self._gauge = gauge
+        self._gauge = error_bounds
         self._order = basis_order(highs, model)
         self._is_column = self._order < self._n
         self.basic: Flags = np.zeros(self._n + self._m, dtype=bool)
         self.basic[self._order] = True
         self.amplification = self._inverse_norm()
         self.entries = np.empty(CERTIFICATE_SIZE)
-        self.judge_by(gauge)
+        self.judge_by(error_bounds)
 
-    def judge_by(self, gauge: Gauge) -> None:
+    def judge_by(self, error_bounds: ErrorBounds) -> None:
         """Fill `entries`, as error_bounds.py names them."""
-        self._gauge = gauge
-        answer = self._model, gauge, self.basic, self._primal, self._reduced
+        self._gauge = error_bounds
+        answer = self._model, error_bounds, self.basic, self._primal, self._reduced
         self._x_errors: Floats | None = None
         is_x_unclear, are_prices_unclear = certify(*answer, self.amplification, self.entries)
         if is_x_unclear:
-            gauge.errors[: self._n] = self.x_errors()
-            if is_unclear_at_a_bound(self._model, gauge, self.basic, self._primal):
+            error_bounds.errors[: self._n] = self.x_errors()
+            if is_unclear_at_a_bound(self._model, error_bounds, self.basic, self._primal):
                 self.entries[[X_ERROR, Z_ROUNDING]] = np.inf
         if are_prices_unclear:
             sides = np.zeros(self._m)
-            sides[self._is_column] = gauge.residuals[self._order[self._is_column]]
-            gauge.errors[self._n :] = self._propagated(sides, self._highs.getBasisTransposeSolve)
+            sides[self._is_column] = error_bounds.residuals[self._order[self._is_column]]
+            error_bounds.errors[self._n :] = self._propagated(sides, self._highs.getBasisTransposeSolve)
             certify_sharply(*answer, self.entries)
-            if self.is_sound and self.entries[HIDDEN_GAIN] == np.inf:  # only now is the room worth finding
-                self.entries[HIDDEN_GAIN] = hidden_gain(self._model, gauge, self._reduced, self.entries[Z_ROUNDING])
+            if self.is_certified and self.entries[HIDDEN_GAIN] == np.inf:  # only now is the room worth finding
+                self.entries[HIDDEN_GAIN] = hidden_gain(
+                    self._model, error_bounds, self._reduced, self.entries[Z_ROUNDING]
+                )
 
     @property
-    def is_sound(self) -> bool:
+    def is_certified(self) -> bool:
         """Whether the basis is feasible and optimal, within its errors."""
         return bool(self.entries[X_ERROR] < np.inf and self.entries[FACE] >= 0)
 
     def x_errors(self) -> Floats:
         """The sharp error of each column."""
-        if not self.is_sound:
+        if not self.is_certified:
             return np.full(self._n, np.inf)
         if self._x_errors is None:
             errors = np.zeros(self._n + self._m)

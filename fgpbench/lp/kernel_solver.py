@@ -9,18 +9,18 @@ import numpy as np
 
 from fgpbench.lp.float_solver import FloatSolver
 from fgpbench.lp.kernel.basis import slack_basis
-from fgpbench.lp.kernel.error_bounds import CERTIFICATE_SIZE, Gauge
+from fgpbench.lp.kernel.error_bounds import CERTIFICATE_SIZE, ErrorBounds
 from fgpbench.lp.kernel.pivots import DRIFTED, new_work
 from fgpbench.lp.kernel.series import AT_LOWER, AT_UPPER, BASIC, OptimaArrays, SeriesArrays, solve_series
 from fgpbench.lp.kernel.simplex import Changes, Output, Route, reoptimise
 from fgpbench.lp.program import Entries
-from fgpbench.lp.series import Bookmark, Optima, Series
+from fgpbench.lp.series import Optima, SavedBasis, Series
 from fgpbench.model.arrays import Codes, Floats, Indices, filled
 from fgpbench.model.status import Status
 
 if TYPE_CHECKING:
     from fgpbench.lp.float_solver import Certificate
-    from fgpbench.lp.highs import Solver
+    from fgpbench.lp.highs import HighsSolver
 
 _AS_IT_STANDS = Series(count=1)
 _NO_BASES = np.empty((0, 0), np.int8)
@@ -33,7 +33,7 @@ class KernelSolver(FloatSolver):
         self.basis = slack_basis(self.model, self.form.columns)
         self.work = new_work(self.primal, self.reduced)
         self.has_outgrown = False  # then HiGHS keeps the model
-        self._highs: Solver | None = None  # while it has the last answer
+        self._highs: HighsSolver | None = None  # while it has the last answer
         self._entries = np.empty(CERTIFICATE_SIZE)
         self._single: tuple[SeriesArrays, OptimaArrays] | None = None
 
@@ -65,27 +65,27 @@ class KernelSolver(FloatSolver):
             self._highs = None
             if self.budget.seconds_left() <= 0:
                 return Status.LIMIT
-            if (status := self._run_once(self.gauge)) is not None:
+            if (status := self._run_once(self.error_bounds)) is not None:
                 self.budget.lp_solves += 1
                 return status
         return self._hand_over()
 
-    def _run_once(self, gauge: Gauge) -> Status | None:
+    def _run_once(self, error_bounds: ErrorBounds) -> Status | None:
         if self._single is None:
             self._single = self._arrays(_AS_IT_STANDS, Optima.blank(1, self.n, np.float64))
         series, out = self._single
-        is_answered = solve_series(self.model, gauge, self.basis, self.work, series, 0, out)
+        is_answered = solve_series(self.model, error_bounds, self.basis, self.work, series, 0, out)
         self.budget.iterations += int(out.iterations[0])
         return Status(int(out.status[0])) if is_answered else None
 
     def _hand_over(self) -> Status:
         """HiGHS starts from the kernel's basis, and the kernel goes on from where HiGHS ends."""
-        from fgpbench.lp.highs import Solver  # most runs never load it
+        from fgpbench.lp.highs import HighsSolver  # most runs never load it
 
         basis = self.basis
         if self._highs is None:
             self.has_outgrown = bool(basis.size[0] >= len(basis.inverse) - 1)
-            self._highs = Solver.beside(self)
+            self._highs = HighsSolver.beside(self)
             self._highs.start_from(basis.basic, basis.at_upper)
         status = self._highs.solve()
         if status == Status.OPTIMAL and not self.has_outgrown:
@@ -100,14 +100,14 @@ class KernelSolver(FloatSolver):
         optima = Optima.blank(series.count, self.n, np.float64)
         arrays, out = self._arrays(series, optima)
         if series.starts is not None:
-            optima.bookmarks.extend([_StoredBasis(self, stored) for stored in arrays.bases])
+            optima.saved_bases.extend([_StoredBasis(self, stored) for stored in arrays.bases])
         lp = 0
         while lp < series.count:
             first = lp
             if not self.has_outgrown:
                 self._highs = None
                 self._forget_optimum()
-                lp = solve_series(self.model, self.gauge, self.basis, self.work, arrays, first, out)
+                lp = solve_series(self.model, self.error_bounds, self.basis, self.work, arrays, first, out)
                 self.budget.lp_solves += lp - first
                 self.budget.iterations += sum(optima.iterations[first : lp + 1].tolist())
             if lp < series.count:
@@ -121,7 +121,7 @@ class KernelSolver(FloatSolver):
         self._forget_optimum()
         self.answer(series, lp, optima, self._hand_over)
         if series.starts is not None:
-            optima.bookmarks[lp] = self.bookmark()
+            optima.saved_bases[lp] = self.save_basis()
 
     def walk(self, changes: Changes, route: Route, first: int, out: Output) -> int:
         """From the last optimum, answer the route from `first` on. Returns the first position not answered."""
@@ -130,7 +130,7 @@ class KernelSolver(FloatSolver):
         if self._highs is not None:
             nearest = self.nearest_bounds()
             self.basis.primal[:] = np.where(self.basis.basic | np.isinf(nearest), self.primal, nearest)
-        position = reoptimise(self.model, self.gauge, self.basis, self.work, changes, route, first, out)
+        position = reoptimise(self.model, self.error_bounds, self.basis, self.work, changes, route, first, out)
         self.work.counts[DRIFTED] = 1
         return position
 
@@ -164,17 +164,17 @@ class KernelSolver(FloatSolver):
         )
         return arrays, out
 
-    def new_certificate(self, gauge: Gauge) -> "Certificate":
+    def new_certificate(self, error_bounds: ErrorBounds) -> "Certificate":
         if self._highs is not None:
-            return self._highs.new_certificate(gauge)
+            return self._highs.new_certificate(error_bounds)
         certificate = _KernelCertificate(self)
-        if gauge is not self.gauge:
-            certificate.judge_by(gauge)
+        if error_bounds is not self.error_bounds:
+            certificate.judge_by(error_bounds)
         return certificate
 
-    def bookmark(self) -> Bookmark:
+    def save_basis(self) -> SavedBasis:
         if self.has_outgrown and self._highs:
-            return self._highs.bookmark()
+            return self._highs.save_basis()
         stored = filled(self.n + self.m, AT_LOWER, np.int8)
         stored[self.basis.at_upper] = AT_UPPER
         stored[self.basis.basic] = BASIC
@@ -206,7 +206,7 @@ _repeated = lru_cache(maxsize=32)(filled)  # the kernel only reads these
 
 @dataclass(slots=True)
 class _StoredBasis:
-    """A bookmark that the kernel can read by itself."""
+    """A saved basis that the kernel can read by itself."""
 
     solver: KernelSolver
     stored: Codes
@@ -216,19 +216,19 @@ class _StoredBasis:
 
 
 class _KernelCertificate:
-    """The kernel certifies as it solves. Under another gauge it solves again, which takes no pivot."""
+    """The kernel certifies as it solves. Under other error bounds it solves again, which takes no pivot."""
 
     def __init__(self, solver: KernelSolver) -> None:
         self._solver = weakref.proxy(solver)  # which holds this. A cycle would keep its arrays for a long time
         self.entries = solver._entries
         self.basic = solver.basis.basic
-        self.is_sound = True
+        self.is_certified = True
 
-    def judge_by(self, gauge: Gauge) -> None:
-        self.is_sound = self._solver._run_once(gauge) == Status.OPTIMAL
-        if not self.is_sound:
+    def judge_by(self, error_bounds: ErrorBounds) -> None:
+        self.is_certified = self._solver._run_once(error_bounds) == Status.OPTIMAL
+        if not self.is_certified:
             self.entries[:] = np.inf
 
     def x_errors(self) -> Floats:
         solver = self._solver
-        return solver.gauge.errors[: solver.n].copy() if self.is_sound else np.full(solver.n, np.inf)
+        return solver.error_bounds.errors[: solver.n].copy() if self.is_certified else np.full(solver.n, np.inf)

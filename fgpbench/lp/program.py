@@ -55,7 +55,7 @@ class LinearProgram:
     point_size: int  # the first columns are the point. The rest are auxiliary: optima that differ in them are no tie
     precision: float = ROUNDING  # the relative error of its floats
     cancellation: Cancellation | None = None
-    is_wide: bool = False  # whether some terms dwarf their rows' constants
+    is_badly_scaled: bool = False  # whether some terms dwarf their rows' constants
 
     @classmethod
     def over(cls, matrix: Any, row_lower: Floats, row_upper: Floats, lower: Floats, upper: Floats) -> Self:
@@ -68,10 +68,10 @@ class LinearProgram:
         """The feasible set G."""
         program = cls.over(problem._rows, problem.row_lower, problem.row_upper, problem.lower, problem.upper)
         if isinstance(problem, ExactProblem):
-            return program.but(cost=rationals(program.cost), value=problem.entries)
+            return program.replace(cost=rationals(program.cost), value=problem.entries)
         return program
 
-    def but(self, **changes: Any) -> Self:
+    def replace(self, **changes: Any) -> Self:
         """`dataclasses.replace`, several times faster. A model is built by a dozen of these."""
         program = object.__new__(type(self))
         object.__setattr__(program, "__dict__", vars(self) | changes)
@@ -88,7 +88,7 @@ class LinearProgram:
         return self._converted(rationals)
 
     def _converted(self, convert: Callable[[Numbers], Any]) -> Self:
-        return self.but(**{name: convert(getattr(self, name)) for name in _NUMERIC_FIELDS})
+        return self.replace(**{name: convert(getattr(self, name)) for name in _NUMERIC_FIELDS})
 
     @property
     def column_count(self) -> int:
@@ -126,7 +126,7 @@ class LinearProgram:
     def on_columns(self, columns: Indices) -> Self:
         """The same rows, without the other columns. `columns` must rise."""
         kept = np.isin(self.index, columns)
-        return self.but(
+        return self.replace(
             cost=self.cost[columns],
             lower=self.lower[columns],
             upper=self.upper[columns],
@@ -140,7 +140,7 @@ class LinearProgram:
         self, count: int, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf, cost: ArrayLike = 0.0
     ) -> tuple[Self, Indices]:
         """Add empty columns, and give their numbers."""
-        program = self.but(
+        program = self.replace(
             cost=_extended(self.cost, cost, count),
             lower=_extended(self.lower, lower, count),
             upper=_extended(self.upper, upper, count),
@@ -175,7 +175,7 @@ class LinearProgram:
         dense = np.array(like(value, dense), order="C")
         old = self.start, self.index, self.value
         size = write_appended(dense, columns, like(value, values), old, (start, index, value))
-        program = self.but(
+        program = self.replace(
             row_lower=_extended(self.row_lower, lower, count),
             row_upper=_extended(self.row_upper, upper, count),
             start=start,

@@ -14,7 +14,7 @@ from fgpbench.model.arrays import Codes, Flags, Floats, Indices, Numbers
 from fgpbench.model.rationals import like
 from fgpbench.model.status import SolveBudget, Status
 
-Bookmark = Callable[[], None]  # returns a solver to a basis
+SavedBasis = Callable[[], None]  # returns a solver to a basis
 
 _OPTIMAL = int(Status.OPTIMAL)  # NumPy compares with a plain number several times faster
 _NO_INDICES = np.empty(0, np.int32)
@@ -36,9 +36,9 @@ class Series:
     bounded: Indices = field(default_factory=lambda: _NO_INDICES)  # columns, and rows numbered after the last column
     lower: Numbers = field(default_factory=_nothing)
     upper: Numbers = field(default_factory=_nothing)
-    starts: Sequence[Bookmark] | None = None  # by default each LP starts from the basis of the one before
+    starts: Sequence[SavedBasis] | None = None  # by default each LP starts from the basis of the one before
 
-    # What the certificate must allow for, as in `LiveModel.set_hidden_terms` and `allow_for`.
+    # What the certificate must allow for, as in `SimplexSolver.set_hidden_terms` and `allow_for`.
     hidden_terms: Floats = field(default_factory=_nothing)
     cost_error: Floats = field(default_factory=_nothing)
     entry_error: Floats | float = 0.0
@@ -77,8 +77,8 @@ class Optima:
     may_be_tied: Flags
     iterations: Indices
     by_highs: Flags
-    doubts: dict[int, str]  # by LP, where its status is not proved
-    bookmarks: list[Bookmark]  # of the bases at which they ended, if the series has `starts`
+    uncertified: dict[int, str]  # by LP, where its status is not proved
+    saved_bases: list[SavedBasis]  # of the bases at which they ended, if the series has `starts`
 
     @classmethod
     def blank(cls, count: int, column_count: int, dtype: DTypeLike) -> Self:
@@ -91,8 +91,8 @@ class Optima:
             may_be_tied=np.zeros(count, dtype=bool),
             iterations=np.zeros(count, np.int32),
             by_highs=np.zeros(count, dtype=bool),
-            doubts={},
-            bookmarks=[],
+            uncertified={},
+            saved_bases=[],
         )
 
     @property
@@ -101,50 +101,50 @@ class Optima:
         return np.asarray(self.status == _OPTIMAL)
 
 
-class Accounts:
-    """For each scenario of a batch: what it has spent, and what floats have left in doubt."""
+class Effort:
+    """For each scenario of a batch: what it has spent, and what floats have left uncertified."""
 
     def __init__(self, count: int) -> None:
         self.iterations = np.zeros(count, np.int32)
         self.lp_solves = np.zeros(count, np.int32)
         self.by_highs = np.zeros(count, dtype=bool)
-        self.doubts: dict[int, str] = {}
+        self.uncertified: dict[int, str] = {}
         self.borrowed_seconds = 0.0  # of all the scenarios: work that another method has done for them
 
     def add(self, other: Self) -> None:
-        """Book further work on the same scenarios."""
+        """Charge further work on the same scenarios."""
         self.iterations += other.iterations
         self.lp_solves += other.lp_solves
         self.by_highs |= other.by_highs
-        self.doubts = other.doubts | self.doubts
+        self.uncertified = other.uncertified | self.uncertified
 
     def charge(self, scenarios: Numbers, optima: Optima) -> None:
-        """Book a series, whose LP i belongs to scenarios[i]."""
-        _book(scenarios, optima.iterations, optima.by_highs, (self.iterations, self.lp_solves, self.by_highs))
-        for position, cause in optima.doubts.items():
-            self.doubts.setdefault(int(scenarios[position]), cause)
+        """Charge a series, whose LP i belongs to scenarios[i]."""
+        _charge(scenarios, optima.iterations, optima.by_highs, (self.iterations, self.lp_solves, self.by_highs))
+        for position, cause in optima.uncertified.items():
+            self.uncertified.setdefault(int(scenarios[position]), cause)
 
     @contextmanager
-    def booking(self, scenario: int, budget: SolveBudget) -> Iterator[None]:
-        """Book to one scenario what single solves spend inside, and any doubt that they note in the budget."""
+    def charging(self, scenario: int, budget: SolveBudget) -> Iterator[None]:
+        """Charge one scenario with what single solves spend inside, and with what they flag as uncertified."""
         iterations = budget.iterations
         lp_solves = budget.lp_solves
-        budget.doubt = None
+        budget.uncertified = None
         yield
         self.iterations[scenario] += budget.iterations - iterations
         self.lp_solves[scenario] += budget.lp_solves - lp_solves
-        if budget.doubt is not None:
-            self.doubts.setdefault(int(scenario), budget.doubt)
-        budget.doubt = None
+        if budget.uncertified is not None:
+            self.uncertified.setdefault(int(scenario), budget.uncertified)
+        budget.uncertified = None
 
-    def note_doubt(self, scenarios: Numbers, cause: str) -> None:
+    def flag_uncertified(self, scenarios: Numbers, cause: str) -> None:
         for scenario in scenarios.tolist():
-            self.doubts.setdefault(scenario, cause)
+            self.uncertified.setdefault(scenario, cause)
 
 
 @kernel
-def _book(scenarios: Numbers, pivots: Indices, is_by_highs: Flags, accounts: tuple[Indices, Indices, Flags]) -> None:
-    iterations, lp_solves, by_highs = accounts
+def _charge(scenarios: Numbers, pivots: Indices, is_by_highs: Flags, effort: tuple[Indices, Indices, Flags]) -> None:
+    iterations, lp_solves, by_highs = effort
     for lp in range(len(scenarios)):
         iterations[scenarios[lp]] += pivots[lp]
         lp_solves[scenarios[lp]] += 1

@@ -6,39 +6,31 @@ An LP for linear objectives. For ratios: sequential LPs from the `shih` point, o
 """
 
 from dataclasses import replace
-from typing import Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from fgpbench.algorithms.global_search import scip_seconds, search_globally
 from fgpbench.algorithms.ratio_columns import ratio_columns
-from fgpbench.algorithms.scenario_loop import Solve, one_by_one, settled
+from fgpbench.algorithms.scenario_loop import Solve, certified, one_by_one
 from fgpbench.algorithms.sum_of_ratios import SumOfRatios
-from fgpbench.lp.bilinear import require_scip
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.series import Series
 from fgpbench.methods import shih
-from fgpbench.methods.method import Method, always
+from fgpbench.methods.method import LIMITS_AND_WINDOWS, Method
 from fgpbench.model.arrays import Floats, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import SolveBudget
-from fgpbench.procedure.goal_model import with_window_rows
+from fgpbench.procedure.goal_program import with_window_rows
 
 
 class CompensatoryOptions(Options):
     gamma: float = Field(0.5, ge=0, le=1, description="the weight of the least membership; the mean has the rest")
     exact: bool = Field(False, description="solve ratios globally, with SCIP")
     time_limit: float = Field(60.0, gt=0, description="seconds that SCIP may spend on a scenario")
-
-    @model_validator(mode="after")
-    def _installed(self) -> Self:
-        if self.exact:
-            require_scip("exact = true")
-        return self
 
 
 def _search(instance: Instance, gamma: float, scales: Floats, budget: SolveBudget) -> SumOfRatios:
@@ -95,14 +87,16 @@ def _solve_linear(
 ) -> Points:
     share = (1 - options.gamma) / (len(instance.goals) + len(instance.decision))
 
-    def solve_on(twin: Instance) -> Solve:
+    def solve_on(prepared: Instance) -> Solve:
         def solve(scenario: Scenario) -> Proposal:
-            found = _search(twin, options.gamma, np.array([scenario.tolerance]), budget).linear_optimum(share or 1.0)
+            found = _search(prepared, options.gamma, np.array([scenario.tolerance]), budget).linear_optimum(
+                share or 1.0
+            )
             return replace(found, z=1 - (found.z or 0), gap=0.0 if options.exact else None)
 
         return solve
 
-    return one_by_one(instance, scenarios, budget, settled(instance, budget, solve_on))
+    return one_by_one(instance, scenarios, budget, certified(instance, budget, solve_on))
 
 
 def optimal_face(
@@ -117,8 +111,7 @@ METHOD = Method(
     uses=("tolerance",),
     options=CompensatoryOptions,
     solve_batch=solve_batch,
-    enforces_limits=always,
-    enforces_windows=always,
+    imposes=LIMITS_AND_WINDOWS,
     optimal_face=optimal_face,
-    branches_and_bounds=lambda options: options.exact,
+    needs=lambda options: ("scip",) if options.exact else (),
 )

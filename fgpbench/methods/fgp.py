@@ -1,4 +1,4 @@
-"""Fuzzy goal programming: model (3.13) of Abo-Sinna and Baky (2010), with the cost on the shortfalls.
+"""Fuzzy goal programming, steps 9 and 10: model (3.13) of Abo-Sinna and Baky (2010), with the cost on the shortfalls.
 
 minimise    sum w_k D-_k + sum (vL_j eL_j + vR_j eR_j)
 subject to  x in G    D-_k >= S_k(x)    0 <= D-_k <= D_k(x)
@@ -10,19 +10,20 @@ and v_j = q / (m t_j).
 
 from pydantic import Field
 
-from fgpbench.methods.method import EVERY_AXIS, Method
+from fgpbench.methods.method import EVERY_AXIS, LIMITS_AND_WINDOWS, Method
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
-from fgpbench.procedure.goal_model import GoalProgram, shortfall_model
+from fgpbench.procedure.goal_program import GoalProgram, shortfall_model
 
 
 class FgpOptions(Options):
-    hard_limits: bool = Field(True, description="false lets objectives pass their limits, and moves their tolerances")
+    hard_limits: bool = Field(
+        True, description="false lets objectives be worse than their limits, and variables leave their windows"
+    )
 
 
 def build(instance: Instance, options: FgpOptions) -> GoalProgram:
-    limited = instance.active if options.hard_limits else instance.active[:0]
-    return shortfall_model(instance, limited, windows=options.hard_limits)
+    return shortfall_model(instance, limits=options.hard_limits, windows=options.hard_limits)
 
 
 METHOD = Method(
@@ -30,6 +31,5 @@ METHOD = Method(
     uses=EVERY_AXIS,
     goal_program=build,
     options=FgpOptions,
-    enforces_limits=lambda options: options.hard_limits,
-    enforces_windows=lambda options: options.hard_limits,
+    imposes=lambda options: LIMITS_AND_WINDOWS if options.hard_limits else (),
 )

@@ -4,14 +4,11 @@ minimise    sum w_k (1 - mu_k(x)) + the cost of the moves
 subject to  x in G, and the limits, decision goals and windows of `fgp`
 """
 
-from typing import Self
-
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from fgpbench.algorithms.global_search import scip_seconds, search_globally
 from fgpbench.algorithms.true_shortfall import linear_optima, local_optima
-from fgpbench.lp.bilinear import require_scip
-from fgpbench.methods.method import EVERY_AXIS, Method, always
+from fgpbench.methods.method import EVERY_AXIS, LIMITS_AND_WINDOWS, Method
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points
@@ -21,11 +18,6 @@ from fgpbench.model.status import SolveBudget, Status
 
 class ExactOptions(Options):
     time_limit: float = Field(60.0, gt=0, description="seconds that SCIP may spend on a scenario")
-
-    @model_validator(mode="after")
-    def _installed(self) -> Self:
-        require_scip("this method")
-        return self
 
 
 def solve_batch(instance: Instance, scenarios: Scenarios, options: ExactOptions, budget: SolveBudget) -> Points:
@@ -42,8 +34,7 @@ METHOD = Method(
     uses=EVERY_AXIS,
     options=ExactOptions,
     solve_batch=solve_batch,
-    enforces_limits=always,
-    enforces_windows=always,
+    imposes=LIMITS_AND_WINDOWS,
     optimal_face=lambda instance, scenario, options, budget: linear_optima(instance, scenario, budget),
-    branches_and_bounds=always,
+    needs=("scip",),
 )

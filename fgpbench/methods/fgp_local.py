@@ -7,7 +7,7 @@ Each step lowers that cost, so the answer is never worse than the point of `fgp`
 """
 
 from fgpbench.algorithms.true_shortfall import linear_optima, local_optima
-from fgpbench.methods.method import EVERY_AXIS, Method, always
+from fgpbench.methods.method import EVERY_AXIS, LIMITS_AND_WINDOWS, Method
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points
@@ -21,10 +21,9 @@ def solve_batch(instance: Instance, scenarios: Scenarios, options: Options, budg
 
 
 METHOD = Method(
-    summary="FGP on the true ratios, by a local search from the point of fgp",
+    summary="FGP on the true ratios, by a local search from the solution of fgp",
     uses=EVERY_AXIS,
     solve_batch=solve_batch,
-    enforces_limits=always,
-    enforces_windows=always,
+    imposes=LIMITS_AND_WINDOWS,
     optimal_face=lambda instance, scenario, options, budget: linear_optima(instance, scenario, budget),
 )

@@ -3,7 +3,7 @@
 minimise    the largest of p_k (1 - mu_k(x)) and q (1 - mu_j(x_j))
 subject to  x in G, the limits and the windows
 
-Ties go to a point that no other betters. At p = 1 and q = 1, z is 1 less the z of `shih`.
+Ties go to a Pareto optimal solution. At p = 1 and q = 1, z is 1 less the z of `shih`.
 """
 
 import numpy as np
@@ -12,8 +12,8 @@ from fgpbench.algorithms.batch_loop import all_at_once
 from fgpbench.algorithms.max_min.model import Criteria
 from fgpbench.algorithms.max_min.search import MaxMin
 from fgpbench.algorithms.polish import polish
-from fgpbench.lp.series import Accounts
-from fgpbench.methods.method import EVERY_AXIS, Method, always
+from fgpbench.lp.series import Effort
+from fgpbench.methods.method import EVERY_AXIS, LIMITS_AND_WINDOWS, Method
 from fgpbench.model.arrays import Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
@@ -30,15 +30,15 @@ def solve_batch(instance: Instance, scenarios: Scenarios, options: Options, budg
     )
     scales = scenarios.column("tolerance")
 
-    def solve_on(twin: Instance) -> Work[Points]:
-        model = MaxMin(twin, budget, weighted=True)
+    def solve_on(prepared: Instance) -> Work[Points]:
+        model = MaxMin(prepared, budget, weighted=True)
 
-        def solve(rows: Numbers, accounts: Accounts) -> Points:
+        def solve(rows: Numbers, effort: Effort) -> Points:
             weights = model.ratios.numbers(all_weights[rows])
             heaviest = weights.max(axis=1)
             shares = weights / np.where(heaviest > 0, heaviest, 1)[:, None]
             criteria = Criteria.weighted(shares, model.ratios.numbers(scales[rows]))
-            found = model.minimise(criteria, None, np.arange(len(rows)), accounts)
+            found = model.minimise(criteria, None, np.arange(len(rows)), effort)
             points = found.as_points()
             points.z[found.has_point] = floats(heaviest[found.has_point] * found.theta[found.has_point])
             return points
@@ -54,7 +54,6 @@ METHOD = Method(
     summary="The least possible largest weighted shortfall, exact on ratios",
     uses=EVERY_AXIS,
     solve_batch=solve_batch,
-    enforces_limits=always,
-    enforces_windows=always,
-    takes_weighting=False,
+    imposes=LIMITS_AND_WINDOWS,
+    supports=(),
 )

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from fgpbench.methods.method import EVERY_AXIS, Method, never
+from fgpbench.methods.method import EVERY_AXIS, Method
 from fgpbench.model.arrays import Indices
 from fgpbench.model.instance import Instance
 from fgpbench.model.weighting import PAPER
 from fgpbench.procedure.goal_costs import linearised_shortfall_costs, move_costs
-from fgpbench.procedure.goal_model import (
+from fgpbench.procedure.goal_program import (
     GoalProgram,
     goal_region,
     labelled,
@@ -45,7 +45,7 @@ def printed_model(instance: Instance, objectives: Indices) -> GoalProgram:
         weighted=over,
         objectives=objectives,
         unit_costs=linearised_shortfall_costs(as_printed)[objectives],
-        least_per_membership=instance.denominator_floors[objectives],
+        least_per_membership=instance.least_denominators[objectives],
         move_costs=replace(one_sided, at_scale_one=both_sides),
         windows=False,
         column_names=columns,
@@ -54,10 +54,9 @@ def printed_model(instance: Instance, objectives: Indices) -> GoalProgram:
 
 
 METHOD = Method(
-    summary="The paper's model (3.13) as printed, which charges for beating a goal",
+    summary="Model (3.13) of Abo-Sinna and Baky as printed, which charges for beating a goal",
     uses=EVERY_AXIS,
     goal_program=lambda instance, options: printed_model(instance, instance.active),
-    enforces_limits=never,
-    enforces_windows=never,
-    takes_weighting=False,
+    imposes=(),
+    supports=(),
 )

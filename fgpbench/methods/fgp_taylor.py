@@ -8,13 +8,13 @@ import numpy as np
 
 from fgpbench.errors import InputError
 from fgpbench.lp.ratios import Ratio, difference
-from fgpbench.methods.method import EVERY_AXIS, Method, always, never
+from fgpbench.methods.method import EVERY_AXIS, Method
 from fgpbench.model.arrays import Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.rationals import is_missing
 from fgpbench.procedure.goal_costs import move_costs, true_shortfall_costs
-from fgpbench.procedure.goal_model import GoalProgram, goal_region, labelled, with_cancellation
+from fgpbench.procedure.goal_program import GoalProgram, goal_region, labelled, with_cancellation
 
 
 def _expansion_points(instance: Instance) -> Numbers:
@@ -25,8 +25,8 @@ def _expansion_points(instance: Instance) -> Numbers:
         if is_missing(points[row]).any():
             if problem.denominators[k].any():
                 raise InputError(
-                    f"objective {problem.objectives[k]}: its best on G is never reached, so `fgp-taylor` has no point "
-                    "at which to expand it. Bound the variables, or choose another method"
+                    f"objective {problem.objectives[k]}: its best value is never attained, so `fgp-taylor` has no "
+                    "point at which to expand it. Bound the variables, or choose another method"
                 )
             points[row] = instance.feasible_point  # a linear objective is its own expansion anywhere
     return points
@@ -70,7 +70,6 @@ METHOD = Method(
     summary="FGP with each membership expanded to first order at its payoff point",
     uses=EVERY_AXIS,
     goal_program=build,
-    needs_payoff=True,
-    enforces_limits=never,
-    enforces_windows=always,
+    needs=("payoff",),
+    imposes=("windows",),
 )

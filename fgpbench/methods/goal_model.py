@@ -15,7 +15,7 @@ from fgpbench.errors import InputError, unknown
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import like, number_like
 from fgpbench.procedure.goal_costs import typical_denominators
-from fgpbench.procedure.goal_model import GoalProgram, labelled, shortfall_model
+from fgpbench.procedure.goal_program import GoalProgram, labelled, shortfall_model
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,14 +30,24 @@ class GoalModel:
 
     Its columns are the problem's variables, one shortfall D-_k >= (1 - mu_k(x)) D_k(x) for each objective, and those
     that you add. It minimises their costs, plus that of the leader's moves. fgpbench puts in each scenario's
-    priorities, tolerance scale and decision weight, so the function is not called for every scenario.
+    priorities, tolerance multiplier and decision weight, so the function is not called for every scenario.
 
     Args:
         instance: The instance that the `goal_model` function was given.
-        hard_limits: False lets objectives pass their limits, and moves their tolerances.
+        hard_limits: False lets objectives be worse than their limits, and variables leave their windows.
 
     Attributes:
         objectives: The names of the objectives that have a shortfall: all that are not constant on G.
+
+    Examples:
+        >>> import fgpbench
+        >>> problem = fgpbench.load_problem("export-profit")
+        >>> def capped(instance, options):
+        ...     model = fgpbench.GoalModel(instance)
+        ...     model.add_row("cap", {"x2": 1}, upper=2)
+        ...     return model
+        >>> fgpbench.solve(problem, fgpbench.Method(goal_model=capped)).x_by_name["x2"] <= 2
+        True
     """
 
     def __init__(self, instance: Instance, *, hard_limits: bool = True) -> None:
@@ -184,10 +194,9 @@ class GoalModel:
         return names.index(name)
 
 
-def goal_program_of(model: GoalModel, twin: Instance) -> GoalProgram:
-    """Apply the record to the model of `fgp` on `twin`: the model's instance, in either arithmetic."""
-    limited = twin.active if model._hard_limits else twin.active[:0]
-    base = shortfall_model(twin, limited, windows=model._hard_limits)
+def goal_program_of(model: GoalModel, prepared: Instance) -> GoalProgram:
+    """Apply the record to the model of `fgp` on the model's instance, in either arithmetic."""
+    base = shortfall_model(prepared, limits=model._hard_limits, windows=model._hard_limits)
     return _with_costs(_with_rows_and_columns(base, model), model)
 
 

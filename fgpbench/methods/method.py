@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Literal, TypeVar
 
 from fgpbench.algorithms.goal_sweep import optimal_set, sweep_goal_model
 from fgpbench.algorithms.scenario_loop import one_by_one
@@ -19,22 +19,20 @@ from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
 from fgpbench.model.scenarios import DECISION_WEIGHT, LIMIT_SCALE, TOLERANCE, WEIGHTS, Scenario, Scenarios
 from fgpbench.model.status import SolveBudget
-from fgpbench.procedure.goal_model import GoalProgram, full_lp, full_lp_names
+from fgpbench.procedure.goal_program import GoalProgram, full_lp, full_lp_names
 from fgpbench.procedure.prepare import in_floats
 from fgpbench.tracebacks import call_user_code
 
 EVERY_AXIS = (WEIGHTS, TOLERANCE.name, DECISION_WEIGHT.name)
 _DEFAULT_AXES = (WEIGHTS, TOLERANCE.name)
 
-Ability = Callable[[Any], bool]  # of the method's options
+Need = Literal["payoff", "scip"]  # the payoff points; the extra `exact`
+Feature = Literal["weighting", "export", "sensitivity"]
+Imposed = Literal["limits", "windows"]
+LIMITS_AND_WINDOWS: tuple[Imposed, ...] = ("limits", "windows")
 
-
-def always(options: Any) -> bool:
-    return True
-
-
-def never(options: Any) -> bool:
-    return False
+T = TypeVar("T")
+Declared = tuple[T, ...] | Callable[[Any], tuple[T, ...]]  # for any options, or as a function of them
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +53,14 @@ class Method:
         name: Its name in results, where it is passed as an object. One from a file or an entry point takes that name.
 
     The other fields serve the built-in methods, and may change.
+
+    Examples:
+        >>> import fgpbench
+        >>> problem = fgpbench.load_problem("export-profit")
+        >>> def any_solution(instance, scenario, options):
+        ...     return fgpbench.Proposal("feasible", x=instance.feasible_point)
+        >>> fgpbench.solve(problem, fgpbench.Method(solve=any_solution)).method
+        'any_solution'
     """
 
     summary: str = ""
@@ -73,11 +79,10 @@ class Method:
     export_lp: Callable[[Instance, Scenario, Any], NamedModel] | None = None
     optimal_face: Callable[[Instance, Scenario, Any, SolveBudget], LinearProgram] | None = None
 
-    # What can make its model infeasible, so that `solve` can say which. None if that is not known.
-    enforces_limits: Ability | None = None
-    enforces_windows: Ability = never
-    branches_and_bounds: Ability = never
-    takes_weighting: bool = True  # False where the weighting would change nothing
+    # `Variant` reads these under a method's options, and refuses what cannot be done.
+    needs: Declared[Need] = ()
+    supports: tuple[Feature, ...] = ("weighting",)  # an `export_lp` and a `goal_program` add their features
+    imposes: Declared[Imposed] | None = None  # what can make its model infeasible. None if that is not known
 
     def __post_init__(self) -> None:
         for field in ("solve", "goal_model"):
@@ -107,6 +112,11 @@ class Method:
         object.__setattr__(self, "optimal_face", optimal_face)
 
     @property
+    def features(self) -> set[Feature]:
+        implied: dict[Feature, object] = {"export": self.export_lp, "sensitivity": self.goal_program}
+        return {*self.supports, *filter(implied.get, implied)}
+
+    @property
     def axes(self) -> tuple[str, ...]:
         """Every axis that it is swept over: those that it uses, and the limit scale."""
         return tuple(dict.fromkeys([*self.uses, LIMIT_SCALE.name]))
@@ -114,7 +124,7 @@ class Method:
     def propose(self, instance: Instance, scenarios: Scenarios, options: Any, budget: SolveBudget) -> Points:
         """One answer for each scenario, by whichever of its three forms the method has. Not public."""
         if (build := self.goal_program) is not None:
-            limited_build = time_limited(lambda twin: build(twin, options), budget.time_limit)
+            limited_build = time_limited(lambda prepared: build(prepared, options), budget.time_limit)
             return sweep_goal_model(instance, limited_build, scenarios, budget)
         if self.solve_batch is not None:
             return self.solve_batch(instance, scenarios, options, budget)
@@ -134,7 +144,7 @@ class Method:
 
 
 def _axes_named(uses: str | Iterable[str]) -> tuple[str, ...]:
-    """A slip here would silently leave the method unswept. A lone name and an experiment's plurals are understood."""
+    """A typo here would silently leave the method unswept. A lone name and an experiment's plurals are understood."""
     known = (*EVERY_AXIS, LIMIT_SCALE.name)
     spellings = {spelling: axis for axis in known for spelling in (axis, f"{axis}s")}
     names = [uses] if isinstance(uses, str) else list(uses)
@@ -144,8 +154,8 @@ def _axes_named(uses: str | Iterable[str]) -> tuple[str, ...]:
     return tuple(spellings.get(name, name) for name in names)
 
 
-def _users_goal_program(state: Callable[[Instance, Any], GoalModel], twin: Instance, options: Any) -> GoalProgram:
-    model = call_user_code(state, deepcopy(in_floats(twin)), deepcopy(options))
+def _users_goal_program(state: Callable[[Instance, Any], GoalModel], prepared: Instance, options: Any) -> GoalProgram:
+    model = call_user_code(state, deepcopy(in_floats(prepared)), deepcopy(options))
     if not isinstance(model, GoalModel):
         raise FgpbenchError(f"the method's `goal_model` must return a GoalModel, not a {type(model).__name__}")
-    return goal_program_of(model, twin)
+    return goal_program_of(model, prepared)

@@ -15,8 +15,8 @@ from pydantic import Field, field_validator
 from fgpbench.algorithms.batch_loop import all_at_once
 from fgpbench.algorithms.max_min.model import Criteria, MaxMinPoints
 from fgpbench.algorithms.max_min.search import MaxMin
-from fgpbench.lp.series import Accounts
-from fgpbench.methods.method import Method, always
+from fgpbench.lp.series import Effort
+from fgpbench.methods.method import Method
 from fgpbench.model.arrays import Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
@@ -46,9 +46,9 @@ class _Bisection:
         self._ratios = self._model.ratios
         self._least, self._most = options.ratio
 
-    def __call__(self, rows: Numbers, accounts: Accounts) -> Points:
+    def __call__(self, rows: Numbers, effort: Effort) -> Points:
         ratios = self._ratios
-        nearest = last = self._model.minimise(Criteria.plain(ratios, np.zeros(1)), None, _ONLY, accounts)
+        nearest = last = self._model.minimise(Criteria.plain(ratios, np.zeros(1)), None, _ONLY, effort)
         if not nearest.has_point[0]:
             return nearest.as_points()
         if not ratios.instance.problem.follower_count:  # there is nobody to balance against
@@ -60,7 +60,7 @@ class _Bisection:
         rounds = 0
         while high - low > DELTA_TOL:
             rounds += 1
-            point = self._best_for_followers(delta, last, accounts)
+            point = self._best_for_followers(delta, last, effort)
             if point.has_point[0]:
                 last = point
                 quotient = self._quotient(point)
@@ -83,15 +83,15 @@ class _Bisection:
         points = _answer(nearest, rounds=rounds, accepted=False)
         points.status[:] = Status.FEASIBLE
         wanted = f"[{self._least:g}, {self._most:g}]"
-        points.explain(0, f"no delta brings followers / leader within {wanted}: this point is the nearest")
+        points.explain(0, f"no delta brings followers / leader within {wanted}: this solution is the nearest")
         return points
 
-    def _best_for_followers(self, delta: Number, start: MaxMinPoints, accounts: Accounts) -> MaxMinPoints:
+    def _best_for_followers(self, delta: Number, start: MaxMinPoints, effort: Effort) -> MaxMinPoints:
         model = self._model
         criteria = Criteria.for_some(
             ~model.is_leader, held_at=self._ratios.numbers([1 - delta]), widest=self._ratios.numbers([np.inf])
         )
-        return model.best_for_leader(model.minimise(criteria, start, _ONLY, accounts), np.ones(1), _ONLY, accounts)
+        return model.best_for_leader(model.minimise(criteria, start, _ONLY, effort), np.ones(1), _ONLY, effort)
 
     def _quotient(self, point: MaxMinPoints) -> float:
         """The followers' least membership over the leader's."""
@@ -107,7 +107,7 @@ def _answer(point: MaxMinPoints, *, rounds: int, accepted: bool | None) -> Point
 
 
 def solve_batch(instance: Instance, scenarios: Scenarios, options: SakawaOptions, budget: SolveBudget) -> Points:
-    only = all_at_once(instance, 1, budget, lambda twin: _Bisection(twin, options, budget))
+    only = all_at_once(instance, 1, budget, lambda prepared: _Bisection(prepared, options, budget))
     repeats = [(np.array([row]), only) for row in range(len(scenarios))]  # the same limit scale may be listed twice
     return Points.gathered(len(scenarios), len(instance.problem.variables), repeats)
 
@@ -117,5 +117,5 @@ METHOD = Method(
     uses=(),
     options=SakawaOptions,
     solve_batch=solve_batch,
-    enforces_limits=always,
+    imposes=("limits",),
 )

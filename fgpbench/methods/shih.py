@@ -10,23 +10,23 @@ from fgpbench.algorithms.max_min.plain import plain_max_min
 from fgpbench.algorithms.max_min.search import MaxMin
 from fgpbench.lp.program import LinearProgram, NamedModel
 from fgpbench.lp.ratios import difference
-from fgpbench.lp.series import Accounts
+from fgpbench.lp.series import Effort
 from fgpbench.lp.solver import MESSAGES
-from fgpbench.methods.method import Method, always
+from fgpbench.methods.method import LIMITS_AND_WINDOWS, Method
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import SolveBudget, Status, Unsolved
 from fgpbench.procedure.batches import Work
-from fgpbench.procedure.goal_model import labelled, shortfall_rows, with_window_rows
+from fgpbench.procedure.goal_program import labelled, shortfall_rows, with_window_rows
 
 
 def solve_batch(instance: Instance, scenarios: Scenarios, options: Options, budget: SolveBudget) -> Points:
     scales = scenarios.column("tolerance")
 
-    def solve_on(twin: Instance) -> Work[Points]:
-        return lambda rows, accounts: plain_max_min(twin, scales[rows], budget, accounts).as_points()
+    def solve_on(prepared: Instance) -> Work[Points]:
+        return lambda rows, effort: plain_max_min(prepared, scales[rows], budget, effort).as_points()
 
     return all_at_once(instance, len(scenarios), budget, solve_on)
 
@@ -34,7 +34,7 @@ def solve_batch(instance: Instance, scenarios: Scenarios, options: Options, budg
 def optimal_face(instance: Instance, scenario: Scenario, options: Options, budget: SolveBudget) -> LinearProgram:
     model = MaxMin(instance, budget)
     ratios = model.ratios
-    found = model.at_scales(np.array([scenario.tolerance]), np.arange(1), Accounts(1))
+    found = model.at_scales(np.array([scenario.tolerance]), np.arange(1), Effort(1))
     if not found.has_point[0]:
         raise Unsolved(Status.ERROR, MESSAGES[Status.ERROR])
     (theta,) = model.theta_with_slack(found.theta)
@@ -76,8 +76,7 @@ METHOD = Method(
     summary="Max-min of all memberships, exact on ratios",
     uses=("tolerance",),
     solve_batch=solve_batch,
-    enforces_limits=always,
-    enforces_windows=always,
+    imposes=LIMITS_AND_WINDOWS,
     optimal_face=optimal_face,
     export_lp=export_lp,
 )

@@ -12,8 +12,8 @@ from fgpbench.algorithms.batch_loop import all_at_once
 from fgpbench.algorithms.max_min.model import Criteria
 from fgpbench.algorithms.max_min.plain import plain_max_min
 from fgpbench.algorithms.max_min.search import MaxMin
-from fgpbench.lp.series import Accounts
-from fgpbench.methods.method import Method, always
+from fgpbench.lp.series import Effort
+from fgpbench.methods.method import LIMITS_AND_WINDOWS, Method
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
@@ -31,32 +31,32 @@ class InteractiveOptions(Options):
 
 
 def _negotiate(
-    instance: Instance, scales: Floats, options: InteractiveOptions, budget: SolveBudget, accounts: Accounts
+    instance: Instance, scales: Floats, options: InteractiveOptions, budget: SolveBudget, effort: Effort
 ) -> Points:
     """All scenarios go through each round together. `talking` numbers those whose leader has yet to accept."""
     model = MaxMin(instance, budget)
-    talking = np.arange(len(scales))
-    offers = model.best_for_leader(plain_max_min(instance, scales, budget, accounts), scales, talking, accounts)
+    negotiating = np.arange(len(scales))
+    offers = model.best_for_leader(plain_max_min(instance, scales, budget, effort), scales, negotiating, effort)
     rounds = np.ones(len(scales), np.int32)
     accepted = np.zeros(len(scales), dtype=bool)
     limits_unmet = np.zeros(len(scales), dtype=bool)
-    talking = talking[offers.has_point]
+    negotiating = negotiating[offers.has_point]
     for round_number in range(1, options.max_rounds + 1):
-        last = offers.take(talking)
-        accepted[talking] = model.leader_memberships(last) >= options.demand - ACCEPTANCE_TOL
-        goes_on = ~accepted[talking] & (last.status == Status.OPTIMAL)
-        talking = talking[goes_on]
+        last = offers.take(negotiating)
+        accepted[negotiating] = model.leader_memberships(last) >= options.demand - ACCEPTANCE_TOL
+        goes_on = ~accepted[negotiating] & (last.status == Status.OPTIMAL)
+        negotiating = negotiating[goes_on]
         fraction = (1 - model.ratios.number(options.step)) ** round_number
-        if not len(talking) or round_number == options.max_rounds or fraction < LEAST_LIMIT_FRACTION:
+        if not len(negotiating) or round_number == options.max_rounds or fraction < LEAST_LIMIT_FRACTION:
             break
-        rounds[talking] += 1
-        criteria = Criteria.plain(model.ratios, scales[talking], np.where(model.is_leader, fraction, 1))
-        found = model.minimise(criteria, last.take(goes_on), talking, accounts)
-        found = model.best_for_leader(found, scales[talking], talking, accounts)
-        limits_unmet[talking] = ~found.has_point & (found.status == Status.INFEASIBLE)
-        offers.status[talking] = np.where(limits_unmet[talking], Status.OPTIMAL, found.status)
-        talking = talking[found.has_point]
-        offers.put(talking, found.take(found.has_point))
+        rounds[negotiating] += 1
+        criteria = Criteria.plain(model.ratios, scales[negotiating], np.where(model.is_leader, fraction, 1))
+        found = model.minimise(criteria, last.take(goes_on), negotiating, effort)
+        found = model.best_for_leader(found, scales[negotiating], negotiating, effort)
+        limits_unmet[negotiating] = ~found.has_point & (found.status == Status.INFEASIBLE)
+        offers.status[negotiating] = np.where(limits_unmet[negotiating], Status.OPTIMAL, found.status)
+        negotiating = negotiating[found.has_point]
+        offers.put(negotiating, found.take(found.has_point))
 
     points = offers.as_points()
     points.rounds[offers.has_point] = rounds[offers.has_point]
@@ -71,8 +71,8 @@ def _negotiate(
 def solve_batch(instance: Instance, scenarios: Scenarios, options: InteractiveOptions, budget: SolveBudget) -> Points:
     scales = scenarios.column("tolerance")
 
-    def solve_on(twin: Instance) -> Work[Points]:
-        return lambda rows, accounts: _negotiate(twin, scales[rows], options, budget, accounts)
+    def solve_on(prepared: Instance) -> Work[Points]:
+        return lambda rows, effort: _negotiate(prepared, scales[rows], options, budget, effort)
 
     return all_at_once(instance, len(scenarios), budget, solve_on)
 
@@ -82,6 +82,5 @@ METHOD = Method(
     uses=("tolerance",),
     options=InteractiveOptions,
     solve_batch=solve_batch,
-    enforces_limits=always,
-    enforces_windows=always,
+    imposes=LIMITS_AND_WINDOWS,
 )

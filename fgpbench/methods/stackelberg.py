@@ -10,8 +10,6 @@ Ties go the leader's way.
 from dataclasses import replace
 from functools import cache
 
-import numpy as np
-
 from fgpbench.algorithms.equilibrium.conditions import sides_that_may_bind
 from fgpbench.algorithms.equilibrium.game import Follower, Game, collected, linear_sum
 from fgpbench.algorithms.equilibrium.search import best_equilibrium
@@ -19,7 +17,7 @@ from fgpbench.algorithms.global_search import scip_seconds
 from fgpbench.algorithms.scenario_loop import one_by_one
 from fgpbench.lp.ratios import Ratio
 from fgpbench.methods.fgp_exact import ExactOptions
-from fgpbench.methods.method import Method, always
+from fgpbench.methods.method import Method
 from fgpbench.model.arrays import Floats
 from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
@@ -28,14 +26,14 @@ from fgpbench.model.rationals import like
 from fgpbench.model.scenarios import WEIGHTS, Scenario, Scenarios
 from fgpbench.model.status import SolveBudget
 from fgpbench.procedure.goal_costs import typical_denominators
-from fgpbench.procedure.goal_model import shortfall_rows
+from fgpbench.procedure.goal_program import shortfall_rows
 
 
-def _weighted_shortfalls(instance: Instance, priorities: Floats, level: int) -> dict[int, Ratio]:
-    """p_k (1 - mu_k) = p_k S_k / D_k, for each objective of a level that costs anything."""
+def _weighted_shortfalls(instance: Instance, priorities: Floats, owner: int) -> dict[int, Ratio]:
+    """p_k (1 - mu_k) = p_k S_k / D_k, for each objective of a decision maker that costs anything."""
     problem = instance.problem
-    active = instance.active
-    own = active[(problem.objective_levels[active] == level) & (priorities[active] > 0)]
+    own = instance.active_of(owner)
+    own = own[priorities[own] > 0]
     return {
         k: replace(Ratio.of(problem, k), numerator=slopes, numerator_constant=constant).times(priority)
         for k, priority, slopes, constant in zip(
@@ -44,26 +42,26 @@ def _weighted_shortfalls(instance: Instance, priorities: Floats, level: int) -> 
     }
 
 
-def _follower(instance: Instance, priorities: Floats, level: int) -> Follower:
+def _follower(instance: Instance, priorities: Floats, owner: int) -> Follower:
     problem = instance.problem
-    first, *others = np.flatnonzero(problem.objective_levels == level).tolist()
+    first, *others = problem.hierarchy.objectives_of(owner).tolist()
     if others:
         typical = typical_denominators(instance)
-        shortfalls = _weighted_shortfalls(instance, priorities, level)
+        shortfalls = _weighted_shortfalls(instance, priorities, owner)
         cost = linear_sum(problem, [replace(term, denominator_constant=typical[k]) for k, term in shortfalls.items()])
     else:
         cost = Ratio.of(problem, first).times(problem.signs[first])
-    return Follower(columns=np.flatnonzero(problem.variable_levels == level).astype(np.int32), cost=cost)
+    return Follower(columns=problem.hierarchy.variables_of(owner), cost=cost)
 
 
 def _game(instance: Instance, priorities: Floats) -> Game:
     problem = instance.problem
-    shortfalls = _weighted_shortfalls(instance, priorities, level=0)
+    shortfalls = _weighted_shortfalls(instance, priorities, problem.hierarchy.leader)
     return Game(
         problem=problem,
         leader_terms=collected(problem, list(shortfalls.values())),
         leader_priorities=priorities[list(shortfalls)].tolist(),
-        followers=[_follower(instance, priorities, level) for level in range(1, problem.follower_count + 1)],
+        followers=[_follower(instance, priorities, owner) for owner in problem.hierarchy.followers],
     )
 
 
@@ -72,7 +70,7 @@ def solve_batch(instance: Instance, scenarios: Scenarios, options: ExactOptions,
 
     def solve(scenario: Scenario) -> Proposal:
         budget.deadline = min(budget.deadline, now() + scip_seconds(options, budget))
-        return best_equilibrium(instance, lambda twin: _game(twin, scenario.weights), may_bind(), budget)
+        return best_equilibrium(instance, lambda prepared: _game(prepared, scenario.weights), may_bind(), budget)
 
     return one_by_one(instance, scenarios, budget, solve)
 
@@ -82,7 +80,6 @@ METHOD = Method(
     uses=(WEIGHTS,),
     options=ExactOptions,
     solve_batch=solve_batch,
-    needs_payoff=True,
-    branches_and_bounds=always,
-    takes_weighting=False,
+    needs=("payoff", "scip"),
+    supports=(),
 )

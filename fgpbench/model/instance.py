@@ -1,10 +1,12 @@
 """A problem after steps 1 to 8: every goal, limit, decision and tolerance is known."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from fgpbench.model.arrays import Floats, Indices
+from fgpbench.model.goals import Goals
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats
 from fgpbench.thresholds import ROUNDING
@@ -39,6 +41,15 @@ class Instance:
         notes: What the user should know of the preparation.
 
     The other fields serve the built-in methods, and may change.
+
+    Examples:
+        >>> import fgpbench
+        >>> problem = fgpbench.load_problem("export-profit")
+        >>> def show_goals(instance, scenario, options):
+        ...     print(instance.goals.tolist())
+        ...     return fgpbench.Proposal("feasible", x=instance.feasible_point)
+        >>> answer = fgpbench.solve(problem, fgpbench.Method(solve=show_goals))
+        [13.5, 21.0]
     """
 
     problem: Problem
@@ -51,12 +62,12 @@ class Instance:
     worst: Floats
     payoff: Floats
     notes: tuple[str, ...] = ()
-    denominator_floors: Floats = field(default_factory=lambda: np.empty(0))  # a positive lower bound on each D_k over G
+    least_denominators: Floats = field(default_factory=lambda: np.empty(0))  # a positive lower bound on each D_k over G
     units: Floats = field(default_factory=lambda: np.empty(0))  # of each variable: 1, or its typical size if less
     precision: float = ROUNDING  # the relative error that the preparation leaves in a goal row
-    exact: "Instance | None" = None  # the same in rationals, where floats did not settle the preparation
-    is_wide: bool = False  # whether some terms dwarf their rows' constants, as with huge bounds
-    unproved: str | None = None  # why the preparation is not proved, where rationals did not settle it either
+    exact: "Instance | None" = None  # the same in rationals, where floats did not certify the preparation
+    is_badly_scaled: bool = False  # whether some terms dwarf their rows' constants, as with huge bounds
+    unproved: str | None = None  # why the preparation is not proved, where rationals did not prove it either
     best_points: Floats = field(default_factory=lambda: np.empty((0, 0)))  # where each `best` is reached, or NaN
     worst_points: Floats = field(default_factory=lambda: np.empty((0, 0)))
     view: View | None = None
@@ -71,6 +82,11 @@ class Instance:
         exact = floats(self.exact.spans)
         return np.where(np.abs(exact - spans) <= ROUNDING * np.abs(self.limits), exact, spans)
 
+    @cached_property
+    def fuzzy_goals(self) -> Goals:
+        """The goals, limits, decision and tolerances as one table. Not public."""
+        return Goals.of(self.problem, self.goals, self.spans, self.decision, self.tolerances)
+
     @property
     def decision_sizes(self) -> Floats:
         """What a move from each decision is small against. Not public."""
@@ -80,3 +96,8 @@ class Instance:
     def active(self) -> Indices:
         """The numbers, as int32, of the objectives that are not constant on G. Only they have goal rows."""
         return self.spans.nonzero()[0].astype(np.int32)
+
+    def active_of(self, owner: int) -> Indices:
+        """Those of one decision maker. Not public."""
+        active = self.active
+        return active.compress(self.problem.hierarchy.objective_owners.take(active) == owner)

@@ -14,15 +14,19 @@ class Options(BaseModel):
     An instance is frozen, and has each option as an attribute. Unknown keys, NaN, infinity, and true or false in
     place of a number are refused.
 
-    Example:
-        class KnapsackOptions(Options):
-            fill: float = pydantic.Field(0.5, gt=0, le=1, description="Capacity, as a share of the total weight")
-
     Args:
         **data: A value for each option that is not left to its default.
 
     Raises:
         pydantic.ValidationError: A value is refused. `read` gives an `InputError` in its place.
+
+    Examples:
+        >>> from pydantic import Field
+        >>> from fgpbench import Options
+        >>> class KnapsackOptions(Options):
+        ...     fill: float = Field(0.5, gt=0, le=1, description="Capacity, as a share of the total weight")
+        >>> KnapsackOptions.read({"fill": 0.8})
+        KnapsackOptions(fill=0.8)
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)

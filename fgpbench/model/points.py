@@ -33,6 +33,11 @@ class Proposal:
         accepted: Whether its simulated leader accepted.
         lp_solves: How many LPs it solved.
         engine: Who answered. Leave it as it is.
+
+    Examples:
+        >>> from fgpbench import Proposal
+        >>> Proposal("infeasible", message="the windows are too narrow").x is None
+        True
     """
 
     status: Literal["optimal", "feasible", "infeasible", "limit", "error"]

@@ -24,7 +24,7 @@ class Axis:
     most: float
 
 
-TOLERANCE = Axis(name="tolerance", key="tolerances", noun="tolerance scale", default=1.0, least=1e-9, most=1e9)
+TOLERANCE = Axis(name="tolerance", key="tolerances", noun="tolerance multiplier", default=1.0, least=1e-9, most=1e9)
 DECISION_WEIGHT = Axis(
     name="decision_weight", key="decision_weights", noun="decision weight", default=1.0, least=0.0, most=1e12
 )
@@ -41,6 +41,12 @@ class Scenario:
         tolerance: The scale s, a float above 0, by which every tolerance is multiplied.
         decision_weight: q, a float from 0 up, by which the cost of every decision goal is multiplied.
         limit_scale: r, a float above 0. The instance that comes with the scenario has its limits scaled already.
+
+    Examples:
+        >>> import numpy as np
+        >>> from fgpbench import Scenario
+        >>> Scenario(weights=np.array([3.0, 1.0]), tolerance=2.0).decision_weight
+        1.0
     """
 
     weights: Floats
@@ -84,7 +90,7 @@ class Scenarios:
 
     @property
     def scales(self) -> Floats:
-        """The tolerance scale of each setting."""
+        """The tolerance multiplier of each setting."""
         return self.settings[TOLERANCE.name]
 
     @property

@@ -61,6 +61,13 @@ class Sensitivity:
         least_scales: For "tolerance" and "limit_scale": the least scale at which the model has a point. It is 0 if
             there is one at every scale, and None if at none.
         notes: What the user should know of the preparation.
+
+    Examples:
+        >>> import fgpbench
+        >>> problem = fgpbench.load_problem("export-profit")
+        >>> piece = fgpbench.sensitivity(problem).present["leader"]
+        >>> piece.start <= 1 < piece.end
+        True
     """
 
     instance: str
@@ -106,9 +113,9 @@ def least_scale_sentences(result: Sensitivity) -> list[str]:
     sentences = []
     for axis, least in result.least_scales.items():
         if least is None:
-            sentences.append(f"No {_NOUNS[axis]} alone gives the model a point.")
+            sentences.append(f"No {_NOUNS[axis]} alone makes the model feasible.")
         elif least == 0:
-            sentences.append(f"The model has a point at every {_NOUNS[axis]}.")
+            sentences.append(f"The model is feasible at every {_NOUNS[axis]}.")
         else:
             sentences.append(f"The least feasible {_NOUNS[axis]} is {least:g}.")
     return sentences

@@ -33,36 +33,36 @@ class Unsolved(RunError):
         self.status = Status.ERROR if status == Status.UNBOUNDED else status
 
 
-class Unaffordable(RunError):
-    """Rational arithmetic ran out of its allowance."""
+class ExactWorkLimitError(RunError):
+    """Rational arithmetic reached its work limit."""
 
 
 @dataclass
 class SolveBudget:
-    """What one scenario may spend, what it has spent, and what floats have left in doubt. Its solvers share it."""
+    """What one scenario may spend, what it has spent, and what floats have left uncertified. Its solvers share it."""
 
     engine: EngineChoice = "auto"
     time_limit: float = math.inf
     iterations: int = 0
     lp_solves: int = 0
     deadline: float = math.inf
-    doubt: str | None = None  # the first thing that floats did not settle
+    uncertified: str | None = None  # the first thing that floats did not certify
     rational_work: float = 0.0  # in operations on short rationals, so that no timing decides an answer
 
-    def note_doubt(self, cause: str) -> None:
-        self.doubt = self.doubt or cause
+    def flag_uncertified(self, cause: str) -> None:
+        self.uncertified = self.uncertified or cause
 
     def spend_on_rationals(self, operations: float) -> None:
         self.rational_work += operations
         if self.rational_work > MOST_RATIONAL_WORK:
-            raise Unaffordable(TOO_LARGE)
+            raise ExactWorkLimitError(TOO_LARGE)
         if self.seconds_left() < 0:
-            raise Unaffordable("the time limit was reached in rational arithmetic")
+            raise ExactWorkLimitError("the time limit was reached in rational arithmetic")
 
     def restart(self) -> None:
         self.iterations = 0
         self.lp_solves = 0
-        self.doubt = None
+        self.uncertified = None
         if self.rational_work <= MOST_RATIONAL_WORK:  # once it has run out, the scenarios that follow do not try
             self.rational_work = 0.0
         self.deadline = now() + self.time_limit

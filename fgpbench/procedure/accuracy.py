@@ -1,19 +1,22 @@
 """Turns the errors of a point into errors of its memberships."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
+from fgpbench.lp.dinkelbach import Extreme
 from fgpbench.lp.kernel.compiled import inner
 from fgpbench.lp.ratios import Ratio
 from fgpbench.model.arrays import Floats, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, rationals
-from fgpbench.thresholds import ACCURACY, WIDE_RATIO
+from fgpbench.thresholds import ACCURACY, BAD_SCALING_RATIO, ROUNDING
 
 LAST_DIGIT_MESSAGE = (
     "the optimum is proved, but its memberships change with the last digit of x, so x is not that optimum"
 )
-TOO_WIDE = "the numbers span too wide a range"
+BADLY_SCALED = "the numbers span too wide a range"
 _SMALL_PROBLEM = 5000  # coefficients
 _TINY_PROBLEM = 500
 
@@ -23,7 +26,7 @@ def coefficient_count(problem: Problem) -> int:
 
 
 def is_small(problem: Problem) -> bool:
-    """Whether rational arithmetic is cheap enough to confirm what floats have nearly settled."""
+    """Whether rational arithmetic is cheap enough to confirm what floats have nearly certified."""
     return coefficient_count(problem) <= _SMALL_PROBLEM
 
 
@@ -33,16 +36,16 @@ def is_tiny(problem: Problem) -> bool:
 
 
 def prefers_rationals(instance: Instance) -> bool:
-    """Where floats did not settle the preparation, a near tie is likely to be no true one."""
+    """Where floats did not certify the preparation, a near tie is likely to be no true one."""
     return instance.exact is not None and is_tiny(instance.problem)
 
 
 def needs_rationals(instance: Instance) -> bool:
     """Whether floats are trusted with nothing, as the numbers are wide and rationals are cheap."""
-    return instance.is_wide and is_tiny(instance.problem)
+    return instance.is_badly_scaled and is_tiny(instance.problem)
 
 
-def is_wide_at(problem: Problem, points: Numbers) -> bool:
+def is_badly_scaled_at(problem: Problem, points: Numbers) -> bool:
     """Whether the terms of some row or denominator dwarf its constant at one of the points.
 
     Huge bounds do that. They make near coincidences, which floats cannot tell from true ones.
@@ -55,7 +58,7 @@ def is_wide_at(problem: Problem, points: Numbers) -> bool:
     terms = np.concatenate([extent, extent, row_terms, row_terms, np.abs(floats(problem.denominators)) @ extent])
     constants = problem.lower, problem.upper, problem.row_lower, problem.row_upper, problem.denominator_constants
     sizes = np.abs(floats(np.concatenate(constants)))
-    return bool(((sizes > 0) & (terms > WIDE_RATIO * sizes)).any())
+    return bool(((sizes > 0) & (terms > BAD_SCALING_RATIO * sizes)).any())
 
 
 @inner
@@ -77,3 +80,14 @@ def survives_rounding(exact: Instance, x: Numbers) -> bool:
         if abs(ratio.at(nearest) - ratio.at(x)) > ACCURACY * abs(exact.spans[k]) * max(1, abs(share)):
             return False
     return True
+
+
+def goal_row_precision(bests: Mapping[int, Extreme], goals: Numbers, limits: Numbers) -> float:
+    """A goal row divides by u - g, which magnifies the rounding of both."""
+    precision = ROUNDING
+    for k, (goal, limit) in enumerate(zip(goals.tolist(), limits.tolist(), strict=True)):
+        if goal != limit:
+            best = bests.get(k)
+            rounding = max(0.0 if best is None else float(best.rounding), ROUNDING * float(abs(goal)))
+            precision = max(precision, ROUNDING + rounding / float(abs(limit - goal)))
+    return precision

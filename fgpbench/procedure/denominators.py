@@ -7,9 +7,9 @@ import numpy as np
 
 from fgpbench.errors import InputError, listing
 from fgpbench.lp.dinkelbach import least_value
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.rational.simplex import RationalSolver
-from fgpbench.lp.settling import solver_for
-from fgpbench.lp.solver import MESSAGES, LiveModel
+from fgpbench.lp.solver import MESSAGES, SimplexSolver
 from fgpbench.model.arrays import Number, Numbers
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, is_exact, is_finite, like
@@ -18,35 +18,35 @@ from fgpbench.procedure.infeasibility import infeasible_constraints
 from fgpbench.thresholds import DENOMINATOR_TOL
 
 
-def feasible_point(problem: Problem, solver: LiveModel) -> tuple[Problem, Numbers]:
+def feasible_point(problem: Problem, solver: SimplexSolver) -> tuple[Problem, Numbers]:
     """A vertex of G, and the problem, whose bounds may have been mended in their last digits."""
     status = solver.solve()
-    if status == Status.INFEASIBLE and isinstance(solver, RationalSolver) and solver.mend_last_digits():
+    if status == Status.INFEASIBLE and isinstance(solver, RationalSolver) and solver.absorb_rounding_errors():
         problem = copy.copy(problem)
-        mended = solver.program = solver.current_program()
+        adjusted = solver.program = solver.current_program()
         for name in ("lower", "upper", "row_lower", "row_upper"):
-            setattr(problem, name, getattr(mended, name))
+            setattr(problem, name, getattr(adjusted, name))
         problem.notes += ("the constraints conflict in their last digits only, which is taken for rounding",)
     elif status == Status.INFEASIBLE:
         raise infeasible_constraints(problem, solver.budget)
     elif status != Status.OPTIMAL:
         raise Unsolved(status, MESSAGES[status])
-    if not solver.is_sound():
-        solver.budget.note_doubt("it is not clear that G has a point")
+    if not solver.is_certified():
+        solver.budget.flag_uncertified("the constraints are not proved feasible")
     return problem, solver.x
 
 
-def denominator_floors(problem: Problem, solver: LiveModel, point: Numbers) -> tuple[Numbers, Numbers]:
+def least_denominators(problem: Problem, solver: SimplexSolver, point: Numbers) -> tuple[Numbers, Numbers]:
     """The sign of each D on G, and a positive lower bound on its size. Refuse a D that is 0 somewhere on G."""
     signs = np.where(problem.denominators @ point + problem.denominator_constants < 0, -1, 1)
     coefficients = signs[:, None] * problem.denominators
     constants = signs * problem.denominator_constants
-    # As a rule the bounds alone settle it, by the corner of their box at which a denominator is least.
+    # As a rule the bounds alone prove it, by the corner of their box at which a denominator is least.
     corners = np.where(coefficients > 0, problem.lower, np.where(coefficients < 0, problem.upper, 0 * point))
     is_bounded = is_finite(corners)
     floors, is_positive = _values_and_signs(coefficients, constants, np.where(is_bounded, corners, point))
     for k in (~(is_positive & is_bounded.all(axis=1))).nonzero()[0].tolist():
-        floors[k] = _floor_by_lp(problem, k, int(signs[k]), solver, point)
+        floors[k] = _least_by_lp(problem, k, int(signs[k]), solver, point)
     return signs, floors
 
 
@@ -70,7 +70,7 @@ def with_signs(problem: Problem, signs: Numbers) -> Problem:
     return result
 
 
-def _floor_by_lp(problem: Problem, k: int, sign: int, solver: LiveModel, point: Numbers) -> Number:
+def _least_by_lp(problem: Problem, k: int, sign: int, solver: SimplexSolver, point: Numbers) -> Number:
     coefficients = sign * problem.denominators[k]
     constant = sign * problem.denominator_constants[k]
 
@@ -83,16 +83,16 @@ def _floor_by_lp(problem: Problem, k: int, sign: int, solver: LiveModel, point: 
     elif is_positive(witness := solver.x):
         least = coefficients @ witness + constant
         if solver.z_error() > least / 2:
-            solver.budget.note_doubt(f"the denominator of {problem.objectives[k]} may reach 0")
+            solver.budget.flag_uncertified(f"the denominator of {problem.objectives[k]} may reach 0")
         return least if is_exact(witness) else least - min(solver.z_error(), least / 2)
-    solver.budget.note_doubt(f"the denominator of {problem.objectives[k]} seems to reach 0")
+    solver.budget.flag_uncertified(f"the denominator of {problem.objectives[k]} seems to reach 0")
     value, other = (float(sign * (coefficients @ x + constant)) + 0.0 for x in (witness, point))
     shown = f"{value:.6g} at {point_text(problem, floats(witness))}"
     if is_positive(point):
         shown += f", and {other:.6g} at {point_text(problem, floats(point))}"
     raise InputError(
-        f"objective {problem.objectives[k]}: its denominator must keep one sign on G and never be 0, but it is "
-        f"{shown}. Correct the denominator, or add a constraint that keeps it away from 0"
+        f"objective {problem.objectives[k]}: its denominator must keep one sign on the feasible set and never be 0, "
+        f"but it is {shown}. Correct the denominator, or add a constraint that keeps it away from 0"
     )
 
 

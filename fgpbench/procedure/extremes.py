@@ -2,33 +2,34 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
+from fgpbench.errors import InputError
 from fgpbench.lp.dinkelbach import Extreme, optimise_ratios
+from fgpbench.lp.lexicographic import Stage, lexicographic, linear_stage
 from fgpbench.lp.ratios import Ratios
-from fgpbench.lp.solver import LiveModel
+from fgpbench.lp.solver import SimplexSolver
 from fgpbench.model.arrays import Floats, Number, Numbers, filled
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import like
-from fgpbench.model.status import Status
 
 # Of an objective and a direction: puts the solver near the optimum, and gives the point of G at which it then stands.
-HeadStarter = Callable[[int, int], Numbers | None]
+WarmStarter = Callable[[int, int], Numbers | None]
 
 
 class Extremes:
     def __init__(
-        self, problem: Problem, solver: LiveModel, point: Numbers, head_start: HeadStarter | None = None
+        self, problem: Problem, solver: SimplexSolver, point: Numbers, warm_start: WarmStarter | None = None
     ) -> None:
-        self._problem = problem
-        self._head_start = head_start
+        self.problem = problem
+        self._warm_start = warm_start
         self._solver = solver
-        self._point = point
+        self.feasible_point = point
         self.budget = solver.budget
         # The optimum of another objective is a far worse start than a plain feasible vertex: four times the pivots.
-        self._rewind = solver.bookmark()
+        self._restore_basis = solver.save_basis()
         self.ratios = Ratios.of(problem)
         self.found: dict[str, dict[int, Extreme]] = {"best": {}, "worst": {}}
         self.payoffs: dict[int, Extreme] = {}
@@ -45,11 +46,11 @@ class Extremes:
 
     def find_payoffs(self) -> None:
         """All of them. Where LPs are cheap the objectives take each step together, and only a tied one goes alone."""
-        missing = [k for k in range(len(self._problem.objectives)) if k not in self.payoffs]
+        missing = [k for k in range(len(self.problem.objectives)) if k not in self.payoffs]
         if len(missing) > 1 and self._solver.has_cheap_series:
-            self._rewind()
-            signs = self._problem.signs.take(missing)
-            extremes = optimise_ratios(self._solver, self.ratios, missing, signs, self._point)
+            self._restore_basis()
+            signs = self.problem.signs.take(missing)
+            extremes = optimise_ratios(self._solver, self.ratios, missing, signs, self.feasible_point)
             for k, extreme in zip(missing, extremes, strict=True):
                 if not extreme.may_be_tied:
                     self.payoffs[k] = extreme
@@ -58,12 +59,20 @@ class Extremes:
             self.payoff(k)
 
     def payoff(self, k: int) -> Extreme:
-        """The best of objective k, at the point that the others choose in file order."""
+        """The best of objective k, at the solution that the others choose lexicographically, in file order."""
         if k not in self.payoffs:
             extreme = self._afresh(k, 1)
             self.found["best"].setdefault(k, extreme)
             self.payoffs[k] = replace(extreme, x=self._break_ties(k)) if extreme.may_be_tied else extreme
         return self.payoffs[k]
+
+    def require_payoff_table(self, needed_for: str, how_to_fix: str) -> None:
+        """Find every payoff point, for a default that cannot do without one of them."""
+        self.find_payoffs()
+        for k, name in enumerate(self.problem.objectives):
+            if (payoff := self.payoffs[k]).x is None:
+                cause = f"the best of {name} {why_not_attained(payoff)}"
+                raise InputError(f"{needed_for} defaults from the payoff table, but {cause}. {how_to_fix}")
 
     @cached_property
     def payoff_points(self) -> tuple[Numbers, Floats]:
@@ -83,33 +92,29 @@ class Extremes:
         return error
 
     def _afresh(self, k: int, direction: int) -> Extreme:
-        self._rewind()
-        start = self._head_start(k, direction) if self._head_start else None
-        return self._optimise(self._solver, k, direction, self._point if start is None else start)
+        self._restore_basis()
+        start = self._warm_start(k, direction) if self._warm_start else None
+        return self._optimise(self._solver, k, direction, self.feasible_point if start is None else start)
 
-    def _optimise(self, solver: LiveModel, k: int, direction: int, start: Numbers) -> Extreme:
-        return optimise_ratios(solver, self.ratios, [k], direction * self._problem.signs[k : k + 1], start)[0]
+    def _optimise(self, solver: SimplexSolver, k: int, direction: int, start: Numbers) -> Extreme:
+        return optimise_ratios(solver, self.ratios, [k], direction * self.problem.signs[k : k + 1], start)[0]
 
     def _break_ties(self, k: int) -> Numbers:
-        x = self._solver.x
-        face = self._solver.on_optimal_face()
-        for other in range(len(self._problem.objectives)):
-            if other == k:
-                continue
-            extreme = self._optimise(face, other, 1, x)
-            if extreme.x is not None:
-                x = extreme.x
-                if not extreme.may_be_tied:
-                    return x
-                face.restrict(face.optimal_face())
-        return settle_last_ties(face, self._problem, x)
+        x, face = self._solver.x, self._solver.on_optimal_face()
+        others = (other for other in range(len(self.problem.objectives)) if other != k)
+        stages: list[Stage] = [partial(self._optimise, face, other, 1) for other in others]
+        if len(self.problem.decision_variables):
+            stages.append(linear_stage(face, tie_breaking_cost(self.problem)))
+        return lexicographic(face, stages, x)
 
 
-def settle_last_ties(solver: LiveModel, problem: Problem, x: Numbers) -> Numbers:
-    """Among points that no objective tells apart, take one by a fixed rule: small values of the leader's variables."""
-    if not len(problem.decision_variables):
-        return x
+def tie_breaking_cost(problem: Problem) -> Numbers:
+    """A fixed rule for solutions that no objective tells apart: small values of the decision variables."""
     cost = np.zeros(len(problem.variables))
     cost[problem.decision_variables] = 1 / np.sqrt(np.arange(len(problem.decision_variables)) + np.pi)
-    solver.set_cost(like(x, cost))
-    return solver.x if solver.solve() == Status.OPTIMAL else x
+    return like(problem.lower, cost)
+
+
+def why_not_attained(extreme: Extreme) -> str:
+    value = float(extreme.value)
+    return "is infinite" if np.isinf(value) else f"({value:.6g}) is approached and never reached"

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fgpbench.lp.dinkelbach import least_value
+from fgpbench.lp.exact_fallback import solver_for, with_exact_fallback
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.settling import settle, solver_for
 from fgpbench.model.arrays import Floats, Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
@@ -36,8 +36,9 @@ class MoveCosts:
 
 
 def true_shortfall_costs(instance: Instance) -> Numbers:
-    spans = np.abs(instance.spans)
-    return _reciprocals(spans) if instance.problem.weighting == PAPER else like(spans, floats(spans) > 0)
+    goals = instance.fuzzy_goals
+    below, above = goals.weights[goals.objectives].T
+    return np.asarray(below + above)  # one of the two is 0
 
 
 def linearised_shortfall_costs(instance: Instance) -> Numbers:
@@ -46,11 +47,8 @@ def linearised_shortfall_costs(instance: Instance) -> Numbers:
 
 
 def move_costs(instance: Instance) -> MoveCosts:
-    per_tolerance = _reciprocals(instance.tolerances)
-    if instance.problem.weighting == PAPER:
-        return MoveCosts(at_scale_one=per_tolerance**2, power=2)
-    movable_count = int((floats(instance.tolerances) > 0).any(axis=1).sum())
-    return MoveCosts(at_scale_one=per_tolerance / max(movable_count, 1), power=1)
+    goals = instance.fuzzy_goals
+    return MoveCosts(at_scale_one=(goals.weights * goals.slopes)[goals.decisions], power=1 + goals.widening_power)
 
 
 def typical_denominators(instance: Instance) -> Numbers:
@@ -74,18 +72,14 @@ def _least_terms(problem: Problem) -> Numbers:
         values = []
         for slopes in problem.denominators:
             values.append(least_value(solver, like(program.value, slopes)))
-            if not solver.is_sound():
-                budget.note_doubt("a vertex is not proved optimal")
+            if not solver.is_certified():
+                budget.flag_uncertified("a vertex is not proved optimal")
         return values
 
-    return like(region.value, settle(budget, lambda: least_on(region), lambda: least_on(region.in_rationals())).result)
-
-
-def _reciprocals(values: Numbers) -> Numbers:
-    """Of numbers that are not negative. That of 0 is 0."""
-    if np.count_nonzero(values) == values.size:
-        return 1 / values
-    return np.divide(1, values, out=like(values, np.zeros(values.shape)), where=floats(values) > 0)
+    return like(
+        region.value,
+        with_exact_fallback(budget, lambda: least_on(region), lambda: least_on(region.in_rationals())).result,
+    )
 
 
 def units_note(instance: Instance) -> str | None:
@@ -98,18 +92,19 @@ def units_note(instance: Instance) -> str | None:
     costs = _whole_membership_costs(instance)[active]
     lightest = int(costs.argmin())
     heaviest = int(costs.argmax())
-    mend = 'weighting = "unit-free" gives weights that do not depend on units'
+    advice = 'weighting = "unit-free" gives weights that do not depend on units'
     if costs[heaviest] > DOMINANT_COST_RATIO * costs[lightest]:
         return (
             f"the units decide the answer of FGP: a whole membership of {names[heaviest]} costs "
-            f"{costs[heaviest] / costs[lightest]:.2g} times one of {names[lightest]}. {mend}"
+            f"{costs[heaviest] / costs[lightest]:.2g} times one of {names[lightest]}. {advice}"
         )
-    decision_costs = floats(_reciprocals(instance.tolerances))
+    decision_costs = floats(instance.fuzzy_goals.weights[instance.fuzzy_goals.decisions])
     if decision_costs.max(initial=0.0) > DOMINANT_COST_RATIO * costs[heaviest]:
         variable = problem.variables[problem.decision_variables[decision_costs.max(axis=1).argmax()]]
         return (
             f"the units decide the answer of FGP: the decision goal of {variable} outweighs every objective, and "
-            f"costs {decision_costs.max() / costs[lightest]:.2g} times a whole membership of {names[lightest]}. {mend}"
+            f"costs {decision_costs.max() / costs[lightest]:.2g} times a whole membership of {names[lightest]}. "
+            f"{advice}"
         )
     return None
 
@@ -118,10 +113,12 @@ def binding_limit_note(instance: Instance, priorities: Floats, values: Floats) -
     """Says so where the limit of a light objective holds back a far heavier one, as it would not under strict ranks."""
     active = instance.active
     costs = (priorities * _whole_membership_costs(instance))[active]
-    shortfalls = (values - instance.goals)[active] / instance.spans[active]
+    shortfalls = instance.fuzzy_goals.shortfalls(values[active], active)
     at_limit, short = np.abs(shortfalls - 1) <= ACCURACY, shortfalls > ACCURACY
+    if not at_limit.any():
+        return None
     light, heavy = np.where(at_limit, costs, np.inf).argmin(), np.where(short, costs, 0).argmax()
-    if not (at_limit.any() and costs[heavy] > DOMINANT_COST_RATIO * costs[light]):
+    if costs[heavy] <= DOMINANT_COST_RATIO * costs[light]:
         return None
     light_name, heavy_name = (instance.problem.objectives[active[k]] for k in (light, heavy))
     return (

@@ -7,14 +7,14 @@ from decimal import ROUND_CEILING, Context
 import numpy as np
 
 from fgpbench.errors import InputError, listing
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Indices
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, like
 from fgpbench.model.status import SolveBudget, Status
-from fgpbench.procedure.goal_model import goal_region, with_limit_rows, with_window_rows
+from fgpbench.procedure.goal_program import goal_region, with_limit_rows, with_window_rows
 from fgpbench.thresholds import PROOF_MARGIN
 
 _MOST_NAMED = 8  # in a message
@@ -35,7 +35,7 @@ def infeasible_constraints(problem: Problem, budget: SolveBudget) -> InfeasibleC
     rows = _conflict(LinearProgram.region(problem), np.arange(len(problem.constraints), dtype=np.int32), budget)
     conflict = [f"constraint {problem.constraints[row]}" for row in rows]
     error = InfeasibleConstraints(
-        f"constraints: G is empty, so the problem is infeasible. No point within the bounds meets {_named(conflict)}. "
+        f"constraints: the constraints are infeasible. No solution within the bounds meets {_named(conflict)}. "
         "Check their signs and right-hand sides, and [bounds] (the default is x >= 0)"
     )
     error.conflict = conflict
@@ -67,15 +67,15 @@ def explain_infeasibility(
         for row, column, edge, kind in zip(rows, problem.decision_variables, edges, kinds, strict=True):
             names[int(row)] = f"the {kind} of {problem.variables[column]} ({word} {edge:.6g})"
     culprits = [names[row] for row in _conflict(program, np.array(sorted(names), np.int32), budget)]
-    message = f"no point of G meets {'all of ' if len(culprits) > 1 else ''}{_named(culprits)}. "
+    message = f"no feasible solution meets {'all of ' if len(culprits) > 1 else ''}{_named(culprits)}. "
 
     widest = solver_for(replace(program, upper=np.append(problem.upper, np.inf)), budget)
     widest.set_cost(like(program.cost, np.append(np.zeros(stretch), 1.0)))
     if widest.solve() == Status.OPTIMAL:
         if widest.z_error() > PROOF_MARGIN * widest.z:
-            budget.note_doubt("the least feasible scale is unclear")
+            budget.flag_uncertified("the least feasible multiplier is not certified")
         return (
-            f"{message}Loosen one, or take a tolerance scale of at least {_rounded_up(float(widest.z)):.6g}",
+            f"{message}Loosen one, or take a tolerance multiplier of at least {_rounded_up(float(widest.z)):.6g}",
             culprits,
         )
     return f"{message}Loosen {'one' if len(culprits) > 1 else 'it'}", culprits

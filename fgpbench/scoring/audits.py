@@ -13,16 +13,16 @@ from functools import lru_cache
 
 import numpy as np
 
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.series import Accounts, Series
-from fgpbench.lp.settling import solver_for
+from fgpbench.lp.series import Effort, Series
 from fgpbench.model.arrays import Floats, Indices, Numbers, distinct_rows, point_keys
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import floats, is_finite, like
 from fgpbench.model.status import EngineChoice, SolveBudget, Status
 from fgpbench.procedure.accuracy import is_tiny
-from fgpbench.procedure.batches import Work, settle_each
+from fgpbench.procedure.batches import Work, each_with_exact_fallback
 from fgpbench.thresholds import ACCURACY, AUDIT_TOL, ROUNDING
 
 
@@ -114,11 +114,10 @@ class _Steps:
 def _gain_models(instance: Instance) -> list[_Gain | None]:
     """That of all objectives, and then one for each follower; None where nothing can gain. Every method shares them."""
     problem = instance.problem
-    active = instance.active
-    groups = [(active, np.arange(len(problem.variables), dtype=np.int32))]
-    for level in range(1, problem.follower_count + 1):
-        variables = np.flatnonzero(problem.variable_levels == level).astype(np.int32)
-        groups.append((active[problem.objective_levels[active] == level], variables))
+    groups = [(instance.active, np.arange(len(problem.variables), dtype=np.int32))]
+    groups += [
+        (instance.active_of(owner), problem.hierarchy.variables_of(owner)) for owner in problem.hierarchy.followers
+    ]
     return [
         _Gain(instance, objectives, variables) if len(objectives) and len(variables) else None
         for objectives, variables in groups
@@ -131,12 +130,12 @@ def audit_points(instance: Instance, points: Floats, engine: EngineChoice = "aut
     firsts, groups = distinct_rows(point_keys(points))  # in the order of their finding, neighbours are alike
     distinct = points[firsts]
 
-    def audit_on(twin: Instance) -> Work[Floats]:
-        models = _gain_models(twin)
+    def audit_on(prepared: Instance) -> Work[Floats]:
+        models = _gain_models(prepared)
         solvers = [None if model is None else solver_for(model.program, budget) for model in models]
 
-        def audit(items: Numbers, accounts: Accounts) -> Floats:
-            steps = _Steps(twin.problem, distinct[items])
+        def audit(items: Numbers, effort: Effort) -> Floats:
+            steps = _Steps(prepared.problem, distinct[items])
             everything = np.arange(len(items))
             gains = np.zeros((len(items), len(models)))
             for position, (model, solver) in enumerate(zip(models, solvers, strict=True)):
@@ -145,9 +144,9 @@ def audit_points(instance: Instance, points: Floats, engine: EngineChoice = "aut
                 series = model.series(steps)
                 if not model.is_negligible(series, budget):
                     optima = solver.solve_each(series)
-                    accounts.charge(everything, optima)
-                    accounts.note_doubt(
-                        everything[~optima.is_optimal | (optima.z_error > ACCURACY)], "an audit is unclear"
+                    effort.charge(everything, optima)
+                    effort.flag_uncertified(
+                        everything[~optima.is_optimal | (optima.z_error > ACCURACY)], "an audit is not certified"
                     )
                     found = -floats(optima.z)
                     gains[:, position] = np.where(optima.is_optimal, np.where(found > AUDIT_TOL, found, 0.0), np.nan)
@@ -156,7 +155,7 @@ def audit_points(instance: Instance, points: Floats, engine: EngineChoice = "aut
         return audit
 
     gains = np.full((len(distinct), 1 + instance.problem.follower_count), np.nan)
-    for attempt in settle_each(instance, budget, len(distinct), audit_on).made:
+    for attempt in each_with_exact_fallback(instance, budget, len(distinct), audit_on).made:
         gains[attempt.items] = attempt.result
     follower_gain = gains[:, 1:].max(axis=1) if instance.problem.follower_count else np.full(len(distinct), np.nan)
     return gains[groups, 0], follower_gain[groups]

@@ -7,9 +7,10 @@ import numpy as np
 from fgpbench.lp.kernel.compiled import inner, kernel, kernel_or_exact
 from fgpbench.model.arrays import Flags, Floats, Indices, Numbers
 from fgpbench.model.instance import Instance
+from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import rationals
 from fgpbench.model.scenarios import Scenarios
-from fgpbench.model.weighting import PAPER
+from fgpbench.procedure.units import variable_units
 from fgpbench.thresholds import ACCURACY, FEASIBILITY_TOL, LIMIT_TOL, MOVE_TOL, ROUNDING, SMALL_UNIT
 
 _SIDE_BY_SIDE = 48  # points whose places are scored together
@@ -37,20 +38,31 @@ class Scores(NamedTuple):
         return self.least_unclipped < -LIMIT_TOL
 
 
+class _Decisions(NamedTuple):
+    variables: Indices
+    targets: Floats
+    widths: Floats
+    weights: Floats
+    least_move: Floats  # a smaller one past a width of 0 is overlooked
+
+
 def score_points(instance: Instance, points: Floats) -> Scores:
     problem = instance.problem
     values, memberships, summary = _objective_scores(instance, points)
     if instance.exact is not None and (blurred := _rounding_shows(instance, points, values)).any():
         exact = _objective_scores(instance.exact, rationals(points[blurred]))
         values[blurred], memberships[blurred], summary[:, blurred] = exact
-    places = np.zeros((4, len(points)))
+    places = np.zeros((3, len(points)))
     matrix = problem._rows
     rows = matrix.indptr, matrix.indices, matrix.data
     bounds = problem.row_lower, problem.row_upper, problem.lower, problem.upper
-    goals = problem.decision_variables, instance.decision, instance.tolerances, instance.decision_sizes
+    goals = instance.fuzzy_goals
+    own = goals.decisions
+    least_moves = MOVE_TOL * instance.decision_sizes
+    decisions = _Decisions(goals.source[own], goals.target[own], goals.widths[own], goals.weights[own], least_moves)
     scratch = np.empty((points.shape[1] + 2, min(len(points), _SIDE_BY_SIDE)))
-    _score_places(points, rows, bounds, goals, _units(instance), scratch, places)
-    violation, move, paper_cost, unit_free_cost = places
+    _score_places(points, rows, bounds, decisions, _units(problem, instance.units), scratch, places)
+    violation, move, move_cost = places
     least, mean, leader, follower, distance, unclipped, leader_mean, follower_mean = summary
     return Scores(
         objectives=values,
@@ -65,7 +77,7 @@ def score_points(instance: Instance, points: Floats) -> Scores:
         least_unclipped=unclipped,
         violation=violation,
         move=move,
-        move_cost=paper_cost if problem.weighting == PAPER else unit_free_cost,
+        move_cost=move_cost,
     )
 
 
@@ -75,7 +87,8 @@ def _objective_scores(instance: Instance, points: Numbers) -> tuple[Floats, Floa
     memberships = np.empty(values.shape)
     summary = np.empty((8, len(points)))
     ratios = problem.numerators, problem.numerator_constants, problem.denominators, problem.denominator_constants
-    _objectives(points, ratios, instance.goals, instance.limits, problem.objective_levels, values, memberships, summary)
+    is_leaders = problem.hierarchy.is_leaders_objective
+    _objectives(points, ratios, instance.goals, instance.limits, is_leaders, values, memberships, summary)
     return values, memberships, summary
 
 
@@ -89,22 +102,21 @@ def _rounding_shows(instance: Instance, points: Floats, values: Floats) -> Flags
     return np.asarray(is_blurred[:, instance.active].any(axis=1) & (denominators > 0).all(axis=1))
 
 
-def _units(instance: Instance) -> tuple[Floats, Floats]:
+def _units(problem: Problem, units: Floats) -> tuple[Floats, Floats]:
     """The least sizes against which the excess over a variable's bounds, and that over a row's, is measured."""
-    matrix = instance.problem._rows
-    of_variables = np.minimum(instance.units / SMALL_UNIT, 1.0)
+    matrix = problem._rows
+    of_variables = np.minimum(units / SMALL_UNIT, 1.0)
     of_rows = np.empty(matrix.shape[0])
     _write_row_units(matrix.indptr, matrix.data * of_variables.take(matrix.indices), of_rows)
     return of_variables, of_rows
 
 
-def violated(instance: Instance, x: Floats) -> list[str]:
+def violated(problem: Problem, x: Floats) -> list[str]:
     """The bounds and constraints that x breaks."""
-    problem = instance.problem
-    variable_units, row_units = _units(instance)
+    column_units, row_units = _units(problem, variable_units(problem))
     activity = problem.matrix @ x
     sizes = abs(problem.matrix) @ np.abs(x)
-    bounds = np.maximum(problem.lower - x, x - problem.upper) / np.maximum(variable_units, np.abs(x))
+    bounds = np.maximum(problem.lower - x, x - problem.upper) / np.maximum(column_units, np.abs(x))
     rows = np.maximum(problem.row_lower - activity, activity - problem.row_upper) / np.maximum(row_units, sizes)
     broken = [f"the bounds of {problem.variables[j]}" for j in np.flatnonzero(bounds > FEASIBILITY_TOL)]
     return broken + [f"constraint {problem.constraints[i]}" for i in np.flatnonzero(rows > FEASIBILITY_TOL)]
@@ -116,11 +128,9 @@ def scenario_scores(instance: Instance, scenarios: Scenarios, scores: Scores, po
     The first is that of the triangles (3.3). The second is the objective of the nonlinear model (3.7): one yardstick
     for all methods.
     """
-    is_paper = instance.problem.weighting == PAPER
-    spans = np.abs(instance.spans)
-    units = np.where(spans == 0, np.inf, spans if is_paper else 1.0)
-    weights = np.divide(scenarios.weights, units, order="C")
-    move_factors = scenarios.decision_weights / scenarios.scales ** (2 if is_paper else 1)
+    goals = instance.fuzzy_goals
+    weights = np.multiply(scenarios.weights, goals.weights[goals.objectives].sum(axis=1), order="C")
+    move_factors = scenarios.decision_weights / scenarios.scales ** (1 + goals.widening_power)
     of_points = scores.memberships, scores.move, scores.move_cost
     out = np.empty(len(point)), np.empty(len(point))
     _score_scenarios(weights, np.array(scenarios.scales, np.float64), move_factors, point, of_points, out)
@@ -155,16 +165,16 @@ def _objectives(
     ratios: tuple[Floats, Floats, Floats, Floats],
     goals: Floats,
     limits: Floats,
-    levels: Indices,
+    is_leaders: Flags,
     values: Floats,
     memberships: Floats,
     summary: Floats,
 ) -> None:
     numerators, numerator_constants, denominators, denominator_constants = ratios
     leader_count = 0
-    for level in levels:
-        leader_count += int(level == 0)
-    follower_count = len(levels) - leader_count
+    for flag in is_leaders:
+        leader_count += int(flag)
+    follower_count = len(goals) - leader_count
     for point in range(len(points)):
         leader = follower = unclipped = np.inf
         total = squares = leader_total = follower_total = 0.0
@@ -180,7 +190,7 @@ def _objectives(
             memberships[point, k] = membership = min(membership, 1.0) if membership > 0.0 else 0.0
             total = total + membership
             squares = squares + (1.0 - membership) * (1.0 - membership)
-            if levels[k] == 0:
+            if is_leaders[k]:
                 leader = min(leader, membership)
                 leader_total = leader_total + membership
             else:
@@ -201,7 +211,7 @@ def _score_places(
     points: Floats,
     matrix: tuple[Indices, Indices, Floats],
     bounds: tuple[Floats, Floats, Floats, Floats],
-    goals: tuple[Indices, Floats, Floats, Floats],
+    decisions: _Decisions,
     units: tuple[Floats, Floats],
     scratch: Floats,
     out: Floats,
@@ -219,7 +229,7 @@ def _score_places(
                 x[column, point] = values[column]
         _raise_to_bound_violations(x, bounds[2], bounds[3], units[0], out[0, first:last])
         _raise_to_row_violations(x, matrix, bounds[0], bounds[1], units[1], scratch[:2], out[0, first:last])
-        _add_moves(x, goals, (out[1, first:last], out[2, first:last], out[3, first:last]))
+        _add_moves(x, decisions, out[1, first:last], out[2, first:last])
 
 
 @kernel
@@ -285,26 +295,17 @@ def _raise_to_row_violations(
 
 
 @inner
-def _add_moves(x: Floats, goals: tuple[Indices, Floats, Floats, Floats], out: tuple[Floats, Floats, Floats]) -> None:
-    """For each point, the largest share of a tolerance, the sum of the shares over their tolerances, and their mean."""
-    variables, decision, tolerances, sizes = goals
-    largest, cost, mean = out
-    movable_count = 0
-    for position in range(len(variables)):
-        movable_count += int(tolerances[position, 0] > 0.0 or tolerances[position, 1] > 0.0)
-    for position in range(len(variables)):
-        values = x[variables[position]]
-        wanted = decision[position]
-        least_move = MOVE_TOL * sizes[position]
-        below = tolerances[position, 0]
-        above = tolerances[position, 1]
+def _add_moves(x: Floats, decisions: _Decisions, largest: Floats, cost: Floats) -> None:
+    """For each point, the largest move as a share of its tolerance, and the weighted sum of those shares."""
+    for position in range(len(decisions.variables)):
+        values = x[decisions.variables[position]]
+        target = decisions.targets[position]
+        least_move = decisions.least_move[position]
+        below, above = decisions.widths[position, 0], decisions.widths[position, 1]
+        weight_below, weight_above = decisions.weights[position, 0], decisions.weights[position, 1]
         for point in range(len(largest)):
-            move = abs(values[point] - wanted)
-            width = below if values[point] < wanted else above
+            move = abs(values[point] - target)
+            width = below if values[point] < target else above
             share = move / width if width > 0.0 else 0.0
-            is_forbidden = (width <= 0.0) & (move > least_move)
-            largest[point] = _greater(np.inf if is_forbidden else share, largest[point])
-            cost[point] += share / width if width > 0.0 else 0.0
-            mean[point] += share
-    for point in range(len(mean)):
-        mean[point] /= max(movable_count, 1)
+            largest[point] = _greater(np.inf if (width <= 0.0) & (move > least_move) else share, largest[point])
+            cost[point] += share * (weight_below if values[point] < target else weight_above)

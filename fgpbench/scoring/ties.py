@@ -6,25 +6,25 @@ from contextlib import suppress
 import numpy as np
 
 from fgpbench.lp.dinkelbach import least_value, optimise_ratio
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.ratios import Ratio
-from fgpbench.lp.settling import solver_for
 from fgpbench.lp.solver import generic_direction
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats, like
-from fgpbench.model.status import SolveBudget, Unaffordable
+from fgpbench.model.status import ExactWorkLimitError, SolveBudget
 from fgpbench.procedure.accuracy import is_small
 from fgpbench.procedure.prepare import in_rationals
 from fgpbench.thresholds import ACCURACY
 
 
-def settled_tied_ranges(
+def ranges_over_optima(
     instance: Instance, optima: Callable[[Instance], LinearProgram], budget: SolveBudget
 ) -> Floats | None:
     """`tied_ranges` of the optima. Only rationals tell a tie from a near one, so they are used where they are cheap."""
     if is_small(instance.problem) or instance.exact is not None:
-        with suppress(Unaffordable):
+        with suppress(ExactWorkLimitError):
             exact = in_rationals(instance)
             return tied_ranges(exact, optima(exact), budget)
     return tied_ranges(instance, optima(instance), budget)

@@ -1,13 +1,17 @@
 """What `solve` and `score` return."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 
-from fgpbench.solving import answer_display
+from fgpbench.solving.answer_display import Table, as_html, as_text, notable_objectives, notable_variables, number
 
 Numbers = list[float]
+
+_MOST_ROWS = 12  # of one table
+_MOST_NOTES = 5
 
 
 @dataclass(frozen=True, repr=False)
@@ -21,7 +25,7 @@ class Answer:
         method: The method's name; None from `score`.
         options: The options that were set, as text such as "gamma=0.2".
         weights: The priorities p; None if the method does not use them.
-        tolerance: The tolerance scale s; None if the method does not use it.
+        tolerance: The tolerance multiplier s; None if the method does not use it.
         status: "optimal", "feasible" (a point, not proved optimal), "infeasible", "limit" (out of time) or "error".
         message: The cause of that status.
         z: The method's own objective. It cannot be compared between methods.
@@ -66,6 +70,13 @@ class Answer:
             that is never reached. None if the table was not needed.
         traceback: Where a user's own method failed, cut to the frames of the user's code.
         conflict: If the status is "infeasible": limits, tolerances and windows that no solution meets together.
+
+    Examples:
+        >>> import fgpbench
+        >>> problem = fgpbench.load_problem("export-profit")
+        >>> answer = fgpbench.solve(problem, "shih")
+        >>> answer.status, answer.mu_min >= answer.z - 1e-7, list(answer.x_by_name)
+        ('optimal', True, ['x1', 'x2'])
     """
 
     instance: str
@@ -141,13 +152,13 @@ class Answer:
         return {key: _finite(value) for key, value in asdict(self).items()}
 
     def __repr__(self) -> str:
-        return f"<Answer: {answer_display.headline(self)}>"
+        return f"<Answer: {_headline(self)}>"
 
     def __str__(self) -> str:
-        return answer_display.as_text(self)
+        return as_text(_parts(self))
 
     def _repr_html_(self) -> str:
-        return answer_display.as_html(self)
+        return as_html(_parts(self))
 
 
 def _by_name(names: list[str], values: Numbers | None) -> dict[str, float] | None:
@@ -158,3 +169,52 @@ def _finite(value: Any) -> Any:
     if isinstance(value, list):
         return [_finite(item) for item in value]
     return None if isinstance(value, float) and not np.isfinite(value) else value
+
+
+def title(answer: Answer) -> str:
+    """What an answer is called beside others."""
+    if answer.label:
+        return answer.label
+    return f"{answer.method} ({answer.options})" if answer.options else answer.method or "point"
+
+
+def _headline(answer: Answer) -> str:
+    text = f"{title(answer)} on {answer.instance}: {answer.status}"
+    if answer.mu_min is None:
+        return text
+    return f"{text}, least membership {number(answer.mu_min)}, mean {number(answer.mu_mean)}"
+
+
+def _parts(answer: Answer) -> Iterator[str | Table]:
+    yield _headline(answer)
+    if answer.message:
+        yield answer.message
+    yield from _objective_parts(answer)
+    yield from _variable_parts(answer)
+    if answer.tied:
+        yield "There are alternative optima."
+    yield from (f"note: {note}" for note in answer.notes[:_MOST_NOTES])
+    if len(answer.notes) > _MOST_NOTES:
+        yield f"`notes` has {len(answer.notes) - _MOST_NOTES:,} more."
+
+
+def _objective_parts(answer: Answer) -> Iterator[str | Table]:
+    if answer.objectives is None or answer.memberships is None:
+        return
+    names = answer.objective_names
+    shown = notable_objectives([answer.memberships], len(names), _MOST_ROWS)
+    columns = answer.objectives, answer.goals, answer.limits, answer.memberships
+    rows = [[names[k], *(number(column[k]) for column in columns)] for k in shown]
+    yield Table(["objective", "value", "goal", "limit", "membership"], rows)
+    if len(shown) < len(names):
+        yield f"These are the {len(shown)} least satisfied of {len(names):,}. `objectives_by_name` has them all."
+
+
+def _variable_parts(answer: Answer) -> Iterator[str | Table]:
+    if answer.x is None:
+        return
+    names = answer.variables
+    shown = notable_variables([answer.x], len(names), _MOST_ROWS)
+    yield Table(["variable", "value"], [[names[j], number(answer.x[j])] for j in shown])
+    if len(shown) < len(names):
+        yield f"These are the {len(shown)} largest of {len(names):,}. `x_by_name` has them all."

@@ -7,11 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from fgpbench.algorithms.goal_sweep import optimal_set
-from fgpbench.errors import InputError, listing
 from fgpbench.formats.model_files.export_lp import ExportLP
 from fgpbench.formats.model_files.writer import write_model
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.program import LinearProgram, NamedModel
-from fgpbench.lp.settling import solver_for
 from fgpbench.methods.fgp_published import printed_model
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
@@ -19,12 +18,12 @@ from fgpbench.model.rationals import floats
 from fgpbench.model.region import Region
 from fgpbench.model.scenarios import Scenario
 from fgpbench.model.status import SolveBudget, Status
-from fgpbench.procedure.decision import leader_objectives, leader_optimum
-from fgpbench.procedure.goal_model import GoalProgram, full_lp_names, shortfall_model, shortfall_rows
-from fgpbench.procedure.prepare import settle_on
-from fgpbench.scoring.ties import settled_tied_ranges
+from fgpbench.procedure.decision import own_optimum
+from fgpbench.procedure.goal_program import GoalProgram, full_lp_names, shortfall_model, shortfall_rows
+from fgpbench.procedure.prepare import with_exact_instance_fallback
+from fgpbench.scoring.ties import ranges_over_optima
 from fgpbench.solving.rows import seen_by
-from fgpbench.solving.variants import Variant, method_named, method_names
+from fgpbench.solving.variants import Variant
 
 
 @dataclass(frozen=True)
@@ -46,30 +45,30 @@ def leader_models(instance: Instance) -> list[tuple[NamedModel, Optimum | None]]
 
 
 def _leader_model(instance: Instance, *, as_printed: bool) -> tuple[NamedModel, Optimum | None]:
-    budget = SolveBudget()
+    budget, leader = SolveBudget(), instance.problem.hierarchy.leader
 
-    def build(twin: Instance) -> GoalProgram:
-        own = leader_objectives(twin)
-        return printed_model(twin, own) if as_printed else shortfall_model(twin, own, windows=False, objectives=own)
+    def build(prepared: Instance) -> GoalProgram:
+        own = prepared.active_of(leader)
+        return printed_model(prepared, own) if as_printed else shortfall_model(prepared, windows=False, objectives=own)
 
-    def program_on(twin: Instance) -> LinearProgram:
-        model = build(twin)
-        return replace(model.program, cost=model.costs(np.ones(len(twin.goals))))
+    def program_on(prepared: Instance) -> LinearProgram:
+        model = build(prepared)
+        return replace(model.program, cost=model.costs(np.ones(len(prepared.goals))))
 
-    def solve_on(twin: Instance) -> tuple[float, Floats] | None:
-        solver = solver_for(program_on(twin), budget)
+    def solve_on(prepared: Instance) -> tuple[float, Floats] | None:
+        solver = solver_for(program_on(prepared), budget)
         if solver.solve() != Status.OPTIMAL:
             return None
-        x = solver.x[: len(twin.problem.variables)] if as_printed else leader_optimum(twin, budget).x
+        x = solver.x[: len(prepared.problem.variables)] if as_printed else own_optimum(prepared, leader, budget).x
         return float(solver.z), floats(x)
 
     program = program_on(instance)
     columns, rows = full_lp_names(build(instance))
     title = "as printed" if as_printed else "shortfall"
     named = NamedModel(program, columns[: program.column_count], rows[: program.row_count], title=title)
-    if (found := settle_on(instance, budget, solve_on).result) is None:
+    if (found := with_exact_instance_fallback(instance, budget, solve_on).result) is None:
         return named, None
-    ranges = settled_tied_ranges(instance, lambda twin: optimal_set(program_on(twin), budget), budget)
+    ranges = ranges_over_optima(instance, lambda prepared: optimal_set(program_on(prepared), budget), budget)
     return named, Optimum(*found, tied=ranges is not None)
 
 
@@ -95,10 +94,9 @@ def method_formula(variant: Variant) -> str:
 
 def export_model(instance: Instance, variant: Variant, scenario: Scenario, path: Path) -> list[str]:
     """Write an LP whose optimum is the method's z, and give notes. In MPS, a z that is maximised changes sign."""
+    variant.require("export")
     model = method_model(instance, variant, scenario)
-    if model is None:
-        choices = [name for name in method_names() if method_named(name).export_lp]
-        raise InputError(f"{variant.name} does not solve one LP, so there is none to export. Choose {listing(choices)}")
+    assert model is not None
     program = model.program
     export = ExportLP(
         cost=-program.cost if model.maximize else program.cost,

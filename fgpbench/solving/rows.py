@@ -54,7 +54,7 @@ class Stopwatch:
     _last: float = field(default_factory=now)
 
     def lap(self, phase: str) -> None:
-        """Book the time since the last lap."""
+        """Add the time since the last lap."""
         before = self._last
         self._last = now()
         self.add({phase: self._last - before})
@@ -156,7 +156,9 @@ def judged(
     if not keep_outside and np.count_nonzero(inside) < len(inside):
         rows = (points.point >= 0) & ~inside[points.point]
         worst = scores.violation[~inside].max()
-        points.fail(rows, Status.ERROR, f"the method's point is not in G (violations up to {worst:.1e})")
+        points.fail(
+            rows, Status.ERROR, f"the method's solution is infeasible (constraint violations up to {worst:.1e})"
+        )
     found: Flags = points.point >= 0
     if not (found_count := np.count_nonzero(found)):
         return {}

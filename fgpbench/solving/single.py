@@ -19,9 +19,9 @@ from fgpbench.model.scenarios import WEIGHTS, Scenario, Scenarios, settings_of
 from fgpbench.model.status import EngineChoice, SolveBudget, Unsolved
 from fgpbench.procedure.goal_costs import binding_limit_note
 from fgpbench.procedure.infeasibility import explain_infeasibility
-from fgpbench.procedure.prepare import prepare, settle_on
+from fgpbench.procedure.prepare import prepare, with_exact_instance_fallback
 from fgpbench.scoring.scores import violated
-from fgpbench.scoring.ties import settled_tied_ranges
+from fgpbench.scoring.ties import ranges_over_optima
 from fgpbench.solving.answer import Answer
 from fgpbench.solving.axes import checked_axes, checked_weights
 from fgpbench.solving.designs import weight_vectors
@@ -49,7 +49,8 @@ def solve(
     """Solve one scenario of a problem with one method.
 
     The goals, limits, decision and tolerances that the problem leaves out are found first. The method then proposes a
-    point of the feasible set G, which is scored and audited.
+    feasible solution, which is scored and audited. The default method is model (3.13) of Abo-Sinna and Baky (2010),
+    doi:10.1155/2010/148975: it minimises the weighted sum of the deviations from all the fuzzy goals.
 
     Args:
         problem: From `load_problem` or `generate`, or built as a `Problem`.
@@ -66,8 +67,14 @@ def solve(
         The point with its scores. A method that finds none does not raise: see `status` and `message`.
 
     Raises:
-        InputError: An argument is not valid, or the problem is refused, as when G is empty.
+        InputError: An argument is not valid, or the problem is refused, as when its constraints are infeasible.
         FgpbenchError: The goals, limits or decision could not be found for another reason.
+
+    Examples:
+        >>> import fgpbench
+        >>> answer = fgpbench.solve(fgpbench.load_problem("abo-sinna-baky-2010"), "fgp")
+        >>> answer.status, round(answer.z, 6)
+        ('optimal', 6.375)
     """
     require_problem(problem)
     options, axes = _with_own_options([method], options, decision_weight=decision_weight, limit_scale=limit_scale)
@@ -98,8 +105,16 @@ def score(
         message names what the point breaks, and there are scores but no audits.
 
     Raises:
-        InputError: An argument is not valid, or the problem is refused, as when G is empty.
+        InputError: An argument is not valid, or the problem is refused, as when its constraints are infeasible.
         FgpbenchError: The goals, limits or decision could not be found for another reason.
+
+    Examples:
+        >>> import fgpbench
+        >>> problem = fgpbench.load_problem("export-profit")
+        >>> fgpbench.score(problem, [7, 6]).objectives
+        [8.0, 19.0]
+        >>> fgpbench.score(problem, [70, 6]).status
+        'infeasible'
     """
     require_problem(problem)
     x = _point(problem, at)
@@ -128,7 +143,7 @@ def sweep(
         method: A method as `solve` takes it, or a list of them.
         weights: One priority vector, by name or in order; a list or a DataFrame of them; a design, such as
             {"design": "sobol", "count": 64}; or a list of designs and vectors. By default, one vector of ones.
-        tolerances: One tolerance scale, or several.
+        tolerances: One tolerance multiplier, or several.
         decision_weights: One decision weight q, or several. It is 1 by default.
         limit_scales: One limit scale r, or several. It is 1 by default.
         solutions: Whether to fill the column `x`.
@@ -140,12 +155,19 @@ def sweep(
 
     Returns:
         An Arrow table with the columns of `load_results`. Its rows go by method, then by vector, limit scale, decision
-        weight and tolerance scale. An axis that a method does not use is not swept for it. A scenario that fails has
-        a row that says why.
+        weight and tolerance multiplier. An axis that a method does not use is not swept for it. A scenario that fails
+        has a row that says why.
 
     Raises:
-        InputError: An argument is not valid, or the problem is refused, as when G is empty.
+        InputError: An argument is not valid, or the problem is refused, as when its constraints are infeasible.
         FgpbenchError: The goals, limits or decision could not be found for another reason.
+
+    Examples:
+        >>> import fgpbench
+        >>> problem = fgpbench.load_problem("export-profit")
+        >>> table = fgpbench.sweep(problem, ["fgp", "shih"], weights=[[1, 1], [3, 1]], tolerances=[1, 2])
+        >>> table["method"].to_pylist()  # shih has no weights
+        ['fgp', 'fgp', 'fgp', 'fgp', 'shih', 'shih']
     """
     require_problem(problem)
     methods = list(method) if isinstance(method, list | tuple) else [cast(GivenMethod, method)]
@@ -242,13 +264,7 @@ def answer(instance: Instance, variant: Variant, scenario: Scenario, time_limit:
     if result.status == "infeasible":
         message, conflict = _infeasibility(seen, variant, scenario) or (result.message, None)
         return replace(result, message=message, conflict=conflict)
-    method = variant.method
-    if (
-        result.objectives
-        and WEIGHTS in method.uses
-        and method.enforces_limits
-        and method.enforces_limits(variant.options)
-    ):
+    if result.objectives and WEIGHTS in variant.method.uses and "limits" in (variant.imposes or ()):
         note = binding_limit_note(seen, scenario.weights, np.array(result.objectives))
         result = replace(result, notes=[*result.notes, *filter(None, [note])])
     if result.tied and not variant.polish:
@@ -262,18 +278,17 @@ def _only_row(block: Block) -> dict[str, Any]:
 
 
 def _infeasibility(instance: Instance, variant: Variant, scenario: Scenario) -> tuple[str, list[str]] | None:
-    method = variant.method
-    if method.enforces_limits is None:
+    if (imposes := variant.imposes) is None:
         return None
     enforced = {
-        "limits": method.enforces_limits(variant.options),
-        "windows": method.enforces_windows(variant.options),
-        "decisions": "tolerance" in method.uses,
+        "limits": "limits" in imposes,
+        "windows": "windows" in imposes,
+        "decisions": "tolerance" in variant.method.uses,
     }
     budget = SolveBudget()
     try:
-        return settle_on(
-            instance, budget, lambda twin: explain_infeasibility(twin, scenario.tolerance, budget, **enforced)
+        return with_exact_instance_fallback(
+            instance, budget, lambda prepared: explain_infeasibility(prepared, scenario.tolerance, budget, **enforced)
         ).result
     except Unsolved:
         return None
@@ -284,9 +299,11 @@ def _with_tied_ranges(result: Answer, instance: Instance, variant: Variant, scen
         return result
     budget = SolveBudget()
     try:
-        ranges = settled_tied_ranges(instance, lambda twin: face(twin, scenario, variant.options, budget), budget)
+        ranges = ranges_over_optima(
+            instance, lambda prepared: face(prepared, scenario, variant.options, budget), budget
+        )
     except Unsolved as error:
-        return replace(result, notes=[*result.notes, f"the extent of the tie is not known: {error}"])
+        return replace(result, notes=[*result.notes, f"the range of the alternative optima is not known: {error}"])
     return replace(result, tied=ranges is not None, tied_ranges=None if ranges is None else ranges.tolist())
 
 
@@ -303,10 +320,10 @@ def scored(instance: Instance, x: Floats, scenario: Scenario) -> Answer:
         WEIGHTS: scenario.weights.tolist(),
         "limit_scale": None,
     }
-    if broken := violated(instance, x):
+    if broken := violated(instance.problem, x):
         row |= {
             "status": "infeasible",
-            "message": f"the point is not in G, so it is not audited: it breaks {listing(broken, 8)}",
+            "message": f"the solution is infeasible, so it is not audited: it violates {listing(broken, 8)}",
         }
     else:
         row["status"] = "feasible"

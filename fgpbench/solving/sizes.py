@@ -60,7 +60,7 @@ def row_seconds(shape: Shape, variant: Variant, settings: Settings) -> float:
     is_batched = settings.engine == "auto" and settings.time_limit is None
     in_a_series = 1e-5 + 2 * kernel if is_batched else by_highs
     method = variant.method
-    if method.branches_and_bounds(variant.options):
+    if "scip" in variant.needs:
         seconds = CHUNK_SECONDS / 4
     elif method.goal_program:
         seconds = kernel if settings.engine == "auto" else by_highs

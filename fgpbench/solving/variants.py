@@ -1,15 +1,16 @@
 """Methods, by name, file or object, with their options checked."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from math import prod
 from typing import Any, cast, get_args, get_origin
 
-from fgpbench.errors import InputError, located, unknown
-from fgpbench.methods.method import Method
+from fgpbench.errors import InputError, listing, located, unknown
+from fgpbench.lp.bilinear import require_scip
+from fgpbench.methods.method import Feature, Imposed, Method, Need
 from fgpbench.model.options import Options, options_text
 from fgpbench.model.weighting import Weighting, checked_weighting
 from fgpbench.plugins import registry
@@ -20,8 +21,13 @@ GivenMethod = str | os.PathLike[str] | Method  # a name, a Python file or an obj
 METHOD_GROUP = "fgpbench.methods"
 LABEL = "label"
 _LARGEST_GRID = 1_000_000
-POLISH_HELP = "move the answer to a point that is no worse in anything and cannot be bettered"
+POLISH_HELP = "move the answer to a Pareto optimal solution that is no worse in any membership"
 WEIGHTING_HELP = "paper or unit-free, in place of the problem's own, for a method that has weights"
+_REFUSALS = {
+    "export": "it does not solve one LP, so there is none to export. Choose {}",
+    "sensitivity": "it does not solve one goal model, so it has no exact ranges. Choose {} or a method of your own "
+    "with a `goal_model`; or run a sweep of its weights",
+}
 
 
 def method_names() -> list[str]:
@@ -71,6 +77,8 @@ class Variant:
             if variant.weighting is not None:
                 checked_weighting(variant.weighting)
             options = variant.options
+            if "scip" in variant.needs:
+                require_scip()
         return replace(variant, settings={key: getattr(options, key, value) for key, value in settings.items()})
 
     def __reduce__(self) -> tuple[type["Variant"], tuple[Any, ...]]:
@@ -100,9 +108,25 @@ class Variant:
         return None if "weighting" in self.method.options.model_fields else self.settings.get("weighting")
 
     @property
+    def needs(self) -> Collection[Need]:
+        needs = self.method.needs
+        return needs(self.options) if callable(needs) else needs
+
+    @property
+    def imposes(self) -> Collection[Imposed] | None:
+        imposes = self.method.imposes
+        return imposes(self.options) if callable(imposes) else imposes
+
+    def require(self, feature: Feature) -> None:
+        """Refuse a method that lacks the feature, and name those that have it."""
+        if feature not in self.method.features:
+            choices = listing(name for name in method_names() if feature in method_named(name).features)
+            raise InputError(f"method {self.name}: {_REFUSALS[feature].format(choices)}")
+
+    @property
     def needs_payoff(self) -> bool:
         """Unit-free weights measure each denominator at the payoff points."""
-        return self.method.needs_payoff or self.weighting == "unit-free"
+        return self.method.needs_payoff or "payoff" in self.needs or self.weighting == "unit-free"
 
     @cached_property
     def options(self) -> Options:
@@ -140,7 +164,7 @@ def option_names(method: Method) -> list[str]:
 
 def _shared_options(method: Method) -> list[str]:
     """The options that fgpbench itself applies, around the method."""
-    has_weights = "weights" in method.uses and method.takes_weighting
+    has_weights = "weights" in method.uses and "weighting" in method.features
     return ["polish", "weighting"] if has_weights and "weighting" not in method.options.model_fields else ["polish"]
 
 

@@ -47,18 +47,16 @@ def warm_up(variant: Variant, engine: EngineChoice, scenario_count: int) -> None
             polish(tiny_instance(engine), scenarios, points, SolveBudget(engine))
 
 
-def call_every_kernel() -> None:
-    """The slowest to compile come first, so that the processes which share them out end together."""
-    weights = np.array([[1.0, 1.0], [1.0, 9.0], [9.0, 1.0]])
-    scenarios = Scenarios.grid(weights, tolerance=np.ones(1))
-    calls: list[tuple[EngineChoice, str]] = [("auto", "fgp"), ("auto", "compensatory"), ("highs", "fgp")]
-    for engine, name in calls:
-        instance, variant, budget = tiny_instance(engine), Variant(name, {}), SolveBudget(engine)
+def call_usual_kernels() -> None:
+    """All but those that check HiGHS's answers, which most runs never need."""
+    instance, budget = tiny_instance("auto"), SolveBudget()
+    scenarios = Scenarios.grid(np.array([[1.0, 1.0], [1.0, 9.0], [9.0, 1.0]]), tolerance=np.ones(1))
+    for variant in (Variant("fgp", {}), Variant("compensatory", {})):
         points = variant.method.propose(instance, scenarios, variant.options, budget)
         polish(instance, scenarios, points, budget)
         scenario_scores(instance, scenarios, score_points(instance, points.x), points.point.astype(np.intp))
-        audit_points(instance, points.x, engine)
+        audit_points(instance, points.x)
 
 
 if __name__ == "__main__":  # as lp/kernel/cache.py runs it
-    call_every_kernel()
+    call_usual_kernels()

@@ -9,8 +9,8 @@ from fgpbench.model.clock import now
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.status import EngineChoice, SolveBudget
-from fgpbench.procedure.head_starts import HeadStarts, is_slow_to_prepare, objectives_to_optimise
 from fgpbench.procedure.prepare import prepare
+from fgpbench.procedure.warm_starts import WarmStarts, is_slow_to_prepare, objectives_to_optimise
 from fgpbench.solving.designs import Levels
 from fgpbench.solving.sizes import Shape
 from fgpbench.store.manifest import InstanceRecord
@@ -62,7 +62,7 @@ class Order:
 
     source: Source
     needs_payoff: bool
-    head_starts: HeadStarts | None = None  # None until they have been sought
+    warm_starts: WarmStarts | None = None  # None until they have been sought
 
 
 @dataclass
@@ -71,7 +71,7 @@ class Draft:
 
     order: Order
     problem: Problem | None = None
-    slow_objectives: list[int] = field(default_factory=list)  # whose head starts it must wait for
+    slow_objectives: list[int] = field(default_factory=list)  # whose warm starts it must wait for
     instance: Instance | None = None
     message: str | None = None
     lp_solves: int = 0
@@ -81,7 +81,7 @@ class Draft:
         started = now()
         try:
             self.problem = self.order.source.make()
-            if self.order.head_starts is None and is_slow_to_prepare(self.problem):
+            if self.order.warm_starts is None and is_slow_to_prepare(self.problem):
                 self.slow_objectives = objectives_to_optimise(self.problem, self.order.needs_payoff)
         except Exception as error:
             self.message = failure(error)[1]
@@ -95,12 +95,12 @@ class Draft:
         budget = SolveBudget(engine)
         try:
             self.instance = prepare(
-                self.problem, payoff=order.needs_payoff, budget=budget, head_starts=order.head_starts
+                self.problem, payoff=order.needs_payoff, budget=budget, warm_starts=order.warm_starts
             )
         except Exception as error:
             self.message = failure(error)[1]
         self.lp_solves = budget.lp_solves
-        self.seconds += now() - started + sum(start.seconds for start in (order.head_starts or {}).values() if start)
+        self.seconds += now() - started + sum(start.seconds for start in (order.warm_starts or {}).values() if start)
 
     def postponed(self) -> tuple[Order, list[int]]:
         """The order, which now keeps its problem, and the objectives that it waits for."""

@@ -13,7 +13,7 @@ from typing import Any
 
 from fgpbench.errors import InputError, RunError
 from fgpbench.formats.text import as_list, checked_path
-from fgpbench.lp.kernel.compiled import has_compiled, seems_cached
+from fgpbench.lp.kernel.compiled import compile_kernels
 from fgpbench.model.status import EngineChoice
 from fgpbench.solving.rows import Stopwatch
 from fgpbench.solving.variants import GivenMethod
@@ -34,7 +34,7 @@ from fgpbench.study.resume import resume
 from fgpbench.study.schedule import Schedule
 from fgpbench.study.small_runs import repays_workers
 from fgpbench.study.summary import Failure, InstanceNotes, failures_in
-from fgpbench.study.tasks import TaskResult, compile_kernels
+from fgpbench.study.tasks import TaskResult
 from fgpbench.study.workers import LocalPool
 
 Progress = Callable[[int, int, str], None]  # rows done, rows planned, and any long preparation under way
@@ -213,12 +213,10 @@ class _Work:
         self._peak_memory = 0
         self._schedule = Schedule(experiment, stored.coverage, stored.content_hashes, remote=scheduler is not None)
         self._instance_notes = InstanceNotes()
-        self._workers_compiled = False
         self.writer = Writer(store, set(stored.content_hashes))
 
     def notes(self) -> list[str]:
-        compiled = ["the workers had to compile the kernels, which is in no row's time"]
-        return (compiled if self._workers_compiled else []) + self._instance_notes.lines(": see instances/")
+        return self._instance_notes.lines(": see instances/")
 
     def finish(self, jobs: int) -> None:
         self._copy_problems()
@@ -227,8 +225,8 @@ class _Work:
             return
         started = perf_counter()
         self._progress(self._done_rows, self._planned_rows, self._schedule.activity)
-        if jobs > 1 and self._scheduler is None and not seems_cached():  # once here, and not in every worker
-            compile_kernels(self._experiment.variants)
+        if jobs > 1 and self._scheduler is None:
+            compile_kernels()
         with self.writer.writing(is_urgent=interrupted.is_set), ExitStack() as held:
             cluster = None if self._scheduler is None else held.enter_context(connected(self._scheduler))
             pool = ClusterPool(cluster) if cluster else LocalPool(jobs)
@@ -267,7 +265,6 @@ class _Work:
         self._progress(self._done_rows, self._planned_rows, self._schedule.activity)
 
     def _review(self, result: TaskResult) -> None:
-        self._workers_compiled |= result.has_compiled and not has_compiled()
         for record in (prepared.record for prepared in result.prepared):
             name = record.instance
             now = record.content_hash

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from fgpbench.errors import InputError
-from fgpbench.procedure.head_starts import HeadStarts
+from fgpbench.procedure.warm_starts import WarmStarts
 from fgpbench.solving.grid import number_range, split
 from fgpbench.solving.sizes import chunk_rows, row_seconds
 from fgpbench.store.coverage import Coverage
@@ -56,7 +56,7 @@ class Schedule:
     def activity(self) -> str:
         """How far the preparation of the first large instance has got, if one is under way."""
         for name, (order, objectives) in self._postponed.items():
-            found = len(order.head_starts or ())
+            found = len(order.warm_starts or ())
             step = f"{found} of {len(objectives)} objectives" if found < len(objectives) else "the leader's decision"
             return f"preparing {name}: {step}"
         return ""
@@ -77,8 +77,8 @@ class Schedule:
             for order, objectives in result.postponed:
                 self._postponed[order.source.name] = order, objectives
                 self._urgent.extend(HeadStartTask([k], order.source) for k in objectives)
-            for name, found in result.head_starts.items():
-                self._add_head_starts(name, found)
+            for name, found in result.warm_starts.items():
+                self._add_warm_starts(name, found)
             for prepared in result.prepared:
                 self._postponed.pop(prepared.record.instance, None)
                 for job in self._missing.pop(prepared.record.instance, ()):
@@ -88,12 +88,12 @@ class Schedule:
                 each = result.seconds.get("prepare", TASK_SECONDS) / len(result.prepared)
                 self._bundle = max(1, min(2 * self._bundle, _MOST_BUNDLED, int(TASK_SECONDS / each)))
 
-    def _add_head_starts(self, name: str, found: HeadStarts) -> None:
+    def _add_warm_starts(self, name: str, found: WarmStarts) -> None:
         order, objectives = self._postponed[name]
-        head_starts = {**(order.head_starts or {}), **found}
-        order = replace(order, head_starts=head_starts)
+        warm_starts = {**(order.warm_starts or {}), **found}
+        order = replace(order, warm_starts=warm_starts)
         self._postponed[name] = order, objectives
-        if len(head_starts) == len(objectives):
+        if len(warm_starts) == len(objectives):
             self._urgent.appendleft(self._preparation([order]))
 
     def _preparation(self, orders: list[Order]) -> PrepareTask:

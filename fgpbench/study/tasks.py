@@ -1,6 +1,6 @@
 """The work that is sent to workers. A task carries all that it needs, and returns all that it makes."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
@@ -8,15 +8,14 @@ from typing import Any
 import pyarrow as pa
 
 from fgpbench.algorithms.scenario_loop import failure
-from fgpbench.lp.kernel.compiled import has_compiled
 from fgpbench.model.arrays import Flags
 from fgpbench.model.clock import now
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import EngineChoice, Status
-from fgpbench.procedure.head_starts import HeadStarts, find_head_start
-from fgpbench.solving.designs import Dirichlet, Levels
+from fgpbench.procedure.warm_starts import WarmStarts, find_warm_start
+from fgpbench.solving.designs import Levels
 from fgpbench.solving.grid import Span, Sweep, subgrids
-from fgpbench.solving.rows import Settings, Stopwatch, failed_rows, propose, rows_of, solve_rows
+from fgpbench.solving.rows import Settings, Stopwatch, failed_rows, propose, rows_of
 from fgpbench.solving.variants import Variant
 from fgpbench.solving.warm_up import tiny_instance
 from fgpbench.store.machine import peak_memory
@@ -31,13 +30,12 @@ DIED_TWICE = "its worker died twice: it crashed, was killed, or ran out of memor
 @dataclass(kw_only=True)
 class TaskResult:
     prepared: list[Prepared] = field(default_factory=list)
-    postponed: list[tuple[Order, list[int]]] = field(default_factory=list)  # until these objectives have head starts
-    head_starts: Mapping[str, HeadStarts] = field(default_factory=dict)  # by instance
+    postponed: list[tuple[Order, list[int]]] = field(default_factory=list)  # until these objectives have warm starts
+    warm_starts: Mapping[str, WarmStarts] = field(default_factory=dict)  # by instance
     chunks: list[Chunk] = field(default_factory=list)
     rows: pa.Table | Part | None = None
     seconds: dict[str, float] = field(default_factory=dict)
     peak_memory: int = 0
-    has_compiled: bool = field(default_factory=has_compiled)  # whether its process had to
 
 
 @dataclass(frozen=True)
@@ -78,12 +76,12 @@ class HeadStartTask:
     def run(self) -> TaskResult:
         started = now()
         problem = self.source.make()
-        found = {self.source.name: {k: find_head_start(problem, k) for k in self.items}}
-        return TaskResult(head_starts=found, seconds={"prepare": now() - started}, peak_memory=peak_memory())
+        found = {self.source.name: {k: find_warm_start(problem, k) for k in self.items}}
+        return TaskResult(warm_starts=found, seconds={"prepare": now() - started}, peak_memory=peak_memory())
 
     def give_up(self, cause: str) -> TaskResult:
         """Preparation can do without them."""
-        return TaskResult(head_starts={self.source.name: dict.fromkeys(self.items)})
+        return TaskResult(warm_starts={self.source.name: dict.fromkeys(self.items)})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,17 +137,6 @@ class SolveTask:
 
 
 Task = PrepareTask | HeadStartTask | SolveTask
-
-
-def compile_kernels(variants: Iterable[Variant]) -> None:
-    """Call all that a run of these is likely to call, so that workers find it in the cache."""
-    warmers = [Variant("fgp", {}), Variant("fgp-published", {})]
-    if any(variant.polish or variant.method.solve_batch for variant in variants):
-        warmers += [Variant("compensatory", {"polish": True})]  # it starts from max-min
-    sweep = Sweep(design=Dirichlet(count=8), axes={}, seed=0)
-    scenarios, numbering = sweep.scenarios(["weights"], (0, 1), (0, 8))
-    for variant in warmers:
-        solve_rows(tiny_instance("auto"), variant, scenarios, numbering, Settings(audit=True), Stopwatch())
 
 
 def attempt(task: Task) -> TaskResult | str:

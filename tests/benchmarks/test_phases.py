@@ -10,7 +10,7 @@ from fgpbench import Options
 from fgpbench.methods import fgp, shih
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import SolveBudget, Status
-from fgpbench.procedure.goal_model import full_lp
+from fgpbench.procedure.goal_program import full_lp
 from fgpbench.procedure.prepare import prepare
 from fgpbench.solving.designs import Dirichlet
 from fgpbench.solving.grid import Sweep, split

@@ -50,7 +50,10 @@ def test_only_the_printed_rounding_is_forgiven(command, point, broken, call):
     assert (answer["label"], answer["x"], answer["objectives"][4]) == ("Table 2", [x1, x2], pytest.approx(x1 - x2))
     if broken:
         assert (answer["status"], answer["pareto_gain"]) == ("infeasible", None)
-        assert f"Table 2: infeasible: the point is not in G, so it is not audited: it breaks {broken}" in printed.err
+        assert (
+            f"Table 2: infeasible: the solution is infeasible, so it is not audited: it violates {broken}"
+            in printed.err
+        )
     else:
         assert answer["status"] == "feasible" and answer["violation"] > 1e-6 and answer["pareto_gain"] is not None
         assert "only by the rounding of its digits" in answer["notes"][0] and answer["notes"][0] in printed.err

@@ -99,7 +99,7 @@ def test_a_large_result_is_short_in_the_terminal(call, tmp_path, monkeypatch):
 
 def test_an_infeasible_scenario_ends_with_1_and_the_least_scale(call, tmp_path):
     printed = call("sensitivity", PAPER, "--tolerance", 0.1, "--report", "out", status=1)
-    assert "The least feasible tolerance scale is 0.5." in printed.out
+    assert "The least feasible tolerance multiplier is 0.5." in printed.out
     assert "infeasible" in printed.err
     assert "The status is infeasible" in (tmp_path / "out" / "index.html").read_text(encoding="utf-8")
 

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fgpbench
-from fgpbench.lp import first_order, highs
+from fgpbench.lp import first_order
 from fgpbench.model.status import SolveBudget
-from fgpbench.procedure import head_starts
+from fgpbench.procedure import warm_starts
 from fgpbench.procedure.prepare import prepare
 from fgpbench.study.experiment import load_experiment
 from fgpbench.study.run import run_experiment
@@ -21,8 +21,8 @@ from tests.support import stored_rows
 @pytest.fixture(autouse=True, scope="module")
 def _every_problem_is_large():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(head_starts, "_LARGE_ORDER", 1)
-        patch.setattr(highs, "_FIRST_ORDER_SIZE", 1)
+        patch.setattr(warm_starts, "_LARGE_ORDER", 1)
+        patch.setattr(first_order, "_FIRST_ORDER_SIZE", 1)
         yield
 
 
@@ -51,9 +51,9 @@ def test_with_open_regions_and_awkward_units(seed):
     assert_agrees_with_scipy(problem, restated)
 
 
-def test_a_head_start_is_at_the_optimum():
+def test_a_warm_start_is_at_the_optimum():
     problem = fgpbench.generate("sparse", 2, variables=200)
-    starts = [head_starts.find_head_start(problem, k) for k in range(6)]
+    starts = [warm_starts.find_warm_start(problem, k) for k in range(6)]
     values = [reference.objectives(problem, start.x)[k] for k, start in enumerate(starts)]
     assert values == close(reference.preparation(problem).goals)
 
@@ -70,7 +70,7 @@ def test_a_goal_model_starts_near_its_optimum(monkeypatch):
 def test_objectives_that_are_tasks_give_the_same_rows_and_show_progress(tmp_path, monkeypatch):
     experiment = load_experiment({"instances": [{"generator": "sparse", "variables": 80, "count": 2}]})
     run_experiment(experiment, tmp_path / "whole", jobs=1)
-    monkeypatch.setattr(head_starts, "_SLOW_ORDER", 1)
+    monkeypatch.setattr(warm_starts, "_SLOW_ORDER", 1)
     activities = []
     run_experiment(experiment, tmp_path / "shared", jobs=1, progress=lambda *state: activities.append(state[2]))
     assert stored_rows(tmp_path / "shared").equals(stored_rows(tmp_path / "whole"))

@@ -1,13 +1,11 @@
 """What a row's time counts, and what SCIP is given. A clock that the test moves stands in for real time."""
 
-import logging
-
 import pytest
 
 from fgpbench import Method, Proposal, load_problem, solve, sweep
 from fgpbench.algorithms import global_search
 from fgpbench.lp import bilinear
-from fgpbench.lp.kernel import compiled
+from fgpbench.lp.kernel import compiled, jit
 from fgpbench.methods import fgp
 from fgpbench.model import clock
 from fgpbench.solving import variants, warm_up
@@ -27,19 +25,10 @@ def test_compiling_is_off_the_clock_and_running_is_on_it(hours, monkeypatch):
         hours.append(5)
         return function
 
-    monkeypatch.setattr(compiled, "_entry_for", slow_compiler)
+    monkeypatch.setattr(jit, "load", slow_compiler)
     started = clock.now()
     compiled.kernel(hours.append)(1)
     assert clock.now() - started == 3600
-
-
-def test_compiling_is_announced_once(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr(compiled, "_has_compiled", type(compiled._has_compiled)())
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    add_one = compiled.kernel(lambda value: value + 1)
-    with caplog.at_level(logging.INFO, "fgpbench"):
-        assert add_one(1) + add_one(0.5) == 3.5
-    assert [message[:21] for message in caplog.messages] == ["Compiling the kernels"]
 
 
 def test_a_slow_first_call_is_in_no_row_and_meets_no_time_limit(hours, monkeypatch):

@@ -120,7 +120,7 @@ def test_a_constant_objective_has_membership_1(stated, top):
     follower = ['minimize = "x + y"' + stated, 'maximize = "y"']
     answer = solve(two_level_problem('maximize = "x"', follower, ["x + y = 3"], top=top), "shih")
     assert answer.memberships == close([0.5, 1, 0.5])
-    assert "f1 is constant on G: its membership is 1" in answer.notes
+    assert "f1 is constant on the feasible set: its membership is 1" in answer.notes
 
 
 @pytest.mark.parametrize(("stated", "membership"), [("goal = 0, limit = 4", 0.25), ("limit = 4", 1)])

@@ -40,7 +40,10 @@ def test_an_empty_g_names_just_the_constraints_that_conflict():
 )
 def test_a_denominator_that_reaches_0(denominator, rows, shown):
     message = refusal(TAME, f'minimize = "x / ({denominator})"', rows)
-    assert re.match(f"objective f1: its denominator must keep one sign on G and never be 0, but it is {shown}", message)
+    assert re.match(
+        f"objective f1: its denominator must keep one sign on the feasible set and never be 0, but it is {shown}",
+        message,
+    )
 
 
 @pytest.mark.parametrize(
@@ -53,7 +56,11 @@ def test_a_denominator_that_reaches_0(denominator, rows, shown):
         ('maximize = "y", goal = 3', {}, "f1: its limit defaults from the payoff table, but the best of f1 is inf"),
         ('maximize = "y", goal = 3, limit = 0', {"settings": ""}, "the tolerance of x defaults .*Give `tolerance`"),
         ('minimize = "y", limit = -1', {}, "f1: limit = -1 is on the wrong side of its goal, which defaults .* 0"),
-        ('minimize = "y", goal = 5', {"bounds": "y = [0, 4]"}, r"f1: goal = 5 is met on all of G \(the worst is 4\)"),
+        (
+            'minimize = "y", goal = 5',
+            {"bounds": "y = [0, 4]"},
+            r"f1: goal = 5 is met by every feasible solution \(the worst is 4\)",
+        ),
     ],
 )
 def test_a_default_that_does_not_exist_names_the_setting_to_give(follower, named, message):
@@ -70,7 +77,7 @@ def test_a_value_that_no_default_needs_is_only_a_note():
         *answer.notes
     }
     taylor = solve(problem, "fgp-taylor")
-    assert taylor.status == "error" and "f1: its best on G is never reached" in taylor.message
+    assert taylor.status == "error" and "f1: its best value is never attained" in taylor.message
 
 
 def test_an_unbounded_g_on_which_every_default_exists():
@@ -86,8 +93,8 @@ def test_an_infeasible_model_names_what_is_in_the_way_and_the_scale_that_mends_i
     answer = solve(load_problem("abo-sinna-baky-2010"), method, tolerance=0.25)
     assert (answer.status, answer.z, answer.x) == ("infeasible", None, None)
     assert answer.message == (
-        "no point of G meets all of the limit of f21 (1), the tolerance of x1 (at most 0.9). "
-        "Loosen one, or take a tolerance scale of at least 0.5"
+        "no feasible solution meets all of the limit of f21 (1), the tolerance of x1 (at most 0.9). "
+        "Loosen one, or take a tolerance multiplier of at least 0.5"
     )
 
 
@@ -107,5 +114,5 @@ def test_a_tolerance_of_0_holds_even_where_limits_do_not(method, options):
     answer = solve(two_level_problem(TAME, TAME, ["x + y <= 4"], settings=settings), method, **options)
     assert (answer.status, answer.message) == (
         "infeasible",
-        "no point of G meets the tolerance of x (at least 5). Loosen it",
+        "no feasible solution meets the tolerance of x (at least 5). Loosen it",
     )

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 import fgpbench
-from fgpbench.solving.answer_display import notable_objectives, notable_variables
+from fgpbench.solving import answer_display
 
 
 @pytest.fixture(scope="module")
@@ -57,4 +57,8 @@ def test_what_is_notable(answer):
     assert notable_variables([replace(first, x=[0, 0, 0, 1, 0, 0]), replace(first, x=None)], 2) == [3]
     small, large = replace(first, x=[1, 2, 0, 0, 0, 0]), replace(first, x=[0, 0, 6, 7, 8, 9])
     assert notable_variables([small, large], 3) == [1, 4, 5]
-    assert notable_objectives([answer], 2) == [1, 2]
+    assert answer_display.notable_objectives([answer.memberships], len(answer.goals), 2) == [1, 2]
+
+
+def notable_variables(answers, most, **options):
+    return answer_display.notable_variables([each.x for each in answers], len(answers[0].variables), most, **options)

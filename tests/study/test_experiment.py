@@ -95,7 +95,7 @@ def test_instances_do_not_depend_on_the_rest_of_the_experiment(tmp_path):
         (f"{SPARSE}count = 1000000\nvariables = [5, 6]", "2,000,000 instances, and the limit"),
         (PAPER + PAPER, "entry 2: there is already an instance named 'abo-sinna-baky-2010'"),
         (f"{PAPER}[sweep]\ntolerance = 1", "sweep: unknown key 'tolerance'"),
-        (f"{PAPER}[sweep]\ntolerances = [1, 0]", "tolerances: a tolerance scale must be above 0"),
+        (f"{PAPER}[sweep]\ntolerances = [1, 0]", "tolerances: a tolerance multiplier must be above 0"),
         (f"{PAPER}[sweep]\ntolerances = {{ x1 = 5 }}", r"tolerances: .* no name such as 'x1'.* under \[leader\]"),
         (f"{PAPER}[sweep]\ntolerances = [nan]", "tolerances: .* not nan"),
         (f"{PAPER}[sweep]\ntolerances = {{ start = 1, stop = 2 }}", "tolerances: the key 'count' is missing"),

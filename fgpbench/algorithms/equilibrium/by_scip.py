@@ -9,9 +9,9 @@ from fgpbench.algorithms.equilibrium.game import Game
 from fgpbench.algorithms.equilibrium.units import in_natural_units, spread
 from fgpbench.lp.bilinear import Product, solve_globally
 from fgpbench.lp.dinkelbach import least_value, optimise_ratio
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.ratios import Ratio
-from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Floats, Indices, Number
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats
@@ -22,7 +22,7 @@ _SHARE_OF_THE_TIME = 0.9  # the rest is for making its answer exact
 
 
 @dataclass(frozen=True, kw_only=True)
-class Hint:
+class ScipAnswer:
     """What SCIP found, unchecked."""
 
     x: Floats | None
@@ -49,7 +49,7 @@ class ScipModel:
     def _normalised(self, term: Ratio) -> Ratio:
         """In floats and in the unit of cost, with a denominator whose least value on G is 1."""
         least = float(term.denominator_constant) + least_value(self._region, floats(term.denominator))
-        least = max(least, self._instance.denominator_floors.min()) if term.denominator.any() else least
+        least = max(least, self._instance.least_denominators.min()) if term.denominator.any() else least
         return Ratio(
             numerator=floats(term.numerator) / (least * self._cost_unit),
             numerator_constant=float(term.numerator_constant) / (least * self._cost_unit),
@@ -67,11 +67,11 @@ class ScipModel:
             return "the leader's priorities are too far apart for SCIP's tolerances"
         if max(self._greatest_denominators) > LARGE_DENOMINATOR:
             return "a denominator varies too widely for SCIP's tolerances"
-        if self._instance.is_wide or spread(self._program) * SCIP_TOL > 1:
+        if self._instance.is_badly_scaled or spread(self._program) * SCIP_TOL > 1:
             return "the numbers span too wide a range for SCIP's tolerances"
         return None
 
-    def below(self, level: Number) -> Hint:
+    def below(self, level: Number) -> ScipAnswer:
         """For a leader with the one term N / D: minimise N - level D, which is Dinkelbach's step."""
         [term] = self._terms
         level = float(level) / self._cost_unit
@@ -83,7 +83,7 @@ class ScipModel:
             least = min(least, 0.0)
         return replace(hint, bound=(level + least) * self._cost_unit)
 
-    def least_sum(self) -> Hint:
+    def least_sum(self) -> ScipAnswer:
         """For a leader with several terms: minimise the sum of q, with s = N, d = D and s <= q d for each."""
         program = self._program
         products: list[Product] = []
@@ -102,12 +102,12 @@ class ScipModel:
         hint = self._ask(program, products)
         return replace(hint, bound=hint.bound * self._cost_unit)
 
-    def _ask(self, program: LinearProgram, products: list[Product]) -> Hint:
+    def _ask(self, program: LinearProgram, products: list[Product]) -> ScipAnswer:
         seconds = _SHARE_OF_THE_TIME * self._budget.seconds_left()
         result = solve_globally(program, seconds, products=products, pairs=self._pairs.tolist())
         slacks, multipliers = self._pairs.T
         if result.x is None:
-            return Hint(x=None, zeros=slacks[:0], bound=result.bound, finished=result.finished)
+            return ScipAnswer(x=None, zeros=slacks[:0], bound=result.bound, finished=result.finished)
         zeros = np.where(result.x[slacks] < result.x[multipliers], slacks, multipliers)
         x = result.x[: len(self.units)] * self.units
-        return Hint(x=x, zeros=zeros, bound=result.bound, finished=result.finished)
+        return ScipAnswer(x=x, zeros=zeros, bound=result.bound, finished=result.finished)

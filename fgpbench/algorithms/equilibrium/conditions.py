@@ -13,8 +13,8 @@ import numpy as np
 
 from fgpbench.algorithms.equilibrium.game import Follower, Game
 from fgpbench.lp.dinkelbach import least_value
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Flags, Indices, Number, Numbers
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import is_finite, like
@@ -50,7 +50,7 @@ def sides_that_may_bind(problem: Problem, budget: SolveBudget) -> Flags:
     may_bind = is_finite(bounds)
     is_open = may_bind.copy()
     for number, terms in enumerate(_constraint_terms(region)):
-        if not problem.variable_levels[list(terms)].any():
+        if (problem.hierarchy.variable_owners[list(terms)] == problem.hierarchy.leader).all():
             continue
         row = np.zeros(region.column_count)
         row[list(terms)] = list(terms.values())

@@ -7,8 +7,8 @@ import numpy as np
 
 from fgpbench.algorithms.equilibrium.conditions import Conditions
 from fgpbench.lp.dinkelbach import Extreme, optimise_ratio
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.ratios import Ratio
-from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Floats, Indices, Numbers
 from fgpbench.model.rationals import rationals
 from fgpbench.model.status import SolveBudget, Status

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fgpbench.lp.dinkelbach import least_value
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.ratios import Ratio
-from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Indices, Number, Numbers
 from fgpbench.model.problem import Problem
 from fgpbench.model.status import SolveBudget

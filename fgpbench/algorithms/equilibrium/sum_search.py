@@ -17,9 +17,9 @@ from fgpbench.algorithms.equilibrium.conditions import Conditions
 from fgpbench.algorithms.equilibrium.faces import pair_to_branch_on
 from fgpbench.algorithms.equilibrium.game import Game, linear_sum
 from fgpbench.lp.dinkelbach import Extreme, optimise_ratio
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.ratios import Ratio
-from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Indices, Number, Numbers
 from fgpbench.model.rationals import floats, is_finite, rational
 from fgpbench.model.status import SolveBudget, Status
@@ -42,7 +42,7 @@ class SumSearch:
         program, _ = program.with_rows(slopes, [(np.append(n, d), -1.0)], lower=-constants, upper=-constants)
         # Each row is sign (N - end D) + slope (q - end) >= 0: two hold the ratio within its box, and two bound q.
         signs = np.repeat([1.0, -1.0, -1.0, -1.0], len(ratios))
-        entries = [(np.tile(n, 4), signs), (np.tile(d, 4), 0.0), (np.tile(q, 4), 0.0)]
+        entries = [(np.tile(n, 4), signs), (np.tile(d, 4), 0 * signs), (np.tile(q, 4), 0 * signs)]
         program, self._rows = program.with_rows(None, entries)
         self._signs = signs.astype(int)
         self._entries = [program.entries(self._rows, np.tile(each, 4)) for each in (d, q)]

@@ -15,7 +15,7 @@ from fgpbench.model.arrays import Codes, Flags, Floats, Numbers, filled
 from fgpbench.model.points import Points
 from fgpbench.model.rationals import floats, like
 from fgpbench.model.status import Status
-from fgpbench.procedure.goal_model import with_window_rows
+from fgpbench.procedure.goal_program import with_window_rows
 
 
 class Criteria(NamedTuple):
@@ -182,7 +182,7 @@ class MaxMinPoints:
         points.status[:] = self.status
         points.tied[:] = self.tied
         for status in map(Status, set(self.status.tolist()) - {Status.OPTIMAL}):
-            cause = MESSAGES.get(status, "the iteration did not settle")
+            cause = MESSAGES.get(status, "the iteration did not converge")
             rows = self.status == status
             points.tied[rows] = -1
             if (lost := rows & ~has_point).any():

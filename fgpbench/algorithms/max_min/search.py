@@ -20,8 +20,8 @@ import numpy as np
 from fgpbench.algorithms.max_min import steps
 from fgpbench.algorithms.max_min.model import Criteria, MaxMinPoints, max_min_model
 from fgpbench.algorithms.ratio_columns import ratio_columns
-from fgpbench.lp.series import Accounts, Optima, Series
-from fgpbench.lp.settling import solver_for
+from fgpbench.lp.exact_fallback import solver_for
+from fgpbench.lp.series import Effort, Optima, Series
 from fgpbench.lp.solver import generic_direction
 from fgpbench.model.arrays import Codes, Flags, Numbers
 from fgpbench.model.instance import Instance
@@ -34,7 +34,7 @@ _MOST_FLOAT_STEPS = 30
 _TARGET_BITS = 180  # of a rational target: short, and far finer than the gap to be closed
 _PLAIN_STEPS = 10  # before bisection joins in
 _RUNAWAY_FACTOR = 1e3  # times the problem's largest number: a point beyond it is running off
-_STRIDE = 8  # of many tolerance scales, one in so many is solved first, and the rest start between those
+_STRIDE = 8  # of many tolerance multipliers, one in so many is solved first, and the rest start between those
 
 
 @dataclass(kw_only=True, slots=True)
@@ -42,8 +42,8 @@ class _Search:
     criteria: Criteria
     best: MaxMinPoints
     brackets: steps.Brackets  # it shares x and theta with `best`
-    scenarios: Numbers  # whose account each problem is booked to
-    accounts: Accounts
+    scenarios: Numbers  # the scenario that each problem is charged to
+    effort: Effort
 
 
 @dataclass(kw_only=True, slots=True)
@@ -61,36 +61,36 @@ class MaxMin:
     def __init__(
         self, instance: Instance, budget: SolveBudget, *, decision_goals: bool = True, weighted: bool = False
     ) -> None:
-        self.is_leader: Flags = instance.problem.objective_levels.take(instance.active) == 0
+        self.is_leader: Flags = instance.problem.hierarchy.is_leaders_objective.take(instance.active)
         self.ratios = ratio_columns(instance, budget.engine)
         self._model = max_min_model(self.ratios, decision_goals, weighted)
         self._solver = solver_for(self._model.program, budget)
 
-    def at_scales(self, scales: Numbers, scenarios: Numbers, accounts: Accounts) -> MaxMinPoints:
-        """Maximise the least of all memberships, at each tolerance scale."""
+    def at_scales(self, scales: Numbers, scenarios: Numbers, effort: Effort) -> MaxMinPoints:
+        """Maximise the least of all memberships, at each tolerance multiplier."""
         criteria = Criteria.plain(self.ratios, scales)
         if len(scales) <= 2 * _STRIDE:
-            return self.minimise(criteria, None, scenarios, accounts)
+            return self.minimise(criteria, None, scenarios, effort)
         order = np.argsort(scales, kind="stable")
         is_coarse = np.arange(len(order)) % _STRIDE == 0
         is_coarse[-1] = True
         coarse = order[is_coarse]
         fine = order[~is_coarse]
         points = MaxMinPoints.none(self.ratios, len(scales))
-        points.put(coarse, self.at_scales(scales[coarse], scenarios[coarse], accounts))
+        points.put(coarse, self.at_scales(scales[coarse], scenarios[coarse], effort))
         starts = _interpolated(scales[fine], scales[coarse], points.take(coarse))
-        points.put(fine, self.minimise(criteria.take(fine), starts, scenarios[fine], accounts))
+        points.put(fine, self.minimise(criteria.take(fine), starts, scenarios[fine], effort))
         return points
 
     def minimise(
-        self, criteria: Criteria, starts: MaxMinPoints | None, scenarios: Numbers, accounts: Accounts
+        self, criteria: Criteria, starts: MaxMinPoints | None, scenarios: Numbers, effort: Effort
     ) -> MaxMinPoints:
         """The least theta under each criterion. A failure that comes after the first point keeps the best one."""
         best = MaxMinPoints.none(self.ratios, len(scenarios))
         brackets = self._open_brackets(best)
         starts = starts or best
         steps.begin(starts.x, starts.has_point, self.ratios.arrays, criteria, brackets)
-        search = _Search(criteria=criteria, best=best, brackets=brackets, scenarios=scenarios, accounts=accounts)
+        search = _Search(criteria=criteria, best=best, brackets=brackets, scenarios=scenarios, effort=effort)
         if self.ratios.is_exact:
             for problem in np.arange(len(scenarios))[:, None]:
                 self._iterate_in_rationals(search, problem)
@@ -114,7 +114,7 @@ class MaxMin:
         )
 
     def best_for_leader(
-        self, points: MaxMinPoints, scales: Numbers, scenarios: Numbers, accounts: Accounts
+        self, points: MaxMinPoints, scales: Numbers, scenarios: Numbers, effort: Effort
     ) -> MaxMinPoints:
         """Move each tied answer, in place, to the optimum at which the leader's least membership is greatest.
 
@@ -125,8 +125,10 @@ class MaxMin:
             return points
         theta = self.theta_with_slack(points.theta[tied])
         criteria = Criteria.for_some(self.is_leader, held_at=theta, widest=like(points.x, scales[tied]) * theta)
-        best = self.minimise(criteria, points.take(tied), scenarios[tied], accounts)
-        accounts.note_doubt(scenarios[tied[~best.has_point]], "the leader's best among tied points was not found")
+        best = self.minimise(criteria, points.take(tied), scenarios[tied], effort)
+        effort.flag_uncertified(
+            scenarios[tied[~best.has_point]], "the leader's best among the alternative optima was not found"
+        )
         points.x[tied[best.has_point]] = best.x[best.has_point]
         points.status[tied] = best.status
         return points
@@ -150,19 +152,19 @@ class MaxMin:
             kinds = set(outcomes.tolist())
             if steps.HAS_FAILED in kinds:
                 has_failed = outcomes == steps.HAS_FAILED
-                self._note_failures(search, open[has_failed], step.optima.status[has_failed])
+                self._flag_failures(search, open[has_failed], step.optima.status[has_failed])
             if steps.HAS_ENDED in kinds:
                 self._certify(search, open, step, (outcomes == steps.HAS_ENDED).nonzero()[0])
             if steps.GOES_ON not in kinds:
                 return
             if len(kinds) > 1:
                 open = open[outcomes == steps.GOES_ON]
-        self._note_failures(search, open, np.full(len(open), Status.FEASIBLE))
+        self._flag_failures(search, open, np.full(len(open), Status.FEASIBLE))
 
-    def _note_failures(self, search: _Search, problems: Numbers, statuses: Numbers) -> None:
+    def _flag_failures(self, search: _Search, problems: Numbers, statuses: Numbers) -> None:
         search.best.status[problems] = statuses
         is_surprise = search.best.has_point[problems] & (statuses != Status.LIMIT)
-        search.accounts.note_doubt(search.scenarios[problems[is_surprise]], "max-min does not settle")
+        search.effort.flag_uncertified(search.scenarios[problems[is_surprise]], "max-min does not converge")
 
     def _iterate_in_rationals(self, search: _Search, problem: Numbers) -> None:
         """The same for one problem, with bisection to fall back on."""
@@ -201,7 +203,7 @@ class MaxMin:
         entry_error = 0.0 if ratios.is_linear else TIED_LEVEL_SLACK
         series = self._model.series(search.criteria, open, brackets.target, brackets.weights, entry_error)
         optima = self._solver.solve_each(series)
-        search.accounts.charge(search.scenarios[open], optima)
+        search.effort.charge(search.scenarios[open], optima)
         outcomes = np.empty(len(open), np.int8)
         rounding = 0.0 if ratios.is_exact else 10 * ROUNDING
         steps.narrow(
@@ -210,23 +212,25 @@ class MaxMin:
         return _Step(series=series, optima=optima, outcomes=outcomes)
 
     def _certify(self, search: _Search, open: Numbers, step: _Step, ended: Numbers) -> None:
-        """In floats: note a doubt unless the last LP proves the point, and say whether it is tied."""
+        """In floats: flag the point as uncertified unless the last LP proves it, and say whether it is tied."""
         optima = step.optima
         is_unclear = optima.may_be_tied
         if not self.ratios.is_linear:
             is_unclear = is_unclear | (search.brackets.shortfall[open] > TIED_LEVEL_SLACK)
         for lp in ended[is_unclear[ended]].tolist():
-            search.best.tied[open[lp]] = self._look_closer(search, step, lp, open[lp])
+            search.best.tied[open[lp]] = self._certify_closely(search, step, lp, open[lp])
         is_proved = np.empty(len(ended), bool)
         found = optima.x, optima.x_error, optima.z_error
         steps.write_proofs(found, ended, open, self.ratios.arrays, search.criteria, search.brackets, is_proved)
         if np.count_nonzero(is_proved) < len(ended):
-            search.accounts.note_doubt(search.scenarios[open[ended[~is_proved]]], "the bounds on lambda do not meet")
+            search.effort.flag_uncertified(
+                search.scenarios[open[ended[~is_proved]]], "the bounds on lambda do not meet"
+            )
 
-    def _look_closer(self, search: _Search, step: _Step, lp: int, problem: int) -> bool:
+    def _certify_closely(self, search: _Search, step: _Step, lp: int, problem: int) -> bool:
         """Whether an LP is tied, by the errors that it really has. They replace those in `step.optima`."""
         solver = self._solver
-        with search.accounts.booking(search.scenarios[problem], solver.budget):
+        with search.effort.charging(search.scenarios[problem], solver.budget):
             solver.load(step.series, lp)
             if solver.solve() != Status.OPTIMAL:
                 step.optima.z_error[lp] = np.inf
@@ -235,7 +239,7 @@ class MaxMin:
                 solver.allow_for(entry_error=search.brackets.shortfall[problem])
             step.optima.z_error[lp] = solver.z_error()
             if solver.may_be_tied() and prefers_rationals(self.ratios.instance):
-                solver.budget.note_doubt("a tie is unclear")
+                solver.budget.flag_uncertified("the optimum may not be unique")
             return solver.tied()
 
     def _is_far(self, x: Numbers) -> bool:

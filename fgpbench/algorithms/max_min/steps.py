@@ -148,8 +148,8 @@ def write_proofs(
         lp = ended[place]
         problem = open[lp]
         theta = brackets.theta[problem]
-        doubtful_gain = z_error[lp] * _heaviest_weight(criteria, brackets, problem)
-        proved_floor = brackets.target[problem] - brackets.shortfall[problem] - doubtful_gain
+        possible_gain = z_error[lp] * _heaviest_weight(criteria, brackets, problem)
+        proved_floor = brackets.target[problem] - brackets.shortfall[problem] - possible_gain
         gap = abs(theta - (0.0 if proved_floor < 0.0 else proved_floor))
         scale = criteria.move_scale[problem] if criteria.move_scale[problem] > 0 else np.inf
         is_accurate = has_accurate_memberships(

@@ -48,7 +48,7 @@ def sensitivity(
         from fgpbench.report.sensitivity.build import write_sensitivity
 
         name = variant.weighting or problem.weighting
-        weighting = [f'the weighting "{name}"'] if variant.method.takes_weighting else []
+        weighting = [f'the weighting "{name}"'] if "weighting" in variant.method.features else []
         page = write_sensitivity(result, [*weighting, *request.parameters], report)
         say(f"Wrote {page}, with tables/ and figures/ beside it")
     return 0 if result.present else 1

@@ -22,8 +22,7 @@ from fgpbench.procedure.infeasibility import InfeasibleConstraints
 from fgpbench.report.manuscript.content import Content
 from fgpbench.report.publish import check_replaceable, check_writable
 from fgpbench.solving import single
-from fgpbench.solving.answer import Answer
-from fgpbench.solving.answer_display import title
+from fgpbench.solving.answer import Answer, title
 from fgpbench.solving.sizes import is_tiny
 from fgpbench.solving.variants import variants_sharing
 
@@ -142,7 +141,7 @@ def score(request: Request, *, at: list[str], as_json: bool) -> None:
         print_answers(problem, answers)
     say_remarks(answers)
     if scenario.limit_scale != 1:
-        say_notes(["--limit-scale changes no score: every point is scored on the problem's own limits"])
+        say_notes(["--limit-scale changes no score: every solution is scored on the problem's own limits"])
 
 
 def export(request: Request, *, method: str, options: list[str], out: Path) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 
 from fgpbench.cli.display import cell, filled, print_table, say, say_notes, screen_width
 from fgpbench.model.problem import Problem
-from fgpbench.solving.answer import Answer
-from fgpbench.solving.answer_display import notable_objectives, notable_variables, title
+from fgpbench.solving.answer import Answer, title
+from fgpbench.solving.answer_display import notable_objectives, notable_variables
 from fgpbench.store.columns import SCORES
 
 _MOST_VARIABLES = 25
@@ -29,8 +29,12 @@ def print_json(answers: Sequence[Answer]) -> None:
 
 def print_answers(problem: Problem, answers: Sequence[Answer], width: int | None = None) -> None:
     width = width or screen_width()
-    variables = notable_variables(answers, _MOST_VARIABLES, problem.decision_variables.tolist())
-    objectives = notable_objectives(answers, _MOST_OBJECTIVES)
+    variables = notable_variables(
+        [answer.x for answer in answers], len(problem.variables), _MOST_VARIABLES, problem.decision_variables.tolist()
+    )
+    objectives = notable_objectives(
+        [answer.memberships for answer in answers], len(problem.objectives), _MOST_OBJECTIVES
+    )
     print_table([answers[0].instance, *map(title, answers)], _rows(answers, variables, objectives), width=width)
     if omissions := _omissions(answers, variables, objectives):
         _print_paragraph(f"{omissions} For the rest, use --json, or `fgpbench solve` with --report DIR.", width)
@@ -38,18 +42,20 @@ def print_answers(problem: Problem, answers: Sequence[Answer], width: int | None
         if answer.tied_ranges:
             _print_tie(answer, answer.tied_ranges, width)
         elif answer.tied:
-            _print_paragraph(f"{title(answer)}: the optimum is tied, and this method cannot say how far.", width)
+            _print_paragraph(
+                f"{title(answer)}: there are alternative optima, and this method cannot give their range.", width
+            )
 
 
 def _print_tie(answer: Answer, ranges: Sequence[Sequence[float]], width: int) -> None:
     """Only the objectives whose range shows in the printed digits."""
     rows = [[name, cell(low), cell(high)] for name, (low, high) in zip(answer.objective_names, ranges, strict=True)]
     moving = [[name, low, high] for name, low, high in rows if low != high or low == cell(None)]
-    tie = f"{title(answer)}: the optimum is tied, and x is the solver's pick."
+    tie = f"{title(answer)}: there are alternative optima, and x is the solver's choice."
     if not moving:
-        _print_paragraph(f"{tie} The tied points agree in every objective, to seven digits.", width)
+        _print_paragraph(f"{tie} They agree in every objective, to seven digits.", width)
         return
-    _print_paragraph(f"{tie} These objectives differ among the tied points:", width)
+    _print_paragraph(f"{tie} These objectives differ among them:", width)
     print_table(["objective", "from", "to"], moving[:_MOST_OBJECTIVES], width=width)
     if rest := len(moving[_MOST_OBJECTIVES:]):
         print(f"and {rest:,} more, which --json gives")

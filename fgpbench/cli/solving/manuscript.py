@@ -14,8 +14,8 @@ from fgpbench.procedure.goal_costs import linearised_shortfall_costs, move_costs
 from fgpbench.procedure.views import viewed
 from fgpbench.report.manuscript.algebra import Model
 from fgpbench.report.manuscript.content import Content, Preparation, Solution
-from fgpbench.solving.answer import Answer
-from fgpbench.solving.answer_display import notable_objectives, notable_variables, title
+from fgpbench.solving.answer import Answer, title
+from fgpbench.solving.answer_display import notable_objectives, notable_variables
 from fgpbench.solving.models import Optimum, goal_rows, leader_models
 from fgpbench.solving.variants import Variant
 from fgpbench.store.columns import SCORES
@@ -103,8 +103,15 @@ def content_of(
         statement=written_problem(instance.problem),
         models=method_models(preparation, variants),
         solutions=solutions,
-        shown_variables=notable_variables(answers, _MOST_VARIABLES, instance.problem.decision_variables.tolist()),
-        shown_objectives=notable_objectives(answers, _MOST_OBJECTIVES),
+        shown_variables=notable_variables(
+            [answer.x for answer in answers],
+            len(instance.problem.variables),
+            _MOST_VARIABLES,
+            instance.problem.decision_variables.tolist(),
+        ),
+        shown_objectives=notable_objectives(
+            [answer.memberships for answer in answers], len(instance.problem.objectives), _MOST_OBJECTIVES
+        ),
         settings=settings,
         remarks=[*messages, *distinct_notes(answers)],
     )

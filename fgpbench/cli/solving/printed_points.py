@@ -10,19 +10,19 @@ import numpy as np
 from fgpbench.algebra.tokens import MINUS_SIGNS, QUOTED_NAME, SPACES
 from fgpbench.errors import InputError, listing, located
 from fgpbench.formats.point import parse_point
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.program import LinearProgram
-from fgpbench.lp.settling import solver_for
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
+from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import Scenario
 from fgpbench.model.status import Status
 from fgpbench.scoring.scores import violated
 from fgpbench.solving import single
-from fgpbench.solving.answer import Answer
-from fgpbench.solving.answer_display import title
+from fgpbench.solving.answer import Answer, title
 from fgpbench.thresholds import FEASIBILITY_TOL
 
-_NAME_OR_VALUE = re.compile(rf"{QUOTED_NAME}|=(?P<value>[^,;\n]*)")
+_NAME_OR_VALUE = re.compile(rf"{QUOTED_NAME}|\[[^\[\]]*\]|=(?P<value>[^,;\n]*)")
 _LEAST_ROUNDED_DIGITS = 3  # of a whole number: 7 is taken to be exact, but 733 may stand for 733.3
 
 
@@ -42,7 +42,7 @@ def read_points(texts: Sequence[str], variables: Sequence[str]) -> list[PrintedP
             if point.label is None and len(texts) > 1:
                 point = replace(point, label=f"point {number}")
             if point.label in [earlier.label for earlier in points]:
-                raise InputError(f"the label {point.label!r} is used twice. Give each point its own")
+                raise InputError(f"the label {point.label!r} is used twice. Give each solution its own")
         points.append(point)
     return points
 
@@ -100,13 +100,13 @@ def scored_point(instance: Instance, point: PrintedPoint, scenario: Scenario) ->
     answer = replace(single.scored(instance, point.x, scenario), label=point.label)
     if answer.status != "infeasible" or not point.rounding.any():
         return answer
-    unrounded = nearest_unrounded(instance, point)
+    unrounded = nearest_unrounded(instance.problem, point)
     if unrounded is None:
         return replace(answer, message=f"{answer.message}, by more than the rounding of its digits can explain")
     audited = single.scored(instance, unrounded, scenario)
     note = (
-        f"{title(answer)} misses {listing(violated(instance, point.x), 8)}, but only by the rounding of its "
-        "digits. It is scored as typed, and audited at the nearest point of G"
+        f"{title(answer)} misses {listing(violated(instance.problem, point.x), 8)}, but only by the rounding of its "
+        "digits. It is scored as typed, and audited at the nearest feasible solution"
     )
     return replace(
         answer,
@@ -118,10 +118,9 @@ def scored_point(instance: Instance, point: PrintedPoint, scenario: Scenario) ->
     )
 
 
-def nearest_unrounded(instance: Instance, point: PrintedPoint) -> Floats | None:
+def nearest_unrounded(problem: Problem, point: PrintedPoint) -> Floats | None:
     """The point of G that rounds to the printed one with the least moves, each as a share of its rounding."""
     # Row by row, a point could pass for which no one correction serves all the rows. So this is an LP.
-    problem = instance.problem
     low = point.x - point.rounding
     high = point.x + point.rounding
     slack = FEASIBILITY_TOL * np.maximum(1.0, np.abs(point.x))
@@ -142,4 +141,4 @@ def nearest_unrounded(instance: Instance, point: PrintedPoint) -> Floats | None:
     if solver.solve() != Status.OPTIMAL:
         return None
     nearest = np.array(solver.x[: len(point.x)], dtype=float)
-    return None if violated(instance, nearest) else nearest
+    return None if violated(problem, nearest) else nearest

@@ -35,7 +35,9 @@ class Basis(NamedTuple):
     by_column: Indices  # the place there of each entry of the rows
     basic: Flags
     at_upper: Flags  # the side on which each non-basic variable last rested
-    way: Floats  # how each variable can leave its bound: 1 up, -1 down, NaN either way, and 0 if it is fixed or basic
+    direction: (
+        Floats  # how each variable can leave its bound: 1 up, -1 down, NaN either way, and 0 if it is fixed or basic
+    )
     primal: Floats  # every variable's value
     reduced: Floats  # every variable's reduced cost; those of the rows are the prices y
     size: Indices  # one number: the order of M
@@ -91,7 +93,7 @@ def slack_basis(model: ScaledModel, columns: Columns) -> Basis:
         by_column=columns.by_column,
         basic=basic,
         at_upper=model.upper < -model.lower,
-        way=np.zeros(n + m),
+        direction=np.zeros(n + m),
         primal=np.zeros(n + m),
         reduced=np.zeros(n + m),
         size=np.zeros(1, np.int32),
@@ -119,11 +121,11 @@ def clear(vector: Floats) -> None:
 
 
 @inner
-def note_way(model: ScaledModel, basis: Basis, variable: int) -> None:
-    """Keep `way` true, after a change of a variable's status, value or bounds."""
+def update_direction(model: ScaledModel, basis: Basis, variable: int) -> None:
+    """Keep `direction` true, after a change of a variable's status, value or bounds."""
     can_rise = not basis.basic[variable] and basis.primal[variable] < model.upper[variable]
     can_fall = not basis.basic[variable] and basis.primal[variable] > model.lower[variable]
-    basis.way[variable] = np.nan if can_rise and can_fall else 1.0 * can_rise - 1.0 * can_fall
+    basis.direction[variable] = np.nan if can_rise and can_fall else 1.0 * can_rise - 1.0 * can_fall
 
 
 @inner

@@ -18,9 +18,8 @@ from pathlib import Path
 import llvmlite.binding as llvm
 import numba
 
-_PACKAGE = Path(__file__).parents[2]
 _CLAIMS = "FGPBENCH_KERNEL_CLAIMS"  # a folder, in the environment of the processes that fill the cache
-_CALLER_OF_EVERY_KERNEL = "fgpbench.solving.warm_up"
+_CALLER_OF_THE_KERNELS = "fgpbench.solving.warm_up"
 _MOST_PROCESSES = 3  # one kernel takes over a third of the time
 
 _log = logging.getLogger(__name__)
@@ -41,7 +40,7 @@ def filled_folder() -> Path | None:
         with ExitStack() as stack, suppress(OSError):  # what is missing is then compiled at its first call
             with suppress(NotImplementedError):  # a file system without locks
                 stack.enter_context(FileLock(folder / "lock"))
-            if not mark.exists() and _fill():
+            if not mark.exists() and fill():
                 mark.touch()
     return folder
 
@@ -61,11 +60,11 @@ def claim(kernel: str) -> bool:
     return True
 
 
-def _fill() -> bool:
-    """Each process calls every kernel on a tiny problem, and runs as plain Python those that another has claimed."""
+def fill() -> bool:
+    """Each process calls the usual kernels on a tiny problem, and runs as plain Python those that another has claimed."""
     from joblib import cpu_count
 
-    command = [sys.executable, "-P", "-m", _CALLER_OF_EVERY_KERNEL]
+    command = [sys.executable, "-P", "-m", _CALLER_OF_THE_KERNELS]
     with tempfile.TemporaryDirectory() as claims, ExitStack() as stack:
         environment = os.environ | {_CLAIMS: claims, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
         processes = []
@@ -73,11 +72,11 @@ def _fill() -> bool:
             quiet = subprocess.DEVNULL
             processes.append(subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet))
             stack.callback(stack.enter_context(processes[-1]).kill)
-        return not any([process.wait() for process in processes])
+        return {process.wait() for process in processes} == {0}
 
 
 def _places() -> Iterator[Path]:
-    name = f"kernels-{_checksum()}"
+    name = f"kernels-{checksum(Path(__file__).parents[2])}"
     if numba.config.CACHE_DIR:
         yield Path(numba.config.CACHE_DIR, "fgpbench", name).absolute()
         return
@@ -95,16 +94,16 @@ def _is_writable(folder: Path) -> bool:
     return False
 
 
-def _checksum() -> str:
+def checksum(package: Path) -> str:
     """The processor is in it because unlike nodes that write one index at once can mix up their files."""
     config = numba.config
     processor = llvm.get_host_cpu_name(), config.CPU_NAME, config.CPU_FEATURES
-    settings = _PACKAGE, sys.version, numba.__version__, processor, config.BOUNDSCHECK, int(config.OPT)
+    settings = package, sys.version, numba.__version__, processor, config.BOUNDSCHECK, int(config.OPT)
     digest = hashlib.sha256(repr(settings).encode())
-    for path in (_PACKAGE / "thresholds.py", _PACKAGE / "model" / "status.py", Path(__file__).with_name("jit.py")):
+    for path in (package / "thresholds.py", package / "model" / "status.py", Path(__file__).with_name("jit.py")):
         digest.update(path.read_bytes())
     for folder in ("lp", "procedure", "algorithms", "scoring"):
-        for path in sorted((_PACKAGE / folder).rglob("*.py")):
+        for path in sorted((package / folder).rglob("*.py")):
             if b"\n@inner" in (source := path.read_bytes()) or b"\n@kernel" in source:
                 digest.update(source)
     return digest.hexdigest()[:16]

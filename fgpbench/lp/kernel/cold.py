@@ -6,7 +6,7 @@ pivots can make it so. The true costs then come back, and primal pivots finish.
 
 import numpy as np
 
-from fgpbench.lp.kernel.basis import Basis, find_primal, find_reduced_costs, invert, note_way
+from fgpbench.lp.kernel.basis import Basis, find_primal, find_reduced_costs, invert, update_direction
 from fgpbench.lp.kernel.certificate import ScaledModel
 from fgpbench.lp.kernel.compiled import inner
 from fgpbench.lp.kernel.pivots import (
@@ -77,7 +77,7 @@ def _rest_on_bounds(model: ScaledModel, basis: Basis) -> None:
     for variable in range(len(basis.basic)):
         if not basis.basic[variable]:
             basis.primal[variable] = _resting_place(model, basis, variable)
-        note_way(model, basis, variable)
+        update_direction(model, basis, variable)
 
 
 @inner

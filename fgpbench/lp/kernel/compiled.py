@@ -78,11 +78,3 @@ def is_interpreting() -> bool:
 def compile_kernels() -> None:
     """Fill the cache now, if it is empty, so that the user hears of the wait and no worker has it."""
     import_module("fgpbench.lp.kernel.cache").filled_folder()
-
-
-def has_compiled() -> bool:
-    return False
-
-
-def seems_cached() -> bool:
-    return True

@@ -4,7 +4,7 @@ import numpy as np
 
 from fgpbench.lp.kernel.certificate import ScaledModel
 from fgpbench.lp.kernel.compiled import inner, kernel
-from fgpbench.lp.kernel.error_bounds import Gauge
+from fgpbench.lp.kernel.error_bounds import ErrorBounds
 from fgpbench.model.arrays import Flags, Floats
 from fgpbench.thresholds import PROOF_MARGIN, RAY_TOL
 
@@ -13,50 +13,52 @@ _NEGLIGIBLE_GAIN = 1e3  # times the rounding of z
 
 
 @kernel
-def find_room(model: ScaledModel, gauge: Gauge) -> None:
+def find_room(model: ScaledModel, error_bounds: ErrorBounds) -> None:
     """Tell the certificate how far each variable can move in the model as it stands."""
-    _start_from_bounds(model, gauge)
+    _start_from_bounds(model, error_bounds)
     for _ in range(_PASSES):
-        _tighten(model, gauge)
-    for variable in range(len(gauge.room)):
-        gauge.room[variable] = gauge.implied[1, variable] - gauge.implied[0, variable]
+        _tighten(model, error_bounds)
+    for variable in range(len(error_bounds.room)):
+        error_bounds.room[variable] = error_bounds.implied[1, variable] - error_bounds.implied[0, variable]
 
 
 @kernel
-def hidden_gain(model: ScaledModel, gauge: Gauge, reduced: Floats, z_rounding: float) -> float:
-    return gain_within_implied_bounds(model, gauge, reduced, z_rounding)
+def hidden_gain(model: ScaledModel, error_bounds: ErrorBounds, reduced: Floats, z_rounding: float) -> float:
+    return gain_within_implied_bounds(model, error_bounds, reduced, z_rounding)
 
 
 @inner
-def gain_within_implied_bounds(model: ScaledModel, gauge: Gauge, reduced: Floats, z_rounding: float) -> float:
+def gain_within_implied_bounds(
+    model: ScaledModel, error_bounds: ErrorBounds, reduced: Floats, z_rounding: float
+) -> float:
     """What the open variables may hide, after `judge_suspects`. The box is tightened until that hardly counts."""
-    _start_from_bounds(model, gauge)
+    _start_from_bounds(model, error_bounds)
     gain = np.inf
     for turn in range(_PASSES + 1):
         if turn:
-            _tighten(model, gauge)
+            _tighten(model, error_bounds)
         gain = 0.0
         for variable in range(len(reduced)):
-            slope = gauge.scratch[variable] + abs(reduced[variable])
-            if gauge.is_open[variable] and slope > 0.0:
-                gain += slope * (gauge.implied[1, variable] - gauge.implied[0, variable])
+            slope = error_bounds.scratch[variable] + abs(reduced[variable])
+            if error_bounds.is_open[variable] and slope > 0.0:
+                gain += slope * (error_bounds.implied[1, variable] - error_bounds.implied[0, variable])
         if gain <= _NEGLIGIBLE_GAIN * z_rounding:
             break
     return gain
 
 
 @inner
-def _start_from_bounds(model: ScaledModel, gauge: Gauge) -> None:
+def _start_from_bounds(model: ScaledModel, error_bounds: ErrorBounds) -> None:
     for variable in range(len(model.lower)):
-        gauge.implied[0, variable] = model.lower[variable]
-        gauge.implied[1, variable] = model.upper[variable]
+        error_bounds.implied[0, variable] = model.lower[variable]
+        error_bounds.implied[1, variable] = model.upper[variable]
 
 
 @inner
-def _tighten(model: ScaledModel, gauge: Gauge) -> None:
+def _tighten(model: ScaledModel, error_bounds: ErrorBounds) -> None:
     """One pass over the rows. Every feasible point stays inside the implied bounds."""
     for side in range(2 * len(model.dense_prefix)):
-        _tighten_by_row(model, side // 2, -1.0 if side % 2 else 1.0, gauge.implied[0], gauge.implied[1])
+        _tighten_by_row(model, side // 2, -1.0 if side % 2 else 1.0, error_bounds.implied[0], error_bounds.implied[1])
 
 
 @inner
@@ -104,29 +106,29 @@ def _least_term(factor: float, lower: float, upper: float) -> float:
 
 
 @kernel
-def proves_infeasible(model: ScaledModel, gauge: Gauge, ray: Floats, basic: Flags) -> bool:
-    return ray_proves_infeasible(model, gauge, ray, basic)
+def proves_infeasible(model: ScaledModel, error_bounds: ErrorBounds, ray: Floats, basic: Flags) -> bool:
+    return ray_proves_infeasible(model, error_bounds, ray, basic)
 
 
 @inner
-def ray_proves_infeasible(model: ScaledModel, gauge: Gauge, ray: Floats, basic: Flags) -> bool:
+def ray_proves_infeasible(model: ScaledModel, error_bounds: ErrorBounds, ray: Floats, basic: Flags) -> bool:
     """Farkas's test: ray . (A x - r) is 0 at any feasible point, yet keeps clear of 0 on the whole box.
 
     The true ray is a row of the basis's inverse. So where a basic variable's factor is only rounding, it is 0.
     """
-    factors = gauge.scratch
-    sizes = gauge.errors
-    margin = _weigh_rows(model, gauge, ray, factors, sizes)
-    _start_from_bounds(model, gauge)
+    factors = error_bounds.scratch
+    sizes = error_bounds.errors
+    margin = _weigh_rows(model, error_bounds, ray, factors, sizes)
+    _start_from_bounds(model, error_bounds)
     for turn in range(_PASSES + 1):
         if turn:
-            _tighten(model, gauge)
+            _tighten(model, error_bounds)
         least = most = 0.0
         for variable in range(len(factors)):
             size = sizes[variable]
             if size > 0.0 and not (basic[variable] and abs(factors[variable]) <= RAY_TOL * size):
-                lower = gauge.implied[0, variable]
-                upper = gauge.implied[1, variable]
+                lower = error_bounds.implied[0, variable]
+                upper = error_bounds.implied[1, variable]
                 smaller = factors[variable] - PROOF_MARGIN * size
                 larger = factors[variable] + PROOF_MARGIN * size
                 least += min(_least_term(smaller, lower, upper), _least_term(larger, lower, upper))
@@ -137,7 +139,7 @@ def ray_proves_infeasible(model: ScaledModel, gauge: Gauge, ray: Floats, basic: 
 
 
 @inner
-def _weigh_rows(model: ScaledModel, gauge: Gauge, ray: Floats, factors: Floats, sizes: Floats) -> float:
+def _weigh_rows(model: ScaledModel, error_bounds: ErrorBounds, ray: Floats, factors: Floats, sizes: Floats) -> float:
     """Each variable's factor in ray . (A x - r), and the size of its terms. Gives the error of the rows' bounds."""
     n = len(model.cost)
     largest = 0.0
@@ -152,7 +154,7 @@ def _weigh_rows(model: ScaledModel, gauge: Gauge, ray: Floats, factors: Floats, 
         if abs(ray[row]) > RAY_TOL * largest:
             factors[n + row] = -ray[row]
             sizes[n + row] = abs(ray[row])
-            hidden_terms += abs(ray[row]) * gauge.hidden_terms[row]
+            hidden_terms += abs(ray[row]) * error_bounds.hidden_terms[row]
             for entry in range(model.start[row], model.start[row + 1]):
                 factors[model.column[entry]] += ray[row] * model.value[entry]
                 sizes[model.column[entry]] += abs(ray[row] * model.value[entry])

@@ -8,9 +8,9 @@ from fgpbench.lp.kernel.basis import (
     Basis,
     exchange,
     has_room,
-    note_way,
     pivot_column,
     pivot_row,
+    update_direction,
 )
 from fgpbench.lp.kernel.certificate import ScaledModel
 from fgpbench.lp.kernel.compiled import inner
@@ -127,8 +127,8 @@ def _pivot(
     weights[entering] = max(dual_weight, 1.0)
     basis.basic[entering] = True
     basis.basic[leaving] = False
-    basis.way[entering] = 0.0
-    note_way(model, basis, leaving)
+    basis.direction[entering] = 0.0
+    update_direction(model, basis, leaving)
     exchange(model, basis, entering, leaving)
     work.counts[SINCE_INVERSION] += 1
     work.counts[PIVOTS] += 1
@@ -154,7 +154,7 @@ def dual_pivots(model: ScaledModel, basis: Basis, work: Work, zero: float, most:
         widest = np.inf
         for variable in range(len(primal)):
             rate = direction * row[variable]
-            helps = (abs(rate) > PIVOT_TOL) & (not rate * basis.way[variable] <= 0.0)
+            helps = (abs(rate) > PIVOT_TOL) & (not rate * basis.direction[variable] <= 0.0)
             ratio = reduced[variable] / rate
             ratios[variable] = ratio if helps else np.inf
         for variable in range(len(primal)):
@@ -186,7 +186,7 @@ def primal_pivots(model: ScaledModel, basis: Basis, work: Work, zero: float, mos
         if widest == span:  # the entering variable reaches its other bound first
             _move(basis, moving_count, entering, direction * span)
             basis.primal[entering] = model.upper[entering] if direction > 0.0 else model.lower[entering]
-            note_way(model, basis, entering)
+            update_direction(model, basis, entering)
             work.counts[PIVOTS] += 1
             continue
         if leaving < 0 or abs(basis.column[leaving]) < PIVOT_TOL:
@@ -212,7 +212,9 @@ def _entering_variable(model: ScaledModel, basis: Basis, work: Work, zero: float
 def _rank_to_enter(basis: Basis, work: Work, zero: float, variable: int) -> int:
     at = np.uint64(variable)
     reduced = basis.reduced[at]
-    gains = (not reduced * basis.way[at] >= -zero) & (abs(reduced) > zero)  # negated, so that a way of NaN passes
+    gains = (not reduced * basis.direction[at] >= -zero) & (
+        abs(reduced) > zero
+    )  # negated, so that a direction of NaN passes
     rank = _rank(_square(reduced) / work.weights[at], variable)
     return rank if gains else -1
 

@@ -23,7 +23,7 @@ from fgpbench.lp.kernel.error_bounds import (
     HIDDEN_GAIN,
     X_ERROR,
     Z_ROUNDING,
-    Gauge,
+    ErrorBounds,
     judge_coarsely,
     judge_suspects,
     largest_term,
@@ -37,7 +37,7 @@ from fgpbench.model.status import Status
 
 _OPTIMAL = int(Status.OPTIMAL)
 _INFEASIBLE = int(Status.INFEASIBLE)
-_UNSETTLED = -1
+_UNCERTIFIED = -1
 _NEGLIGIBLE = 0.01  # of a value's own error
 AT_LOWER, AT_UPPER, BASIC = range(3)  # in a stored basis
 
@@ -75,31 +75,37 @@ class OptimaArrays(NamedTuple):
 
 @kernel
 def solve_series(
-    model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, series: SeriesArrays, first: int, out: OptimaArrays
+    model: ScaledModel,
+    error_bounds: ErrorBounds,
+    basis: Basis,
+    work: Work,
+    series: SeriesArrays,
+    first: int,
+    out: OptimaArrays,
 ) -> int:
     """Answer the LPs from `first` on. Returns the number of the first that is not answered."""
-    model, gauge, basis, work, series, out = borrowed((model, gauge, basis, work, series, out))
+    model, error_bounds, basis, work, series, out = borrowed((model, error_bounds, basis, work, series, out))
     for lp in range(first, len(out.status)):
         if len(series.bases):
             _load_basis(basis, work, series.bases[lp])
         _load_entries(model, basis, work, series, lp)
-        _load_costs_and_bounds(model, gauge, series, lp)
+        _load_costs_and_bounds(model, error_bounds, series, lp)
         if lp == first or len(series.entry_rows):
-            measure(model, gauge)
+            measure(model, error_bounds)
         work.counts[PIVOTS] = 0
-        status = _UNSETTLED
+        status = _UNCERTIFIED
         for _ in range(2):  # the second time, with a fresh inverse
             outcome = solve_from_basis(model, basis, work)
-            status = _checked_status(model, gauge, basis, work, series, lp, outcome, out.certificate)
-            if status != _UNSETTLED:
+            status = _checked_status(model, error_bounds, basis, work, series, lp, outcome, out.certificate)
+            if status != _UNCERTIFIED:
                 break
             work.counts[DRIFTED] = 1
         out.iterations[lp] = work.counts[PIVOTS]
-        if status == _UNSETTLED:
+        if status == _UNCERTIFIED:
             return lp
         out.status[lp] = status
         if status == _OPTIMAL:
-            _store(model, gauge, work, series.units, lp, out)
+            _store(model, error_bounds, work, series.units, lp, out)
         if len(series.bases):
             _store_basis(basis, series.bases[lp])
     return len(out.status)
@@ -142,7 +148,7 @@ def _load_entries(model: ScaledModel, basis: Basis, work: Work, series: SeriesAr
 
 
 @inner
-def _load_costs_and_bounds(model: ScaledModel, gauge: Gauge, series: SeriesArrays, lp: int) -> None:
+def _load_costs_and_bounds(model: ScaledModel, error_bounds: ErrorBounds, series: SeriesArrays, lp: int) -> None:
     units = series.units
     if series.costs.shape[1]:
         clear(model.cost)
@@ -153,13 +159,13 @@ def _load_costs_and_bounds(model: ScaledModel, gauge: Gauge, series: SeriesArray
         model.lower[variable] = series.lower[lp, place] / units[variable]
         model.upper[variable] = series.upper[lp, place] / units[variable]
     for row in range(series.hidden_terms.shape[1]):
-        gauge.hidden_terms[row] = series.hidden_terms[lp, row] / units[len(model.cost) + row]
+        error_bounds.hidden_terms[row] = series.hidden_terms[lp, row] / units[len(model.cost) + row]
 
 
 @inner
 def _checked_status(
     model: ScaledModel,
-    gauge: Gauge,
+    error_bounds: ErrorBounds,
     basis: Basis,
     work: Work,
     series: SeriesArrays,
@@ -168,64 +174,72 @@ def _checked_status(
     certificate: Floats,
 ) -> int:
     if outcome == STALLED:
-        return _UNSETTLED
+        return _UNCERTIFIED
     if outcome != DONE:
-        return _INFEASIBLE if _proves_infeasible(model, gauge, basis, outcome) else _UNSETTLED
+        return _INFEASIBLE if _proves_infeasible(model, error_bounds, basis, outcome) else _UNCERTIFIED
     # From the model's own data, and nothing of the inverse.
     write_primal(model, basis.primal, work.checked_primal)
     write_reduced_costs(model, basis.reduced[len(model.cost) :], work.checked_reduced)
-    cost_error = gauge.cost_error + series.entry_error[lp] * largest_term(model, gauge, work.checked_reduced)
+    cost_error = error_bounds.cost_error + series.entry_error[lp] * largest_term(
+        model, error_bounds, work.checked_reduced
+    )
     largest_error = 0.0
     for column in range(series.cost_error.shape[1]):
         largest_error = max(largest_error, series.cost_error[lp, column] * series.units[column])
-    precision = max(gauge.precision, series.precision[lp])
-    widened = Gauge(*gauge[:-2], precision, cost_error + largest_error)
-    return _OPTIMAL if _certify(model, widened, basis, work, certificate) else _UNSETTLED
+    precision = max(error_bounds.precision, series.precision[lp])
+    widened = ErrorBounds(*error_bounds[:-2], precision, cost_error + largest_error)
+    return _OPTIMAL if _certify(model, widened, basis, work, certificate) else _UNCERTIFIED
 
 
 @inner
-def _proves_infeasible(model: ScaledModel, gauge: Gauge, basis: Basis, stuck: int) -> bool:
+def _proves_infeasible(model: ScaledModel, error_bounds: ErrorBounds, basis: Basis, stuck: int) -> bool:
     """The row of the variable that is stuck outside its bounds is a Farkas ray."""
     n = len(model.cost)
     ray = basis.column[n:]
     for row in range(len(ray)):
         ray[row] = 1.0 if n + row == stuck else -basis.row[n + row]
-    return ray_proves_infeasible(model, gauge, ray, basis.basic)
+    return ray_proves_infeasible(model, error_bounds, ray, basis.basic)
 
 
 @inner
-def _certify(model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, certificate: Floats) -> bool:
-    """Fill the certificate, and leave the sharp errors of x in the gauge. False if the basis is not proved."""
+def _certify(model: ScaledModel, error_bounds: ErrorBounds, basis: Basis, work: Work, certificate: Floats) -> bool:
+    """Fill the certificate, and leave the sharp errors of x in the error bounds. False if the basis is not proved."""
     primal = work.checked_primal
     reduced = work.checked_reduced
     is_near_a_bound, are_prices_unclear = judge_coarsely(
-        model, gauge, basis.basic, primal, reduced, inverse_norm(basis), certificate
+        model, error_bounds, basis.basic, primal, reduced, inverse_norm(basis), certificate
     )
-    clear(gauge.errors)
-    propagate_to_columns(basis, gauge.residuals, gauge.errors)
-    if not certificate[X_ERROR] < np.inf or (is_near_a_bound and may_break_a_bound(model, gauge, basis.basic, primal)):
+    clear(error_bounds.errors)
+    propagate_to_columns(basis, error_bounds.residuals, error_bounds.errors)
+    if not certificate[X_ERROR] < np.inf or (
+        is_near_a_bound and may_break_a_bound(model, error_bounds, basis.basic, primal)
+    ):
         return False
     if are_prices_unclear:
-        propagate_to_prices(basis, gauge.residuals, gauge.errors)
-        gain, face = judge_suspects(model, gauge, basis.basic, primal, reduced)
+        propagate_to_prices(basis, error_bounds.residuals, error_bounds.errors)
+        gain, face = judge_suspects(model, error_bounds, basis.basic, primal, reduced)
         if gain == np.inf and not np.isnan(face):
-            gain = gain_within_implied_bounds(model, gauge, reduced, certificate[Z_ROUNDING])
+            gain = gain_within_implied_bounds(model, error_bounds, reduced, certificate[Z_ROUNDING])
         certificate[HIDDEN_GAIN] = gain
         certificate[FACE] = face
     return not np.isnan(certificate[FACE])
 
 
 @inner
-def _store(model: ScaledModel, gauge: Gauge, work: Work, units: Floats, lp: int, out: OptimaArrays) -> None:
+def _store(
+    model: ScaledModel, error_bounds: ErrorBounds, work: Work, units: Floats, lp: int, out: OptimaArrays
+) -> None:
     primal = work.checked_primal
     x = out.x[lp]
     x_error = out.x_error[lp]
     z = 0.0
     for column in range(len(x)):
-        if abs(primal[column]) <= _NEGLIGIBLE * gauge.errors[column]:  # a degenerate 0, which should print as one
+        if (
+            abs(primal[column]) <= _NEGLIGIBLE * error_bounds.errors[column]
+        ):  # a degenerate 0, which should print as one
             primal[column] = 0.0
         x[column] = min(max(primal[column], model.lower[column]), model.upper[column]) * units[column] + 0.0
-        x_error[column] = gauge.errors[column] * units[column]
+        x_error[column] = error_bounds.errors[column] * units[column]
         z += model.cost[column] * primal[column]
     out.z[lp] = z
     out.z_error[lp] = out.certificate[Z_ROUNDING] + out.certificate[HIDDEN_GAIN]

@@ -15,9 +15,9 @@ from fgpbench.lp.kernel.basis import (
     find_reduced_costs,
     inverse_norm,
     invert,
-    note_way,
     propagate_to_columns,
     propagate_to_prices,
+    update_direction,
     update_primal,
     write_primal_by_columns,
 )
@@ -28,7 +28,7 @@ from fgpbench.lp.kernel.error_bounds import (
     HIDDEN_GAIN,
     X_ERROR,
     Z_ROUNDING,
-    Gauge,
+    ErrorBounds,
     judge_prices,
     judge_suspects,
     judge_vertex,
@@ -101,32 +101,34 @@ def _load_bounds(model: ScaledModel, basis: Basis, changes: Changes, scale: floa
             if bound != basis.primal[at]:
                 add_column(basis, column, bound - basis.primal[at], activity)
                 basis.primal[at] = bound
-            note_way(model, basis, column)
+            update_direction(model, basis, column)
 
 
 @inner
 def _sharp_errors(
-    model: ScaledModel, gauge: Gauge, basis: Basis, primal: Floats, sensitivity: Floats
+    model: ScaledModel, error_bounds: ErrorBounds, basis: Basis, primal: Floats, sensitivity: Floats
 ) -> tuple[float, float]:
     """The largest residual of a tight row, which is infinite if a bound may break, and the error of the memberships."""
-    write_row_residuals(model, gauge, basis.basic, primal)
-    clear(gauge.errors)
-    propagate_to_columns(basis, gauge.residuals, gauge.errors)
-    residual = np.inf if may_break_a_bound(model, gauge, basis.basic, primal) else 0.0
+    write_row_residuals(model, error_bounds, basis.basic, primal)
+    clear(error_bounds.errors)
+    propagate_to_columns(basis, error_bounds.residuals, error_bounds.errors)
+    residual = np.inf if may_break_a_bound(model, error_bounds, basis.basic, primal) else 0.0
     for row in range(len(sensitivity), len(primal)):
-        residual = max(residual, gauge.residuals[row])
+        residual = max(residual, error_bounds.residuals[row])
     membership_error = 0.0
     for column in range(len(sensitivity)):
-        membership_error += sensitivity[column] * gauge.errors[column]
+        membership_error += sensitivity[column] * error_bounds.errors[column]
     return residual, membership_error
 
 
 @inner
-def _sharp_gain_and_face(model: ScaledModel, gauge: Gauge, basis: Basis, work: Work) -> tuple[float, float]:
-    write_column_residuals(model, gauge, basis.basic, basis.reduced)
-    clear(gauge.errors)
-    propagate_to_prices(basis, gauge.residuals, gauge.errors)
-    return judge_suspects(model, gauge, basis.basic, work.checked_primal, basis.reduced)
+def _sharp_gain_and_face(
+    model: ScaledModel, error_bounds: ErrorBounds, basis: Basis, work: Work
+) -> tuple[float, float]:
+    write_column_residuals(model, error_bounds, basis.basic, basis.reduced)
+    clear(error_bounds.errors)
+    propagate_to_prices(basis, error_bounds.residuals, error_bounds.errors)
+    return judge_suspects(model, error_bounds, basis.basic, work.checked_primal, basis.reduced)
 
 
 @inner
@@ -159,11 +161,13 @@ def _most_pivots(basis: Basis) -> int:
 
 
 @inner
-def _certify_vertex(model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, sensitivity: Floats) -> Vertex:
+def _certify_vertex(
+    model: ScaledModel, error_bounds: ErrorBounds, basis: Basis, work: Work, sensitivity: Floats
+) -> Vertex:
     """From the model's own data. The residual is infinite if the vertex fails."""
     amplification = inverse_norm(basis)
     write_primal_by_columns(model, basis, work.checked_primal)
-    residual, is_near_a_bound = judge_vertex(model, gauge, basis.basic, work.checked_primal, amplification)
+    residual, is_near_a_bound = judge_vertex(model, error_bounds, basis.basic, work.checked_primal, amplification)
     if residual == np.inf:
         return no_vertex()
     total_sensitivity = 0.0
@@ -171,17 +175,19 @@ def _certify_vertex(model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, 
         total_sensitivity += sensitivity[column] if basis.basic[column] else 0.0
     membership_error = amplification * residual * total_sensitivity
     if is_near_a_bound or membership_error > ACCURACY:
-        residual, membership_error = _sharp_errors(model, gauge, basis, work.checked_primal, sensitivity)
+        residual, membership_error = _sharp_errors(model, error_bounds, basis, work.checked_primal, sensitivity)
     return Vertex(-1, amplification, residual, membership_error)
 
 
 @inner
 def _certify_prices(
-    model: ScaledModel, gauge: Gauge, basis: Basis, work: Work, amplification: float
+    model: ScaledModel, error_bounds: ErrorBounds, basis: Basis, work: Work, amplification: float
 ) -> tuple[float, float, float]:
     """Likewise: the sum of the prices, the hidden gain, and the face, which is NaN if the basis is not optimal."""
-    price_sum, all_held = judge_prices(model, gauge, basis.basic, work.checked_primal, basis.reduced, amplification)
-    gain, face = (0.0, 0.0) if all_held else _sharp_gain_and_face(model, gauge, basis, work)
+    price_sum, all_held = judge_prices(
+        model, error_bounds, basis.basic, work.checked_primal, basis.reduced, amplification
+    )
+    gain, face = (0.0, 0.0) if all_held else _sharp_gain_and_face(model, error_bounds, basis, work)
     return price_sum, gain, face
 
 
@@ -207,7 +213,7 @@ def _cost_of(model: ScaledModel, x: Floats) -> float:
 @kernel
 def reoptimise(
     model: ScaledModel,
-    gauge: Gauge,
+    error_bounds: ErrorBounds,
     basis: Basis,
     work: Work,
     changes: Changes,
@@ -216,13 +222,15 @@ def reoptimise(
     out: Output,
 ) -> int:
     """Answer the route from `first` on, from the optimum in `basis`. Returns the first position not answered."""
-    model, gauge, basis, work, changes, route, out = borrowed((model, gauge, basis, work, changes, route, out))
+    model, error_bounds, basis, work, changes, route, out = borrowed(
+        (model, error_bounds, basis, work, changes, route, out)
+    )
     counts = work.counts
     scale = np.nan
     place = -1
     vertex = no_vertex()
-    for variable in range(len(basis.way)):
-        note_way(model, basis, variable)
+    for variable in range(len(basis.direction)):
+        update_direction(model, basis, variable)
     write_primal_by_columns(model, basis, work.checked_primal)
     for position in range(first, len(route.scenarios)):
         scenario = route.scenarios[position]
@@ -249,10 +257,10 @@ def reoptimise(
             place = find_place(out.visits, basis, scale)
             vertex = recall(out.visits, place, basis, scale, work.checked_primal)
         if vertex.point < 0:
-            vertex = _certify_vertex(model, gauge, basis, work, changes.sensitivity)
+            vertex = _certify_vertex(model, error_bounds, basis, work, changes.sensitivity)
             if vertex.residual == np.inf:
                 return position
-        price_sum, gain, face = _certify_prices(model, gauge, basis, work, vertex.amplification)
+        price_sum, gain, face = _certify_prices(model, error_bounds, basis, work, vertex.amplification)
         if np.isnan(face):
             return position
 

@@ -56,7 +56,11 @@ def find_place(visits: Visits, basis: Basis, scale: float) -> int:
         return -1
     key = 0
     for variable in range(len(visits.present_states)):
-        state = _BASIC * int(basis.basic[variable]) + int(basis.way[variable] > 0.0) - int(basis.way[variable] < 0.0)
+        state = (
+            _BASIC * int(basis.basic[variable])
+            + int(basis.direction[variable] > 0.0)
+            - int(basis.direction[variable] < 0.0)
+        )
         visits.present_states[variable] = state
         key += state * (variable + 1) * (variable + 1) * (variable + 1)
     return (key + int(np.float64(scale).view(np.int64) >> 20)) % len(visits.states)

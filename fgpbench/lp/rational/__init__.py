@@ -1,1 +1,1 @@
-"""The simplex method in exact arithmetic, for what floats do not settle."""
+"""The simplex method in exact arithmetic, for what floats do not certify."""

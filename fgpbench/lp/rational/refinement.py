@@ -22,7 +22,7 @@ _LARGEST_BOUND = 10**12
 
 def refine_basis(vertex: Vertex, program: LinearProgram, reduced: Sparse, budget: SolveBudget) -> None:
     """Give `vertex` a basis nearer to the optimum, if HiGHS finds one."""
-    from fgpbench.lp.highs import Solver  # most runs never load it
+    from fgpbench.lp.highs import HighsSolver  # most runs never load it
 
     rounded = program.in_floats()
     model, units = scaled(rounded)
@@ -47,7 +47,7 @@ def refine_basis(vertex: Vertex, program: LinearProgram, reduced: Sparse, budget
     at_upper = np.zeros(n + 2 * m, dtype=bool)
     at_upper[: n + m] = upper == 0
     try:
-        proposal = Solver(equations, SolveBudget(deadline=budget.deadline), rescale=False).propose_basis(
+        proposal = HighsSolver(equations, SolveBudget(deadline=budget.deadline), rescale=False).propose_basis(
             basic, at_upper
         )
     except Unsolved:  # its entries span more than HiGHS takes

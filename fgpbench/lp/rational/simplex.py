@@ -10,7 +10,7 @@ from fgpbench.lp.program import Entries, LinearProgram
 from fgpbench.lp.rational.factors import Sparse
 from fgpbench.lp.rational.refinement import refine_basis
 from fgpbench.lp.rational.vertex import Vertex
-from fgpbench.lp.solver import Bounds, LiveModel
+from fgpbench.lp.solver import Bounds, SimplexSolver
 from fgpbench.model.arrays import Floats, Indices, Number, Numbers
 from fgpbench.model.rationals import rational, rationals
 from fgpbench.model.status import SolveBudget, Status
@@ -21,7 +21,7 @@ _REFINE_AT = (0, 0, 0, 1, 2, 4, 8, 16, 32, 64, 128)  # pivots
 _PATIENCE = 20  # degenerate pivots, before Bland's rule takes over to prevent a cycle
 
 
-class RationalSolver(LiveModel):
+class RationalSolver(SimplexSolver):
     """One live model of an exact program."""
 
     def __init__(self, program: LinearProgram, budget: SolveBudget | None = None) -> None:
@@ -54,7 +54,7 @@ class RationalSolver(LiveModel):
         self.budget.lp_solves += 1
         if self._is_stale:
             self.vertex.refresh()
-        self._is_stale = True  # should the allowance run out in the middle of a pivot
+        self._is_stale = True  # should the work limit be reached in the middle of a pivot
         status = self._pivot_to_the_end()
         self._is_stale = False
         return status
@@ -91,7 +91,7 @@ class RationalSolver(LiveModel):
             self.budget.iterations += 1
             degenerate_pivots = 0 if length else degenerate_pivots + 1
 
-    def mend_last_digits(self) -> bool:
+    def absorb_rounding_errors(self) -> bool:
         """After `infeasible`: move bounds by as much as rounding could have, and say whether that made it feasible.
 
         Data that were computed in floats, such as supplies and demands with the same total, can miss by that much.
@@ -134,7 +134,7 @@ class RationalSolver(LiveModel):
     def z(self) -> Number:
         return sum((cost * self.vertex.primal[column] for column, cost in self._cost.items()), rational(0))
 
-    def is_sound(self) -> bool:
+    def is_certified(self) -> bool:
         return True
 
     def x_error(self) -> Floats:
@@ -155,16 +155,16 @@ class RationalSolver(LiveModel):
         unpriced = set(range(self.n + self.m)) - vertex.basic - self._reduced.keys()
         return any(vertex.lower[variable] < vertex.upper[variable] for variable in unpriced)
 
-    def bookmark(self) -> Callable[[], None]:
+    def save_basis(self) -> Callable[[], None]:
         basic = set(self.vertex.basic)
         at_upper = set(self.vertex.at_upper)
 
-        def rewind() -> None:
+        def restore() -> None:
             self.vertex.basic = set(basic)
             self.vertex.at_upper = set(at_upper)
             self._is_stale = True
 
-        return rewind
+        return restore
 
     def bounds(self) -> Bounds:
         return Bounds(np.array(self.vertex.lower, object), np.array(self.vertex.upper, object))
@@ -181,11 +181,11 @@ class RationalSolver(LiveModel):
         self._is_stale = True
 
     def on_optimal_face(self) -> "RationalSolver":
-        twin = RationalSolver(self.current_program(), self.budget)
-        twin.restrict(self.optimal_face())
-        twin.vertex.basic = set(self.vertex.basic)
-        twin.vertex.at_upper = set(self.vertex.at_upper)
-        return twin
+        other = RationalSolver(self.current_program(), self.budget)
+        other.restrict(self.optimal_face())
+        other.vertex.basic = set(self.vertex.basic)
+        other.vertex.at_upper = set(self.vertex.at_upper)
+        return other
 
     def current_program(self) -> LinearProgram:
         bounds = self.bounds()

@@ -1,4 +1,4 @@
-"""The class Problem, and its twin in rationals."""
+"""The class Problem, and its exact form in rationals."""
 
 import copy
 import hashlib
@@ -13,13 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fgpbench.errors import unknown
-from fgpbench.model.arrays import Floats, Indices, Numbers
+from fgpbench.model.arrays import Floats, Numbers
+from fgpbench.model.hierarchy import Hierarchy
 from fgpbench.model.labels import Axis
 from fgpbench.model.problem import display
 from fgpbench.model.problem.arguments import distinct_names, listed
 from fgpbench.model.problem.constraints import named_matrix, row_bounds, stated_matrix, variable_bounds
 from fgpbench.model.problem.decision_goals import decision_goals, stated_entries
-from fgpbench.model.problem.levels import DecisionMaker, checked_makers, variable_levels
+from fgpbench.model.problem.levels import DecisionMaker, checked_makers, owners_of_variables
 from fgpbench.model.problem.objectives import checked_objective
 from fgpbench.model.rationals import rationals
 from fgpbench.model.region import Region, SparseRows
@@ -103,6 +104,14 @@ class Problem:
         InputError: A type, a shape, a name or a number is wrong; two bounds cross; a variable has no decision
             maker, or two; or a decision maker has no objective. That G has a point, and that no denominator is 0 on
             it, is checked only when the problem is solved.
+
+    Examples:
+        >>> from fgpbench import DecisionMaker, Objective, Problem
+        >>> margin = Objective("margin", "(5 steel + 2 labour) / (steel + labour + 10)", sense="maximize")
+        >>> jobs = Objective("jobs", "labour", sense="maximize")
+        >>> leader, follower = DecisionMaker(["steel"], [margin]), DecisionMaker(["labour"], [jobs])
+        >>> Problem(matrix=[[2, 3]], row_upper=120, variables=["steel", "labour"], leader=leader, followers=[follower])
+        <Problem 'problem': 2 variables, 1 constraint, 2 objectives>
     """
 
     def __init__(
@@ -144,15 +153,19 @@ class Problem:
         self.limit_rule = limits
         self.stated_weighting = None if weighting is None else checked_weighting(weighting)
 
-        self.follower_count = len(makers) - 1
-        self.level_names = tuple(str(maker.name) for maker in makers)
-        self.variable_levels = variable_levels(makers, columns)
+        variable_owners = owners_of_variables(makers, columns)
         self._stack_objectives(makers, columns)
+        objective_owners = np.array([owner for owner, maker in enumerate(makers) for _ in maker.objectives], np.int32)
+        self.hierarchy = Hierarchy.bilevel(
+            tuple(str(maker.name) for maker in makers), variable_owners, objective_owners
+        )
+        self.level_names = self.hierarchy.names
+        self.variable_levels = variable_owners
+        self.objective_levels = objective_owners
+        self.follower_count = len(makers) - 1
+        self.decision_variables = self.hierarchy.decision_variables
 
-        # With no follower there are no decision goals.
-        has_followers = self.follower_count > 0
-        self.decision_variables: Indices = np.flatnonzero((self.variable_levels == 0) & has_followers).astype(np.int32)
-        goals = decision_goals(stated_goals, columns, self.decision_variables, has_followers=has_followers)
+        goals = decision_goals(stated_goals, columns, self.decision_variables, has_followers=len(makers) > 1)
         self.stated_decision = goals.decision
         self.stated_tolerances = goals.tolerances
         self.stated_windows = goals.windows
@@ -207,9 +220,6 @@ class Problem:
     def _stack_objectives(self, makers: Sequence[DecisionMaker], columns: Axis) -> None:
         objectives = [objective for maker in makers for objective in maker.objectives]
         self.objectives = distinct_names("objectives", [objective.name for objective in objectives])
-        self.objective_levels: Indices = np.array(
-            [level for level, maker in enumerate(makers) for _ in maker.objectives], np.int32
-        )
         checked = [checked_objective(objective, columns) for objective in objectives]
         self.numerators: Floats = np.array([objective.numerator.coefficients for objective in checked])
         self.numerator_constants: Floats = np.array([objective.numerator.constant for objective in checked])

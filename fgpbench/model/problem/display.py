@@ -59,9 +59,9 @@ def _heading(problem: "Problem") -> str:
 
 def _levels(problem: "Problem") -> list[_Level]:
     levels = []
-    for level, name in enumerate(problem.level_names[:_MAX_LEVELS]):
-        controls = [problem.variables[column] for column in np.flatnonzero(problem.variable_levels == level).tolist()]
-        own = np.flatnonzero(problem.objective_levels == level).tolist()
+    for owner, name in enumerate(problem.level_names[:_MAX_LEVELS]):
+        controls = [problem.variables[column] for column in problem.hierarchy.variables_of(owner).tolist()]
+        own = problem.hierarchy.objectives_of(owner).tolist()
         objectives = [_objective(problem, k) for k in own[:_MAX_OBJECTIVES]]
         if len(own) > _MAX_OBJECTIVES:
             objectives.append(f"and {_counted(len(own) - _MAX_OBJECTIVES, 'more objective')}")

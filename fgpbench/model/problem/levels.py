@@ -23,6 +23,11 @@ class DecisionMaker:
             Each variable has exactly one decision maker.
         objectives: Its objectives, at least one.
         name: What messages and reports call it. None is "the leader", "follower 1", and so on.
+
+    Examples:
+        >>> from fgpbench import DecisionMaker, Objective
+        >>> DecisionMaker(["labour"], [Objective("jobs", "labour", sense="maximize")], name="union").name
+        'union'
     """
 
     controls: Sequence[Any]
@@ -57,8 +62,8 @@ def checked_makers(leader: object, followers: object) -> list[DecisionMaker]:
     return checked
 
 
-def variable_levels(makers: Sequence[DecisionMaker], variables: Axis) -> Indices:
-    """The level that controls each variable."""
+def owners_of_variables(makers: Sequence[DecisionMaker], variables: Axis) -> Indices:
+    """The number of the decision maker that controls each variable."""
     count = len(variables.names)
     numbers: list[Any] = [control for maker in makers for control in maker.controls if isinstance(control, Real)]
     # Columns may be labelled by numbers, such as years. Those are told from column numbers by their range.
@@ -71,19 +76,19 @@ def variable_levels(makers: Sequence[DecisionMaker], variables: Axis) -> Indices
             return columns[control]
         return variables.position(control)
 
-    levels = np.full(count, -1, dtype=np.int32)
-    for level, maker in enumerate(makers):
+    owners = np.full(count, -1, dtype=np.int32)
+    for owner, maker in enumerate(makers):
         with located(f"controls of {maker.name}"):
             own = [column_of(control) for control in _spelt_out(maker.controls, variables)]
         for column in own:
-            if levels[column] not in (-1, level):
-                owners = f"{makers[levels[column]].name} and {maker.name}"
-                raise InputError(f"controls: {variables.names[column]} belongs to both {owners}. Keep it in one")
-            levels[column] = level
-    if (levels < 0).any():
-        orphans = listing(variables.names[column] for column in np.flatnonzero(levels < 0).tolist())
+            if owners[column] not in (-1, owner):
+                both = f"{makers[owners[column]].name} and {maker.name}"
+                raise InputError(f"controls: {variables.names[column]} belongs to both {both}. Keep it in one")
+            owners[column] = owner
+    if (owners < 0).any():
+        orphans = listing(variables.names[column] for column in np.flatnonzero(owners < 0).tolist())
         raise InputError(f"controls: nobody controls {orphans}. Give each variable to the leader or a follower")
-    return levels
+    return owners
 
 
 def _listed_controls(entry: str, controls: Any) -> Sequence[Any]:

@@ -46,7 +46,7 @@ def cost_axes(problem: Problem, scenario: Scenario, uses: Collection[str]) -> li
         axis(name=name, value=float(scenario.weights[k]), is_chosen=numbers == k)
         for k, name in enumerate(_axis_names(problem))
     ]
-    leader = axis(name=LEADER, value=1.0, is_chosen=problem.objective_levels == 0, direction=scenario.weights)
+    leader = axis(name=LEADER, value=1.0, is_chosen=problem.hierarchy.is_leaders_objective, direction=scenario.weights)
     decision_weight = axis(
         name=DECISION_WEIGHT.name,
         value=scenario.decision_weight,

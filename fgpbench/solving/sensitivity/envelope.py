@@ -12,7 +12,7 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from fgpbench.lp.solver import LiveModel
+from fgpbench.lp.solver import SimplexSolver
 from fgpbench.model.arrays import Number, Numbers
 from fgpbench.model.rationals import is_exact
 from fgpbench.thresholds import ACCURACY, SMALL_ERROR
@@ -52,7 +52,7 @@ class _Sample:
     vertex: Numbers
 
 
-def lower_envelope(solver: LiveModel, costs: CostLine, optima: Optima) -> list[Stretch]:
+def lower_envelope(solver: SimplexSolver, costs: CostLine, optima: Optima) -> list[Stretch]:
     """In rising order. It is exact in rationals, and in floats is still to be checked. `solver` finds the two ends."""
     in_floats = not is_exact(costs.base)
     crossing = cache(lambda left, right: _crossing(costs, left.vertex, right.vertex))
@@ -92,7 +92,7 @@ def _values_to_try(crossing: Number, left: _Sample, right: _Sample) -> list[Numb
     return sorted(values)
 
 
-def _least_and_then(solver: LiveModel, first: Numbers, second: Numbers) -> Numbers:
+def _least_and_then(solver: SimplexSolver, first: Numbers, second: Numbers) -> Numbers:
     """The optimum of first + t second, for every t that is small enough."""
     solver.set_cost(first)
     solver.optimum()

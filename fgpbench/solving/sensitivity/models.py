@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from fgpbench.algorithms.reduced_model import reduced_model
-from fgpbench.lp.batch import Relay, solve_batch
-from fgpbench.lp.settling import solver_for
+from fgpbench.lp.batch import BasisCarrier, solve_batch
+from fgpbench.lp.exact_fallback import solver_for
 from fgpbench.lp.solver import MESSAGES
 from fgpbench.model.arrays import Flags, Floats, Number, Numbers
 from fgpbench.model.instance import Instance
@@ -15,7 +15,7 @@ from fgpbench.model.points import Points
 from fgpbench.model.rationals import floats
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.status import SolveBudget, Status, Unsolved
-from fgpbench.procedure.goal_model import GoalProgram, full_lp
+from fgpbench.procedure.goal_program import GoalProgram, full_lp
 from fgpbench.solving.sensitivity.cost_axes import CostAxis
 from fgpbench.solving.sensitivity.envelope import CostLine, Stretch, lower_envelope, step_between
 from fgpbench.solving.variants import Variant
@@ -24,9 +24,9 @@ from fgpbench.thresholds import ACCURACY
 _ZERO_AND_ONE = np.array([0.0, 1.0])
 
 
-def goal_program(variant: Variant, twin: Instance) -> GoalProgram:
+def goal_program(variant: Variant, prepared: Instance) -> GoalProgram:
     assert variant.method.goal_program is not None
-    return variant.method.goal_program(twin, variant.options)
+    return variant.method.goal_program(prepared, variant.options)
 
 
 class FloatModel:
@@ -45,11 +45,11 @@ class FloatModel:
         return CostLine(base=base, slope=at_one - base)
 
     def stretches(self, axis: CostAxis, costs: CostLine) -> list[Stretch]:
-        relay = Relay()
+        carrier = BasisCarrier()
 
         def optima(values: list[Number]) -> Floats:
             batch = self._reduced.batch(axis.scenarios(np.array(values)))
-            points, _ = solve_batch(batch, np.arange(len(values), dtype=np.int32), SolveBudget(), relay)
+            points, _ = solve_batch(batch, np.arange(len(values), dtype=np.int32), SolveBudget(), carrier)
             if (points.status != Status.OPTIMAL).any():
                 raise Unsolved(Status.ERROR, MESSAGES[Status(points.status.max())])
             return points.x[points.point]
@@ -63,7 +63,7 @@ class FloatModel:
         points.x = self._reduced.restore(points.x)
         allowed = ACCURACY * self.goal_program.cheapest_membership(scenarios)
         is_accurate = (certificates.membership_error <= ACCURACY) & (certificates.hidden_gain <= allowed)
-        return points, (points.status == Status.OPTIMAL) & is_accurate & ~certificates.in_doubt
+        return points, (points.status == Status.OPTIMAL) & is_accurate & ~certificates.is_uncertified
 
     def holds_for_ever(self, axis: CostAxis, costs: CostLine, last: Stretch) -> bool:
         """Whether the certificate shows that no vertex has a flatter line than the last."""

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from fgpbench.lp.settling import unproved
+from fgpbench.lp.exact_fallback import unproved
 from fgpbench.model.arrays import Flags, Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.points import Points
 from fgpbench.model.scenarios import Scenario, Scenarios
 from fgpbench.model.sensitivity import Piece
-from fgpbench.model.status import SolveBudget, Status, Unaffordable, Unsolved
+from fgpbench.model.status import ExactWorkLimitError, SolveBudget, Status, Unsolved
 from fgpbench.procedure.accuracy import coefficient_count
 from fgpbench.procedure.prepare import in_rationals
 from fgpbench.scoring.scores import score_points
@@ -54,11 +54,11 @@ class Ranges:
         if coefficient_count(problem) > TINY_PROBLEM:
             with suppress(Unsolved), np.errstate(all="ignore"):
                 rough, is_confirmed = self._in_floats(axis)
-                if is_confirmed or self._instance.unproved:  # then there is no exact twin, and the status says so
+                if is_confirmed or self._instance.unproved:  # then there is no exact instance, and the status says so
                     return rough
         try:
             return self._in_rationals(axis)
-        except Unaffordable as obstacle:
+        except ExactWorkLimitError as obstacle:
             self.unproved[axis.name] = unproved("the breakpoints fail their check", obstacle)
             return rough or self._in_floats(axis)[0]
 

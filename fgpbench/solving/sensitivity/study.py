@@ -17,7 +17,7 @@ from fgpbench.solving.sensitivity.cost_axes import CostAxis, cost_axes
 from fgpbench.solving.sensitivity.curves import curve
 from fgpbench.solving.sensitivity.least_scales import least_limit_scale, least_tolerance
 from fgpbench.solving.sensitivity.ranges import Ranges
-from fgpbench.solving.variants import GivenMethod, Variant, method_named, method_names
+from fgpbench.solving.variants import GivenMethod, Variant
 
 _LEAST_SCALE_FINDERS = {TOLERANCE: least_tolerance, LIMIT_SCALE: least_limit_scale}
 
@@ -35,7 +35,7 @@ def sensitivity(
     """Find the range of each priority, and of the decision weight, over which each compromise holds.
 
     Each setting goes from 0 to infinity, with the others as they are given here. The answer is also traced against the
-    tolerance scale and the limit scale.
+    tolerance multiplier and the limit scale.
 
     Args:
         problem: From `load_problem` or `generate`, or built as a `Problem`.
@@ -52,6 +52,13 @@ def sensitivity(
     Raises:
         InputError: An argument is not valid, the method has no goal model, or the problem is refused.
         RunError: The method fails, or its model has no optimum at some value of a setting.
+
+    Examples:
+        >>> import fgpbench
+        >>> problem = fgpbench.load_problem("export-profit")
+        >>> pieces = fgpbench.sensitivity(problem).pieces["decision_weight"]
+        >>> pieces[0].start, pieces[-1].stop  # they cover every decision weight
+        (0.0, None)
     """
     variant = Variant.checked(method, options)
     check_method(variant)
@@ -61,14 +68,11 @@ def sensitivity(
 
 
 def check_method(variant: Variant) -> None:
-    if variant.method.goal_program is None:
-        choices = [name for name in method_names() if method_named(name).goal_program]
-        raise InputError(
-            f"method {variant.name}: it does not solve one goal model, so it has no exact ranges. Choose "
-            f"{listing(choices)} or a method of your own with a `goal_model`; or run a sweep of its weights"
-        )
+    variant.require("sensitivity")
     if variant.polish:
-        raise InputError(f"method {variant.name}: polish moves the point off the optimum that has ranges. Leave it out")
+        raise InputError(
+            f"method {variant.name}: polish moves the solution off the optimum that has ranges. Leave it out"
+        )
 
 
 def sensitivity_of(instance: Instance, variant: Variant, given: Scenario, *, with_curves: bool = True) -> Sensitivity:
@@ -92,7 +96,9 @@ def sensitivity_of(instance: Instance, variant: Variant, given: Scenario, *, wit
     if ranges.unproved and status == "optimal":
         status = "feasible"
         message = f"the ranges of {listing(ranges.unproved)} are {next(iter(ranges.unproved.values()))}"
-    doubts = [f"the least feasible {axis.noun} is {found.unproved}" for axis, found in least.items() if found.unproved]
+    uncertified = [
+        f"the least feasible {axis.noun} is {found.unproved}" for axis, found in least.items() if found.unproved
+    ]
     return Sensitivity(
         instance=instance.problem.name,
         method=variant.label,
@@ -104,7 +110,7 @@ def sensitivity_of(instance: Instance, variant: Variant, given: Scenario, *, wit
         pieces=pieces,
         curves={axis.name: curve(instance, variant, scenario, axis, start) for axis, start in drawn.items()},
         least_scales={axis.name: found.result for axis, found in least.items()},
-        notes=[*doubts, *answer.notes],
+        notes=[*uncertified, *answer.notes],
     )
 
 

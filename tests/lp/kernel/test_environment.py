@@ -1,21 +1,33 @@
 """Awkward installs and callers."""
 
+import shutil
 import subprocess
 import sys
 
 import pytest
 
-from tests.support import written
+import fgpbench
+from fgpbench.lp.kernel import cache
+from fgpbench.lp.kernel_solver import KernelSolver
+from fgpbench.lp.program import LinearProgram
+from tests.support import ROOT, written
 
 KERNEL = """
-from fgpbench.lp.kernel.compiled import has_compiled, kernel
+import logging, numba, numpy as np
+from fgpbench.lp.kernel import cache
+from fgpbench.lp.kernel.compiled import kernel
+
+cache.fill = lambda: True  # this kernel is not the package's
+logging.basicConfig(level="INFO", format="%(message).9s")
 
 @kernel
-def double(value):
-    return 2 * value
+def item(values, position):
+    return values[position]
 
-print(double(21), "compiled" if has_compiled() else "loaded")
+with numba.core.event.install_recorder("numba:compile") as compiling:
+    print(item(np.arange(43), 42), "compiled" if compiling.buffer else "loaded")
 """
+OUT_OF_BOUNDS = KERNEL + "try:\n    item(np.arange(9)[:3], 3)\nexcept IndexError:\n    print('out of bounds')"
 
 
 def python(script, monkeypatch, *, warning="", **environment):
@@ -26,56 +38,68 @@ def python(script, monkeypatch, *, warning="", **environment):
     return done.stdout
 
 
-@pytest.mark.parametrize("damage", [lambda code: code[:400], lambda code: code[:-1] + b"!", lambda code: b""])
-def test_a_damaged_cache_is_replaced(damage, tmp_path, monkeypatch):
-    script, cache = written(tmp_path / "script.py", KERNEL), tmp_path / "cache"
-    python(script, monkeypatch, NUMBA_CACHE_DIR=cache)
-    (path,) = cache.rglob("*.kernel")
-    path.write_bytes(damage(path.read_bytes()))
-    assert [python(script, monkeypatch) for _ in range(2)] == ["42 compiled\n", "42 loaded\n"]
+@pytest.fixture
+def script(tmp_path, monkeypatch):
+    """One whose kernel is in the cache. Numba's bounds check is off."""
+    path = written(tmp_path / "script.py", OUT_OF_BOUNDS)
+    assert python(path, monkeypatch, NUMBA_CACHE_DIR=tmp_path / "cache", warning="Compiling") == "42 compiled\n"
+    return path
 
 
-def test_another_processor_does_not_load_this_ones_code(tmp_path, monkeypatch):
-    script = written(tmp_path / "script.py", KERNEL)
-    python(script, monkeypatch, NUMBA_CACHE_DIR=tmp_path / "cache")
-    assert python(script, monkeypatch, NUMBA_CPU_NAME="generic") == "42 compiled\n"
-    assert len(list(tmp_path.rglob("*.kernel"))) == 2
+def test_a_damaged_cache_is_replaced(script, tmp_path, monkeypatch):
+    for path in tmp_path.rglob("*.nb[ic]"):
+        path.write_bytes(path.read_bytes()[:40])
+    assert python(script, monkeypatch, warning="Compiling") == "42 compiled\n"
+    assert python(script, monkeypatch) == "42 loaded\n"
 
 
-@pytest.mark.parametrize(("users_folder", "second_time"), [("cache", "loaded"), ("blocked/cache", "compiled")])
-def test_an_install_that_cannot_be_written(users_folder, second_time, tmp_path, monkeypatch):
+def test_numbas_settings_do_what_it_documents(script, monkeypatch):
+    assert python(script, monkeypatch, NUMBA_BOUNDSCHECK=1, warning="Compiling") == "42 compiled\nout of bounds\n"
+    assert python(script, monkeypatch, NUMBA_BOUNDSCHECK=0, NUMBA_DISABLE_JIT=1) == "42 loaded\nout of bounds\n"
+
+
+def test_without_jit_the_kernel_runs_as_python_and_nothing_is_cached(tmp_path, monkeypatch):
+    source = """
+import fgpbench
+row = fgpbench.sweep(fgpbench.generate("sparse", variables=6), tolerances=[1, 2]).to_pylist()[1]
+print(row["engine"], round(row["z"], 9))
+"""
+    script = written(tmp_path / "script.py", source)
+    expected = fgpbench.solve(fgpbench.generate("sparse", variables=6), tolerance=2).z
+    printed = python(script, monkeypatch, NUMBA_DISABLE_JIT=1, NUMBA_CACHE_DIR=tmp_path / "cache")
+    assert printed == f"kernel {round(expected, 9)}\n" and not (tmp_path / "cache").exists()
+
+
+def test_a_cache_that_cannot_be_written(tmp_path, monkeypatch):
     """A plain file stands where a folder would go, which stops even root."""
-    blocked = written(tmp_path / "blocked", "")
-    places = f"""
-import pathlib, platformdirs
-from fgpbench.lp.kernel.native import cache
+    script, blocked = written(tmp_path / "script.py", KERNEL), written(tmp_path / "blocked", "")
+    assert python(script, monkeypatch, NUMBA_CACHE_DIR=blocked / "cache", warning="No folder") == "42 compiled\n"
 
-cache._BESIDE_THE_KERNELS = pathlib.Path({str(blocked / "__pycache__")!r})
-platformdirs.user_cache_path = lambda *_, **__: pathlib.Path({str(tmp_path / users_folder)!r})
+
+def test_the_first_compilation_leaves_nothing_for_later_commands(tmp_path, monkeypatch):
+    """Compiling all kernels anew would take a minute, so this looks at the cache that the other tests use."""
+    source = """
+import numba, fgpbench
+from fgpbench.solving.warm_up import call_usual_kernels
+
+call_usual_kernels()
+with numba.core.event.install_recorder("numba:compiler_lock") as loading:
+    problem = fgpbench.generate("dense", variables=8)
+    methods = ["fgp", "fgp-published", "fgp-taylor", "fgp-local", "fgp-minmax", "shih-interactive", "sakawa"]
+    fgpbench.sweep(problem, methods, tolerances=[1e-3, 1], polish=True, audit=True)
+    fgpbench.solve(problem, "compensatory")
+print(len(loading.buffer))
 """
-    script = written(tmp_path / "script.py", places + KERNEL)
-    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    assert [python(script, monkeypatch) for _ in range(2)] == ["42 compiled\n", f"42 {second_time}\n"]
+    assert python(written(tmp_path / "script.py", source), monkeypatch) == "0\n"
 
 
-def test_code_that_may_raise_is_left_to_numba(tmp_path, monkeypatch):
-    script = """
-import numpy as np
-from fgpbench.lp.kernel.compiled import kernel
-
-@kernel
-def item(values, position):
-    return values[position]
-
-print(item(np.arange(3), 2))
-try:
-    item(np.arange(3), 3)
-except IndexError:
-    print("out of bounds")
-"""
-    settings = {"NUMBA_CACHE_DIR": tmp_path / "cache", "NUMBA_BOUNDSCHECK": 1, "warning": "cannot be cached"}
-    assert python(written(tmp_path / "script.py", script), monkeypatch, **settings) == "2\nout of bounds\n"
-    assert not list(tmp_path.rglob("*.kernel"))
+def test_kernels_keep_no_reference_to_an_array_and_drop_none():
+    solver = KernelSolver(LinearProgram.region(fgpbench.load_problem("export-profit")))
+    solver.solve()
+    before = [sys.getrefcount(array) for array in solver.basis]
+    for _ in range(100):
+        solver.solve()
+    assert [sys.getrefcount(array) for array in solver.basis] == before
 
 
 def test_the_caller_has_used_highs_with_other_threads(tmp_path, monkeypatch):
@@ -103,7 +127,7 @@ from fgpbench.lp.program import LinearProgram
 
 ours._OPTIONS["presolve"] = "on"
 sides = np.array([3.0, -np.inf]), np.array([np.inf, 1.0]), np.zeros(2), np.full(2, np.inf)
-print(ours.Solver(LinearProgram.over(scipy.sparse.csr_array(np.ones((2, 2))), *sides)).solve().name)
+print(ours.HighsSolver(LinearProgram.over(scipy.sparse.csr_array(np.ones((2, 2))), *sides)).solve().name)
 highs = highspy.Highs()
 highs.setOptionValue("output_flag", False)
 highs.setOptionValue("threads", 3)
@@ -113,36 +137,12 @@ print(highs.getObjectiveValue())
     assert python(written(tmp_path / "script.py", script), monkeypatch) == "INFEASIBLE\n7.0\n"
 
 
-def test_a_change_in_the_file_of_an_inner_function_reaches_the_cached_kernel(tmp_path, monkeypatch):
-    callee = "from fgpbench.lp.kernel.compiled import inner\n\n@inner\ndef factor():\n    return 2\n"
-    caller = "from callee import factor\n" + KERNEL.replace("2 * value", "factor() * value")
-    script = written(tmp_path / "script.py", caller)
-    written(tmp_path / "callee.py", callee)
-    assert python(script, monkeypatch, NUMBA_CACHE_DIR=tmp_path / "cache") == "42 compiled\n"
-    written(tmp_path / "callee.py", callee.replace("2", "10"))
-    assert python(script, monkeypatch) == "210 compiled\n"
-
-
-@pytest.mark.parametrize("last_tested", [(0, 0), (99, 0)])
-def test_inner_functions_compile_with_the_short_cut_and_without(last_tested, tmp_path, monkeypatch):
-    script = f"""
-from fgpbench.lp.kernel.compiled import inner, kernel
-from fgpbench.lp.kernel.native import pipelines
-
-pipelines._LAST_TESTED = min({last_tested}, pipelines._LAST_TESTED)
-
-@inner
-def next_to(value):
-    return value + 1
-
-@inner
-def twice_next_to(value):
-    return 2 * next_to(value)
-
-@kernel
-def both(value):
-    return next_to(value) + twice_next_to(value)
-
-print(both(1), both(0.5))
-"""
-    assert python(written(tmp_path / "script.py", script), monkeypatch, NUMBA_CACHE_DIR=tmp_path) == "6 4.5\n"
+def test_a_change_in_any_file_of_compiled_code_gives_another_cache(tmp_path):
+    package = shutil.copytree(ROOT / "fgpbench", tmp_path / "fgpbench", ignore=shutil.ignore_patterns("__pycache__"))
+    before = cache.checksum(package)
+    for path in package.rglob("*.py"):
+        source = path.read_text(encoding="utf-8")
+        if "@inner" in source or "@kernel" in source or path.name == "thresholds.py":
+            path.write_text(source + "\n", encoding="utf-8")
+            before, earlier = cache.checksum(package), before
+            assert before != earlier, path

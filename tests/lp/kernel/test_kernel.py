@@ -12,14 +12,14 @@ from scipy.sparse import csr_array
 import fgpbench
 from fgpbench.lp import kernel_solver
 from fgpbench.lp.batch import Batch, solve_batch
-from fgpbench.lp.highs import Solver
+from fgpbench.lp.highs import HighsSolver
 from fgpbench.lp.kernel import simplex, visits
 from fgpbench.lp.program import LinearProgram
 from fgpbench.methods import fgp
 from fgpbench.model.points import ENGINES
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import SolveBudget, Status
-from fgpbench.procedure.goal_model import full_lp
+from fgpbench.procedure.goal_program import full_lp
 from fgpbench.procedure.prepare import prepare
 from tests.problems import random_problem
 from tests.support import NETLIB, NETLIB_OPTIMA, needs_netlib
@@ -135,8 +135,8 @@ def test_units_do_not_matter(seed, degenerate, engine):
     rows, columns = 10 ** rng.uniform(-7, 7, p.row_count), 10 ** rng.uniform(-7, 7, p.column_count)
     matrix = csr_array(p.matrix().toarray() * rows[:, None] / columns)
     bounds = p.row_lower * rows, p.row_upper * rows, p.lower * columns, p.upper * columns
-    twin = replace(LinearProgram.over(matrix, *bounds), cost=p.cost / columns)
-    assert_agrees(solved(replace(b, program=twin, max_move=b.max_move * columns), engine), programs_of(b))
+    prepared = replace(LinearProgram.over(matrix, *bounds), cost=p.cost / columns)
+    assert_agrees(solved(replace(b, program=prepared, max_move=b.max_move * columns), engine), programs_of(b))
 
 
 def assert_sweep_agrees(problem, vectors, sample, record_property):
@@ -217,22 +217,22 @@ def test_a_corrupted_answer_is_caught_and_never_stored(corrupt, monkeypatch):
 
 
 def test_a_wrong_warm_answer_of_highs_is_solved_again_cold(monkeypatch):
-    honest, calls = Solver._answer, []
+    honest, calls = HighsSolver._answer, []
 
     def wrong_every_other_time(solver):
         calls.append(None)
         x, y = honest(solver)
         return (x * 0.99 if len(calls) % 2 else x), y
 
-    monkeypatch.setattr(Solver, "_answer", wrong_every_other_time)
+    monkeypatch.setattr(HighsSolver, "_answer", wrong_every_other_time)
     b = replace(random_batch(3, count=10), scales=np.full(10, 2.0))
     assert_agrees(solved(b, "highs"), programs_of(b))
     assert len(calls) == 20
 
 
 def test_an_answer_that_never_passes_is_an_error(monkeypatch):
-    honest = Solver._answer
-    monkeypatch.setattr(Solver, "_answer", lambda solver: (honest(solver)[0] + 20, honest(solver)[1]))
+    honest = HighsSolver._answer
+    monkeypatch.setattr(HighsSolver, "_answer", lambda solver: (honest(solver)[0] + 20, honest(solver)[1]))
     result = solved(replace(random_batch(3, count=5), scales=np.full(5, 2.0)), "highs")
     assert (result.status == Status.ERROR).all()
     assert len(result.x) == 0
@@ -258,7 +258,7 @@ def test_a_large_sparse_basis_is_left_to_highs():
 
 
 def test_a_failed_run_adds_nothing_to_the_count_of_pivots():
-    solver = Solver(random_batch(3).program)
+    solver = HighsSolver(random_batch(3).program)
     honest = solver._highs
 
     class Uncounted:

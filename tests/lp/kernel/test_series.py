@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 from fgpbench.lp import kernel_solver
-from fgpbench.lp.highs import Solver
+from fgpbench.lp.highs import HighsSolver
 from fgpbench.lp.kernel import cold as cold_start
 from fgpbench.lp.kernel import series as series_loop
 from fgpbench.lp.kernel_solver import KernelSolver
@@ -72,17 +72,17 @@ def test_an_unbounded_lp_goes_to_highs_and_is_in_doubt():
         optima = KernelSolver(program).solve_each(series)
         assert_agrees(optima, program, series)
         lps = np.flatnonzero(optima.status == Status.UNBOUNDED)
-        assert optima.by_highs[lps].all() and set(lps.tolist()) <= optima.doubts.keys()
+        assert optima.by_highs[lps].all() and set(lps.tolist()) <= optima.uncertified.keys()
         unbounded += len(lps)
     assert unbounded > 20
 
 
-@pytest.mark.parametrize("kind", [KernelSolver, Solver, RationalSolver])
+@pytest.mark.parametrize("kind", [KernelSolver, HighsSolver, RationalSolver])
 def test_each_lp_can_start_from_a_basis_of_its_own(kind):
     program, series = random_series(3, 6, degenerate=True)
     solver = kind(program.in_rationals() if kind is RationalSolver else program)
-    first = solver.solve_each(replace(series, starts=[solver.bookmark()] * series.count))
-    again = solver.solve_each(replace(series, starts=first.bookmarks))
+    first = solver.solve_each(replace(series, starts=[solver.save_basis()] * series.count))
+    again = solver.solve_each(replace(series, starts=first.saved_bases))
     assert_agrees(first, program, series)
     assert_agrees(again, program, series)
     assert first.iterations[first.is_optimal].sum() > 0 == again.iterations[again.is_optimal].sum()
@@ -142,5 +142,5 @@ def test_tables_of_other_types_and_layouts_give_the_same_answers():
         bounded=series.bounded.astype(np.int16),
         lower=series.lower.repeat(2, axis=1)[:, ::2],
     )
-    wide = program.but(start=program.start.astype(np.int64), index=program.index.astype(np.int64))
+    wide = program.replace(start=program.start.astype(np.int64), index=program.index.astype(np.int64))
     assert_agrees(KernelSolver(wide).solve_each(awkward), program, series)

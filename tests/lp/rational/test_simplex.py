@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from fgpbench.lp.highs import Solver
+from fgpbench.lp.highs import HighsSolver
 from fgpbench.lp.kernel.implied_bounds import find_room, proves_infeasible
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.rational.simplex import RationalSolver
@@ -23,7 +23,7 @@ def test_it_agrees_with_highs_on_every_kind_of_verdict(degenerate):
             exact = program.in_rationals()
             solver = RationalSolver(exact)
             status, z = cold(program)
-            if solver.solve() == Status.INFEASIBLE and solver.mend_last_digits():  # its equations were rounded
+            if solver.solve() == Status.INFEASIBLE and solver.absorb_rounding_errors():  # its equations were rounded
                 exact = solver.current_program()
             assert solver.solve() == status
             verdicts.add(status)
@@ -60,21 +60,23 @@ def test_a_basis_that_new_entries_make_singular_is_mended():
 def test_no_ray_proves_a_feasible_model_infeasible_and_no_point_leaves_the_implied_box():
     rng = np.random.default_rng(0)
     for seed in range(30):
-        solver = Solver(random_batch(seed).program)
+        solver = HighsSolver(random_batch(seed).program)
         assert solver.solve() == Status.OPTIMAL
-        find_room(solver.model, solver.gauge)
-        lower, upper = solver.gauge.implied
+        find_room(solver.model, solver.error_bounds)
+        lower, upper = solver.error_bounds.implied
         assert (lower - 1e-9 <= solver.primal).all() and (solver.primal <= upper + 1e-9).all()
         for ray in rng.integers(-1, 2, (10, solver.m)):
-            assert not proves_infeasible(solver.model, solver.gauge, ray.astype(float), solver.certificate().basic)
+            assert not proves_infeasible(
+                solver.model, solver.error_bounds, ray.astype(float), solver.certificate().basic
+            )
 
 
 def test_a_verdict_of_infeasible_is_in_doubt_unless_its_ray_holds(monkeypatch):
     region = LinearProgram.over(
         csr_array([[1.0, 1], [1, 2]]), np.array([5, -np.inf]), np.array([np.inf, 4]), np.zeros(2), np.full(2, np.inf)
     )
-    honest = Solver(region)
-    assert (honest.solve(), honest.budget.doubt) == (Status.INFEASIBLE, None)
-    monkeypatch.setattr(Solver, "_attempt", lambda *_: Status.INFEASIBLE)
-    mistaken = Solver(replace(region, row_upper=np.array([np.inf, 9])))
-    assert mistaken.solve() == Status.INFEASIBLE and "no ray proves it" in mistaken.budget.doubt
+    honest = HighsSolver(region)
+    assert (honest.solve(), honest.budget.uncertified) == (Status.INFEASIBLE, None)
+    monkeypatch.setattr(HighsSolver, "_attempt", lambda *_: Status.INFEASIBLE)
+    mistaken = HighsSolver(replace(region, row_upper=np.array([np.inf, 9])))
+    assert mistaken.solve() == Status.INFEASIBLE and "no ray proves it" in mistaken.budget.uncertified

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from fgpbench import load_problem, solve
 from fgpbench.algorithms.equilibrium import by_scip, search
 from fgpbench.lp.bilinear import GlobalResult
-from fgpbench.model.status import TOO_LARGE, Status, Unaffordable, Unsolved
+from fgpbench.model.status import TOO_LARGE, ExactWorkLimitError, Status, Unsolved
 from fgpbench.plugins.catalog import catalog
 from fgpbench.procedure.prepare import prepare
 from tests.by_vertices import exact
@@ -154,7 +154,7 @@ def slack_everywhere(program, *_, **__):
 
 
 def too_large(*_):
-    raise Unaffordable(TOO_LARGE)
+    raise ExactWorkLimitError(TOO_LARGE)
 
 
 @pytest.mark.parametrize("scip", [crash, slack_everywhere])
@@ -203,7 +203,7 @@ def test_a_point_that_a_follower_would_leave_is_not_optimal(monkeypatch):
     honest = search.optimality_conditions
     monkeypatch.setattr(search, "optimality_conditions", lambda game, sides: honest(replace(game, followers=[]), sides))
     answer = solve(load_problem("calvete-gale-1999"), "stackelberg")
-    assert (answer.status, answer.message) == ("feasible", "not proved: a follower gains by leaving this point")
+    assert (answer.status, answer.message) == ("feasible", "not proved: a follower gains by leaving this solution")
 
 
 def test_a_search_that_is_stopped_keeps_its_point(monkeypatch):

@@ -58,7 +58,9 @@ def _least_positive(values: Floats) -> Floats:
 
 def goal_region(instance: Instance) -> LinearProgram:
     """G, for a model that will have goal rows, which are only as precise as the preparation."""
-    return LinearProgram.region(instance.problem).but(precision=instance.precision, is_wide=instance.is_wide)
+    return LinearProgram.region(instance.problem).replace(
+        precision=instance.precision, is_badly_scaled=instance.is_badly_scaled
+    )
 
 
 def shortfall_rows(instance: Instance, objectives: Indices) -> tuple[Numbers, Numbers]:
@@ -102,7 +104,7 @@ def with_cancellation(
     if divisors is not None:
         coefficients /= divisors[:, None]
         constants /= divisors
-    return program.but(cancellation=Cancellation(rows, np.abs(coefficients), np.abs(constants)))
+    return program.replace(cancellation=Cancellation(rows, np.abs(coefficients), np.abs(constants)))
 
 
 def with_limit_rows(program: LinearProgram, instance: Instance, objectives: Indices) -> tuple[LinearProgram, Indices]:
@@ -111,6 +113,16 @@ def with_limit_rows(program: LinearProgram, instance: Instance, objectives: Indi
     coefficients, constants = shortfall_rows(instance, objectives)
     rows = difference(coefficients, problem.denominators[objectives])
     return program.with_rows(rows, upper=difference(problem.denominator_constants[objectives], constants))
+
+
+def with_move_columns(
+    program: LinearProgram, instance: Instance, most: ArrayLike = np.inf, costs: ArrayLike = 0.0
+) -> tuple[LinearProgram, Indices]:
+    """The decision goals (3.5), x_j + eL_j - eR_j = x*_j. Gives the columns of every eL_j, and then of every eR_j."""
+    program, moves = program.with_columns(2 * len(instance.decision), upper=most, cost=costs)
+    below, above = moves.reshape(2, -1)
+    entries = [(instance.problem.decision_variables, 1.0), (below, 1.0), (above, -1.0)]
+    return program.with_rows(None, entries, lower=instance.decision, upper=instance.decision)[0], moves
 
 
 def with_window_rows(
@@ -125,11 +137,16 @@ def with_window_rows(
 
 
 def shortfall_model(
-    instance: Instance, limited: Indices, *, windows: bool, objectives: Indices | None = None
+    instance: Instance, *, limits: bool | Indices = True, windows: bool = True, objectives: Indices | None = None
 ) -> GoalProgram:
-    """D-_k >= S_k(x) and D-_k >= 0 for `objectives` (all by default), and D-_k <= D_k(x) for those in `limited`."""
+    """Models (3.13) and (4.2), with the cost on the shortfalls D-_k.
+
+    Each of `objectives`, by default all, has the goal row (3.11), D-_k >= S_k(x). `limits` says which of them also have
+    the bound (3.12), D-_k <= D_k(x), and `windows` whether moves end at the tolerances.
+    """
     problem = instance.problem
     active = instance.active if objectives is None else objectives
+    limited = active[: len(active) * limits] if isinstance(limits, bool) else limits
     coefficients, constants = shortfall_rows(instance, active)
     program, shortfalls = goal_region(instance).with_columns(len(active))
     program, goal_rows = program.with_rows(coefficients, [(shortfalls, -1.0)], upper=-constants)
@@ -146,7 +163,7 @@ def shortfall_model(
         weighted=shortfalls,
         objectives=active,
         unit_costs=linearised_shortfall_costs(instance)[active],
-        least_per_membership=instance.denominator_floors[active],
+        least_per_membership=instance.least_denominators[active],
         move_costs=move_costs(instance),
         windows=windows,
         column_names=columns,
@@ -159,18 +176,13 @@ def labelled(prefix: str, instance: Instance, objectives: Indices) -> tuple[str,
 
 
 def full_lp(model: GoalProgram, scenario: Scenario) -> LinearProgram:
-    """One scenario's LP as it is written on paper, with the rows x_j + eL_j - eR_j = x*_j."""
+    """One scenario's LP as it is written on paper."""
     instance = model.instance
     scale = number_like(instance.goals, scenario.tolerance)
     decision_weight = number_like(instance.goals, scenario.decision_weight)
-    program = model.program.but(cost=model.costs(scenario.weights))
+    program = model.program.replace(cost=model.costs(scenario.weights))
     costs = model.move_costs.at_scale_one * model.move_costs.factor(scale, decision_weight)
-    max_moves = model.max_moves(scale)
-    count = len(instance.decision)
-    program, below = program.with_columns(count, upper=max_moves[:, 0], cost=costs[:, 0])
-    program, above = program.with_columns(count, upper=max_moves[:, 1], cost=costs[:, 1])
-    entries = [(instance.problem.decision_variables, 1.0), (below, 1.0), (above, -1.0)]
-    return program.with_rows(None, entries, lower=instance.decision, upper=instance.decision)[0]
+    return with_move_columns(program, instance, model.max_moves(scale).T.ravel(), costs.T.ravel())[0]
 
 
 def full_lp_names(model: GoalProgram) -> tuple[list[str], list[str]]:

@@ -9,17 +9,17 @@ import numpy as np
 
 from fgpbench.lp.program import LinearProgram
 from fgpbench.lp.ratios import Ratio
-from fgpbench.lp.solver import LiveModel
+from fgpbench.lp.solver import SimplexSolver
 from fgpbench.model.arrays import Floats
 from fgpbench.model.problem import Problem
 from fgpbench.model.status import SolveBudget
 from fgpbench.model.weighting import UNIT_FREE
-from fgpbench.procedure.extremes import HeadStarter
+from fgpbench.procedure.extremes import WarmStarter
 
 if TYPE_CHECKING:
-    from fgpbench.lp.first_order import HeadStart
+    from fgpbench.lp.first_order import WarmStart
 
-HeadStarts = Mapping[int, "HeadStart | None"]  # towards the best of each objective
+WarmStarts = Mapping[int, "WarmStart | None"]  # towards the best of each objective
 
 # Of the lesser of constraints and variables: from where a first-order start pays, and from where it takes a while.
 _LARGE_ORDER = 1000
@@ -36,11 +36,11 @@ def is_slow_to_prepare(problem: Problem) -> bool:
     return min(problem._rows.shape) >= _SLOW_ORDER
 
 
-def find_head_start(problem: Problem, k: int, direction: int = 1) -> "HeadStart | None":
+def find_warm_start(problem: Problem, k: int, direction: int = 1) -> "WarmStart | None":
     """Towards the best of objective k, or its worst if the direction is -1."""
-    from fgpbench.lp.first_order import head_start  # it loads HiGHS
+    from fgpbench.lp.first_order import warm_start  # it loads HiGHS
 
-    return head_start(LinearProgram.region(problem), Ratio.of(problem, k).times(direction * problem.signs[k]))
+    return warm_start(LinearProgram.region(problem), Ratio.of(problem, k).times(direction * problem.signs[k]))
 
 
 def objectives_to_optimise(problem: Problem, payoff: bool) -> list[int]:
@@ -52,19 +52,21 @@ def objectives_to_optimise(problem: Problem, payoff: bool) -> list[int]:
     return [k for k, goal in enumerate(problem.stated_goals) if needs_table or np.isnan(goal)]
 
 
-def solver_with_head_starts(problem: Problem, budget: SolveBudget, found: HeadStarts) -> tuple[LiveModel, HeadStarter]:
-    """A solver on G, and what puts it near an objective's best or worst. It finds the head starts that it lacks."""
-    from fgpbench.lp.highs import Solver
+def solver_with_warm_starts(
+    problem: Problem, budget: SolveBudget, found: WarmStarts
+) -> tuple[SimplexSolver, WarmStarter]:
+    """A solver on G, and what puts it near an objective's best or worst. It finds the warm starts that it lacks."""
+    from fgpbench.lp.first_order import FirstOrderSolver
 
-    solver = Solver(LinearProgram.region(problem), budget)
+    solver = FirstOrderSolver(LinearProgram.region(problem), budget)
 
     @cache
-    def start_for(k: int, direction: int) -> "HeadStart | None":
+    def start_for(k: int, direction: int) -> "WarmStart | None":
         if direction > 0 and k in found:
             return found[k]
         if is_slow_to_prepare(problem):
             _log.info("Preparing: the %s of %s", "best" if direction > 0 else "worst", problem.objectives[k])
-        return find_head_start(problem, k, direction)
+        return find_warm_start(problem, k, direction)
 
     def move_to_start(k: int, direction: int) -> Floats | None:
         if (start := start_for(k, direction)) is None:

@@ -1,17 +1,14 @@
-"""Step 2: goals and limits. What the problem states always wins, entry by entry."""
+"""Step 2: the aspiration levels (goals) and the tolerance limits. What the problem states always wins."""
 
 import math
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from fgpbench.errors import InputError, located
 from fgpbench.lp.dinkelbach import Extreme
 from fgpbench.model.arrays import Number, Numbers
-from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import is_exact, is_missing
-from fgpbench.procedure.extremes import Extremes
+from fgpbench.procedure.extremes import Extremes, why_not_attained
 from fgpbench.thresholds import ACCURACY, ROUNDING
 
 
@@ -22,45 +19,35 @@ class Value(NamedTuple):
     error: Number
 
 
-def goals_and_limits(problem: Problem, extremes: Extremes) -> tuple[Numbers, Numbers, list[str]]:
+def goals_and_limits(extremes: Extremes) -> tuple[Numbers, Numbers, list[str]]:
     """With a note for each objective that has no ordinary limit."""
+    problem = extremes.problem
     goals = problem.stated_goals.copy()
     limits = problem.stated_limits.copy()
     if problem.limit_rule == "payoff" and is_missing(limits).any():
         extremes.find_payoffs()  # they give the best values on the way
-    scales = [_Scale(problem, extremes, k) for k in range(len(goals))]
-    for k, scale in enumerate(scales):
+    memberships = [_Membership(extremes, k) for k in range(len(goals))]
+    for k, membership in enumerate(memberships):
         with located(f"objective {problem.objectives[k]}"):
-            goals[k] = scale.goal.number
-    for k, scale in enumerate(scales):
+            goals[k] = membership.goal.number
+    for k, membership in enumerate(memberships):
         with located(f"objective {problem.objectives[k]}"):
-            limits[k] = scale.limit()
-    notes = [f"{problem.objectives[k]} is constant on G: its membership is 1" for k in (goals == limits).nonzero()[0]]
-    for name, scale, limit in zip(problem.objectives, scales, limits, strict=True):
-        if scale.has_nominal_limit:
-            notes.append(f"{name} has no worst point, so its limit of {float(limit):.6g} is nominal")
+            limits[k] = membership.limit()
+    notes = [
+        f"{problem.objectives[k]} is constant on the feasible set: its membership is 1"
+        for k in (goals == limits).nonzero()[0]
+    ]
+    for name, membership, limit in zip(problem.objectives, memberships, limits, strict=True):
+        if membership.has_nominal_limit:
+            notes.append(f"{name} has no worst solution, so its limit of {float(limit):.6g} is nominal")
     return goals, limits, notes
 
 
-def require_payoff_table(problem: Problem, extremes: Extremes, needed_for: str, mend: str) -> None:
-    """Find every payoff point, for a default that cannot do without one of them."""
-    extremes.find_payoffs()
-    for k, name in enumerate(problem.objectives):
-        if (payoff := extremes.payoffs[k]).x is None:
-            cause = f"the best of {name} {shortcoming(payoff)}"
-            raise InputError(f"{needed_for} defaults from the payoff table, but {cause}. {mend}")
-
-
-def shortcoming(extreme: Extreme) -> str:
-    value = float(extreme.value)
-    return "is infinite" if np.isinf(value) else f"({value:.6g}) is approached and never reached"
-
-
-class _Scale:
+class _Membership:
     """The two ends of one objective's membership."""
 
-    def __init__(self, problem: Problem, extremes: Extremes, k: int) -> None:
-        self._problem = problem
+    def __init__(self, extremes: Extremes, k: int) -> None:
+        self._problem = problem = extremes.problem
         self._extremes = extremes
         self._k = k
         self._sign = int(problem.signs[k])
@@ -84,17 +71,18 @@ class _Scale:
         side = "above" if self._sign > 0 else "below"
         if not self._stated_limit:
             raise InputError(
-                f"goal = {float(goal.number):.6g} is met on all of G (the worst is {float(limit.number):.6g}), so "
-                f"there is no default limit. Give a `limit` {side} the goal, or a harder goal"
+                f"goal = {float(goal.number):.6g} is met by every feasible solution (the worst is "
+                f"{float(limit.number):.6g}), so there is no default limit. Give a `limit` {side} the goal, or a "
+                "harder goal"
             )
         raise InputError(
-            f"limit = {float(limit.number):.6g} is on the wrong side of its goal, which defaults to the best on G, "
+            f"limit = {float(limit.number):.6g} is on the wrong side of its goal, which defaults to its best value, "
             f"{float(goal.number):.6g}. Give a limit {side} that, or a `goal` too"
         )
 
     def _default_limit(self, goal: Value) -> Value:
         if self._problem.limit_rule == "payoff":
-            require_payoff_table(self._problem, self._extremes, "its limit", "Give `limit` for every objective")
+            self._extremes.require_payoff_table("its limit", "Give `limit` for every objective")
             # At its own payoff point an objective has its best, which needs no comparing with a default goal.
             values = self._extremes.at_payoff_points(self._k)
             others = [Value(*value) for k, value in enumerate(values) if k != self._k or self._stated_goal]
@@ -130,16 +118,18 @@ class _Scale:
         return worst.x is not None and not self._is_worse(self._at(worst), self._at(best))
 
     def _is_worse(self, first: Value, second: Value) -> bool:
-        """In floats, a distance is in doubt unless it is long enough to measure memberships by."""
+        """In floats, a distance is uncertified unless it is long enough to measure memberships by."""
         distance = self._sign * (first.number - second.number)
         error = first.error + second.error
         if error and abs(distance) * ACCURACY <= error:
-            self._extremes.budget.note_doubt(f"two values of {self._problem.objectives[self._k]} are nearly equal")
+            self._extremes.budget.flag_uncertified(
+                f"two values of {self._problem.objectives[self._k]} are nearly equal"
+            )
         return bool(distance > 100 * error)
 
     def _reached(self, extreme: Extreme, which: str, setting: str) -> Value:
         if extreme.x is None:
-            cause = f"its {which} on G {shortcoming(extreme)}"
+            cause = f"its {which} value {why_not_attained(extreme)}"
             raise InputError(f"{cause}, so there is no default {setting}. Give `{setting}`")
         return self._at(extreme)
 
