@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 FLOORS := $(VENV)/floors
 
-.PHONY: demo test test-floors lint bench
+.PHONY: demo test test-quick test-floors lint bench
 
 demo: $(VENV)/compiled
 	$(BIN)/fgpbench run experiments/quickstart.toml
@@ -11,6 +11,15 @@ demo: $(VENV)/compiled
 
 test: $(VENV)/installed-dev $(VENV)/compiled
 	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+
+# One file or folder for each layer, with no browser and few subprocesses: about a minute.
+QUICK := tests/test_layers.py tests/formats/algebra tests/formats/test_problem_file.py tests/model tests/procedure \
+	tests/scoring tests/algorithms tests/lp/rational tests/methods/test_known_answers.py tests/methods/test_contract.py \
+	tests/methods/test_against_reference.py tests/solving/test_answer.py tests/store/test_parquet.py \
+	tests/released/test_released.py tests/report/test_statistics.py
+
+test-quick: $(VENV)/installed-dev $(VENV)/compiled
+	$(BIN)/pytest -n auto --maxprocesses 4 $(QUICK) $(ARGS)
 
 test-floors: $(FLOORS)/installed
 	$(FLOORS)/bin/pytest -n auto --maxprocesses 4 $(ARGS)
@@ -31,9 +40,9 @@ $(VENV)/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
-# Numba compiles the kernels at their first use. A small sweep does that once, and not in each worker of the tests.
+# The kernels are compiled at their first use. Doing that here keeps it out of the tests' output and times.
 $(VENV)/compiled: $(VENV)/installed
-	$(BIN)/python -c 'import fgpbench as f; f.sweep(f.generate("sparse"), ["fgp", "compensatory"], weights=[[1] * 6] * 4, audit=True)'
+	$(BIN)/python -c 'from fgpbench.lp.kernel.compiled import compile_kernels; compile_kernels()'
 	touch $@
 
 $(VENV)/installed-%: $(VENV)/installed

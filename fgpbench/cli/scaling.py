@@ -9,7 +9,7 @@ from fgpbench.store.speedup import Measured
 from fgpbench.study.experiment import load_experiment
 from fgpbench.study.scaling import scale_experiment
 
-_COLUMNS = ["rows", "wall s", "range", "rows/s", "peak MB"]
+_COLUMNS = ["scenarios", "wall s", "range", "scenarios/s", "total MB"]
 
 
 def scale(path: Path, jobs: str | None, out: Path | None, overwrite: bool) -> None:
@@ -35,7 +35,7 @@ def scale(path: Path, jobs: str | None, out: Path | None, overwrite: bool) -> No
     if result.size:
         print("Growth with size, on one worker")
         rows = ([m.variables, *_cells(m), f"{1e6 * m.phase_seconds['solve'] / m.rows:,.1f}"] for m in result.size)
-        print_table(["variables", *_COLUMNS, "solve us/row"], rows)
+        print_table(["variables", *_COLUMNS, "solve us/scenario"], rows)
         print(f"\nSolve time for a scenario grows as variables^{result.size_exponent:.2f}")
     else:
         print("Growth with size needs instances of two sizes or more.")
@@ -44,4 +44,4 @@ def scale(path: Path, jobs: str | None, out: Path | None, overwrite: bool) -> No
 
 def _cells(m: Measured) -> list[Any]:
     times = f"{m.wall_seconds:.2f}", f"{m.fastest:.2f}-{m.slowest:.2f}"
-    return [m.rows, *times, round(m.rows / m.wall_seconds), round(m.peak_memory_bytes / 1e6)]
+    return [m.rows, *times, round(m.rows / m.wall_seconds), round(m.total_memory_bytes / 1e6)]

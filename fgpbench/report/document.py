@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
-
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING, Any
 
 from fgpbench.report.notation import ABSENT, Interval, is_absent, joined
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MARK = "\N{DAGGER}"
 NAME_WIDTH = 26  # letters, at which a name is broken into lines on paper
@@ -126,7 +127,7 @@ class Table:
 class Chart:
     name: str  # of its files
     caption: str  # its first sentence is its title in the list of figures
-    figure: Figure
+    figure: "Figure"
     folded: str = ""  # as for a table
     data: Sequence[Record] = ()  # what is drawn, for its CSV file
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
+from fgpbench.lp.kernel.native.kinds import kind_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fgpbench
 from fgpbench.lp import kernel_solver
-from fgpbench.lp.kernel.native.kinds import kind_of
 from fgpbench.procedure.prepare import prepare
 from fgpbench.scoring.audits import audit_points
 from tests.problems import random_problem, with_rows_times, with_variables_times

@@ -61,7 +61,7 @@ def claim(kernel: str) -> bool:
 
 
 def fill() -> bool:
-    """Each process calls the usual kernels on a tiny problem, and runs as plain Python those that another has claimed."""
+    """Each process calls the kernels on a tiny problem, and runs as plain Python those that another has claimed."""
     from joblib import cpu_count
 
     command = [sys.executable, "-P", "-m", _CALLER_OF_THE_KERNELS]

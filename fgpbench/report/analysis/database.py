@@ -15,6 +15,7 @@ from fgpbench.model.arrays import Floats
 from fgpbench.model.scenarios import AXES
 from fgpbench.report.analysis.metrics import CRITERIA, INFEASIBLE, SCORES
 from fgpbench.report.analysis.plan import Plan
+from fgpbench.store.files import scratch_folder
 from fgpbench.store.parts import encode
 from fgpbench.store.results import Results
 
@@ -94,7 +95,7 @@ def open_database(results: Results, plan: Plan, *, prefers_equal: bool) -> Itera
     """The folder must have at least one whole part. Unless it `prefers_equal` priorities, every row is compared."""
     try:
         with (
-            tempfile.TemporaryDirectory(prefix="fgpbench-report-") as spill,
+            scratch_folder(Path(tempfile.gettempdir())) as spill,
             duckdb.connect(config=_SETTINGS | {"temp_directory": spill}) as connection,
         ):
             connection.execute("SET enable_progress_bar = false")
