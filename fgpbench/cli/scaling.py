@@ -44,4 +44,4 @@ def scale(path: Path, jobs: str | None, out: Path | None, overwrite: bool) -> No
 
 def _cells(m: Measured) -> list[Any]:
     times = f"{m.wall_seconds:.2f}", f"{m.fastest:.2f}-{m.slowest:.2f}"
-    return [m.rows, *times, round(m.rows / m.wall_seconds), round(m.total_memory_bytes / 1e6)]
+    return [m.rows, *times, round(m.rows / m.wall_seconds), m.total_memory_bytes and round(m.total_memory_bytes / 1e6)]

@@ -55,5 +55,5 @@ METHOD = Method(
     uses=EVERY_AXIS,
     solve_batch=solve_batch,
     imposes=LIMITS_AND_WINDOWS,
-    supports=(),
+    supports=("levels",),
 )

@@ -58,5 +58,5 @@ METHOD = Method(
     uses=EVERY_AXIS,
     goal_program=lambda instance, options: printed_model(instance, instance.active),
     imposes=(),
-    supports=(),
+    supports=("levels",),
 )

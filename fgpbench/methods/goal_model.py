@@ -176,7 +176,7 @@ class GoalModel:
         problem = self._instance.problem
         decided = [problem.variables[j] for j in problem.decision_variables]
         if variable not in decided:
-            raise unknown("variable of the leader", str(variable), decided)
+            raise unknown("decision variable", str(variable), decided)
         costs = _finite(f"move cost of {variable}", below), _finite(f"move cost of {variable}", above)
         if min(costs) < 0:
             raise InputError(f"move cost of {variable}: give 0 or more, not {min(costs):g}")

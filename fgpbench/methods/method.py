@@ -2,7 +2,7 @@
 
 import pickle
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
@@ -17,6 +17,7 @@ from fgpbench.methods.goal_model import GoalModel, goal_program_of
 from fgpbench.model.instance import Instance
 from fgpbench.model.options import Options
 from fgpbench.model.points import Points, Proposal
+from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import DECISION_WEIGHT, LIMIT_SCALE, TOLERANCE, WEIGHTS, Scenario, Scenarios
 from fgpbench.model.status import SolveBudget
 from fgpbench.procedure.goal_program import GoalProgram, full_lp, full_lp_names
@@ -27,7 +28,7 @@ EVERY_AXIS = (WEIGHTS, TOLERANCE.name, DECISION_WEIGHT.name)
 _DEFAULT_AXES = (WEIGHTS, TOLERANCE.name)
 
 Need = Literal["payoff", "scip"]  # the payoff points; the extra `exact`
-Feature = Literal["weighting", "export", "sensitivity"]
+Feature = Literal["levels", "ranks", "weighting", "export", "sensitivity"]  # "levels": more than two
 Imposed = Literal["limits", "windows"]
 LIMITS_AND_WINDOWS: tuple[Imposed, ...] = ("limits", "windows")
 
@@ -81,8 +82,10 @@ class Method:
 
     # `Variant` reads these under a method's options, and refuses what cannot be done.
     needs: Declared[Need] = ()
-    supports: tuple[Feature, ...] = ("weighting",)  # an `export_lp` and a `goal_program` add their features
+    supports: tuple[Feature, ...] = ("levels", "weighting")  # an `export_lp` and a `goal_program` add their features
     imposes: Declared[Imposed] | None = None  # what can make its model infeasible. None if that is not known
+    check: Callable[[Problem, Any], object] | None = None  # raises if the options do not fit the problem
+    expand: Callable[[Sequence[Problem], Any], list[dict[str, Any]]] | None = None  # options that stand for several
 
     def __post_init__(self) -> None:
         for field in ("solve", "goal_model"):

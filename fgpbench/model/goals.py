@@ -29,6 +29,7 @@ class Goals:
     kind: Codes
     source: Indices  # the number of its objective or its variable
     owner: Indices
+    rank: Indices  # its pre-emptive priority level. The decisions come after all objectives
     target: Numbers
     widths: Numbers  # a row (below, above) for each
     weighting: Weighting
@@ -37,12 +38,13 @@ class Goals:
     def of(cls, problem: Problem, goals: Numbers, spans: Numbers, decision: Numbers, tolerances: Numbers) -> Self:
         """`spans` are the objectives' limits minus their goals."""
         hierarchy, count = problem.hierarchy, len(goals)
-        decided = hierarchy.decision_variables
+        decided, ranks = hierarchy.decision_variables, problem.ranks.tolist()
         reach = spans[:, None] * _SIDES
         return cls(
             kind=np.array([Kind.OBJECTIVE] * count + [Kind.DECISION] * len(decided), np.int8),
             source=np.concatenate([np.arange(count, dtype=np.int32), decided]),
-            owner=np.concatenate([hierarchy.objective_owners, hierarchy.variable_owners.take(decided)]),
+            owner=np.concatenate([hierarchy.objective_owners, hierarchy.decision_owners]),
+            rank=np.array([*ranks, *[max(ranks) + 1] * len(decided)], np.int32),
             target=np.concatenate([goals, decision]),
             widths=np.concatenate([np.where(reach > 0, reach, np.inf), tolerances]),
             weighting=problem.weighting,

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
@@ -20,16 +19,15 @@ class Hierarchy:
     variable_owners: Indices
     objective_owners: Indices
 
-    @classmethod
-    def bilevel(cls, names: tuple[str, ...], variable_owners: Indices, objective_owners: Indices) -> Self:
-        """The first decision maker leads, and all others share the second level."""
-        levels = np.array([TOP_LEVEL] + [TOP_LEVEL + 1] * (len(names) - 1), np.int32)
-        return cls(names=names, levels=levels, variable_owners=variable_owners, objective_owners=objective_owners)
-
     @cached_property
+    def depth(self) -> int:
+        """The number of levels, which have no gaps."""
+        return int(max(self.levels.tolist()))
+
+    @property
     def upper_levels(self) -> range:
         """All but the last: those whose variables have decision goals."""
-        return range(TOP_LEVEL, max(self.levels.tolist()))
+        return range(TOP_LEVEL, self.depth)
 
     def owners_at(self, level: int) -> list[int]:
         return [owner for owner, own_level in enumerate(self.levels.tolist()) if own_level == level]
@@ -49,9 +47,17 @@ class Hierarchy:
         return np.flatnonzero(self.objective_owners == owner).astype(np.int32)
 
     @cached_property
+    def objective_levels(self) -> Indices:
+        return self.levels.take(self.objective_owners)
+
+    @cached_property
     def is_leaders_objective(self) -> Flags:
         return np.asarray(self.objective_owners == self.leader)
 
     @cached_property
     def decision_variables(self) -> Indices:
-        return (self.levels.take(self.variable_owners) < self.upper_levels.stop).nonzero()[0].astype(np.int32)
+        return (self.levels.take(self.variable_owners) < self.depth).nonzero()[0].astype(np.int32)
+
+    @cached_property
+    def decision_owners(self) -> Indices:
+        return self.variable_owners.take(self.decision_variables)

@@ -32,7 +32,7 @@ class Instance:
             Its `weighting` is the one that the method is to use.
         goals: g, of shape (K,).
         limits: u, of shape (K,), at the scenario's limit scale. That of an objective constant on G is its goal.
-        decision: The leader's decision x*, of shape (m,).
+        decision: The decisions x*, of shape (m,).
         tolerances: The tolerances (below, above) at scale 1, of shape (m, 2).
         feasible_point: A point of G, of shape (n,).
         best: Each objective's best on G, of shape (K,). It may be infinite, and is NaN if nothing needed it.

@@ -69,6 +69,7 @@ class Points:
     lp_solves: Indices
     rounds: Indices
     seconds: Floats
+    achievement: Floats | None = None  # the cost of each stage of a lexicographic method, where there is a point
     messages: dict[str, int] = field(default_factory=dict)
     traceback: str | None = None  # of the first failure in a user's own code
 
@@ -105,6 +106,10 @@ class Points:
             for name in (*_MEASURES, *_CODES, *_COUNTS, "status"):
                 getattr(whole, name)[rows] = getattr(part, name)
             whole.point[rows] = np.where(part.point >= 0, part.point + first_point, -1)
+            if part.achievement is not None:
+                if whole.achievement is None:
+                    whole.achievement = filled((count, part.achievement.shape[1]), np.nan)
+                whole.achievement[rows] = part.achievement
             first_point += len(part.x)
             whole.traceback = whole.traceback or part.traceback
             whole.message[rows] = -1

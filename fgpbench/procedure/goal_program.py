@@ -116,13 +116,21 @@ def with_limit_rows(program: LinearProgram, instance: Instance, objectives: Indi
 
 
 def with_move_columns(
-    program: LinearProgram, instance: Instance, most: ArrayLike = np.inf, costs: ArrayLike = 0.0
+    program: LinearProgram,
+    instance: Instance,
+    most: ArrayLike = np.inf,
+    costs: ArrayLike = 0.0,
+    places: Numbers | slice = slice(None),
 ) -> tuple[LinearProgram, Indices]:
-    """The decision goals (3.5), x_j + eL_j - eR_j = x*_j. Gives the columns of every eL_j, and then of every eR_j."""
-    program, moves = program.with_columns(2 * len(instance.decision), upper=most, cost=costs)
+    """The decision goals (3.5), x_j + eL_j - eR_j = x*_j. Gives the columns of every eL_j, and then of every eR_j.
+
+    `most` and `costs` have a row (below, above) for each of the decision variables at `places`.
+    """
+    decision = instance.decision[places]
+    program, moves = program.with_columns(2 * len(decision), upper=np.ravel(most, "F"), cost=np.ravel(costs, "F"))
     below, above = moves.reshape(2, -1)
-    entries = [(instance.problem.decision_variables, 1.0), (below, 1.0), (above, -1.0)]
-    return program.with_rows(None, entries, lower=instance.decision, upper=instance.decision)[0], moves
+    entries = [(instance.problem.decision_variables[places], 1.0), (below, 1.0), (above, -1.0)]
+    return program.with_rows(None, entries, lower=decision, upper=decision)[0], moves
 
 
 def with_window_rows(
@@ -182,7 +190,7 @@ def full_lp(model: GoalProgram, scenario: Scenario) -> LinearProgram:
     decision_weight = number_like(instance.goals, scenario.decision_weight)
     program = model.program.replace(cost=model.costs(scenario.weights))
     costs = model.move_costs.at_scale_one * model.move_costs.factor(scale, decision_weight)
-    return with_move_columns(program, instance, model.max_moves(scale).T.ravel(), costs.T.ravel())[0]
+    return with_move_columns(program, instance, model.max_moves(scale), costs)[0]
 
 
 def full_lp_names(model: GoalProgram) -> tuple[list[str], list[str]]:

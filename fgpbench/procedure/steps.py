@@ -14,11 +14,12 @@ from fgpbench.lp.program import LinearProgram
 from fgpbench.model.arrays import Numbers, filled
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import ExactProblem, Problem
+from fgpbench.model.rationals import like
 from fgpbench.model.status import SolveBudget
 from fgpbench.model.weighting import UNIT_FREE
 from fgpbench.procedure.accuracy import BADLY_SCALED, goal_row_precision, is_badly_scaled_at, needs_rationals
 from fgpbench.procedure.aspirations import goals_and_limits
-from fgpbench.procedure.decision import Decision, decide, tolerances, within_windows
+from fgpbench.procedure.decision import decide
 from fgpbench.procedure.denominators import feasible_point, least_denominators, with_signs
 from fgpbench.procedure.extremes import Extremes, why_not_attained
 from fgpbench.procedure.units import variable_units
@@ -35,10 +36,8 @@ class Preparation(NamedTuple):
 def steps_1_to_8(problem: Problem, budget: SolveBudget, warm_starts: WarmStarts | None = None) -> Preparation:
     extremes, least_denominators = individual_optima(problem, budget, warm_starts or {})
     instance = objective_memberships(extremes, least_denominators)
-    decision = Decision.stated(instance.problem)
     for level in problem.hierarchy.upper_levels:
-        decision = decide(instance, level, decision, budget)  # steps 4 and 5: model (4.2)
-    instance = decision_memberships(instance, decision, extremes)
+        instance = decide(instance, level, extremes)  # steps 4 to 7
     if needs_rationals(instance):
         budget.flag_uncertified(BADLY_SCALED)
     return Preparation(instance, extremes)
@@ -69,7 +68,7 @@ def objective_memberships(extremes: Extremes, least_denominators: Numbers) -> In
         goals=goals,
         limits=limits,
         decision=problem.stated_decision,
-        tolerances=problem.stated_tolerances,
+        tolerances=like(goals, np.zeros(problem.stated_tolerances.shape)),  # so a level weighs nothing until it decides
         feasible_point=point,
         best=filled(len(goals), np.nan, goals.dtype),
         worst=filled(len(goals), np.nan, goals.dtype),
@@ -85,13 +84,6 @@ def objective_memberships(extremes: Extremes, least_denominators: Numbers) -> In
     if problem.weighting == UNIT_FREE and problem.denominators.any():  # its weights rest on the payoff points
         return replace(instance, payoff=with_extremes(Preparation(instance, extremes), payoff=True).payoff)
     return instance
-
-
-def decision_memberships(instance: Instance, decision: Decision, extremes: Extremes) -> Instance:
-    """Steps 6 and 7: the tolerances tL and tR about the decision x*, which give its membership functions (3.3)."""
-    decision = within_windows(instance.problem, decision)
-    widths = tolerances(instance, decision, extremes)
-    return replace(instance, decision=decision.values, tolerances=widths, notes=(*instance.notes, *decision.notes))
 
 
 def with_extremes(preparation: Preparation, *, payoff: bool = False, ranges: bool = False) -> Instance:

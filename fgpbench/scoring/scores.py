@@ -6,6 +6,7 @@ import numpy as np
 
 from fgpbench.lp.kernel.compiled import inner, kernel, kernel_or_exact
 from fgpbench.model.arrays import Flags, Floats, Indices, Numbers
+from fgpbench.model.hierarchy import TOP_LEVEL
 from fgpbench.model.instance import Instance
 from fgpbench.model.problem import Problem
 from fgpbench.model.rationals import rationals
@@ -21,6 +22,7 @@ class Scores(NamedTuple):
 
     objectives: Floats
     memberships: Floats
+    mu_levels: Floats
     mu_min: Floats
     mu_mean: Floats
     mu_leader: Floats
@@ -48,10 +50,10 @@ class _Decisions(NamedTuple):
 
 def score_points(instance: Instance, points: Floats) -> Scores:
     problem = instance.problem
-    values, memberships, summary = _objective_scores(instance, points)
+    values, memberships, by_level, summary = _objective_scores(instance, points)
     if instance.exact is not None and (blurred := _rounding_shows(instance, points, values)).any():
         exact = _objective_scores(instance.exact, rationals(points[blurred]))
-        values[blurred], memberships[blurred], summary[:, blurred] = exact
+        values[blurred], memberships[blurred], by_level[blurred], summary[:, blurred] = exact
     places = np.zeros((3, len(points)))
     matrix = problem._rows
     rows = matrix.indptr, matrix.indices, matrix.data
@@ -67,6 +69,7 @@ def score_points(instance: Instance, points: Floats) -> Scores:
     return Scores(
         objectives=values,
         memberships=memberships,
+        mu_levels=by_level,
         mu_min=least,
         mu_mean=mean,
         mu_leader=leader,
@@ -81,15 +84,15 @@ def score_points(instance: Instance, points: Floats) -> Scores:
     )
 
 
-def _objective_scores(instance: Instance, points: Numbers) -> tuple[Floats, Floats, Floats]:
+def _objective_scores(instance: Instance, points: Numbers) -> tuple[Floats, Floats, Floats, Floats]:
     problem = instance.problem
     values = np.empty((len(points), len(problem.objectives)))
     memberships = np.empty(values.shape)
     summary = np.empty((8, len(points)))
     ratios = problem.numerators, problem.numerator_constants, problem.denominators, problem.denominator_constants
-    is_leaders = problem.hierarchy.is_leaders_objective
-    _objectives(points, ratios, instance.goals, instance.limits, is_leaders, values, memberships, summary)
-    return values, memberships, summary
+    out = values, memberships, np.ones((len(points), problem.hierarchy.depth)), summary
+    _objectives(points, ratios, instance.goals, instance.limits, problem.hierarchy.objective_levels, out)
+    return out
 
 
 def _rounding_shows(instance: Instance, points: Floats, values: Floats) -> Flags:
@@ -165,15 +168,14 @@ def _objectives(
     ratios: tuple[Floats, Floats, Floats, Floats],
     goals: Floats,
     limits: Floats,
-    is_leaders: Flags,
-    values: Floats,
-    memberships: Floats,
-    summary: Floats,
+    levels: Indices,
+    out: tuple[Floats, Floats, Floats, Floats],
 ) -> None:
     numerators, numerator_constants, denominators, denominator_constants = ratios
+    values, memberships, by_level, summary = out
     leader_count = 0
-    for flag in is_leaders:
-        leader_count += int(flag)
+    for level in levels:
+        leader_count += int(level == TOP_LEVEL)
     follower_count = len(goals) - leader_count
     for point in range(len(points)):
         leader = follower = unclipped = np.inf
@@ -190,7 +192,8 @@ def _objectives(
             memberships[point, k] = membership = min(membership, 1.0) if membership > 0.0 else 0.0
             total = total + membership
             squares = squares + (1.0 - membership) * (1.0 - membership)
-            if is_leaders[k]:
+            by_level[point, levels[k] - TOP_LEVEL] = min(by_level[point, levels[k] - TOP_LEVEL], membership)
+            if levels[k] == TOP_LEVEL:
                 leader = min(leader, membership)
                 leader_total = leader_total + membership
             else:

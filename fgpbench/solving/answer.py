@@ -57,7 +57,7 @@ class Answer:
         worst: The worst value of each objective over G.
         goals: The value at which each objective's membership reaches 1.
         limits: The value at which each objective's membership falls to 0.
-        decision: The value that the leader prefers for each of its decision variables.
+        decision: The preferred value of each variable above the last level, in the order of `variables`.
         tolerances: How far each of those may move, as [below, above], at scale 1.
         notes: What else there is to know of the preparation or the answer.
         tied_ranges: [least, greatest] of each objective among the tied optima, if the method can say.
@@ -70,6 +70,9 @@ class Answer:
             that is never reached. None if the table was not needed.
         traceback: Where a user's own method failed, cut to the frames of the user's code.
         conflict: If the status is "infeasible": limits, tolerances and windows that no solution meets together.
+        mu_levels: The least membership of the objectives of each level, from the top.
+        mu_soft: The least membership of the soft constraints; None if there are none.
+        achievement: The cost of each stage of "fgp-lexicographic".
 
     Examples:
         >>> import fgpbench
@@ -127,6 +130,9 @@ class Answer:
     payoff: list[Numbers] | None = None
     traceback: str | None = None
     conflict: list[str] | None = None
+    mu_levels: Numbers | None = None
+    mu_soft: float | None = None
+    achievement: Numbers | None = None
 
     @property
     def x_by_name(self) -> dict[str, float] | None:

@@ -75,6 +75,7 @@ def solve_rows(
 
 def propose(instance: Instance, variant: Variant, scenarios: Scenarios, settings: Settings) -> Points:
     try:
+        variant.check(instance.problem)
         warm_up(variant, settings.engine, len(scenarios))
         points = _by_limit_scale(instance, variant, scenarios, settings)
     except (Exception, SystemExit) as error:

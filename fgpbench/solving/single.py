@@ -234,6 +234,8 @@ def prepared(
     payoff: bool = False,
     engine: EngineChoice = "auto",
 ) -> Instance:
+    for variant in variants:
+        variant.check(problem)
     needs_payoff = payoff or any(variant.needs_payoff for variant in variants)
     return prepare(problem, ranges=ranges, payoff=needs_payoff, budget=SolveBudget(engine))
 

@@ -12,6 +12,7 @@ from fgpbench.errors import InputError, listing, located, unknown
 from fgpbench.lp.bilinear import require_scip
 from fgpbench.methods.method import Feature, Imposed, Method, Need
 from fgpbench.model.options import Options, options_text
+from fgpbench.model.problem import Problem
 from fgpbench.model.weighting import Weighting, checked_weighting
 from fgpbench.plugins import registry
 from fgpbench.plugins.registry import OwnCode
@@ -24,6 +25,7 @@ _LARGEST_GRID = 1_000_000
 POLISH_HELP = "move the answer to a Pareto optimal solution that is no worse in any membership"
 WEIGHTING_HELP = "paper or unit-free, in place of the problem's own, for a method that has weights"
 _REFUSALS = {
+    "levels": "it solves problems of at most two levels, and this one has more. Choose {}",
     "export": "it does not solve one LP, so there is none to export. Choose {}",
     "sensitivity": "it does not solve one goal model, so it has no exact ranges. Choose {} or a method of your own "
     "with a `goal_model`; or run a sweep of its weights",
@@ -122,6 +124,22 @@ class Variant:
         if feature not in self.method.features:
             choices = listing(name for name in method_names() if feature in method_named(name).features)
             raise InputError(f"method {self.name}: {_REFUSALS[feature].format(choices)}")
+
+    def check(self, problem: Problem) -> None:
+        """Refuse a problem that the method cannot take, or that its options do not fit."""
+        if problem.hierarchy.depth > 2:
+            self.require("levels")
+        if self.method.check is not None:
+            with located(f"method {self.name}"):
+                self.method.check(problem, self.options)
+
+    def expanded(self, problems: Sequence[Problem]) -> list["Variant"]:
+        """Those that it stands for on these problems: itself, unless an option such as order = "all" means several."""
+        if self.method.expand is None:
+            return [self]
+        with located(f"method {self.name}"):
+            changes = self.method.expand(problems, self.options)
+        return [self.with_settings({**self.settings, **each}) if each else self for each in changes]
 
     @property
     def needs_payoff(self) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -69,3 +70,10 @@ def numbers_by_place(entry: str, by_place: dict[int, Any], names: Sequence[str],
         if np.isnan(numbers[place]):
             raise InputError(f"{entry} of {names[place]}: NaN is not allowed. Give a number, or leave the label out")
     return numbers
+
+
+def whole_number(entry: str, value: object) -> int:
+    """A level or a rank."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not (1 <= float(value) < 2**30 and value % 1 == 0):
+        raise InputError(f"{entry}: give a whole number from 1 up, not {repr(value)[:60]}")
+    return int(float(value))

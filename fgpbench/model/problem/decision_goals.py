@@ -1,4 +1,4 @@
-"""The leader's decision, tolerances and windows as the user states them, to one row a decision variable."""
+"""The decisions, tolerances and windows as the user states them, to one row a decision variable."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from fgpbench.errors import InputError, located, unknown
-from fgpbench.model.arrays import Floats, Indices, filled
+from fgpbench.errors import InputError, listing, located, unknown
+from fgpbench.model.arrays import Floats, filled
+from fgpbench.model.hierarchy import Hierarchy
 from fgpbench.model.labels import Axis, is_frame, is_series, label_name
 from fgpbench.model.problem.arguments import finite, wrong_type
 
@@ -35,15 +36,14 @@ def stated_entries(entry: str, stated: Any) -> list[tuple[Any, Any]]:
     raise wrong_type(entry, "a dict, a Series or a DataFrame by variable", stated)
 
 
-def decision_goals(
-    stated: Mapping[str, list[tuple[Any, Any]]], variables: Axis, decision_variables: Indices, *, has_followers: bool
-) -> DecisionGoals:
+def decision_goals(stated: Mapping[str, list[tuple[Any, Any]]], variables: Axis, hierarchy: Hierarchy) -> DecisionGoals:
     """`stated` holds the `stated_entries` of each of the three arguments."""
+    decision_variables = hierarchy.decision_variables
     tables = {entry: filled((len(decision_variables), len(parts)), np.nan) for entry, parts in _PARTS.items()}
     for entry, entries in stated.items():
-        if entries and not has_followers:
+        if entries and hierarchy.depth == 1:
             raise InputError(f"{entry}: a problem with no follower has no decision goals. Remove it, or add a follower")
-        for row, name, value in _by_row(entry, entries, variables, decision_variables):
+        for row, name, value in _by_row(entry, entries, variables, hierarchy):
             if not np.isnan(tables[entry][row]).all():
                 raise InputError(f"{entry} of {name}: it is given twice. Keep one value")
             tables[entry][row] = _numbers(entry, name, value)
@@ -58,17 +58,24 @@ def decision_goals(
 
 
 def _by_row(
-    entry: str, entries: list[tuple[Any, Any]], variables: Axis, decision_variables: Indices
+    entry: str, entries: list[tuple[Any, Any]], variables: Axis, hierarchy: Hierarchy
 ) -> Iterator[tuple[int, str, Any]]:
     """The row, the name and the stated value of each variable."""
     if not entries:
         return
-    rows = {column: row for row, column in enumerate(decision_variables.tolist())}
+    rows = {column: row for row, column in enumerate(hierarchy.decision_variables.tolist())}
     # "North" means allot[North] if that is the leader's only such variable, whatever the followers have.
-    leading = Axis("variable of the leader", [variables.names[column] for column in rows])
+    kind = "variable of the leader" if hierarchy.depth == 2 else "variable above the last level"
+    leading = Axis(kind, [variables.names[column] for column in rows])
     for label, value in entries:
         column = variables.find_name(label)
         row = leading.find(label) if column is None else rows.get(column)
+        if row is None and column is not None:
+            owner = hierarchy.names[hierarchy.variable_owners[column]]
+            raise InputError(
+                f"{entry} of {variables.names[column]}: it belongs to {owner}, at the last level, which has no "
+                f"decision goals. Remove it, or give it for a {kind}: {listing(leading.names)}"
+            )
         if row is None:
             with located(entry):
                 raise unknown(leading.kind, label_name(label), leading.names)

@@ -7,13 +7,13 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fgpbench.errors import unknown
-from fgpbench.model.arrays import Floats, Numbers
+from fgpbench.model.arrays import Floats, Indices, Numbers
 from fgpbench.model.hierarchy import Hierarchy
 from fgpbench.model.labels import Axis
 from fgpbench.model.problem import display
@@ -29,6 +29,8 @@ from fgpbench.model.weighting import PAPER, Weighting, checked_weighting
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+DecisionRule = Literal["independent", "sequential"]
+
 _NUMERIC_ATTRIBUTES = (
     *("row_lower", "row_upper", "lower", "upper"),
     *("numerators", "numerator_constants", "denominators", "denominator_constants", "signs"),
@@ -40,7 +42,7 @@ class Problem:
     """Ratio objectives over G = {x: row_lower <= matrix x <= row_upper, lower <= x <= upper}.
 
     Treat it as read-only. Below, it has n variables, m constraints, K objectives and d decision variables. Objectives
-    are stacked, the leader's first. Level 0 is the leader, and level i is follower i.
+    are stacked, the leader's first. Their *owners* are numbered: 0 is the leader, and i is follower i.
 
     Dicts, Series and DataFrames are matched by label, and all else by position. An unknown label is refused. A
     coefficient that is left out is 0, and a bound has its default, but every constraint needs a side.
@@ -48,8 +50,8 @@ class Problem:
     Args:
         matrix: The constraints' coefficients, (m, n): a NumPy or SciPy array, nested lists, a DataFrame, or a dict
             of rows that are dicts by variable. It is copied.
-        leader: The upper level.
-        followers: The lower level. With none, the problem has one level and no decision goals.
+        leader: The first level.
+        followers: Those below it. With none, the problem has one level and no decision goals.
         row_lower: The rows' lower sides, (m,), or one number for all. Here and in the next three, a side is open if
             it is infinite, or 1e20 or more in size.
         row_upper: The rows' upper sides, (m,), or one number for all.
@@ -58,7 +60,7 @@ class Problem:
         name: The problem's name in results.
         variables: n different names. The default is the matrix's column labels, or else x1, x2, ...
         constraints: m different names. The default is the matrix's row labels, or else c1, c2, ...
-        decision: The leader's preferred value for any of its variables, by name. The rest are computed.
+        decision: The preferred value of any variable above the last level, by name. The rest are computed.
         tolerance: How far any of them may move from that value, by name: (below, above), or one number for both.
             The rest are computed.
         window: The range (low, high) of any of them, by name, in place of its tolerance. If the decision lies outside,
@@ -67,13 +69,16 @@ class Problem:
             unless an experiment says otherwise.
         limits: Where an objective with no limit gets one: "payoff", its worst value in the payoff table, or "range",
             its worst value on G.
+        decisions: Where a default decision comes from: "independent", its owner's own objectives; or "sequential",
+            those and the objectives and decision goals of all levels above.
         notes: What the user should hear about the way the input was read.
 
     Attributes:
         name: As given.
         notes: A tuple of str.
         parameters: The values in force of a problem file's `[parameters]`, a dict by name.
-        level_names: What the leader and each follower are called, a tuple of str.
+        owner_names: What the leader and each follower are called, a tuple of str. `level_names` is the same.
+        owner_levels: int32: the level of the leader, which is 1, and of each follower.
         variables: The names, a tuple of n str, in the order of the columns.
         constraints: The names, a tuple of m str.
         objectives: The names, a tuple of K str.
@@ -88,10 +93,11 @@ class Problem:
         denominator_constants: float64, (K,).
         signs: float64, (K,): +1 to minimise, and -1 to maximise.
         follower_count: The number of followers.
-        variable_levels: int32, (n,): the level that controls each variable.
-        objective_levels: int32, (K,): the level that has each objective.
-        decision_variables: int32, (d,): the columns that have decision goals. They are the leader's, or none if
-            there is no follower.
+        variable_owners: int32, (n,): who controls each variable. `variable_levels` is the same.
+        objective_owners: int32, (K,): who has each objective. `objective_levels` is the same.
+        ranks: int32, (K,): each objective's pre-emptive priority level.
+        decision_variables: int32, (d,): the columns that have decision goals: those of every level but the last.
+        stated_ranks: int32, (K,), with 0 where none is stated.
         stated_goals: float64, (K,). Here and in the next four, a value that is left to its default is NaN.
         stated_limits: float64, (K,).
         stated_decision: float64, (d,).
@@ -99,6 +105,7 @@ class Problem:
         stated_windows: float64, (d, 2): low, and high.
         stated_weighting: The argument `weighting`.
         limit_rule: The argument `limits`.
+        decision_rule: The argument `decisions`.
 
     Raises:
         InputError: A type, a shape, a name or a number is wrong; two bounds cross; a variable has no decision
@@ -132,6 +139,7 @@ class Problem:
         window: Mapping[str, Sequence[float]] | None = None,
         weighting: Weighting | None = None,
         limits: Literal["payoff", "range"] = "payoff",
+        decisions: DecisionRule = "independent",
         notes: Sequence[str] = (),
     ) -> None:
         coefficients = stated_matrix(matrix)
@@ -151,21 +159,29 @@ class Problem:
         if not isinstance(limits, str) or limits not in ("payoff", "range"):
             raise unknown("rule for limits", str(limits), ["payoff", "range"])
         self.limit_rule = limits
+        if not isinstance(decisions, str) or decisions not in get_args(DecisionRule):
+            raise unknown("rule for decisions", str(decisions), get_args(DecisionRule))
+        self.decision_rule = decisions
         self.stated_weighting = None if weighting is None else checked_weighting(weighting)
 
         variable_owners = owners_of_variables(makers, columns)
         self._stack_objectives(makers, columns)
         objective_owners = np.array([owner for owner, maker in enumerate(makers) for _ in maker.objectives], np.int32)
-        self.hierarchy = Hierarchy.bilevel(
-            tuple(str(maker.name) for maker in makers), variable_owners, objective_owners
-        )
-        self.level_names = self.hierarchy.names
-        self.variable_levels = variable_owners
-        self.objective_levels = objective_owners
+        self.owner_names = self.level_names = tuple(str(maker.name) for maker in makers)
+        self.variable_owners = self.variable_levels = variable_owners
+        self.objective_owners = self.objective_levels = objective_owners
+        self.owner_levels = np.array([maker.level for maker in makers], np.int32)
         self.follower_count = len(makers) - 1
+        self.hierarchy = Hierarchy(
+            names=self.owner_names,
+            levels=self.owner_levels,
+            variable_owners=variable_owners,
+            objective_owners=objective_owners,
+        )
         self.decision_variables = self.hierarchy.decision_variables
+        self.ranks: Indices = np.where(self.stated_ranks > 0, self.stated_ranks, self.hierarchy.objective_levels)
 
-        goals = decision_goals(stated_goals, columns, self.decision_variables, has_followers=len(makers) > 1)
+        goals = decision_goals(stated_goals, columns, self.hierarchy)
         self.stated_decision = goals.decision
         self.stated_tolerances = goals.tolerances
         self.stated_windows = goals.windows
@@ -228,6 +244,7 @@ class Problem:
         self.signs: Floats = np.array([objective.sign for objective in checked])
         self.stated_goals: Floats = np.array([objective.goal for objective in checked])
         self.stated_limits: Floats = np.array([objective.limit for objective in checked])
+        self.stated_ranks: Indices = np.array([objective.rank for objective in checked], np.int32)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a problem file, which every command reads, and which loads back with the same `content_hash`.
@@ -256,11 +273,15 @@ class Problem:
         arrays += [self.lower, self.upper, self.variable_levels, self.objective_levels, self.signs]
         arrays += [self.numerators, self.numerator_constants, self.denominators, self.denominator_constants]
         arrays += [self.stated_goals, self.stated_limits, self.stated_decision, self.stated_tolerances]
-        # These two count only where they are used, so that a problem keeps the hash that stored results give it.
+        # These count only where they are used, so that a problem keeps the hash that stored results give it.
         if not np.isnan(self.stated_windows).all():
             arrays.append(self.stated_windows)
         if self.weighting != PAPER:
             digest.update(self.weighting.encode())
+        if self.hierarchy.depth > 2:
+            digest.update(f"levels {self.owner_levels.tolist()} {self.decision_rule}".encode())
+        if (self.ranks != self.hierarchy.objective_levels).any():
+            digest.update(f"ranks {self.ranks.tolist()}".encode())
         values = np.concatenate(arrays, axis=None, dtype="<f8")
         values += 0.0  # which makes -0.0 into 0.0
         values[np.isnan(values)] = np.inf  # NaN has many bit patterns

@@ -65,6 +65,7 @@ def _levels(problem: "Problem") -> list[_Level]:
         objectives = [_objective(problem, k) for k in own[:_MAX_OBJECTIVES]]
         if len(own) > _MAX_OBJECTIVES:
             objectives.append(f"and {_counted(len(own) - _MAX_OBJECTIVES, 'more objective')}")
+        name += f" (level {problem.owner_levels[owner]})" * (problem.hierarchy.depth > 2)
         levels.append(_Level(name=name, controls=listing(controls, _MAX_NAMES) or "nothing", objectives=objectives))
     return levels
 
@@ -82,7 +83,11 @@ def _objective(problem: "Problem", k: int) -> str:
     formula = _sum(problem, problem.numerators[k], problem.numerator_constants[k])
     if problem.denominators[k].any() or problem.denominator_constants[k] != 1:
         formula = f"({formula}) / ({_sum(problem, problem.denominators[k], problem.denominator_constants[k])})"
-    stated = {"goal": problem.stated_goals[k], "limit": problem.stated_limits[k]}
+    stated = {
+        "goal": problem.stated_goals[k],
+        "limit": problem.stated_limits[k],
+        "rank": problem.stated_ranks[k] or np.nan,
+    }
     aims = "".join(f", {key} {value:g}" for key, value in stated.items() if not np.isnan(value))
     return f"{'minimize' if problem.signs[k] > 0 else 'maximize'} {problem.objectives[k]} = {formula}{aims}"
 

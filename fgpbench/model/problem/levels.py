@@ -9,8 +9,9 @@ import numpy as np
 
 from fgpbench.errors import InputError, listing, located
 from fgpbench.model.arrays import Indices
+from fgpbench.model.hierarchy import TOP_LEVEL
 from fgpbench.model.labels import Axis, is_series, labels_of
-from fgpbench.model.problem.arguments import distinct_names, instances, listed, wrong_type
+from fgpbench.model.problem.arguments import distinct_names, instances, listed, whole_number, wrong_type
 from fgpbench.model.problem.objectives import Objective
 
 
@@ -23,6 +24,8 @@ class DecisionMaker:
             Each variable has exactly one decision maker.
         objectives: Its objectives, at least one.
         name: What messages and reports call it. None is "the leader", "follower 1", and so on.
+        level: The leader is at level 1, and a follower at level 2 unless it states a deeper one. Levels have no gaps,
+            and several followers may share one.
 
     Examples:
         >>> from fgpbench import DecisionMaker, Objective
@@ -33,6 +36,7 @@ class DecisionMaker:
     controls: Sequence[Any]
     objectives: Sequence[Objective]
     name: str | None = None
+    level: int | None = None
 
 
 def level_name(level: int) -> str:
@@ -47,18 +51,38 @@ def level_names(stated: Sequence[object]) -> tuple[str, ...]:
     return distinct_names("decision makers", [name or level_name(level) for level, name in enumerate(stated)])
 
 
+def checked_levels(names: Sequence[str], stated: Sequence[object]) -> list[int]:
+    """The level of the leader and of each follower, given the one that each states, or None."""
+    levels = [TOP_LEVEL] + [TOP_LEVEL + 1] * (len(names) - 1)
+    for owner, level in enumerate(stated):
+        if level is not None:
+            levels[owner] = whole_number(f"level of {names[owner]}", level)
+        if (levels[owner] == TOP_LEVEL) != (owner == 0):
+            advice = "Give 2 or more" if owner else "Leave it out"
+            raise InputError(f"level of {names[owner]}: the leader, and only the leader, is at level 1. {advice}")
+    for name, level in zip(names[1:], levels[1:], strict=True):
+        if level - 1 not in levels:
+            free = max(other for other in levels if other < level) + 1
+            raise InputError(
+                f"level of {name}: it is {level}, but nobody is at level {level - 1}. Levels have no gaps: "
+                f"give it level = {free}, or add a follower at that level"
+            )
+    return levels
+
+
 def checked_makers(leader: object, followers: object) -> list[DecisionMaker]:
-    """The leader and then the followers, each with its name, and with plain lists of controls and objectives."""
+    """The leader and the followers, each with its name, its level, and plain lists of controls and objectives."""
     if not isinstance(leader, DecisionMaker):
         raise wrong_type("leader", "a DecisionMaker", leader)
     makers = [leader, *instances("followers", followers, DecisionMaker)]
     checked = []
-    for maker, name in zip(makers, level_names([maker.name for maker in makers]), strict=True):
+    names = level_names([maker.name for maker in makers])
+    for maker, name, level in zip(makers, names, checked_levels(names, [maker.level for maker in makers]), strict=True):
         objectives = instances(f"objectives of {name}", maker.objectives, Objective)
         if not objectives:
             raise InputError(f"{name} has no objective: give it at least one")
         controls = _listed_controls(f"controls of {name}", maker.controls)
-        checked.append(DecisionMaker(controls, objectives, name))
+        checked.append(DecisionMaker(controls, objectives, name, level))
     return checked
 
 

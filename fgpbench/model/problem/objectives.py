@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from fgpbench.errors import InputError, located, unknown
 from fgpbench.model.arrays import Floats
 from fgpbench.model.labels import Axis
-from fgpbench.model.problem.arguments import finite, numbers_by_place
+from fgpbench.model.problem.arguments import finite, numbers_by_place, whole_number
 
 
 class Unstated(float):
@@ -41,6 +41,7 @@ class Objective:
         goal: The value with membership 1. None takes the objective's best feasible value.
         limit: The value with membership 0, which must be worse than the goal. None leaves it to the problem's rule
             for `limits`.
+        rank: Its pre-emptive priority level under `fgp-lexicographic`, where 1 comes first. None is its owner's level.
 
     Example:
         >>> from fgpbench import DecisionMaker, Objective, Problem
@@ -59,6 +60,7 @@ class Objective:
     sense: Literal["minimize", "maximize"] = "minimize"
     goal: float | None = None
     limit: float | None = None
+    rank: int | None = None
 
 
 class DenseAffine(NamedTuple):
@@ -76,6 +78,7 @@ class CheckedObjective(NamedTuple):
     sign: float
     goal: float
     limit: float
+    rank: int  # 0 if it states none
 
 
 def checked_objective(objective: Objective, variables: Axis) -> CheckedObjective:
@@ -92,7 +95,8 @@ def checked_objective(objective: Objective, variables: Axis) -> CheckedObjective
                 f"To {objective.sense}, put it {side} the goal"
             )
         numerator, denominator = _ratio(objective, variables)
-    return CheckedObjective(numerator=numerator, denominator=denominator, sign=sign, goal=goal, limit=limit)
+        rank = 0 if objective.rank is None else whole_number("rank", objective.rank)
+    return CheckedObjective(numerator, denominator, sign, goal, limit, rank)
 
 
 def refuse_parts_beside_ratio(objective: Objective) -> None:

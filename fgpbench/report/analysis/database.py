@@ -96,7 +96,7 @@ def open_database(results: Results, plan: Plan, *, prefers_equal: bool) -> Itera
     try:
         with (
             scratch_folder(Path(tempfile.gettempdir())) as spill,
-            duckdb.connect(config=_SETTINGS | {"temp_directory": spill}) as connection,
+            duckdb.connect(config=_SETTINGS | {"temp_directory": str(spill)}) as connection,
         ):
             connection.execute("SET enable_progress_bar = false")
             parts = list(_patterns(results, Path(spill)))
