@@ -70,13 +70,13 @@ class _ExactRows:
             group_costs[model.objectives, model.weighted] = model.unit_costs
             group_costs[-2, moves] = program.cost[moves]
             group_costs[-1, : model.program.column_count] = model.program.cost
-            if not self._solve_scale(model.instance, solver, group_costs, order[scales[order] == scale]):
+            if not self._solve_scale(model, solver, group_costs, order[scales[order] == scale]):
                 infeasible = self._uncertified & (scales <= scale)
                 self._points.fail(infeasible, Status.INFEASIBLE, MESSAGES[Status.INFEASIBLE])
                 self._mark_exact(infeasible)
                 return
 
-    def _solve_scale(self, exact: Instance, solver: RationalSolver, group_costs: Numbers, rows: Numbers) -> bool:
+    def _solve_scale(self, model: GoalProgram, solver: RationalSolver, group_costs: Numbers, rows: Numbers) -> bool:
         """False if the model is infeasible at this scale."""
         points = self._points
         scenarios = self._scenarios
@@ -84,26 +84,34 @@ class _ExactRows:
         factors = np.column_stack(
             [scenarios.weights[vectors], scenarios.decision_weights[settings], np.ones(len(rows))]
         )
+        stages = [True] if model.stages is None else np.pad(model.stages, ((0, 0), (0, 1)))
+        bounds = solver.bounds()
         for position, row in enumerate(rows):
             if not self._uncertified[row]:
                 continue
             solver.budget.restart()
-            solver.set_cost(rationals(factors[position]) @ group_costs)
-            status = solver.solve()
+            later = position + 1 + np.flatnonzero(self._uncertified[rows[position + 1 : position + _LOOK_AHEAD]])
+            for number, stage in enumerate(stages):
+                if number:
+                    solver.fix_optimum()
+                solver.set_cost(rationals(factors[position] * stage) @ group_costs)
+                if (status := solver.solve()) != Status.OPTIMAL:
+                    break
+                if len(later):
+                    later = later[share_the_optimum(solver, group_costs, factors[later] * stage)]
             if status == Status.INFEASIBLE:
                 return False
             if status == Status.UNBOUNDED:  # only a user's model can have negative costs
                 points.fail(row, Status.ERROR, MESSAGES[status])
                 self._mark_exact(row)
                 continue
-            later = position + 1 + np.flatnonzero(self._uncertified[rows[position + 1 : position + _LOOK_AHEAD]])
-            if len(later):
-                later = later[share_the_optimum(solver, group_costs, factors[later])]
             places = np.append(position, later)
             x = solver.x[: points.x.shape[1]]
             points.tied[rows[places]] = solver.tied()
             points.z[rows[places]] = factors[places] @ floats(group_costs @ solver.x)
-            self._store(rows[places], floats(x), is_faithful=survives_rounding(exact, x))
+            self._store(rows[places], floats(x), is_faithful=survives_rounding(model.instance, x))
+            if len(stages) > 1:
+                solver.restrict(bounds)
         return True
 
     def _store(self, rows: Numbers, x: Floats, *, is_faithful: bool) -> None:

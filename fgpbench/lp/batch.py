@@ -1,7 +1,7 @@
 """Many LPs that differ only in costs and in some upper bounds, such as the scenarios of a goal model."""
 
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from fgpbench.lp.kernel.simplex import Changes, Output, Route
 from fgpbench.lp.kernel.visits import no_visits
 from fgpbench.lp.kernel_solver import KernelSolver
 from fgpbench.lp.program import LinearProgram
-from fgpbench.model.arrays import Flags, Floats, Indices
+from fgpbench.model.arrays import Flags, Floats, Indices, Numbers
 from fgpbench.model.points import ENGINES, Points
 from fgpbench.model.status import SolveBudget, Status
 
@@ -30,6 +30,17 @@ class Batch:
     hidden_terms: Floats | float = 0.0  # the size of terms that were moved into each row's bounds
     sensitivity: Floats | float = 0.0  # the most that a membership changes with each column
     mirrored: Indices | None = None  # the columns that are minus the next one
+    keeps_faces: bool = False
+
+    def on_face(self, face: LinearProgram, scenarios: Numbers) -> "Batch":
+        """Some scenarios, within the bounds of a face that holds their windows already."""
+        return replace(
+            self,
+            program=face.replace(cost=self.program.cost),
+            max_move=np.full(len(self.max_move), np.inf),
+            factors=self.factors[scenarios],
+            scales=self.scales[scenarios],
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +51,9 @@ class Certificates:
     membership_error: Floats
     z_rounding: Floats
     hidden_gain: Floats  # how much cheaper another vertex may be
+    faces: list[
+        tuple[Numbers, LinearProgram]
+    ]  # if they are kept: scenarios with the same alternative optima, and those
 
 
 @dataclass
@@ -91,6 +105,7 @@ class _BatchWork:
         points.status[:] = int(Status.OPTIMAL)
         points.iterations[:] = 0
         points.engine[:] = ENGINES.index("kernel")  # HiGHS marks those that it answers
+        self._faces: list[tuple[Numbers, LinearProgram]] = []
         self._last_solved: tuple[int, float, Status] | None = None
         solver.error_bounds.hidden_terms[:] += batch.hidden_terms / solver.units[n:]
         if batch.mirrored is not None:
@@ -183,17 +198,13 @@ class _BatchWork:
             return
         scales = self._batch.scales[suspects] if self._changes.max_move.any() else 0.0
         faces = certificates[FACE, suspects] + 1j * scales
-        _, firsts, groups = np.unique(faces, return_index=True, return_inverse=True)
-        verdicts = np.array([self._probe(scenario) for scenario in suspects[firsts]])[groups]
-        tied[suspects] = verdicts[:, 0]
-        self._is_uncertified[suspects] |= verdicts[:, 1]
-
-    def _probe(self, scenario: int) -> tuple[bool, bool]:
-        """Whether the scenario is tied, and whether that is uncertified."""
-        if self._solve_alone(scenario, self._batch.scales[scenario]) != Status.OPTIMAL:
-            return True, True
-        tied = self._solver.tied()
-        return tied, self._budget.uncertified is not None
+        order = np.argsort(faces, kind="stable")
+        for group in np.split(suspects[order], np.flatnonzero(np.diff(faces[order])) + 1):
+            is_solved = self._solve_alone(group[0], self._batch.scales[group[0]]) == Status.OPTIMAL
+            tied[group] = not is_solved or self._solver.tied()
+            self._is_uncertified[group] |= not is_solved or self._budget.uncertified is not None
+            if self._batch.keeps_faces and is_solved and tied[group[0]]:
+                self._faces.append((group, self._solver.current_program(self._solver.optimal_face())))
 
     def finish(self) -> tuple[Points, Certificates]:
         out = self._out
@@ -204,4 +215,5 @@ class _BatchWork:
             membership_error=out.certificates[X_ERROR],
             z_rounding=out.certificates[Z_ROUNDING],
             hidden_gain=out.certificates[HIDDEN_GAIN],
+            faces=self._faces,
         )

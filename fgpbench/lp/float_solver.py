@@ -212,11 +212,11 @@ class FloatSolver(SimplexSolver):
         self.model.upper[:] = bounds.upper
         self.send_bounds(np.arange(self.n + self.m, dtype=np.int32))
 
-    def current_program(self) -> LinearProgram:
+    def current_program(self, within: Bounds | None = None) -> LinearProgram:
         n = self.n
         model = self.model
-        lower = model.lower * self.units
-        upper = model.upper * self.units
+        lower = (within or model).lower * self.units
+        upper = (within or model).upper * self.units
         return replace(
             self.program,
             cost=model.cost / self.units[:n],

@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeVar
 
 from fgpbench.algorithms.goal_sweep import optimal_set, sweep_goal_model
 from fgpbench.algorithms.scenario_loop import one_by_one
+from fgpbench.algorithms.stages import last_stage_lp
 from fgpbench.algorithms.time_limit import time_limited
 from fgpbench.errors import FgpbenchError, InputError, unknown
 from fgpbench.lp.program import LinearProgram, NamedModel
@@ -20,8 +21,8 @@ from fgpbench.model.points import Points, Proposal
 from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import DECISION_WEIGHT, LIMIT_SCALE, TOLERANCE, WEIGHTS, Scenario, Scenarios
 from fgpbench.model.status import SolveBudget
-from fgpbench.procedure.goal_program import GoalProgram, full_lp, full_lp_names
-from fgpbench.procedure.prepare import in_floats
+from fgpbench.procedure.goal_program import GoalProgram, full_lp_names
+from fgpbench.procedure.prepare import in_floats, with_exact_instance_fallback
 from fgpbench.tracebacks import call_user_code
 
 EVERY_AXIS = (WEIGHTS, TOLERANCE.name, DECISION_WEIGHT.name)
@@ -104,19 +105,27 @@ class Method:
             return
 
         def export_lp(instance: Instance, scenario: Scenario, options: Any) -> NamedModel:
-            model = build(instance, options)
-            columns, rows = full_lp_names(model)
-            return NamedModel(program=full_lp(model, scenario), columns=columns, rows=rows)
+            model, budget = build(instance, options), SolveBudget()
+
+            def last_stage(prepared: Instance) -> LinearProgram:
+                return last_stage_lp(model if prepared is instance else build(prepared, options), scenario, budget)
+
+            is_one_lp = model.stages is None
+            program = (
+                last_stage(instance) if is_one_lp else with_exact_instance_fallback(instance, budget, last_stage).result
+            )
+            return NamedModel(program.in_floats(), *full_lp_names(model))
 
         def optimal_face(instance: Instance, scenario: Scenario, options: Any, budget: SolveBudget) -> LinearProgram:
-            return optimal_set(full_lp(build(instance, options), scenario), budget)
+            return optimal_set(last_stage_lp(build(instance, options), scenario, budget), budget)
 
         object.__setattr__(self, "export_lp", export_lp)
         object.__setattr__(self, "optimal_face", optimal_face)
 
     @property
     def features(self) -> set[Feature]:
-        implied: dict[Feature, object] = {"export": self.export_lp, "sensitivity": self.goal_program}
+        is_one_lp = self.goal_program and "ranks" not in self.supports
+        implied: dict[Feature, object] = {"export": self.export_lp, "sensitivity": is_one_lp}
         return {*self.supports, *filter(implied.get, implied)}
 
     @property

@@ -124,7 +124,7 @@ def binding_limit_note(instance: Instance, priorities: Floats, values: Floats) -
     return (
         f"{light_name} is at its limit ({instance.limits[active[light]]:.6g}), which holds whatever the weights. That "
         f"may hold back {heavy_name}, which weighs over {DOMINANT_COST_RATIO:,.0f} times as much. Loosen that "
-        "limit, or use fgp with the option hard_limits=false"
+        "limit, or use fgp-lexicographic for strict priorities"
     )
 
 

@@ -1,6 +1,7 @@
 """Goal rows, and the goal programs made of them. S_k = (N_k - g_k D_k) / (u_k - g_k) = (1 - mu_k) D_k is linear."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,10 +9,10 @@ from numpy.typing import ArrayLike
 from fgpbench.lp.kernel.compiled import kernel_or_exact
 from fgpbench.lp.program import Cancellation, LinearProgram
 from fgpbench.lp.ratios import Ratios, cancellation_noise, clean_difference, difference
-from fgpbench.model.arrays import Floats, Indices, Number, Numbers
+from fgpbench.model.arrays import Flags, Floats, Indices, Number, Numbers
 from fgpbench.model.instance import Instance
 from fgpbench.model.rationals import floats, like, number_like
-from fgpbench.model.scenarios import Scenario, Scenarios
+from fgpbench.model.scenarios import DECISION_WEIGHT, Scenario, Scenarios
 from fgpbench.procedure.goal_costs import MoveCosts, linearised_shortfall_costs, move_costs
 
 
@@ -29,6 +30,15 @@ class GoalProgram:
     windows: bool  # whether moves end at the tolerances
     column_names: tuple[str, ...] = ()  # of the columns after x
     row_names: tuple[str, ...] = ()  # of the rows after those of G
+    stages: Flags | None = None  # if it is lexicographic: a row for each, with its objectives and then the moves
+
+    def by_stage(self, scenarios: Scenarios) -> Iterator[Scenarios]:
+        """The scenarios as each stage sees them, with no weight on the goals of the others."""
+        if self.stages is None:
+            yield scenarios
+        for stage in () if self.stages is None else self.stages:
+            settings = {**scenarios.settings, DECISION_WEIGHT.name: scenarios.decision_weights * stage[-1]}
+            yield replace(scenarios, weights=scenarios.weights * stage[:-1], settings=settings)
 
     def costs(self, priorities: Numbers) -> Numbers:
         """The cost of every column of `program`."""

@@ -31,6 +31,7 @@ from fgpbench.solving.sizes import Shape, chunk_rows
 from fgpbench.solving.variants import GivenMethod, Variant, variants_sharing
 from fgpbench.store.arrow_arrays import Block, table_from
 from fgpbench.store.columns import RUNS
+from fgpbench.thresholds import ACCURACY
 
 GivenWeights = ArrayLike | Mapping[str, Any] | Sequence[Any] | None
 
@@ -64,7 +65,8 @@ def solve(
         **options: The method's own options, such as `gamma=0.2`; `polish`; and `weighting`.
 
     Returns:
-        The point with its scores. A method that finds none does not raise: see `status` and `message`.
+        The solution with its scores. A method that finds none does not raise: see `status` and `message`. Under
+        `order="all"` it is that of the order with the least `distance`; `sweep` gives them all.
 
     Raises:
         InputError: An argument is not valid, or the problem is refused, as when its constraints are infeasible.
@@ -80,7 +82,19 @@ def solve(
     options, axes = _with_own_options([method], options, decision_weight=decision_weight, limit_scale=limit_scale)
     variant = Variant.checked(method, options)
     scenario = one_scenario(problem, weights, tolerance, **axes)
-    return answer(prepared(problem, [variant], ranges=True, payoff=True), variant, scenario, time_limit)
+    variants = variant.expanded([problem])
+    instance = prepared(problem, variants, ranges=True, payoff=True)
+    answers = [answer(instance, each, scenario, time_limit) for each in variants]
+    best = nearest_to_the_ideal(answers)
+    if len(answers) == 1:
+        return best
+    return replace(best, notes=[*best.notes, f"of {len(answers)} orders, this one's answer has the least distance"])
+
+
+def nearest_to_the_ideal(answers: Sequence[Answer]) -> Answer:
+    """The first of those with the least `distance`, to the accuracy of a membership."""
+    distances = np.array([np.inf if answer.distance is None else answer.distance for answer in answers])
+    return answers[int((distances <= distances.min() + ACCURACY).argmax())]
 
 
 def score(
@@ -174,7 +188,7 @@ def sweep(
     if not methods:
         raise InputError("method: the list is empty. Name at least one")
     options, given = _with_own_options(methods, options, decision_weights=decision_weights, limit_scales=limit_scales)
-    variants = variants_sharing(methods, options)
+    variants = [each for variant in variants_sharing(methods, options) for each in variant.expanded([problem])]
     settings = Settings.checked(engine, time_limit, solutions, audit)
     axes = checked_axes({"tolerances": tolerances, **given})
     vectors = _weight_vectors(problem, weights)
@@ -266,6 +280,8 @@ def answer(instance: Instance, variant: Variant, scenario: Scenario, time_limit:
     if result.status == "infeasible":
         message, conflict = _infeasibility(seen, variant, scenario) or (result.message, None)
         return replace(result, message=message, conflict=conflict)
+    if instance.problem.stated_ranks.any() and "ranks" not in variant.method.features:
+        result = replace(result, notes=[*result.notes, "the objectives' ranks count only in fgp-lexicographic"])
     if result.objectives and WEIGHTS in variant.method.uses and "limits" in (variant.imposes or ()):
         note = binding_limit_note(seen, scenario.weights, np.array(result.objectives))
         result = replace(result, notes=[*result.notes, *filter(None, [note])])

@@ -187,18 +187,26 @@ def _shared_options(method: Method) -> list[str]:
 
 
 def option_grid(schema: type[Options], settings: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Every combination of the options given as lists. An option that is itself a list takes a list of lists."""
+    """Every combination of the options given as lists. An option that is itself a list takes a list of those."""
     axes = []
     for key, value in settings.items():
         annotation = schema.model_fields[key].annotation if key in schema.model_fields else None
-        takes_list = any(get_origin(kind) in (tuple, list) for kind in (annotation, *get_args(annotation)))
         if isinstance(value, list) and not value:
             raise InputError(f"{key}: the list is empty. Give at least one value")
-        is_axis = isinstance(value, list) and (not takes_list or all(isinstance(item, list) for item in value))
+        is_axis = _depth_of_value(value) > _depth_of_type(annotation)
         axes.append(value if is_axis else [value])
     if (size := prod(map(len, axes))) > _LARGEST_GRID:
         raise InputError(f"the lists make {size:,} combinations, and the limit is {_LARGEST_GRID:,}. Shorten them")
     return [dict(zip(settings, values, strict=True)) for values in product(*axes)]
+
+
+def _depth_of_type(annotation: Any) -> int:
+    """How deeply its lists are nested."""
+    return (get_origin(annotation) in (tuple, list)) + max(map(_depth_of_type, get_args(annotation)), default=0)
+
+
+def _depth_of_value(value: Any) -> int:
+    return 1 + min(map(_depth_of_value, value), default=0) if isinstance(value, list) else 0
 
 
 def variants_sharing(methods: Sequence[GivenMethod], settings: Mapping[str, Any]) -> list[Variant]:
