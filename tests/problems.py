@@ -49,6 +49,18 @@ def random_problem(seed, *, variables=None, followers=None, linear=False, stated
     )
 
 
+def multilevel_problem(seed, levels, rule="independent", **options):
+    """A `random_problem` whose followers are spread over the levels, with a window for some variable of the second."""
+    rng = np.random.default_rng(seed)
+    own_levels = [1, *rng.permutation([*range(2, levels + 1), *rng.integers(2, levels + 1, seed % 2)])]
+    flat = random_problem(seed, variables=len(own_levels) + 2, followers=len(own_levels) - 1, **options)
+    problem = changed(flat, owner_levels=own_levels, decision_rule=rule)
+    windows = problem.stated_windows.copy()
+    if levels > 2 and seed % 3 == 0:
+        windows[np.flatnonzero(problem.variable_owners[problem.decision_variables])[0]] = -1, 2
+    return changed(problem, stated_windows=windows)
+
+
 def _region(rng, draw, centre, box):
     """Rows of every kind around `centre`. A variable without bounds of its own is kept in the box by a row."""
     count = len(centre)
@@ -99,7 +111,8 @@ def changed(problem, **arrays):
         ratio = [
             now[name][k] for name in ("numerators", "numerator_constants", "denominators", "denominator_constants")
         ]
-        return Objective(now["objectives"][k], *ratio, "minimize" if now["signs"][k] > 0 else "maximize", goal, limit)
+        sense = "minimize" if now["signs"][k] > 0 else "maximize"
+        return Objective(now["objectives"][k], *ratio, sense, goal, limit, now["stated_ranks"][k] or None)
 
     def per_variable(values):
         names = [now["variables"][j] for j in now["decision_variables"]]
@@ -109,6 +122,7 @@ def changed(problem, **arrays):
         DecisionMaker(
             np.flatnonzero(now["variable_levels"] == level).tolist(),
             [objective(k) for k in np.flatnonzero(now["objective_levels"] == level)],
+            level=now["owner_levels"][level],
         )
         for level in range(now["follower_count"] + 1)
     )
@@ -121,6 +135,7 @@ def changed(problem, **arrays):
         window=per_variable(now["stated_windows"]),
         weighting=now["stated_weighting"],
         limits=now["limit_rule"],
+        decisions=now["decision_rule"],
     )
 
 

@@ -6,7 +6,7 @@ reads `problem`, `goals`, `limits`, `decision`, `tolerances` and `payoff` from i
 
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 from scipy.optimize import linprog, minimize
@@ -119,15 +119,17 @@ def preparation(problem):
     limits = np.where(np.isnan(problem.stated_limits), limits, problem.stated_limits)
     both_stated = ~np.isnan(problem.stated_goals + problem.stated_limits)
     limits = np.where(_same(best, worst) & ~both_stated, goals, limits)
-    given = Preparation(problem, best, worst, payoff, goals, limits, np.empty(0), np.empty((0, 2)))
     columns = problem.decision_variables
-    if len(columns):
-        decision = np.where(
-            np.isnan(problem.stated_decision), leader_alone(given)[-1][columns], problem.stated_decision
-        )
-        low, high = problem.stated_windows.T
-        decision = np.where(np.isnan(low), decision, np.clip(decision, low, high))
-        given = replace(given, decision=decision, tolerances=tolerances(problem, decision, payoff))
+    decision, widths = problem.stated_decision.copy(), np.zeros((len(columns), 2))
+    given = Preparation(problem, best, worst, payoff, goals, limits, decision, widths)
+    owners = problem.variable_owners[columns]
+    for level in range(1, problem.owner_levels.max()):
+        for owner in np.flatnonzero(problem.owner_levels == level):
+            is_open = (owners == owner) & np.isnan(decision)
+            decision[is_open] = own_optimum(given, owner)[-1][columns][is_open]
+        own, (low, high) = problem.owner_levels[owners] == level, problem.stated_windows.T
+        decision[own] = np.where(np.isnan(low), decision, np.clip(decision, low, high))[own]
+        widths[own] = tolerances(problem, decision, payoff)[own]
     return given
 
 
@@ -161,16 +163,19 @@ def tolerances(problem, decision, payoff):
     return np.where(np.isnan(problem.stated_windows), widths, np.abs(problem.stated_windows - decision[:, None]))
 
 
-def leader_alone(given, at=None):
-    """Model (4.2) on shortfalls: its Z, the followers' least weighted shortfall at that Z, and x.
+def own_optimum(given, owner=0, at=None):
+    """Model (4.2) on shortfalls: its Z, the others' least weighted shortfall at that Z, and x.
 
     `at` fixes the leader's variables.
     """
     problem = given.problem
-    leading = problem.objective_levels == 0
+    above = (problem.owner_levels < problem.owner_levels[owner]) & (problem.decision_rule == "sequential")
+    leading = (problem.objective_owners == owner) | above[problem.objective_owners]
     for hard in (True, False):
         model = Model(problem)
         own = _goal_rows(model, given, 1.0 * leading, "under", hard & leading)
+        decided = above[problem.variable_owners[problem.decision_variables]]
+        own |= _decision_rows(model, given, 1.0, 1.0, windows=hard, only=decided)
         if model.minimise(0, own):
             break
     for j, value in zip(problem.decision_variables, () if at is None else at, strict=False):
@@ -228,9 +233,10 @@ def _goal_rows(model, given, priorities, paid, capped):
     return costs
 
 
-def _sides(model, given, scale):
+def _sides(model, given, scale, only=True):
     """Each side of each triangle (3.3), as (terms, constant, t) of its membership. A side with t = 0 is closed."""
-    for j, centre, widths in zip(given.problem.decision_variables, given.decision, given.tolerances, strict=True):
+    triangles = zip(given.problem.decision_variables, given.decision, given.tolerances, strict=True)
+    for j, centre, widths in compress(triangles, np.broadcast_to(only, len(given.decision))):
         unit = np.eye(model.size)[j]
         for way, width in zip((1, -1), scale * widths, strict=True):
             if width == 0:
@@ -239,10 +245,10 @@ def _sides(model, given, scale):
                 yield way * unit / width, 1 - way * centre / width, width
 
 
-def _decision_rows(model, given, scale, q, *, windows, both=False):
+def _decision_rows(model, given, scale, q, *, windows, both=False, only=True):
     """Add the decision goals (3.5). Returns their costs: on the under-deviation, or on `both`."""
     costs = {}
-    for terms, constant, width in _sides(model, given, scale):
+    for terms, constant, width in _sides(model, given, scale, only):
         under, over = model.column(high=1 if windows else np.inf), model.column()
         model.require(terms, {under: 1, over: -1}, 1 - constant, 1 - constant)
         costs |= {under: q * _decision_weight(given, width), over: both * q * _decision_weight(given, width)}
@@ -256,6 +262,22 @@ def goal_program(given, weights=1.0, scale=1.0, q=1.0, *, published=False, hard_
     costs = _goal_rows(model, given, weights, "over" if published else "under", hard_limits)
     costs |= _decision_rows(model, given, scale, q, windows=hard_limits and not published, both=published)
     return model, costs
+
+
+def lexicographic(given, weights, scale, hard_limits):
+    """The optimum of each rank in turn, and last of the decision goals. Each is then held by a row."""
+    model, ranks = Model(given.problem), given.problem.ranks
+    by_rank = [weights * (ranks == rank) for rank in np.unique(ranks)]
+    stages = [_goal_rows(model, given, priorities, "under", hard_limits) for priorities in by_rank]
+    if len(given.decision):
+        stages.append(_decision_rows(model, given, scale, 1.0, windows=hard_limits))
+    optima = []
+    for costs in stages:
+        if (z := optimum((model, costs))) is None:
+            return None
+        model.require(0, costs, high=z + 1e-11 * (1 + z))
+        optima.append(z)
+    return optima
 
 
 def taylor_program(given, weights=1.0, scale=1.0, q=1.0):

@@ -61,7 +61,7 @@ def test_a_default_that_cannot_be_proved_carries_a_note_and_no_row_on_it_is_opti
 
 def test_a_refusal_that_cannot_be_proved_says_so(no_rationals):
     open_ended = Problem(matrix=[[1, -1]], row_upper=1, leader=DecisionMaker([0, 1], [Objective("f", [-1, 0])]))
-    with pytest.raises(InputError, match=r"its best on G is infinite.*not proved"):
+    with pytest.raises(InputError, match=r"its best value is infinite.*not proved"):
         solve(open_ended)
 
 
@@ -82,7 +82,7 @@ def test_infeasibility_by_a_hair_is_told_from_feasibility():
         )
 
     assert solve(with_demand(1e9)).x == [1e9, 0]
-    with pytest.raises(InputError, match="G is empty"):
+    with pytest.raises(InputError, match="the constraints are infeasible"):
         solve(with_demand(1000000000.01))
 
 

@@ -58,7 +58,7 @@ def test_an_infeasible_scenario_names_what_is_in_the_way(call):
 def test_a_tie_is_shown_with_its_ranges(call):
     """With x1 = 7.5 every x2 from 1.5 to 4.5 is optimal."""
     printed = call("solve", "export-profit", "--method", "fgp-published").out
-    assert "the optimum is tied" in printed
+    assert "there are alternative optima" in printed
     assert ["profit", "10.5", "16.5"] in [line.split() for line in printed.splitlines()]
 
 
@@ -76,7 +76,7 @@ PROBLEM = 'constraints = [{}]\n[leader]\ncontrols = ["x", "y"]\nobjectives = [{{
 @pytest.mark.parametrize(
     ("constraints", "objective", "expected"),
     [
-        ('"x + y <= -1"', 'minimize = "x"', ["G is empty", "c1"]),
+        ('"x + y <= -1"', 'minimize = "x"', ["the constraints are infeasible", "c1"]),
         ('"x + y <= 4"', 'minimize = "x / (y - 1)"', ["cost", "denominator", "y = 4"]),
         ('"x - y <= 4"', 'maximize = "x"', ["cost", "infinite", "`goal`"]),
         ('"x * y <= 4"', 'minimize = "x"', ["x * y", "linear"]),

@@ -66,7 +66,7 @@ def test_a_fault_of_the_file_is_not_blamed_on_set(call, tmp_path):
 def test_a_setting_that_empties_g_is_named(call, tmp_path):
     written(tmp_path / "line.toml", LINE.replace('goal = "budget"', "goal = 10"))
     message = call("solve", "line.toml", "--set", "budget=-1", status=2).err
-    assert message.startswith("error: line.toml with --set budget=-1: ") and "G is empty" in message
+    assert message.startswith("error: line.toml with --set budget=-1: ") and "the constraints are infeasible" in message
 
 
 def test_the_starter_problem_has_a_parameter_and_its_window_can_be_switched_on(call, tmp_path):

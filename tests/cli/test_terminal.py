@@ -146,5 +146,5 @@ def test_a_large_solution_keeps_the_leaders_variables_and_says_where_the_rest_is
 def test_a_tie_lists_only_the_objectives_that_it_moves(objectives, ending, call, tmp_path):
     text = f'constraints = ["x + y <= 4"]\nlimits = "range"\n[leader]\nobjectives = [{objectives}]'
     printed = call("solve", written(tmp_path / "p.toml", text)).out
-    tie = " ".join(printed.partition("the optimum is tied")[2].split())
+    tie = " ".join(printed.partition("there are alternative optima")[2].split())
     assert tie.endswith(ending) and "f1" not in tie

@@ -61,7 +61,7 @@ def test_a_warm_start_is_at_the_optimum():
 def test_a_goal_model_starts_near_its_optimum(monkeypatch):
     problem = fgpbench.generate("sparse", 2, variables=400)
     near = fgpbench.sweep(problem, engine="highs")
-    monkeypatch.setattr(first_order, "start_goal_model", lambda solver: None)
+    monkeypatch.setattr(first_order.FirstOrderSolver, "start_goal_model", lambda solver: None)
     cold = fgpbench.sweep(problem, engine="highs")
     assert near["z"].to_pylist() == close(cold["z"].to_pylist())
     assert 3 * near["iterations"][0].as_py() < cold["iterations"][0].as_py()

@@ -1,8 +1,8 @@
 """The kernel and HiGHS give the same z for every method, and the same audits."""
 
+import numba
 import numpy as np
 import pytest
-from fgpbench.lp.kernel.native.kinds import kind_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -108,7 +108,7 @@ def test_every_method_calls_the_kernel_with_the_same_types(monkeypatch):
     solve_series = kernel_solver.solve_series
 
     def noting_types(*arguments):
-        signatures.add(kind_of(arguments))
+        signatures.add(numba.typeof(arguments))
         return solve_series(*arguments)
 
     monkeypatch.setattr(kernel_solver, "solve_series", noting_types)

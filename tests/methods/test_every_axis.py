@@ -42,7 +42,7 @@ def test_the_unit_free_decision_is_the_leaders_own_optimum(seed):
     instance = prepare(problem, payoff=True)
     stated = ~np.isnan(problem.stated_decision)
     if not stated.any():
-        assert reference.leader_alone(instance, at=instance.decision)[0] == close(reference.leader_alone(instance)[0])
+        assert reference.own_optimum(instance, at=instance.decision)[0] == close(reference.own_optimum(instance)[0])
     assert instance.decision[stated] == close(problem.stated_decision[stated])
 
 

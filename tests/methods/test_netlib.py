@@ -25,7 +25,7 @@ def test_the_best_value_is_the_published_optimum(name):
 
 
 def test_galenet_is_infeasible():
-    with pytest.raises(InputError, match="G is empty, so the problem is infeasible"):
+    with pytest.raises(InputError, match="the constraints are infeasible"):
         solve(own_objective("galenet"))
 
 

@@ -61,8 +61,8 @@ def install(tmp_path, monkeypatch):
         ("return Proposal('optimal', [3, float('nan')])", "2 finite numbers"),
         ("return Proposal('optimal', [3, 3], z='low')", "ValueError"),
         ("return Proposal('optimal', [3, 3], engine='mine')", "unknown engine 'mine'"),
-        ("return Proposal('optimal', [3, -1], z=0)", "not in G"),
-        ("return Proposal('optimal', [100, 100], z=0)", "not in G"),
+        ("return Proposal('optimal', [3, -1], z=0)", "solution is infeasible"),
+        ("return Proposal('optimal', [100, 100], z=0)", "solution is infeasible"),
     ],
 )
 def test_a_fault_costs_only_its_own_row(install, statement, message, polish):

@@ -63,7 +63,7 @@ def test_against_the_reference(seed):
     if problem.follower_count:
         # Where ties remain, points may differ. The decision must do as well on both criteria.
         own = prepare(changed(problem, stated_decision=problem.stated_decision * np.nan)).decision
-        assert reference.leader_alone(expected, at=own)[:2] == close(reference.leader_alone(expected)[:2])
+        assert reference.own_optimum(expected, at=own)[:2] == close(reference.own_optimum(expected)[:2])
         assert found.decision == close(np.where(np.isnan(problem.stated_decision), own, problem.stated_decision))
         assert found.tolerances == close(reference.tolerances(problem, found.decision, found.payoff))
 

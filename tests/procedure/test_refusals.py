@@ -23,7 +23,7 @@ def refusal(*parts, **named):
 
 def test_an_empty_g_names_just_the_constraints_that_conflict():
     message = refusal(TAME, TAME, ["x <= 7", "x + y <= 1", "y <= 8", "x - y >= 2", "x + 2 y <= 30"])
-    assert "G is empty" in message and len(re.findall(r"constraint \S", message)) == 2
+    assert "the constraints are infeasible" in message and len(re.findall(r"constraint \S", message)) == 2
     assert re.search(r"constraint (c2|.?x \+ y <= 1).*constraint (c4|.?x - y >= 2)", message)
 
 
@@ -49,10 +49,10 @@ def test_a_denominator_that_reaches_0(denominator, rows, shown):
 @pytest.mark.parametrize(
     ("follower", "named", "message"),
     [
-        ('maximize = "y", limit = 0', {}, "f1: its best on G is infinite.*Give `goal`"),
-        ('maximize = "y / (y + 1)"', {}, r"f1: its best on G \(1\) is approached and never reached.*Give `goal`"),
-        ('minimize = "y"', {}, "f1: its worst on G is infinite.*Give `limit`"),
-        ('minimize = "y / (y + 1)"', {}, r"f1: its worst on G \(1\) is approached and never reached.*Give `limit`"),
+        ('maximize = "y", limit = 0', {}, "f1: its best value is infinite.*Give `goal`"),
+        ('maximize = "y / (y + 1)"', {}, r"f1: its best value \(1\) is approached and never reached.*Give `goal`"),
+        ('minimize = "y"', {}, "f1: its worst value is infinite.*Give `limit`"),
+        ('minimize = "y / (y + 1)"', {}, r"f1: its worst value \(1\) is approached and never reached.*Give `limit`"),
         ('maximize = "y", goal = 3', {}, "f1: its limit defaults from the payoff table, but the best of f1 is inf"),
         ('maximize = "y", goal = 3, limit = 0', {"settings": ""}, "the tolerance of x defaults .*Give `tolerance`"),
         ('minimize = "y", limit = -1', {}, "f1: limit = -1 is on the wrong side of its goal, which defaults .* 0"),
@@ -73,9 +73,7 @@ def test_a_value_that_no_default_needs_is_only_a_note():
     answer = solve(problem)
     assert (answer.status, answer.x) == ("optimal", close([0, 1]))
     assert (answer.best, answer.worst) == ([0, 1, math.inf], [math.inf, 0, -math.inf])
-    assert {"the best of f1 on G (1) is approached and never reached", "the best of f2 on G is infinite"} < {
-        *answer.notes
-    }
+    assert {"the best of f1 (1) is approached and never reached", "the best of f2 is infinite"} < {*answer.notes}
     taylor = solve(problem, "fgp-taylor")
     assert taylor.status == "error" and "f1: its best value is never attained" in taylor.message
 

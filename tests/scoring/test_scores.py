@@ -49,7 +49,7 @@ def test_a_violation_is_seen_in_any_unit(unit):
     problem = with_rows_times(two_level_problem('maximize = "x"', 'maximize = "y"', ["x + y <= 4", "x - y <= 0"]), unit)
     outside, inside = score(problem, [1, 4]), score(problem, [1e-12, 0])
     assert (outside.status, outside.violation, outside.pareto_gain) == ("infeasible", close(0.2), None)
-    assert outside.message.endswith("it breaks constraint c1") and inside.status == "feasible"
+    assert outside.message.endswith("it violates constraint c1") and inside.status == "feasible"
 
 
 def test_a_broken_bound_is_named():

@@ -132,7 +132,13 @@ def test_the_order_is_that_of_plain_python_even_among_ties():
 
 
 def test_another_processor_finds_the_same_order(tmp_path):
-    script = "from tests.solving.test_designs import *; print(in_order(LATTICE, (0,) * 6)[1].tolist())"
+    script = """
+from fgpbench.lp.kernel import cache
+from tests.solving.test_designs import *
+
+cache.fill = lambda: True  # one kernel is enough
+print(in_order(LATTICE, (0,) * 6)[1].tolist())
+"""
     environment = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=environment)
     assert json.loads(printed) == in_order(LATTICE, (0,) * 6)[1].tolist()

@@ -1,5 +1,6 @@
 """Awkward installs and callers."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -142,7 +143,7 @@ def test_a_change_in_any_file_of_compiled_code_gives_another_cache(tmp_path):
     before = cache.checksum(package)
     for path in package.rglob("*.py"):
         source = path.read_text(encoding="utf-8")
-        if "@inner" in source or "@kernel" in source or path.name == "thresholds.py":
+        if re.search("(?m)^ *@(inner|kernel)", source) or path.name == "thresholds.py":
             path.write_text(source + "\n", encoding="utf-8")
             before, earlier = cache.checksum(package), before
             assert before != earlier, path
