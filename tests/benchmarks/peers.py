@@ -4,7 +4,7 @@ Those for `fgp` take the compact model (x, D-, eL, eR), built here with scipy.sp
 Each returns the function to time, which gives z for each scenario in grid order. Building the model is not counted.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import highspy
 import numpy as np
@@ -90,8 +90,8 @@ def warm_loop(model, scenarios, cold=False):
     return sweep
 
 
-def glpk_loop(model, scenarios):
-    """One GLPK model, scaled, whose costs and bounds change. Only what differs from the scenario before is sent."""
+def _glpk_model(model):
+    """Scaled, and silent."""
     import swiglpk as glp
 
     def kind(low, high):
@@ -118,6 +118,12 @@ def glpk_loop(model, scenarios):
     parameters = glp.glp_smcp()
     glp.glp_init_smcp(parameters)
     parameters.msg_lev = glp.GLP_MSG_OFF
+    return glp, lp, parameters
+
+
+def glpk_loop(model, scenarios):
+    """One GLPK model, whose costs and bounds change. Only what differs from the scenario before is sent."""
+    glp, lp, parameters = _glpk_model(model)
     shortfalls = (model.shortfalls + 1).tolist()
     moves = (model.moves + 1).tolist()
     vectors = (scenarios.weights / model.spans).tolist()
@@ -135,6 +141,52 @@ def glpk_loop(model, scenarios):
                 glp.glp_simplex(lp, parameters)
                 _ = glp.get_col_primals(lp)
                 values.append(glp.glp_get_obj_val(lp))
+        return values
+
+    return sweep
+
+
+def glpk_stages(model, weights, ranks):
+    """Lexicographic FGP without limits, with the moves last. One row holds each rank's optimum, and is then freed."""
+    count, row_count = len(model.spans), model.matrix.shape[0]
+    limit_rows = row_count - len(model.moves) // 2 - count + np.arange(count)
+    kept = np.setdiff1d(np.arange(row_count), limit_rows)
+    model = replace(model, matrix=model.matrix[kept], row_lower=model.row_lower[kept], row_upper=model.row_upper[kept])
+    glp, lp, parameters = _glpk_model(model)
+    stages = []
+    for rank in np.unique(ranks):
+        columns = (model.shortfalls[ranks == rank] + 1).tolist()
+        index, value = glp.intArray(len(columns) + 1), glp.doubleArray(len(columns) + 1)
+        for place, column in enumerate(columns, 1):
+            index[place] = column
+        stages.append(
+            (glp.glp_add_rows(lp, 1), columns, index, value, (weights / model.spans)[:, ranks == rank].tolist())
+        )
+    moves = list(zip((model.moves + 1).tolist(), (model.widths**-2).tolist(), strict=True))
+
+    def optimum(costs):
+        for column, cost in costs:
+            glp.glp_set_obj_coef(lp, column, cost)
+        glp.glp_simplex(lp, parameters)
+        z = glp.glp_get_obj_val(lp)
+        for column, _ in costs:
+            glp.glp_set_obj_coef(lp, column, 0.0)
+        return z
+
+    def sweep():
+        values = []
+        for vector in range(len(weights)):
+            achievement = []
+            for row, columns, index, value, costs in stages:
+                achievement.append(z := optimum(list(zip(columns, costs[vector], strict=True))))
+                for place, cost in enumerate(costs[vector], 1):
+                    value[place] = cost
+                glp.glp_set_mat_row(lp, row, len(columns), index, value)
+                glp.glp_set_row_bnds(lp, row, glp.GLP_UP, 0.0, z * (1 + 1e-10))
+            values.append([*achievement, optimum(moves)])
+            _ = glp.get_col_primals(lp)
+            for row, *_ in stages:
+                glp.glp_set_row_bnds(lp, row, glp.GLP_FR, 0.0, 0.0)
         return values
 
     return sweep

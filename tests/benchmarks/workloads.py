@@ -1,4 +1,6 @@
-"""Experiments that stress what the sweep of one LP does not: max-min, audits, many small instances and one large."""
+"""Whole experiments: max-min, audits, many small instances, one large, and long sweeps of one LP."""
+
+from tests.benchmarks import recipe
 
 STUDY = """
 seed = 2010
@@ -47,3 +49,5 @@ def large(variables):
 EIGHT_SCENARIOS = '[[instances]]\ncatalog = "export-profit"\n[sweep]\nweights = { design = "dirichlet", count = 8 }\n'
 
 WORKLOADS = {"study": STUDY, "shih": SHIH, "tiny": TINY, "large": large(10_000)}
+for variables, scenarios in {20: 8_000_000, 200: 300_000, 2000: 10_000}.items():
+    WORKLOADS[f"sweep-{variables}"] = recipe.experiment_text(recipe.generated(variables), scenarios)

@@ -42,10 +42,10 @@ def chain(rule="independent", **stated):
 
 
 def test_the_two_rules_by_hand():
-    """Alone, the second level takes 10. After the leader's 10, a unit more would cost x twice what it gains y."""
+    """Alone, the second level takes 10. After the leader's 10, a unit more than 2 would lose 2/8 and gain 1/10."""
     assert solve(chain()).decision == [10, 10]
     assert solve(chain("sequential", weighting="unit-free")).decision == [10, 2]
-    assert solve(chain(window={"y": [3, 5]})).tolerances == [[10, 10], [2, 0]]
+    assert solve(chain(window={"y": [3, 5]})).tolerances == [[8, 8], [2, 0]]
 
 
 @settings(max_examples=15, deadline=None, derandomize=True)
