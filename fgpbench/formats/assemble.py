@@ -20,7 +20,7 @@ class Description:
     """All that a reader found. Variables go by their full names, never by patterns."""
 
     variables: Sequence[str]  # as terms number them, in any order that suits the reader
-    levels: Sequence[DecisionMaker]  # the leader, then the followers. Their `controls` give the order of the columns
+    makers: Sequence[DecisionMaker]  # the leader, then the followers. Their `controls` give the order of the columns
     order: Sequence[str] = ()  # the variables that come first, whoever controls them
     constraints: Sequence[Constraint] = ()  # those that come as terms. They become the first rows
     block: Region | None = None  # those that come as arrays, over the first variables. They become the last rows
@@ -33,8 +33,8 @@ class Description:
 
 def assemble(description: Description) -> Problem:
     """Order the variables by decision maker, and multiply out ratio constraints. An error names no file."""
-    leader, *followers = description.levels
-    controlled = chain.from_iterable(level.controls for level in description.levels)
+    leader, *followers = description.makers
+    controlled = chain.from_iterable(maker.controls for maker in description.makers)
     # A variable that nobody controls gets a column too, so that Problem can name it in its refusal.
     columns = Columns(chain(description.order, controlled, description.variables), description.variables)
     rows = [row for constraint in description.constraints for row in constraint.rows]

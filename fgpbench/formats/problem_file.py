@@ -16,13 +16,15 @@ from fgpbench.errors import InputError, located
 from fgpbench.formats import problem_tables as tables
 from fgpbench.formats.assemble import Description, assemble
 from fgpbench.formats.constraints_file import ConstraintsFile, read_constraints
+from fgpbench.formats.decision_goals import decision_goals
 from fgpbench.formats.foreign import MODEL_FILE_SUFFIXES, explain_format
 from fgpbench.formats.parameter_table import checked_setting, naming_setting, read_parameters, refuse_unused
 from fgpbench.formats.patterns import NameIndex
 from fgpbench.formats.text import as_list, decode, read_bytes
 from fgpbench.formats.typed_toml import parse_toml
 from fgpbench.formats.variables import assign_variables
-from fgpbench.model.problem import DecisionMaker, Objective, Problem, level_name, level_names
+from fgpbench.model.problem import DecisionMaker, Objective, Problem
+from fgpbench.model.problem.levels import checked_levels, owner_name, owner_names
 
 MAX_OBJECTIVE_ENTRIES = 50_000_000  # objectives are stored dense, so a short file could otherwise fill the memory
 
@@ -72,9 +74,9 @@ def _parsed_for_sweep(content: bytes) -> tuple[dict[str, Any], dict[Any, Any]]:
 
 
 def _describe(top: tables.ProblemTable, file: Path, parameters: Parameters) -> Description:
-    leader, followers = _decision_makers(top)
-    makers = [leader, *followers]
-    maker_names = level_names([maker.name for maker in makers])
+    makers = _decision_makers(top)
+    maker_names = owner_names([maker.name for maker in makers])
+    levels = checked_levels(maker_names, [maker.level for maker in makers])
     bounds = tables.by_variable("bounds", top.bounds, parameters)
     imported = _imported(top, file.parent)
 
@@ -90,16 +92,17 @@ def _describe(top: tables.ProblemTable, file: Path, parameters: Parameters) -> D
     if sum(map(len, objectives)) * len(names.indices) > MAX_OBJECTIVE_ENTRIES:
         raise InputError(f"objectives times variables is above the limit of {MAX_OBJECTIVE_ENTRIES:,}. Use fewer")
     with located("order"):
-        order = [name for typed in top.order for name in names.selected(typed)]
+        order = _order(top.order, names, [objective.name for objective in chain(*objectives)])
     with located("bounds"):
         bounds = names.spread(bounds, "variable")
+    owners = [
+        DecisionMaker(own_variables, own_objectives, name, level)
+        for own_variables, own_objectives, name, level in zip(controls, objectives, maker_names, levels, strict=True)
+    ]
 
     return Description(
         variables=vocabulary.names,
-        levels=[
-            DecisionMaker(own_variables, own_objectives, maker.name)
-            for maker, own_variables, own_objectives in zip(makers, controls, objectives, strict=True)
-        ],
+        makers=owners,
         order=order,
         constraints=constraints,
         block=imported.region if imported else None,
@@ -111,24 +114,27 @@ def _describe(top: tables.ProblemTable, file: Path, parameters: Parameters) -> D
             "name": file.stem if top.name is None else top.name,
             "weighting": top.weighting,
             "limits": top.limits,
-            **_decision_goals(leader, NameIndex(controls[0]), parameters),
+            "decisions": top.decisions,
+            **decision_goals(makers, owners, parameters),
         },
     )
 
 
-def _decision_makers(top: tables.ProblemTable) -> tuple[tables.LeaderTable, list[tables.FollowerTable]]:
-    with located("leader"):
-        if len(as_list(top.leader)) != 1:
-            raise InputError("a problem has one leader. Make the others followers")
-        [table] = as_list(top.leader)
-        tables.refuse_stray_keys(table)
-        leader = tables.LeaderTable.read(table)
-    followers = []
-    for level, table in enumerate(top.follower, 1):
-        with located(level_name(level)):
-            tables.refuse_stray_keys(table)
-            followers.append(tables.FollowerTable.read(table))
-    return leader, followers
+def _decision_makers(top: tables.ProblemTable) -> list[tables.DecisionMakerTable]:
+    if len(as_list(top.leader)) != 1:
+        raise InputError("leader: a problem has one leader. Make the others followers")
+    makers = []
+    for owner, table in enumerate([*as_list(top.leader), *top.follower]):
+        with located(owner_name(owner) if owner else "leader"):
+            makers.append(tables.read_decision_maker(table))
+    return makers
+
+
+def _order(stated: Sequence[str], variables: NameIndex, objectives: Sequence[str]) -> list[str]:
+    for typed in stated:
+        if typed not in variables.indices and typed in ("all", *objectives):
+            raise InputError(f"{typed!r} is not a variable, and {tables.ORDER_OF_OBJECTIVES}")
+    return [name for typed in stated for name in variables.selected(typed)]
 
 
 def _imported(top: tables.ProblemTable, folder: Path) -> ConstraintsFile | None:
@@ -146,19 +152,19 @@ def _vocabulary(imported: ConstraintsFile | None, parameters: Parameters) -> Voc
 
 
 def _objectives(
-    makers: Sequence[tables.FollowerTable], maker_names: Sequence[str], vocabulary: Vocabulary
+    makers: Sequence[tables.DecisionMakerTable], maker_names: Sequence[str], vocabulary: Vocabulary
 ) -> list[list[Objective]]:
-    """The objectives of each level. Those with no name are f1, f2, ... through the file."""
-    by_level: list[list[Objective]] = [[] for _ in makers]
+    """The objectives of each decision maker. Those with no name are f1, f2, ... through the file."""
+    by_owner: list[list[Objective]] = [[] for _ in makers]
     count = 0
-    for level, maker in enumerate(makers):
+    for owner, maker in enumerate(makers):
         for number, entry in enumerate(maker.objectives, 1):
             count += 1
             given_name = entry.get("name") if isinstance(entry, Mapping) else None
-            with located(f"objective {given_name or number} of {maker_names[level]}"):
+            with located(f"objective {given_name or number} of {maker_names[owner]}"):
                 table = tables.read_objective(entry)
-            by_level[level].append(_objective(f"f{count}" if table.name is None else table.name, table, vocabulary))
-    return by_level
+            by_owner[owner].append(_objective(f"f{count}" if table.name is None else table.name, table, vocabulary))
+    return by_owner
 
 
 def _objective(name: str, table: tables.ObjectiveTable, vocabulary: Vocabulary) -> Objective:
@@ -177,24 +183,5 @@ def _objective(name: str, table: tables.ObjectiveTable, vocabulary: Vocabulary) 
         sense="maximize" if table.minimize is None else "minimize",
         goal=optional_number("goal", table.goal),
         limit=optional_number("limit", table.limit),
+        rank=table.rank,
     )
-
-
-def _decision_goals(leader: tables.LeaderTable, names: NameIndex, parameters: Parameters) -> dict[str, Any]:
-    """The arguments `decision`, `tolerance` and `window` of Problem."""
-
-    def spread(entry: str, stated: object) -> tuple[dict[str, tuple[float, ...]], set[str]]:
-        by_pattern = tables.by_variable(entry, stated, parameters)
-        with located(entry):
-            return names.spread(by_pattern, "variable of the leader"), names.named_in_full(by_pattern)
-
-    decision, _ = spread("decision", leader.decision)
-    tolerance, named_in_tolerance = spread("tolerance", leader.tolerance)
-    window, named_in_window = spread("window", leader.window)
-    # A name beats a pattern, and of two patterns the window wins. Problem refuses a variable that both name.
-    for name in tolerance.keys() & window.keys():
-        if name not in named_in_tolerance:
-            del tolerance[name]
-        elif name not in named_in_window:
-            del window[name]
-    return {"decision": {name: value for name, (value,) in decision.items()}, "tolerance": tolerance, "window": window}

@@ -15,6 +15,10 @@ from fgpbench.errors import InputError, located
 from fgpbench.formats.text import as_list
 from fgpbench.model.options import Options
 
+ORDER_OF_OBJECTIVES = (
+    "this key lists variables, in the order that results show them. To order objectives, give each a `rank`, or give "
+    "`order` as an option of the method fgp-lexicographic, with --method or in an experiment's [[methods]]"
+)
 _SENSES = {"minimise": "minimize", "min": "minimize", "maximise": "maximize", "max": "maximize"}
 _PAIRS = {
     "bounds": '[lower, upper], such as [0, 40] or [-inf, 2.5], or "free"',
@@ -33,6 +37,12 @@ def _lines(value: Any) -> list[Any]:
     return [line for line in value.split("\n") if line.strip()] if isinstance(value, str) else as_list(value)
 
 
+def _variable_order(value: Any) -> list[Any]:
+    if any(isinstance(entry, list) for entry in as_list(value)):
+        raise ValueError(ORDER_OF_OBJECTIVES)
+    return as_list(value)
+
+
 _Text = Annotated[str, BeforeValidator(_text)]
 
 
@@ -43,20 +53,19 @@ class ProblemTable(Options):
     relax_integers: StrictBool = False
     limits: Literal["payoff", "range"] = "payoff"
     weighting: Any = None
-    order: Annotated[tuple[_Text, ...], BeforeValidator(as_list)] = ()
+    decisions: Any = "independent"
+    order: Annotated[tuple[_Text, ...], BeforeValidator(_variable_order)] = ()
     parameters: Any = None
     bounds: Any = None
     leader: Any
     follower: Annotated[tuple[Any, ...], BeforeValidator(as_list)] = ()
 
 
-class FollowerTable(Options):
+class DecisionMakerTable(Options):
     name: _Text | None = None
+    level: Any = None
     controls: Annotated[tuple[_Text, ...] | None, BeforeValidator(as_list)] = None
     objectives: Annotated[tuple[Any, ...], BeforeValidator(as_list)]
-
-
-class LeaderTable(FollowerTable):
     decision: Any = None
     tolerance: Any = None
     window: Any = None
@@ -68,11 +77,18 @@ class ObjectiveTable(Options):
     maximize: _Text | None = None
     goal: Any = None
     limit: Any = None
+    rank: Any = None
+
+
+def read_decision_maker(table: Any) -> DecisionMakerTable:
+    _refuse_stray_keys(table, DecisionMakerTable)
+    return DecisionMakerTable.read(table)
 
 
 def read_objective(table: Any) -> ObjectiveTable:
     if not isinstance(table, Mapping):
         raise InputError('write it as a table, such as { name = "cost", minimize = "2 x + y" }')
+    _refuse_stray_keys(table, ObjectiveTable)
     objective = ObjectiveTable.read({_SENSES.get(key, key): value for key, value in table.items()})
     senses = [key for key in table if _SENSES.get(key, key) in ("minimize", "maximize")]
     if len(senses) != 1:
@@ -80,12 +96,14 @@ def read_objective(table: Any) -> ObjectiveTable:
     return objective
 
 
-def refuse_stray_keys(table: Any) -> None:
+def _refuse_stray_keys(table: Any, kind: type[Options]) -> None:
     """TOML puts every key that follows a [header] into that table, which surprises those who add one at the end."""
     if not isinstance(table, Mapping):
         return
-    for key in table:
-        if key in ProblemTable.model_fields and key not in FollowerTable.model_fields:
+    for key, value in table.items():
+        # `decisions` and `limits` name a rule. With numbers, they are likely typos of `decision` and `limit`.
+        is_typo = key.removesuffix("s") in kind.model_fields and not isinstance(value, str)
+        if key in ProblemTable.model_fields and key not in kind.model_fields and not is_typo:
             raise _stray_key(key)
 
 

@@ -17,7 +17,7 @@ from fgpbench.errors import InputError, located
 from fgpbench.formats.foreign import MODEL_FILE_SUFFIXES
 from fgpbench.formats.text import check_size, checked_path, number_text
 from fgpbench.model.arrays import Floats
-from fgpbench.model.problem.levels import level_name
+from fgpbench.model.problem.levels import owner_name
 
 if TYPE_CHECKING:  # `Problem.save` imports this module
     from fgpbench.model.problem import Problem
@@ -48,14 +48,16 @@ def problem_text(problem: "Problem") -> str:
         lines.append(f"limits = {_string(problem.limit_rule)}")
     if problem.stated_weighting is not None:
         lines.append(f"weighting = {_string(problem.stated_weighting)}")
-    if (np.diff(problem.variable_levels) < 0).any():  # a file orders variables by decision maker
+    if problem.decision_rule != "independent":
+        lines.append(f"decisions = {_string(problem.decision_rule)}")
+    if (np.diff(problem.variable_owners) < 0).any():  # a file orders variables by decision maker
         lines += _name_list("order", algebra.names)
     if problem.constraints:
         lines += ["constraints = [", *(f"  {_string(text)}," for text in _constraints(problem, algebra)), "]"]
     if bounds := _bounds(problem):
         lines += ["", "[bounds]", *bounds]
-    for level in range(problem.follower_count + 1):
-        lines += ["", *_decision_maker(problem, level, algebra)]
+    for owner in range(problem.follower_count + 1):
+        lines += ["", *_decision_maker(problem, owner, algebra)]
     return "\n".join(lines) + "\n"
 
 
@@ -113,16 +115,17 @@ def _bounds(problem: "Problem") -> list[str]:
     ]
 
 
-def _decision_maker(problem: "Problem", level: int, algebra: _Algebra) -> list[str]:
-    columns = np.flatnonzero(problem.variable_levels == level)
-    objectives = np.flatnonzero(problem.objective_levels == level)
-    name = problem.level_names[level]
-    lines = [] if name == level_name(level) else [f"name = {_string(name)}"]
-    lines += _name_list("controls", [algebra.names[column] for column in columns])
-    lines += ["objectives = [", *(f"  {_objective(problem, int(k), algebra)}," for k in objectives), "]"]
-    if level == 0:
-        return ["[leader]", *lines, *_decision_goals(problem)]
-    return ["[follower]" if problem.follower_count == 1 else "[[follower]]", *lines]
+def _decision_maker(problem: "Problem", owner: int, algebra: _Algebra) -> list[str]:
+    hierarchy = problem.hierarchy
+    table = "follower" if owner else "leader"
+    lines = [f"[[{table}]]" if owner and problem.follower_count > 1 else f"[{table}]"]
+    if hierarchy.names[owner] != owner_name(owner):
+        lines.append(f"name = {_string(hierarchy.names[owner])}")
+    if owner and hierarchy.depth > 2:
+        lines.append(f"level = {hierarchy.levels[owner]}")
+    lines += _name_list("controls", [algebra.names[column] for column in hierarchy.variables_of(owner)])
+    objectives = [f"  {_objective(problem, k, algebra)}," for k in hierarchy.objectives_of(owner).tolist()]
+    return [*lines, "objectives = [", *objectives, "]", *_decision_goals(problem, owner, table)]
 
 
 def _name_list(key: str, names: Sequence[str]) -> list[str]:
@@ -150,18 +153,20 @@ def _objective(problem: "Problem", k: int, algebra: _Algebra) -> str:
     for key, value in (("goal", problem.stated_goals[k]), ("limit", problem.stated_limits[k])):
         if not math.isnan(value):
             entries.append(f"{key} = {number_text(value)}")
+    if problem.stated_ranks[k]:
+        entries.append(f"rank = {problem.stated_ranks[k]}")
     return "{ " + ", ".join(entries) + " }"
 
 
-def _decision_goals(problem: "Problem") -> list[str]:
+def _decision_goals(problem: "Problem", owner: int, table: str) -> list[str]:
     decisions = []
     tolerances = []
     windows = []
-    for index, column in enumerate(problem.decision_variables):
+    for index in np.flatnonzero(problem.hierarchy.decision_owners == owner):
         decision = problem.stated_decision[index]
         below, above = problem.stated_tolerances[index]
         low, high = problem.stated_windows[index]
-        key = _key(problem.variables[column])
+        key = _key(problem.variables[problem.decision_variables[index]])
         if not math.isnan(decision):
             decisions.append(f"{key} = {number_text(decision)}")
         if not math.isnan(below):
@@ -174,7 +179,7 @@ def _decision_goals(problem: "Problem") -> list[str]:
     for title, entries in (("decision", decisions), ("tolerance", tolerances), ("window", windows)):
         line = f"{title} = {{ {', '.join(entries)} }}"
         if len(line) > _LINE_WIDTH:
-            headed += ["", f"[leader.{title}]", *entries]
+            headed += ["", f"[{table}.{title}]", *entries]
         elif entries:
             inline.append(line)
     return inline + headed

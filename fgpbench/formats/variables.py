@@ -19,7 +19,7 @@ _LOOK_ALIKES = str.maketrans("lo", "10", "_")
 
 def assign_variables(
     controls: Sequence[Sequence[str] | None],
-    level_names: Sequence[str],
+    maker_names: Sequence[str],
     vocabulary: Vocabulary,
     constrained: Collection[str],
     bounds: Collection[str],
@@ -28,16 +28,16 @@ def assign_variables(
 
     `constrained` holds the names that the typed constraints use, and `bounds` the keys of that table.
     """
-    omitted = level_taking_the_rest(controls, level_names)
+    omitted = owner_taking_the_rest(controls, maker_names)
     known = _loosely_spelt_names(vocabulary)
-    chosen = [_selectors(maker, typed or [], known) for maker, typed in zip(level_names, controls, strict=True)]
+    chosen = [_selectors(maker, typed or [], known) for maker, typed in zip(maker_names, controls, strict=True)]
     listed = dict.fromkeys(selector.text for selector in chain(*chosen) if not selector.is_pattern)
     used = dict.fromkeys([*vocabulary.imported, *sorted(vocabulary.mentions, key=_natural_order)])
     candidates = used | listed
     _refuse_parameters_among(candidates, vocabulary)
     vocabulary.refuse_hidden_names(candidates)
 
-    owned = _expand(chosen, level_names, NameIndex(candidates))
+    owned = _expand(chosen, maker_names, NameIndex(candidates))
     taken = dict.fromkeys(chain(*owned))
     with located("bounds"):
         bounded = [selector for key in bounds for selector in selectors(key, used)]
@@ -53,13 +53,13 @@ def assign_variables(
 
     unused = [name for name in listed if name not in used]
     if unused and omitted is not None:
-        level = next(level for level, names in enumerate(owned) if unused[0] in names)
-        raise InputError(f"controls of {level_names[level]}: {unknown('variable', unused[0], used)}")
+        owner = next(owner for owner, names in enumerate(owned) if unused[0] in names)
+        raise InputError(f"controls of {maker_names[owner]}: {unknown('variable', unused[0], used)}")
     if omitted is not None:
         owned[omitted] = [name for name in used if name not in taken]
         if not owned[omitted] and vocabulary.parameters.values:
             raise InputError(
-                f"controls of {level_names[omitted]}: no variable is left for it. "
+                f"controls of {maker_names[omitted]}: no variable is left for it. "
                 f"Is a parameter named like one? The parameters are {listing(vocabulary.parameters.values)}"
             )
     if not any(owned):
@@ -67,11 +67,11 @@ def assign_variables(
     return owned, _notes(unused, used_once)
 
 
-def level_taking_the_rest(controls: Sequence[object], level_names: Sequence[str]) -> int | None:
+def owner_taking_the_rest(controls: Sequence[object], maker_names: Sequence[str]) -> int | None:
     """The decision maker that omits `controls`, if one does."""
-    omitted = [level for level, typed in enumerate(controls) if typed is None]
+    omitted = [owner for owner, typed in enumerate(controls) if typed is None]
     if len(omitted) > 1:
-        makers = " and ".join(level_names[level] for level in omitted[:2])
+        makers = " and ".join(maker_names[owner] for owner in omitted[:2])
         raise InputError(f"controls: {makers} both omit it, but only one can take the rest. Add it to the others")
     return omitted[0] if omitted else None
 
@@ -129,18 +129,18 @@ def _selectors(maker: str, typed: Sequence[str], known: Collection[str]) -> list
         return list(dict.fromkeys(selector for text in typed for selector in selectors(text, known)))
 
 
-def _expand(chosen: list[list[Selector]], level_names: Sequence[str], index: NameIndex) -> list[list[str]]:
+def _expand(chosen: list[list[Selector]], maker_names: Sequence[str], index: NameIndex) -> list[list[str]]:
     owners: dict[str, int] = {}
     owned: list[list[str]] = [[] for _ in chosen]
-    for level, choices in enumerate(chosen):
-        with located(f"controls of {level_names[level]}"):
+    for owner, choices in enumerate(chosen):
+        with located(f"controls of {maker_names[owner]}"):
             selections = (index.matches(text) if is_pattern else [text] for text, is_pattern in choices)
             for name in chain.from_iterable(selections):
                 if name not in owners:
-                    owners[name] = level
-                    owned[level].append(name)
-                elif owners[name] != level:
-                    raise InputError(f"{name} belongs to both {level_names[owners[name]]} and this one. Keep it in one")
+                    owners[name] = owner
+                    owned[owner].append(name)
+                elif owners[name] != owner:
+                    raise InputError(f"{name} belongs to both {maker_names[owners[name]]} and this one. Keep it in one")
     return owned
 
 

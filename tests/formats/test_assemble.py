@@ -16,13 +16,13 @@ from fgpbench.model.region import Region
 Y, X, Z = range(3)
 
 
-def level(controls, name, terms):
+def maker(controls, name, terms):
     return DecisionMaker(controls, [Objective(name, terms)])
 
 
 @pytest.fixture
 def description():
-    """y + 2 x <= 8 as a block, over variables that are numbered in another order than the levels list them."""
+    """y + 2 x <= 8 as a block, over variables that are numbered in another order than the decision makers list them."""
     region = Region(
         matrix=csr_array([[1.0, 2.0]]),
         row_lower=np.array([-inf]),
@@ -32,13 +32,13 @@ def description():
     )
     return Description(
         variables=["y", "x", "z"],
-        levels=[level(["x"], "f", {"x": 3.0}), level(["z", "y"], "g", {"y": 1.0, "z": 2.0})],
+        makers=[maker(["x"], "f", {"x": 3.0}), maker(["z", "y"], "g", {"y": 1.0, "z": 2.0})],
         block=region,
         block_names=["capacity"],
     )
 
 
-def test_columns_follow_the_levels(description):
+def test_columns_follow_the_decision_makers(description):
     problem = assemble(replace(description, bounds={"x": (2, 3)}, arguments={"tolerance": {"x": 0.5}}))
     assert problem.variables == ("x", "z", "y")
     assert problem.matrix.toarray().tolist() == [[2, 0, 1]]
@@ -57,4 +57,4 @@ def test_a_row_with_a_negative_denominator_is_turned_round(description):
 
 def test_a_variable_that_nobody_controls_is_named(description):
     with pytest.raises(InputError, match="nobody controls y, z"):
-        assemble(replace(description, levels=description.levels[:1]))
+        assemble(replace(description, makers=description.makers[:1]))

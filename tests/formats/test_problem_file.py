@@ -102,7 +102,7 @@ def test_other_spellings_give_the_clean_result(load, old, new):
         ("[-1, 40]", "[50, 40]", ["bounds of steel", "no value"]),
         ("steel = [-1", "stel = [-1", ["bounds: unknown variable 'stel'", "'steel'"]),
         ("steel = [-1", "x.1 = [-1", ["bounds of x", "in quotes"]),
-        ("steel = 30", "labour = 30", ["decision: unknown variable of the leader 'labour'"]),
+        ("steel = 30", "labour = 30", ["decision of labour: it belongs to follower 1"]),
         ("[10, 5]", "-1", ["tolerance of steel", "0 or more"]),
         ("[10, 5]", "[1, 2, 3]", ["tolerance of steel", "[below, above]"]),
         ('["labour"]', '["labour", "steel"]', ["steel belongs to both"]),

@@ -23,11 +23,11 @@ def problems(draw):
 
     width = draw(st.integers(1, 4))
     height = draw(st.integers(1, 3))
-    depth = draw(st.integers(1, 3))
+    levels = draw(st.sampled_from([[1], [1, 2], [1, 2, 2], [1, 2, 3], [1, 3, 2, 2], [1, 2, 4, 3]]))
     variables = some(NAMES, width, True)
-    levels = some(st.integers(0, depth - 1), width)
+    owners = some(st.integers(0, len(levels) - 1), width)
     makers = []
-    for level, name in enumerate(some(NAMES, depth, True)):
+    for owner, name in enumerate(some(NAMES, len(levels), True)):
         objective = Objective(
             name,
             some(NUMBERS, width),
@@ -35,10 +35,12 @@ def problems(draw):
             some(NUMBERS, width) if draw(st.booleans()) else None,
             draw(NUMBERS.filter(bool)),
             draw(st.sampled_from(["minimize", "maximize"])),
+            rank=draw(st.none() | st.integers(1, 3)),
             **{draw(st.sampled_from(["goal", "limit"])): draw(st.none() | NUMBERS)},
         )
-        makers.append(DecisionMaker([j for j in range(width) if levels[j] == level], [objective], f"{name}{level}"))
-    leading = [variables[j] for j in makers[0].controls if depth > 1]
+        controls = [j for j in range(width) if owners[j] == owner]
+        makers.append(DecisionMaker(controls, [objective], f"{name}{owner}", levels[owner]))
+    leading = [name for name, owner in zip(variables, owners, strict=True) if levels[owner] < max(levels)]
     windowed = [name for name in leading if draw(st.booleans())]
     rows = some(SIDES, height)
     bounds = some(SIDES, width)
@@ -58,6 +60,7 @@ def problems(draw):
         window={name: sorted(some(NUMBERS, 2)) for name in windowed},
         weighting=draw(st.sampled_from([None, "paper", "unit-free"])),
         limits=draw(st.sampled_from(["payoff", "range"])),
+        decisions=draw(st.sampled_from(["independent", "sequential"])),
         notes=[draw(NAMES)],
     )
 
@@ -68,6 +71,8 @@ def assert_round_trip(problem, path):
     assert again.content_hash() == problem.content_hash()
     assert (again.name, again.constraints) == (problem.name, problem.constraints)
     assert (again.level_names, again.stated_weighting) == (problem.level_names, problem.stated_weighting)
+    assert again.owner_levels.tolist() == problem.owner_levels.tolist()
+    assert (again.stated_ranks.tolist(), again.decision_rule) == (problem.stated_ranks.tolist(), problem.decision_rule)
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=100)
@@ -90,6 +95,18 @@ def test_every_odd_name_at_once_with_empty_and_free_rows(tmp_path):
         tolerance={name: (place, 2) for place, name in enumerate(ODD_NAMES)},
     )
     assert_round_trip(problem, tmp_path / "odd.toml")
+
+
+def test_long_tables_of_several_followers_stay_with_their_owners(tmp_path):
+    names = [f"quantity_{number}" for number in range(40)]
+    makers = [
+        DecisionMaker(names[owner::4], [Objective(f"f{owner}", 1)], level=level)
+        for owner, level in enumerate([1, 2, 2, 3])
+    ]
+    tolerance = {name: place for place, name in enumerate(names) if place % 4 != 3}
+    problem = Problem(matrix=[[1] * 40], variables=names, leader=makers[0], followers=makers[1:], tolerance=tolerance)
+    assert problem_text(problem).count("[follower.tolerance]") == 2
+    assert_round_trip(problem, tmp_path / "long.toml")
 
 
 def test_the_text_reads_like_a_typed_file():

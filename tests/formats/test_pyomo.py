@@ -187,7 +187,7 @@ def test_a_fault_of_the_model_is_named(m, change, words):
         (lambda m: {"followers": [("area[South,*]", m.cost)]}, "nobody controls mill.flour"),
         (lambda m: {"followers": [(None, m.clone().cost)]}, "mill.flour: a variable of another model"),
         (lambda m: {"followers": {"objectives": m.cost}}, "followers: give a list"),
-        (lambda m: {"tolerance": {"mill.flour": 1}}, "tolerance: unknown variable of the leader 'mill.flour'"),
+        (lambda m: {"tolerance": {"mill.flour": 1}}, "tolerance of mill.flour: it belongs to follower 1"),
     ],
 )
 def test_a_fault_of_an_argument_is_named(m, arguments, words):

@@ -165,7 +165,7 @@ def test_a_typed_denominator_has_no_constant_but_those_stated():
         ({"row_upper": {"budgit": 1}}, "row_upper: unknown constraint 'budgit'"),
         ({"row_lower": -inf, "row_upper": {"budget": 1}}, "constraint mix: neither row_lower nor row_upper"),
         ({"upper": {"iron": 1}}, "upper: unknown variable 'iron'"),
-        ({"decision": pd.Series({"labour": 1})}, "decision: unknown variable of the leader 'labour'"),
+        ({"decision": pd.Series({"labour": 1})}, "decision of labour: it belongs to follower 1"),
         ({"tolerance": {"steel": {"below": 1}}}, "tolerance of steel: no value for above"),
         ({"controls": [0, 1, 3]}, "controls of the leader: unknown variable '3'"),
     ],

@@ -11,9 +11,10 @@ from fgpbench.errors import InputError, listing, located, unknown
 from fgpbench.formats.assemble import Description
 from fgpbench.formats.pyomo.components import Components, is_expression
 from fgpbench.formats.pyomo.expressions import Terms
-from fgpbench.formats.variables import level_taking_the_rest
-from fgpbench.model.problem import DecisionMaker, Objective, level_name, level_names
+from fgpbench.formats.variables import owner_taking_the_rest
+from fgpbench.model.problem import DecisionMaker, Objective
 from fgpbench.model.problem.arguments import distinct_names, finite, listed, wrong_type
+from fgpbench.model.problem.levels import owner_name, owner_names
 from fgpbench.model.problem.objectives import Unstated, refuse_parts_beside_ratio
 
 
@@ -21,7 +22,7 @@ def describe(model: Any, leader: Any, followers: Any, arguments: dict[str, Any],
     """`arguments` holds those of `from_pyomo` that `Problem` has too."""
     components = Components(model)
     makers = _makers(leader, followers)
-    maker_names = level_names([maker.name for maker in makers])
+    maker_names = owner_names([maker.name for maker in makers])
 
     terms = Terms()
     constraints = [terms.constraint(constraint) for constraint in components.active("Constraint")]
@@ -41,8 +42,8 @@ def describe(model: Any, leader: Any, followers: Any, arguments: dict[str, Any],
         arguments["name"] = "problem" if model.local_name == "unknown" else model.local_name
     return Description(
         variables=names,
-        levels=[
-            DecisionMaker([names[number] for number in numbers], own, maker.name)
+        makers=[
+            DecisionMaker([names[number] for number in numbers], own, maker.name, maker.level)
             for maker, numbers, own in zip(makers, controls, objectives, strict=True)
         ],
         constraints=constraints,
@@ -56,7 +57,7 @@ def _makers(leader: Any, followers: Any) -> list[DecisionMaker]:
     if isinstance(followers, Mapping):
         raise wrong_type("followers", "a list of decision makers", followers)
     stated = [leader, *listed("followers", followers, "decision makers")]
-    return [_maker(level_name(level), maker) for level, maker in enumerate(stated)]
+    return [_maker(owner_name(owner), maker) for owner, maker in enumerate(stated)]
 
 
 def _maker(entry: str, stated: Any) -> DecisionMaker:
@@ -121,7 +122,7 @@ def _controls(
     makers: Sequence[DecisionMaker], maker_names: Sequence[str], components: Components, terms: Terms
 ) -> tuple[list[list[int]], list[str]]:
     """The numbers of each decision maker's variables, and the names of those that are fixed, and so are constants."""
-    omitted = level_taking_the_rest([maker.controls for maker in makers], maker_names)
+    omitted = owner_taking_the_rest([maker.controls for maker in makers], maker_names)
     controls = []
     fixed = []
     for maker, maker_name in zip(makers, maker_names, strict=True):

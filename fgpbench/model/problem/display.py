@@ -12,13 +12,13 @@ from fgpbench.model.arrays import Floats
 if TYPE_CHECKING:
     from fgpbench.model.problem.definition import Problem
 
-_MAX_LEVELS = 6
-_MAX_OBJECTIVES = 4  # of one level
+_MAX_OWNERS = 6
+_MAX_OBJECTIVES = 4  # of one decision maker
 _MAX_NAMES = 4
 _MAX_TERMS = 3
 
 
-class _Level(NamedTuple):
+class _Owner(NamedTuple):
     name: str
     controls: str
     objectives: list[str]
@@ -31,8 +31,8 @@ def sizes(problem: "Problem") -> str:
 
 def as_text(problem: "Problem") -> str:
     lines = [_heading(problem)]
-    for level in _levels(problem):
-        lines += [f"{level.name} controls {level.controls}", *(f"  {objective}" for objective in level.objectives)]
+    for owner in _owners(problem):
+        lines += [f"{owner.name} controls {owner.controls}", *(f"  {objective}" for objective in owner.objectives)]
     return "\n".join(map(printable, [*lines, *_remarks(problem)]))
 
 
@@ -41,9 +41,9 @@ def as_html(problem: "Problem") -> str:
         return "<tr>" + "".join(f'<{tag} style="text-align: left">{cell}</{tag}>' for cell in cells) + "</tr>"
 
     rows = [row("th", ["decision maker", "controls", "objectives"])]
-    for level in _levels(problem):
-        objectives = "<br>".join(map(_escaped, level.objectives))
-        rows.append(row("td", [_escaped(level.name), _escaped(level.controls), objectives]))
+    for owner in _owners(problem):
+        objectives = "<br>".join(map(_escaped, owner.objectives))
+        rows.append(row("td", [_escaped(owner.name), _escaped(owner.controls), objectives]))
     remarks = "".join(f"<p>{_escaped(remark)}</p>" for remark in _remarks(problem))
     return f"<div><p><b>{_escaped(_heading(problem))}</b></p><table>{''.join(rows)}</table>{remarks}</div>"
 
@@ -57,23 +57,23 @@ def _heading(problem: "Problem") -> str:
     return f"{problem.name}: {sizes(problem)}; {problem.weighting} weighting"
 
 
-def _levels(problem: "Problem") -> list[_Level]:
-    levels = []
-    for owner, name in enumerate(problem.level_names[:_MAX_LEVELS]):
+def _owners(problem: "Problem") -> list[_Owner]:
+    owners = []
+    for owner, name in enumerate(problem.owner_names[:_MAX_OWNERS]):
         controls = [problem.variables[column] for column in problem.hierarchy.variables_of(owner).tolist()]
         own = problem.hierarchy.objectives_of(owner).tolist()
         objectives = [_objective(problem, k) for k in own[:_MAX_OBJECTIVES]]
         if len(own) > _MAX_OBJECTIVES:
             objectives.append(f"and {_counted(len(own) - _MAX_OBJECTIVES, 'more objective')}")
         name += f" (level {problem.owner_levels[owner]})" * (problem.hierarchy.depth > 2)
-        levels.append(_Level(name=name, controls=listing(controls, _MAX_NAMES) or "nothing", objectives=objectives))
-    return levels
+        owners.append(_Owner(name=name, controls=listing(controls, _MAX_NAMES) or "nothing", objectives=objectives))
+    return owners
 
 
 def _remarks(problem: "Problem") -> list[str]:
     remarks = []
-    if len(problem.level_names) > _MAX_LEVELS:
-        remarks.append(f"and {_counted(len(problem.level_names) - _MAX_LEVELS, 'more follower')}")
+    if len(problem.owner_names) > _MAX_OWNERS:
+        remarks.append(f"and {_counted(len(problem.owner_names) - _MAX_OWNERS, 'more follower')}")
     if problem.parameters:
         remarks.append("parameters: " + listing(f"{name} = {value:g}" for name, value in problem.parameters.items()))
     return [*remarks, *(f"note: {note}" for note in problem.notes)]

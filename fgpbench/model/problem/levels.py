@@ -39,16 +39,16 @@ class DecisionMaker:
     level: int | None = None
 
 
-def level_name(level: int) -> str:
-    return f"follower {level}" if level else "the leader"
+def owner_name(owner: int) -> str:
+    return f"follower {owner}" if owner else "the leader"
 
 
-def level_names(stated: Sequence[object]) -> tuple[str, ...]:
+def owner_names(stated: Sequence[object]) -> tuple[str, ...]:
     """What the leader and each follower are called, given the name that each states, or None."""
-    for level, name in enumerate(stated):
+    for owner, name in enumerate(stated):
         if name is not None and not (isinstance(name, str) and name.strip()):
-            raise InputError(f"name of {level_name(level)}: give some text, not {repr(name)[:60]}")
-    return distinct_names("decision makers", [name or level_name(level) for level, name in enumerate(stated)])
+            raise InputError(f"name of {owner_name(owner)}: give some text, not {repr(name)[:60]}")
+    return distinct_names("decision makers", [name or owner_name(owner) for owner, name in enumerate(stated)])
 
 
 def checked_levels(names: Sequence[str], stated: Sequence[object]) -> list[int]:
@@ -76,7 +76,7 @@ def checked_makers(leader: object, followers: object) -> list[DecisionMaker]:
         raise wrong_type("leader", "a DecisionMaker", leader)
     makers = [leader, *instances("followers", followers, DecisionMaker)]
     checked = []
-    names = level_names([maker.name for maker in makers])
+    names = owner_names([maker.name for maker in makers])
     for maker, name, level in zip(makers, names, checked_levels(names, [maker.level for maker in makers]), strict=True):
         objectives = instances(f"objectives of {name}", maker.objectives, Objective)
         if not objectives:
