@@ -1,3 +1,3 @@
 """The version, at the ground, so that any layer can record it."""
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"

@@ -27,7 +27,7 @@ from fgpbench.store.columns import RUNS, SCORES
 from fgpbench.thresholds import FEASIBILITY_TOL
 from fgpbench.tracebacks import user_traceback
 
-_OF_POINT_ALONE = ("objectives", "memberships", *(score.name for score in SCORES if score.of_point_alone))
+_OF_POINT_ALONE = ("objectives", "memberships", "mu_levels", *(each.name for each in SCORES if each.of_point_alone))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,7 +151,7 @@ def judged(
     *,
     keep_outside: bool = False,
 ) -> dict[str, Column]:
-    """The columns that come from the points. A point outside G turns its rows into errors, unless `keep_outside`."""
+    """The columns that come from the points. An infeasible one turns its rows into errors, unless `keep_outside`."""
     scores = score_points(instance, points.x)
     inside = (scores.violation <= FEASIBILITY_TOL) & np.isfinite(scores.least_unclipped)
     if not keep_outside and np.count_nonzero(inside) < len(inside):
@@ -174,6 +174,8 @@ def judged(
     columns["shortfall"] = Column(shortfall, present)
     if len(instance.decision):
         columns["mu_decision"] = Column(mu_decision, present)
+    if points.achievement is not None:
+        columns["achievement"] = Column(points.achievement, present)
     if settings.solutions:
         columns["x"] = of_points(points.x)
     watch.lap("score")

@@ -13,6 +13,8 @@ _FLAG = pa.bool_()
 _COUNT = pa.int32()
 _VECTOR = pa.list_(_REAL)
 
+LINEAR = "linear"  # the default membership shape
+
 
 @dataclass(frozen=True, kw_only=True)
 class Score:
@@ -55,6 +57,7 @@ SCORES = (
     Score(name="pareto_gain", of_point_alone=False, terminal_label="pareto_gain", direction=-1),
     Score(name="follower_gain", of_point_alone=False, terminal_label="follower_gain", direction=-1),
     Score(name="shortfall", of_point_alone=False, direction=-1),
+    Score(name="mu_soft", of_point_alone=False),
 )
 
 RUNS = pa.schema(
@@ -73,6 +76,8 @@ RUNS = pa.schema(
         "memberships": _VECTOR,
         "x": _VECTOR,
         **{score.name: score.type for score in SCORES},
+        "mu_levels": _VECTOR,
+        "achievement": _VECTOR,
         "tied": _FLAG,
         "accepted": _FLAG,
         "engine": _TEXT,
@@ -101,8 +106,19 @@ INSTANCES = pa.schema(
         "variables": pa.list_(_TEXT),
         "decision_variables": pa.list_(_TEXT),
         "objective_names": pa.list_(_TEXT),
-        "objective_levels": pa.list_(_COUNT),
-        "level_names": pa.list_(_TEXT),
+        "objective_levels": pa.list_(_COUNT),  # the number of each one's owner
+        "level_names": pa.list_(_TEXT),  # of the owners
+        "owner_levels": pa.list_(_COUNT),
+        "objective_ranks": pa.list_(_COUNT),
+        "decision_owners": pa.list_(_COUNT),
+        "decision_rule": _TEXT,
+        "membership_shapes": pa.list_(_TEXT),  # of each objective: a name, or a JSON object as in a problem file
+        "integer_variables": pa.list_(_TEXT),
+        "leader_constraints": pa.list_(_TEXT),  # those that bind the leader alone
+        "soft_constraints": pa.list_(_TEXT),
+        "soft_tolerances": pa.list_(_VECTOR),  # [below, above] for each of those
+        "alpha": _REAL,  # with `attitude`, how fuzzy numbers were made crisp; null without any
+        "attitude": _TEXT,
         "goals": _VECTOR,
         "limits": _VECTOR,
         "decision": _VECTOR,

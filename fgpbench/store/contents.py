@@ -13,7 +13,7 @@ from fgpbench.store.columns import INSTANCES, RUNS
 from fgpbench.store.coverage import Coverage
 from fgpbench.store.manifest import FORMAT_VERSION, Manifest, read_manifest
 from fgpbench.store.parts import Chunk, contents_of, encode, parts_in_force, read_part
-from fgpbench.store.upgrade import LevelsByInstance, read_instances, read_runs
+from fgpbench.store.upgrade import OwnersByInstance, read_instances, read_runs
 
 _REPAIR = "Run the experiment again to take them out"
 
@@ -78,13 +78,13 @@ class Results:
         return Coverage.read(self.manifest.experiment.rows_by_job(), self.run_parts)
 
     @cached_property
-    def objective_levels(self) -> LevelsByInstance:
+    def objective_owners(self) -> OwnersByInstance:
         tables = (read_part(path, ["instance", "objective_levels"]) for path in self.instance_parts)
         return {row["instance"]: row["objective_levels"] for table in tables for row in table.to_pylist()}
 
     def read_runs(self, path: Path, columns: list[str] | None = None) -> pa.Table:
         """One of `run_parts`, in today's schema whatever its format."""
-        return read_runs(path, self.run_parts[path], columns, lambda: self.objective_levels)
+        return read_runs(path, self.run_parts[path], columns, lambda: self.objective_owners)
 
     def runs(self, columns: list[str] | None = None) -> pa.Table:
         tables = [self.read_runs(path, columns) for path in self.run_parts]

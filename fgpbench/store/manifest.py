@@ -12,7 +12,7 @@ from fgpbench.store.machine import Machine
 from fgpbench.store.parts import JobKey
 from fgpbench.store.upgrade import implied_axes
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 MANIFEST = "manifest.json"
 
 Kind = Literal["run", "scaling"]
@@ -28,6 +28,7 @@ class PlannedMethod:
     file: str | None = None  # the Python file that it came from, relative to the result folder
     is_object: bool = False  # whether it was passed as a `Method`
     digest: str | None = None  # of a user's code
+    summary: str | None = None  # the method's own line; not known before format 4
 
     @property
     def key(self) -> tuple[str, str]:
@@ -50,6 +51,9 @@ class PlannedInstance:
     family_file: str | None = None  # the Python file of its family, relative to the result folder
     family_is_object: bool = False
     family_digest: str | None = None  # of that file or object
+    alpha: float | None = None  # these three as the experiment set them, in place of the problem's own
+    attitude: str | None = None
+    membership: str | dict[str, Any] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -188,6 +192,17 @@ class InstanceRecord:
     objective_names: list[str] | None = None
     objective_levels: list[int] | None = None
     level_names: list[str] | None = None
+    owner_levels: list[int] | None = None
+    objective_ranks: list[int] | None = None
+    decision_owners: list[int] | None = None
+    decision_rule: str | None = None
+    membership_shapes: list[str] | None = None
+    integer_variables: list[str] | None = None
+    leader_constraints: list[str] | None = None
+    soft_constraints: list[str] | None = None
+    soft_tolerances: list[list[float]] | None = None
+    alpha: float | None = None
+    attitude: str | None = None
 
     goals: list[float] | None = None
     limits: list[float] | None = None

@@ -22,7 +22,7 @@ from fgpbench.store.folder import Store
 from fgpbench.store.manifest import FORMAT_VERSION, Manifest
 from fgpbench.store.parts import STAGED, Chunk, JobKey, Part, encode
 from fgpbench.store.summary import tallies
-from fgpbench.store.upgrade import LevelsByInstance, read_instances, read_runs
+from fgpbench.store.upgrade import OwnersByInstance, read_instances, read_runs
 
 SET_ASIDE = "set-aside"
 
@@ -40,7 +40,7 @@ class Revision:
     dropped_jobs: Collection[JobKey] = frozenset()
     renumberings: Mapping[JobKey, Renumbering] = field(default_factory=dict)
     descriptions: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # new values in an instance's record
-    levels: LevelsByInstance = field(default_factory=dict)  # of instances whose records are lost
+    owners: OwnersByInstance = field(default_factory=dict)  # of instances whose records are lost
 
     def drops(self, chunk: Chunk) -> bool:
         return chunk.instance in self.dropped_instances or chunk.job in self.dropped_jobs
@@ -73,7 +73,7 @@ def _replacements(stored: Results, revision: Revision) -> Iterator[tuple[Path, P
         if all(map(revision.drops, chunks)):
             yield path, None
         elif is_old or surplus is not None or any(_changes(revision, chunk) for chunk in chunks):
-            table = read_runs(path, chunks, None, lambda: {**revision.levels, **stored.objective_levels})
+            table = read_runs(path, chunks, None, lambda: {**revision.owners, **stored.objective_owners})
             yield path, _revised_rows(table, chunks, surplus, revision)
     dropped = {*revision.dropped_instances, *stored.surplus_records}
     for path, contents in stored.instance_parts.items():

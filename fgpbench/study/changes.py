@@ -17,6 +17,7 @@ from fgpbench.store.contents import Results
 from fgpbench.store.manifest import FORMAT_VERSION, InstanceRecord, PlannedExperiment, PlannedInstance
 from fgpbench.store.parts import JobKey, read_part
 from fgpbench.store.revision import Revision
+from fgpbench.store.upgrade import read_instances
 from fgpbench.study.experiment import Experiment, Job
 from fgpbench.study.preparation import DEFAULTS
 from fgpbench.study.renumbering import UNMOVED, GridRenumbering, axis_places, vector_places
@@ -65,7 +66,7 @@ class Changes:
             dropped_jobs=dropped_jobs,
             renumberings=self._renumberings(kept_jobs),
             descriptions=self._descriptions(successors),
-            levels=self._lost_levels(successors),
+            owners=self._lost_owners(successors),
         )
 
     def _instances(self) -> tuple[dict[str, str], set[str]]:
@@ -143,28 +144,28 @@ class Changes:
 
     def _levels(self, stored_name: str, job: Job) -> Levels:
         """Those by which the job was planned. A plan that needed none may follow one that did."""
-        return job.levels or tuple(self._stored.objective_levels.get(stored_name) or ())
+        return job.levels or tuple(self._stored.objective_owners.get(stored_name) or ())
 
     def _descriptions(self, successors: dict[str, str]) -> dict[str, dict[str, Any]]:
         """The record of a problem file also says things that are no part of its content, and that may have changed."""
         sources = {source.name: source for source in self._experiment.sources if source.seed is None}
         now = {name: sources[successor].description() for name, successor in successors.items() if successor in sources}
-        if not now or self._stored.manifest.format_version < FORMAT_VERSION:
+        if not now:
             return now
         columns = list(next(iter(now.values())))
-        tables = (read_part(path, columns) for path in self._stored.instance_parts)
+        tables = (read_instances(path, columns) for path in self._stored.instance_parts)
         stored = {record["instance"]: record for table in tables for record in table.to_pylist()}
         return {name: description for name, description in now.items() if description != stored.get(name)}
 
-    def _lost_levels(self, successors: dict[str, str]) -> dict[str, list[int]]:
+    def _lost_owners(self, successors: dict[str, str]) -> dict[str, list[int]]:
         """The scores that old rows lack follow from these, even where a part of `instances/` is damaged."""
-        levels: dict[str, list[int]] = {}
+        owners: dict[str, list[int]] = {}
         if self._stored.manifest.format_version < FORMAT_VERSION:
             sources = {source.name: source for source in self._experiment.sources}
             for name in successors.keys() - self._stored.content_hashes.keys():
                 with suppress(FgpbenchError):
-                    levels[name] = sources[successors[name]].make().objective_levels.tolist()
-        return levels
+                    owners[name] = sources[successors[name]].make().objective_owners.tolist()
+        return owners
 
     def _refuse_setting(self, key: str) -> None:
         before, now = (_brief(plan.settings()[key]) for plan in (self._before, self._now))

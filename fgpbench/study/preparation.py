@@ -13,6 +13,7 @@ from fgpbench.procedure.prepare import prepare
 from fgpbench.procedure.warm_starts import WarmStarts, is_slow_to_prepare, objectives_to_optimise
 from fgpbench.solving.designs import Levels
 from fgpbench.solving.sizes import Shape
+from fgpbench.store.columns import LINEAR
 from fgpbench.store.manifest import InstanceRecord
 from fgpbench.study.sources import Source
 
@@ -137,5 +138,14 @@ def _facts_of(problem: Problem) -> dict[str, Any]:
         "variables": list(problem.variables),
         "decision_variables": [problem.variables[j] for j in problem.decision_variables.tolist()],
         "objective_names": list(problem.objectives),
-        "objective_levels": problem.objective_levels.tolist(),
+        "objective_levels": problem.objective_owners.tolist(),
+        "owner_levels": problem.hierarchy.levels.tolist(),
+        "objective_ranks": problem.ranks.tolist(),
+        "decision_owners": problem.hierarchy.decision_owners.tolist(),
+        "decision_rule": problem.decision_rule,
+        "membership_shapes": [LINEAR] * len(problem.objectives),
+        "integer_variables": [],
+        "leader_constraints": [],
+        "soft_constraints": [],
+        "soft_tolerances": [],
     }

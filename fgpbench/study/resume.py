@@ -79,6 +79,7 @@ def _planned_method(variant: Variant, folder: Path) -> PlannedMethod:
         file=_file_of(variant.code, folder),
         is_object=isinstance(variant.code, OwnObject),
         digest=variant.digest,
+        summary=variant.method.summary,
     )
 
 
@@ -175,8 +176,13 @@ def _is_finished(stored: Results, manifest: Manifest, revision: Revision) -> boo
 
 
 def _describes_alike(earlier: Manifest, manifest: Manifest, revision: Revision) -> bool:
-    """An older format is raised only for a label, which it cannot hold."""
-    if earlier.format_version < FORMAT_VERSION:
+    """Formats 1 and 2 hold few of the user's words, and are raised only for a label."""
+    if earlier.format_version < 3:
         return not any(method.label for method in manifest.experiment.methods)
-    before, now = (json.dumps(each.experiment.to_json(), default=str) for each in (earlier, manifest))
-    return before == now and not revision.descriptions
+    return _as_stated(earlier.experiment) == _as_stated(manifest.experiment) and not revision.descriptions
+
+
+def _as_stated(experiment: PlannedExperiment) -> str:
+    """Without the methods' summaries, for whose sake alone no finished folder is written to."""
+    methods = [replace(method, summary=None) for method in experiment.methods]
+    return json.dumps(replace(experiment, methods=methods).to_json(), default=str)

@@ -34,7 +34,7 @@ def assert_whole(folder, unbroken):
     assert rows["z"].to_pylist() == pytest.approx(unbroken["z"].to_pylist(), abs=1e-7)
     assert verify_results(folder, sample=0).faults == []
     manifest = json.loads((folder / "manifest.json").read_text())
-    assert (manifest["format_version"], manifest["complete"]) == (3, True)
+    assert (manifest["format_version"], manifest["complete"]) == (4, True)
     assert resume(folder).new_rows == 0
 
 

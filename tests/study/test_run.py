@@ -90,7 +90,7 @@ def test_instances_and_manifest(finished):
         again = fgpbench.generate(row["family"], int(row["seed"]), **json.loads(row["parameters"]))
         assert again.content_hash() == row["content_hash"]
     manifest = json.loads((finished / "manifest.json").read_text())
-    assert (manifest["format_version"], manifest["complete"], manifest["planned_rows"]) == (3, True, ROWS)
+    assert (manifest["format_version"], manifest["complete"], manifest["planned_rows"]) == (4, True, ROWS)
     assert manifest["attempts"][0]["phase_seconds"]["solve"] > 0
 
 
@@ -247,7 +247,7 @@ def test_verify_does_not_trust_checksums_alone(column, expected, folder):
 
 def test_a_folder_of_a_later_format_is_refused(folder):
     manifest = json.loads((folder / "out/manifest.json").read_text())
-    written(folder / "out/manifest.json", json.dumps(manifest | {"format_version": 4}))
+    written(folder / "out/manifest.json", json.dumps(manifest | {"format_version": 5}))
     with pytest.raises(fgpbench.InputError, match=r"format version is 4.*Upgrade"):
         run(folder)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["objective", "variable", "parameter", "membership", "weight"]
+Kind = Literal["objective", "variable", "parameter", "membership", "weight", "score", "level", "stage"]
 
 # In the order in which the kinds may claim a heading.
 _PREFIXES: dict[Kind, str] = {
@@ -13,6 +13,9 @@ _PREFIXES: dict[Kind, str] = {
     "parameter": "",
     "membership": "mu_",
     "weight": "weight_",
+    "score": "",
+    "level": "mu_level_",
+    "stage": "achievement_",
 }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from fgpbench.errors import InputError, listing
@@ -16,6 +17,7 @@ from fgpbench.store.arrow_arrays import array_of, numbers
 from fgpbench.store.columns import RUNS
 from fgpbench.store.contents import Results
 from fgpbench.store.manifest import PlannedInstance, PlannedMethod
+from fgpbench.store.upgrade import read_instances
 from fgpbench.store.wide.headings import Headings, Kind
 
 Names = tuple[str, ...]
@@ -25,7 +27,11 @@ _VECTORS: dict[Kind, str] = {
     "objective": "objectives",
     "membership": "memberships",
     "variable": "x",
+    "level": "mu_levels",
+    "stage": "achievement",
 }
+_YIELDING_SCORES = ["mu_soft"]  # to a user's name, which had that heading before there was such a score
+_SINGLES = [name for name in RUNS.names if name not in (*_VECTORS.values(), *_YIELDING_SCORES)]
 _RECORDS_AT_ONCE = 64  # each may name thousands of variables
 
 
@@ -76,9 +82,11 @@ class Layout:
             "objective": objectives,
             "membership": objectives,
             "variable": variables,
+            "level": _numbered(_most_levels(results), len(namings)),
+            "stage": _numbered(_most_stages(results), len(namings)),
         }
         parameters = _parameters(experiment.instances)
-        headings = Headings.chosen({**places, "parameter": parameters}, fixed=[*_SINGLES, "label"])
+        headings = Headings.chosen({**places, "parameter": parameters, "score": _YIELDING_SCORES}, [*_SINGLES, "label"])
 
         def stored(*columns: str) -> dict[str, Source]:
             return {column: Stored(column) for column in columns}
@@ -93,6 +101,8 @@ class Layout:
         sources |= stored(*(axis.name for axis in AXES), "status")
         sources |= entries("objective") | entries("membership") | entries("variable")
         sources |= stored(*_SINGLES)  # those that have a place keep it
+        sources |= {heading: Stored(score) for score, heading in headings.by_kind["score"].items()}
+        sources |= entries("level") | entries("stage")
         return cls(sources=sources, namings=numbers_of_namings, notes=headings.notes)
 
     def narrowed(self, headings: Sequence[str]) -> "Layout":
@@ -104,9 +114,6 @@ class Layout:
     @property
     def schema(self) -> pa.Schema:
         return pa.schema({heading: _type_of(source) for heading, source in self.sources.items()})
-
-
-_SINGLES = [name for name in RUNS.names if name not in _VECTORS.values()]
 
 
 def _type_of(source: Source) -> pa.DataType:
@@ -151,6 +158,21 @@ def _places(lists: Sequence[Names]) -> dict[str, Indices]:
                 places[name] = np.full(len(lists), -1, np.int32)
             places[name][number] = place
     return places
+
+
+def _numbered(count: int, naming_count: int) -> dict[str, Indices]:
+    """Levels and stages are named by their numbers from 1, and have the same place under every naming."""
+    return {str(place + 1): np.full(naming_count, place, np.int32) for place in range(count)}
+
+
+def _most_levels(results: Results) -> int:
+    tables = (read_instances(path, ["owner_levels"]) for path in results.instance_parts)
+    return max((pc.max(pc.list_flatten(table["owner_levels"])).as_py() or 0 for table in tables), default=0)
+
+
+def _most_stages(results: Results) -> int:
+    tables = (results.read_runs(path, ["achievement"]) for path in results.run_parts)
+    return max((pc.max(pc.list_value_length(table["achievement"])).as_py() or 0 for table in tables), default=0)
 
 
 def _parameters(instances: Sequence[PlannedInstance]) -> dict[str, pa.Array]:
