@@ -1,6 +1,6 @@
 """The names that a file's expressions use, and where, so that later checks can point at the place."""
 
-from collections.abc import Callable, Collection, Container
+from collections.abc import Callable, Collection, Container, Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
@@ -86,12 +86,8 @@ class Vocabulary:
     def refuse_hidden_names(self, variables: Collection[str]) -> None:
         """Refuse what has a second reading, now that the variables are known: 2e1 as 2 e1, or a[x] as a * x."""
         parameters = self.parameters.values
-        stems = {name.partition("[")[0] for name in variables if "[" in name} if self.hidden_names else ()
         for name, mention in self.hidden_names.items():
-            stem, _, index = name.partition("[")
-            if index and (name in variables or (stem in stems and " " not in index)):  # a[M6/20], beside a[M8]
-                raise _name_or_multiple(mention, stem)
-            if not index and (name in variables or name in parameters):
+            if "[" not in name and (name in variables or name in parameters):
                 kind = "parameter" if name in parameters else "variable"
                 raise mention.error(
                     f"ambiguous: a number with an exponent, or a multiple of the {kind} {name}? "
@@ -109,6 +105,19 @@ class Vocabulary:
                         raise _name_or_multiple(mention, stem)
                     if is_algebra(label, parameters):  # as in x[y + 1], or after a misspelt parameter
                         raise mention.error(syntax_errors.CALL)
+
+    def products_like_names(self, variables: Collection[str]) -> list[str]:
+        """What was read as a parameter times a sum, but looks like one of the variables: a[M6/20], beside a[M8]."""
+        products = [name for name in self.hidden_names if "[" in name]
+        stems = {name.partition("[")[0] for name in variables if "[" in name} if products else ()
+        return [name for name in products if name.partition("[")[0] in stems]
+
+    def refuse_products(self, products: Iterable[str], refused: Collection[str]) -> None:
+        """Where a name is to be refused because of such a product, that product is the likely fault."""
+        for name in products:
+            stem, _, index = name[:-1].partition("[")
+            if any(word in refused for word in [name, *names_in(index)]):
+                raise _name_or_multiple(self.hidden_names[name], stem)
 
 
 def _name_or_multiple(mention: Mention, stem: str) -> InputError:

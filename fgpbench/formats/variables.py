@@ -49,9 +49,11 @@ def assign_variables(
     uncontrolled = _uncontrolled(vocabulary, taken, confirmed, someone_takes_the_rest=omitted is not None)
     unconstrained = [name for name in unlisted if name not in constrained and name not in boxed]
     used_once = [name for name in unlisted if not vocabulary.mentions[name].elsewhere]
+    unused = [name for name in listed if name not in used]
+    products = vocabulary.products_like_names(candidates)
+    vocabulary.refuse_products(products, {*uncontrolled, *unconstrained, *(() if omitted is None else unused)})
     _refuse_typos(uncontrolled, unconstrained, used_once, vocabulary, used, taken)
 
-    unused = [name for name in listed if name not in used]
     if unused and omitted is not None:
         owner = next(owner for owner, names in enumerate(owned) if unused[0] in names)
         raise InputError(f"controls of {maker_names[owner]}: {unknown('variable', unused[0], used)}")
@@ -64,7 +66,7 @@ def assign_variables(
             )
     if not any(owned):
         raise InputError("the problem has no variable. Use one in an objective")
-    return owned, _notes(unused, used_once)
+    return owned, _notes(products, unused, used_once)
 
 
 def owner_taking_the_rest(controls: Sequence[object], maker_names: Sequence[str]) -> int | None:
@@ -104,8 +106,13 @@ def _refuse_typos(
         raise vocabulary.mentions[name].error(cause)
 
 
-def _notes(unused: Sequence[str], used_once: Sequence[str]) -> list[str]:
+def _notes(products: Sequence[str], unused: Sequence[str], used_once: Sequence[str]) -> list[str]:
     notes = []
+    if products:
+        notes.append(
+            f"Read as a parameter times what is in the brackets, not as one indexed name: {listing(products)}. "
+            "If it is a name, put it in backquotes. If it is a product, put * before the bracket."
+        )
     if unused:
         notes.append(f"No constraint or objective uses {listing(unused)}.")
     if used_once:

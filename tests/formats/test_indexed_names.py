@@ -102,10 +102,35 @@ def test_a_parameter_before_algebra_in_square_brackets_multiplies_it(load, small
         ("x[*]", "before a bracket"),
         ("x[:]", "before a bracket"),
         ("a[x + 0,5 y]", "one indexed name, or a multiple of the parameter a"),
-        ("a[M6/20] + a[M8]", "one indexed name, or a multiple of the parameter a"),
     ],
 )
 def test_an_index_that_may_be_algebra_is_refused(refusal, small, pointed_at, typed, cause):
     message = refusal(small(f"{typed} <= a", controls=["*"], rest="[parameters]\na = 2"))
     assert cause in message
     assert pointed_at(message) == f"{typed} <= a"
+
+
+@pytest.mark.parametrize(
+    ("typed", "spelt_out"),
+    [
+        ("a[x+1] + a[1]", "a * (x + 1) + a[1]"),
+        ("a[M6/20] + a[M8]", "a * M6 / 20 + a[M8]"),
+        ("a[x+1] + `a[x+1]`", "a * (x + 1) + `a[x+1]`"),
+    ],
+)
+def test_a_product_that_looks_like_a_variable_is_kept_with_a_note(load, small, typed, spelt_out):
+    noted, plain = (
+        load(small(f"{text} + y <= 9", objective=f"{text} + y", controls=["*"], rest="[parameters]\na = 2"))
+        for text in (typed, spelt_out)
+    )
+    assert (noted.content_hash(), plain.notes) == (plain.content_hash(), ())
+    assert f"not as one indexed name: {typed.split()[0]}. If it is a name, put it in backquotes" in noted.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("controls", "follower"), [(["a[*]"], ""), (["a[M6/20]", "a[M8]"], '[follower]\nobjectives = { max = "a[M8]" }')]
+)
+def test_such_a_product_is_blamed_where_the_file_fails_with_it(refusal, small, pointed_at, controls, follower):
+    text = small("a[M6/20] + a[M8] <= a", objective="a[M8]", controls=controls, rest=f"{follower}\n[parameters]\na = 2")
+    assert "one indexed name, or a multiple of the parameter a" in refusal(text)
+    assert pointed_at(refusal(text)) == "a[M6/20] + a[M8] <= a"
