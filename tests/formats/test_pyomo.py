@@ -237,3 +237,35 @@ def test_indices_that_print_alike_are_refused():
     m.o = pyo.Objective(expr=sum(m.v.values()))
     with pytest.raises(InputError, match="used twice"):
         from_pyomo(m, leader=(None, [m.o]))
+
+
+def test_levels_ranks_and_the_decision_goals_of_a_follower(m, load):
+    typed = (
+        TYPED.partition("[follower]")[0]
+        + """
+        [[follower]]
+        controls = ["area[South,wheat]", "area[South,sugar beet]"]
+        objectives = { name = "cost[1]", min = "`mill.flour`", rank = 1 }
+        decision = { area[South,wheat] = 3 }
+        tolerance = { area[South,wheat] = 2 }
+        window = { "area[South,sugar beet]" = [1, 4] }
+        [[follower]]
+        level = 3
+        objectives = { name = "cost[2]", min = "2 `mill.flour`" }
+    """
+    )
+    followers = [
+        DecisionMaker([m.area["South", :]], [Objective("cost[1]", m.cost[1], rank=1)]),
+        {"controls": m.mill, "objectives": m.cost[2], "level": 3},
+    ]
+    arguments = {
+        "followers": followers,
+        "decision": pyo.ComponentMap([(m.area["South", "wheat"], 3)]),
+        "window": {"area[South,sugar beet]": [1, 4]},
+        "decisions": "sequential",
+    }
+    problem = farm(m, tolerance={"area[North,*]": 2, "area[South,wheat]": 2, "area[North,wheat]": [1, 3]}, **arguments)
+    assert (problem.owner_levels.tolist(), problem.ranks.tolist()) == ([1, 2, 3], [1, 1, 3])
+    assert problem.content_hash() == load('decisions = "sequential"' + typed).content_hash()
+    with pytest.raises(InputError, match=r"tolerance of mill\.flour: it belongs to follower 2, at the last level"):
+        farm(m, tolerance={"mill.flour": 1}, **arguments)

@@ -190,3 +190,18 @@ def test_weights_and_points_are_matched_in_the_same_way():
     np.testing.assert_array_equal(table, [[3, 1, 5], [4, 1, 6]])
     with pytest.raises(InputError, match="at: no value for a"):
         by_label("at", {"b": 2}, ["a", "b"], "variable")
+
+
+def test_levels_and_ranks_may_come_from_a_table():
+    table = pd.DataFrame({"level": [1, 3, 2], "rank": [2.0, 1.0, 2.0]}, index=NAMES)
+    leader, *followers = (
+        DecisionMaker([name], [Objective(f"{name} use", {name: 1}, rank=row["rank"])], level=row["level"])
+        for name, row in table.iterrows()
+    )
+    tolerance = pd.DataFrame({"above": [4, 5], "below": [3, 10]}, index=["labour", "steel"])
+    problem = plant(
+        leader=leader, followers=followers, decision=pd.Series({"labour": 7}), tolerance=tolerance, window=None
+    )
+    assert (problem.owner_levels.tolist(), problem.ranks.tolist()) == ([1, 3, 2], [2, 1, 2])
+    np.testing.assert_array_equal(problem.stated_decision, [nan, 7])
+    assert problem.stated_tolerances.tolist() == [[10, 5], [3, 4]]

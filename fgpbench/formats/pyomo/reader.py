@@ -8,6 +8,7 @@ from fgpbench.errors import InputError
 from fgpbench.formats.assemble import assemble
 from fgpbench.model.problem import Problem
 from fgpbench.model.problem.arguments import wrong_type
+from fgpbench.model.problem.definition import DecisionRule
 from fgpbench.model.weighting import Weighting
 
 
@@ -22,6 +23,7 @@ def from_pyomo(
     window: Any = None,
     weighting: Weighting | None = None,
     limits: Literal["payoff", "range"] = "payoff",
+    decisions: DecisionRule = "independent",
     relax_integers: bool = False,
 ) -> Problem:
     """Make a problem of a linear Pyomo model, whose objectives may be ratios. It needs the extra `pyomo`.
@@ -34,14 +36,15 @@ def from_pyomo(
         leader: A `DecisionMaker`, a dict of its arguments, or the pair (controls, objectives). Controls are Vars,
             their members or slices, blocks, names or patterns; one decision maker may give None, and take the rest.
             Objectives are Pyomo's, active or not, or their names, or `fgpbench.Objective`s, whose numerator and
-            denominator may then be Pyomo expressions.
-        followers: The same, for each follower.
+            denominator may then be Pyomo expressions, and which may state a goal, a limit and a rank.
+        followers: The same, for each follower. One below level 2 states its `level`.
         name: The problem's name in results. The default is the model's.
         decision: As for `Problem`, by Var, name or pattern, or as a `ComponentMap`. So are the next two.
-        tolerance: How far each of the leader's variables may move.
+        tolerance: How far any variable above the last level may move.
         window: The range of any of them, in place of its tolerance.
         weighting: As for `Problem`.
         limits: As for `Problem`.
+        decisions: As for `Problem`.
         relax_integers: Whether to treat integer variables as continuous, with a note.
 
     Returns:
@@ -64,7 +67,7 @@ def from_pyomo(
     from fgpbench.formats.pyomo.conversion import describe
 
     goals = {"decision": decision, "tolerance": tolerance, "window": window}
-    arguments = {"name": name, "weighting": weighting, "limits": limits, **goals}
+    arguments = {"name": name, "weighting": weighting, "limits": limits, "decisions": decisions, **goals}
     return assemble(describe(model, leader, followers, arguments, relax_integers))
 
 
