@@ -12,7 +12,7 @@ from fgpbench.model.region import Region, SparseRows
 from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS, exact_product
-from .levels import bilevel_problem, numbered
+from .decision_makers import multilevel_problem, numbered
 from .objectives import benchmark_objectives
 from .options import ConstraintCountOptions, check_size
 
@@ -41,7 +41,7 @@ def build(options: DenseOptions, stream: RandomStream) -> Problem:
         lower=np.zeros(columns),
         upper=np.full(columns, 4.0),
     )
-    return bilevel_problem(options, numbered("x", columns), benchmark_objectives(options, stream, columns), region)
+    return multilevel_problem(options, numbered("x", columns), benchmark_objectives(options, stream, columns), region)
 
 
 FAMILY = Family(summary="Full <= and >= rows of mixed sign, inside a box", build=build, options=DenseOptions)

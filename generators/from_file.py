@@ -16,7 +16,7 @@ from fgpbench.model.stream import RandomStream, rounded
 from .arithmetic import DECIMALS
 from .bounding import bounded, range_on
 from .coarse import leading_exponent, to_exponent
-from .levels import bilevel_problem
+from .decision_makers import multilevel_problem
 from .objectives import AffineRows, preferences, ratio_objectives
 from .options import SharedOptions
 
@@ -32,7 +32,7 @@ def build(options: FromFileOptions, stream: RandomStream) -> Problem:
     with located(options.file):
         options.check_variables(len(file.variables))
         region, changes = bounded(file.region)
-        return bilevel_problem(
+        return multilevel_problem(
             options,
             file.variables,
             _objectives(options, stream, region),

@@ -11,7 +11,7 @@ from fgpbench.model.problem import Objective
 from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS, mean_row
-from .levels import numbered
+from .decision_makers import numbered
 from .options import SharedOptions
 
 
@@ -26,22 +26,22 @@ def preferences(options: SharedOptions, stream: RandomStream, variables: int) ->
     """One row an objective, U(-1, 1), then shifted so that each follower's mean row has correlation -conflict with
     the leader's. The variance stays as it was.
 
-    Levels are opposed as wholes. Opposing objectives in pairs would not lower the max-min value: a pair's limits
-    widen to the whole range, and the midpoint gives both a membership of 1/2.
+    Decision makers are opposed as wholes. Opposing objectives in pairs would not lower the max-min value: a pair's
+    limits widen to the whole range, and the midpoint gives both a membership of 1/2.
     """
     rows = stream.substream("preferences").uniform(-1, 1, (options.objective_count, variables))
-    if options.conflict and options.followers:
+    if options.conflict and options.follower_count:
         leader, followers = np.split(rows, [options.leader_objectives])
         pull = -options.conflict * math.sqrt(options.leader_objectives / options.follower_objectives) * mean_row(leader)
         kept = math.sqrt(1 - options.conflict * options.conflict)
-        for follower in np.split(followers, options.followers):
+        for follower in np.split(followers, options.follower_count):
             follower += pull - (1 - kept) * mean_row(follower)
     return rows
 
 
 def objective_names(options: SharedOptions, leader: str, follower: str) -> list[str]:
     """A stem and a number for each objective. Each stem counts from 1."""
-    follower_count = options.followers * options.follower_objectives
+    follower_count = options.follower_count * options.follower_objectives
     return numbered(leader, options.leader_objectives) + numbered(follower, follower_count)
 
 

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from fgpbench.errors import InputError
 from fgpbench.model.options import Options
+from fgpbench.model.problem.definition import DecisionRule
 
 MAX_VARIABLES = 1_000_000
 MAX_COEFFICIENTS = 10_000_000  # in the matrix, and again in the numerators: about 1 GB while an instance is built
@@ -14,7 +15,9 @@ MAX_COEFFICIENTS = 10_000_000  # in the matrix, and again in the numerators: abo
 class SharedOptions(Options):
     """Who decides what, and how their objectives relate."""
 
-    followers: int = Field(1, ge=0, le=100, description="Number of followers; 0 makes a one-level problem")
+    # Either of the first two, given alone, overrules the other's default: read `level_count` and `follower_count`.
+    levels: int = Field(2, ge=1, le=100, description="Number of levels; given alone, each has one decision maker")
+    followers: int = Field(1, ge=0, le=100, description="Number of followers on all levels; 0 makes one level")
     leader_objectives: int = Field(3, ge=1, le=100, description="Number of the leader's objectives")
     follower_objectives: int = Field(3, ge=1, le=100, description="Number of objectives of each follower")
     leader_share: float = Field(0.25, gt=0, lt=1, description="The leader's share of the variables")
@@ -24,30 +27,48 @@ class SharedOptions(Options):
         1, ge=0, le=100, description="Factor on the denominators' coefficients; 0 makes them constant"
     )
     tolerance: float | None = Field(
-        None, ge=0, le=1e9, description="Base tolerance of each leader's variable; unset: from the payoff table"
+        None, ge=0, le=1e9, description="Base tolerance of each decision variable; unset: from the payoff table"
     )
+    decisions: DecisionRule = Field("independent", description="Rule for default decisions, or else sequential")
+
+    @property
+    def level_count(self) -> int:
+        return self.levels if self.followers else 1
+
+    @property
+    def follower_count(self) -> int:
+        return self.followers if "followers" in self.model_fields_set else self.levels - 1
 
     @property
     def objective_counts(self) -> list[int]:
-        """How many objectives each level has, the leader first."""
-        return [self.leader_objectives] + [self.follower_objectives] * self.followers
+        """How many objectives each decision maker has, the leader first."""
+        return [self.leader_objectives] + [self.follower_objectives] * self.follower_count
 
     @property
     def objective_count(self) -> int:
         return sum(self.objective_counts)
 
     @model_validator(mode="after")
-    def _tolerance_needs_a_follower(self) -> Self:
-        if self.tolerance is not None and not self.followers:
-            raise InputError("tolerance: with followers = 0 there are no decision goals. Leave it out")
+    def _levels_fit(self) -> Self:
+        if {"levels", "followers"} <= self.model_fields_set:
+            if self.levels == 1 and self.followers:
+                raise InputError(f"levels = 1 is the leader alone, but followers = {self.followers}. Leave one out")
+            if self.followers < self.levels - 1:
+                raise InputError(
+                    f"levels = {self.levels} needs a follower on each level below the leader, but followers = "
+                    f"{self.followers}. Give followers = {self.levels - 1} or more, or leave it out"
+                )
+        if self.tolerance is not None and not self.follower_count:
+            raise InputError("tolerance: with no follower there are no decision goals. Leave it out")
         return self
 
     def check_variables(self, variables: int) -> None:
-        """Refuse a number of variables that these levels cannot share, or that memory cannot hold."""
-        if variables <= self.followers:
+        """Refuse a number of variables that the decision makers cannot share, or that memory cannot hold."""
+        if variables <= self.follower_count:
+            option = "followers" if "followers" in self.model_fields_set else "levels"
             raise InputError(
-                f"followers = {self.followers} needs at least {self.followers + 1} variables, one for each decision "
-                f"maker, and there are {variables}. Lower followers"
+                f"{option} = {getattr(self, option)} needs at least {self.follower_count + 1} variables, one for each "
+                f"decision maker, and there are {variables}. Lower {option}"
             )
         check_size(self.objective_count * variables, "objectives", "variables or the number of objectives")
 

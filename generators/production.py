@@ -12,7 +12,7 @@ from fgpbench.model.region import Region, SparseRows
 from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS, exact_product, scattered_matrix
-from .levels import bilevel_problem, numbered
+from .decision_makers import multilevel_problem, numbered
 from .objectives import AffineRows, objective_names, preferences, ratio_objectives
 from .options import MAX_VARIABLES, SizedOptions, check_size
 
@@ -58,7 +58,7 @@ def build(options: ProductionOptions, stream: RandomStream) -> Problem:
         lower=np.zeros(products),
         upper=rounded(plan * stream.substream("demand").uniform(1.5, 3, products), 1),
     )
-    return bilevel_problem(
+    return multilevel_problem(
         options,
         numbered("product", products),
         _objectives(options, stream, cost, hours, planned_cost=planned_cost, planned_hours=planned_hours),

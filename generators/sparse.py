@@ -13,7 +13,7 @@ from fgpbench.model.region import Region
 from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS, exact_product, scattered_matrix
-from .levels import bilevel_problem, numbered
+from .decision_makers import multilevel_problem, numbered
 from .objectives import benchmark_objectives
 from .options import MAX_VARIABLES, ConstraintCountOptions, check_size
 
@@ -53,7 +53,7 @@ def build(options: SparseOptions, stream: RandomStream) -> Problem:
         upper=np.full(options.variables, np.inf),
     )
     objectives = benchmark_objectives(options, stream, options.variables)
-    return bilevel_problem(options, numbered("x", options.variables), objectives, region)
+    return multilevel_problem(options, numbered("x", options.variables), objectives, region)
 
 
 FAMILY = Family(

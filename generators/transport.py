@@ -13,7 +13,7 @@ from fgpbench.model.region import Region, SparseRows
 from fgpbench.model.stream import RandomStream, rounded
 
 from .arithmetic import DECIMALS, exact_product
-from .levels import bilevel_problem, numbered
+from .decision_makers import multilevel_problem, numbered
 from .objectives import AffineRows, objective_names, preferences, ratio_objectives
 from .options import MAX_VARIABLES, SizedOptions
 
@@ -55,7 +55,7 @@ def build(options: TransportOptions, stream: RandomStream) -> Problem:
     demand = _LOAD * stream.substream("demand").integers(1, 3, markets)
     serves = depot == (markets - 1 - market) % depots  # the last market falls to the first depot, which reaches it
     totals = exact_product(matrix, np.where(serves, demand[market], 0.0))
-    return bilevel_problem(
+    return multilevel_problem(
         options,
         [f"ship{i + 1}_{j + 1}" for i, j in zip(depot.tolist(), market.tolist(), strict=True)],
         _objectives(options, stream, shipped=int(demand.sum())),

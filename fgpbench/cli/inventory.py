@@ -24,10 +24,10 @@ def show() -> None:
     print()
     problems = {name: catalog_problem(name) for name in catalog()}
     sizes = (
-        [name, len(p.variables), len(p.constraints), len(p.objectives), p.follower_count]
+        [name, len(p.variables), len(p.constraints), len(p.objectives), p.hierarchy.depth, p.follower_count]
         for name, p in problems.items()
     )
-    print_table(["Catalogue", "variables", "constraints", "objectives", "followers"], sizes)
+    print_table(["Catalogue", "variables", "constraints", "objectives", "levels", "followers"], sizes)
 
 
 def _entries(names: list[str], load: Callable[[str], Any]) -> Iterator[list[str]]:

@@ -44,11 +44,11 @@ def test_a_larger_linear_share_makes_more_of_the_same_objectives_linear(make):
         before = linear
 
 
-def test_levels_change_neither_the_region_nor_the_leaders_objectives(make):
+def test_followers_change_neither_the_region_nor_the_leaders_objectives(make):
     plain = make()
     changed = make(followers=2, follower_objectives=1, leader_share=0.5)
     assert same_region(plain.region, changed.region) and np.array_equal(plain.numerators[:3], changed.numerators[:3])
-    assert changed.objective_levels.tolist() == [0, 0, 0, 1, 2]
+    assert changed.objective_owners.tolist() == [0, 0, 0, 1, 2]
 
 
 @pytest.mark.parametrize(
@@ -63,11 +63,35 @@ def test_levels_change_neither_the_region_nor_the_leaders_objectives(make):
     ],
 )
 def test_split_of_variables(options, sizes):
-    assert np.bincount(generate("sparse", **options).variable_levels).tolist() == sizes
+    assert np.bincount(generate("sparse", **options).variable_owners).tolist() == sizes
+
+
+@pytest.mark.parametrize(
+    ("options", "levels"),
+    [
+        ({"followers": 2}, [1, 2, 2]),
+        ({"levels": 1}, [1]),
+        ({"levels": 1, "followers": 0}, [1]),
+        ({"levels": 2}, [1, 2]),
+        ({"levels": 4}, [1, 2, 3, 4]),
+        ({"levels": 3, "followers": 4}, [1, 2, 2, 3, 3]),
+        ({"levels": 4, "followers": 5}, [1, 2, 3, 3, 4, 4]),
+    ],
+)
+def test_followers_fill_the_levels(options, levels):
+    assert generate("sparse", **options).owner_levels.tolist() == levels
+
+
+def test_levels_change_only_who_is_below_whom(make):
+    flat = make(followers=2, conflict=0.5)
+    deep = make(levels=3, conflict=0.5, tolerance=2, decisions="sequential")
+    assert same_region(flat.region, deep.region) and np.array_equal(flat.numerators, deep.numerators)
+    assert np.array_equal(flat.variable_owners, deep.variable_owners) and deep.decision_rule == "sequential"
+    assert deep.stated_tolerances.tolist() == [[2, 2]] * np.count_nonzero(deep.variable_owners < 2)
 
 
 @pytest.mark.parametrize("conflict", [-1, -0.5, 0, 0.3, 1])
-def test_conflict_is_minus_the_correlation_between_levels(conflict):
+def test_conflict_is_minus_the_correlation_between_leader_and_follower(conflict):
     options = SharedOptions(conflict=conflict, leader_objectives=2, follower_objectives=3, followers=2)
     rows = preferences(options, RandomStream(0), 20_000)
     for follower in (rows[2:5], rows[5:]):
@@ -85,6 +109,13 @@ def test_conflict_is_minus_the_correlation_between_levels(conflict):
         ("sparse", {"conflict": float("nan")}, "conflict: "),
         ("sparse", {"variables": 3, "followers": 3}, "at least 4 variables"),
         ("sparse", {"followers": 0, "tolerance": 1}, "no decision goals"),
+        ("sparse", {"levels": 1, "tolerance": 1}, "no decision goals"),
+        ("sparse", {"levels": 0}, "levels: should be greater"),
+        ("sparse", {"levels": 1, "followers": 1}, "levels = 1 is the leader alone"),
+        ("sparse", {"levels": 2, "followers": 0}, "Give followers = 1 or more"),
+        ("sparse", {"levels": 4, "followers": 2}, "Give followers = 3 or more"),
+        ("sparse", {"levels": 4, "variables": 3}, "levels = 4 needs at least 4 variables"),
+        ("sparse", {"decisions": "joint"}, "decisions: should be 'independent' or 'sequential'"),
         ("sparse", {"density": 0.1, "column_entries": 5}, "Give one of them"),
         ("sparse", {"variables": 100_000, "density": 0.5}, "matrix would have 3,750,000,000"),
         ("sparse", {"variables": 10**6, "followers": 100}, "objectives would have"),

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from fgpbench import FgpbenchError, generate
+from fgpbench import DecisionMaker, Family, FgpbenchError, Objective, Options, Problem, generate
 from fgpbench.plugins import registry
 from fgpbench.plugins.families import family_names
 from tests.generators.checks import assert_sound
@@ -35,6 +35,22 @@ def test_the_manuals_example_works(install):
     assert problem.content_hash() == hashes[0] != hashes[1]
     with pytest.raises(FgpbenchError, match="family knapsack: fill: should be less than or equal to 1"):
         generate("knapsack", fill=2)
+
+
+def test_a_family_may_have_levels_and_ranks_of_its_own():
+    class Chain(Options):
+        levels: int = 2
+
+    def chain(options, stream):
+        leader, *followers = (
+            DecisionMaker([k], [Objective(f"f{k}", stream.uniform(1, 2, options.levels), rank=1)], level=k + 1)
+            for k in range(options.levels)
+        )
+        return Problem(matrix=[[1] * options.levels], row_upper=1, leader=leader, followers=followers)
+
+    problem = generate(Family("", chain, Chain), levels=3)
+    assert problem.name == "chain(levels=3,seed=0)"
+    assert (problem.owner_levels.tolist(), problem.ranks.tolist()) == ([1, 2, 3], [1, 1, 1])
 
 
 @pytest.mark.parametrize(
