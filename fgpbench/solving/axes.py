@@ -1,7 +1,7 @@
 """The axes of a sweep, as users give them: priority vectors, and the values of every other axis."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from fgpbench.errors import InputError, located
 from fgpbench.model.arrays import Floats
+from fgpbench.model.labels import is_integer, is_series, label_name
 from fgpbench.model.options import Options
 from fgpbench.model.scenarios import AXES, Axis
 
@@ -41,23 +42,47 @@ class ValueRange(Options):
         return np.asarray((np.geomspace if self.log else np.linspace)(self.start, self.stop, self.count))
 
 
-def checked_axes(given: Mapping[str, Any]) -> dict[str, Floats]:
+def checked_axes(given: Mapping[str, Any], names: Collection[str] = ()) -> dict[str, Floats]:
     """The values of every axis, by its name, from what is given under its key."""
-    return {axis.name: checked_values(axis, given.get(axis.key, axis.default)) for axis in AXES}
+    return {axis.name: checked_values(axis, given.get(axis.key, axis.default), names) for axis in AXES}
 
 
-def checked_values(axis: Axis, given: Any) -> Floats:
-    """From one number, a list, or a table with `start`, `stop` and `count`."""
+def checked_values(axis: Axis, given: Any, names: Collection[str] = ()) -> Floats:
+    """From one number, a list, or a table with `start`, `stop` and `count`.
+
+    A Series is a list, unless it is labelled by `names`: those of the problem's variables and objectives.
+    """
     with located(axis.key):
-        if isinstance(given, Mapping):
-            if given and not given.keys() & ValueRange.model_fields.keys():
-                raise by_name_error(axis, str(next(iter(given))))
-            given = ValueRange.read(given).values()
-        values = _numbers(given, "a number, a list of numbers, or { start = 0.5, stop = 2, count = 10 }", 1)
-        if len(bad := values[~((values >= axis.least) & (values <= axis.most))]):
-            sign = "above 0, " if axis.least > 0 else ""
-            raise InputError(f"a {axis.noun} must be {sign}from {axis.least:g} to {axis.most:g}, not {bad[0]:g}")
-        return values
+        _refuse_labels(axis, given, lambda label: label_name(label) in names)
+        return _values(axis, given, "a number, a list of numbers, or { start = 0.5, stop = 2, count = 10 }")
+
+
+def checked_value(axis: Axis, given: Any) -> float:
+    """For one scenario, whose arguments are named in the singular."""
+    with located(axis.name):
+        _refuse_labels(axis, given, lambda label: not is_integer(label))
+        values = _values(axis, given, "one number")
+        if len(values) > 1:
+            raise InputError("give one number; `sweep` takes several")
+        return float(values[0])
+
+
+def _refuse_labels(axis: Axis, given: Any, is_a_name: Callable[[Any], bool]) -> None:
+    for label in given.index if is_series(given) else ():
+        if is_a_name(label):
+            raise by_name_error(axis, label_name(label))
+
+
+def _values(axis: Axis, given: Any, wanted: str) -> Floats:
+    if isinstance(given, Mapping):
+        if given and not given.keys() & ValueRange.model_fields.keys():
+            raise by_name_error(axis, str(next(iter(given))))
+        given = ValueRange.read(given).values()
+    values = _numbers(given, wanted, 1)
+    if len(bad := values[~((values >= axis.least) & (values <= axis.most))]):
+        sign = "above 0, " if axis.least > 0 else ""
+        raise InputError(f"a {axis.noun} must be {sign}from {axis.least:g} to {axis.most:g}, not {bad[0]:g}")
+    return values
 
 
 def by_name_error(axis: Axis, name: str) -> InputError:

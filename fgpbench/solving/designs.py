@@ -17,7 +17,7 @@ from fgpbench.model.arrays import Floats
 from fgpbench.model.options import Options
 from fgpbench.solving.axes import checked_weights
 
-Levels = tuple[int, ...]  # of each objective: 0 for the leader's
+Owners = tuple[int, ...]  # of each objective: 0 for the leader's
 Draws = NDArray[Any]
 
 _TABLE_BITS = 16
@@ -41,28 +41,28 @@ class Design(Options):
 
     @property
     def depends_on_objectives(self) -> bool:
-        """Whether `size` needs the levels."""
+        """Whether `size` needs the owners."""
         return any(member.is_sized_by_objectives for member in self.members)
 
-    def size(self, levels: Levels) -> int:
+    def size(self, owners: Owners) -> int:
         return 1
 
-    def stretches(self, levels: Levels, start: int, stop: int) -> Iterator[tuple["Design", int, int]]:
+    def stretches(self, owners: Owners, start: int, stop: int) -> Iterator[tuple["Design", int, int]]:
         """Its vectors from `start` up to `stop`, as a stretch of each member in turn."""
         for member in self.members:
-            size = member.size(levels)
+            size = member.size(owners)
             if max(start, 0) < min(stop, size):
                 yield member, max(start, 0), min(stop, size)
             start -= size
             stop -= size
 
-    def vectors(self, levels: Levels, seed: int, start: int, stop: int) -> Floats:
-        stretches = self.stretches(levels, start, stop)
-        return np.concatenate([member.vectors_of(member.draws(levels, seed, *ends)) for member, *ends in stretches])
+    def vectors(self, owners: Owners, seed: int, start: int, stop: int) -> Floats:
+        stretches = self.stretches(owners, start, stop)
+        return np.concatenate([member.vectors_of(member.draws(owners, seed, *ends)) for member, *ends in stretches])
 
-    def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
+    def draws(self, owners: Owners, seed: int, start: int, stop: int) -> Draws:
         """One line for each vector."""
-        return np.ones((stop - start, len(levels)))
+        return np.ones((stop - start, len(owners)))
 
     def vectors_of(self, draws: Draws) -> Floats:
         return _with_mean_one(draws)
@@ -78,11 +78,11 @@ class Dirichlet(Design):
     count: int = Field(ge=1)
     draw_bits: ClassVar[int] = 52
 
-    def size(self, levels: Levels) -> int:
+    def size(self, owners: Owners) -> int:
         return self.count
 
-    def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
-        bits = _bits(seed, len(levels)).advance(start * len(levels)).random_raw((stop - start, len(levels)))
+    def draws(self, owners: Owners, seed: int, start: int, stop: int) -> Draws:
+        bits = _bits(seed, len(owners)).advance(start * len(owners)).random_raw((stop - start, len(owners)))
         return np.asarray(bits >> np.uint64(64 - self.draw_bits))
 
     def vectors_of(self, draws: Draws) -> Floats:
@@ -101,15 +101,15 @@ class Sobol(Dirichlet):
     count: int = Field(ge=1, le=2**30)
     draw_bits = 30
 
-    def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
+    def draws(self, owners: Owners, seed: int, start: int, stop: int) -> Draws:
         from scipy.stats import qmc
 
-        sequence = qmc.Sobol(len(levels), scramble=False, bits=self.draw_bits)
+        sequence = qmc.Sobol(len(owners), scramble=False, bits=self.draw_bits)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The balance properties")
             points = (sequence.fast_forward(start) if start else sequence).random(stop - start)
         digits = (points * 2**self.draw_bits).astype(np.uint64)
-        shift = _bits(seed, len(levels)).random_raw(len(levels)) >> np.uint64(64 - self.draw_bits)
+        shift = _bits(seed, len(owners)).random_raw(len(owners)) >> np.uint64(64 - self.draw_bits)
         return np.asarray(digits ^ shift)
 
 
@@ -119,12 +119,12 @@ class Lattice(Design):
     is_sized_by_objectives = True
     divisions: int = Field(ge=1, le=10**7)
 
-    def size(self, levels: Levels) -> int:
-        return math.comb(self.divisions + len(levels) - 1, len(levels) - 1)
+    def size(self, owners: Owners) -> int:
+        return math.comb(self.divisions + len(owners) - 1, len(owners) - 1)
 
-    def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
-        slots = self.divisions + len(levels) - 1
-        count = len(levels) - 1
+    def draws(self, owners: Owners, seed: int, start: int, stop: int) -> Draws:
+        slots = self.divisions + len(owners) - 1
+        count = len(owners) - 1
         bars = np.fromiter(chain.from_iterable(islice(combinations(range(slots), count), start, stop)), float)
         return np.asarray(np.diff(bars.reshape(stop - start, count), prepend=-1.0, append=slots) - 1)
 
@@ -136,11 +136,11 @@ class OneAtATime(Design):
     factors: tuple[Annotated[float, Field(gt=0, le=1e9)], ...] = Field(min_length=1)
     _single = field_validator("factors", mode="before")(as_list)
 
-    def size(self, levels: Levels) -> int:
-        return len(levels) * len(self.factors)
+    def size(self, owners: Owners) -> int:
+        return len(owners) * len(self.factors)
 
-    def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
-        raw = np.ones((stop - start, len(levels)))
+    def draws(self, owners: Owners, seed: int, start: int, stop: int) -> Draws:
+        raw = np.ones((stop - start, len(owners)))
         objective, factor = np.divmod(np.arange(start, stop), len(self.factors))
         raw[np.arange(stop - start), objective] = np.array(self.factors)[factor]
         return raw
@@ -153,13 +153,13 @@ class LeaderShare(Design):
     shares: tuple[Annotated[float, Field(ge=0, le=1)], ...] = Field(min_length=1)
     _single = field_validator("shares", mode="before")(as_list)
 
-    def size(self, levels: Levels) -> int:
-        if not any(levels):
+    def size(self, owners: Owners) -> int:
+        if not any(owners):
             raise InputError("the design leader-share needs a follower, and this problem has none. Choose another")
         return len(self.shares)
 
-    def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
-        is_leader = np.array(levels) == 0
+    def draws(self, owners: Owners, seed: int, start: int, stop: int) -> Draws:
+        is_leader = np.array(owners) == 0
         shares = np.array(self.shares[start:stop])[:, None]
         return np.asarray(np.where(is_leader, shares / is_leader.sum(), (1 - shares) / (~is_leader).sum()))
 
@@ -170,11 +170,11 @@ class Listed(Design):
     is_sized_by_objectives = True
     given: tuple[tuple[float, ...], ...]
 
-    def size(self, levels: Levels) -> int:
-        checked_weights(self.given[0], len(levels))
+    def size(self, owners: Owners) -> int:
+        checked_weights(self.given[0], len(owners))
         return len(self.given)
 
-    def draws(self, levels: Levels, seed: int, start: int, stop: int) -> Draws:
+    def draws(self, owners: Owners, seed: int, start: int, stop: int) -> Draws:
         return np.array(self.given[start:stop])
 
     def vectors_of(self, draws: Draws) -> Floats:
@@ -190,8 +190,8 @@ class Several(Design):
     def members(self) -> tuple[Design, ...]:
         return self.designs
 
-    def size(self, levels: Levels) -> int:
-        return sum(member.size(levels) for member in self.designs)
+    def size(self, owners: Owners) -> int:
+        return sum(member.size(owners) for member in self.designs)
 
 
 DESIGNS: dict[str, type[Design]] = {
@@ -224,12 +224,12 @@ def stored_design(stored: Mapping[str, Any]) -> Design:
     return (DESIGNS | {"list": Listed})[stored["design"]].read(stored)
 
 
-def weight_vectors(given: Any, levels: Levels, seed: int = 0) -> Floats:
+def weight_vectors(given: Any, owners: Owners, seed: int = 0) -> Floats:
     """Every vector of what `read_design` takes, as a run with this seed has them."""
     design = read_design(given)
-    if (size := design.size(levels)) * len(levels) > _MOST_IN_MEMORY:
+    if (size := design.size(owners)) * len(owners) > _MOST_IN_MEMORY:
         raise InputError(f"weights: {size:,} vectors are too many to hold in memory. Use fewer, or `run`")
-    return design.vectors(levels, seed, 0, size)
+    return design.vectors(owners, seed, 0, size)
 
 
 def _append(members: list[Design], design: Design, entry: Any) -> None:

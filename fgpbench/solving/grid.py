@@ -15,7 +15,7 @@ import numpy as np
 from fgpbench.algorithms.ordering import near_order
 from fgpbench.model.arrays import Flags, Floats, Indices
 from fgpbench.model.scenarios import WEIGHTS, Scenarios, setting_count, settings_of
-from fgpbench.solving.designs import Design, Levels
+from fgpbench.solving.designs import Design, Owners
 
 Span = tuple[int, int]  # the positions from the first up to, but without, the second
 
@@ -32,25 +32,25 @@ class Sweep:
         """Vectors and settings. A method runs once for each value of the axes that it uses."""
         return vector_count if WEIGHTS in uses else 1, setting_count(self.axes, uses)
 
-    def scenarios(self, uses: Collection[str], levels: Levels, span: Span) -> tuple[Scenarios, Any]:
+    def scenarios(self, uses: Collection[str], owners: Owners, span: Span) -> tuple[Scenarios, Any]:
         """The scenarios at a span from `split`, and their numbers."""
         count = setting_count(self.axes, uses)
         vectors, settings = _rectangle(span, count)
         if WEIGHTS in uses:
-            numbers, weights = self._vectors(levels, vectors.start, vectors.stop)
+            numbers, weights = self._vectors(owners, vectors.start, vectors.stop)
         else:
             numbers = np.zeros(1, np.int64)
-            weights = np.ones((1, len(levels)))
+            weights = np.ones((1, len(owners)))
         grid = Scenarios(weights=weights, settings=settings_of(self.axes, uses), is_ordered=True)
         return grid.part(slice(None), settings), _scenario_numbers(numbers, settings, count)
 
-    def _vectors(self, levels: Levels, first: int, last: int) -> tuple[Any, Floats]:
-        if not levels:  # the instance could not even be made
+    def _vectors(self, owners: Owners, first: int, last: int) -> tuple[Any, Floats]:
+        if not owners:  # the instance could not even be made
             return np.arange(first, last), np.empty((last - first, 0))
         numbers = []
         weights = []
         for start in range(first - first % BLOCK_VECTORS, last, BLOCK_VECTORS):
-            order, vectors = _block(self.design, levels, self.seed, start, start + BLOCK_VECTORS)
+            order, vectors = _block(self.design, owners, self.seed, start, start + BLOCK_VECTORS)
             chosen = order[max(first - start, 0) : last - start]
             numbers.append(start + chosen.astype(np.int64))
             weights.append(vectors[chosen])
@@ -58,12 +58,12 @@ class Sweep:
 
 
 @lru_cache(maxsize=4)
-def _block(design: Design, levels: Levels, seed: int, start: int, stop: int) -> tuple[Indices, Floats]:
+def _block(design: Design, owners: Owners, seed: int, start: int, stop: int) -> tuple[Indices, Floats]:
     """Each design is ordered by itself, since their positions are on different scales."""
     orders = []
     vectors: list[Floats] = []
-    for member, first, last in design.stretches(levels, start, stop):
-        draws = member.draws(levels, seed, first, last)
+    for member, first, last in design.stretches(owners, start, stop):
+        draws = member.draws(owners, seed, first, last)
         orders.append(near_order(member.positions_of(draws)) + sum(map(len, vectors)))
         vectors.append(member.vectors_of(draws))
     return np.concatenate(orders), np.concatenate(vectors)

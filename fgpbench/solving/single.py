@@ -15,7 +15,7 @@ from fgpbench.model.instance import Instance
 from fgpbench.model.labels import by_label
 from fgpbench.model.points import Points
 from fgpbench.model.problem import Problem
-from fgpbench.model.scenarios import WEIGHTS, Scenario, Scenarios, settings_of
+from fgpbench.model.scenarios import AXES, WEIGHTS, Scenario, Scenarios, settings_of
 from fgpbench.model.status import EngineChoice, SolveBudget, Unsolved
 from fgpbench.procedure.goal_costs import binding_limit_note
 from fgpbench.procedure.infeasibility import explain_infeasibility
@@ -23,7 +23,7 @@ from fgpbench.procedure.prepare import prepare, with_exact_instance_fallback
 from fgpbench.scoring.scores import violated
 from fgpbench.scoring.ties import ranges_over_optima
 from fgpbench.solving.answer import Answer
-from fgpbench.solving.axes import checked_axes, checked_weights
+from fgpbench.solving.axes import checked_axes, checked_value, checked_weights
 from fgpbench.solving.designs import weight_vectors
 from fgpbench.solving.grid import chunks
 from fgpbench.solving.rows import Settings, Stopwatch, judged, propose, rows_of, seen_by, solve_rows
@@ -190,7 +190,7 @@ def sweep(
     options, given = _with_own_options(methods, options, decision_weights=decision_weights, limit_scales=limit_scales)
     variants = [each for variant in variants_sharing(methods, options) for each in variant.expanded([problem])]
     settings = Settings.checked(engine, time_limit, solutions, audit)
-    axes = checked_axes({"tolerances": tolerances, **given})
+    axes = checked_axes({"tolerances": tolerances, **given}, {*problem.variables, *problem.objectives})
     vectors = _weight_vectors(problem, weights)
     instance = prepared(problem, variants, engine=engine)
     tables = []
@@ -261,10 +261,11 @@ def one_scenario(
     decision_weight: float = 1.0,
     limit_scale: float = 1.0,
 ) -> Scenario:
-    given = {"tolerances": tolerance, "decision_weights": decision_weight, "limit_scales": limit_scale}
-    scenarios = Scenarios.grid(_weight_vectors(problem, weights), **checked_axes(given))
+    given = {"tolerance": tolerance, "decision_weight": decision_weight, "limit_scale": limit_scale}
+    values = {axis.name: np.array([checked_value(axis, given[axis.name])]) for axis in AXES}
+    scenarios = Scenarios.grid(_weight_vectors(problem, weights), **values)
     if len(scenarios) > 1:
-        raise InputError("give one vector of weights and one value for each other axis; `sweep` takes several")
+        raise InputError("weights: give one vector of weights; `sweep` takes several")
     return scenarios[0]
 
 

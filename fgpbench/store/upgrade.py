@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from fgpbench.model.problem import level_name
+from fgpbench.model.problem import owner_name
 from fgpbench.model.scenarios import DECISION_WEIGHT, LIMIT_SCALE, Axis
 from fgpbench.model.weighting import PAPER
 from fgpbench.store.arrow_arrays import numbers
@@ -126,7 +126,7 @@ _RECORD_RULES = {
     "problem": _from("instance", str),
     "parameter_values": _from("instance", lambda _: "{}"),
     "weighting": _from("instance", lambda _: PAPER),
-    "level_names": _from("follower_count", lambda count: [level_name(owner) for owner in range(count + 1)]),
+    "level_names": _from("follower_count", lambda count: [owner_name(owner) for owner in range(count + 1)]),
     # New in format 4.
     "owner_levels": _from("follower_count", lambda count: [1] + [2] * count),
     "objective_ranks": _from("objective_levels", lambda owners: [2 if owner else 1 for owner in owners]),

@@ -12,7 +12,7 @@ import numpy as np
 from fgpbench.errors import FgpbenchError, InputError, listing
 from fgpbench.model.scenarios import AXES, WEIGHTS
 from fgpbench.solving.axes import checked_axes
-from fgpbench.solving.designs import Levels, stored_design
+from fgpbench.solving.designs import Owners, stored_design
 from fgpbench.store.contents import Results
 from fgpbench.store.manifest import FORMAT_VERSION, InstanceRecord, PlannedExperiment, PlannedInstance
 from fgpbench.store.parts import JobKey, read_part
@@ -127,8 +127,8 @@ class Changes:
         axes = {name: axis_places(old, sweep.axes[name]) for name, old in checked_axes(self._before.axes).items()}
 
         @cache
-        def renumbering(uses: tuple[str, ...], levels: Levels) -> GridRenumbering | None:
-            vectors = vector_places(design, sweep.design, levels) if WEIGHTS in uses else UNMOVED
+        def renumbering(uses: tuple[str, ...], owners: Owners) -> GridRenumbering | None:
+            vectors = vector_places(design, sweep.design, owners) if WEIGHTS in uses else UNMOVED
             if vectors is None:
                 self._refuse_setting(WEIGHTS)
             used = {}
@@ -139,12 +139,12 @@ class Changes:
                     used[axis.name] = places
             return None if vectors is None else GridRenumbering(vectors=vectors, axes=used)
 
-        found = {key: renumbering(job.variant.method.axes, self._levels(key[0], job)) for key, job in jobs.items()}
+        found = {key: renumbering(job.variant.method.axes, self._owners(key[0], job)) for key, job in jobs.items()}
         return {key: moves for key, moves in found.items() if moves and not moves.is_unchanged}
 
-    def _levels(self, stored_name: str, job: Job) -> Levels:
+    def _owners(self, stored_name: str, job: Job) -> Owners:
         """Those by which the job was planned. A plan that needed none may follow one that did."""
-        return job.levels or tuple(self._stored.objective_owners.get(stored_name) or ())
+        return job.owners or tuple(self._stored.objective_owners.get(stored_name) or ())
 
     def _descriptions(self, successors: dict[str, str]) -> dict[str, dict[str, Any]]:
         """The record of a problem file also says things that are no part of its content, and that may have changed."""

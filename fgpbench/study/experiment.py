@@ -2,36 +2,32 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import chain
 from math import prod
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from pydantic import Field, create_model
 
-from fgpbench.errors import InputError, RunError, located
+from fgpbench.errors import InputError, located
 from fgpbench.formats.text import as_list, read_toml
 from fgpbench.model.options import Options
-from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import AXES, WEIGHTS
 from fgpbench.model.status import EngineChoice
 from fgpbench.model.weighting import PAPER, Weighting, checked_weighting
 from fgpbench.plugins.own_object import OwnObject
 from fgpbench.solving.axes import checked_axes
-from fgpbench.solving.designs import Levels, read_design
+from fgpbench.solving.designs import Owners, read_design
 from fgpbench.solving.grid import Sweep
 from fgpbench.solving.rows import Settings
 from fgpbench.solving.variants import Variant
-from fgpbench.study.methods import merged, read_methods
-from fgpbench.study.sources import MOST_INSTANCES, Context, Entry, Source, read_entry
-from fgpbench.study.values import Objectives, as_from_a_file, weights_in_order
+from fgpbench.study.sources import Context, Source
+from fgpbench.study.tables import FirstProblems, Table, read_tables
+from fgpbench.study.values import as_from_a_file, weights_in_order
 
 MOST_ROWS = 10_000_000_000
-MOST_JOBS = 10_000_000
-MOST_KEPT_BYTES = 2**26  # of all the problems that are kept from planning for their preparation
 _MOST_UNASKED_VALUES = 5_000_000  # of all the x that a study of one problem stores by default
 
 
@@ -67,7 +63,7 @@ class Job:
     source: Source
     variant: Variant
     shape: tuple[int, int]  # weight vectors, and settings of the other axes
-    levels: Levels = ()  # by which its vectors were counted, where they were known
+    owners: Owners = ()  # by which its vectors were counted, where they were known
 
     @property
     def key(self) -> tuple[str, str, str]:
@@ -144,8 +140,8 @@ def _experiment(table: dict[str, Any], default_name: str, folder: Path, engine: 
         scaling = _Scaling.read(file.scaling)
     with located("sweep"):
         given = dict(_Sweep.read(file.sweep))
-    tables = _tables(file, context)
-    weights = weights_in_order(given[WEIGHTS], partial(_objectives, tables))
+    tables = read_tables(file.instances, file.methods, context)
+    weights = weights_in_order(given[WEIGHTS], lambda: (tuple(each.objectives) for each in FirstProblems(tables)))
     with located("sweep"):
         sweep = Sweep(design=read_design(weights), axes=checked_axes(given), seed=file.seed)
     jobs = _jobs(tables, sweep)
@@ -182,44 +178,6 @@ def _refuse_misplaced_keys(table: dict[str, Any]) -> None:
                 raise InputError(f"{where}: the key {key!r} belongs to the whole experiment. {advice}")
 
 
-class _Table(NamedTuple):
-    """An `[[instances]]` table."""
-
-    where: str
-    entry: Entry
-    variants: list[Variant]
-
-
-def _tables(file: _File, context: Context) -> list[_Table]:
-    known: dict[tuple[str, str], Variant] = {}
-    shared = merged(known, read_methods(file.methods, context.folder))
-    tables = []
-    for number, given in enumerate(as_list(file.instances), 1):
-        with located(where := f"instances, entry {number}"):
-            variants = shared
-            if isinstance(given, dict) and "extra_methods" in given:
-                variants = merged(known, shared + read_methods(given.pop("extra_methods"), context.folder))
-            tables.append(_Table(where, read_entry(given, context), variants))
-    for count, most, what in (
-        (sum(table.entry.count for table in tables), MOST_INSTANCES, "instances"),
-        (sum(table.entry.count * len(table.variants) for table in tables), MOST_JOBS, "instances times methods"),
-    ):
-        if count > most:
-            raise InputError(
-                f"instances: that makes {count:,} {what}, and the limit is {most:,}. Lower `count`, or use fewer values"
-            )
-    return tables
-
-
-def _objectives(tables: list[_Table]) -> Iterator[Objectives]:
-    """The names of the instances' objectives. The first instance of a group speaks for the rest."""
-    for table in tables:
-        with located(table.where):
-            for _, sources in table.entry.groups():
-                first = next(sources)
-                yield tuple((first.problem or _made_now(first)).objectives)
-
-
 def _is_small_case_study(jobs: list[Job]) -> bool:
     """Whoever studies one problem wants to know the plan x, and here it costs little to keep."""
     first = jobs[0].source
@@ -228,41 +186,41 @@ def _is_small_case_study(jobs: list[Job]) -> bool:
     return sum(job.rows for job in jobs) * len(first.problem.variables) <= _MOST_UNASKED_VALUES
 
 
-def _jobs(tables: list[_Table], sweep: Sweep) -> list[Job]:
+def _jobs(tables: list[Table], sweep: Sweep) -> list[Job]:
     """The rows are counted before the jobs are made: at least, from the tables; then exactly, group by group."""
 
-    def shapes_of(table: _Table, vectors: int) -> list[tuple[int, int]]:
+    def shapes_of(table: Table, vectors: int) -> list[tuple[int, int]]:
         return [sweep.shape(variant.method.axes, vectors) for variant in table.variants]
 
     fewest_vectors = sum(1 if member.depends_on_objectives else member.size(()) for member in sweep.design.members)
-    _check_rows(sum(table.entry.count * sum(map(prod, shapes_of(table, fewest_vectors))) for table in tables))
+    _check_rows(sum(table.count * sum(map(prod, shapes_of(table, fewest_vectors))) for table in tables))
 
     groups = []
-    rows = kept_bytes = 0
+    rows = 0
     for table in tables:
         uses_weights = any(WEIGHTS in variant.method.axes for variant in table.variants)
+        needs_owners = uses_weights and sweep.design.depends_on_objectives
         with located(table.where):
-            for count, sources in table.entry.groups():
-                first = next(sources)  # it speaks for the rest
-                with located(first.name):
-                    problem = first.problem
-                    if first.reads_files or (problem is None and uses_weights and sweep.design.depends_on_objectives):
-                        problem = _made_now(first)
-                        kept_bytes += _approximate_bytes(problem)
-                        first = replace(first, generated=problem if kept_bytes <= MOST_KEPT_BYTES else None)
-                    levels: Levels = () if problem is None else tuple(problem.objective_levels.tolist())
-                    shapes = shapes_of(table, sweep.design.size(levels) if uses_weights else 1)
-                rows += count * sum(map(prod, shapes))
+            for group in table.groups():
+                with located(group.first.name):
+                    is_known = needs_owners or group.first.problem or group.first.reads_files  # files must be checked
+                    owners: Owners = tuple(group.problem().objective_owners.tolist()) if is_known else ()
+                    table.check_group(group)
+                    shapes = shapes_of(table, sweep.design.size(owners) if uses_weights else 1)
+                rows += group.count * sum(map(prod, shapes))
                 _check_rows(rows)
-                groups.append((table, chain([first], sources), shapes, levels))
+                groups.append((table, group, shapes, owners))
 
     jobs = []
     names = _Names()
-    for table, group, shapes, levels in groups:
+    for table, group, shapes, owners in groups:
         with located(table.where):
-            for source in group:
+            for source in chain([group.first], group.rest):
                 names.claim(source)
-                jobs += [Job(source, each, shape, levels) for each, shape in zip(table.variants, shapes, strict=True)]
+                if source.problem and source is not group.first:
+                    with located(source.name):
+                        table.check(source.problem)
+                jobs += [Job(source, each, shape, owners) for each, shape in zip(table.variants, shapes, strict=True)]
     return jobs
 
 
@@ -283,18 +241,3 @@ class _Names:
         self._instances.add(source.name)
         if source.problem and self._origins.setdefault(source.problem_name, source.origin) != source.origin:
             raise InputError(f"there is already another problem named {source.problem_name!r}. Rename one")
-
-
-def _made_now(source: Source) -> Problem:
-    """Since its files must be checked, or its objectives decide how many weight vectors there are."""
-    try:
-        return source.make()
-    except RunError as error:
-        raise InputError(str(error)) from None
-
-
-def _approximate_bytes(problem: Problem) -> int:
-    matrix = 12 * problem._rows.nnz  # a value and an index
-    objectives = problem.numerators.nbytes + problem.denominators.nbytes
-    names_and_bounds = 100 * (len(problem.variables) + len(problem.constraints))
-    return int(matrix + objectives + names_and_bounds)

@@ -1,6 +1,7 @@
 """One instance of a run, from the order to prepare it to its record."""
 
 import pickle
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,13 +12,20 @@ from fgpbench.model.problem import Problem
 from fgpbench.model.status import EngineChoice, SolveBudget
 from fgpbench.procedure.prepare import prepare
 from fgpbench.procedure.warm_starts import WarmStarts, is_slow_to_prepare, objectives_to_optimise
-from fgpbench.solving.designs import Levels
+from fgpbench.solving.designs import Owners
 from fgpbench.solving.sizes import Shape
 from fgpbench.store.columns import LINEAR
 from fgpbench.store.manifest import InstanceRecord
 from fgpbench.study.sources import Source
 
 DEFAULTS = ("goals", "limits", "decision", "tolerances")  # what preparation fills in
+HIERARCHY_FACTS: dict[str, Callable[[Problem], Any]] = {  # by their columns in an instance's record
+    "objective_levels": lambda problem: problem.objective_owners.tolist(),
+    "owner_levels": lambda problem: problem.hierarchy.levels.tolist(),
+    "objective_ranks": lambda problem: problem.ranks.tolist(),
+    "decision_owners": lambda problem: problem.hierarchy.decision_owners.tolist(),
+    "decision_rule": lambda problem: problem.decision_rule,
+}
 
 
 class Parcel:
@@ -46,7 +54,7 @@ class Prepared:
     parcel: Parcel | None
 
     @property
-    def levels(self) -> Levels:
+    def owners(self) -> Owners:
         return tuple(self.record.objective_levels or ())
 
     @property
@@ -138,11 +146,7 @@ def _facts_of(problem: Problem) -> dict[str, Any]:
         "variables": list(problem.variables),
         "decision_variables": [problem.variables[j] for j in problem.decision_variables.tolist()],
         "objective_names": list(problem.objectives),
-        "objective_levels": problem.objective_owners.tolist(),
-        "owner_levels": problem.hierarchy.levels.tolist(),
-        "objective_ranks": problem.ranks.tolist(),
-        "decision_owners": problem.hierarchy.decision_owners.tolist(),
-        "decision_rule": problem.decision_rule,
+        **{column: fact(problem) for column, fact in HIERARCHY_FACTS.items()},
         "membership_shapes": [LINEAR] * len(problem.objectives),
         "integer_variables": [],
         "leader_constraints": [],

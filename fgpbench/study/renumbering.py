@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fgpbench.model.arrays import Floats
-from fgpbench.solving.designs import Design, Dirichlet, Levels
+from fgpbench.solving.designs import Design, Dirichlet, Owners
 
 Numbers = NDArray[np.int64]
 
@@ -79,7 +79,7 @@ def axis_places(stored: Floats, values: Floats) -> AxisPlaces | None:
     return AxisPlaces(places=places, values=values, is_unchanged=False)
 
 
-def vector_places(stored: Design, design: Design, levels: Levels) -> VectorPlaces | None:
+def vector_places(stored: Design, design: Design, owners: Owners) -> VectorPlaces | None:
     """None if some stored vector is gone.
 
     A member that is still there, or a random one with a higher count, moves whole. The vectors of any other are looked
@@ -87,27 +87,27 @@ def vector_places(stored: Design, design: Design, levels: Levels) -> VectorPlace
     """
     if stored == design:
         return UNMOVED
-    if stored.depends_on_objectives and not levels:
+    if stored.depends_on_objectives and not owners:
         return None
-    free = _by_first_vector(design, levels)
+    free = _by_first_vector(design, owners)
     new_starts: dict[int, int] = {}
     sought: dict[int, Design] = {}
-    for start, member in _by_first_vector(stored, levels).items():
+    for start, member in _by_first_vector(stored, owners).items():
         successor = next((new_start for new_start, other in free.items() if _continues(other, member)), None)
         if successor is None:
             sought[start] = member
         else:
             new_starts[start] = successor
             del free[successor]
-    matches = _matched_one_by_one(sought, free, levels) if sought else {}
+    matches = _matched_one_by_one(sought, free, owners) if sought else {}
     if matches is None:
         return None
     starts, targets = np.array(sorted((new_starts | matches).items()), dtype=np.int64).T
     return VectorPlaces(starts=starts, shifts=targets - starts)
 
 
-def _by_first_vector(design: Design, levels: Levels) -> dict[int, Design]:
-    starts = accumulate((member.size(levels) for member in design.members), initial=0)
+def _by_first_vector(design: Design, owners: Owners) -> dict[int, Design]:
+    starts = accumulate((member.size(owners) for member in design.members), initial=0)
     return dict(zip(starts, design.members, strict=False))
 
 
@@ -117,26 +117,26 @@ def _continues(design: Design, stored: Design) -> bool:
     return design == stored
 
 
-def _matched_one_by_one(sought: dict[int, Design], free: dict[int, Design], levels: Levels) -> dict[int, int] | None:
-    if any(isinstance(member, Dirichlet) for member in sought.values()) or not levels:
+def _matched_one_by_one(sought: dict[int, Design], free: dict[int, Design], owners: Owners) -> dict[int, int] | None:
+    if any(isinstance(member, Dirichlet) for member in sought.values()) or not owners:
         return None
     fixed = {start: member for start, member in free.items() if not isinstance(member, Dirichlet)}
-    if _size([*sought.values(), *fixed.values()], levels) > _MOST_MATCHED:
+    if _size([*sought.values(), *fixed.values()], owners) > _MOST_MATCHED:
         return None
     waiting: dict[bytes, deque[int]] = defaultdict(deque)
-    for number, vector in _numbered(sought, levels):
+    for number, vector in _numbered(sought, owners):
         waiting[vector].append(number)
-    matches = {waiting[vector].popleft(): number for number, vector in _numbered(fixed, levels) if waiting.get(vector)}
-    return matches if len(matches) == _size(sought.values(), levels) else None
+    matches = {waiting[vector].popleft(): number for number, vector in _numbered(fixed, owners) if waiting.get(vector)}
+    return matches if len(matches) == _size(sought.values(), owners) else None
 
 
-def _size(members: Collection[Design], levels: Levels) -> int:
-    return sum(member.size(levels) for member in members)
+def _size(members: Collection[Design], owners: Owners) -> int:
+    return sum(member.size(owners) for member in members)
 
 
-def _numbered(members: Mapping[int, Design], levels: Levels) -> Sequence[tuple[int, bytes]]:
+def _numbered(members: Mapping[int, Design], owners: Owners) -> Sequence[tuple[int, bytes]]:
     return [
         (number, vector.tobytes())
         for start, member in members.items()
-        for number, vector in enumerate(member.vectors(levels, 0, 0, member.size(levels)), start)
+        for number, vector in enumerate(member.vectors(owners, 0, 0, member.size(owners)), start)
     ]

@@ -52,7 +52,7 @@ def _planned_experiment(experiment: Experiment, folder: Path) -> PlannedExperime
         instance = instances[job.source.name]
         instance.rows.append([indices[job.variant.key], job.rows])
         if not instance.design_sizes and WEIGHTS in job.variant.method.axes:
-            instance.design_sizes.extend(member.size(job.levels) for member in experiment.sweep.design.members)
+            instance.design_sizes.extend(member.size(job.owners) for member in experiment.sweep.design.members)
     return PlannedExperiment(
         name=experiment.name,
         seed=experiment.sweep.seed,

@@ -108,14 +108,14 @@ class Schedule:
     def _pieces(self, prepared: Prepared, job: Job) -> Iterator[tuple[Piece, float]]:
         """The chunks that the folder lacks, each with a guess at its seconds."""
         settings = self._experiment.settings
-        parcel, levels = prepared.parcel, prepared.levels
+        parcel, owners = prepared.parcel, prepared.owners
         cause = None if parcel else f"{UNPREPARED}: {prepared.record.message}"
-        if levels and not self._fits(job, prepared):
-            parcel, levels, cause = None, (), _MISFIT
+        if owners and not self._fits(job, prepared):
+            parcel, owners, cause = None, (), _MISFIT
         seconds = row_seconds(prepared.shape, job.variant, settings)
         for span in split(job.shape, chunk_rows(prepared.shape, job.variant, settings)):
             piece = Piece(
-                name=job.source.name, parcel=parcel, cause=cause, levels=levels, variant=job.variant, span=span
+                name=job.source.name, parcel=parcel, cause=cause, owners=owners, variant=job.variant, span=span
             )
             if (rest := self._unstored(job, piece)) is not None:
                 yield rest, seconds * (span[1] - span[0])
@@ -128,7 +128,7 @@ class Schedule:
             return piece
         if nearby.all():
             return None
-        _, numbers = self._experiment.sweep.scenarios(job.variant.method.axes, piece.levels, piece.span)
+        _, numbers = self._experiment.sweep.scenarios(job.variant.method.axes, piece.owners, piece.span)
         wanted = ~stored[numbers]
         if wanted.all():
             return piece
@@ -137,7 +137,7 @@ class Schedule:
     def _fits(self, job: Job, prepared: Prepared) -> bool:
         try:
             design = self._experiment.sweep.design
-            return "weights" not in job.variant.method.axes or design.size(prepared.levels) == job.shape[0]
+            return "weights" not in job.variant.method.axes or design.size(prepared.owners) == job.shape[0]
         except InputError:
             return False
 

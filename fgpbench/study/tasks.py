@@ -13,7 +13,7 @@ from fgpbench.model.clock import now
 from fgpbench.model.scenarios import Scenarios
 from fgpbench.model.status import EngineChoice, Status
 from fgpbench.procedure.warm_starts import WarmStarts, find_warm_start
-from fgpbench.solving.designs import Levels
+from fgpbench.solving.designs import Owners
 from fgpbench.solving.grid import Span, Sweep, subgrids
 from fgpbench.solving.rows import Settings, Stopwatch, failed_rows, propose, rows_of
 from fgpbench.solving.variants import Variant
@@ -91,7 +91,7 @@ class Piece:
     name: str
     parcel: Parcel | None
     cause: str | None  # why there is no instance
-    levels: Levels
+    owners: Owners
     variant: Variant
     span: Span
     wanted: Flags | None = None  # for each position of the span, where some of its rows are stored already
@@ -131,7 +131,7 @@ class SolveTask:
     def _grids(self) -> Iterator[tuple[Piece, Scenarios, Any]]:
         scenarios_at = lru_cache(maxsize=32)(self.sweep.scenarios)  # small instances share theirs
         for piece in self.items:
-            whole = scenarios_at(piece.variant.method.axes, piece.levels, piece.span)
+            whole = scenarios_at(piece.variant.method.axes, piece.owners, piece.span)
             for scenarios, numbering in [whole] if piece.wanted is None else subgrids(*whole, piece.wanted):
                 yield piece, scenarios, numbering
 

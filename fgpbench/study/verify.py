@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from fgpbench.errors import FgpbenchError, listing
+from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import AXES, WEIGHTS, Scenarios
 from fgpbench.solving.axes import checked_axes
-from fgpbench.solving.designs import Levels, stored_design
+from fgpbench.solving.designs import Owners, stored_design
 from fgpbench.solving.rows import Settings, Stopwatch, solve_rows
 from fgpbench.solving.single import prepared
 from fgpbench.store.contents import Results, open_results
@@ -20,12 +21,15 @@ from fgpbench.store.coverage import Coverage
 from fgpbench.store.files import is_desktop_file
 from fgpbench.store.manifest import PlannedExperiment
 from fgpbench.store.parts import PART_NAME, JobKey, read_part
+from fgpbench.store.upgrade import read_instances
+from fgpbench.study.preparation import HIERARCHY_FACTS
 from fgpbench.study.recipes import Recipes
 from fgpbench.thresholds import ACCURACY
 
 _DEFINITE_STATUSES = ("optimal", "feasible", "infeasible")
 _JOB = ["instance", "method", "options"]
 _SAMPLED_COLUMNS = [*_JOB, "scenario", WEIGHTS, *(axis.name for axis in AXES), "status", "z", "gap"]
+_SAMPLED_COLUMNS += ["memberships", "mu_levels", "achievement"]
 
 
 @dataclass(kw_only=True)
@@ -52,9 +56,14 @@ def verify_results(folder: str | os.PathLike[str], sample: int = 30, *, run_code
     recipes = Recipes(results, run_code)
     verdict.notes += recipes.notes
     verdict.faults += recipes.faults
-    for name, rows in _sample(results, recipes, sample).items():
+    sampled = _sample(results, recipes, sample)
+    records = _records(results, sampled)
+    for name, rows in sampled.items():
         try:
-            _solve_again(results, recipes, name, rows, verdict)
+            problem = recipes.problem(name)
+            if name in records:
+                verdict.faults += _record_faults(records[name], problem)
+            _solve_again(results, recipes, problem, rows, verdict)
         except FgpbenchError as error:
             verdict.faults.append(f"{name} could not be solved again: {error}")
     return verdict
@@ -120,14 +129,32 @@ def _sample(results: Results, recipes: Recipes, size: int) -> dict[str, list[dic
     return rows
 
 
-def _solve_again(results: Results, recipes: Recipes, name: str, rows: list[dict[str, Any]], verdict: Verdict) -> None:
+def _records(results: Results, names: Collection[str]) -> dict[str, dict[str, Any]]:
+    tables = (read_instances(path, ["instance", *HIERARCHY_FACTS]) for path in results.instance_parts)
+    return {
+        record["instance"]: record for table in tables for record in table.to_pylist() if record["instance"] in names
+    }
+
+
+def _record_faults(record: dict[str, Any], problem: Problem) -> list[str]:
+    return [
+        f"{problem.name}: its record has {column} = {record[column]}, but the problem has {fact(problem)}"
+        for column, fact in HIERARCHY_FACTS.items()
+        if record[column] != fact(problem)
+    ]
+
+
+def _solve_again(
+    results: Results, recipes: Recipes, problem: Problem, rows: list[dict[str, Any]], verdict: Verdict
+) -> None:
     experiment = results.manifest.experiment
+    name = problem.name
     variants = [recipes.variant(row["method"], row["options"]) for row in rows]
-    instance = prepared(recipes.problem(name), variants, engine="highs")
-    levels = tuple(instance.problem.objective_levels.tolist())
+    instance = prepared(problem, variants, engine="highs")
+    owners = tuple(instance.problem.objective_owners.tolist())
     for row, variant in zip(rows, variants, strict=True):
         where = f"{row['method']} on {name}, scenario {row['scenario']}"
-        if not _is_as_planned(row, experiment, variant.method.axes, levels):
+        if not _is_as_planned(row, experiment, variant.method.axes, owners):
             verdict.faults.append(
                 f"{where}: its weights or other axes are not those planned, as in a row from another run. "
                 f"Run the experiment again with --redo {row['method']}"
@@ -141,17 +168,29 @@ def _solve_again(results: Results, recipes: Recipes, name: str, rows: list[dict[
             verdict.notes.append(f"{row['method']} on {name} ran out of time when solved again")
             continue
         verdict.solved += 1
-        stored = row["z"] or 0.0
-        found = again["z"] or 0.0
-        allowed = (ACCURACY + (row["gap"] or 0.0) + (again["gap"] or 0.0)) * max(1.0, abs(stored))
-        if again["status"] != row["status"] or abs(stored - found) > allowed:
-            verdict.faults.append(
-                f"{where}: stored as {row['status']} with z = {row['z']}, "
-                f"but now {again['status']} with z = {again['z']}"
-            )
+        verdict.faults += [f"{where}: {fault}" for fault in _row_faults(row, again, problem)]
 
 
-def _is_as_planned(row: dict[str, Any], experiment: PlannedExperiment, uses: Collection[str], levels: Levels) -> bool:
+def _row_faults(row: dict[str, Any], again: dict[str, Any], problem: Problem) -> Iterator[str]:
+    """Alternative optima share z and the stages' costs, but no scores. So those are checked within the stored row."""
+    accuracy = ACCURACY + (row["gap"] or 0.0) + (again["gap"] or 0.0)
+    if again["status"] != row["status"] or not _agree([row["z"] or 0.0], [again["z"] or 0.0], accuracy):
+        yield f"stored as {row['status']} with z = {row['z']}, but now {again['status']} with z = {again['z']}"
+    elif not _agree(row["achievement"], again["achievement"], accuracy):
+        yield f"stored with achievement = {row['achievement']}, but now it is {again['achievement']}"
+    least: dict[int, float] = {}
+    for level, membership in zip(problem.hierarchy.objective_levels.tolist(), row["memberships"] or [], strict=False):
+        least[level] = min(membership, least.get(level, membership))
+    if not _agree(row["mu_levels"], expected := [least[level] for level in sorted(least)], ACCURACY):
+        yield f"stored with mu_levels = {row['mu_levels']}, but its memberships give {expected}"
+
+
+def _agree(stored: list[float] | None, found: list[float] | None, accuracy: float) -> bool:
+    old, new = np.array(stored or [], float), np.array(found or [], float)
+    return old.shape == new.shape and bool((np.abs(old - new) <= accuracy * np.maximum(1.0, np.abs(old))).all())
+
+
+def _is_as_planned(row: dict[str, Any], experiment: PlannedExperiment, uses: Collection[str], owners: Owners) -> bool:
     """Whether it has the weights and the other values that its scenario number stands for."""
     rest = row["scenario"]
     stored, planned = [], []
@@ -162,5 +201,5 @@ def _is_as_planned(row: dict[str, Any], experiment: PlannedExperiment, uses: Col
             planned.append(values[place])
     if WEIGHTS in uses:
         stored += row[WEIGHTS] or []
-        planned += list(stored_design(experiment.weights).vectors(levels, experiment.seed, rest, rest + 1)[0])
+        planned += list(stored_design(experiment.weights).vectors(owners, experiment.seed, rest, rest + 1)[0])
     return len(stored) == len(planned) and np.allclose(np.array(stored, float), planned, rtol=ACCURACY, atol=0)

@@ -9,13 +9,12 @@ from fgpbench.model.scenarios import AXES
 from fgpbench.store.columns import INSTANCES, RUNS
 from fgpbench.store.manifest import InstanceRecord, Manifest
 
-RELEASED = Path(__file__).parents[1] / "released/format-3/results/manifest.json"
+RELEASED = Path(__file__).parents[1] / "released/format-4/results/manifest.json"
 
 
 def test_a_released_manifest_is_written_back_as_it_was():
     stored = json.loads(RELEASED.read_bytes())
-    again = Manifest.from_json(stored)
-    assert Manifest.from_json(again.to_json()).to_json() == again.to_json()
+    assert Manifest.from_json(stored).to_json() == stored
 
 
 def test_an_axis_that_a_manifest_lacks_has_its_default():

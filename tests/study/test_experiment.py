@@ -149,7 +149,7 @@ def test_as_windows_saves_it(encoding, tmp_path):
 def test_a_problem_made_for_the_plan_is_kept_while_there_is_room(tmp_path, monkeypatch, room, builds):
     generate = Mock(wraps=Generator.problem)
     monkeypatch.setattr(Generator, "problem", lambda *arguments: generate(*arguments))
-    monkeypatch.setattr("fgpbench.study.experiment.MOST_KEPT_BYTES", room)
+    monkeypatch.setattr("fgpbench.study.tables.MOST_KEPT_BYTES", room)
     text = 'instances = [{ generator = "dense" }]\nsweep.weights = { design = "lattice", divisions = 3 }'
     (source,) = loaded(tmp_path, text).sources
     assert source.make().name == source.name

@@ -248,7 +248,7 @@ def test_verify_does_not_trust_checksums_alone(column, expected, folder):
 def test_a_folder_of_a_later_format_is_refused(folder):
     manifest = json.loads((folder / "out/manifest.json").read_text())
     written(folder / "out/manifest.json", json.dumps(manifest | {"format_version": 5}))
-    with pytest.raises(fgpbench.InputError, match=r"format version is 4.*Upgrade"):
+    with pytest.raises(fgpbench.InputError, match=r"format version is 5.*Upgrade"):
         run(folder)
 
 
