@@ -67,5 +67,6 @@ def unknown(kind: str, name: str, valid: Iterable[str]) -> InputError:
     """The error for a name that does not exist, with the nearest one and the valid ones."""
     choices = list(valid)
     near = get_close_matches(name[:100], choices[:5000], n=1)
+    near = near or [choice for choice in choices if choice.casefold() == name.casefold()]
     hint = f" Did you mean {near[0]!r}?" if near else ""
     return InputError(f"unknown {kind} {name[:100]!r}.{hint} Valid: {listing(choices) or 'none'}.")

@@ -29,7 +29,7 @@ class SharedOptions(Options):
     tolerance: float | None = Field(
         None, ge=0, le=1e9, description="Base tolerance of each decision variable; unset: from the payoff table"
     )
-    decisions: DecisionRule = Field("independent", description="Rule for default decisions, or else sequential")
+    decisions: DecisionRule = Field("independent", description="Default decisions: independent or sequential")
 
     @property
     def level_count(self) -> int:

@@ -1,6 +1,7 @@
 """The keys `decision`, `tolerance` and `window` of a problem file, each over its decision maker's own variables."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import Any
 
 from fgpbench.algebra.vocabulary import Parameters
@@ -20,12 +21,10 @@ def decision_goals(
     for owner, (table, maker) in enumerate(zip(stated, makers, strict=True)):
         if all(getattr(table, entry) is None for entry in _ENTRIES):
             continue
-        if owner == 0:
-            own = _own_goals(table, maker, makers, parameters)
-        else:
-            with located(maker.name):
+        with located(maker.name) if owner else nullcontext():
+            if owner:  # `Problem` refuses those of a leader with no follower
                 _refuse_at_last_level(table, maker, makers)
-                own = _own_goals(table, maker, makers, parameters)
+            own = _own_goals(table, maker, makers, parameters)
         for entry in _ENTRIES:
             arguments[entry].update(own[entry])
     return arguments

@@ -1,6 +1,7 @@
 """The keys of a problem file, and the values that each takes."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Annotated, Any, Literal
@@ -43,7 +44,13 @@ def _variable_order(value: Any) -> list[Any]:
     return as_list(value)
 
 
+def _unquoted(value: Any) -> Any:
+    """A level or a rank may be in quotes, as other numbers may."""
+    return int(value) if isinstance(value, str) and re.fullmatch(r"[0-9]{1,9}", value) else value
+
+
 _Text = Annotated[str, BeforeValidator(_text)]
+_WholeNumber = Annotated[Any, BeforeValidator(_unquoted)]
 
 
 class ProblemTable(Options):
@@ -63,7 +70,7 @@ class ProblemTable(Options):
 
 class DecisionMakerTable(Options):
     name: _Text | None = None
-    level: Any = None
+    level: _WholeNumber = None
     controls: Annotated[tuple[_Text, ...] | None, BeforeValidator(as_list)] = None
     objectives: Annotated[tuple[Any, ...], BeforeValidator(as_list)]
     decision: Any = None
@@ -77,7 +84,7 @@ class ObjectiveTable(Options):
     maximize: _Text | None = None
     goal: Any = None
     limit: Any = None
-    rank: Any = None
+    rank: _WholeNumber = None
 
 
 def read_decision_maker(table: Any) -> DecisionMakerTable:

@@ -39,6 +39,13 @@ def test_a_lone_value_or_a_pattern_covers_only_its_owners_variables(load):
     np.testing.assert_array_equal(problem.stated_windows, [[nan, nan], [nan, nan], [0, 5]])
 
 
+@pytest.mark.parametrize("spelling", ['"{}"', "{}.0"])
+def test_a_level_or_a_rank_may_be_spelt_as_other_numbers_are(load, spelling):
+    text = THREE_LEVELS.replace("level = 3", f"level = {spelling.format(3)}")
+    text = text.replace("rank = 2", f"rank = {spelling.format(2)}")
+    assert load(text).content_hash() == load(THREE_LEVELS).content_hash()
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
@@ -52,6 +59,7 @@ def test_a_lone_value_or_a_pattern_covers_only_its_owners_variables(load):
         ("rank = 2", "rank = 1.5", "objective first: rank: give a whole number from 1 up, not 1.5"),
         ("rank = 2", "limits = 2", "Did you mean 'limit'"),
         ('"sequential"', '"sequental"', "rule for decisions 'sequental'. Did you mean 'sequential'"),
+        ('"sequential"', '"SEQUENTIAL"', "Did you mean 'sequential'"),
         ("tolerance = 1", 'decisions = "independent"', "leader: the key 'decisions' belongs to the whole problem"),
         ("[0, 5] }", '[0, 5] }\n[bounds]\ndecisions = "independent"', "'decisions' belongs to the whole problem"),
         ("[0, 5] }", '[0, 5] }\n[parameters]\ndecisions = "independent"', "'decisions' belongs to the whole problem"),
