@@ -13,7 +13,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 # By the id of a function whose file called `os.chdir` as it was loaded: the function, and the folder that it chose.
-_chosen_folders: dict[int, tuple[object, Path]] = {}
+_chosen_folders: dict[int, tuple[object, str]] = {}
 
 
 def load_user_code(load: Callable[[], T]) -> T:
@@ -35,7 +35,7 @@ def call_user_code(function: Callable[..., T], *arguments: object) -> T:
 
 
 @contextmanager
-def _keeping_working_folder() -> Iterator[Path | None]:
+def _keeping_working_folder() -> Iterator[str | None]:
     """So that the relative paths of a command, and those of its caller, keep their meaning."""
     before = _working_folder()
     try:
@@ -45,9 +45,9 @@ def _keeping_working_folder() -> Iterator[Path | None]:
             os.chdir(before)
 
 
-def _working_folder() -> Path | None:
+def _working_folder() -> str | None:
     try:
-        return Path.cwd()
+        return os.getcwd()  # noqa: PTH109 (making a Path costs more than a tiny LP)
     except OSError:  # it has been deleted
         return None
 
