@@ -124,6 +124,18 @@ def test_the_axes_of_a_method_may_be_one_name_or_plurals():
         (lambda problem, **axes: score(problem, [1, 0], **axes), "tolerance", r"under \[leader\]"),
     ],
 )
-def test_a_factor_by_name_is_pointed_to_the_key_of_the_problem(function, keyword, advice):
-    with pytest.raises(InputError, match=f"takes no name such as 'x1'.*{advice}"):
-        function(PROBLEM, **{keyword: {"x1": 5}})
+@pytest.mark.parametrize("kind", [dict, pd.Series])
+def test_a_factor_by_name_is_pointed_to_the_key_of_the_problem(function, keyword, advice, kind):
+    with pytest.raises(InputError, match=f"^{keyword}: .*takes no name such as 'x1'.*{advice}"):
+        function(PROBLEM, **{keyword: kind({"x1": 5})})
+
+
+def test_a_series_that_names_no_variable_is_a_list_of_factors():
+    assert sweep(PROBLEM, tolerances=pd.Series({"tight": 0.5, "loose": 2}))["tolerance"].to_pylist() == [0.5, 2]
+    assert solve(PROBLEM, tolerance=pd.Series([2], index=[7])).tolerance == 2
+
+
+@pytest.mark.parametrize("value", [-1, "wide", [1, 2]])
+def test_an_error_names_the_argument_of_solve(value):
+    with pytest.raises(InputError, match=r"^tolerance: "):
+        solve(PROBLEM, tolerance=value)

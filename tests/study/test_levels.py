@@ -140,6 +140,12 @@ def test_a_method_that_cannot_take_an_instance_is_refused_before_any_work(home, 
     assert not (home / "bad").exists()
 
 
+def test_each_point_of_a_family_s_grid_is_checked():
+    instances = [{"generator": "sparse", "levels": [2, 3], "extra_methods": "stackelberg"}]
+    with pytest.raises(fgpbench.InputError, match=r"levels=3.*: extra_methods, entry 1: method stackelberg"):
+        load_experiment({"instances": instances})
+
+
 def test_the_leader_s_share_is_set_against_all_lower_levels(finished):
     problem = fgpbench.load_problem(finished / "shares.toml")
     table = fgpbench.sweep(problem, weights={"design": "leader-share", "shares": 0.5})

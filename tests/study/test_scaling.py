@@ -4,8 +4,10 @@ import sys
 
 import pytest
 
+import fgpbench
 from fgpbench.store.speedup import PHASES, analyse, read_trials
-from fgpbench.study.scaling import watch_memory
+from fgpbench.study.experiment import load_experiment
+from fgpbench.study.scaling import scale_experiment, watch_memory
 from tests.support import cli, written
 
 
@@ -39,7 +41,8 @@ def test_a_study_on_one_usable_core(tmp_path):
     )
     core = {max(os.sched_getaffinity(0))}
     arguments = "scale", file, "--jobs", "1,2", "--out", tmp_path / "out"
-    printed = cli(*arguments, preexec_fn=lambda: os.sched_setaffinity(0, core)).stdout
+    uncompiled = {"NUMBA_DISABLE_JIT": 1}  # each trial would take longer to load the kernels than to do without them
+    printed = cli(*arguments, env=uncompiled, preexec_fn=lambda: os.sched_setaffinity(0, core)).stdout
     assert "more workers than usable cores" in printed
     trials = read_trials(tmp_path / "out")
     assert [(t["study"], t["jobs"], t["variables"], t["rows"], t["oversubscribed"]) for t in trials] == [
@@ -51,5 +54,7 @@ def test_a_study_on_one_usable_core(tmp_path):
     ]
     assert all(0 < t["solve_seconds"] < t["jobs"] * t["wall_seconds"] and t["peak_memory_bytes"] > 1e7 for t in trials)
     assert all(1e7 < t["total_memory_bytes"] < (t["jobs"] + 2) * t["peak_memory_bytes"] for t in trials)
-    assert "--overwrite" in cli(*arguments, status=2).stderr
-    assert "scaling study" in cli("run", file, "--out", tmp_path / "out", status=2).stderr
+    with pytest.raises(fgpbench.InputError, match="--overwrite"):
+        scale_experiment(load_experiment(file), [1, 2], tmp_path / "out", overwrite=False, say=print)
+    with pytest.raises(fgpbench.InputError, match="scaling study"):
+        fgpbench.run(file, tmp_path / "out")
