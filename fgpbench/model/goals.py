@@ -90,12 +90,13 @@ class Goals:
         slopes = self.slopes[goals]
         return np.asarray(np.maximum(-deviations * slopes[:, 0], deviations * slopes[:, 1]))
 
-    def knots(self, goal: int, widening: float = 1.0) -> list[tuple[float, float]]:
-        """The corners (value, membership) of a goal's membership function, from left to right."""
+    def knots(self, goal: int) -> tuple[list[float], list[float]]:
+        """The values at which a goal's membership function has corners, from left to right, and its heights there."""
         target = float(self.target[goal])
-        feet = target + _SIDES * widening * floats(self.widths[goal])
-        corners = [(feet[0], 0.0), (target, 1.0), (feet[1], 0.0)]
-        return [corner for corner, is_kept in zip(corners, is_finite(np.array(corners)[:, 0]), strict=True) if is_kept]
+        left, right = target + _SIDES * floats(self.widths[goal])
+        values = np.array([left, target, right])
+        is_corner = is_finite(values)
+        return values[is_corner].tolist(), np.array([0.0, 1.0, 0.0])[is_corner].tolist()
 
 
 _SIDES = np.array([-1, 1])

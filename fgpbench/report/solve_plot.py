@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from fgpbench.errors import InputError
 from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
+from fgpbench.model.problem import Problem
 from fgpbench.report.notation import ABSENT
 from fgpbench.report.polygon import region
 from fgpbench.report.render.fonts import add_fallback_fonts
@@ -79,37 +80,38 @@ def plot_answers(instance: Instance, points: Sequence[Point], scale: float, path
 
 
 def objective_curves(instance: Instance, answers: Floats) -> list[Curve]:
-    problem = instance.problem
-    curves = []
+    problem, goals = instance.problem, instance.fuzzy_goals
     above = answers @ problem.numerators.T + problem.numerator_constants
     below = answers @ problem.denominators.T + problem.denominator_constants
     ratios = np.divide(above, below, out=np.full_like(above, np.nan), where=below != 0)  # x may be infeasible
-    for k, (name, values) in enumerate(zip(problem.objectives, ratios.T, strict=True)):
-        goal = instance.goals[k]
-        limit = instance.limits[k]
-        owner = problem.level_names[problem.objective_levels[k]]
-        knots, heights = zip(*sorted({limit: 0.0, goal: 1.0}.items()), strict=True)  # one knot if it is constant
-        sense = "constant" if goal == limit else "minimised" if limit > goal else "maximised"
-        curves.append(
-            Curve(f"Of {owner}, {sense}", name, [*knots], [*heights], values, np.interp(values, knots, heights))
-        )
+    memberships = (1 - goals.shortfalls(ratios, goals.objectives)).clip(0, 1)
+    curves = []
+    for k, (name, span) in enumerate(zip(problem.objectives, instance.spans, strict=True)):
+        sense = "constant" if span == 0 else "minimised" if span > 0 else "maximised"
+        title = f"Of {_owner(problem, goals.owner[k])}, {sense}"
+        curves.append(Curve(title, name, *goals.knots(k), ratios[:, k], memberships[:, k]))
     return curves
 
 
 def decision_curves(instance: Instance, answers: Floats, scale: float) -> list[Curve]:
     problem = instance.problem
+    goals = replace(instance, tolerances=scale * instance.tolerances).fuzzy_goals
+    values = answers[:, problem.decision_variables]
+    moves = values - instance.decision
+    widths = np.where(moves < 0, *goals.widths[goals.decisions].T)
+    is_forbidden = (widths == 0) & (np.abs(moves) > MOVE_TOL * instance.decision_sizes)
+    memberships = np.where(is_forbidden, 0, 1 - goals.shortfalls(values, goals.decisions)).clip(0, 1)
     curves = []
-    for column, decision, (below, above) in zip(
-        problem.decision_variables, instance.decision, scale * instance.tolerances, strict=True
-    ):
-        values = answers[:, column]
-        knots = [decision - below, decision, decision + above]
-        moves = np.abs(values - decision)
-        widths = np.where(values < decision, below, above)
-        forbidden = (moves > MOVE_TOL * (1 + abs(decision))).astype(float)
-        used = np.divide(moves, widths, out=forbidden, where=widths > 0)
-        curves.append(Curve("Decision goal", problem.variables[column], knots, [0, 1, 0], values, (1 - used).clip(0)))
+    for place, goal in enumerate(range(len(goals.kind))[goals.decisions]):
+        title = "Decision goal" + (f" of {_owner(problem, goals.owner[goal])}" if problem.hierarchy.depth > 2 else "")
+        name = problem.variables[goals.source[goal]]
+        curves.append(Curve(title, name, *goals.knots(goal), values[:, place], memberships[:, place]))
     return curves
+
+
+def _owner(problem: Problem, owner: int) -> str:
+    hierarchy = problem.hierarchy
+    return hierarchy.names[owner] + (f" (level {hierarchy.levels[owner]})" if hierarchy.depth > 2 else "")
 
 
 def _least_satisfied(curves: list[Curve], most: int) -> list[Curve]:
@@ -120,7 +122,7 @@ def _least_satisfied(curves: list[Curve], most: int) -> list[Curve]:
 def answers_figure(instance: Instance, points: Sequence[Point], scale: float, *, with_table: bool = False) -> Figure:
     """From the top: the feasible set if it is a polygon, the membership functions, and perhaps a table of them."""
     problem = instance.problem
-    answers, marks, legend = _marked(points, len(problem.variables))
+    answers, marks, legend = _marked(points, instance.units)
     objectives = objective_curves(instance, answers)
     decisions = decision_curves(instance, answers, scale)
     curves = _least_satisfied(objectives, _MOST_OBJECTIVES) + _least_satisfied(decisions, _MOST_DECISIONS)
@@ -163,16 +165,17 @@ def memberships_figure(instance: Instance, points: Sequence[Point]) -> Figure:
     return figure
 
 
-def _marked(points: Sequence[Point], size: int) -> tuple[Floats, list[Mark], list[tuple[str, Mark]]]:
+def _marked(points: Sequence[Point], units: Floats) -> tuple[Floats, list[Mark], list[tuple[str, Mark]]]:
     """The places to mark, the mark of each, and the legend, in which every answer has the mark of its place."""
     places: list[Floats] = []
     marks: list[Mark] = []
     entries: list[tuple[float, str, Mark]] = []
+    noise = MOVE_TOL * units
     for (name, options, x), look in zip(points, looks([name for name, _, _ in points]), strict=True):
         if x is None:
             entries.append((math.inf, f"{method_label(name, options)}: no answer", {"linestyle": "none"}))
             continue
-        same = [index for index, place in enumerate(places) if np.allclose(x, place, rtol=ACCURACY, atol=MOVE_TOL)]
+        same = [n for n, place in enumerate(places) if (np.abs(x - place) <= noise + ACCURACY * np.abs(place)).all()]
         if same and len(points) > _MOST_SEPARATE_MARKS:
             index = same[0]
         else:
@@ -183,7 +186,7 @@ def _marked(points: Sequence[Point], size: int) -> tuple[Floats, list[Mark], lis
     for index, mark in enumerate(marks):  # open marks of growing size, so that near ones all stay visible
         mark["markersize"] = 5 + index * min(3.0, 9 / len(marks))
     legend = [(label, mark) for _, label, mark in sorted(entries, key=lambda entry: entry[0])]
-    return np.array(places).reshape(-1, size), marks, legend
+    return np.array(places).reshape(-1, len(units)), marks, legend
 
 
 def _answered(points: Sequence[Point]) -> list[tuple[str, Sequence[float]]]:
@@ -216,7 +219,7 @@ def _draw_table(panel: Axes, instance: Instance, points: Sequence[Point]) -> Non
 
 def _draw_curve(panel: Axes, curve: Curve, marks: list[Mark]) -> None:
     shown = np.concatenate([curve.knots, curve.values[np.isfinite(curve.values)]])
-    size = max(float(np.abs(shown).max()), 1.0)
+    size = float(np.abs(shown).max()) or 1.0
     margin = 0.15 * (np.ptp(shown) if np.ptp(shown) > MOVE_TOL * size else size)
     low = shown.min() - margin
     high = shown.max() + margin
@@ -252,7 +255,9 @@ def _draw_region(panel: Axes, instance: Instance, answers: Floats, marks: list[M
         rule = panel.axhline if column else panel.axvline
         for value, dashes in ((decision, "--"), (decision - below, ":"), (decision + above, ":")):
             rule(value, color=GUIDE, linestyle=dashes, linewidth=0.9)
-    if len(instance.decision):
+    if problem.hierarchy.depth > 2:
+        title += "\nDashed: the upper levels' decisions. Dotted: their tolerances"
+    elif len(instance.decision):
         title += "\nDashed: the leader's decision. Dotted: its tolerances"
     for x, mark in zip(answers, marks, strict=True):
         panel.plot(*x, **mark, clip_on=False)

@@ -184,6 +184,11 @@ def title(answer: Answer) -> str:
     return f"{answer.method} ({answer.options})" if answer.options else answer.method or "point"
 
 
+def level_memberships(answer: Answer) -> Numbers:
+    """`mu_levels`, where it says more than `mu_leader` and `mu_follower` do."""
+    return answer.mu_levels if answer.mu_levels and len(answer.mu_levels) > 2 else []
+
+
 def _headline(answer: Answer) -> str:
     text = f"{title(answer)} on {answer.instance}: {answer.status}"
     if answer.mu_min is None:
@@ -197,6 +202,10 @@ def _parts(answer: Answer) -> Iterator[str | Table]:
         yield answer.message
     yield from _objective_parts(answer)
     yield from _variable_parts(answer)
+    if levels := level_memberships(answer):
+        yield Table(["level", "least membership"], [[str(n), number(mu)] for n, mu in enumerate(levels, 1)])
+    if answer.achievement:
+        yield Table(["stage", "achievement"], [[str(n), number(cost)] for n, cost in enumerate(answer.achievement, 1)])
     if answer.tied:
         yield "There are alternative optima."
     yield from (f"note: {note}" for note in answer.notes[:_MOST_NOTES])

@@ -20,8 +20,8 @@ def notable_variables(
 ) -> list[int]:
     """All `count` columns, or at most `most` that are not 0, in file order.
 
-    The leader's, in `decided`, take up to half of the places. The rest go to those on which the answers differ most,
-    and then to the largest.
+    Those with decision goals, in `decided`, take up to half of the places. The rest go to those on which the answers
+    differ most, and then to the largest.
     """
     if count <= most:
         return list(range(count))
@@ -33,8 +33,8 @@ def notable_variables(
     differing = ranked[spreads[ranked] > 0]
     ranked[: len(differing)] = _in_turns(differing, np.abs(points[:, differing]).argmax(axis=0))
     ranked = ranked[sizes[ranked] >= PRINT_TOL]
-    leaders = ranked[np.isin(ranked, decided)][: most // 2]
-    return sorted(list(dict.fromkeys([*leaders.tolist(), *ranked.tolist()]))[:most])
+    decisions = ranked[np.isin(ranked, decided)][: most // 2]
+    return sorted(list(dict.fromkeys([*decisions.tolist(), *ranked.tolist()]))[:most])
 
 
 def _in_turns(ranked: NDArray[np.intp], largest_in: NDArray[np.intp]) -> NDArray[np.intp]:

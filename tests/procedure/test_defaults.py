@@ -6,7 +6,7 @@ import pytest
 from fgpbench import load_problem, solve
 from fgpbench.model.status import SolveBudget
 from fgpbench.procedure.prepare import prepare
-from fgpbench.solving.models import goal_rows, leader_models
+from fgpbench.solving.models import goal_rows, own_models
 from tests import reference
 from tests.methods.cases import close
 from tests.problems import (
@@ -32,7 +32,7 @@ def test_the_papers_example():
 
 def test_the_leaders_own_model_in_the_papers_example():
     instance = prepare(load_problem("abo-sinna-baky-2010"))
-    (_, shortfall), (printed_model, printed) = leader_models(instance)
+    (_, shortfall), (printed_model, printed) = own_models(instance, 0)
     assert (shortfall.z, shortfall.x, shortfall.tied) == (close(2), close([1, 0]), False)
     assert (printed.z, printed.tied) == (close(0), True)
     # The paper's (0.8, 0.2) beats neither goal, so its D+ are 0 and it is one of the optima.

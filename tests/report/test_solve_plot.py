@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -24,7 +25,8 @@ def instance(followers_objectives=1):
     limits = np.array([2.0, 3] + [0] * followers_objectives)
     unknown, made = np.full(len(goals), np.nan), problem([[1, 1]], upper=4, followers_objectives=followers_objectives)
     payoff = np.full((len(goals), 2), np.nan)
-    return Instance(made, goals, limits, np.ones(1), np.array([[0.0, 1.0]]), np.ones(2), unknown, unknown, payoff)
+    decision, tolerances, ones = np.ones(1), np.array([[0.0, 1.0]]), np.ones(2)
+    return Instance(made, goals, limits, decision, tolerances, ones, unknown, unknown, payoff, units=ones)
 
 
 def texts(path):
@@ -39,6 +41,12 @@ def test_memberships_by_hand():
     assert maximised == pytest.approx([0.25, 0, 0.5])
     (decision,) = decision_curves(instance(), answers, 2.0)
     assert (decision.knots, decision.memberships.tolist()) == ([1, 1, 3], [1, 0.5, 0])
+
+
+def test_a_forbidden_move_is_judged_in_the_variables_own_units():
+    tiny = replace(instance(), decision=np.array([1e-12]), units=np.full(2, 1e-12))
+    (decision,) = decision_curves(tiny, np.array([[5e-13, 0], [1e-12 - 1e-25, 0]]), 1.0)
+    assert decision.memberships.tolist() == [0, 1]
 
 
 @pytest.mark.parametrize(

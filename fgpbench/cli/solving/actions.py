@@ -9,13 +9,15 @@ from pathlib import Path
 from fgpbench.cli import arguments
 from fgpbench.cli.display import apart_from_json, say, say_notes
 from fgpbench.cli.request import Request
-from fgpbench.cli.solving.answers import print_answers, print_json, say_remarks
+from fgpbench.cli.solving.answers import print_answers, print_json, print_orders, say_remarks
 from fgpbench.cli.solving.explain import page_width, print_steps
 from fgpbench.cli.solving.manuscript import content_of, preparation_of
+from fgpbench.cli.solving.orders import Solved
 from fgpbench.cli.solving.printed_points import read_points, scored_point
-from fgpbench.errors import located
+from fgpbench.errors import InputError, located
 from fgpbench.lp.kernel.compiled import interpreted
 from fgpbench.model.instance import Instance
+from fgpbench.model.options import value_text
 from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import Scenario
 from fgpbench.procedure.infeasibility import InfeasibleConstraints
@@ -26,9 +28,12 @@ from fgpbench.solving.answer import Answer, title
 from fgpbench.solving.sizes import is_tiny
 from fgpbench.solving.variants import variants_sharing
 
+_MOST_INTERPRETED_SOLVES = 6
 
-def quick_start(problem: Problem) -> AbstractContextManager[None]:
-    return interpreted(is_tiny(problem))
+
+def quick_start(problem: Problem, solves: int = 1) -> AbstractContextManager[None]:
+    """A few solves of a tiny problem take less time than loading the compiled kernels."""
+    return interpreted(is_tiny(problem) and solves <= _MOST_INTERPRETED_SOLVES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,22 +57,33 @@ def solve(
 ) -> int:
     """Gives the exit status."""
     with apart_from_json(outputs.as_json):
-        variants = variants_sharing(methods, arguments.settings(options))
+        given = variants_sharing(methods, arguments.settings(options))
     problem, scenario = request.load()
     points = read_points(at, problem.variables)
     _check_destinations(outputs)
-    with quick_start(problem):
+    with located(request.title):
+        expansions = [variant.expanded([problem]) for variant in given]
+    with quick_start(problem, solves=max(map(len, expansions), default=1)):
         with located(request.title), _listing_a_conflict(problem, outputs):
-            instance = single.prepared(problem, variants, ranges=True, payoff=True)
+            instance = single.prepared(problem, given, ranges=True, payoff=True)
         with apart_from_json(outputs.as_json):
-            answers = [single.answer(instance, variant, scenario, time_limit) for variant in variants]
-            answers += [scored_point(instance, point, scenario) for point in points]
+            solved = [
+                Solved(method, own, [single.answer(instance, variant, scenario, time_limit) for variant in own])
+                for method, own in zip(given, expansions, strict=True)
+            ]
+            scored = [scored_point(instance, point, scenario) for point in points]
+            variants = [each.best[0] for each in solved]
+            answers = [each.best[1] for each in solved] + scored
             if outputs.explain:
-                print_steps(preparation_of(instance, variants, scenario), variants)
+                print_steps(preparation_of(instance, variants, scenario), variants, answers)
+        orders = next(filter(None, map(Solved.compared, solved)), None)  # only one method has orders
         if outputs.as_json:
-            print_json(answers)
+            print_json([*(answer for each in solved for answer in each.every_answer), *scored])
         else:
-            print_answers(problem, answers, width=page_width() if outputs.explain else None)
+            width = page_width() if outputs.explain else None
+            print_answers(problem, answers, width)
+            if orders is not None:
+                print_orders(*orders, width)
         say_remarks(answers)
         for answer in answers if outputs.explain else ():
             _say_conflict(f"{title(answer)}: these", answer.conflict)
@@ -76,7 +92,7 @@ def solve(
         if outputs.report is not None:
             with apart_from_json(outputs.as_json):
                 preparation = preparation_of(instance, variants, scenario)
-                content = content_of(preparation, variants, answers, request.parameters)
+                content = content_of(preparation, variants, answers, request.parameters, orders)
             _write_report(content, outputs.report)
     return int(any(answer.x is None for answer in answers))
 
@@ -151,6 +167,13 @@ def export(request: Request, *, method: str, options: list[str], out: Path) -> N
     problem, scenario = request.load()
     with quick_start(problem):
         with located(request.title):
+            variant, *others = variant.expanded([problem])
+            if others:
+                example = value_text(variant.settings["order"])
+                raise InputError(
+                    f'order: a file holds the model of one order, and "all" stands for {len(others) + 1:,}. Give one, '
+                    f'such as --option "order={example}". `fgpbench solve` with order=all names the best'
+                )
             instance = single.prepared(problem, [variant])
         notes = export_model(instance, variant, scenario, out)
     say_notes([*instance.notes, *notes])

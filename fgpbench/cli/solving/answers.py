@@ -3,11 +3,13 @@
 import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from typing import Any
 
 from fgpbench.cli.display import cell, filled, print_table, say, say_notes, screen_width
 from fgpbench.model.problem import Problem
-from fgpbench.solving.answer import Answer, title
+from fgpbench.report.document import Table
+from fgpbench.solving.answer import Answer, level_memberships, title
 from fgpbench.solving.answer_display import notable_objectives, notable_variables
 from fgpbench.store.columns import SCORES
 
@@ -36,7 +38,7 @@ def print_answers(problem: Problem, answers: Sequence[Answer], width: int | None
         [answer.memberships for answer in answers], len(problem.objectives), _MOST_OBJECTIVES
     )
     print_table([answers[0].instance, *map(title, answers)], _rows(answers, variables, objectives), width=width)
-    if omissions := _omissions(answers, variables, objectives):
+    if omissions := _omissions(answers, variables, objectives, problem.hierarchy.depth):
         _print_paragraph(f"{omissions} For the rest, use --json, or `fgpbench solve` with --report DIR.", width)
     for answer in answers:
         if answer.tied_ranges:
@@ -45,6 +47,13 @@ def print_answers(problem: Problem, answers: Sequence[Answer], width: int | None
             _print_paragraph(
                 f"{title(answer)}: there are alternative optima, and this method cannot give their range.", width
             )
+
+
+def print_orders(finding: str, table: Table, width: int | None = None) -> None:
+    width = width or screen_width()
+    _print_paragraph(f"{finding} {table.caption} --json gives every order's solution.", width)
+    print()
+    print_table([column.label.lower() for column in table.columns], table.rows, width=width)
 
 
 def _print_tie(answer: Answer, ranges: Sequence[Sequence[float]], width: int) -> None:
@@ -81,7 +90,7 @@ def _print_paragraph(text: str, width: int) -> None:
     print("", *filled(text.split(" "), width), sep="\n")
 
 
-def _omissions(answers: Sequence[Answer], variables: list[int], objectives: list[int]) -> str:
+def _omissions(answers: Sequence[Answer], variables: list[int], objectives: list[int], depth: int) -> str:
     points = [answer.x for answer in answers if answer.x]
     if not points:
         return ""
@@ -92,7 +101,8 @@ def _omissions(answers: Sequence[Answer], variables: list[int], objectives: list
         if len(variables) < _MOST_VARIABLES:
             which = "the others are 0"
         elif first.decision:
-            which += ", with up to half of the places kept for the leader's"
+            whose = "those with decision goals" if depth > 2 else "the leader's"
+            which += f", with up to half of the places kept for {whose}"
         sentences.append(f"{len(variables)} of {len(first.variables):,} variables are shown: {which}.")
     if len(objectives) < len(first.goals):
         sentences.append(f"{len(objectives)} of {len(first.goals):,} objectives are shown: the least satisfied.")
@@ -121,3 +131,13 @@ def _rows(answers: Sequence[Answer], variables: list[int], objectives: list[int]
     for key, heading in _LABELS.items():
         if any(getattr(answer, key) is not None for answer in answers):
             yield [heading, *(getattr(answer, key) for answer in answers)]
+    yield from _numbered_rows("least membership at level", list(map(level_memberships, answers)))
+    yield from _numbered_rows("achievement of stage", [answer.achievement or [] for answer in answers])
+
+
+def _numbered_rows(heading: str, lists: Sequence[Sequence[float]]) -> Iterator[list[Any] | None]:
+    """A gap, and then a row for each place in the answers' lists."""
+    if any(lists):
+        yield None
+    for number, values in enumerate(zip_longest(*lists), 1):
+        yield [f"{heading} {number}", *values]

@@ -6,8 +6,10 @@ from itertools import pairwise
 
 from fgpbench.cli.display import filled, print_table, screen_width
 from fgpbench.cli.solving.manuscript import method_models
+from fgpbench.report.document import Table
 from fgpbench.report.manuscript.algebra import Atom, Deviation, Line, Model, Name, Piece, Quotient, Words
 from fgpbench.report.manuscript.content import Preparation
+from fgpbench.solving.answer import Answer
 from fgpbench.solving.models import method_formula
 from fgpbench.solving.variants import Variant
 
@@ -19,29 +21,25 @@ def page_width() -> int:
     return screen_width(otherwise=80)
 
 
-def print_steps(preparation: Preparation, variants: Sequence[Variant]) -> None:
-    """Steps 1 to 9, and the heading of step 10."""
-    from fgpbench.report.manuscript.steps import SOURCE, TITLES, first_steps  # its tables load Matplotlib
+def print_steps(preparation: Preparation, variants: Sequence[Variant], answers: Sequence[Answer]) -> None:
+    """Steps 1 to 9, and the heading of step 10. `answers` starts with one for each variant."""
+    from fgpbench.report.manuscript.steps import SOURCE, first_steps, titles_of  # its tables load Matplotlib
 
+    titles = titles_of(preparation.instance.problem)
     _print_text(SOURCE, indent=0)
     steps = first_steps(preparation, range(len(preparation.instance.goals)), _MOST_VARIABLES)
-    for title, step in zip(TITLES, steps, strict=False):
+    for title, step in zip(titles, steps, strict=False):
         _print_text(title, indent=0)
         for block in step:
-            if isinstance(block, str | Model):
-                _print_block(block)
-            else:
-                _print_text(block.caption)
-                left = next(place for place, column in enumerate(block.columns) if column.notation)
-                print_table([column.label for column in block.columns], block.rows, left=left, width=page_width())
-                print()
-    _print_text(TITLES[8], indent=0)
-    for variant, model in zip(variants, method_models(preparation, variants), strict=True):
+            _print_block(block)
+    _print_text(titles[8], indent=0)
+    for variant, blocks in zip(variants, method_models(preparation, variants, answers), strict=True):
         _print_text(f"{variant.label}:")
         _print_formula(method_formula(variant))
-        if isinstance(model, Model):
-            _print_block(model)
-    _print_text(TITLES[9], indent=0)
+        for block in blocks:
+            if not isinstance(block, str):
+                _print_block(block)
+    _print_text(titles[9], indent=0)
 
 
 def _print_pieces(pieces: Iterable[str], indent: int, hanging: int = 4) -> None:
@@ -71,7 +69,7 @@ def _print_formula(formula: str) -> None:
         print()
 
 
-def _print_block(block: Model | str) -> None:
+def _print_block(block: Model | Table | str) -> None:
     _print_text(block if isinstance(block, str) else block.caption)
     if isinstance(block, Model):
         for part in block.parts:
@@ -79,6 +77,10 @@ def _print_block(block: Model | str) -> None:
                 print(f"    {part.heading}")
             for line in part.lines:
                 _print_line(line)
+        print()
+    elif isinstance(block, Table):
+        left = next(place for place, column in enumerate(block.columns) if column.notation)
+        print_table([column.label for column in block.columns], block.rows, left=left, width=page_width())
         print()
 
 

@@ -91,12 +91,10 @@ def written_model(problem: Problem, model: NamedModel) -> list[Part]:
 
 def written_problem(problem: Problem) -> list[Part]:
     """Each decision maker with its objectives, and then the constraints."""
-    parts = []
-    for k in range(min(len(problem.objectives), _MOST_ROWS)):
-        line = Line(
-            pieces=[[Name(problem.objectives[k]), "="], *_ratio(problem, k)],
-            tag=problem.level_names[problem.objective_levels[k]],
-        )
+    parts, hierarchy = [], problem.hierarchy
+    for k, owner in enumerate(hierarchy.objective_owners[:_MOST_ROWS]):
+        tag = hierarchy.names[owner] + (f", level {hierarchy.levels[owner]}" if hierarchy.depth > 2 else "")
+        line = Line(pieces=[[Name(problem.objectives[k]), "="], *_ratio(problem, k)], tag=tag)
         parts.append(Part(heading="minimize" if problem.signs[k] > 0 else "maximize", lines=[line]))
     parts.append(Part(heading="", lines=_omitted(len(problem.objectives) - _MOST_ROWS, "more objectives")))
     return [*parts, Part(heading="subject to", lines=_region_lines(problem))]
@@ -140,11 +138,12 @@ def _restore_excess(shortfall: Symbol, symbols: Sequence[Symbol], rows: list[_Ro
         return None
     excess = replace(shortfall, mark="+")
     place = next((place for place, row in enumerate(rows) if (-1.0, shortfall) in row.terms), None)
-    if place is None or rows[place].lower > -np.inf or excess in symbols:
+    if place is None or excess in symbols or -np.inf < rows[place].lower < rows[place].upper:
         return None
-    name, _, terms, side = rows[place]
-    rows[place] = _Row(name, -side, [*((-value, symbol) for value, symbol in terms), (-1.0, excess)], -side)
-    return excess
+    name, lower, terms, side = rows[place]
+    slack = [(-1.0, excess)] if lower < side else []  # an earlier stage may have fixed D+ at 0
+    rows[place] = _Row(name, -side, [*((-value, symbol) for value, symbol in terms), *slack], -side)
+    return excess if slack else None
 
 
 def _omitted(count: int, what: str) -> list[Line]:

@@ -9,7 +9,7 @@ from fgpbench.report.document import Block, Chart, Mathematics, Report, Section,
 from fgpbench.report.manuscript import tables
 from fgpbench.report.manuscript.algebra import Model
 from fgpbench.report.manuscript.content import Content, Solution
-from fgpbench.report.manuscript.steps import SOURCE, TITLES, Step, first_steps
+from fgpbench.report.manuscript.steps import SOURCE, Step, first_steps, titles_of
 from fgpbench.report.manuscript.typesetting import typeset
 from fgpbench.report.notation import counted, joined, without_folders
 from fgpbench.report.render.latex import escaped
@@ -42,12 +42,18 @@ def write_manuscript(content: Content, directory: Path) -> Path:
 def _report(content: Content) -> Report:
     problem = content.preparation.instance.problem
     steps = [*first_steps(content.preparation, content.shown_objectives, _MOST_VARIABLES), content.models]
+    titles = titles_of(problem)
+    findings, solution_blocks = _findings(content.solutions), _solution_blocks(content)
+    if content.orders is not None:
+        finding, orders = content.orders
+        findings.insert(0, finding)
+        solution_blocks.insert(0, orders)
     sections = [
         Section(
             "The problem", _blocks([Model("problem", "The objectives and the constraints.", content.statement), SOURCE])
         ),
-        *(Section(title, _blocks(step)) for title, step in zip(TITLES, steps, strict=False)),
-        Section(TITLES[-1], _solution_blocks(content), _findings(content.solutions)),
+        *(Section(title, _blocks(step)) for title, step in zip(titles, steps, strict=False)),
+        Section(titles[-1], solution_blocks, findings),
         Section("Notes", _remarks(content.remarks)),
     ]
     return Report(
@@ -93,6 +99,8 @@ def _scope(content: Content) -> str:
         counted(len(problem.objectives), "objective"),
         counted(problem.follower_count, "follower"),
     ]
+    if problem.hierarchy.depth > 2:
+        sizes.append(counted(problem.hierarchy.depth, "level"))
     scenario = content.preparation.scenario
     axes = [f"{axis.noun} {getattr(scenario, axis.name):g}" for axis in AXES]
     conditions = [f'the weighting "{problem.weighting}"', *axes, *content.settings]
@@ -122,6 +130,7 @@ def _solution_blocks(content: Content) -> list[Block]:
     return [
         *_in_parts(tables.comparison_table(content)),
         tables.scores_table(found),
+        *([tables.levels_table(found)] if found[0].level_memberships else []),
         checks,
         Chart(
             "memberships", "The membership of each objective, in each solution.", memberships_figure(instance, points)
@@ -138,8 +147,8 @@ def _findings(solutions: Sequence[Solution]) -> list[str]:
     rivals = [solution for solution in solutions if solution.is_feasible]
     findings = []
     if len(rivals) > 1:
-        findings.append(_leaders(rivals, "distance", min, "The least distance from the ideal"))
-        findings.append(_leaders(rivals, "mu_min", max, "The highest least membership"))
+        findings.append(_best(rivals, "distance", min, "The least distance from the ideal"))
+        findings.append(_best(rivals, "mu_min", max, "The highest least membership"))
     for key, fault in _FAULTS.items():
         if titles := [solution.title for solution in rivals if solution.scores[key]]:
             findings.append(f"{fault} for {joined(titles)}.")
@@ -148,7 +157,7 @@ def _findings(solutions: Sequence[Solution]) -> list[str]:
     return findings
 
 
-def _leaders(rivals: Sequence[Solution], key: str, best_of: Callable[[list[float]], float], subject: str) -> str:
+def _best(rivals: Sequence[Solution], key: str, best_of: Callable[[list[float]], float], subject: str) -> str:
     """Solutions that print alike share the place."""
     best = tables.membership(best_of([solution.scores[key] for solution in rivals]))
     titles = [solution.title for solution in rivals if tables.membership(solution.scores[key]) == best]

@@ -8,6 +8,7 @@ from fgpbench.model.arrays import Floats
 from fgpbench.model.instance import Instance
 from fgpbench.model.scenarios import Scenario
 from fgpbench.model.weighting import Weighting
+from fgpbench.report.document import Table
 from fgpbench.report.manuscript.algebra import Line, Model, Part
 
 
@@ -21,8 +22,9 @@ class Preparation:
     shortfall_costs: Mapping[Weighting, Floats]  # of a unit of D-, or NaN for a constant objective
     move_costs: Mapping[Weighting, Floats]  # of a unit move (below, above), or NaN where a variable may not move
     goal_rows: Mapping[int, Line]  # (3.11), for each objective that is not constant
-    leader_models: Sequence[Model]  # (4.2)
-    leader_optima: Sequence[str]  # a sentence on each
+    has_ranks: bool  # whether the problem states some, or a method uses them
+    own_models: Sequence[Model | str]  # (4.2), of each decision maker above the last level
+    own_optima: Sequence[str]  # a sentence on each
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +38,7 @@ class Solution:
     objectives: Sequence[float] | None
     memberships: Sequence[float] | None
     scores: Mapping[str, Any]  # by the names of `SCORES`
+    level_memberships: Sequence[float]  # the least of each level, if there are more than two
     is_tied: bool
 
     @property
@@ -47,7 +50,8 @@ class Solution:
 class Content:
     preparation: Preparation
     statement: Sequence[Part]  # the problem itself
-    models: Sequence[Model | str]  # step 9: each method's LP, or a sentence if it has none
+    models: Sequence[Model | Table | str]  # step 9: each method's stages and LP, or a sentence if it has none
+    orders: tuple[str, Table] | None  # a finding and a table, if several orders were solved
     solutions: Sequence[Solution]
     shown_variables: Sequence[int]  # the page and LaTeX have these, and the CSV files have all
     shown_objectives: Sequence[int]

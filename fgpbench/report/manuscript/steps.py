@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fgpbench.model.arrays import Floats
+from fgpbench.model.arrays import Floats, Indices
+from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import TOLERANCE
 from fgpbench.model.weighting import PAPER, UNIT_FREE, Weighting
 from fgpbench.report.document import Table
@@ -14,7 +15,7 @@ from fgpbench.report.manuscript.content import Preparation
 from fgpbench.report.manuscript.tables import Columns, number, table_of, with_rows
 
 SOURCE = "The steps and the numbers of the equations are those of Abo-Sinna and Baky (2010), doi:10.1155/2010/148975."
-TITLES = (
+_TITLES = (
     "Step 1. The best and worst of each objective (2.5) on the feasible set (2.4)",
     "Step 2. The goals (3.1), their limits, and the weights (3.14)",
     "Step 3. The leader's membership functions (3.2), and their goal rows (3.11)",
@@ -26,6 +27,22 @@ TITLES = (
     "Step 9. The bilevel model (3.13), or another method's",
     "Step 10. The solution of (3.13), or another method's",
 )
+_MULTILEVEL_TITLES = (
+    *_TITLES[:2],
+    "Step 3. The upper levels' membership functions (3.2), and goal rows (3.11)",
+    "Step 4. The own model (4.2) of each decision maker above the last level",
+    "Step 5. The solutions of the models (4.2), which give the default decisions",
+    "Step 6. The upper levels' decisions, and their tolerances tL and tR in (3.3)",
+    "Step 7. The decisions' triangular membership functions (3.3)",
+    "Step 8. The last level's membership functions (3.2), and goal rows (3.11)",
+    "Step 9. The multilevel model (3.13), or another method's",
+    _TITLES[9],
+)
+_DECISION_RULES = {
+    "independent": "The decisions are independent: each model has only its decision maker's objectives.",
+    "sequential": "The decisions are sequential: each model also has the objectives and the decision goals of the "
+    "levels above.",
+}
 _MOST_COORDINATES = 4  # of a solution that is written in one cell
 _WEIGHT_RULES = {
     PAPER: "Under the weighting (3.14), it is the priority divided by abs(limit - goal).",
@@ -35,18 +52,26 @@ _WEIGHT_RULES = {
 Step = Sequence[str | Table | Model]
 
 
+def titles_of(problem: Problem) -> Sequence[str]:
+    return _MULTILEVEL_TITLES if problem.hierarchy.depth > 2 else _TITLES
+
+
 def first_steps(preparation: Preparation, objectives: Sequence[int], most_variables: int) -> list[Step]:
     """Steps 1 to 8. A table shows these objectives and so many variables, and holds the rest in its `whole`."""
+    problem = preparation.instance.problem
     tolerances, windows = _decision(preparation, most_variables)
+    remarks = ["Here every priority is 1, so that the decision is the same in all scenarios."]
+    if problem.hierarchy.depth > 2:
+        remarks.append(_DECISION_RULES[problem.decision_rule])
     return [
         [*_extremes(preparation, objectives, most_variables), _payoff(preparation, objectives)],
         [with_rows(_goals(preparation), objectives, "objectives")],
-        [_memberships(preparation, leaders=True)],
-        ["Here every priority is 1, so that the decision is the same in all scenarios.", *preparation.leader_models],
-        preparation.leader_optima,
+        [_memberships(preparation, is_upper=True)],
+        [" ".join(remarks), *preparation.own_models],
+        preparation.own_optima,
         [tolerances],
         [windows],
-        [_memberships(preparation, leaders=False)],
+        [_memberships(preparation, is_upper=False)],
     ]
 
 
@@ -57,7 +82,7 @@ def _extremes(preparation: Preparation, objectives: Sequence[int], most_variable
     ends = {"Best": instance.best_points, "Worst": instance.worst_points}
     columns: Columns = [
         ("Objective", problem.objectives),
-        ("Of", [problem.level_names[level] for level in problem.objective_levels]),
+        *_owners(problem, problem.objective_owners),
         ("Sense", ["minimize" if sign > 0 else "maximize" for sign in problem.signs]),
         ("Best", instance.best),
         ("Worst", instance.worst),
@@ -80,6 +105,13 @@ def _extremes(preparation: Preparation, objectives: Sequence[int], most_variable
         largest = np.argsort(-np.nan_to_num(np.abs(points[objectives])).max(axis=0), kind="stable")
         table = with_rows(table, sorted(largest[:most_variables]), "variables, the largest")
         yield replace(table, folded=f"The {end.lower()} solutions")
+
+
+def _owners(problem: Problem, owners: Indices) -> Columns:
+    """The names of some decision makers, and their levels if there are more than two."""
+    hierarchy = problem.hierarchy
+    names: Columns = [("Of", [hierarchy.names[owner] for owner in owners])]
+    return [*names, ("Level", list(map(str, hierarchy.levels[owners])))] if hierarchy.depth > 2 else names
 
 
 def _coordinates(x: Floats) -> str:
@@ -111,12 +143,16 @@ def _goals(preparation: Preparation) -> Table:
         "fgp pays for a unit of the shortfall D-.",
         *(_WEIGHT_RULES[weighting] for weighting in preparation.shortfall_costs),
     ]
-    columns: Columns = [("Objective", problem.objectives), ("Goal", instance.goals), ("Limit", instance.limits)]
+    columns: Columns = [("Objective", problem.objectives)]
+    if preparation.has_ranks:
+        columns.append(("Rank", list(map(str, instance.fuzzy_goals.rank[instance.fuzzy_goals.objectives]))))
+        sentences.append("The rank is the pre-emptive priority level in fgp-lexicographic, where 1 comes first.")
+    columns += [("Goal", instance.goals), ("Limit", instance.limits)]
     if scale != 1:
         columns.append(("Scaled limit", preparation.scaled_limits))
         sentences.append(
             f"The weights and steps 3, 8 and 9 use the scaled limit, goal + {scale:.7g} (limit - goal). "
-            "The leader's decision and the memberships of step 10 use the limit."
+            f"The {_decisions_noun(problem)} and the memberships of step 10 use the limit."
         )
     columns += [("Priority", preparation.scenario.weights), *_by_weighting(["Weight"], preparation.shortfall_costs)]
     for noun, stated in (("goal", problem.stated_goals), ("limit", problem.stated_limits)):
@@ -133,10 +169,12 @@ def _by_weighting(headings: Sequence[str], costs: Mapping[Weighting, Floats]) ->
     ]
 
 
-def _memberships(preparation: Preparation, *, leaders: bool) -> Model | str:
+def _memberships(preparation: Preparation, *, is_upper: bool) -> Model | str:
     instance = preparation.instance
+    hierarchy = instance.problem.hierarchy
+    above_the_last = hierarchy.is_leaders_objective | (hierarchy.objective_levels < hierarchy.depth)
     lines = []
-    for k in np.flatnonzero((instance.problem.objective_levels == 0) == leaders).tolist():
+    for k in np.flatnonzero(above_the_last == is_upper).tolist():
         name = Name(instance.problem.objectives[k])
         opening: Piece = [Deviation(MEMBERSHIP, "", name), "="]
         if k in preparation.goal_rows:
@@ -152,7 +190,12 @@ def _memberships(preparation: Preparation, *, leaders: bool) -> Model | str:
     if not lines:
         return "There is no follower."
     caption = "Each membership is clipped to [0, 1]. D- is the shortfall from the goal, and D+ the excess over it."
-    return Model(f"memberships-{'leader' if leaders else 'followers'}", caption, [Part(heading="", lines=lines)])
+    upper, lower = ("upper-levels", "last-level") if hierarchy.depth > 2 else ("leader", "followers")
+    return Model(f"memberships-{upper if is_upper else lower}", caption, [Part(heading="", lines=lines)])
+
+
+def _decisions_noun(problem: Problem) -> str:
+    return "upper levels' decisions" if problem.hierarchy.depth > 2 else "leader's decision"
 
 
 def _decision(preparation: Preparation, most: int) -> Sequence[Table | str]:
@@ -163,12 +206,15 @@ def _decision(preparation: Preparation, most: int) -> Sequence[Table | str]:
     if not len(instance.decision):
         return ["None." if problem.follower_count else "With no follower, there are no decision goals."] * 2
     names = "Variable", [problem.variables[j] for j in problem.decision_variables]
+    is_multilevel = problem.hierarchy.depth > 2
     below, above = scenario.tolerance * instance.tolerances.T
     decision = table_of(
         "decision",
-        f"The leader's decision, and its tolerances at the {TOLERANCE.noun} {scenario.tolerance:.7g}.",
+        f"The {_decisions_noun(problem)}, and {'their' if is_multilevel else 'its'} tolerances at the {TOLERANCE.noun} "
+        f"{scenario.tolerance:.7g}.",
         [
             names,
+            *(_owners(problem, problem.hierarchy.decision_owners) if is_multilevel else []),
             ("Decision", instance.decision),
             ("Tolerance below", below),
             ("Tolerance above", above),

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from fgpbench.errors import listing
 from fgpbench.report.document import Column, Table
 from fgpbench.report.manuscript.content import Content, Solution
 from fgpbench.report.notation import MINUS, count, fixed, joined
@@ -92,6 +93,28 @@ def scores_table(solutions: Sequence[Solution]) -> Table:
         columns=[Column("Solution"), *(Column(heading, membership) for heading in _SCORES.values())],
         rows=[[solution.title, *(solution.scores[key] for key in _SCORES)] for solution in solutions],
     ).without_empty_columns()
+
+
+def levels_table(solutions: Sequence[Solution]) -> Table:
+    levels = range(1, len(solutions[0].level_memberships) + 1)
+    return Table(
+        name="levels",
+        caption="The least membership among the objectives of each level.",
+        columns=[Column("Solution"), *(Column(f"Level {level}", membership) for level in levels)],
+        rows=[[solution.title, *solution.level_memberships] for solution in solutions],
+    )
+
+
+def stages_table(name: str, method: str, goals: Sequence[Sequence[str]], achievement: Sequence[float] | None) -> Table:
+    """`goals` has the names in each stage. There is no `achievement` without a solution."""
+    costs = achievement or [None] * len(goals)
+    return Table(
+        name=name,
+        caption=f"The stages of {method}. Each minimises the cost of its own goals, which is its achievement, over the "
+        "optima of the stages before it.",
+        columns=[Column("Stage"), Column("Goals", prose=True), Column("Achievement", number)],
+        rows=[[str(n), listing(own, 12), cost] for n, (own, cost) in enumerate(zip(goals, costs, strict=True), 1)],
+    )
 
 
 def checks_table(solutions: Sequence[Solution]) -> Table:

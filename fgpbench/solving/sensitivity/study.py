@@ -41,7 +41,7 @@ def sensitivity(
         problem: From `load_problem` or `generate`, or built as a `Problem`.
         method: A method that solves one goal model, such as "fgp": a name, a Python file or a `Method`.
         weights: The priorities p: by name, or one for each of `problem.objectives`. Any that is left out is 1.
-        tolerance: The scale s, by which every tolerance of the leader's decision is multiplied.
+        tolerance: The tolerance multiplier s, a factor on the tolerances of every decision goal.
         decision_weight: q, by which the cost of every decision goal is multiplied.
         limit_scale: r. The method sees the limits g + r (u - g), and is scored on the problem's own.
         **options: The method's own options, such as `hard_limits=False`, and `weighting`.
