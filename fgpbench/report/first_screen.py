@@ -38,7 +38,8 @@ _TERMS = {
     "Instance": "One problem. Each counts once in a mean or a test. It is solved if some scenario gave a solution.",
     "Scenario": "One solve by one method: one weight vector, and one value of each of the three factors below.",
     "Priority": "A weight on one objective, not a lexicographic rank. A weight vector has one for each objective.",
-    "Decision goal": "The wish that a variable of the leader stay within a tolerance of the value that it prefers.",
+    "Decision goal": "The wish of a decision maker above the last level, such as the leader, that a variable of its "
+    "own stay within a tolerance of the value that it prefers.",
     TOLERANCE.noun.capitalize(): "A factor on the tolerance of every decision goal.",
     DECISION_WEIGHT.noun.capitalize(): "A factor on the weight of every decision goal.",
     LIMIT_SCALE.noun.capitalize(): "A factor on the distance from each objective's goal to its limit.",

@@ -54,13 +54,14 @@ class OrderComparison:
             return f"All {opening} have the same {distance} from the ideal, {_score(best.distance)}."
         return (
             f"Of the {opening}, the order {best.text} has the least {distance} from the ideal, {_score(best.distance)}"
-            + (f", as {equals - 1:,} more {'does' if equals == 2 else 'do'}" if equals > 1 else "")
+            + (f", which {equals:,} orders share" if equals > 1 else "")
             + f". The greatest is {_score(max(distances))}."
         )
 
     def table(self, name: str, caption: str) -> Table:
         """The first groups, each under its first order. Its `whole` has every order."""
-        scores = [Column(label, _score) for label in ("Distance from ideal", "Least membership", "Mean membership")]
+        scores = [Column(label, _score) for label in ("Distance", "Least", "Mean")]
+        caption += " The distance is from the ideal. Least and mean are of the memberships."
         columns = [Column("Order", prose=True), *scores]
         whole = Table(name=name, caption=caption, columns=columns, rows=[_row(o) for g in self.groups for o in g])
         shown = self.groups[:_MOST_ROWS]

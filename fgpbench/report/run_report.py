@@ -20,7 +20,9 @@ from fgpbench.report.sections import (
     cooperation,
     criteria,
     effort,
+    levels,
     linearising,
+    orders,
     outcomes,
     rejection,
     satisfaction,
@@ -70,9 +72,11 @@ def _sections(aggregates: Aggregates, tests: PairedTests) -> list[Section]:
     """In the order of the page. One with no blocks is left out."""
     return [
         satisfaction.build_section(aggregates),
+        levels.build_section(aggregates),
         comparison.build_section(aggregates, tests),
         criteria.build_section(aggregates),
         breakdown.build_section(aggregates, tests),
+        orders.build_section(aggregates),
         rejection.build_section(aggregates),
         cooperation.build_section(aggregates),
         weights.build_section(aggregates),

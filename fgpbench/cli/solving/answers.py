@@ -51,9 +51,11 @@ def print_answers(problem: Problem, answers: Sequence[Answer], width: int | None
 
 def print_orders(finding: str, table: Table, width: int | None = None) -> None:
     width = width or screen_width()
-    _print_paragraph(f"{finding} {table.caption} --json gives every order's solution.", width)
+    _print_paragraph(finding, width)
+    _print_paragraph(f"{table.caption} --json gives the solution of every order.", width)
     print()
-    print_table([column.label.lower() for column in table.columns], table.rows, width=width)
+    rows = [[str(place), *row] for place, row in enumerate(table.rows, 1)]
+    print_table(["", *(column.label.lower() for column in table.columns)], rows, left=2, width=width)
 
 
 def _print_tie(answer: Answer, ranges: Sequence[Sequence[float]], width: int) -> None:

@@ -9,6 +9,7 @@ from fgpbench.cli.solving.manuscript import method_models
 from fgpbench.report.document import Table
 from fgpbench.report.manuscript.algebra import Atom, Deviation, Line, Model, Name, Piece, Quotient, Words
 from fgpbench.report.manuscript.content import Preparation
+from fgpbench.report.manuscript.steps import SOURCE, first_steps, titles_of
 from fgpbench.solving.answer import Answer
 from fgpbench.solving.models import method_formula
 from fgpbench.solving.variants import Variant
@@ -23,8 +24,6 @@ def page_width() -> int:
 
 def print_steps(preparation: Preparation, variants: Sequence[Variant], answers: Sequence[Answer]) -> None:
     """Steps 1 to 9, and the heading of step 10. `answers` starts with one for each variant."""
-    from fgpbench.report.manuscript.steps import SOURCE, first_steps, titles_of  # its tables load Matplotlib
-
     titles = titles_of(preparation.instance.problem)
     _print_text(SOURCE, indent=0)
     steps = first_steps(preparation, range(len(preparation.instance.goals)), _MOST_VARIABLES)

@@ -1,4 +1,4 @@
-"""All that a report knows of the built-in methods by name. Manifests hold none of it, and it cannot import them."""
+"""All that a report knows of the built-in methods by name, beyond the manifest. It cannot import them."""
 
 from pathlib import PureWindowsPath
 from typing import NamedTuple
@@ -13,53 +13,52 @@ FGP = "fgp"
 INTERACTIVE = "shih-interactive"
 NO_COOPERATION = "stackelberg"
 EXACT = "fgp-exact"
+LEXICOGRAPHIC = "fgp-lexicographic"
 APPROXIMATE = (FGP, "fgp-taylor", "fgp-local")  # with EXACT, the methods that have a weighting
 
 
 class Definition(NamedTuple):
-    summary: str  # with the method's options in braces
     criterion: str
     optimises: Metric | None = None  # the criterion, where it can be scored at every method's solution
 
 
 _LEAST_SHORTFALL = "The least weighted shortfall"
 DEFINITIONS = {
-    FGP: Definition("Fuzzy goal programming in one LP", f"{_LEAST_SHORTFALL}, linearised"),
-    "fgp-published": Definition(
-        "The model as Abo-Sinna and Baky (2010) print it, which charges for beating a goal and not for missing it",
-        "The least weighted excess over the goals",
-    ),
-    "fgp-taylor": Definition("FGP on first-order expansions of the ratios", f"{_LEAST_SHORTFALL}, linearised"),
-    "fgp-local": Definition("FGP on the true ratios, by a local search", f"{_LEAST_SHORTFALL}, locally"),
-    EXACT: Definition("FGP on the true ratios, solved globally", _LEAST_SHORTFALL, SHORTFALL),
-    "fgp-minmax": Definition(
-        "FGP on the largest shortfall, which is max-min at equal priorities",
-        "The smallest largest weighted shortfall",
-        MAX_MIN,
-    ),
-    "shih": Definition(
-        "Max-min, which raises the least satisfied goal as far as it will go", "Max-min of all memberships", MAX_MIN
-    ),
-    INTERACTIVE: Definition(
-        "Max-min, repeated with tighter limits until the leader has a membership of {demand}",
-        "Max-min, on the leader's last limits",
-    ),
-    "compensatory": Definition("A blend of the least membership, weighted {gamma}, and the mean", "The highest blend"),
-    "sakawa": Definition(
-        "Max-min for the followers, kept in a set ratio to the leader's satisfaction, with no decision goals",
-        "The followers' highest satisfaction, at the leader's last demand",
-    ),
-    NO_COOPERATION: Definition(
-        "No cooperation: the leader moves first, and each follower replies in its own interest",
-        "The leader's least shortfall, given the followers' replies",
-    ),
+    FGP: Definition(f"{_LEAST_SHORTFALL}, linearised"),
+    "fgp-published": Definition("The least weighted excess over the goals"),
+    "fgp-taylor": Definition(f"{_LEAST_SHORTFALL}, linearised"),
+    "fgp-local": Definition(f"{_LEAST_SHORTFALL}, locally"),
+    EXACT: Definition(_LEAST_SHORTFALL, SHORTFALL),
+    "fgp-minmax": Definition("The smallest largest weighted shortfall", MAX_MIN),
+    LEXICOGRAPHIC: Definition(f"{_LEAST_SHORTFALL} of each stage in turn. Its z is the last stage's"),
+    "shih": Definition("Max-min of all memberships", MAX_MIN),
+    INTERACTIVE: Definition("Max-min, on the leader's last limits"),
+    "compensatory": Definition("The highest blend"),
+    "sakawa": Definition("The followers' highest satisfaction, at the leader's last demand"),
+    "topsis": Definition("Max-min of the memberships of the distances to the two ideals, and of the decision goals"),
+    NO_COOPERATION: Definition("The leader's least shortfall, given the followers' replies"),
 }
-_OWN = Definition("A method of your own", "Its own z")
+_OWN = Definition("Its own z")
 
-
-class _Options(dict[str, str]):
-    def __missing__(self, key: str) -> str:
-        return key
+# For folders whose manifests have no summaries. No later method belongs here.
+_OLD_SUMMARIES = {
+    FGP: "Fuzzy goal programming in one LP",
+    "fgp-published": "The model as Abo-Sinna and Baky (2010) print it, which charges for beating a goal and not for "
+    "missing it",
+    "fgp-taylor": "FGP on first-order expansions of the ratios",
+    "fgp-local": "FGP on the true ratios, by a local search",
+    EXACT: "FGP on the true ratios, solved globally",
+    "fgp-minmax": "FGP on the largest shortfall, which is max-min at equal priorities",
+    "shih": "Max-min, which raises the least satisfied goal as far as it will go",
+    INTERACTIVE: "Max-min, repeated with tighter limits until a simulated leader accepts",
+    "compensatory": "A blend of the least and the mean membership",
+    "sakawa": "Max-min for the followers, kept in a set ratio to the leader's satisfaction, with no decision goals",
+    NO_COOPERATION: "No cooperation: the leader moves first, and each follower replies in its own interest",
+}
+_DEFINING_OPTIONS = {
+    INTERACTIVE: ("demand", ", which it does at a membership of {:g}"),
+    "compensatory": ("gamma", ", with a weight of {:g} on the least"),
+}
 
 
 def definition_of(method: ReportedMethod) -> Definition:
@@ -74,11 +73,13 @@ def weightings_of(method: ReportedMethod, plan: Plan) -> set[str]:
 def description(method: ReportedMethod, plan: Plan) -> str:
     """One line on what the method is, with the options that change its nature."""
     settings = method.entry.settings
-    numbers = {key: f"{value:g}" for key, value in settings.items() if isinstance(value, int | float)}
-    text = definition_of(method).summary.format_map(_Options(numbers))
+    text = (method.entry.summary or _OLD_SUMMARIES.get(method.name, "A method of your own")).removesuffix(".")
+    option, clause = _DEFINING_OPTIONS.get(method.name, ("", ""))
+    if isinstance(settings.get(option), int | float):
+        text += clause.format(settings[option])
     if method.entry.file:
         text += f", from {PureWindowsPath(method.entry.file).name}"
-    if method.name in (EXACT, *APPROXIMATE):
+    if method.name in (EXACT, LEXICOGRAPHIC, *APPROXIMATE):
         weighting, *others = weightings_of(method, plan)
         weights = "the weights of Abo-Sinna and Baky (2010)" if weighting == PAPER else "weights that are free of units"
         text += ", with each problem's own weighting" if others else f", with {weights}"

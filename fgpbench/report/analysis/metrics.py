@@ -58,6 +58,7 @@ FOLLOWER = _SCORE_BY_NAME["mu_follower"]
 LEADER_MEAN = _SCORE_BY_NAME["mu_leader_mean"]
 FOLLOWER_MEAN = _SCORE_BY_NAME["mu_follower_mean"]
 DECISION = _SCORE_BY_NAME["mu_decision"]
+DISTANCE = _SCORE_BY_NAME["distance"]
 SIDES = (LEADER_MEAN, FOLLOWER_MEAN)
 HEADLINE = (LEAST, MEAN, *SIDES)  # one minimum only, since max-min is built to win those
 

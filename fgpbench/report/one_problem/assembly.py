@@ -10,6 +10,7 @@ from fgpbench.report.notation import counted, joined
 from fgpbench.report.one_problem import explorer, influence, methods, overview
 from fgpbench.report.one_problem.study import Study
 from fgpbench.report.one_problem.subject import Subject
+from fgpbench.report.sections import orders
 from fgpbench.report.sections.settings import settings_section
 
 _LIMITS = (
@@ -34,6 +35,15 @@ _TERMS = {
     LIMIT_SCALE.noun: "A factor on the distance from each goal to its limit, as the methods see it.",
     'the weighting "paper"': "The weights of equation (3.14) in Abo-Sinna and Baky (2010), doi:10.1155/2010/148975.",
 }
+_MULTILEVEL_TERMS = {
+    "decision membership": "1 where the variables of every level but the last have the values that their decision "
+    "makers prefer. It falls to 0 as any of them reaches the end of its tolerance. It is no part of the least or the "
+    "mean membership.",
+    "satisfaction": "The least membership among the objectives of the leader, of all the followers, or of one level.",
+    "dominated": "Another solution is better in some objective and worse in none, the decision goals aside.",
+    TOLERANCE.noun: "A factor on how far each variable with a decision goal may move from its preferred value.",
+    "level": "A place in the hierarchy. The leader is at level 1, and the followers are at all the others.",
+}
 _SETTINGS_TITLES = {"settings": "The experiment and the machine", "methods": "The methods' options"}
 
 
@@ -44,9 +54,10 @@ def problem_report(aggregates: Aggregates, subject: Subject, warnings: list[str]
         sections.append(overview.build_section(study))
         if len(study.compromises) > 1:
             sections.append(explorer.build_section(study))
+        sections.append(replace(orders.build_section(aggregates), title="Orders"))
         sections.append(influence.build_section(aggregates, subject))
         warnings = [*warnings, *_cuts(study)]
-    sections += [methods.build_section(aggregates, study), _settings(aggregates), _terms()]
+    sections += [methods.build_section(aggregates, study), _settings(aggregates), _terms(subject)]
     return Report(
         title=aggregates.results.manifest.experiment.name,
         scope=_scope(aggregates, subject),
@@ -58,6 +69,8 @@ def problem_report(aggregates: Aggregates, subject: Subject, warnings: list[str]
 def _scope(aggregates: Aggregates, subject: Subject) -> str:
     plan = aggregates.plan
     sizes = f"{counted(len(subject.variables), 'variable')} and {counted(len(subject.objectives), 'objective')}"
+    if subject.shown_levels:
+        sizes += f", on {len(subject.shown_levels)} levels"
     work = f"{counted(len(plan.methods), 'method')} in {counted(plan.rows.sum(), 'scenario')}"
     settings = f", at {len(plan.settings):,} settings of {joined(subject.parameters)}" if subject.parameters else ""
     text = f"The problem {subject.name} has {sizes}. It was given to {work}{settings}."
@@ -75,10 +88,11 @@ def _cuts(study: Study) -> list[str]:
     ]
 
 
-def _terms() -> Section:
+def _terms(subject: Subject) -> Section:
+    terms = _TERMS | (_MULTILEVEL_TERMS if subject.shown_levels else {})
     columns = [Column("Term"), Column("Meaning", prose=True)]
     return Section(
-        "Terms", [Table(name="terms", caption="The terms of this page.", columns=columns, rows=[*_TERMS.items()])]
+        "Terms", [Table(name="terms", caption="The terms of this page.", columns=columns, rows=[*terms.items()])]
     )
 
 

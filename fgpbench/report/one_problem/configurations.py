@@ -35,7 +35,7 @@ class Configurations:
     weights: Floats  # NaN likewise
     objectives: Floats
     memberships: Floats
-    decisions: Floats  # the least membership of the leader's decision goals
+    decisions: Floats  # the least membership of the decision goals
     is_proved: Flags
     is_tied: Flags
     is_inefficient: Flags  # by the audit

@@ -14,7 +14,7 @@ from fgpbench.report.notation import count, counted, fixed, joined, precise, sig
 from fgpbench.report.one_problem.compromises import name_of
 from fgpbench.report.one_problem.study import Study
 from fgpbench.report.one_problem.subject import Subject
-from fgpbench.report.sections import linearising, outcomes
+from fgpbench.report.sections import levels, linearising, outcomes
 
 _ENDINGS = {
     "infeasible": "had no feasible solution",
@@ -23,6 +23,7 @@ _ENDINGS = {
 }
 _TITLES = {
     "scores": "Mean scores",
+    "levels": "Each level's satisfaction",
     "quality": "Alternative optima, objectives worse than their limits, and constraint violations",
     "statuses": "Scenarios by status",
     "failures": "Why scenarios failed",
@@ -39,7 +40,7 @@ def build_section(aggregates: Aggregates, study: Study | None) -> Section:
     effort = aggregates.tables(
         "effort", "Means over the scenarios, which share their set-up.", EFFORT, aggregates.stored
     )
-    borrowed = outcomes.build_section(aggregates).blocks + linearising.build_section(aggregates).blocks
+    borrowed = [block for part in (levels, outcomes, linearising) for block in part.build_section(aggregates).blocks]
     tables = [*scores, *(block for block in borrowed if isinstance(block, Table)), *effort]
     details = [_of_one_problem(table) for table in tables]
 

@@ -35,6 +35,8 @@ def build_section(study: Study) -> Section:
             "setting's scale. Across settings, compare the objectives' values."
         )
     section.blocks += _variables(study)
+    if study.subject.shown_levels and study.has_decision:
+        section.blocks.append(_decision_goals(study))
     section.blocks += [_reached_by(study), _commands(study), _listing(study), _chart(study)]
     return section
 
@@ -61,7 +63,10 @@ def _findings(study: Study) -> list[str]:
     holders = joined(lowest) if len(lowest) < 4 else f"{len(lowest)} objectives"
     best = f"{opening}, {source}. {least}, for {holders}, and its mean is {fixed(memberships.mean())}."
     if study.has_decision:
-        best += f" The membership of the leader's decision is {fixed(compromises.first.decisions[0])}."
+        whose = (
+            "least membership of the decision goals" if subject.shown_levels else "membership of the leader's decision"
+        )
+        best += f" The {whose} is {fixed(compromises.first.decisions[0])}."
     return [tally, best]
 
 
@@ -88,6 +93,10 @@ def _objectives(study: Study) -> Table:
     rows += [
         ["Least membership", *map(fixed, leading.memberships.min(axis=1))],
         ["Mean membership", *map(fixed, leading.memberships.mean(axis=1))],
+        *(
+            [f"Least at level {level}", *map(fixed, leading.memberships[:, subject.levels == level].min(axis=1))]
+            for level in subject.shown_levels
+        ),
         *([["Decision membership", *map(fixed, leading.decisions)]] if study.has_decision else []),
         ["Dominated by", *map(compromises.dominator_text, compromises.leading)],
         ["Given by", *(_few_methods(study.method_labels(compromise)) for compromise in compromises.leading)],
@@ -126,7 +135,7 @@ def _variables(study: Study) -> list[str | Table]:
         ]
     leading = list(study.compromises.leading)
     values = np.transpose([study.point(compromise) for compromise in leading])
-    names = study.subject.variables
+    names = study.subject.variable_labels
     is_decided = study.subject.is_decided
     columns = [Column("Variable"), *(Column(name_of(compromise), precise) for compromise in leading)]
 
@@ -138,7 +147,8 @@ def _variables(study: Study) -> list[str | Table]:
     if len(names) <= _MOST_VARIABLES:
         return [whole]
     which = "that differ most among these compromises" if len(leading) > 1 else "that are largest"
-    caption = f"{_MOST_VARIABLES} of the {len(names):,} variables: those of each side {which}, the leader's first."
+    first = "those with decision goals" if study.subject.shown_levels else "the leader's"
+    caption = f"{_MOST_VARIABLES} of the {len(names):,} variables: those of each side {which}, {first} first."
     few = table("leading-variables", caption, _MOST_VARIABLES)
     if len(names) <= _MOST_FOLDED_VARIABLES:
         return [few, table("leading-variables-all", whole.caption, len(names), folded=f"All {len(names)} variables")]
@@ -146,14 +156,14 @@ def _variables(study: Study) -> list[str | Table]:
 
 
 def _of_both_sides(values: Floats, is_decided: Flags, most: int) -> list[int]:
-    """The leader's variables are the decision, so they get half the room however little they move."""
+    """The variables with decision goals get half the room however little they move."""
     if len(values) <= most:
         return list(range(len(values)))
-    leaders = np.flatnonzero(is_decided)
-    followers = np.flatnonzero(~is_decided)
-    leaders = leaders[_most_telling(values[leaders], max(most // 2, most - len(followers)))]
-    followers = followers[_most_telling(values[followers], most - len(leaders))]
-    return [*leaders.tolist(), *followers.tolist()]
+    upper = np.flatnonzero(is_decided)
+    lower = np.flatnonzero(~is_decided)
+    upper = upper[_most_telling(values[upper], max(most // 2, most - len(lower)))]
+    lower = lower[_most_telling(values[lower], most - len(upper))]
+    return [*upper.tolist(), *lower.tolist()]
 
 
 def _most_telling(values: Floats, most: int) -> list[int]:
@@ -162,6 +172,24 @@ def _most_telling(values: Floats, most: int) -> list[int]:
     moves = np.ptp(values, axis=1)
     shares = np.divide(moves, sizes, out=np.zeros_like(moves), where=sizes > ACCURACY * ACCURACY)
     return sorted(np.lexsort((-sizes, -moves, -shares.round(1)))[:most].tolist())
+
+
+def _decision_goals(study: Study) -> Table:
+    subject, setting = study.subject, study.compromises.first.settings[0]
+    goals = zip(subject.decision_owners.items(), subject.decisions[setting], strict=True)
+    numbers = [Column(label, precise) for label in ("Decision", "Tolerance below", "Tolerance above")]
+    where = f", at {subject.setting_text(setting)}" if subject.parameters else ""
+    whole = Table(
+        name="decision-goals",
+        caption=f"The decision goals of every level but the last{where}. A tolerance multiplier scales the tolerances.",
+        columns=[Column("Variable"), Column("Decision maker"), *numbers],
+        rows=[[*names, *values] for names, values in goals],
+        folded="The decision goals of each level",
+    )
+    if len(whole.rows) <= _MOST_FOLDED_VARIABLES:
+        return whole
+    caption = f"{whole.caption} These are the first {_MOST_FOLDED_VARIABLES}. The CSV file has them all."
+    return replace(whole, caption=caption, rows=whole.rows[:_MOST_FOLDED_VARIABLES], whole=whole)
 
 
 def _reached_by(study: Study) -> Table:

@@ -60,8 +60,8 @@ class Study:
 
     @property
     def has_decision(self) -> bool:
-        """Whether the leader has decision goals. With no follower it has none."""
-        return bool(self.subject.is_decided.any())
+        """Whether there are decision goals. With one level there are none."""
+        return bool(self.subject.decision_owners)
 
     @property
     def csv_headings(self) -> list[str]:

@@ -312,10 +312,17 @@ function scoringLines(configuration) {
   return [element("details", {}, [summary, commandBox("copy-scoring", command)])];
 }
 
+function levelLines(compromise) {
+  if (!study.levels.length) return [];
+  const least = study.levels.map((_, place) => `${fixed(study.leastOfLevel(compromise, place))} at level ${place + 1}`);
+  return [element("p", { id: "levels" }, [`The least membership is ${least.join(", ")}.`])];
+}
+
 function decisionLines(configuration) {
   if (!study.hasDecision) return [];
   const membership = fixed(study.floats.decisions[configuration]);
-  const meaning = Number(membership) === 0 ? " A variable of the leader has used up its tolerance." : "";
+  const whose = study.levels.length ? "with a decision goal" : "of the leader";
+  const meaning = Number(membership) === 0 ? ` A variable ${whose} has used up its tolerance.` : "";
   return [element("p", { id: "decision" }, [`The decision membership is ${membership}.${meaning}`])];
 }
 
@@ -330,6 +337,7 @@ function showSolution() {
   byId("solution").replaceChildren(
     element("h3", {}, [[study.name(compromise), ...values].join(", ")]),
     objectivesTable(compromise, configurations[0]),
+    ...levelLines(compromise),
     ...decisionLines(configurations[0]),
     element("h4", {}, ["Variables"]),
     ...variablesList(configurations[0]),

@@ -53,6 +53,11 @@ class Study {
     return rowOf(this.floats.memberships, this.objectives.length, compromise);
   }
 
+  // `levels` lists each level's objectives. It is empty unless there are more than two levels.
+  leastOfLevel(compromise, place) {
+    return Math.min(...this.levels[place].map((objective) => this.membership(compromise, objective)));
+  }
+
   values(compromise) {
     return rowOf(this.floats.objectives, this.objectives.length, compromise);
   }
@@ -149,9 +154,14 @@ class Choice {
     const objectives = study.objectives.map((name, k) => ofCompromise(name, (each) => study.membership(each, k)));
     const least = ofCompromise("least membership", (each) => study.least[each]);
     const decision = { label: "decision membership", of: (configuration) => study.floats.decisions[configuration] };
+    const decisionLabel = study.levels.length ? "Every decision goal" : "The leader's decision";
+    const levels = study.levels.map((_, place) =>
+      ofCompromise(`least at level ${place + 1}`, (each) => study.leastOfLevel(each, place)),
+    );
     this.memberships = [
       { ...least, boxLabel: "Every objective" },
-      ...(study.hasDecision ? [{ ...decision, boxLabel: "The leader's decision" }] : []),
+      ...(study.hasDecision ? [{ ...decision, boxLabel: decisionLabel }] : []),
+      ...levels.map((dimension, place) => ({ ...dimension, boxLabel: `Level ${place + 1}` })),
       ...objectives,
     ];
     const parameters = study.parameters.map((name, k) => ofCompromise(name, (each) => study.parameterValues(each)[k]));

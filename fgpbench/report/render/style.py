@@ -38,8 +38,10 @@ _COLOURS = {
     "fgp-local": "#332288",
     "fgp-minmax": "#999933",
     "stackelberg": "#777777",
+    "fgp-lexicographic": "#117733",
+    "topsis": "#aa4499",
 }
-_OTHER_COLOURS = ("#aa4499", "#117733", "#cc6677", "#44aa99")
+_OTHER_COLOURS = ("#cc6677", "#44aa99", "#88ccee", "#ddcc77")
 _MARKERS = "os^Dv<>ph"
 _DASHES = ("-", "--", ":", "-.")
 

@@ -71,8 +71,8 @@ def build_section(aggregates: Aggregates) -> Section:
     section.blocks.append(
         f"The linear models approximate the weighted shortfall that {exact.label} minimises. The excess is a method's "
         "shortfall minus the exact one, on the same instance and scenario. The avoidable share is an instance's excess "
-        "divided by the method's own shortfall there. With hard_limits = false a solution may leave the leader's "
-        "tolerances, and so have a negative excess."
+        "divided by the method's own shortfall there. With hard_limits = false a solution may exceed the decision "
+        "goals' tolerances, and so have a negative excess."
     )
     if costs:
         caption = f"The cost of linearising, against {exact.label}: means over instances."
