@@ -1,6 +1,8 @@
 """The orders of `fgp-lexicographic` compared, for the terminal and for every report."""
 
+import json
 import math
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +13,7 @@ from fgpbench.report.notation import count, fixed
 from fgpbench.thresholds import ACCURACY
 
 _MOST_ROWS = 12
+_PLAIN_NAME = re.compile(r"(?!true$|false$|inf$|nan$)[^\W\d][\w .-]*|[1-9]\d*")  # not read as a value of TOML
 _DECIMALS = 6  # of a membership: less is noise
 
 
@@ -24,10 +27,14 @@ class OrderScores:
 
     @property
     def text(self) -> str:
-        """As the option takes it, with spaces at which a line may break."""
-        if self.order is None:
-            return "by rank"
-        return "[" + ", ".join(f"[{', '.join(map(str, stage))}]" for stage in self.order) + "]"
+        return "by rank" if self.order is None else order_text(self.order)
+
+
+def order_text(order: Sequence[Sequence[str | int]]) -> str:
+    """As --option takes it, with spaces at which a line may break. Names have quotes only if some name needs them."""
+    if all(_PLAIN_NAME.fullmatch(str(entry)) for stage in order for entry in stage):
+        return "[" + ", ".join(f"[{', '.join(map(str, stage))}]" for stage in order) + "]"
+    return json.dumps(order, ensure_ascii=False)
 
 
 @dataclass(frozen=True)

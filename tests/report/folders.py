@@ -10,7 +10,11 @@ from fgpbench.store.columns import INSTANCES, RUNS
 from fgpbench.store.parts import Chunk, encode
 
 USES = {"shih": ["tolerance"], "sakawa": [], "shih-interactive": ["tolerance"], "stackelberg": ["weights"]}
-SETTINGS = {"shih-interactive": {"demand": 0.6}}
+SETTINGS = {
+    "shih-interactive": {"demand": 0.6},
+    "order=[[f],[g]]": {"order": [["f"], ["g"]]},
+    "order=[[g],[f]]": {"order": [["g"], ["f"]]},
+}  # by a method's name or its options
 
 
 def row(instance, method, least=None, *, tolerance=1.0, options="", **columns):
@@ -56,7 +60,7 @@ def write_folder(folder, rows, *, name="study", origins=None, problems=None, lab
         "engine": "auto",
         "methods": [
             {"name": method, "options": options, "uses": USES.get(method, ["tolerance", "weights"])}
-            | {"settings": SETTINGS.get(method, {}), "label": (labels or {}).get(method)}
+            | {"settings": SETTINGS.get(method) or SETTINGS.get(options, {}), "label": (labels or {}).get(method)}
             for method, options in methods
         ],
         "instances": [

@@ -1,6 +1,6 @@
 """A problem of three levels with three ranks, whose orders can be worked out on paper."""
 
-# Each objective is a variable, with a goal of its upper bound and a limit of 0. An order fills the budget of 10 in turn.
+# Each objective is a variable, with a goal of its upper bound and a limit of 0. They use the budget in turn.
 CHAIN = """
 name = "chain"
 constraints = ["budget: a + b + c <= 10", "a <= 8", "b <= 6", "c <= 4"]

@@ -75,7 +75,7 @@ return [scrolled, hidden];
 """
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")  # or it would be built again for each browser
 def reported(tmp_path_factory):
     home = tmp_path_factory.mktemp("real")
     written(home / "unbounded.toml", UNBOUNDED)

@@ -16,7 +16,7 @@ from tests import reference
 from tests.accuracy.test_any_units import KINDS, awkward_problem
 from tests.basin import basin
 from tests.by_vertices import Truth, at, corners, exact
-from tests.problems import random_problem, two_level_problem, with_objectives_times
+from tests.problems import multilevel_problem, random_problem, two_level_problem, with_objectives_times
 
 PAPER = "abo-sinna-baky-2010"
 BESIDE = 1e-5  # relative, from a breakpoint
@@ -183,6 +183,15 @@ def test_against_a_dense_sweep_and_either_side_of_each_breakpoint(make, options)
     assert_well_formed(problem, result)
     assert sum(map(len, result.pieces.values())) > 3 * len(result.pieces)
     assert assert_agrees_with_sweeps(problem, result, dense=60) > 400
+
+
+@pytest.mark.parametrize(("seed", "levels", "rule"), [(3, 3, "independent"), (4, 4, "sequential")])
+def test_three_and_four_levels_against_a_dense_sweep(seed, levels, rule):
+    problem = multilevel_problem(seed, levels, rule)
+    result = sensitivity(problem, tolerance=2, hard_limits=False)
+    assert_well_formed(problem, result)
+    assert len(result.pieces["leader"]) > 1 and len(result.pieces["decision_weight"]) > 1
+    assert assert_agrees_with_sweeps(problem, result, dense=40, hard_limits=False) > 200
 
 
 def test_floats_prove_the_ranges_of_a_leader_whose_objectives_cost_1e11_apart(monkeypatch):

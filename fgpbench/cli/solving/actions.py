@@ -17,11 +17,11 @@ from fgpbench.cli.solving.printed_points import read_points, scored_point
 from fgpbench.errors import InputError, located
 from fgpbench.lp.kernel.compiled import interpreted
 from fgpbench.model.instance import Instance
-from fgpbench.model.options import value_text
 from fgpbench.model.problem import Problem
 from fgpbench.model.scenarios import Scenario
 from fgpbench.procedure.infeasibility import InfeasibleConstraints
 from fgpbench.report.manuscript.content import Content
+from fgpbench.report.orders import order_text
 from fgpbench.report.publish import check_replaceable, check_writable
 from fgpbench.solving import single
 from fgpbench.solving.answer import Answer, title
@@ -169,10 +169,10 @@ def export(request: Request, *, method: str, options: list[str], out: Path) -> N
         with located(request.title):
             variant, *others = variant.expanded([problem])
             if others:
-                example = value_text(variant.settings["order"])
+                example = order_text(variant.settings["order"])
                 raise InputError(
                     f'order: a file holds the model of one order, and "all" stands for {len(others) + 1:,}. Give one, '
-                    f'such as --option "order={example}". `fgpbench solve` with order=all names the best'
+                    f"such as order={example}. `fgpbench solve` with order=all names the best"
                 )
             instance = single.prepared(problem, [variant])
         notes = export_model(instance, variant, scenario, out)

@@ -10,9 +10,11 @@ import numpy as np
 from fgpbench.algebra.tokens import spelling
 from fgpbench.model.options import value_text
 from fgpbench.model.scenarios import AXES
+from fgpbench.report.analysis.definitions import LEXICOGRAPHIC
 from fgpbench.report.analysis.plan import Plan, ReportedMethod
 from fgpbench.report.one_problem.configurations import Configurations
 from fgpbench.report.one_problem.subject import Subject
+from fgpbench.report.orders import order_text
 from fgpbench.store.files import portable_path, stored_path
 from fgpbench.store.manifest import PlannedInstance
 from fgpbench.store.results import Results
@@ -138,7 +140,10 @@ def _generation(setting: PlannedInstance, paths: _Paths) -> str:
 
 
 def _method_part(method: ReportedMethod, file: str | None, paths: _Paths, time_limit: float | None) -> str:
-    words = ["--method", paths.typed(file) if file else method.name, *_option_words(method.stated_options)]
+    options = method.stated_options
+    if method.name == LEXICOGRAPHIC and isinstance(order := method.entry.settings.get("order"), list | tuple):
+        options["order"] = order_text(order)  # the stored text has no quotes around a name such as output[1]
+    words = ["--method", paths.typed(file) if file else method.name, *_option_words(options)]
     if time_limit is not None:
         words += ["--time-limit", value_text(time_limit)]
     return _line(words)
