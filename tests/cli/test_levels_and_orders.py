@@ -100,7 +100,7 @@ def test_explain_has_the_model_of_each_upper_decision_maker(call, tmp_path, rule
 @pytest.mark.parametrize(("seed", "levels"), [(1, 3), (3, 4), (4, 4)])
 @pytest.mark.parametrize("rule", ["independent", "sequential"])
 def test_the_shown_models_give_the_decisions(seed, levels, rule):
-    problem = multilevel_problem(seed, levels, rule, stated=False, weighting="unit-free")
+    problem = multilevel_problem(seed, levels, rule, stated=False).with_weighting("unit-free")
     instance, hierarchy = prepare(problem), problem.hierarchy
     for owner in set(hierarchy.decision_owners.tolist()):
         (model, optimum), *_ = own_models(instance, owner)

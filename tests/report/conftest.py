@@ -36,3 +36,11 @@ def browser(request, tmp_path_factory):
     """Chromium, then Firefox. Tests share it, so one that resizes the window puts it back to `browsers.WINDOW`."""
     with browsers.started(request.param, tmp_path_factory.mktemp("downloads")) as driver:
         yield driver
+
+
+@pytest.fixture
+def without_webgl(browser):
+    """Pages that the test loads have no plot, which is slow to draw without a graphics card."""
+    script = browser.script.pin("() => { HTMLCanvasElement.prototype.getContext = () => null; }")
+    yield
+    browser.script.unpin(script)

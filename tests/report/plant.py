@@ -85,6 +85,7 @@ RECORD = {
     "objective_names": ["cost", "profit"],
     "objective_levels": [0, 1],
     "level_names": ["we", "they"],
+    "owner_levels": [1, 2],
     "variables": ["x"],
     "goals": [0, 10],
     "limits": [10, 0],

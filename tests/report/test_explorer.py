@@ -57,15 +57,9 @@ def choice(tmp_path_factory):
     return home / "out"
 
 
-def load_without_webgl(browser, address):
-    script = browser.script.pin("() => { HTMLCanvasElement.prototype.getContext = () => null; }")
-    browser.get(address)
-    browser.script.unpin(script)
-
-
-def opened(browser, folder, load):
+def opened(browser, folder):
     if browser.current_url != (address := (folder / "report" / "index.html").as_uri()):
-        load(browser, address)
+        browser.get(address)
     find(browser, "#reset")[0].click()
     browser.errors.clear()
     yield browser
@@ -74,13 +68,12 @@ def opened(browser, folder, load):
 
 @pytest.fixture
 def page(browser, plant):
-    yield from opened(browser, plant, type(browser).get)
+    yield from opened(browser, plant)
 
 
 @pytest.fixture
-def example(browser, choice):
-    """With no plot, which is slow to draw without a graphics card."""
-    yield from opened(browser, choice, load_without_webgl)
+def example(browser, without_webgl, choice):
+    yield from opened(browser, choice)
 
 
 def box(page, label):
@@ -295,8 +288,8 @@ def test_the_controls_and_the_list_agree_after_coming_back(example):
     assert texts(example, "#tally")[0].startswith("2 of 6 ")
 
 
-def test_without_webgl_the_solution_still_follows_the_configuration_that_was_chosen(browser, tmp_path):
-    load_without_webgl(browser, fgpbench.write_report(twin_plans(tmp_path)).as_uri())
+def test_without_webgl_the_solution_still_follows_the_configuration_that_was_chosen(browser, without_webgl, tmp_path):
+    browser.get(fgpbench.write_report(twin_plans(tmp_path)).as_uri())
     assert "there is no plot" in wait_for(lambda: texts(browser, "#drawn")[0])
     find(browser, "#shortlist tbody button")[0].click()
     assert texts(browser, "#solution dd") == ["1"]

@@ -91,10 +91,11 @@ import matplotlib
 assert os.environ["MPLBACKEND"] == sys.argv[2]
 assert sys.argv[2] != "svg" or matplotlib.get_backend() == "svg"
 """
-    write_folder(tmp_path, [row("a", "fgp", 0.5)])
+    is_drawn = backend.startswith("module")  # the others act when Matplotlib is imported, and this one when it draws
+    write_folder(tmp_path, [row("a", "fgp", 0.5 if is_drawn else None)])
     environment = os.environ | {"MPLBACKEND": backend}
     subprocess.run([sys.executable, "-c", script, tmp_path, backend], env=environment, check=True)
-    assert any(name.endswith(".pdf") for name in contents(tmp_path))
+    assert any(name.endswith(".pdf" if is_drawn else ".html") for name in contents(tmp_path))
 
 
 @pytest.fixture

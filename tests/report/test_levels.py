@@ -53,7 +53,7 @@ def test_orders_are_compared_on_the_instances_that_all_solved(report_of):
     assert "the order [[g], [f]] has the least mean distance from the ideal, 0.5000" in said(report)
 
 
-def test_the_page_of_one_problem_shows_and_filters_each_level(browser, chain):
+def test_the_page_of_one_problem_shows_and_filters_each_level(browser, without_webgl, chain):
     distances = sorted(math.dist(memberships_in(order), [1] * 3) for order in permutations(GOALS))
     assert [float(line["Distance"]) for line in read_csv(chain, "orders")] == approx(distances)
     goals = [(line["Decision maker"], float(line["Decision"])) for line in read_csv(chain, "decision-goals")]

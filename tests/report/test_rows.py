@@ -45,6 +45,8 @@ def assert_is_flat(flat, folder, renamed=None):
             "memberships": [f"mu_{name}" for name in objectives],
             "objectives": objectives,
             "x": variables,
+            "mu_levels": [f"mu_level_{number}" for number in range(1, 10)],
+            "achievement": [f"achievement_{number}" for number in range(1, 10)],
         }
         for column, headings in vectors.items():
             each |= dict(zip(headings, each.pop(column) or [], strict=False))
