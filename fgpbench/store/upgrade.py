@@ -62,14 +62,15 @@ def _read(
     part: AnyPart, schema: pa.Schema, columns: list[str] | None, rules: Mapping[str, Callable[[AnyPart], Any]]
 ) -> pa.Table:
     wanted = schema.names if columns is None else columns
-    stored = pq.read_schema(part.path).names
+    metadata = pq.read_metadata(part.path)
+    stored = metadata.schema.to_arrow_schema().names
     table = read_part(part.path, [name for name in wanted if name in stored])
     if set(wanted) <= set(stored):
         return table
 
     def added(name: str) -> pa.Array:
         kind = schema.field(name).type
-        return pa.array(rules[name](part), kind) if name in rules else pa.nulls(len(table), kind)
+        return pa.array(rules[name](part), kind) if name in rules else pa.nulls(metadata.num_rows, kind)
 
     return pa.table([table[name] if name in stored else added(name) for name in wanted], names=wanted)
 

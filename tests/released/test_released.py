@@ -59,8 +59,9 @@ def test_old_rows_get_the_values_that_follow_both_on_reading_and_on_migrating(na
             assert row[column] == (pytest.approx(fmean(side)) if side else None)
             least += [min(side)] if side else []
         assert (row["mu_levels"], row["mu_soft"], row["achievement"]) == (least or None, None, None)
-    alone = fgpbench.load_results(home / "results", ["mu_leader_mean", "z"])
-    assert alone.equals(fgpbench.load_results(home / "results").select(["mu_leader_mean", "z"]))
+    for some in (["mu_leader_mean", "z"], ["achievement"], ["mu_levels", "mu_soft"]):
+        alone = fgpbench.load_results(home / "results", some)
+        assert alone.equals(fgpbench.load_results(home / "results").select(some))
     fgpbench.run(home / "study.toml", home / "results", jobs=1)
     assert snapshot(home) == before
 
