@@ -18,6 +18,10 @@ from fgpbench.procedure.extremes import Extremes, tie_breaking_cost
 from fgpbench.procedure.goal_program import shortfall_model, with_move_columns
 from fgpbench.thresholds import ACCURACY, MOVE_TOL, ROUNDING
 
+_FIXED_OUTSIDE = (
+    "no feasible solution keeps to the decisions above it that have a tolerance of 0. Widen those tolerances"
+)
+
 
 class OwnOptimum(NamedTuple):
     x: Numbers
@@ -71,7 +75,8 @@ def own_optimum(instance: Instance, owner: int, budget: SolveBudget) -> OwnOptim
         if (status := solver.solve()) != Status.INFEASIBLE:
             break
     if status != Status.OPTIMAL:
-        raise Unsolved(Status.ERROR, f"{problem.hierarchy.names[owner]}'s own model: {MESSAGES[status]}")
+        why = _FIXED_OUTSIDE if status == Status.INFEASIBLE else MESSAGES[status]
+        raise Unsolved(Status.ERROR, f"{problem.hierarchy.names[owner]}'s own model: {why}")
     x, x_error, is_tied = solver.x, solver.x_error(), solver.tied()
     if not program.is_exact and (is_tied or not solver.is_certified()):
         budget.flag_uncertified("a decision maker's own optimum may not be unique")

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fgpbench import DecisionMaker, InputError, Objective, Problem, solve, sweep
+from fgpbench import DecisionMaker, InputError, Objective, Problem, RunError, solve, sweep
 from tests import reference
 from tests.methods.cases import close, priorities, rows
 from tests.problems import changed, multilevel_problem, with_rows_times, with_variables_times
@@ -14,7 +14,7 @@ RULES = ["independent", "sequential"]
 
 
 @pytest.mark.parametrize("rule", RULES)
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", [*range(8), 9, 10])  # 8 fixes a decision outside G, which has a test of its own
 def test_decisions_tolerances_and_answers(seed, rule):
     problem = multilevel_problem(seed, 3 + seed % 2, rule).with_weighting(["paper", "unit-free"][seed // 2 % 2])
     given, answer = reference.preparation(problem), solve(problem, "shih")
@@ -46,6 +46,11 @@ def test_the_two_rules_by_hand():
     assert solve(chain()).decision == [10, 10]
     assert solve(chain("sequential", weighting="unit-free")).decision == [10, 2]
     assert solve(chain(window={"y": [3, 5]})).tolerances == [[8, 8], [2, 0]]
+
+
+def test_a_sequential_decision_after_one_that_cannot_be_kept():
+    with pytest.raises(RunError, match=r"follower 1's own model: .* a tolerance of 0. Widen"):
+        solve(chain("sequential", decision={"x": 11}, tolerance={"x": 0}))
 
 
 @settings(max_examples=15, deadline=None, derandomize=True)

@@ -76,6 +76,8 @@ def test_every_stage_against_scipy(seed):
 @given(st.integers(0, 10**6), st.integers(2, 9))
 def test_units_change_no_stage(seed, decades):
     problem = with_easy_goals(multilevel_problem(seed, 3), seed).with_weighting("unit-free")
+    # Easy goals leave a decision maker indifferent, and the rule that then picks its decision depends on units.
+    problem = changed(problem, stated_decision=prepare(problem).decision)
     rng = np.random.default_rng(seed)
     by_variable, by_objective = (
         10.0 ** rng.integers(-decades, decades, len(each)) for each in (problem.variables, problem.objectives)
