@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fgpbench.algorithms.ratio_columns import RatioColumns
 from fgpbench.algorithms.scenario_loop import improve_each
 from fgpbench.algorithms.sum_of_ratios import SumOfRatios
 from fgpbench.lp.bilinear import GlobalResult, solve_bilinear
@@ -57,6 +58,28 @@ def search_globally(local: SumOfRatios, points: Points, seconds: float, z_of: Ca
     improve_each(points, local.budget, improve)
 
 
+def with_denominator_bounds(
+    program: LinearProgram, ratios: RatioColumns, region: LinearProgram, budget: SolveBudget
+) -> LinearProgram:
+    """Bound each denominator by its range on the region. Tight bounds are what makes the search short."""
+    ranges = solver_for(region, budget)
+    lower = program.lower.copy()
+    upper = program.upper.copy()
+    for column in ratios.d:
+        unit = np.eye(1, column + 1, column)[0]
+        lower[column] = max(least_value(ranges, unit), 1.0) * (1 - PROOF_MARGIN)
+        upper[column] = -least_value(ranges, -unit) * (1 + PROOF_MARGIN)
+    return replace(program, lower=lower, upper=upper)
+
+
+def too_wide_for_scip(program: LinearProgram, ratios: RatioColumns) -> str | None:
+    """Why those bounds keep SCIP from being believed, if they do."""
+    spread = program.upper[ratios.d] / program.lower[ratios.d]
+    if (np.isfinite(spread) & (spread > LARGE_DENOMINATOR)).any():
+        return "a denominator varies too widely for SCIP's tolerances"
+    return None
+
+
 class _GlobalSearch:
     def __init__(self, local: SumOfRatios) -> None:
         self._local = local
@@ -77,7 +100,7 @@ class _GlobalSearch:
         deadline = now() + min(seconds, self._budget.seconds_left())
         unproved = None
         try:
-            program = self._with_denominator_bounds(self._with_cost_at_most(cost))
+            program = with_denominator_bounds(self._with_cost_at_most(cost), self._ratios, self._program, self._budget)
             result = self._branch_and_bound(program, deadline)
         except Unsolved as error:  # `start` is in hand, and nothing is proved
             result = GlobalResult(x=None, bound=0.0, finished=error.status != Status.LIMIT)
@@ -103,9 +126,8 @@ class _GlobalSearch:
 
     def _beyond_scip(self, program: LinearProgram, x: Floats, deadline: float) -> str | None:
         """Why SCIP's bound does not prove x, if it does not."""
-        spread = program.upper[self._ratios.d] / program.lower[self._ratios.d]
-        if (np.isfinite(spread) & (spread > LARGE_DENOMINATOR)).any():
-            return "a denominator varies too widely for SCIP's tolerances"
+        if reason := too_wide_for_scip(program, self._ratios):
+            return reason
         weights = self._program.cost[self._q]
         while (weights := np.where(weights < weights.max() / LARGE_WEIGHT_RATIO, weights, 0.0)).any():
             if not self._is_best_for(weights, program, x, deadline):
@@ -126,17 +148,6 @@ class _GlobalSearch:
         except Unsolved:
             return False
         return bool(bound >= cost[self._q] @ self._ratios.at(x[None])[0][0].clip(0) - GLOBAL_GAP)
-
-    def _with_denominator_bounds(self, program: LinearProgram) -> LinearProgram:
-        """Tight bounds on the denominators are what makes the search short."""
-        ranges = solver_for(self._program, self._budget)
-        lower = program.lower.copy()
-        upper = program.upper.copy()
-        for column in self._ratios.d:
-            unit = np.eye(1, column + 1, column)[0]
-            lower[column] = max(least_value(ranges, unit), 1.0) * (1 - PROOF_MARGIN)
-            upper[column] = -least_value(ranges, -unit) * (1 + PROOF_MARGIN)
-        return replace(program, lower=lower, upper=upper)
 
     def _with_cost_at_most(self, cost: float) -> LinearProgram:
         """A relaxation that holds every point within this cost.

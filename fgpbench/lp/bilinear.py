@@ -36,6 +36,7 @@ _START_SECONDS = 300.0
 _LONGEST_LIMIT = 1e19
 
 Product = tuple[float, int, float, int, int]  # (a, s, b, q, d) for a x[s] <= b x[q] x[d]
+Squares = Sequence[tuple[int, float]]  # pairs (j, a), for a sum of a x[j]^2 that is at most 0
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,10 @@ class GlobalResult:
     x: Floats | None
     bound: float  # proven: no point costs less
     finished: bool
+
+
+class FoundInfeasible(Unsolved):
+    """SCIP says that a program has no solution. That is a failure, unless the caller allows for it."""
 
 
 def require_scip() -> None:
@@ -73,9 +78,14 @@ def solve_bilinear(program: LinearProgram, s: Indices, q: Indices, d: Indices, s
 
 
 def solve_globally(
-    program: LinearProgram, seconds: float, *, products: Sequence[Product] = (), pairs: Sequence[Sequence[int]] = ()
+    program: LinearProgram,
+    seconds: float,
+    *,
+    products: Sequence[Product] = (),
+    squares: Sequence[Squares] = (),
+    pairs: Sequence[Sequence[int]] = (),
 ) -> GlobalResult:
-    """Minimise a program that is well scaled, with the products, and with a 0 in each pair of columns.
+    """Minimise a program that is well scaled, with the products and squares, and with a 0 in each pair of columns.
 
     Raise Unsolved if SCIP fails, or finds it infeasible or unbounded: those claims cannot be checked.
     """
@@ -92,11 +102,13 @@ def solve_globally(
         "columns": list(zip(_bounds(program.lower), _bounds(program.upper), program.cost.tolist(), strict=True)),
         "rows": rows,
         "products": products,
+        "squares": squares,
         "pairs": pairs,
     }
     answer = _own_process().ask(request, seconds + _GRACE_SECONDS)
     if answer["status"] not in ("optimal", "gaplimit", "timelimit"):
-        raise Unsolved(Status.ERROR, f"SCIP failed ({answer['status']})")
+        failure = FoundInfeasible if answer["status"] == "infeasible" else Unsolved
+        raise failure(Status.ERROR, f"SCIP failed ({answer['status']})")
     found = None if answer["x"] is None else np.array(answer["x"])
     return GlobalResult(x=found, bound=answer["bound"], finished=answer["status"] != "timelimit")
 

@@ -26,6 +26,8 @@ def solve(request: dict[str, Any]) -> dict[str, Any]:
         scip.addCons(total <= high if low is None else total >= low if high is None else low <= (total <= high))
     for left, s, right, q, d in request["products"]:
         scip.addCons(left * x[s] <= right * x[q] * x[d])
+    for terms in request["squares"]:
+        scip.addCons(quicksum(value * x[column] * x[column] for column, value in terms) <= 0)
     for pair in request["pairs"]:
         scip.addConsSOS1([x[column] for column in pair])
     scip.optimizeNogil()
