@@ -17,7 +17,7 @@ _PLAIN_NAME = re.compile(r"(?!true$|false$|inf$|nan$)[^\W\d][\w .-]*|[1-9]\d*") 
 _DECIMALS = 6  # of a membership: less is noise
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class OrderScores:
     order: Any  # the value of the option
     distance: float

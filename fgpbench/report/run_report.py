@@ -1,6 +1,7 @@
 """The report of a run: its sections in order, and what a reader must know first."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from fgpbench.errors import listing
@@ -8,7 +9,7 @@ from fgpbench.model.scenarios import TOLERANCE
 from fgpbench.report.analysis.aggregates import Aggregates
 from fgpbench.report.analysis.database import open_database
 from fgpbench.report.analysis.pairing import PairedTests
-from fgpbench.report.analysis.plan import DEFAULT_BASELINE, Plan
+from fgpbench.report.analysis.plan import DEFAULT_BASELINE, Plan, ReportedMethod
 from fgpbench.report.document import Report, Section, Table
 from fgpbench.report.first_screen import first_screen
 from fgpbench.report.notation import counted, joined
@@ -22,11 +23,11 @@ from fgpbench.report.sections import (
     effort,
     levels,
     linearising,
-    orders,
     outcomes,
     rejection,
     satisfaction,
 )
+from fgpbench.report.sections.orders import Orders, compare_orders
 from fgpbench.report.sections.settings import settings_section
 from fgpbench.report.sections.sweeps import axes, weights
 from fgpbench.report.wording import named, paragraph
@@ -49,26 +50,41 @@ def run_report(results: Results, baseline: str | None) -> Report:
     if results.coverage.missing_rows == results.manifest.planned_rows:
         return Report(title=experiment.name, scope=scope, warnings=warnings, sections=[settings])
     subject = Subject.of(results, plan)
-    with open_database(results, plan, prefers_equal=subject is None) as database:
-        aggregates = Aggregates.gathered(results, plan, database, chosen)
+    with _gathered(results, plan, chosen, is_one_problem=subject is not None) as (aggregates, orders):
         if subject is not None:
-            return problem_report(aggregates, subject, warnings)
+            return problem_report(aggregates, subject, orders, warnings)
         if chosen is None and aggregates.baseline.name != DEFAULT_BASELINE and len(plan.methods) > 1:
             scope += f" There are no results of {DEFAULT_BASELINE}, so the baseline is {aggregates.baseline.label}."
         tests = PairedTests.of(aggregates, aggregates.baseline)
-        sections = [*_sections(aggregates, tests), replace(settings, title="What was run, and on what?")]
+        sections = [*_sections(aggregates, tests, orders), replace(settings, title="What was run, and on what?")]
         for section in sections:
             section.blocks = [b.without_zero_columns() if isinstance(b, Table) else b for b in section.blocks]
         return Report(
             title=experiment.name,
-            scope=paragraph(scope, *_pooling(aggregates)),
+            scope=paragraph(scope, orders.remark, *_pooling(aggregates)),
             warnings=warnings,
             sections=[section for section in sections if section.blocks],
             verdict=first_screen(aggregates, tests, sections),
         )
 
 
-def _sections(aggregates: Aggregates, tests: PairedTests) -> list[Section]:
+@contextmanager
+def _gathered(
+    results: Results, plan: Plan, baseline: ReportedMethod | None, *, is_one_problem: bool
+) -> Iterator[tuple[Aggregates, Orders]]:
+    """The rows are gathered a second time if the comparison of orders leaves some orders out of the rest."""
+    with open_database(results, plan, prefers_equal=not is_one_problem) as database:
+        aggregates = Aggregates.gathered(results, plan, database, baseline)
+        orders = compare_orders(aggregates, baseline, is_one_problem=is_one_problem)
+        if orders.plan is plan:
+            yield aggregates, orders
+            return
+    baseline = baseline and next(method for method in orders.plan.methods if method.entry is baseline.entry)
+    with open_database(results, orders.plan, prefers_equal=not is_one_problem) as database:
+        yield Aggregates.gathered(results, orders.plan, database, baseline), orders
+
+
+def _sections(aggregates: Aggregates, tests: PairedTests, orders: Orders) -> list[Section]:
     """In the order of the page. One with no blocks is left out."""
     return [
         satisfaction.build_section(aggregates),
@@ -76,7 +92,7 @@ def _sections(aggregates: Aggregates, tests: PairedTests) -> list[Section]:
         comparison.build_section(aggregates, tests),
         criteria.build_section(aggregates),
         breakdown.build_section(aggregates, tests),
-        orders.build_section(aggregates),
+        orders.section,
         rejection.build_section(aggregates),
         cooperation.build_section(aggregates),
         weights.build_section(aggregates),

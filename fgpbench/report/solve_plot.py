@@ -86,7 +86,7 @@ def objective_curves(instance: Instance, answers: Floats) -> list[Curve]:
     ratios = np.divide(above, below, out=np.full_like(above, np.nan), where=below != 0)  # x may be infeasible
     memberships = (1 - goals.shortfalls(ratios, goals.objectives)).clip(0, 1)
     curves = []
-    for k, (name, span) in enumerate(zip(problem.objectives, instance.spans, strict=True)):
+    for k, (name, span) in enumerate(zip(problem.objectives, instance.spans.tolist(), strict=True)):
         sense = "constant" if span == 0 else "minimised" if span > 0 else "maximised"
         title = f"Of {_owner(problem, goals.owner[k])}, {sense}"
         curves.append(Curve(title, name, *goals.knots(k), ratios[:, k], memberships[:, k]))
@@ -103,7 +103,7 @@ def decision_curves(instance: Instance, answers: Floats, scale: float) -> list[C
     memberships = np.where(is_forbidden, 0, 1 - goals.shortfalls(values, goals.decisions)).clip(0, 1)
     curves = []
     for place, goal in enumerate(range(len(goals.kind))[goals.decisions]):
-        title = "Decision goal" + (f" of {_owner(problem, goals.owner[goal])}" if problem.hierarchy.depth > 2 else "")
+        title = f"Decision of {_owner(problem, goals.owner[goal])}" if problem.hierarchy.depth > 2 else "Decision goal"
         name = problem.variables[goals.source[goal]]
         curves.append(Curve(title, name, *goals.knots(goal), values[:, place], memberships[:, place]))
     return curves

@@ -78,8 +78,8 @@ def _named_own_model(instance: Instance, owner: int) -> NamedModel:
     program, others_cost = own_model(_before_deciding(instance, owner), owner)
     is_kept = others_cost == 0
     own = instance.active[is_kept[len(problem.variables) :]]
-    moved = problem.decision_variables[_decisions_above(instance, owner)] if len(is_kept) < program.column_count else []
-    decided = [problem.variables[j] for j in moved]
+    has_moves = len(is_kept) < program.column_count
+    decided = [problem.variables[j] for j in problem.decision_variables[_decisions_above(instance, owner) & has_moves]]
 
     others = np.flatnonzero(~is_kept)
     matrix = program.matrix()

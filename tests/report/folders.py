@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from collections import Counter
 
 import pyarrow as pa
@@ -10,11 +11,7 @@ from fgpbench.store.columns import INSTANCES, RUNS
 from fgpbench.store.parts import Chunk, encode
 
 USES = {"shih": ["tolerance"], "sakawa": [], "shih-interactive": ["tolerance"], "stackelberg": ["weights"]}
-SETTINGS = {
-    "shih-interactive": {"demand": 0.6},
-    "order=[[f],[g]]": {"order": [["f"], ["g"]]},
-    "order=[[g],[f]]": {"order": [["g"], ["f"]]},
-}  # by a method's name or its options
+SETTINGS = {"shih-interactive": {"demand": 0.6}}
 
 
 def row(instance, method, least=None, *, tolerance=1.0, options="", **columns):
@@ -60,7 +57,7 @@ def write_folder(folder, rows, *, name="study", origins=None, problems=None, lab
         "engine": "auto",
         "methods": [
             {"name": method, "options": options, "uses": USES.get(method, ["tolerance", "weights"])}
-            | {"settings": SETTINGS.get(method) or SETTINGS.get(options, {}), "label": (labels or {}).get(method)}
+            | {"settings": SETTINGS.get(method) or _order(options), "label": (labels or {}).get(method)}
             for method, options in methods
         ],
         "instances": [
@@ -88,6 +85,11 @@ def write_folder(folder, rows, *, name="study", origins=None, problems=None, lab
     }
     (folder / "manifest.json").write_text(json.dumps(manifest))
     return folder
+
+
+def _order(options):
+    """Of objectives whose names are single letters."""
+    return {"order": [[name] for name in re.findall(r"\[(\w)\]", options)]} if "order=" in options else {}
 
 
 def _put(folder, table, contents):

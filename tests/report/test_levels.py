@@ -10,6 +10,7 @@ import fgpbench
 from tests.report.browsers import find, texts
 from tests.report.folders import read_csv, records, row, said
 from tests.report.hierarchy import CHAIN, GOALS, memberships_in
+from tests.report.plant import RECORD, point
 from tests.support import wait_for, written
 
 LEXICOGRAPHIC = "fgp-lexicographic"
@@ -51,6 +52,26 @@ def test_orders_are_compared_on_the_instances_that_all_solved(report_of):
     found = {record["Order"]: record["Distance"] for record in records(report, "orders")}
     assert found == approx({"[[g], [f]]": 0.5, "[[f], [g]]": 0.6})
     assert "the order [[g], [f]] has the least mean distance from the ideal, 0.5000" in said(report)
+
+
+def test_of_many_orders_a_study_goes_on_with_the_best_and_the_baseline(report_of):
+    texts = ["order=[[{}],[{}],[{}]]".format(*order) for order in permutations("fgh")]
+    least = dict(zip(texts, [0.1, 0.2, 0.6, 0.3, 0.4, 0.5], strict=True))
+    rows = [row(n, LEXICOGRAPHIC, mu, options=options) for options, mu in least.items() for n in "ab"]
+    baseline = f"{LEXICOGRAPHIC} ({texts[-1]})"
+    report = report_of([*rows, row("a", "shih", 0.7), row("b", "shih", 0.7)], baseline=baseline)
+    assert len(records(report, "orders")) == 6 and "counts the 4 orders" in report.scope
+    scores = {record["Method"]: record["Least membership"] for record in records(report, "scores")}
+    assert scores == approx({f"{LEXICOGRAPHIC} (best order)": 0.6, baseline: 0.5, "shih": 0.7})
+
+
+def test_of_many_orders_one_problem_keeps_each_distinct_solution(report_of):
+    """The two solutions have the same scores."""
+    texts = ["order=[[{}],[{}],[{}],[{}]]".format(*order) for order in permutations("fghk")]
+    rows = [point("a", LEXICOGRAPHIC, *[(2, 2), (8, 8)][n // 12], options=text) for n, text in enumerate(texts)]
+    report = report_of(rows, recorded={"a": RECORD})
+    assert [record["Orders"] for record in records(report, "orders")] == [12, 12]
+    assert len(records(report, "compromises")) == len(records(report, "found")) == 2
 
 
 def test_the_page_of_one_problem_shows_and_filters_each_level(browser, without_webgl, chain):

@@ -1,8 +1,8 @@
 """The methods and instances of a run, and which of them may be set side by side."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +21,7 @@ DEFAULT_BASELINE = "shih"
 class ReportedMethod:
     """A method with its options."""
 
-    index: int  # in the manifest, and so in every array
+    index: int  # in the plan, and so in every array
     entry: PlannedMethod = field(compare=False)
     label: str  # the user's, or else the name with the options
     look: Look
@@ -90,6 +90,12 @@ class Plan:
         rows = np.zeros((len(numbers), len(methods)), np.int64)
         np.add.at(rows, owners, setting_rows)
         return cls(methods, [settings[first] for first in firsts], settings, owners, setting_rows, rows)
+
+    def of_methods(self, methods: Sequence[ReportedMethod]) -> "Plan":
+        """With only these methods, numbered afresh."""
+        kept = [method.index for method in methods]
+        renumbered = [replace(method, index=index) for index, method in enumerate(methods)]
+        return replace(self, methods=renumbered, setting_rows=self.setting_rows[:, kept], rows=self.rows[:, kept])
 
     @property
     def setting_counts(self) -> NDArray[np.int64]:

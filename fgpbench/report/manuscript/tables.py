@@ -107,7 +107,7 @@ def levels_table(solutions: Sequence[Solution]) -> Table:
 
 def stages_table(name: str, method: str, goals: Sequence[Sequence[str]], achievement: Sequence[float] | None) -> Table:
     """`goals` has the names in each stage. There is no `achievement` without a solution."""
-    costs = achievement or [None] * len(goals)
+    costs = achievement or [math.nan] * len(goals)
     return Table(
         name=name,
         caption=f"The stages of {method}. Each minimises the cost of its own goals, which is its achievement, over the "

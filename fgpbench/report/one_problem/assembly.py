@@ -10,8 +10,9 @@ from fgpbench.report.notation import counted, joined
 from fgpbench.report.one_problem import explorer, influence, methods, overview
 from fgpbench.report.one_problem.study import Study
 from fgpbench.report.one_problem.subject import Subject
-from fgpbench.report.sections import orders
+from fgpbench.report.sections.orders import Orders
 from fgpbench.report.sections.settings import settings_section
+from fgpbench.report.wording import paragraph
 
 _LIMITS = (
     f"{DEFINITION} Its variables and decision membership are those of the scenario that its command repeats. "
@@ -47,20 +48,20 @@ _MULTILEVEL_TERMS = {
 _SETTINGS_TITLES = {"settings": "The experiment and the machine", "methods": "The methods' options"}
 
 
-def problem_report(aggregates: Aggregates, subject: Subject, warnings: list[str]) -> Report:
+def problem_report(aggregates: Aggregates, subject: Subject, orders: Orders, warnings: list[str]) -> Report:
     study = Study.of(aggregates, subject) if aggregates.answered.any() else None
     sections: list[Section] = []
     if study is not None:
         sections.append(overview.build_section(study))
         if len(study.compromises) > 1:
             sections.append(explorer.build_section(study))
-        sections.append(replace(orders.build_section(aggregates), title="Orders"))
+        sections.append(orders.section)
         sections.append(influence.build_section(aggregates, subject))
         warnings = [*warnings, *_cuts(study)]
     sections += [methods.build_section(aggregates, study), _settings(aggregates), _terms(subject)]
     return Report(
         title=aggregates.results.manifest.experiment.name,
-        scope=_scope(aggregates, subject),
+        scope=paragraph(_scope(aggregates, subject), orders.remark),
         warnings=warnings,
         sections=[section for section in sections if section.blocks],
     )

@@ -43,7 +43,7 @@ class Commands:
     def of(cls, results: Results, plan: Plan, subject: Subject) -> "Commands":
         paths = _Paths.of(results.folder, plan)
         time_limit = results.manifest.experiment.time_limit
-        entries = results.manifest.experiment.methods
+        entries = [method.entry for method in plan.methods]
         of_methods = [
             None if entry.is_object else _method_part(method, entry.file, paths, time_limit)
             for method, entry in zip(plan.methods, entries, strict=True)

@@ -8,6 +8,7 @@ from matplotlib.collections import LineCollection
 
 from fgpbench.model.arrays import Flags, Floats
 from fgpbench.model.scenarios import AXES
+from fgpbench.report.analysis.definitions import LEXICOGRAPHIC
 from fgpbench.report.document import Chart, Column, Gauge, Section, Table
 from fgpbench.report.notation import compact, count, counted, fixed, joined, precise
 from fgpbench.report.one_problem.compromises import name_of
@@ -123,6 +124,8 @@ def _objectives(study: Study) -> Table:
 
 
 def _few_methods(labels: list[str]) -> str:
+    if all(label.startswith(f"{LEXICOGRAPHIC} (") for label in labels):
+        return LEXICOGRAPHIC  # an order is too long for a column. A later table has it
     text = "; ".join(labels)
     return text if len(labels) == 1 or len(text) <= _LONGEST_METHODS else f"{len(labels)} methods"
 
