@@ -86,7 +86,8 @@ def objective_curves(instance: Instance, answers: Floats) -> list[Curve]:
     ratios = np.divide(above, below, out=np.full_like(above, np.nan), where=below != 0)  # x may be infeasible
     memberships = (1 - goals.shortfalls(ratios, goals.objectives)).clip(0, 1)
     curves = []
-    for k, (name, span) in enumerate(zip(problem.objectives, instance.spans.tolist(), strict=True)):
+    for k, name in enumerate(problem.objectives):
+        span = float(instance.limits[k] - instance.goals[k])
         sense = "constant" if span == 0 else "minimised" if span > 0 else "maximised"
         title = f"Of {_owner(problem, goals.owner[k])}, {sense}"
         curves.append(Curve(title, name, *goals.knots(k), ratios[:, k], memberships[:, k]))

@@ -54,15 +54,16 @@ def test_orders_are_compared_on_the_instances_that_all_solved(report_of):
     assert "the order [[g], [f]] has the least mean distance from the ideal, 0.5000" in said(report)
 
 
-def test_of_many_orders_a_study_goes_on_with_the_best_and_the_baseline(report_of):
+def test_of_many_orders_a_study_goes_on_with_the_best_the_baseline_and_any_that_failed(report_of):
     texts = ["order=[[{}],[{}],[{}]]".format(*order) for order in permutations("fgh")]
     least = dict(zip(texts, [0.1, 0.2, 0.6, 0.3, 0.4, 0.5], strict=True))
     rows = [row(n, LEXICOGRAPHIC, mu, options=options) for options, mu in least.items() for n in "ab"]
-    baseline = f"{LEXICOGRAPHIC} ({texts[-1]})"
+    rows[0] = row("a", LEXICOGRAPHIC, options=texts[0], status="error")
+    failing, baseline = (f"{LEXICOGRAPHIC} ({text})" for text in (texts[0], texts[-1]))
     report = report_of([*rows, row("a", "shih", 0.7), row("b", "shih", 0.7)], baseline=baseline)
-    assert len(records(report, "orders")) == 6 and "counts the 4 orders" in report.scope
+    assert len(records(report, "orders")) == 6 and "leaves out 3 orders" in report.scope
     scores = {record["Method"]: record["Least membership"] for record in records(report, "scores")}
-    assert scores == approx({f"{LEXICOGRAPHIC} (best order)": 0.6, baseline: 0.5, "shih": 0.7})
+    assert scores == approx({f"{LEXICOGRAPHIC} (best order)": 0.6, baseline: 0.5, failing: 0.1, "shih": 0.7})
 
 
 def test_of_many_orders_one_problem_keeps_each_distinct_solution(report_of):

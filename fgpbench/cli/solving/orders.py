@@ -25,7 +25,7 @@ class Solved:
         variant = next(variant for variant, own in zip(self.variants, self.answers, strict=True) if own is answer)
         if len(self.answers) == 1:
             return variant, answer
-        label = self.given.given_label or f"{self.given.name} (best order)"
+        label = self.given.given_label or f"{self.given.name} ({'best' if answer.x else 'every'} order)"
         return replace(variant, given_label=label), replace(answer, label=label)
 
     @property

@@ -43,17 +43,16 @@ class Commands:
     def of(cls, results: Results, plan: Plan, subject: Subject) -> "Commands":
         paths = _Paths.of(results.folder, plan)
         time_limit = results.manifest.experiment.time_limit
-        entries = [method.entry for method in plan.methods]
         of_methods = [
-            None if entry.is_object else _method_part(method, entry.file, paths, time_limit)
-            for method, entry in zip(plan.methods, entries, strict=True)
+            None if method.entry.is_object else _method_part(method, paths, time_limit) for method in plan.methods
         ]
+        has_own_files = any(method.entry.file for method in plan.methods)
         settings = list(zip(plan.settings, subject.weightings, strict=True))
         if paths.problem_file is not None:
             advice = (
                 f"Run it in the folder that holds {paths.problem_file.name}, with that file as it was for this run."
             )
-        elif plan.settings[0].family == "catalog" and plan.settings[0].source and not any(e.file for e in entries):
+        elif plan.settings[0].family == "catalog" and plan.settings[0].source and not has_own_files:
             advice = "Run it in any folder."
         else:
             advice = "Run it in the folder of the results."
@@ -139,8 +138,8 @@ def _generation(setting: PlannedInstance, paths: _Paths) -> str:
     return _line(words + _option_words(options))
 
 
-def _method_part(method: ReportedMethod, file: str | None, paths: _Paths, time_limit: float | None) -> str:
-    options = method.stated_options
+def _method_part(method: ReportedMethod, paths: _Paths, time_limit: float | None) -> str:
+    file, options = method.entry.file, method.stated_options
     if method.name == LEXICOGRAPHIC and isinstance(order := method.entry.settings.get("order"), list | tuple):
         options["order"] = order_text(order)  # the stored text has no quotes around a name such as output[1]
     words = ["--method", paths.typed(file) if file else method.name, *_option_words(options)]

@@ -52,20 +52,22 @@ def compare_orders(aggregates: Aggregates, baseline: ReportedMethod | None, *, i
         section.blocks.append(comparison.table("orders" if number == 1 else f"orders-{number}", caption))
 
         if len(methods) > (_MOST_OF_ONE_PROBLEM if is_one_problem else _MOST_IN_A_STUDY):
+            solved = dict(aggregates.database.rows("SELECT m, count(mu_min) FROM runs GROUP BY m"))
             firsts = [orders[group[0]] for group in comparison.groups]
             for method in {*methods} - {*(firsts if is_one_problem else firsts[:1]), baseline}:
-                del kept[method.index]
+                if solved.get(method.index, 0) >= solved[firsts[0].index]:  # or its failures must show
+                    del kept[method.index]
             if not is_one_problem:
                 label = method_label(LEXICOGRAPHIC, ", ".join(filter(None, ["best order", options])))
                 kept[firsts[0].index] = replace(firsts[0], label=label)
 
     if not (left_out := len(plan.methods) - len(kept)):
         return Orders(section, plan)
-    remark = f"Only the comparison of orders counts the {counted(left_out, 'order')} of {LEXICOGRAPHIC} that " + (
-        "give the same solutions as another."
-        if is_one_problem
-        else "do not have the least mean distance. The best was chosen on these same instances, which flatters it."
-    )
+    remark = f"Except in the comparison of orders, this page leaves out {counted(left_out, 'order')} of {LEXICOGRAPHIC}"
+    if is_one_problem:
+        remark += ", whose solutions another order gives too."
+    else:
+        remark += ". The best was chosen on these same instances, which flatters it."
     return Orders(section, plan.of_methods(list(kept.values())), remark)
 
 
