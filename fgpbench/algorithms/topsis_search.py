@@ -73,10 +73,10 @@ class TopsisSearch:
         for stage in (0, 1):
             self._keep_best(self._rows, self._from_starts(stage, self._rows))
         self._settle(self._rows)
-        return self._kept[:, 2], 1 - self._last_costs()
+        return self._kept[:, 2], self._z()
 
-    def _last_costs(self) -> Floats:
-        return self._costs(2, self._rows, self._kept[:, 2:])[:, 0].clip(0, 1).round(10)  # the rest is rounding
+    def _z(self) -> Floats:
+        return (1 - self._costs(2, self._rows, self._kept[:, 2:])[:, 0]).clip(0, 1).round(10)  # the rest is rounding
 
     def _stage(self, stage: int, rows: Numbers) -> Searches:
         searches = self._searches[rows].minimising(*(_NEAREST, _FARTHEST, _MAX_MIN)[stage])
@@ -133,6 +133,7 @@ class TopsisSearch:
         bound, finished = 0.0, True
         try:
             program = self._model.for_scip(self._searches.scales[0], self._starts[0])
+            self._model.budget.deadline = np.inf  # only SCIP is timed: the LPs that follow it keep what it has found
             end_bounds = [self._bound_end(stage, program, deadline) for stage in (0, 1)]
             for _ in range(_MOST_ROUNDS):
                 self._settle(self._rows)
@@ -147,11 +148,12 @@ class TopsisSearch:
         except Unsolved as error:
             finished, unproved = error.status != Status.LIMIT, str(error)
             self._settle(self._rows)
-        cost = self._last_costs()[0]
+        z = self._z()[0]
+        cost = 1 - z
         if not unproved and bound > cost + GLOBAL_GAP:
             unproved = "SCIP's bound is contradicted by a solution"
         point = GlobalPoint(self._kept[0, 2], cost, cost - np.clip(bound, 0, cost), ACCURACY, finished, unproved)
-        proposal = point.proposal(1 - cost)
+        proposal = point.proposal(z)
         return replace(proposal, gap=None) if unproved else proposal  # z has no bound until all stages have one
 
     def _bound_end(self, stage: int, program: LinearProgram, deadline: float) -> tuple[float, float]:

@@ -104,6 +104,14 @@ def test_against_the_plain_model(seed, norm):
         assert membership(np.array(answer.x)) == close(z, 1e-4)
 
 
+def test_scip_finds_what_the_local_search_misses():
+    problem = multilevel_problem(21, 2, linear=True, whole=True)
+    weights = priorities(problem, 21, 1)[0]
+    z, _ = topsis(prepare(problem, payoff=True), weights, 1.5, 2, corner_count=60)
+    answer = solve(problem, "topsis", weights=weights, tolerance=1.5, exact=True)
+    assert (answer.status, answer.z) == ("optimal", close(z, 1e-4))
+
+
 @pytest.mark.parametrize("exact", [False, True])
 def test_limits_and_windows_that_conflict_are_infeasible(exact):
     answer = solve(case(TIGHT_SEEDS[1])[0], "topsis", exact=exact)

@@ -5,15 +5,19 @@ from scipy.optimize import minimize
 
 from tests import reference
 
+_STARTS = 3
 
-def topsis(given, weights, scale, norm, starts=3):
+
+def topsis(given, weights, scale, norm, corner_count=12):
     """z, and the function of x that it maximises."""
     varying = given.limits != given.goals
     v = (np.asarray(weights) / np.sum(weights))[varying]
     model = reference.Model(given.problem)
     a, b = model.inequalities()
     decided, (below, above) = given.problem.decision_variables, scale * given.tolerances.T
-    rivals = reference.rivals(given, scale, 300)
+    within, rng = reference.goal_program(given, 1.0, scale)[0], np.random.default_rng(1)
+    corners = np.array([within.minimise(rng.normal(size=within.size), {})[1] for _ in range(corner_count)])
+    rivals = np.vstack([corners, rng.dirichlet(np.full(corner_count, 2 / corner_count), 300) @ corners])
 
     def distances(x):
         """d+ and -d-."""
@@ -50,7 +54,7 @@ def topsis(given, weights, scale, norm, starts=3):
         return y[: len(start)] if slacks(y[None]).min() > -1e-10 else start
 
     def best_of(value, pool):
-        return pool[np.argsort(value(pool), kind="stable")[:starts]]
+        return pool[np.argsort(value(pool), kind="stable")[:_STARTS]]
 
     def end(own):
         """The optimum of one distance. Among alternative optima, the best in the other."""
@@ -61,7 +65,7 @@ def topsis(given, weights, scale, norm, starts=3):
         def value(x, side=own):
             return distances(x)[..., side]
 
-        pool = np.vstack([best_of(value, rivals), rivals[:starts]])
+        pool = np.vstack([best_of(value, rivals), rivals[:_STARTS]])
         found = np.array([least(value, x, on(own, 1e3)) for x in pool])
         best = value(found).min()
         tied = np.unique(found[value(found) <= best + 1e-9], axis=0)
