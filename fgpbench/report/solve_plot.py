@@ -87,8 +87,8 @@ def objective_curves(instance: Instance, answers: Floats) -> list[Curve]:
     memberships = (1 - goals.shortfalls(ratios, goals.objectives)).clip(0, 1)
     curves = []
     for k, name in enumerate(problem.objectives):
-        span = float(instance.limits[k] - instance.goals[k])
-        sense = "constant" if span == 0 else "minimised" if span > 0 else "maximised"
+        goal, limit = instance.goals[k], instance.limits[k]
+        sense = "constant" if goal == limit else "minimised" if limit > goal else "maximised"
         title = f"Of {_owner(problem, goals.owner[k])}, {sense}"
         curves.append(Curve(title, name, *goals.knots(k), ratios[:, k], memberships[:, k]))
     return curves
@@ -99,7 +99,8 @@ def decision_curves(instance: Instance, answers: Floats, scale: float) -> list[C
     goals = replace(instance, tolerances=scale * instance.tolerances).fuzzy_goals
     values = answers[:, problem.decision_variables]
     moves = values - instance.decision
-    widths = np.where(moves < 0, *goals.widths[goals.decisions].T)
+    below, above = goals.widths[goals.decisions].T
+    widths = np.where(moves < 0, below, above)
     is_forbidden = (widths == 0) & (np.abs(moves) > MOVE_TOL * instance.decision_sizes)
     memberships = np.where(is_forbidden, 0, 1 - goals.shortfalls(values, goals.decisions)).clip(0, 1)
     curves = []

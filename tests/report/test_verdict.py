@@ -164,7 +164,7 @@ def test_long_labels_stay_inside_every_figure_wide_and_narrow(report_of):
 def test_every_built_in_method_is_described():
     modules = [import_module(f"{methods.__name__}.{each.name}") for each in iter_modules(methods.__path__)]
     names = {module.__name__.split(".")[-1].replace("_", "-") for module in modules if hasattr(module, "METHOD")}
-    assert names <= set(DEFINITIONS)
+    assert names == set(DEFINITIONS)
 
 
 @settings(max_examples=50, deadline=None, derandomize=True)
