@@ -13,7 +13,7 @@ import fgpbench
 from fgpbench.cli.request import Request
 
 app = typer.Typer(
-    help="Batch experiments in fuzzy goal programming, for bilevel multiobjective linear fractional programs.",
+    help="Batch experiments in fuzzy goal programming, for multilevel multiobjective linear fractional programs.",
     epilog="Exit status: 0 done, 1 no answer or an incomplete run, 2 bad input, 130 interrupted.",
     no_args_is_help=True,
     add_completion=False,

@@ -13,6 +13,8 @@ from tests.benchmarks.workloads import EIGHT_SCENARIOS, WORKLOADS, large
 from tests.support import ROOT, cli, written
 
 BASELINE = os.environ.get("FGPBENCH_BASELINE")
+SWEEP_TARGETS = {20: 16, 200: 16, 2000: 15}
+SWEEP_SIZES = {f"sweep-{variables}": variables for variables in SWEEP_TARGETS}
 KEYS = [(name, "ascending") for name in ("instance", "method", "options", "scenario")]
 
 
@@ -35,6 +37,9 @@ def test_workload(name, tmp_path, figure):
     figure(f"{name}: whole run", min(walls), "s")
     figure(f"{name}: rows a second", attempt["rows"] / min(walls))
     figure(f"{name}: rows that the kernel handed over", table["engine"].to_pylist().count("highs"))
+    if (variables := SWEEP_SIZES.get(name)) is not None:
+        seconds = recipe.glpk_loop_seconds(variables) * attempt["rows"]
+        figure(f"{name}: against the GLPK loop", seconds / min(walls), "x", least=SWEEP_TARGETS[variables])
     if BASELINE:
         np.testing.assert_allclose(values_of_z(tmp_path / "out"), values_of_z(tmp_path / "base"), rtol=1e-5, atol=1e-7)
         figure(f"{name}: against the baseline", min(baseline_walls) / min(walls), "x")
