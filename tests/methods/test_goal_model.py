@@ -119,7 +119,7 @@ def test_it_can_be_exported(tmp_path):
         (lambda model: model.add_column("x1"), "that no variable or column has"),
         (lambda model: model.add_column("c", lower=2, upper=1), "no value lies from 2 to 1"),
         (lambda model: model.set_cost("x1", 1), "x1 is a variable"),
-        (lambda model: model.set_move_cost("x2", 1, 1), "unknown variable of the leader"),
+        (lambda model: model.set_move_cost("x2", 1, 1), "unknown decision variable"),
         (lambda model: 1 / 0, "ZeroDivisionError"),
     ],
 )

@@ -330,7 +330,7 @@ def test_a_model_that_is_unbounded_at_some_priority_is_an_error_that_names_it():
         ({"method": "shih"}, "shih.*no exact ranges.*fgp, fgp-published, fgp-taylor"),
         ({"polish": True}, "polish"),
         ({"weights": [1, 2]}, "one for each objective"),
-        ({"tolerance": [1, 2]}, "one value"),
+        ({"tolerance": [1, 2]}, "tolerance: give one number"),
         ({"problem": PAPER}, "load_problem"),
     ],
 )
