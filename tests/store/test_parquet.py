@@ -64,8 +64,8 @@ def assert_read_as_arrows_own(blocks):
         assert pl.read_parquet(ours.read_bytes()).equals(pl.read_parquet(arrows.read_bytes()))
         with duckdb.connect() as database:
             for query in ["from read_parquet(?)", "select count(*) from read_parquet(?) where method = 'optimal'"]:
-                by_duckdb = [pa.table(database.sql(query, params=[str(path)])) for path in (ours, arrows)]
-                assert by_duckdb[0].equals(by_duckdb[1])
+                by_duckdb = [database.execute(query, [str(path)]).fetchall() for path in (ours, arrows)]
+                assert by_duckdb[0] == by_duckdb[1]
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)
